@@ -1,0 +1,148 @@
+//! The measurements beside their targets, as Markdown tables.
+
+use super::measure::Cost;
+use super::workload::{Sizes, Timings};
+
+const KIB: f64 = 1024.0;
+const MIB: f64 = 1024.0 * KIB;
+
+type Pick = fn(&Timings) -> Cost;
+
+/// Each piece of work, with the most time that Tenon may take as a multiple of git's.
+const TIMED: [(&str, Pick, f64); 6] = [
+    ("First commit", |run| run.first_commit, 1.0),
+    ("Commit of one edit", |run| run.edit_commit, 0.5),
+    (
+        "`diff-files` on a re-export (git: on the edit alone)",
+        |run| run.diff_files,
+        0.7,
+    ),
+    ("`merge-file`", |run| run.merge_file, 0.6),
+    ("`diff HEAD~1 HEAD`", |run| run.diff_commits, 0.05),
+    ("`status`, nothing changed", |run| run.status, 3.0),
+];
+
+enum SizeTarget {
+    TimesGit(f64),
+    Bytes(u64),
+}
+
+pub struct Results {
+    pub runs: Vec<Timings>,
+    pub sizes: Sizes,
+}
+
+impl Results {
+    fn seconds(&self, pick: Pick) -> f64 {
+        median(
+            self.runs
+                .iter()
+                .map(|run| pick(run).time.as_secs_f64())
+                .collect(),
+        )
+    }
+
+    fn peak(&self, pick: Pick) -> Option<u64> {
+        self.runs.iter().filter_map(|run| pick(run).peak).max()
+    }
+}
+
+pub fn time_table(tenon: &Results, git: &Results) -> String {
+    let rows = TIMED.map(|(work, pick, target)| {
+        let (ours, theirs) = (tenon.seconds(pick), git.seconds(pick));
+        let ratio = ours / theirs;
+        let peak = tenon
+            .peak(pick)
+            .map_or("n/a".into(), |bytes| format!("{:.0}", bytes as f64 / MIB));
+        let met = yes_or_no(ratio <= target);
+        format!("| {work} | {ours:.4} | {theirs:.4} | {ratio:.3} | {target:.2} | {met} | {peak} |")
+    });
+    table(
+        &[
+            "Work",
+            "Tenon (s)",
+            "git (s)",
+            "Ratio",
+            "Target",
+            "Met",
+            "Tenon peak (MiB)",
+        ],
+        &rows,
+    )
+}
+
+pub fn size_table(tenon: &Results, git: &Results) -> String {
+    use SizeTarget::{Bytes, TimesGit};
+
+    let (tenon, git) = (&tenon.sizes, &git.sizes);
+    let rows = [
+        (
+            "After the first commit",
+            tenon.first_commit,
+            git.first_commit,
+            TimesGit(1.0),
+        ),
+        (
+            "Growth for one edit",
+            tenon.edit,
+            git.edit,
+            Bytes(64 * 1024),
+        ),
+        (
+            "Growth for a re-export",
+            tenon.export,
+            git.export,
+            TimesGit(0.15),
+        ),
+    ]
+    .map(|(what, ours, theirs, target)| {
+        let ratio = ours as f64 / theirs as f64;
+        let (target, met) = match target {
+            TimesGit(most) => (format!("{most:.2}"), ratio <= most),
+            Bytes(most) => (size(most), ours <= most),
+        };
+        let (ours, theirs, met) = (size(ours), size(theirs), yes_or_no(met));
+        format!("| {what} | {ours} | {theirs} | {ratio:.3} | {target} | {met} |")
+    });
+    table(
+        &["Store", "Tenon", "git after `gc`", "Ratio", "Target", "Met"],
+        &rows,
+    )
+}
+
+fn table(headings: &[&str], rows: &[String]) -> String {
+    let alignments = " ---: |".repeat(headings.len() - 1);
+    format!(
+        "| {} |\n| --- |{alignments}\n{}",
+        headings.join(" | "),
+        rows.join("\n")
+    )
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    f64::midpoint(values[(values.len() - 1) / 2], values[values.len() / 2])
+}
+
+fn size(bytes: u64) -> String {
+    match bytes as f64 {
+        bytes if bytes < MIB => format!("{:.1} KiB", bytes / KIB),
+        bytes => format!("{:.2} MiB", bytes / MIB),
+    }
+}
+
+fn yes_or_no(met: bool) -> &'static str {
+    if met { "yes" } else { "**no**" }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::median;
+
+    #[test]
+    fn median_of_odd_and_even_counts() {
+        assert_eq!(median(vec![2.0]), 2.0);
+        assert_eq!(median(vec![9.0, 1.0, 2.0]), 2.0);
+        assert_eq!(median(vec![9.0, 1.0, 4.0, 2.0]), 3.0);
+    }
+}

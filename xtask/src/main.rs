@@ -1,0 +1,49 @@
+//! Development tasks, run as `cargo xtask TASK`.
+
+mod acceptance;
+mod bench;
+mod lint;
+mod process;
+mod python;
+mod workspace;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+
+/// Development tasks for Tenon
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Rewrite fixtures/house.ifc
+    Fixture,
+    /// Rewrite the IFC schema tables
+    Schema,
+    /// Check the format, lints and types of all Rust and Python code
+    Lint,
+    /// Run the acceptance trials on a release build
+    Acceptance(acceptance::Options),
+    /// Measure a release build against git on a large model
+    Bench(bench::Options),
+}
+
+fn run(task: Task) -> Result<()> {
+    match task {
+        Task::Fixture => python::generate("house.py", "fixtures/house.ifc"),
+        Task::Schema => python::generate("schema.py", "src/formats/ifc/schema"),
+        Task::Lint => lint::run(),
+        Task::Acceptance(options) => acceptance::run(&options),
+        Task::Bench(options) => bench::run(&options),
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Task::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
