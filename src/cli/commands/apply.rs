@@ -1,0 +1,32 @@
+use std::path::PathBuf;
+
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::Result;
+use crate::language::Source;
+use crate::project::files;
+
+/// Apply a POML change to a file, without a project
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tenon apply house.ifc change.poml -o changed.ifc")]
+pub struct Args {
+    file: PathBuf,
+    change: PathBuf,
+    /// Where to write the result, which may be FILE
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let change = Source {
+        name: args.change.display().to_string(),
+        ..Source::read(&ui.path(&args.change))?
+    };
+    let count = files::apply(&ui.path(&args.file), &change, &ui.path(&args.output))?;
+    ui.report(&serde_json::json!({"operations": count}), |text| {
+        text.line(format_args!(
+            "Applied {} and wrote {}",
+            crate::text::counted(count, "operation"),
+            args.output.display()
+        ));
+    })
+}

@@ -1,0 +1,90 @@
+use serde_json::json;
+
+use crate::cli::ui::{GREEN, Outcome, PLAIN, Ui, YELLOW, quoted};
+use crate::error::Result;
+use crate::project::Access;
+
+/// List, create, rename or delete branches
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  tenon branch\n  tenon branch structure\n  tenon branch -d structure"
+)]
+pub struct Args {
+    /// The branch to create, rename or delete
+    name: Option<String>,
+    /// Where a new branch starts, instead of HEAD; with -m, the new name
+    start: Option<String>,
+    /// Delete a branch that is merged
+    #[arg(
+        short,
+        long,
+        requires = "name",
+        conflicts_with = "start",
+        group = "action"
+    )]
+    delete: bool,
+    /// Delete a branch even if it is not merged
+    #[arg(
+        short = 'D',
+        requires = "name",
+        conflicts_with = "start",
+        group = "action"
+    )]
+    force_delete: bool,
+    /// Rename a branch, or with one name the current branch
+    #[arg(short = 'm', long = "move", requires = "name", group = "action")]
+    rename: bool,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let Some(name) = &args.name else {
+        return list(ui);
+    };
+    let project = ui.project(Access::Write)?;
+    if args.rename {
+        let new = args.start.as_ref().unwrap_or(name);
+        project.rename_branch(args.start.as_ref().map(|_| name.as_str()), new)?;
+        ui.report(&json!({"branch": new}), |text| {
+            text.line(format_args!("The branch is now called {new}"))
+        })
+    } else if args.delete || args.force_delete {
+        let id = project.delete_branch(name, args.force_delete)?;
+        ui.report(&json!({"branch": name, "id": id}), |text| {
+            text.line(format_args!(
+                "Deleted branch {name}. `tenon branch {} {}` brings it back.",
+                quoted(name),
+                id.short()
+            ));
+        })
+    } else {
+        let id = project.create_branch(name, args.start.as_deref())?;
+        ui.report(&json!({"branch": name, "id": id}), |text| {
+            text.line(format_args!("Created branch {name} at {}", id.short()))
+        })
+    }
+}
+
+fn list(ui: &mut Ui) -> Result<Outcome> {
+    let branches = ui.project(Access::Read)?.branches()?;
+    let width = branches
+        .iter()
+        .map(|branch| branch.name.chars().count())
+        .max()
+        .unwrap_or(0);
+    ui.report(&json!({"branches": branches}), |text| {
+        for branch in &branches {
+            let (style, mark) = if branch.current {
+                (GREEN, '*')
+            } else {
+                (PLAIN, ' ')
+            };
+            text.span(style, format_args!("{mark} {:width$}  ", branch.name));
+            match branch.id {
+                Some(id) => text
+                    .span(YELLOW, id.short())
+                    .line(format_args!(" {}", branch.subject)),
+                None => text.line("nothing committed yet"),
+            }
+        }
+    })
+}

@@ -1,0 +1,67 @@
+use std::path::PathBuf;
+
+use crate::cli::render;
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::Result;
+use crate::project::{Access, CommitOptions, Committed};
+
+/// Record the working files as a new version
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tenon commit -m \"Raise the fire rating of the north wall\"")]
+pub struct Args {
+    /// What changed, and why
+    #[arg(
+        short,
+        long,
+        value_name = "TEXT",
+        required = true,
+        allow_hyphen_values = true
+    )]
+    message: Vec<String>,
+    /// Commit only these files and folders
+    paths: Vec<PathBuf>,
+    /// Make a version even if no file changed
+    #[arg(long)]
+    allow_empty: bool,
+    /// Version a model that cannot be read as an ordinary file
+    #[arg(long)]
+    as_plain: bool,
+    /// Say that an old and a new object are the same, by id or unique name
+    #[arg(long = "match", value_name = "[PATH#]OLD=NEW")]
+    matches: Vec<String>,
+    /// Say that an object was removed or added, and is not the one that it was matched with
+    #[arg(long = "no-match", value_name = "[PATH#]OBJECT")]
+    non_matches: Vec<String>,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let project = ui.project(Access::Write)?;
+    let Args {
+        message,
+        paths,
+        allow_empty,
+        as_plain,
+        matches,
+        non_matches,
+    } = args;
+    let options = CommitOptions {
+        message: message.join("\n\n"),
+        paths,
+        allow_empty,
+        as_plain,
+        matches,
+        non_matches,
+    };
+    report(ui, &project.commit(&options, &ui.author(&project)?)?)
+}
+
+pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
+    ui.report(committed, |text| {
+        text.line(format_args!(
+            "Committed {} on {}",
+            committed.id.short(),
+            committed.branch
+        ));
+        render::diff::summary(text, &committed.files);
+    })
+}

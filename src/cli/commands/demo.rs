@@ -1,0 +1,97 @@
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+
+use crate::cli::Cli;
+use crate::cli::ui::{BOLD, GREEN, Outcome, Ui};
+use crate::error::{Error, Result};
+use crate::store::disk;
+
+/// Build a small project, and walk through Tenon in it
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tenon demo")]
+pub struct Args {
+    /// A new or empty folder, instead of tenon-demo
+    #[arg(conflicts_with = "json")]
+    path: Option<PathBuf>,
+}
+
+/// `#` starts a remark, `$` a command that succeeds, and `!` one that ends with a finding.
+const TOUR: &str = include_str!("../../../fixtures/demo/tour.txt");
+
+macro_rules! fixtures {
+    ($($path:literal from $fixture:literal,)*) => {
+        [$(($path, include_str!(concat!("../../../fixtures/", $fixture))),)*]
+    };
+}
+
+const FILES: &[(&str, &str)] = &fixtures! {
+    "house.ifc" from "house.ifc",
+    "edits/porch.poml" from "demo/porch.poml",
+    "edits/fire.poml" from "demo/fire.poml",
+    "edits/rating-f60.poml" from "demo/rating-f60.poml",
+    "edits/rating-f120.poml" from "demo/rating-f120.poml",
+};
+
+fn is_free(folder: &Path) -> bool {
+    !folder.exists()
+        || folder
+            .read_dir()
+            .is_ok_and(|mut entries| entries.next().is_none())
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let unused = || {
+        (1..)
+            .map(|count: u32| {
+                if count == 1 {
+                    "tenon-demo".into()
+                } else {
+                    PathBuf::from(format!("tenon-demo-{count}"))
+                }
+            })
+            .find(|name| is_free(&ui.path(name)))
+    };
+    let shown = args.path.or_else(unused).unwrap_or_default();
+    let folder = ui.path(&shown);
+    if !is_free(&folder) {
+        return Err(Error::new(
+            format!("{} is not empty", shown.display()),
+            "Name a new folder for the demo.",
+        ));
+    }
+    FILES
+        .iter()
+        .try_for_each(|(path, content)| disk::write(&folder.join(path), content.as_bytes()))?;
+    for (sign, line) in TOUR.lines().filter_map(|line| line.split_once(' ')) {
+        if sign == "#" {
+            ui.text(|text| text.styled(GREEN, format_args!("# {line}")))?;
+            continue;
+        }
+        ui.text(|text| text.styled(BOLD, format_args!("$ {line}")))?;
+        let off_script = || {
+            Error::new(
+                format!("the demo went wrong at `{line}`"),
+                "Please report this as a bug.",
+            )
+        };
+        let cli = Cli::try_parse_from(shlex::split(line).unwrap_or_default())
+            .map_err(|_| off_script())?;
+        if (Cli {
+            folder: Some(folder.clone()),
+            ..cli
+        })
+        .run()?
+            != Outcome::finding_if(sign == "!")
+        {
+            return Err(off_script());
+        }
+        ui.text(|text| text.line(""))?;
+    }
+    ui.text(|text| {
+        text.line(format_args!(
+            "The project is in {}. Go there and try `tenon show` or `tenon --help`.",
+            shown.display()
+        ))
+    })
+}

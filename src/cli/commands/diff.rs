@@ -1,0 +1,123 @@
+use std::path::PathBuf;
+
+use crate::cli::render::{self, diff::View};
+use crate::cli::ui::{BOLD, Outcome, RED, Text, Ui};
+use crate::error::{Error, Result};
+use crate::project::{Access, VariantDiff};
+
+/// Show what changed, in the working files or between two versions
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  tenon diff\n  tenon diff HEAD~1 HEAD --by operation\n  tenon diff main structure --variants"
+)]
+pub struct Args {
+    /// The old and the new version. Without the new, the working files; without either, from HEAD. `A...B` starts at their origin
+    #[arg(value_name = "REVISION")]
+    words: Vec<String>,
+    /// Only these files and folders
+    #[arg(last = true)]
+    paths: Vec<PathBuf>,
+    /// Compare each of two versions with the origin of both, and list the objects that both touched
+    #[arg(long, conflicts_with = "poml")]
+    variants: bool,
+    /// Exit with 1 if anything differs
+    #[arg(long)]
+    exit_code: bool,
+    #[command(flatten)]
+    view: View,
+}
+
+pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let project = ui.project(Access::Read)?;
+    let (mut versions, mut from_origin) = (Vec::new(), false);
+    for word in &args.words {
+        let range = word
+            .split_once("...")
+            .or(word.split_once(".."))
+            .filter(|_| !ui.path(word).exists());
+        let names = range.map_or(vec![word.as_str()], |(old, new)| {
+            [old, new]
+                .map(|name| if name.is_empty() { "HEAD" } else { name })
+                .into()
+        });
+        match names
+            .into_iter()
+            .map(|name| project.revision(name))
+            .collect::<Result<Vec<_>>>()
+        {
+            Ok(found) => versions.extend(found),
+            Err(_) if ui.path(word).exists() || project.address(word).is_ok() => {
+                args.paths.push(word.into())
+            }
+            Err(error) => return Err(error),
+        }
+        from_origin |= range.is_some() && word.contains("...");
+    }
+    let (selection, patch) = (project.selection(&args.paths)?, args.view.patch());
+    let diff = match versions[..] {
+        [first, second] if args.variants => {
+            let variants = project.diff_variants([first, second], &selection)?;
+            ui.report(&variants, |text| show_variants(text, &variants, args.view))?;
+            return Ok(Outcome::finding_if(
+                args.exit_code && !variants.files.is_empty(),
+            ));
+        }
+        [old, new] if from_origin => {
+            project.diff_versions(project.origin([old, new])?, new, &selection, patch)?
+        }
+        [old, new] => project.diff_versions(Some(old), new, &selection, patch)?,
+        [] | [_] if !args.variants => {
+            project.diff_working(versions.first().copied(), &selection, patch)?
+        }
+        _ => {
+            return Err(Error::new(
+                "a diff compares two versions",
+                "Name two, and put `--` before any paths.",
+            ));
+        }
+    };
+    args.view.print(ui, &diff)?;
+    Ok(Outcome::finding_if(
+        args.exit_code && !diff.files.is_empty(),
+    ))
+}
+
+fn show_variants(text: &mut Text, variants: &VariantDiff, view: View) {
+    text.line(format_args!(
+        "Origin: {}",
+        variants
+            .origin
+            .map_or("the empty project".into(), |id| id.short())
+    ));
+    for (place, (title, versions)) in [("First", &variants.first), ("Second", &variants.second)]
+        .into_iter()
+        .enumerate()
+    {
+        text.line("");
+        text.styled(BOLD, format_args!("{title} variant"));
+        render::some(text, versions, 10, "", |text, version| {
+            render::log::line(text, version, &[])
+        });
+        variants
+            .files
+            .iter()
+            .filter_map(|file| [&file.first, &file.second][place].as_ref())
+            .for_each(|file| view.file(text, file));
+    }
+    let touched: Vec<_> = variants
+        .files
+        .iter()
+        .flat_map(|file| file.conflict_set.iter().map(|object| (&file.path, object)))
+        .collect();
+    text.line("");
+    text.styled(
+        if touched.is_empty() { BOLD } else { RED },
+        format_args!(
+            "Both touched {}",
+            crate::text::counted(touched.len(), "object")
+        ),
+    );
+    render::some(text, &touched, 40, "  ", |text, (path, object)| {
+        text.line(format_args!("  {path}: {}", object.title()))
+    });
+}

@@ -1,0 +1,38 @@
+use crate::cli::render::diff::View;
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::Result;
+use crate::project::{Patch, files};
+
+/// The diff driver that `git-setup` registers
+#[derive(clap::Args)]
+#[command(hide = true)]
+pub struct Args {
+    /// Git's arguments: the path, then file, hash and mode of each side
+    #[arg(required = true)]
+    words: Vec<String>,
+}
+
+/// Git gives up the whole diff if a driver fails, so a model that cannot be read is only reported.
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let [path, old, _, _, new, ..] = &args.words[..] else {
+        return ui.text(|text| text.line(format_args!("{}: not merged yet", args.words[0])));
+    };
+    let device = |file: &String| {
+        ui.path(if cfg!(windows) && file == "/dev/null" {
+            "NUL"
+        } else {
+            file
+        })
+    };
+    match files::diff(
+        &device(old),
+        &device(new),
+        args.words.get(7).unwrap_or(path),
+        Patch::Without,
+    ) {
+        Ok(diff) => View::default().print(ui, &diff),
+        Err(error) => {
+            ui.text(|text| text.line(format_args!("{path}: cannot be compared: {error}")))
+        }
+    }
+}

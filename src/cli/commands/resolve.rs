@@ -1,0 +1,90 @@
+use crate::cli::render::conflicts;
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::Result;
+use crate::merge::{Choice, Conflict, Side};
+use crate::project::{Access, Resolution};
+use crate::text::counted;
+
+/// List the conflicts of a merge, or decide them
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  tenon resolve\n  tenon resolve house.ifc --theirs\n  tenon resolve \"house.ifc#North wall\" --feature FireRating --value F90"
+)]
+pub struct Args {
+    /// The conflicts of this file or object, instead of all
+    #[arg(value_name = "PATH[#OBJECT]")]
+    target: Option<String>,
+    /// Only those about this feature
+    #[arg(long, value_name = "NAME")]
+    feature: Option<String>,
+    /// Keep our side
+    #[arg(long, group = "choice")]
+    ours: bool,
+    /// Take their side
+    #[arg(long, group = "choice")]
+    theirs: bool,
+    /// Keep the edits of both sides
+    #[arg(long, group = "choice")]
+    both: bool,
+    /// Set this value: a text, a number, or anything in POML
+    #[arg(long, group = "choice", allow_hyphen_values = true)]
+    value: Option<String>,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let flags = [
+        (args.ours, Choice::Side(Side::Ours)),
+        (args.theirs, Choice::Side(Side::Theirs)),
+        (args.both, Choice::Both),
+    ];
+    let Some(choice) = flags
+        .into_iter()
+        .find(|flag| flag.0)
+        .map(|flag| flag.1)
+        .or(args.value.map(Choice::Value))
+    else {
+        let project = ui.project(Access::Read)?;
+        let open = project.open_conflicts()?;
+        return match open.is_empty() {
+            true => ui.report(&serde_json::json!({"conflicts": open}), |text| {
+                text.line("No conflict is open.")
+            }),
+            false => list(
+                ui,
+                &project.select_conflicts(
+                    &open,
+                    args.target.as_deref(),
+                    args.feature.as_deref(),
+                )?,
+            ),
+        };
+    };
+    let project = ui.project(Access::Write)?;
+    let report = project.resolve(
+        &Resolution {
+            target: args.target,
+            feature: args.feature,
+            choice,
+        },
+        &ui.author(&project)?,
+    )?;
+    ui.report(&report, |text| {
+        text.line(format_args!(
+            "Resolved {}.",
+            counted(report.resolved, "conflict")
+        ));
+        crate::cli::render::copies(text, &report.copies);
+        if !report.conflicts.is_empty() {
+            conflicts::list(text, &report.conflicts, 3);
+        }
+        conflicts::next_steps(text, &report.conflicts);
+    })
+}
+
+pub fn list(ui: &mut Ui, open: &[Conflict]) -> Result<Outcome> {
+    ui.report(&serde_json::json!({"conflicts": open}), |text| {
+        conflicts::list(text, open, usize::MAX);
+        conflicts::next_steps(text, open);
+    })?;
+    Ok(Outcome::Finding)
+}

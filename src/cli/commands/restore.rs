@@ -1,0 +1,34 @@
+use std::path::PathBuf;
+
+use crate::cli::render;
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::Result;
+use crate::project::Access;
+
+/// Put files back as a version has them, keeping a copy of uncommitted work
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tenon restore house.ifc --source HEAD~3")]
+pub struct Args {
+    /// Files and folders
+    #[arg(required = true)]
+    paths: Vec<PathBuf>,
+    /// The version to take them from, instead of HEAD
+    #[arg(short, long, value_name = "REVISION")]
+    source: Option<String>,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let restored = ui
+        .project(Access::Write)?
+        .restore(&args.paths, args.source.as_deref())?;
+    ui.report(&restored, |text| {
+        match restored.files.is_empty() {
+            true => text.line("Nothing differs, so nothing was restored."),
+            false => text.line(format_args!(
+                "Restored {}",
+                crate::text::some_of(&restored.files, 10)
+            )),
+        }
+        render::copies(text, &restored.copies);
+    })
+}

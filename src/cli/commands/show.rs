@@ -1,0 +1,57 @@
+use std::path::PathBuf;
+
+use crate::cli::render::{self, diff::View};
+use crate::cli::ui::{FAINT, Outcome, Ui};
+use crate::error::Result;
+use crate::project::{Access, Patch};
+
+/// Show a version and its change
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tenon show HEAD~1 --poml")]
+pub struct Args {
+    #[arg(default_value = "HEAD")]
+    revision: String,
+    /// Only these files and folders
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    view: View,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let project = ui.project(Access::Read)?;
+    let version = project.version(project.revision(&args.revision)?)?;
+    let diff = project.diff_versions(
+        version.origin,
+        version.id,
+        &project.selection(&args.paths)?,
+        args.view.patch(),
+    )?;
+    if args.view.patch() == Patch::With {
+        return args.view.print(ui, &diff);
+    }
+    ui.report(
+        &serde_json::json!({"version": version, "files": diff.files}),
+        |text| {
+            render::log::line(text, &version, &[]);
+            version
+                .message
+                .lines()
+                .skip(1)
+                .for_each(|line| text.line(line));
+            if let [ours, theirs] = version.parents[..] {
+                let origin = version
+                    .origin
+                    .map_or("the empty project".into(), |id| id.short());
+                text.styled(
+                    FAINT,
+                    format_args!(
+                        "Merges {} and {}. Its change starts at their origin, {origin}.",
+                        ours.short(),
+                        theirs.short()
+                    ),
+                );
+            }
+            args.view.files(text, &diff.files);
+        },
+    )
+}

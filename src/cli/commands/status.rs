@@ -1,0 +1,49 @@
+use crate::cli::render::{self, conflicts};
+use crate::cli::ui::{Outcome, RED, Ui};
+use crate::error::Result;
+use crate::project::Access;
+use crate::text::counted;
+
+/// Show the branch, and the files that differ from the last commit
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tenon status")]
+pub struct Args {}
+
+pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
+    let status = ui.project(Access::Read)?.status()?;
+    ui.report(&status, |text| {
+        match (&status.branch, status.head) {
+            (Some(branch), Some(_)) => text.line(format_args!("On branch {branch}")),
+            (Some(branch), None) => text.line(format_args!(
+                "On branch {branch}, with nothing committed yet"
+            )),
+            (None, head) => text.line(format_args!(
+                "At version {}, on no branch",
+                head.map(|id| id.short()).unwrap_or_default()
+            )),
+        }
+        render::some(text, &status.files, 100, "", |text, file| {
+            render::diff::file_line(
+                text,
+                &file.path,
+                file.old_path.as_deref(),
+                file.change,
+                file.objects,
+            );
+            file.error
+                .iter()
+                .for_each(|error| text.styled(RED, format_args!("  cannot be read: {error}")));
+        });
+        match &status.merging {
+            Some(name) => {
+                text.line(format_args!(
+                    "Merging {name}, with {}. `tenon resolve` lists them.",
+                    counted(status.conflicts.len(), "open conflict")
+                ));
+                conflicts::next_steps(text, &status.conflicts);
+            }
+            None if status.files.is_empty() => text.line("Nothing to commit."),
+            None => {}
+        }
+    })
+}

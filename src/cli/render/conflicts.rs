@@ -1,0 +1,83 @@
+//! Conflicts, each with the three values and who made them.
+
+use super::some;
+use crate::cli::ui::{BOLD, FAINT, PLAIN, RED, Text, quoted};
+use crate::merge::{Conflict, Kind};
+use crate::text::counted;
+
+pub fn list(text: &mut Text, conflicts: &[Conflict], most: usize) {
+    text.styled(
+        RED.bold(),
+        format_args!("{}:", counted(conflicts.len(), "conflict")),
+    );
+    some(text, conflicts, most, "", one);
+}
+
+fn one(text: &mut Text, conflict: &Conflict) {
+    let what = match (conflict.kind, &conflict.feature) {
+        (Kind::BothChanged, Some(feature)) => format!("both sides changed {feature}"),
+        (Kind::RemovedAndUsed, Some(feature)) => {
+            format!("one side removed {feature}, and the other uses it")
+        }
+        (Kind::RemovedAndUsed, None) => "one side removed it, and the other uses it".to_owned(),
+        (Kind::RemovedAndModified, _) => "one side removed it, and the other changed it".to_owned(),
+        (Kind::Cycle, Some(feature)) => {
+            format!("together, the two sides make its {feature} lead back to itself")
+        }
+        (Kind::Independent, _) => "both sides changed it, in different features".to_owned(),
+        _ => conflict.reason.clone().unwrap_or_default(),
+    };
+    text.span(BOLD, &conflict.path);
+    match conflict
+        .object
+        .as_ref()
+        .filter(|object| object.id != conflict.path)
+    {
+        Some(object) => text
+            .span(BOLD, format_args!("#{}", object.id))
+            .line(format_args!("  {}: {what}", object.title())),
+        None => text.line(format_args!(": {what}")),
+    }
+    let stances = [
+        ("origin", &conflict.origin),
+        ("ours", &conflict.ours),
+        ("theirs", &conflict.theirs),
+    ];
+    let values = stances.map(|(_, stance)| stance.value.to_string());
+    let width = values
+        .iter()
+        .map(|value| value.chars().count())
+        .max()
+        .unwrap_or(0);
+    for ((label, stance), value) in stances.into_iter().zip(values) {
+        match &stance.author {
+            Some(author) => text
+                .span(PLAIN, format_args!("    {label:6}  {value:width$}"))
+                .styled(
+                    FAINT,
+                    format_args!("  {}, {}", author.name, author.time("%F %R")),
+                ),
+            None => text.line(format_args!("    {label:6}  {value}")),
+        }
+    }
+}
+
+pub fn next_steps(text: &mut Text, conflicts: &[Conflict]) {
+    let Some(first) = conflicts.first() else {
+        return text.line("No conflict is open. Finish with `tenon merge --continue`.");
+    };
+    let object = first
+        .object
+        .as_ref()
+        .filter(|object| object.id != first.path);
+    let target = quoted(&object.map_or(first.path.clone(), |object| {
+        format!("{}#{}", first.path, object.id)
+    }));
+    let other = match first.kind {
+        Kind::Independent => "--ours, or --both",
+        _ if first.feature.is_some() && object.is_some() => "--ours, or --value VALUE",
+        _ => "--ours",
+    };
+    text.line("Until you decide, the working files have our side of each conflict.");
+    text.line(format_args!("Decide with `tenon resolve {target} --theirs` (or {other}), then run `tenon merge --continue`."));
+}

@@ -1,0 +1,54 @@
+//! Two models, brought to the same ids.
+
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::formats::{Document, relabel};
+use crate::language::Statement;
+use crate::model::identity::{Given, Matching};
+use crate::model::{Delta, Model};
+use crate::operations::infer;
+
+pub struct Comparison {
+    pub old: Model,
+    /// Its objects go by the ids of the old model.
+    pub new: Model,
+    pub matching: Matching,
+    pub delta: Delta,
+}
+
+type Side<'a> = Option<&'a Arc<dyn Document>>;
+
+impl Comparison {
+    /// Finds out which object is which. A missing side is an empty model.
+    pub fn new(old: Side, new: Side, given: &Given) -> Result<Self> {
+        let matching = old
+            .zip(new)
+            .map(|(old, new)| Matching::find(old.model(), new.model(), given));
+        Self::with(old, new, matching.unwrap_or_default())
+    }
+
+    pub fn with(old: Side, new: Side, matching: Matching) -> Result<Self> {
+        let (old, new) = match (old.map(|old| old.model().clone()), new) {
+            (Some(old), Some(new)) => {
+                let new = relabel(new, &matching.labels(new.model(), |id| old.contains(id)))?
+                    .model()
+                    .clone();
+                (old, new)
+            }
+            (Some(old), None) => (old.clone(), old.emptied()),
+            (None, Some(new)) => (new.model().emptied(), new.model().clone()),
+            (None, None) => (crate::formats::nothing(), crate::formats::nothing()),
+        };
+        Ok(Self {
+            delta: Delta::between(&old, &new),
+            old,
+            new,
+            matching,
+        })
+    }
+
+    pub fn operations(&self) -> Vec<Statement> {
+        infer(&self.delta, &self.new)
+    }
+}

@@ -1,0 +1,13 @@
+//! Comparing two versions of a file, and saying the result in words.
+
+mod brief;
+mod comparison;
+mod report;
+mod variants;
+mod wording;
+
+pub use brief::Brief;
+pub use comparison::Comparison;
+pub use report::{Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, ObjectName};
+pub use variants::{Variants, conflict_set};
+pub use wording::{class_count, feature_label};

@@ -1,0 +1,346 @@
+//! A file's diff as data. It is shown as text or JSON, and stored with each change.
+
+use bincode::{Decode, Encode};
+use serde::Serialize;
+
+use super::wording::{Wording, class_count};
+use super::{Brief, Comparison};
+use crate::formats::{CONTENT, Format, content_of};
+use crate::language::{self, Statement};
+use crate::model::identity::BY_ID;
+use crate::model::{Fate, Model, Object, ObjectDelta, Role, Value};
+use crate::operations::Call;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Encode, Decode)]
+#[serde(rename_all = "lowercase")]
+pub enum FileChange {
+    Added,
+    Modified,
+    Removed,
+    /// Perhaps modified too.
+    Renamed,
+}
+
+impl FileChange {
+    pub fn of(old_path: Option<&str>, new_path: Option<&str>) -> Self {
+        match (old_path, new_path) {
+            (None, _) => Self::Added,
+            (_, None) => Self::Removed,
+            (old, new) if old == new => Self::Modified,
+            _ => Self::Renamed,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Encode, Decode)]
+pub struct FileDiff {
+    pub path: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub old_path: Option<String>,
+    pub change: FileChange,
+    pub format: Format,
+    pub objects: Vec<ObjectDiff>,
+    /// The objects, changed or not, that were recognised by something other than their id.
+    pub matched: Vec<Match>,
+    pub operations: Vec<OperationSummary>,
+    /// A unified diff, for text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lines: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Encode, Decode)]
+pub struct ObjectName {
+    /// As the newer file has it.
+    pub id: String,
+    pub class: String,
+    pub name: Option<String>,
+}
+
+impl ObjectName {
+    /// A plain file's one object goes by the file's path.
+    pub fn new(model: &Model, object: &Object, path: &str) -> Self {
+        let id = if crate::formats::is_whole_file(&object.key) {
+            path
+        } else {
+            object.key.bare()
+        };
+        Self {
+            id: id.to_owned(),
+            class: object.class().to_owned(),
+            name: model.domain.name(object),
+        }
+    }
+
+    pub fn title(&self) -> String {
+        crate::model::title(&self.class, self.name.as_deref(), &self.id)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Encode, Decode)]
+pub struct ObjectDiff {
+    #[serde(flatten)]
+    pub object: ObjectName,
+    pub change: Fate,
+    /// Its storey or layer.
+    pub group: Option<String>,
+    pub features: Vec<FeatureDiff>,
+}
+
+#[derive(Clone, Debug, Serialize, Encode, Decode)]
+pub struct FeatureDiff {
+    pub name: String,
+    pub old: Brief,
+    pub new: Brief,
+    pub summary: String,
+}
+
+#[derive(Clone, Debug, Serialize, Encode, Decode)]
+pub struct Match {
+    pub id: String,
+    pub old_id: String,
+    /// What the match rests on, such as "content" or "name and place".
+    pub by: String,
+}
+
+#[derive(Clone, Debug, Serialize, Encode, Decode)]
+pub struct OperationSummary {
+    pub name: String,
+    /// The arguments before the operands, cut short.
+    pub arguments: String,
+    /// The operands in words.
+    pub subject: String,
+    pub operands: Vec<String>,
+}
+
+impl FileDiff {
+    pub fn new(
+        old_path: Option<&str>,
+        new_path: Option<&str>,
+        format: Format,
+        comparison: &Comparison,
+        operations: &[Statement],
+    ) -> Self {
+        let (path, change) = (
+            new_path.or(old_path).unwrap_or_default(),
+            FileChange::of(old_path, new_path),
+        );
+        let mut wording = Wording::new(comparison);
+        let mut listed: Vec<&ObjectDelta> = comparison
+            .delta
+            .changed()
+            .filter(|each| !goes_with_another(comparison, each))
+            .collect();
+        listed.sort_by_key(|each| {
+            each.new
+                .as_ref()
+                .or(each.old.as_ref())
+                .map(|object| object.position)
+        });
+        let rekeyed = comparison
+            .delta
+            .iter()
+            .filter(|each| each.has_new_key())
+            .filter_map(ObjectDelta::both);
+        let matched = rekeyed
+            .filter(|(old, new)| {
+                old.key.stem() != new.key.stem() && comparison.new.domain.role(new) != Role::Link
+            })
+            .map(|(old, new)| Match {
+                id: new.key.to_string(),
+                old_id: old.key.to_string(),
+                by: comparison
+                    .matching
+                    .basis(&new.key)
+                    .unwrap_or(BY_ID)
+                    .to_owned(),
+            });
+        Self {
+            path: path.to_owned(),
+            old_path: old_path
+                .filter(|_| change == FileChange::Renamed)
+                .map(str::to_owned),
+            change,
+            format,
+            objects: listed
+                .into_iter()
+                .filter_map(|each| object_diff(comparison, &mut wording, each, path))
+                .collect(),
+            matched: matched.collect(),
+            operations: summaries(comparison, operations, path),
+            lines: comparison
+                .delta
+                .iter()
+                .filter(|_| format == Format::Plain)
+                .find_map(lines),
+        }
+    }
+
+    pub fn counts(&self) -> Counts {
+        let count = |fate: Fate| {
+            self.objects
+                .iter()
+                .filter(|object| object.change == fate)
+                .count()
+        };
+        Counts {
+            added: count(Fate::Added),
+            modified: count(Fate::Modified),
+            removed: count(Fate::Removed),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Counts {
+    pub added: usize,
+    pub modified: usize,
+    pub removed: usize,
+}
+
+/// A link that comes or goes with what it links is no news.
+fn goes_with_another(comparison: &Comparison, each: &ObjectDelta) -> bool {
+    let (fate, mut follows) = (each.fate(), false);
+    if let Some(object) =
+        each.new.as_ref().or(each.old.as_ref()).filter(|object| {
+            fate != Fate::Modified && comparison.new.domain.role(object) == Role::Link
+        })
+    {
+        let model = if fate == Fate::Added {
+            &comparison.new
+        } else {
+            &comparison.old
+        };
+        let is_element = |id| {
+            model
+                .get(id)
+                .is_some_and(|other| model.domain.role(other) != Role::Link)
+        };
+        let mut linked = Vec::new();
+        object.references(|_, id, _| linked.push(id.clone()));
+        follows = linked
+            .iter()
+            .any(|id| comparison.delta.fate(id) == fate && is_element(id));
+    }
+    follows
+}
+
+fn object_diff(
+    comparison: &Comparison,
+    wording: &mut Wording,
+    each: &ObjectDelta,
+    path: &str,
+) -> Option<ObjectDiff> {
+    let (model, object) = each
+        .new
+        .as_ref()
+        .map(|new| (&comparison.new, new))
+        .or(each.old.as_ref().map(|old| (&comparison.old, old)))?;
+    let features = each.both().into_iter().flat_map(|(old, new)| {
+        each.features
+            .iter()
+            .map(|name| (name, old.get(name), new.get(name)))
+    });
+    let features = features.map(|(name, old, new)| FeatureDiff {
+        name: name.to_string(),
+        old: Brief::of(&comparison.old, old),
+        new: Brief::of(&comparison.new, new),
+        summary: wording.summary(name, old, new),
+    });
+    Some(ObjectDiff {
+        object: ObjectName::new(model, object, path),
+        change: each.fate(),
+        group: model.domain.group(model, object),
+        features: features.collect(),
+    })
+}
+
+fn lines(each: &ObjectDelta) -> Option<String> {
+    const LARGEST: usize = 1 << 20;
+    let text = |object: &Object| {
+        let content = object.get(CONTENT).filter(|content| {
+            content
+                .as_record()
+                .and_then(|record| record.bytes())
+                .is_some_and(|bytes| bytes.len() <= LARGEST)
+        })?;
+        content_of(content).ok()
+    };
+    let (old, new) = each.both()?;
+    Some(
+        similar::TextDiff::from_lines(&text(old)?, &text(new)?)
+            .unified_diff()
+            .context_radius(2)
+            .to_string(),
+    )
+}
+
+/// Additions of one class in a row count as one step.
+fn summaries(
+    comparison: &Comparison,
+    operations: &[Statement],
+    path: &str,
+) -> Vec<OperationSummary> {
+    let mut steps: Vec<(&str, String, Vec<ObjectName>)> = Vec::new();
+    let mut additions: crate::model::Map<String, usize> = Default::default();
+    for (statement, call) in operations
+        .iter()
+        .filter_map(|statement| Some((statement, Call::new(statement).ok()?)))
+    {
+        let name_in = |model: &Model, id| {
+            model
+                .get(id)
+                .map(|object| ObjectName::new(model, object, path))
+        };
+        let operands = call
+            .operands()
+            .filter_map(|id| name_in(&comparison.new, id).or_else(|| name_in(&comparison.old, id)));
+        let shown = call.settings().take(if statement.name == "addobject" {
+            1
+        } else {
+            usize::MAX
+        });
+        let arguments = shown
+            .map(|value| short(&comparison.new, value))
+            .collect::<Vec<_>>()
+            .join(", ");
+        let place = match statement.name.as_str() {
+            "addobject" => *additions.entry(arguments.clone()).or_insert(steps.len()),
+            _ => {
+                additions.clear();
+                steps.len()
+            }
+        };
+        if place == steps.len() {
+            steps.push((&statement.name, arguments, Vec::new()));
+        }
+        steps[place].2.extend(operands);
+    }
+    let summary = |(name, arguments, operands): (&str, String, Vec<ObjectName>)| OperationSummary {
+        name: name.to_owned(),
+        arguments,
+        subject: match &operands[..] {
+            [only] => only.title(),
+            [first, ..] if operands.iter().all(|each| each.class == first.class) => {
+                class_count(operands.len(), &first.class)
+            }
+            _ => crate::text::counted(operands.len(), "object"),
+        },
+        operands: operands.into_iter().map(|operand| operand.id).collect(),
+    };
+    steps.into_iter().map(summary).collect()
+}
+
+fn short(model: &Model, value: &Value) -> String {
+    match value {
+        Value::List(items) if items.len() <= 4 => format!(
+            "[{}]",
+            items
+                .iter()
+                .map(|item| short(model, item))
+                .collect::<Vec<_>>()
+                .join(", ")
+        ),
+        Value::Text(text) if text.len() <= 70 => language::print_value(value),
+        other => Brief::of(model, Some(other)).to_string(),
+    }
+}

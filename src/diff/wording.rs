@@ -1,0 +1,262 @@
+//! A feature's change as a few words: `FireRating F30 → F90`, `moved by (0, 0.2, 0) m`.
+
+use super::{Brief, Comparison};
+use crate::geometry::{Vector, rounded};
+use crate::model::{Comparer, Model, Value, deeper};
+use crate::operations::GEOMETRY;
+use crate::operations::placement::{PLACEMENT, Placement};
+use crate::text::{self, counted, some_of};
+
+/// More differences than this within one value are summed up as "changed".
+const MOST_DETAILS: usize = 3;
+
+/// "40 columns", from the class `IfcColumn`.
+pub fn class_count(count: usize, class: &str) -> String {
+    let Some(name) = class.strip_prefix("Ifc") else {
+        return counted(count, &class.to_lowercase());
+    };
+    let spaced = name.trim_end_matches("StandardCase").chars().flat_map(|c| {
+        c.is_uppercase()
+            .then_some(' ')
+            .into_iter()
+            .chain([c.to_ascii_lowercase()])
+    });
+    let noun = spaced.collect::<String>().trim_start().to_owned();
+    match noun
+        .strip_suffix('y')
+        .filter(|stem| count != 1 && !stem.ends_with(['a', 'e', 'o']))
+    {
+        Some(stem) => format!("{count} {stem}ies"),
+        None => counted(count, &noun),
+    }
+}
+
+/// What people call a feature. A property goes by its own name, without that of its set.
+pub fn feature_label(feature: &str) -> String {
+    match feature.rsplit_once(".~") {
+        Some((set, _)) => format!("set {set}"),
+        None if feature == GEOMETRY => "geometry".to_owned(),
+        None if feature == PLACEMENT => "placement".to_owned(),
+        None => crate::model::split_property(feature)
+            .map_or(feature, |(_, name)| name)
+            .replace("\\~", "~"),
+    }
+}
+
+pub(super) fn distance(model: &Model, vector: Vector) -> String {
+    let metres = model.domain.metres();
+    let parts = vector.map(|each| text::number(rounded(each * metres.unwrap_or(1.0), 9)));
+    format!(
+        "({}){}",
+        parts.join(", "),
+        if metres.is_some() { " m" } else { "" }
+    )
+}
+
+pub(super) struct Wording<'a> {
+    comparison: &'a Comparison,
+    comparer: Comparer<'a>,
+}
+
+impl<'a> Wording<'a> {
+    pub fn new(comparison: &'a Comparison) -> Self {
+        Self {
+            comparison,
+            comparer: Comparer::across(&comparison.old, &comparison.new),
+        }
+    }
+
+    pub fn summary(&mut self, feature: &str, old: Option<&Value>, new: Option<&Value>) -> String {
+        let label = feature_label(feature);
+        if let Some(moved) = old.zip(new).and_then(|(old, new)| self.movement(old, new)) {
+            return moved;
+        }
+        if let Some(roster) = self.roster(old, new) {
+            return format!("{label} {roster}");
+        }
+        let mut details = Vec::new();
+        match (old, new) {
+            (None, Some(Value::Record(_) | Value::List(_)))
+            | (Some(Value::Record(_) | Value::List(_)), None)
+                if self.is_opaque(old.or(new)) =>
+            {
+                format!(
+                    "{label} {}",
+                    if old.is_none() { "added" } else { "removed" }
+                )
+            }
+            (Some(old @ Value::Record(record)), Some(new))
+                if record.bytes().is_none() && self.is_opaque(Some(old)) =>
+            {
+                match self.details("", old, new, &mut details) && details.len() <= MOST_DETAILS {
+                    true => format!("{label}: {}", details.join(", ")),
+                    false => format!("{label} changed"),
+                }
+            }
+            _ => format!("{label} {}", self.arrow(old, new)),
+        }
+    }
+
+    /// Whether a value has no short form that means anything to people.
+    fn is_opaque(&self, value: Option<&Value>) -> bool {
+        let domain = &self.comparison.new.domain;
+        value
+            .and_then(Value::as_record)
+            .is_none_or(|record| domain.essence(&record.open()).is_none())
+    }
+
+    fn arrow(&self, old: Option<&Value>, new: Option<&Value>) -> String {
+        let (before, after) = (
+            Brief::of(&self.comparison.old, old).to_string(),
+            Brief::of(&self.comparison.new, new).to_string(),
+        );
+        match (old, new) {
+            _ if before != after => format!("{before} → {after}"),
+            (Some(Value::Typed(old)), Some(Value::Typed(new))) if old.0 != new.0 => {
+                format!("{before} as {} → as {}", old.0, new.0)
+            }
+            (Some(Value::Object(_)), _) => format!("→ another {after}"),
+            _ => "changed".to_owned(),
+        }
+    }
+
+    fn movement(&mut self, old: &Value, new: &Value) -> Option<String> {
+        let (before, after) = (Placement::read(old)?, Placement::read(new)?);
+        if !self.comparer.same(before.parent(), after.parent()) {
+            return Some(
+                match Brief::of(&self.comparison.new, Some(after.parent())) {
+                    parent if matches!(after.parent(), Value::Part(_)) => {
+                        format!("placed anew, relative to {parent}")
+                    }
+                    _ => "placed anew".to_owned(),
+                },
+            );
+        }
+        let (offset, degrees) = (before.offset_to(&after), before.degrees_to(&after));
+        let mut differs = |one: Vector, other: Vector| {
+            !self
+                .comparer
+                .same(&Value::lengths(&one), &Value::lengths(&other))
+        };
+        let turn = crate::geometry::Turn::new(degrees);
+        let is_tilted = differs(turn.direction(before.frame.z), after.frame.z)
+            || differs(turn.direction(before.frame.x), after.frame.x);
+        let is_turned =
+            differs(before.frame.x, after.frame.x) || differs(before.frame.z, after.frame.z);
+        let moved = differs(offset, [0.0; 3])
+            .then(|| format!("moved by {}", distance(&self.comparison.new, offset)));
+        let turned = is_turned.then(|| {
+            if is_tilted {
+                "tilted".to_owned()
+            } else {
+                format!("turned by {}°", text::number(rounded(degrees, 6)))
+            }
+        });
+        let words: Vec<String> = moved.into_iter().chain(turned).collect();
+        Some(if words.is_empty() {
+            "placement written differently".to_owned()
+        } else {
+            words.join(" and ")
+        })
+    }
+
+    /// The members that came and went, unless one member was merely edited.
+    fn roster(&mut self, old: Option<&Value>, new: Option<&Value>) -> Option<String> {
+        [old, new]
+            .iter()
+            .flatten()
+            .all(|value| value.is_roster())
+            .then_some(())?;
+        let [old, new] = [old, new].map(|value| value.map(Value::members).unwrap_or_default());
+        let (gone, come) = (
+            self.comparer.missing(old, new),
+            self.comparer.missing(new, old),
+        );
+        let list = |model: &Model, members: &[&Value]| {
+            members
+                .iter()
+                .map(|&member| Brief::of(model, Some(member)).to_string())
+                .collect::<Vec<_>>()
+        };
+        let (mut gone, mut come) = (
+            list(&self.comparison.old, &gone),
+            list(&self.comparison.new, &come),
+        );
+        let edited: Vec<String> = gone
+            .extract_if(.., |name| {
+                come.iter()
+                    .position(|each| each == name)
+                    .map(|place| come.remove(place))
+                    .is_some()
+            })
+            .collect();
+        let parts = [("added", come), ("removed", gone), ("changed", edited)]
+            .into_iter()
+            .filter(|part| !part.1.is_empty());
+        let parts: Vec<String> = parts
+            .map(|(verb, names)| format!("{} {verb}", some_of(names, 2)))
+            .collect();
+        Some(if parts.is_empty() {
+            "reordered".to_owned()
+        } else {
+            parts.join(", ")
+        })
+    }
+
+    /// Lists the single values in which two values of the same shape differ. False if the shapes differ.
+    fn details(&mut self, name: &str, old: &Value, new: &Value, found: &mut Vec<String>) -> bool {
+        if self.comparer.same(old, new) {
+            return true;
+        }
+        match (old, new) {
+            _ if found.len() > MOST_DETAILS => false,
+            (Value::Record(old), Value::Record(new)) => {
+                let (old, new) = (old.open(), new.open());
+                let domain = &self.comparison.new.domain;
+                let own = domain.essence(&old).and(old.get(0).as_text());
+                let mut slots = 0..old.values.len().max(new.values.len());
+                let [before, after] =
+                    [&old, &new].map(|fields| Value::set(fields.decorations.iter().cloned()));
+                old.class == new.class
+                    && slots.all(|slot| {
+                        deeper(|| {
+                            self.details(
+                                own.or(domain.field_name(&old.class, slot)).unwrap_or(name),
+                                old.get(slot),
+                                new.get(slot),
+                                found,
+                            )
+                        })
+                    })
+                    && self.details("layer or style", &before, &after, found)
+            }
+            (Value::Set(old), Value::Set(new)) => match (
+                &self.comparer.missing(old, new)[..],
+                &self.comparer.missing(new, old)[..],
+            ) {
+                ([old], [new]) => self.details(name, old, new, found),
+                ([], [only]) => self.details(name, &Value::Null, only, found),
+                ([only], []) => self.details(name, only, &Value::Null, found),
+                _ => false,
+            },
+            (Value::List(before), Value::List(after))
+                if before.len() > 4 || old.as_numbers().is_none() =>
+            {
+                before.len() == after.len()
+                    && before
+                        .iter()
+                        .zip(after.iter())
+                        .all(|(old, new)| self.details(name, old, new, found))
+            }
+            _ => {
+                let detail = format!("{name} {}", self.arrow(Some(old), Some(new)))
+                    .trim_start()
+                    .to_owned();
+                if !found.contains(&detail) {
+                    found.push(detail);
+                }
+                true
+            }
+        }
+    }
+}

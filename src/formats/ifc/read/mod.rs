@@ -1,0 +1,74 @@
+//! From records to objects, in four steps: the layout says what part each record plays,
+//! naming gives objects their ids, each record gets a digest, and objects get their features.
+
+mod features;
+mod layout;
+mod naming;
+pub mod properties;
+mod reading;
+mod walk;
+
+use std::sync::Arc;
+
+pub use layout::Layout;
+pub use naming::{Named, global_id};
+pub use reading::Reading;
+pub use walk::BINARY;
+
+use super::domain::Ifc;
+use super::step::Step;
+use crate::error::Result;
+use crate::model::{Map, Model, Object, Poid};
+
+/// A file, read under one choice of ids.
+pub struct Read {
+    pub reading: Arc<Reading>,
+    pub objects: Map<Poid, Named>,
+    pub model: Model,
+}
+
+impl Read {
+    pub fn new(step: Step) -> Result<Self> {
+        let layout = Arc::new(Layout::new(step, &[])?);
+        let names = naming::names(&layout)?;
+        Self::named(layout, names)
+    }
+
+    /// Reads a file that was just written, where the writer knows which records are which object.
+    pub fn with_ids(step: Step, ids: &[(u64, Poid)]) -> Result<Self> {
+        let known: Vec<_> = ids
+            .iter()
+            .filter_map(|(id, poid)| Some((step.index_of(*id)?, poid)))
+            .collect();
+        let layout = Arc::new(Layout::new(
+            step,
+            &known.iter().map(|each| each.0).collect::<Vec<_>>(),
+        )?);
+        let names = naming::given(&layout, &known);
+        Self::named(layout, names)
+    }
+
+    pub fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Self> {
+        let label = |named: &Named| labels.get(&named.id).unwrap_or(&named.id).clone();
+        let names = self.objects.values().map(|named| Named {
+            id: label(named),
+            ..named.clone()
+        });
+        Self::named(self.reading.layout.clone(), names.collect())
+    }
+
+    fn named(layout: Arc<Layout>, names: Vec<Named>) -> Result<Self> {
+        let reading = Arc::new(Reading::new(layout.clone(), &names, &layout.order)?);
+        let objects: Vec<Object> = features::objects(&reading, &names);
+        let domain = Ifc::new(layout.step.schema, &objects);
+        let model = Model::new(Arc::new(domain), objects);
+        Ok(Self {
+            reading,
+            objects: names
+                .into_iter()
+                .map(|named| (named.id.clone(), named))
+                .collect(),
+            model,
+        })
+    }
+}

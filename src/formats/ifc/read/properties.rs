@@ -1,0 +1,259 @@
+//! Properties and quantities as features of their owner, named `Set.Property`.
+//!
+//! Where the features alone do not tell the sets, because a set has a description
+//! or two sets share a name, one more feature `Set.~sets` does.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Reading;
+use crate::formats::ifc::step::Index;
+use crate::formats::ifc::tables::{PROPERTY_SETS, Sort};
+use crate::model::{Map, Name, Set, Value, unused};
+
+/// The attributes of `IfcRelDefinesByProperties`.
+pub const OWNERS: usize = 4;
+pub const DEFINITION: usize = 5;
+pub const SETS: &str = "~sets";
+
+/// Escapes what has a meaning in a feature's name.
+fn escaped(name: &str, special: &[char]) -> String {
+    let is_special = |c: &char| *c == '\\' || special.contains(c);
+    name.chars()
+        .flat_map(|c| is_special(&c).then_some('\\').into_iter().chain([c]))
+        .collect()
+}
+
+/// The part of a name before its counter, without escapes.
+pub fn unescaped(name: &str) -> String {
+    let mut chars = name.chars();
+    std::iter::from_fn(|| {
+        chars
+            .next()
+            .filter(|&c| c != '~')
+            .and_then(|c| if c == '\\' { chars.next() } else { Some(c) })
+    })
+    .collect()
+}
+
+#[derive(Clone)]
+pub struct Entry {
+    pub feature: Name,
+    pub value: Value,
+    pub record: Index,
+}
+
+/// A property set or a set of quantities.
+#[derive(Clone)]
+pub struct PropertySet {
+    pub record: Index,
+    /// Escaped.
+    pub name: String,
+    pub holds_quantities: bool,
+    /// Its description, and its method of measurement.
+    pub header: [Value; 2],
+    pub entries: Vec<Entry>,
+}
+
+/// What an object holds.
+#[derive(Default)]
+pub struct Holdings {
+    /// By name, the largest first. Feature names are unique.
+    pub sets: BTreeMap<String, Vec<Arc<PropertySet>>>,
+    /// Sets with attributes in place of properties, such as a door's lining.
+    pub predefined: Vec<Index>,
+}
+
+/// Reads each set once, however many objects share it.
+pub struct Properties<'a> {
+    reading: &'a Arc<Reading>,
+    sets: Map<Index, Option<Arc<PropertySet>>>,
+    definitions: Map<Index, Vec<Index>>,
+}
+
+impl<'a> Properties<'a> {
+    pub fn new(reading: &'a Arc<Reading>) -> Self {
+        Self {
+            reading,
+            sets: Map::default(),
+            definitions: Map::default(),
+        }
+    }
+
+    /// The owner's sets, each with the link that attaches it. A type holds its sets without one.
+    pub fn attached(&mut self, owner: Index) -> Vec<(Index, Option<Index>)> {
+        let (layout, step) = (&self.reading.layout, &self.reading.layout.step);
+        let own = step
+            .class(owner)
+            .slot(PROPERTY_SETS)
+            .map(|slot| step.targets(step.draft(owner).get(slot)));
+        let mut attached: Vec<_> = own.into_iter().flatten().map(|set| (set, None)).collect();
+        for link in layout
+            .memberships
+            .of(owner)
+            .filter(|&link| layout.sort(link) == Sort::PropertyLink)
+        {
+            let sets = self
+                .definitions
+                .entry(link)
+                .or_insert_with(|| step.targets(step.draft(link).get(DEFINITION)));
+            attached.extend(sets.iter().map(|&set| (set, Some(link))));
+        }
+        attached.retain(|&(set, _)| step.class(set).is_a("IfcPropertySetDefinition"));
+        attached
+    }
+
+    pub fn holdings(&mut self, owner: Index) -> Holdings {
+        let mut records: Vec<Index> = self
+            .attached(owner)
+            .into_iter()
+            .map(|(set, _)| set)
+            .collect();
+        records.sort_unstable();
+        records.dedup();
+        let mut holdings = Holdings::default();
+        for record in records {
+            match self
+                .sets
+                .entry(record)
+                .or_insert_with(|| read_set(self.reading, record))
+            {
+                Some(set) => holdings
+                    .sets
+                    .entry(set.name.clone())
+                    .or_default()
+                    .push(set.clone()),
+                None => holdings.predefined.push(record),
+            }
+        }
+        for sets in holdings.sets.values_mut().filter(|sets| sets.len() > 1) {
+            sets.sort_by_cached_key(|set| {
+                let names: Vec<Name> = set
+                    .entries
+                    .iter()
+                    .map(|entry| entry.feature.clone())
+                    .collect();
+                (
+                    std::cmp::Reverse(names.len()),
+                    names,
+                    self.reading.digests[set.record as usize],
+                )
+            });
+            count_off(
+                sets.iter_mut()
+                    .flat_map(|set| &mut Arc::make_mut(set).entries),
+            );
+        }
+        holdings
+    }
+}
+
+fn count_off<'a>(entries: impl Iterator<Item = &'a mut Entry>) {
+    let mut taken: Set<Name> = Set::default();
+    for entry in entries {
+        if taken.contains(&entry.feature) {
+            entry.feature = unused(&entry.feature, |name| taken.contains(name)).into();
+        }
+        taken.insert(entry.feature.clone());
+    }
+}
+
+fn read_set(reading: &Arc<Reading>, record: Index) -> Option<Arc<PropertySet>> {
+    let holds_quantities = match &*reading.layout.step.class(record).name {
+        "IfcPropertySet" => false,
+        "IfcElementQuantity" => true,
+        _ => return None,
+    };
+    let values = reading.values(record);
+    let text = |slot: usize| {
+        values
+            .get(slot)
+            .filter(|value| value.as_text().is_some_and(|text| !text.is_empty()))
+    };
+    let name = escaped(
+        text(2).and_then(Value::as_text).unwrap_or_default(),
+        &['.', '~'],
+    );
+    let header = [text(3), text(4).filter(|_| holds_quantities)]
+        .map(|value| value.cloned().unwrap_or_default());
+    let members = values
+        .get(4 + usize::from(holds_quantities))
+        .map(Value::members)
+        .unwrap_or_default();
+    let records = members
+        .iter()
+        .filter_map(|member| member.as_record()?.index_in(reading));
+    let mut entries: Vec<Entry> = records
+        .map(|record| read_entry(reading, &name, record))
+        .collect();
+    entries.sort_by(|a, b| {
+        (&a.feature, reading.digests[a.record as usize])
+            .cmp(&(&b.feature, reading.digests[b.record as usize]))
+    });
+    entries.dedup_by_key(|entry| entry.record);
+    if entries
+        .windows(2)
+        .any(|pair| pair[0].feature == pair[1].feature)
+    {
+        count_off(entries.iter_mut());
+    }
+    Some(Arc::new(PropertySet {
+        record,
+        name,
+        holds_quantities,
+        header,
+        entries,
+    }))
+}
+
+/// A plain property is just its typed value, and a plain quantity is its number, typed by its class.
+fn read_entry(reading: &Arc<Reading>, set: &str, record: Index) -> Entry {
+    let (class, values) = (reading.layout.step.class(record), reading.values(record));
+    let name = values.first().and_then(Value::as_text).unwrap_or_default();
+    let only = |slot: usize| {
+        let rest_is_blank = values
+            .iter()
+            .enumerate()
+            .all(|(each, value)| each == 0 || each == slot || value.is_blank());
+        values
+            .get(slot)
+            .filter(|_| rest_is_blank && !reading.layout.is_decorated(record))
+    };
+    let plain = match &*class.name {
+        "IfcPropertySingleValue" => only(2)
+            .filter(|value| matches!(value, Value::Typed(_)))
+            .cloned(),
+        _ if class.is_a("IfcPhysicalSimpleQuantity") => only(3)
+            .filter(|value| !value.is_blank())
+            .map(|value| Value::typed(class.name.clone(), value.clone())),
+        _ => None,
+    };
+    let feature = format!("{set}.{}", escaped(name, &['~'])).into();
+    Entry {
+        feature,
+        value: plain.unwrap_or_else(|| reading.record(record)),
+        record,
+    }
+}
+
+/// The features of the sets that share a name.
+pub fn features(name: &str, sets: &[Arc<PropertySet>], found: &mut Vec<(Name, Value)>) {
+    found.extend(
+        sets.iter()
+            .flat_map(|set| &set.entries)
+            .map(|entry| (entry.feature.clone(), entry.value.clone())),
+    );
+    let filled = || sets.iter().filter(|set| !set.entries.is_empty());
+    if filled().count() > 1 || filled().any(|set| !set.header.iter().all(Value::is_blank)) {
+        // The first set takes whatever the others do not list, so that it can grow without a conflict.
+        let rows = filled().enumerate().map(|(place, set)| {
+            let listed = set
+                .entries
+                .iter()
+                .filter(|_| place > 0)
+                .map(|entry| Value::Text(entry.feature.clone()));
+            Value::list(set.header.iter().cloned().chain(listed))
+        });
+        found.push((format!("{name}.{SETS}").into(), Value::list(rows)));
+    }
+}

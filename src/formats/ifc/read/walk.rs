@@ -1,0 +1,181 @@
+//! One walk over a record's tokens serves both its digest and its values, so the two cannot disagree.
+
+use std::borrow::Cow;
+
+use super::Layout;
+use crate::formats::ifc::schema::{Base, Kind, Type};
+use crate::formats::ifc::step::{Fault, Index, Token, Tokens, string};
+
+/// The type of a binary value, which STEP writes without a name.
+pub const BINARY: &str = "BINARY";
+
+pub enum Scalar<'a> {
+    Null,
+    Bool(bool),
+    Integer(i64),
+    Real(f64),
+    Length(f64),
+    Text(&'a str),
+    Symbol(&'a str),
+}
+
+pub trait Sink {
+    /// What a sink keeps while a collection is open.
+    type Open;
+
+    fn scalar(&mut self, scalar: Scalar);
+    fn reference(&mut self, target: Index);
+    fn begin(&mut self, is_set: bool) -> Self::Open;
+    fn begin_member(&mut self, _open: &Self::Open) {}
+    fn end(&mut self, open: Self::Open);
+    fn begin_typed(&mut self, _of: &Type) {}
+    fn end_typed(&mut self, _of: &Type) {}
+    /// A text that is bookkeeping, in place of a value.
+    fn note(&mut self, text: &[u8]);
+    fn end_field(&mut self, _is_blank: bool) {}
+}
+
+pub struct Walk<'a, S> {
+    layout: &'a Layout,
+    sink: &'a mut S,
+    is_geometry: bool,
+    is_complex: bool,
+}
+
+impl<'a, S: Sink> Walk<'a, S> {
+    #[inline]
+    pub fn record(layout: &'a Layout, index: Index, sink: &'a mut S) -> Result<(), Fault> {
+        let class = layout.step.class(index);
+        let mut walk = Self {
+            layout,
+            sink,
+            is_geometry: class.is_geometry,
+            is_complex: class.name.is_empty(),
+        };
+        let (owner_slot, mut slot) = (layout.owner_slot(index), 0);
+        let mut tokens = layout.step.tokens(index);
+        tokens.expect(b'(')?;
+        tokens.items(0, |tokens, token| {
+            let is_bookkeeping =
+                class.is_rooted && (slot < 2 || (slot < 4 && layout.is_folded(index)));
+            let is_blank = if is_bookkeeping
+                || owner_slot == Some(slot)
+                || (token == Token::Derived && class.is_derived(slot))
+            {
+                match token {
+                    Token::String(text) if slot >= 2 => walk.sink.note(text),
+                    _ => walk.sink.scalar(Scalar::Null),
+                }
+                tokens.skip(token, 0)?;
+                true
+            } else {
+                walk.value(tokens, token, class.kind(slot), 0)?;
+                token == Token::Null || walk.is_dangling(token)
+            };
+            walk.sink.end_field(is_blank);
+            slot += 1;
+            Ok(())
+        })?;
+        tokens.expect(b';')
+    }
+
+    #[inline]
+    fn is_dangling(&self, token: Token) -> bool {
+        matches!(token, Token::Reference(id) if self.layout.step.index_of(id).is_none())
+    }
+
+    #[inline]
+    fn real(&self, real: f64, kind: Kind) -> Scalar<'static> {
+        if self.is_geometry || kind.base == Base::Length {
+            Scalar::Length(real)
+        } else {
+            Scalar::Real(real)
+        }
+    }
+
+    #[inline]
+    fn value(
+        &mut self,
+        tokens: &mut Tokens,
+        token: Token,
+        kind: Kind,
+        depth: usize,
+    ) -> Result<(), Fault> {
+        match token {
+            Token::Reference(id) => match self.layout.step.index_of(id) {
+                Some(target) => self.sink.reference(target),
+                None => self.sink.scalar(Scalar::Null),
+            },
+            Token::Integer(whole) if matches!(kind.base, Base::Real | Base::Length) => {
+                self.sink.scalar(self.real(whole as f64, kind));
+            }
+            Token::Integer(whole) => self.sink.scalar(Scalar::Integer(whole)),
+            Token::Real(real) => self.sink.scalar(self.real(real, kind)),
+            Token::Null | Token::Close => self.sink.scalar(Scalar::Null),
+            Token::Open => self.collection(tokens, kind, depth + 1)?,
+            _ => self.rare_value(tokens, token, depth)?,
+        }
+        Ok(())
+    }
+
+    fn rare_value(&mut self, tokens: &mut Tokens, token: Token, depth: usize) -> Result<(), Fault> {
+        let upper = |bytes| match String::from_utf8_lossy(bytes) {
+            text if text.bytes().any(|byte| byte.is_ascii_lowercase()) => {
+                Cow::Owned(text.to_ascii_uppercase())
+            }
+            text => text,
+        };
+        match token {
+            Token::String(raw) => self.sink.scalar(Scalar::Text(&string::decode(raw))),
+            Token::Enumeration(b"T" | b"t") => self.sink.scalar(Scalar::Bool(true)),
+            Token::Enumeration(b"F" | b"f") => self.sink.scalar(Scalar::Bool(false)),
+            Token::Enumeration(item) => self.sink.scalar(Scalar::Symbol(&upper(item))),
+            Token::Binary(digits) => {
+                let of = self.layout.step.schema.defined_type(BINARY);
+                self.sink.begin_typed(&of);
+                self.sink.scalar(Scalar::Text(&upper(digits)));
+                self.sink.end_typed(&of);
+            }
+            Token::Keyword(name) => self.typed(tokens, &upper(name), depth + 1)?,
+            _ => self.sink.scalar(Scalar::Symbol("*")),
+        }
+        Ok(())
+    }
+
+    fn collection(&mut self, tokens: &mut Tokens, kind: Kind, depth: usize) -> Result<(), Fault> {
+        let open = self.sink.begin(kind.is_set());
+        tokens.items(depth, |tokens, token| {
+            if self.is_dangling(token) {
+                return Ok(());
+            }
+            self.sink.begin_member(&open);
+            self.value(tokens, token, kind.element(), depth)
+        })?;
+        self.sink.end(open);
+        Ok(())
+    }
+
+    /// A typed value holds one value. A part of a complex instance holds any number, which count as a list.
+    fn typed(&mut self, tokens: &mut Tokens, name: &str, depth: usize) -> Result<(), Fault> {
+        let of = self.layout.step.schema.defined_type(name);
+        tokens.expect(b'(')?;
+        self.sink.begin_typed(&of);
+        if self.is_complex && depth == 1 {
+            self.collection(tokens, Kind::UNKNOWN, depth)?;
+        } else {
+            let mut count = 0;
+            tokens.items(depth, |tokens, token| {
+                count += 1;
+                if count > 1 {
+                    return Err(tokens.fault("a typed value holds more than one value"));
+                }
+                self.value(tokens, token, of.kind, depth)
+            })?;
+            if count == 0 {
+                self.sink.scalar(Scalar::Null);
+            }
+        }
+        self.sink.end_typed(&of);
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! The STEP file syntax (ISO 10303-21): an index over the bytes, which stay as they are.
+
+mod draft;
+mod scan;
+pub mod string;
+mod token;
+
+use std::sync::Arc;
+
+pub use draft::{Draft, Param};
+pub use token::{Token, Tokens};
+
+use super::schema::{Class, Schema};
+use crate::error::Error;
+use crate::formats::Bytes;
+use crate::model::Map;
+use crate::text;
+
+/// A record's rank in its file. Its STEP id means nothing.
+pub type Index = u32;
+
+/// The target of a reference that leads nowhere.
+pub const NOWHERE: Index = Index::MAX;
+
+#[derive(Clone, Copy)]
+pub struct Entry {
+    /// The offsets of `#`, of the opening bracket, and of what follows `;`.
+    pub start: u32,
+    pub arguments: u32,
+    pub end: u32,
+    first_reference: u32,
+    pub class: u32,
+}
+
+pub struct Step {
+    pub bytes: Bytes,
+    pub schema: &'static Schema,
+    pub entries: Vec<Entry>,
+    /// The classes that occur.
+    pub classes: Vec<Arc<Class>>,
+    /// The targets of all references, record after record.
+    references: Vec<Index>,
+    ids: Ids,
+    /// Above every id that the file defines or mentions.
+    pub next_id: u64,
+    /// Where the last data section's `ENDSEC` starts.
+    pub data_end: usize,
+}
+
+/// From STEP id to index: a table for the usual small ids, and a map for the rest.
+#[derive(Default)]
+struct Ids {
+    dense: Vec<Index>,
+    sparse: Map<u64, Index>,
+}
+
+impl Ids {
+    #[inline]
+    fn get(&self, id: u64) -> Index {
+        let dense = usize::try_from(id).ok().and_then(|id| self.dense.get(id));
+        dense
+            .or_else(|| self.sparse.get(&id))
+            .copied()
+            .unwrap_or(NOWHERE)
+    }
+
+    fn slot(&mut self, id: u64) -> &mut Index {
+        match usize::try_from(id)
+            .ok()
+            .and_then(|id| self.dense.get_mut(id))
+        {
+            Some(slot) => slot,
+            None => self.sparse.entry(id).or_insert(NOWHERE),
+        }
+    }
+}
+
+impl Step {
+    pub fn indexes(&self) -> std::ops::Range<Index> {
+        0..self.entries.len() as Index
+    }
+
+    #[inline]
+    pub fn index_of(&self, id: u64) -> Option<Index> {
+        Some(self.ids.get(id)).filter(|&index| index != NOWHERE)
+    }
+
+    pub fn id(&self, index: Index) -> u64 {
+        token::digits(&self.bytes, self.entries[index as usize].start as usize + 1).0
+    }
+
+    #[inline]
+    pub fn class(&self, index: Index) -> &Arc<Class> {
+        &self.classes[self.entries[index as usize].class as usize]
+    }
+
+    /// The records that a record refers to, with `NOWHERE` for those that are missing.
+    #[inline]
+    pub fn references(&self, index: Index) -> &[Index] {
+        let start = self.entries[index as usize].first_reference as usize;
+        let next = self.entries.get(index as usize + 1);
+        &self.references[start..next.map_or(self.references.len(), |entry| {
+            entry.first_reference as usize
+        })]
+    }
+
+    /// The record's text from its opening bracket on.
+    pub fn tokens(&self, index: Index) -> Tokens<'_> {
+        let entry = self.entries[index as usize];
+        Tokens::new(&self.bytes[..entry.end as usize], entry.arguments as usize)
+    }
+
+    pub fn error(&self, index: Index, fault: Fault) -> Error {
+        Fault {
+            cause: format!("{} in record #{}", fault.cause, self.id(index)),
+            ..fault
+        }
+        .in_file(&self.bytes)
+    }
+}
+
+/// A syntax error at a byte offset.
+#[derive(Debug)]
+pub struct Fault {
+    pub at: usize,
+    pub cause: String,
+}
+
+impl Fault {
+    #[cold]
+    pub fn new(at: usize, cause: impl Into<String>) -> Self {
+        Self {
+            at,
+            cause: cause.into(),
+        }
+    }
+
+    fn in_file(self, bytes: &[u8]) -> Error {
+        let cause = format!("line {}: {}", text::line_at(bytes, self.at), self.cause);
+        Error::new(cause, "Export the model again, or correct that line.")
+    }
+}

@@ -1,0 +1,292 @@
+//! The first pass over a file: where each record is, its class, and what it refers to.
+
+use std::sync::Arc;
+
+use super::token::{digits, skip_blank, word_end};
+use super::{Entry, Fault, Ids, NOWHERE, Step, string};
+use crate::error::Result;
+use crate::formats::Bytes;
+use crate::formats::ifc::schema::{Class, Schema};
+use crate::model::Map;
+use crate::text;
+
+const CUT_OFF: &str = "the file ends too early, so it is probably cut off or still being written";
+
+struct Scanner<'a> {
+    bytes: &'a [u8],
+    at: usize,
+    schema: Option<&'static Schema>,
+    entries: Vec<Entry>,
+    ids: Vec<u64>,
+    mentions: Vec<u64>,
+    classes: Vec<Arc<Class>>,
+    class_places: Map<&'a [u8], u32>,
+    data_end: Option<usize>,
+}
+
+impl Step {
+    pub fn scan(bytes: Bytes) -> Result<Self> {
+        let mut scanner = Scanner::new(&bytes);
+        scanner
+            .file()
+            .and_then(|()| scanner.finish(bytes.clone()))
+            .map_err(|fault| fault.in_file(&bytes))
+    }
+
+    /// Whether the first bytes are those of a STEP file with an IFC schema.
+    pub fn is_ifc(start: &[u8]) -> bool {
+        let mut scanner = Scanner::new(start);
+        // The start of a file is cut off by nature.
+        let _ = scanner.file();
+        scanner.schema.is_some()
+    }
+}
+
+impl<'a> Scanner<'a> {
+    fn new(bytes: &'a [u8]) -> Self {
+        Self {
+            bytes,
+            at: bytes.len() - text::without_mark(bytes).len(),
+            schema: None,
+            entries: Vec::new(),
+            ids: Vec::new(),
+            mentions: Vec::new(),
+            classes: Vec::new(),
+            class_places: Map::default(),
+            data_end: None,
+        }
+    }
+
+    fn fault(&self, at: usize, cause: &str) -> Fault {
+        Fault::new(
+            at,
+            if at >= self.bytes.len() {
+                CUT_OFF
+            } else {
+                cause
+            },
+        )
+    }
+
+    /// The next keyword in upper case, and where it starts.
+    fn keyword(&mut self) -> (String, usize) {
+        let start = skip_blank(self.bytes, self.at);
+        self.at = word_end(self.bytes, start);
+        (
+            String::from_utf8_lossy(&self.bytes[start..self.at]).to_ascii_uppercase(),
+            start,
+        )
+    }
+
+    fn file(&mut self) -> Result<(), Fault> {
+        if u32::try_from(self.bytes.len()).is_err() {
+            return Err(Fault::new(
+                0,
+                "the model is larger than 4 GiB, which is the limit",
+            ));
+        }
+        if self.keyword().0 != "ISO-10303-21" {
+            let cause = if self.bytes.is_empty() {
+                "the file is empty"
+            } else {
+                "it does not start with `ISO-10303-21;`"
+            };
+            return Err(Fault::new(0, format!("this is not an IFC file: {cause}")));
+        }
+        self.statement()?;
+        loop {
+            let (keyword, start) = self.keyword();
+            match keyword.as_str() {
+                "END-ISO-10303-21" => return Ok(()),
+                "" if self.bytes.get(start) != Some(&b';') => {
+                    return Err(self.fault(start, "expected a section such as `DATA;`"));
+                }
+                "FILE_SCHEMA" => {
+                    let statement = self.statement()?;
+                    let name = String::from_utf8_lossy(
+                        statement
+                            .split(|&byte| byte == b'\'')
+                            .nth(1)
+                            .unwrap_or_default(),
+                    );
+                    let unknown =
+                        || Fault::new(start, format!("the schema `{name}` is not one of IFC"));
+                    self.schema = Some(Schema::named(&name).ok_or_else(unknown)?);
+                }
+                "DATA" => self.statement().and_then(|_| self.data())?,
+                _ => _ = self.statement()?,
+            }
+        }
+    }
+
+    /// Moves past the rest of a statement outside the data. Names in headers often have bare apostrophes.
+    fn statement(&mut self) -> Result<&'a [u8], Fault> {
+        let (bytes, start, mut in_string) = (self.bytes, self.at, false);
+        loop {
+            if !in_string {
+                self.at = skip_blank(bytes, self.at);
+            }
+            let byte = *bytes
+                .get(self.at)
+                .ok_or_else(|| Fault::new(bytes.len(), CUT_OFF))?;
+            self.at += 1;
+            match byte {
+                b'\'' if in_string && bytes.get(self.at) == Some(&b'\'') => self.at += 1,
+                b'\'' => {
+                    in_string = !in_string
+                        || !matches!(bytes.get(skip_blank(bytes, self.at)), Some(b',' | b')'))
+                }
+                b';' if !in_string => return Ok(&bytes[start..self.at]),
+                _ => {}
+            }
+        }
+    }
+
+    fn data(&mut self) -> Result<(), Fault> {
+        let schema = self
+            .schema
+            .ok_or_else(|| Fault::new(self.at, "the header has no FILE_SCHEMA"))?;
+        loop {
+            self.at = skip_blank(self.bytes, self.at);
+            match self.bytes.get(self.at) {
+                Some(b'#') => self.record(schema)?,
+                Some(b';') => self.at += 1,
+                _ => break,
+            }
+        }
+        match self.keyword() {
+            (keyword, start) if keyword == "ENDSEC" => self.data_end = Some(start),
+            _ if self.at == self.bytes.len() => return Err(Fault::new(self.at, CUT_OFF)),
+            (_, start)
+                if [b"<<<<<<<", b"======="]
+                    .iter()
+                    .any(|mark| self.bytes[start..].starts_with(*mark)) =>
+            {
+                return Err(Fault::new(
+                    start,
+                    "this is a conflict marker that a line-based merge left",
+                ));
+            }
+            (_, start) => {
+                return Err(Fault::new(
+                    start,
+                    "expected a record such as `#1=IFCWALL(…);`",
+                ));
+            }
+        }
+        self.statement().map(drop)
+    }
+
+    #[inline]
+    fn record(&mut self, schema: &Schema) -> Result<(), Fault> {
+        let (bytes, start) = (self.bytes, self.at);
+        let (id, after_id) = digits(bytes, start + 1);
+        let equals = skip_blank(bytes, after_id);
+        if after_id == start + 1 || bytes.get(equals) != Some(&b'=') {
+            return Err(self.fault(equals, "expected `=` after the number of a record"));
+        }
+        let name_start = skip_blank(bytes, equals + 1);
+        let name = &bytes[name_start..word_end(bytes, name_start)];
+        let arguments = skip_blank(bytes, name_start + name.len());
+        if bytes.get(arguments) != Some(&b'(') {
+            return Err(self.fault(arguments, "expected `(` after the name of a class"));
+        }
+        let first_reference = self.mentions.len() as u32;
+        self.at = self
+            .arguments(arguments)
+            .ok_or_else(|| Fault::new(start, format!("record #{id} has no end: {CUT_OFF}")))?;
+        let class = *self.class_places.entry(name).or_insert_with(|| {
+            let first = &bytes[skip_blank(bytes, arguments + 1)..];
+            let has_global_id = matches!(first.get(..24), Some([b'\'', id @ .., b'\'']) if !id.contains(&b' ') && !id.contains(&b'\''));
+            self.classes.push(schema.class(&String::from_utf8_lossy(name), has_global_id));
+            self.classes.len() as u32 - 1
+        });
+        self.ids.push(id);
+        self.entries.push(Entry {
+            start: start as u32,
+            arguments: arguments as u32,
+            end: self.at as u32,
+            first_reference,
+            class,
+        });
+        Ok(())
+    }
+
+    /// Notes the references up to the record's `;`, and returns the offset after it.
+    #[inline]
+    fn arguments(&mut self, mut at: usize) -> Option<usize> {
+        const MATTERS: [bool; 256] = {
+            let mut table = [false; 256];
+            (
+                table[b'#' as usize],
+                table[b';' as usize],
+                table[b'\'' as usize],
+                table[b'/' as usize],
+            ) = (true, true, true, true);
+            table
+        };
+        let bytes = self.bytes;
+        loop {
+            at += bytes
+                .get(at..)?
+                .iter()
+                .position(|&byte| MATTERS[usize::from(byte)])?;
+            at = match bytes[at] {
+                b';' => return Some(at + 1),
+                b'\'' => string::end(bytes, at + 1)? + 1,
+                b'/' => skip_blank(bytes, at).max(at + 1),
+                _ => {
+                    let (id, end) = digits(bytes, at + 1);
+                    if end > at + 1 {
+                        self.mentions.push(id);
+                    }
+                    end
+                }
+            };
+        }
+    }
+
+    fn finish(self, bytes: Bytes) -> Result<Step, Fault> {
+        let missing = || Fault::new(self.at, "the file has no DATA section");
+        let (schema, data_end) = self.schema.zip(self.data_end).ok_or_else(missing)?;
+        let highest = self
+            .ids
+            .iter()
+            .chain(&self.mentions)
+            .copied()
+            .max()
+            .unwrap_or(0);
+        if highest > i64::MAX as u64 {
+            return Err(Fault::new(
+                data_end,
+                "a record number has more than 63 bits",
+            ));
+        }
+        let dense = highest.min(16 * self.ids.len() as u64 + 1024) as usize;
+        let mut ids = Ids {
+            dense: vec![NOWHERE; dense + 1],
+            ..Ids::default()
+        };
+        for (index, (&id, entry)) in self.ids.iter().zip(&self.entries).enumerate() {
+            let earlier = std::mem::replace(ids.slot(id), index as u32);
+            if let Some(earlier) = self.entries.get(earlier as usize) {
+                let line = text::line_at(&bytes, earlier.start as usize);
+                return Err(Fault::new(
+                    entry.start as usize,
+                    format!("#{id} is defined here and on line {line}"),
+                ));
+            }
+        }
+        let references = self.mentions.iter().map(|&id| ids.get(id)).collect();
+        Ok(Step {
+            bytes,
+            schema,
+            entries: self.entries,
+            classes: self.classes,
+            references,
+            ids,
+            next_id: highest + 1,
+            data_end,
+        })
+    }
+}

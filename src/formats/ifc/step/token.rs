@@ -1,0 +1,244 @@
+//! The tokens within a record. Nothing here allocates.
+
+use super::{Fault, string};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Token<'a> {
+    Reference(u64),
+    Integer(i64),
+    Real(f64),
+    /// Still encoded, without its quotes.
+    String(&'a [u8]),
+    Binary(&'a [u8]),
+    Enumeration(&'a [u8]),
+    /// The name of a type. A bracket follows.
+    Keyword(&'a [u8]),
+    Null,
+    Derived,
+    Open,
+    Close,
+}
+
+pub struct Tokens<'a> {
+    bytes: &'a [u8],
+    pub at: usize,
+    /// Where the last token started.
+    start: usize,
+}
+
+/// Brackets nest three deep in real files.
+const NESTING_LIMIT: usize = 64;
+
+/// The number at `at`, and where it ends. A number too large for any file saturates.
+#[inline]
+pub fn digits(bytes: &[u8], mut at: usize) -> (u64, usize) {
+    let mut number = 0_u64;
+    while let Some(digit @ b'0'..=b'9') = bytes.get(at) {
+        number = number
+            .saturating_mul(10)
+            .saturating_add(u64::from(digit - b'0'));
+        at += 1;
+    }
+    (number, at)
+}
+
+#[inline]
+pub fn word_end(bytes: &[u8], at: usize) -> usize {
+    let is_part = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'!');
+    at + bytes[at..].iter().take_while(|byte| is_part(byte)).count()
+}
+
+/// Moves past white space and comments. An open comment runs to the end.
+#[inline]
+pub fn skip_blank(bytes: &[u8], mut at: usize) -> usize {
+    loop {
+        match bytes.get(at) {
+            Some(1..=b' ') => at += 1,
+            Some(b'/') if bytes.get(at + 1) == Some(&b'*') => {
+                at = memchr::memmem::find(&bytes[at + 2..], b"*/")
+                    .map_or(bytes.len(), |length| at + length + 4);
+            }
+            _ => return at,
+        }
+    }
+}
+
+impl<'a> Tokens<'a> {
+    pub fn new(bytes: &'a [u8], at: usize) -> Self {
+        Self {
+            bytes,
+            at,
+            start: at,
+        }
+    }
+
+    pub fn fault(&self, cause: &str) -> Fault {
+        Fault::new(self.start, cause)
+    }
+
+    /// The last token as it is written.
+    pub fn written(&self) -> &'a [u8] {
+        &self.bytes[self.start..self.at]
+    }
+
+    #[inline]
+    fn peek(&mut self) -> u8 {
+        self.at = skip_blank(self.bytes, self.at);
+        self.start = self.at;
+        self.bytes.get(self.at).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn expect(&mut self, sign: u8) -> Result<(), Fault> {
+        if self.peek() != sign {
+            return Err(self.fault(&format!("expected `{}`", char::from(sign))));
+        }
+        self.at += 1;
+        Ok(())
+    }
+
+    /// Calls `item` with the first token of each item of a list whose bracket is open, and closes it.
+    /// The parts of a complex instance have no commas between them.
+    #[inline]
+    pub fn items(
+        &mut self,
+        depth: usize,
+        mut item: impl FnMut(&mut Self, Token<'a>) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        if depth > NESTING_LIMIT {
+            return Err(self.fault("brackets are nested too deeply"));
+        }
+        loop {
+            let token = self.next()?;
+            if token == Token::Close {
+                return Ok(());
+            }
+            item(self, token)?;
+            match self.peek() {
+                b',' => self.at += 1,
+                b')' => {}
+                letter
+                    if depth == 0
+                        && letter.is_ascii_alphabetic()
+                        && matches!(token, Token::Keyword(_)) => {}
+                _ => return Err(self.fault("expected `,` or `)`")),
+            }
+        }
+    }
+
+    /// Moves past the value that `token` starts.
+    pub fn skip(&mut self, token: Token, depth: usize) -> Result<(), Fault> {
+        match token {
+            Token::Keyword(_) => self.expect(b'(')?,
+            Token::Open => {}
+            _ => return Ok(()),
+        }
+        self.items(depth + 1, |tokens, token| tokens.skip(token, depth + 1))
+    }
+
+    #[inline]
+    fn next(&mut self) -> Result<Token<'a>, Fault> {
+        let (first, bytes) = (self.peek(), self.bytes);
+        let after = self.at + 1;
+        let second = bytes.get(after).copied().unwrap_or(0);
+        let (token, end) = match first {
+            b'#' if second.is_ascii_digit() => {
+                let (id, end) = digits(bytes, after);
+                (Token::Reference(id), end)
+            }
+            b'(' => (Token::Open, after),
+            b')' => (Token::Close, after),
+            b'$' => (Token::Null, after),
+            b'*' => (Token::Derived, after),
+            // Some exporters write nothing at all for an empty attribute.
+            b',' => (Token::Null, self.at),
+            b'\'' => {
+                let close = string::end(bytes, after)
+                    .ok_or_else(|| self.fault("a string is not closed"))?;
+                (Token::String(&bytes[after..close]), close + 1)
+            }
+            b'"' => self.enclosed(b'"', Token::Binary)?,
+            b'.' if !second.is_ascii_digit() => self.enclosed(b'.', Token::Enumeration)?,
+            b'0'..=b'9' | b'-' | b'+' | b'.' => self.number()?,
+            b'A'..=b'Z' | b'a'..=b'z' | b'!' => self.not_finite(self.at).unwrap_or_else(|| {
+                let end = word_end(bytes, self.at);
+                (Token::Keyword(&bytes[self.at..end]), end)
+            }),
+            _ => return Err(self.fault("expected a value")),
+        };
+        self.at = end;
+        Ok(token)
+    }
+
+    fn enclosed(
+        &self,
+        mark: u8,
+        token: fn(&'a [u8]) -> Token<'a>,
+    ) -> Result<(Token<'a>, usize), Fault> {
+        let rest = &self.bytes[self.at + 1..];
+        let length = rest
+            .iter()
+            .position(|byte| [mark, b',', b')'].contains(byte))
+            .filter(|&at| rest[at] == mark);
+        let length = length
+            .ok_or_else(|| self.fault(&format!("expected a closing `{}`", char::from(mark))))?;
+        Ok((token(&rest[..length]), self.at + length + 2))
+    }
+
+    #[inline]
+    fn number(&self) -> Result<(Token<'a>, usize), Fault> {
+        let (bytes, is_negative) = (self.bytes, self.bytes[self.at] == b'-');
+        let unsigned = self.at + usize::from(is_negative || bytes[self.at] == b'+');
+        let (whole, end) = digits(bytes, unsigned);
+        if end > unsigned
+            && !matches!(bytes.get(end), Some(b'.' | b'E' | b'e'))
+            && let Ok(whole) = i64::try_from(whole)
+        {
+            return Ok((
+                Token::Integer(if is_negative { -whole } else { whole }),
+                end,
+            ));
+        }
+        let special = match bytes.get(end..end + 2) {
+            Some(b".#") => self.not_finite(end + 2),
+            _ if end == unsigned => self.not_finite(unsigned),
+            _ => None,
+        };
+        let plain = || {
+            fast_float2::parse_partial(&bytes[self.at..])
+                .ok()
+                .map(|(real, length)| (Token::Real(real), self.at + length))
+        };
+        special
+            .or_else(plain)
+            .ok_or_else(|| self.fault("expected a number"))
+    }
+
+    /// Infinity and NaN as C runtimes print them: `inf`, `-nan(ind)`, `1.#INF00`, `-1.#IND`.
+    fn not_finite(&self, at: usize) -> Option<(Token<'a>, usize)> {
+        let rest = &self.bytes[at..];
+        let starts = |word: &str| {
+            rest.get(..word.len())
+                .is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()))
+        };
+        let real = match ["inf", "nan", "ind", "qnan", "snan"]
+            .iter()
+            .position(|word| starts(word))?
+        {
+            0 if self.bytes[self.at] == b'-' => f64::NEG_INFINITY,
+            0 => f64::INFINITY,
+            _ => f64::NAN,
+        };
+        let mut end = at
+            + rest
+                .iter()
+                .take_while(|byte| byte.is_ascii_alphanumeric() || b".+-".contains(byte))
+                .count();
+        if self.bytes.get(end) == Some(&b'(') {
+            end = word_end(self.bytes, end + 1);
+            end += usize::from(real.is_nan() && self.bytes.get(end) == Some(&b')'));
+            self.bytes[..end].ends_with(b")").then_some(())?;
+        }
+        Some((Token::Real(real), end))
+    }
+}

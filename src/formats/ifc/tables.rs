@@ -1,0 +1,249 @@
+//! What Tenon knows about IFC beyond the schema, as tables.
+
+use std::sync::Arc;
+
+use super::schema::{Class, Schema};
+use crate::model::{Object, Role};
+use crate::operations::placement::PLACEMENT;
+use crate::operations::{CONTAINER, MATERIAL, TYPE};
+
+pub const PART_OF: &str = "PartOf";
+pub const HOST: &str = "Host";
+pub const OPENING: &str = "Opening";
+/// Ordered nesting is a feature of the whole, since the order belongs to no part.
+pub const NESTS: &str = "Nests";
+pub const MAPS: &str = "RepresentationMaps";
+/// Each of a type's maps is a feature of its own, such as `RepresentationMap Body`.
+pub const MAP: &str = "RepresentationMap";
+pub const PROPERTY_SETS: &str = "HasPropertySets";
+
+/// Relationships that say nothing but whom the member relates to. That is then the feature's value.
+const DIRECT: [(&str, &str); 7] = [
+    ("IfcRelContainedInSpatialStructure", CONTAINER),
+    ("IfcRelDefinesByType", TYPE),
+    ("IfcRelAssociatesMaterial", MATERIAL),
+    ("IfcRelAggregates", PART_OF),
+    ("IfcRelVoidsElement", HOST),
+    ("IfcRelFillsElement", OPENING),
+    ("IfcRelNests", "NestedIn"),
+];
+
+/// The features that lead up to a storey.
+pub const UPWARD: [&str; 5] = [CONTAINER, PART_OF, HOST, OPENING, "NestedIn"];
+
+/// Shared resources that are objects, and the attributes that name them.
+const RESOURCES: [(&str, &[&str]); 4] = [
+    ("IfcMaterial", &["Name"]),
+    ("IfcSurfaceStyle", &["Name"]),
+    ("IfcPresentationLayerAssignment", &["Name"]),
+    (
+        "IfcGeometricRepresentationContext",
+        &["ContextType", "ContextIdentifier", "TargetView"],
+    ),
+];
+
+/// Records that point at what they describe, and the attribute with which they do.
+const DECORATORS: [(&str, &str); 17] = [
+    ("IfcStyledItem", "Item"),
+    ("IfcPresentationLayerAssignment", "AssignedItems"),
+    ("IfcShapeAspect", "PartOfProductDefinitionShape"),
+    ("IfcIndexedColourMap", "MappedTo"),
+    ("IfcIndexedTextureMap", "MappedTo"),
+    ("IfcTextureMap", "MappedTo"),
+    ("IfcMaterialDefinitionRepresentation", "RepresentedMaterial"),
+    ("IfcMaterialProperties", "Material"),
+    ("IfcMaterialRelationship", "RelatingMaterial"),
+    (
+        "IfcMaterialClassificationRelationship",
+        "ClassifiedMaterial",
+    ),
+    ("IfcProfileProperties", "ProfileDefinition"),
+    ("IfcCoordinateOperation", "SourceCRS"),
+    ("IfcWellKnownText", "CoordinateReferenceSystem"),
+    ("IfcExternalReferenceRelationship", "RelatedResourceObjects"),
+    (
+        "IfcResourceConstraintRelationship",
+        "RelatedResourceObjects",
+    ),
+    ("IfcResourceApprovalRelationship", "RelatedResourceObjects"),
+    ("IfcDocumentInformationRelationship", "RelatingDocument"),
+];
+
+/// Definitions that planners keep in a model whether or not anything uses them. Equal ones are the same thing.
+const LIBRARY: [&str; 17] = [
+    "IfcNamedUnit",
+    "IfcDerivedUnit",
+    "IfcMonetaryUnit",
+    "IfcMaterialLayerSet",
+    "IfcMaterialProfileSet",
+    "IfcMaterialConstituentSet",
+    "IfcProfileDef",
+    "IfcPresentationStyle",
+    "IfcClassification",
+    "IfcExternalReference",
+    "IfcDocumentInformation",
+    "IfcLibraryInformation",
+    "IfcPropertyEnumeration",
+    "IfcCoordinateReferenceSystem",
+    "IfcConstraint",
+    "IfcApproval",
+    "IfcAppliedValue",
+];
+
+/// Other records that a writer takes from the file if it has an equal one.
+const REUSED: [&str; 6] = [
+    "IfcRepresentationMap",
+    "IfcObjectPlacement",
+    "IfcGridAxis",
+    "IfcMaterialList",
+    "IfcOrganization",
+    "IfcPerson",
+];
+
+/// Records that belong to one user, so that a writer never shares them between objects.
+const EXCLUSIVE: [&str; 4] = [
+    "IfcRoot",
+    "IfcProductRepresentation",
+    "IfcRepresentation",
+    "IfcShapeAspect",
+];
+
+/// How the records of a class enter the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    /// Part of the value of whatever refers to it.
+    Data,
+    /// An object that goes by its GlobalId.
+    Rooted,
+    /// An object that goes by the values of these attributes.
+    Resource(&'static str, &'static [&'static str]),
+    /// Attaches property sets.
+    PropertyLink,
+    Relationship(Relationship),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Relationship {
+    /// The attribute with the objects whose feature it is.
+    pub member: usize,
+    /// The feature and the attribute with its value. Without this, the class names the feature.
+    pub direct: Option<(&'static str, usize)>,
+}
+
+/// Ends the id of a record that is an object only because it lies on a cycle.
+pub const CYCLE: &str = ":cycle";
+
+pub fn class_of(schema: &Schema, object: &Object) -> Arc<Class> {
+    schema.class(object.class(), !object.key.stem().ends_with(CYCLE))
+}
+
+pub fn sort(class: &Class) -> Sort {
+    if let Some((name, naming)) = RESOURCES.iter().find(|row| class.is_a(row.0)) {
+        return Sort::Resource(name, naming);
+    }
+    if &*class.name == "IfcRelDefinesByProperties" {
+        return Sort::PropertyLink;
+    }
+    if let Some(relationship) = relationship(class) {
+        return Sort::Relationship(relationship);
+    }
+    let is_object = class.is_any(&["IfcObjectDefinition", "IfcPropertySetTemplate"]);
+    if is_object || (class.is_rooted && !class.is_known()) {
+        Sort::Rooted
+    } else {
+        Sort::Data
+    }
+}
+
+fn relationship(class: &Class) -> Option<Relationship> {
+    let slot = |prefix: &str| {
+        class
+            .attributes
+            .iter()
+            .position(|attribute| attribute.name.starts_with(prefix))
+    };
+    let (related, relating) = slot("Related")
+        .zip(slot("Relating"))
+        .or(slot("Related").map(|slot| (slot, slot)))?;
+    let direct = DIRECT
+        .iter()
+        .find(|row| *row.0 == *class.name)
+        .map(|row| (row.1, relating));
+    class.is_a("IfcRelationship").then_some(match direct {
+        _ if class.is_a("IfcRelNests") && !class.kind(related).is_set() => Relationship {
+            member: relating,
+            direct: Some((NESTS, related)),
+        },
+        // Boundaries are derived from their space, and virtual ones have no element.
+        _ if class.is_a("IfcRelSpaceBoundary") => Relationship {
+            member: relating,
+            direct,
+        },
+        _ => Relationship {
+            member: related,
+            direct,
+        },
+    })
+}
+
+/// The first word of a feature's name, without the counter of a duplicate.
+pub fn stem(feature: &str) -> &str {
+    feature.split([' ', '~']).next().unwrap_or(feature)
+}
+
+/// The class of the records behind a feature that is neither an attribute nor a property.
+pub fn class_of_feature<'a>(schema: &'a Schema, feature: &str) -> Option<&'a Arc<Class>> {
+    let stem = stem(feature);
+    let direct = DIRECT.iter().find(|row| row.1 == stem).map(|row| row.0);
+    let name = if stem == NESTS {
+        "IfcRelNests"
+    } else {
+        direct.unwrap_or(stem)
+    };
+    schema.known_class(name).filter(|class| match sort(class) {
+        Sort::Relationship(relationship) => {
+            relationship.direct.map_or(name, |direct| direct.0) == stem
+        }
+        _ => class.is_a("IfcPropertySetDefinition") || decorated_slot(class).is_some(),
+    })
+}
+
+/// Whether other objects may follow this feature.
+pub fn is_followed(feature: &str) -> bool {
+    feature == PLACEMENT || stem(feature) == MAP
+}
+
+pub fn decorated_slot(class: &Class) -> Option<usize> {
+    DECORATORS
+        .iter()
+        .find(|row| class.is_a(row.0))
+        .and_then(|row| class.slot(row.1))
+}
+
+pub fn is_layer(class: &Class) -> bool {
+    class.is_a("IfcPresentationLayerAssignment")
+}
+
+pub fn is_library(class: &Class) -> bool {
+    class.is_any(&LIBRARY)
+}
+
+pub fn is_reused(class: &Class) -> bool {
+    is_library(class) || class.is_any(&REUSED)
+}
+
+pub fn is_exclusive(class: &Class) -> bool {
+    class.is_any(&EXCLUSIVE)
+}
+
+pub fn role(class: &Class) -> Role {
+    match sort(class) {
+        Sort::Resource(..) if is_layer(class) => Role::Transient,
+        Sort::Resource(..) => Role::Resource,
+        Sort::Rooted if class.is_any(&["IfcTypeObject", "IfcPropertySetTemplate"]) => {
+            Role::Resource
+        }
+        Sort::Rooted => Role::Element,
+        _ => Role::Link,
+    }
+}

@@ -1,0 +1,68 @@
+//! Reads a patched file back, so that a fault in the writer stops the command instead of reaching a file.
+
+use crate::error::{Error, Result};
+use crate::formats::Bytes;
+use crate::formats::ifc::read::Read;
+use crate::formats::ifc::read::properties::SETS;
+use crate::formats::ifc::step::Step;
+use crate::model::{Comparer, Delta, Model, Object, Poid, Role, Value};
+
+pub fn unwritable(cause: impl std::fmt::Display) -> Error {
+    Error::new(
+        format!("the result cannot be written as IFC: {cause}"),
+        "Nothing was changed. Make that edit in a CAD tool, or leave it out.",
+    )
+}
+
+fn without_counter(feature: &str) -> &str {
+    feature
+        .rsplit_once('~')
+        .filter(|(_, count)| count.parse::<u32>().is_ok())
+        .map_or(feature, |(name, _)| name)
+}
+
+/// The members of all features of one name. Which duplicate gets which counter is up to the reader.
+fn members(object: &Object, name: &str) -> Value {
+    let alike = object
+        .features()
+        .iter()
+        .filter(|(each, _)| without_counter(each) == name);
+    Value::set(alike.flat_map(|(_, value)| match value {
+        Value::Set(members) => members.to_vec(),
+        other => vec![other.clone()],
+    }))
+}
+
+pub fn holds(bytes: &Bytes, ids: &[(u64, Poid)], target: &Model) -> Result<()> {
+    let written = Step::scan(bytes.clone())
+        .and_then(|step| Read::with_ids(step, ids))
+        .map_err(unwritable)?
+        .model;
+    let mut comparer = Comparer::across(target, &written);
+    for each in Delta::between(target, &written).changed() {
+        match (&each.old, &each.new) {
+            (Some(wanted), Some(got)) => {
+                let names = each.features.iter().map(|name| without_counter(name));
+                for name in names.filter(|name| !name.ends_with(SETS)) {
+                    if !comparer.same(&members(wanted, name), &members(got, name)) {
+                        return Err(unwritable(format!(
+                            "{name} of {} would not read back as it should",
+                            target.title(wanted)
+                        )));
+                    }
+                }
+            }
+            (Some(unused), None) if target.domain.role(unused) == Role::Transient => {}
+            (Some(lost), None) => {
+                return Err(unwritable(format!("{} would be lost", target.title(lost))));
+            }
+            (None, _) => {
+                return Err(unwritable(format!(
+                    "{} would be left over",
+                    written.title_of(&each.id)
+                )));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! Definitions that are the same thing wherever they are equal: units, layer sets, profiles and the like.
+
+use super::Writer;
+use crate::error::Result;
+use crate::formats::ifc::read::Read;
+use crate::formats::ifc::schema::Class;
+use crate::formats::ifc::step::Index;
+use crate::formats::ifc::tables;
+use crate::model::{Digest, Fields, Map};
+
+/// The unnamed records of some classes, with their digests.
+fn records(read: &Read, is_wanted: fn(&Class) -> bool) -> impl Iterator<Item = (Digest, Index)> {
+    let layout = &read.reading.layout;
+    let wanted: Vec<bool> = layout
+        .step
+        .classes
+        .iter()
+        .map(|class| is_wanted(class))
+        .collect();
+    let indexes = layout
+        .step
+        .indexes()
+        .filter(move |&index| wanted[layout.step.entries[index as usize].class as usize]);
+    indexes
+        .filter(|&index| !layout.is_named(index))
+        .map(|index| (read.reading.digests[index as usize], index))
+}
+
+/// A profile without a name is the outline of one element, and editing it must not edit another.
+fn is_anonymous_profile(class: &Class, fields: &Fields) -> bool {
+    class.is_a("IfcProfileDef") && fields.get(1).as_text().is_none_or(str::is_empty)
+}
+
+impl Writer<'_> {
+    pub(super) fn equal_in_file(
+        &mut self,
+        class: &Class,
+        fields: &Fields,
+        digest: Digest,
+    ) -> Option<u64> {
+        if !tables::is_reused(class) || is_anonymous_profile(class, fields) {
+            return None;
+        }
+        let ids = || {
+            records(self.source, tables::is_reused)
+                .map(|(digest, index)| (digest, self.layout.step.id(index)))
+                .collect()
+        };
+        self.reusable.get_or_insert_with(ids).get(&digest).copied()
+    }
+
+    /// Brings along the definitions that their side added but does not use, and keeps those that it kept.
+    pub(super) fn carry_library(&mut self, origin: Option<&Read>, theirs: &Read) -> Result<()> {
+        let mut known: Option<Map<Digest, Index>> = None;
+        for (digest, index) in records(theirs, tables::is_library) {
+            let value = theirs.reading.record(index);
+            let Some(record) = value
+                .as_record()
+                .filter(|_| theirs.reading.layout.uses[index as usize] == 0)
+            else {
+                continue;
+            };
+            let (class, fields) = (theirs.reading.layout.step.class(index), record.open());
+            if let Some(id) = self.equal_in_file(class, &fields, digest) {
+                self.patch.keep(id);
+                continue;
+            }
+            let known = known.get_or_insert_with(|| {
+                origin
+                    .into_iter()
+                    .flat_map(|origin| records(origin, tables::is_library))
+                    .collect()
+            });
+            let is_whole = !value.refers_to(|id, part| !self.target.resolves(id, part));
+            if !known.contains_key(&digest) && !is_anonymous_profile(class, &fields) && is_whole {
+                self.begin_feature(None);
+                self.record(record)?;
+            }
+        }
+        Ok(())
+    }
+}

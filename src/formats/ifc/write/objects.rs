@@ -1,0 +1,236 @@
+//! Adds, changes and removes the records of objects, feature by feature.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::Writer;
+use super::check::unwritable;
+use crate::error::Result;
+use crate::formats::ifc::read::global_id;
+use crate::formats::ifc::schema::Class;
+use crate::formats::ifc::step::{Index, Param};
+use crate::formats::ifc::tables::{self, Sort};
+use crate::model::{CLASS, Delta, Digest, Name, Object, ObjectDelta, Value, split_property};
+
+/// One record of an object that is being written.
+pub struct Subject<'s> {
+    pub id: u64,
+    /// `None` for a new object.
+    pub index: Option<Index>,
+    pub class: Arc<Class>,
+    pub old: Option<&'s Object>,
+    pub new: &'s Object,
+}
+
+impl Writer<'_> {
+    pub(super) fn objects(&mut self, delta: &Delta) -> Result<()> {
+        let mut changed: Vec<&ObjectDelta> = delta.iter().collect();
+        changed.sort_by_key(|each| each.new.as_ref().map(|object| object.position));
+        // Every object has its record before any feature refers to it.
+        for each in &changed {
+            match (&each.old, &each.new) {
+                (None, Some(new)) => self.begin_object(new),
+                (Some(_), None) => self
+                    .ids_of(&each.id)
+                    .into_iter()
+                    .for_each(|id| self.patch.delete(id)),
+                _ => {}
+            }
+        }
+        for (each, new) in changed
+            .iter()
+            .filter_map(|each| Some((each, each.new.as_deref()?)))
+        {
+            let all = || {
+                new.features()
+                    .iter()
+                    .map(|(name, _)| name.clone())
+                    .filter(|name| &**name != CLASS)
+                    .collect()
+            };
+            let features: Vec<Name> = if each.old.is_some() {
+                each.features.clone()
+            } else {
+                all()
+            };
+            for id in self.ids_of(&each.id) {
+                let index = self.layout.step.index_of(id);
+                self.object(
+                    &Subject {
+                        id,
+                        index,
+                        class: self.class_of(new),
+                        old: each.old.as_deref(),
+                        new,
+                    },
+                    &features,
+                )?;
+            }
+        }
+        self.drop_unused_layers(&changed);
+        Ok(())
+    }
+
+    fn class_of(&self, object: &Object) -> Arc<Class> {
+        tables::class_of(self.layout.step.schema, object)
+    }
+
+    fn begin_object(&mut self, object: &Object) {
+        let id = self.patch.fresh_id();
+        self.added.insert(object.id.clone(), id);
+        self.put(id, &self.class_of(object), Vec::new());
+    }
+
+    /// A layer is valid only with something on it.
+    fn drop_unused_layers(&mut self, changed: &[&ObjectDelta]) {
+        for (id, new) in changed
+            .iter()
+            .filter_map(|each| self.added.get(&each.id).zip(each.new.as_ref()))
+        {
+            let class = self.class_of(new);
+            let mut is_empty = false;
+            if let Some(slot) = tables::decorated_slot(&class).filter(|_| tables::is_layer(&class))
+            {
+                self.patch
+                    .edit(*id, |draft| is_empty = draft.get(slot).ids().is_empty());
+            }
+            if is_empty {
+                self.patch.delete(*id);
+            }
+        }
+    }
+
+    fn object(&mut self, subject: &Subject, features: &[Name]) -> Result<()> {
+        self.salt = Digest::of_reference(&subject.new.key, None);
+        if let Some(index) = subject
+            .index
+            .filter(|_| features.iter().any(|name| &**name == CLASS))
+        {
+            self.reclassify(subject, index)?;
+        }
+        if subject.class.is_rooted
+            && subject
+                .old
+                .is_none_or(|old| global_id(&old.key) != global_id(&subject.new.key))
+        {
+            self.patch.edit(subject.id, |draft| {
+                *draft.slot(0) = Param::string(global_id(&subject.new.key))
+            });
+        }
+        let mut sets = BTreeSet::new();
+        for feature in features.iter().filter(|name| &***name != CLASS) {
+            match split_property(feature) {
+                Some((set, _)) => _ = sets.insert(set),
+                None => self.feature(subject, feature)?,
+            }
+        }
+        self.property_sets(subject, &sets, features)
+    }
+
+    /// Attributes keep their values by name.
+    fn reclassify(&mut self, subject: &Subject, index: Index) -> Result<()> {
+        let old_class = self.layout.step.class(index);
+        let mut params = vec![Param::NULL; subject.class.attributes.len()];
+        self.patch.edit(subject.id, |draft| {
+            for (slot, param) in std::mem::take(&mut draft.params)
+                .into_iter()
+                .enumerate()
+                .filter(|(slot, _)| !old_class.is_derived(*slot))
+            {
+                if let Some(slot) = subject.class.slot(&old_class.attribute_name(slot)) {
+                    params.resize(params.len().max(slot + 1), Param::NULL);
+                    params[slot] = param;
+                }
+            }
+        });
+        self.put(subject.id, &subject.class, params);
+        let stranded =
+            |name: &&Name| old_class.slot(name).is_some() && subject.class.slot(name).is_none();
+        match subject
+            .new
+            .features()
+            .iter()
+            .map(|(name, _)| name)
+            .find(stranded)
+        {
+            Some(name) => Err(unwritable(format!(
+                "{} still has {name}, which its new class does not allow",
+                self.target.title(subject.new)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn feature(&mut self, subject: &Subject, feature: &Name) -> Result<()> {
+        let (old, new) = (
+            subject.old.and_then(|old| old.get(feature)),
+            subject.new.get(feature),
+        );
+        self.begin_feature(old);
+        let param = match new {
+            Some(Value::Record(record)) if tables::is_followed(feature) => {
+                let id = self.anchor(&subject.new.id, feature);
+                let decorators = self
+                    .layout
+                    .step
+                    .index_of(id)
+                    .into_iter()
+                    .flat_map(|index| self.layout.decorators.of(index));
+                for decorator in decorators {
+                    self.patch.leave(decorator, id);
+                }
+                Some(Param::Reference(self.create(&record.open(), Some(id))?))
+            }
+            _ => None,
+        };
+        if let Some(slot) = subject.class.slot(feature) {
+            let param = param.map_or_else(|| self.param(new.unwrap_or(&Value::Null)), Ok)?;
+            self.patch
+                .edit(subject.id, |draft| *draft.slot(slot) = param);
+            return Ok(());
+        }
+        match tables::class_of_feature(self.layout.step.schema, feature) {
+            Some(class) => match tables::sort(class) {
+                Sort::Relationship(relationship) => {
+                    self.relationships(subject, class, relationship, old, new)
+                }
+                _ => self.attachment(subject, old, new),
+            },
+            None if new.is_none() || param.is_some() => Ok(()),
+            None => Err(unwritable(format!(
+                "{} has no attribute {feature} in {}",
+                subject.class.name, self.layout.step.schema.name
+            ))),
+        }
+    }
+
+    /// A predefined property set, or a record that points at the object to describe it.
+    fn attachment(
+        &mut self,
+        subject: &Subject,
+        old: Option<&Value>,
+        new: Option<&Value>,
+    ) -> Result<()> {
+        if let Some((old, index)) = old.zip(subject.index) {
+            let is_old = |each: &Index| self.source.reading.value(*each).digest() == old.digest();
+            let decorators: Vec<Index> = self.layout.decorators.of(index).filter(is_old).collect();
+            for decorator in decorators {
+                self.patch.leave(decorator, subject.id);
+            }
+            self.index_of(old)
+                .into_iter()
+                .for_each(|set| self.detach(subject, set));
+        }
+        let Some(new) = new else {
+            return Ok(());
+        };
+        match new.as_record().map(|record| record.open()) {
+            Some(set) if self.layout.step.schema.class(&set.class, false).is_rooted => {
+                let id = self.create(&set, None)?;
+                self.attach(subject, id);
+                Ok(())
+            }
+            _ => self.decorate(subject.id, new),
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Edits to the records of a file, and the clean-up that keeps the file sound after them.
+
+use std::collections::BTreeMap;
+
+use crate::formats::ifc::read::Layout;
+use crate::formats::ifc::step::{Draft, Index, NOWHERE, Param};
+use crate::model::{Map, Set};
+
+/// The records that differ from the file, by STEP id. `None` is a deleted one.
+pub type Drafts<'a> = BTreeMap<u64, Option<Draft<'a>>>;
+
+pub struct Patch<'a> {
+    layout: &'a Layout,
+    drafts: Drafts<'a>,
+    next_id: u64,
+    /// For a record and one of its attributes, the members to take out. Done in one go, as lists can be long.
+    leaving: BTreeMap<(u64, usize), Set<u64>>,
+    /// Records that stay even if nothing uses them.
+    kept: Set<u64>,
+}
+
+impl<'a> Patch<'a> {
+    pub fn new(layout: &'a Layout) -> Self {
+        Self {
+            layout,
+            drafts: Drafts::new(),
+            next_id: layout.step.next_id,
+            leaving: BTreeMap::new(),
+            kept: Set::default(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.drafts.is_empty() && self.leaving.is_empty()
+    }
+
+    pub fn fresh_id(&mut self) -> u64 {
+        self.next_id += 1;
+        self.next_id - 1
+    }
+
+    pub fn put(&mut self, id: u64, draft: Draft<'a>) {
+        self.drafts.insert(id, Some(draft));
+    }
+
+    pub fn delete(&mut self, id: u64) {
+        self.drafts.insert(id, None);
+    }
+
+    pub fn keep(&mut self, id: u64) {
+        self.kept.insert(id);
+    }
+
+    /// Edits a record, unless it was deleted.
+    pub fn edit(&mut self, id: u64, edit: impl FnOnce(&mut Draft<'a>)) {
+        let step = &self.layout.step;
+        if let Some(draft) = self
+            .drafts
+            .entry(id)
+            .or_insert_with(|| step.index_of(id).map(|index| step.draft(index)))
+        {
+            edit(draft);
+        }
+    }
+
+    /// Takes a member out of a relationship or a decorator, which goes when it has none left.
+    /// False if the member has left already.
+    pub fn leave(&mut self, holder: Index, member: u64) -> bool {
+        let slot = self.layout.owner_slot(holder);
+        slot.is_some_and(|slot| {
+            self.leaving
+                .entry((self.layout.step.id(holder), slot))
+                .or_default()
+                .insert(member)
+        })
+    }
+
+    pub fn finish(mut self) -> Drafts<'a> {
+        // Each step can leave work for the others.
+        loop {
+            for ((holder, slot), members) in std::mem::take(&mut self.leaving) {
+                let mut stays = true;
+                self.edit(holder, |draft| {
+                    stays = draft.slot(slot).strip(&|id| members.contains(&id))
+                });
+                if !stays {
+                    self.delete(holder);
+                }
+            }
+            let had_garbage = self.collect_garbage();
+            if !self.drop_dangling() && !had_garbage {
+                return self.drafts;
+            }
+        }
+    }
+
+    /// Deletes the records that these edits left without a user. Those that had none before stay.
+    fn collect_garbage(&mut self) -> bool {
+        let (layout, step) = (self.layout, &self.layout.step);
+        // How many users each record gained or lost.
+        let mut balance: Map<Index, i64> = Map::default();
+        for (&id, draft) in &self.drafts {
+            let index = step.index_of(id);
+            index
+                .iter()
+                .flat_map(|&index| layout.references(index))
+                .for_each(|&target| *balance.entry(target).or_default() -= 1);
+            let weak = index
+                .filter(|&index| layout.is_decorator(index))
+                .and_then(|index| layout.owner_slot(index));
+            let params = draft
+                .iter()
+                .flat_map(|draft| draft.params.iter().enumerate())
+                .filter(|(slot, _)| Some(*slot) != weak);
+            params
+                .flat_map(|(_, param)| step.targets(param))
+                .for_each(|target| *balance.entry(target).or_default() += 1);
+        }
+        balance.remove(&NOWHERE);
+        let mut suspects: Vec<Index> = balance.keys().copied().collect();
+        let mut found = false;
+        while let Some(index) = suspects.pop() {
+            let id = step.id(index);
+            let is_unused = layout.uses[index as usize] > 0
+                && i64::from(layout.uses[index as usize]) + balance[&index] <= 0;
+            if !is_unused || layout.is_object(index) || self.kept.contains(&id) {
+                continue;
+            }
+            match self.drafts.insert(id, None) {
+                Some(None) => continue,
+                // The next round counts what an edited record released.
+                Some(Some(_)) => {}
+                None => {
+                    for &target in layout
+                        .references(index)
+                        .iter()
+                        .filter(|&&target| target != NOWHERE)
+                    {
+                        *balance.entry(target).or_default() -= 1;
+                        suspects.push(target);
+                    }
+                }
+            }
+            found = true;
+        }
+        found
+    }
+
+    /// Takes deleted records out of all collections, and deletes what cannot do without them.
+    fn drop_dangling(&mut self) -> bool {
+        let step = &self.layout.step;
+        let gone: Set<u64> = self
+            .drafts
+            .iter()
+            .filter(|(_, draft)| draft.is_none())
+            .map(|(&id, _)| id)
+            .collect();
+        if gone.is_empty() {
+            return false;
+        }
+        let mut is_gone = vec![false; step.entries.len()];
+        gone.iter()
+            .filter_map(|&id| step.index_of(id))
+            .for_each(|index| is_gone[index as usize] = true);
+        let untouched = step.indexes().filter(|&index| {
+            step.references(index)
+                .iter()
+                .any(|&to| to != NOWHERE && is_gone[to as usize])
+        });
+        let untouched = untouched
+            .map(|index| step.id(index))
+            .filter(|id| !self.drafts.contains_key(id));
+        let mentions_gone = |draft: &Draft| {
+            draft
+                .params
+                .iter()
+                .flat_map(Param::ids)
+                .any(|id| gone.contains(&id))
+        };
+        let edited = self
+            .drafts
+            .iter()
+            .filter(|(_, draft)| draft.as_ref().is_some_and(mentions_gone))
+            .map(|(&id, _)| id);
+        let affected: Vec<u64> = untouched.chain(edited).collect();
+        for &id in &affected {
+            let mut stays = true;
+            self.edit(id, |draft| {
+                stays = draft
+                    .params
+                    .iter_mut()
+                    .all(|param| param.strip(&|id| gone.contains(&id)))
+            });
+            if !stays {
+                self.delete(id);
+            }
+        }
+        !affected.is_empty()
+    }
+}

@@ -1,0 +1,40 @@
+//! Splices edited records into the bytes of a file.
+
+use super::patch::Drafts;
+use crate::formats::ifc::step::Step;
+
+pub fn render(step: &Step, drafts: &Drafts) -> Vec<u8> {
+    let bytes = &step.bytes[..];
+    let before_end = &bytes[..step.data_end];
+    let has_crlf =
+        memchr::memrchr(b'\n', before_end).is_some_and(|at| bytes[..at].ends_with(b"\r"));
+    let line_break: &[u8] = if has_crlf { b"\r\n" } else { b"\n" };
+    let mut edited: Vec<_> = drafts
+        .iter()
+        .filter_map(|(&id, draft)| Some((step.index_of(id)?, id, draft)))
+        .collect();
+    edited.sort_unstable_by_key(|each| each.0);
+    let mut out = Vec::with_capacity(bytes.len() + 100 * drafts.len());
+    let mut copied = 0;
+    for (index, id, draft) in edited {
+        let entry = step.entries[index as usize];
+        out.extend_from_slice(&bytes[copied..entry.start as usize]);
+        copied = entry.end as usize;
+        match draft {
+            Some(draft) => draft.write(id, &mut out),
+            None if out.ends_with(b"\n") && bytes[copied..].starts_with(line_break) => {
+                copied += line_break.len()
+            }
+            None => {}
+        }
+    }
+    out.extend_from_slice(&before_end[copied..]);
+    for (&id, draft) in drafts.range(step.next_id..) {
+        if let Some(draft) = draft {
+            draft.write(id, &mut out);
+            out.extend_from_slice(line_break);
+        }
+    }
+    out.extend_from_slice(&bytes[step.data_end..]);
+    out
+}

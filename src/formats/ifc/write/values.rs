@@ -1,0 +1,264 @@
+//! Turns values into records, reusing those that the file has.
+
+use super::Writer;
+use super::check::unwritable;
+use crate::error::Result;
+use crate::formats::ifc::read::BINARY;
+use crate::formats::ifc::schema::Class;
+use crate::formats::ifc::step::{Draft, Index, NOWHERE, Param};
+use crate::formats::ifc::tables;
+use crate::model::{Digest, Fields, Name, Poid, Record, Set, Value, deeper};
+
+impl<'a> Writer<'a> {
+    /// The STEP ids of an object.
+    pub(super) fn ids_of(&self, id: &Poid) -> Vec<u64> {
+        let old = self
+            .source
+            .objects
+            .get(id)
+            .into_iter()
+            .flat_map(|named| &named.records);
+        old.map(|&index| self.layout.step.id(index))
+            .chain(self.added.get(id).copied())
+            .collect()
+    }
+
+    pub(super) fn id_of(&self, id: &Poid) -> Result<u64> {
+        let found = self
+            .ids_of(id)
+            .first()
+            .copied()
+            .filter(|_| self.target.contains(id));
+        found.ok_or_else(|| {
+            unwritable(format!(
+                "something refers to {id}, which is not in the model"
+            ))
+        })
+    }
+
+    pub(super) fn index_of(&self, value: &Value) -> Option<Index> {
+        value.as_record()?.index_in(&self.source.reading)
+    }
+
+    /// The STEP id of a followed feature. It keeps its id when it changes, so that its followers need no edit.
+    pub(super) fn anchor(&mut self, owner: &Poid, feature: &Name) -> u64 {
+        let (old, new) = (
+            self.source.model.feature(owner, feature),
+            self.target.feature(owner, feature),
+        );
+        let is_unchanged = || {
+            crate::model::Comparer::across(&self.source.model, self.target).same_option(old, new)
+        };
+        let kept = old
+            .and_then(|old| self.index_of(old))
+            .filter(|index| self.layout.anchors.contains_key(index) || is_unchanged());
+        match kept {
+            Some(index) => self.layout.step.id(index),
+            None => *self
+                .anchors
+                .entry((owner.clone(), feature.clone()))
+                .or_insert_with(|| self.patch.fresh_id()),
+        }
+    }
+
+    /// Starts on a feature. The records of its old value are there for the new one to take.
+    pub(super) fn begin_feature(&mut self, old: Option<&Value>) {
+        self.written_here.clear();
+        self.spare.clear();
+        let members = old.map(Value::members).unwrap_or_default().iter();
+        let mut stack: Vec<Index> = members.filter_map(|member| self.index_of(member)).collect();
+        let mut seen = Set::default();
+        while let Some(index) = stack.pop() {
+            if !self.layout.is_named(index) && self.layout.owner_slot(index).is_none() {
+                self.spare
+                    .entry(self.source.reading.digests[index as usize])
+                    .or_default()
+                    .push(self.layout.step.id(index));
+            }
+            let within = self
+                .layout
+                .references(index)
+                .iter()
+                .copied()
+                .chain(self.layout.decorators.of(index));
+            stack.extend(within.filter(|&each| {
+                each != NOWHERE && !self.layout.is_named(each) && seen.insert(each)
+            }));
+        }
+    }
+
+    pub(super) fn param(&mut self, value: &Value) -> Result<Param<'a>> {
+        Ok(match value {
+            Value::Null => Param::NULL,
+            Value::Bool(value) => Param::plain(if *value { ".T." } else { ".F." }.into()),
+            Value::Integer(value) => Param::plain(value.to_string()),
+            Value::Real(value) | Value::Length(value) => Param::plain(real(*value)),
+            Value::Text(text) => Param::string(text),
+            Value::Symbol(item) if &**item == "*" => Param::DERIVED,
+            Value::Symbol(item) => Param::plain(format!(".{item}.")),
+            Value::Typed(typed) if &*typed.0 == BINARY => {
+                Param::plain(format!("\"{}\"", typed.1.as_text().unwrap_or_default()))
+            }
+            Value::Typed(typed) => {
+                Param::Typed(typed.0.to_string().into(), vec![self.param(&typed.1)?])
+            }
+            Value::List(items) | Value::Set(items) => Param::List(
+                items
+                    .iter()
+                    .map(|item| deeper(|| self.param(item)))
+                    .collect::<Result<_>>()?,
+            ),
+            Value::Object(id) => Param::Reference(self.id_of(id)?),
+            Value::Part(part) => Param::Reference(self.anchor(&part.0, &part.1)),
+            Value::Note(value) => self.param(value)?,
+            Value::Record(record) => Param::Reference(deeper(|| self.record(record))?),
+        })
+    }
+
+    pub(super) fn record(&mut self, record: &Record) -> Result<u64> {
+        if let Some((_, id)) = self
+            .written
+            .get(&record.id())
+            .or(self.written_here.get(&record.id()))
+        {
+            return Ok(*id);
+        }
+        let fields = record.open();
+        let class = self.layout.step.schema.class(&fields.class, false);
+        let is_exclusive = tables::is_exclusive(&class);
+        let own = record
+            .index_in(&self.source.reading)
+            .filter(|&index| !is_exclusive && !self.layout.is_named(index));
+        let existing = own
+            .map(|index| self.layout.step.id(index))
+            .or_else(|| self.spare.get_mut(&record.digest())?.pop())
+            .or_else(|| self.equal_in_file(&class, &fields, record.digest()));
+        let id = match existing {
+            Some(id) => id,
+            None => self.create(&fields, None)?,
+        };
+        let memory = if is_exclusive {
+            &mut self.written_here
+        } else {
+            &mut self.written
+        };
+        memory.insert(record.id(), (record.clone(), id));
+        Ok(id)
+    }
+
+    /// Writes a record of its own with its decorations, under a given STEP id or a new one.
+    pub(super) fn create(&mut self, fields: &Fields, id: Option<u64>) -> Result<u64> {
+        let class = self.layout.step.schema.class(&fields.class, false);
+        let mut params = fields
+            .values
+            .iter()
+            .map(|value| self.param(value))
+            .collect::<Result<Vec<_>>>()?;
+        if fields.class.is_empty() {
+            params.iter_mut().for_each(unwrap_complex_part);
+        }
+        let id = id.unwrap_or_else(|| self.patch.fresh_id());
+        self.put(id, &class, params);
+        for decoration in &fields.decorations {
+            self.decorate(id, decoration)?;
+        }
+        Ok(id)
+    }
+
+    /// Fills in what the model does not hold: derived attributes, a GlobalId and an owner history.
+    pub(super) fn put(&mut self, id: u64, class: &Class, mut params: Vec<Param<'a>>) {
+        params.resize(params.len().max(class.attributes.len()), Param::NULL);
+        params
+            .iter_mut()
+            .enumerate()
+            .filter(|(slot, param)| class.is_derived(*slot) && **param == Param::NULL)
+            .for_each(|(_, param)| *param = Param::DERIVED);
+        if class.is_rooted && params[0] == Param::NULL {
+            params[0] = Param::string(&new_global_id(self.salt, id));
+            params[1] = self.owner_history.map_or(Param::NULL, Param::Reference);
+        }
+        self.patch.put(
+            id,
+            Draft {
+                class: class.name.clone(),
+                params,
+            },
+        );
+    }
+
+    /// Makes a layer or a decorator point at a record.
+    pub(super) fn decorate(&mut self, target: u64, decoration: &Value) -> Result<()> {
+        let (holder, class) = match decoration {
+            Value::Object(id) => (
+                self.id_of(id)?,
+                self.target.get(id).map(|layer| layer.class().into()),
+            ),
+            Value::Record(record) => (
+                deeper(|| self.create(&record.open(), None))?,
+                Some(record.open().class.clone()),
+            ),
+            _ => (0, None),
+        };
+        let class = class.and_then(|name: Name| self.layout.step.schema.known_class(&name));
+        let slot = class.and_then(|class| Some((class, tables::decorated_slot(class)?)));
+        let (class, slot) = slot
+            .ok_or_else(|| unwritable("something follows `with` that cannot decorate a record"))?;
+        self.point(holder, class, slot, target);
+        Ok(())
+    }
+
+    /// Sets an attribute to a record, or adds the record if the attribute is a collection.
+    pub(super) fn point(&mut self, holder: u64, class: &Class, slot: usize, target: u64) {
+        self.patch
+            .edit(holder, |draft| match class.kind(slot).is_collection() {
+                true => draft.slot(slot).push(target),
+                false => *draft.slot(slot) = Param::Reference(target),
+            });
+    }
+}
+
+/// The reader gives the attributes of a part as one list.
+fn unwrap_complex_part(part: &mut Param) {
+    if let Param::Typed(_, values) = part
+        && let [Param::List(attributes)] = &mut values[..]
+    {
+        *values = std::mem::take(attributes);
+    }
+}
+
+/// The shortest spelling that reads back exactly, with the point that STEP requires.
+fn real(value: f64) -> String {
+    let text = format!("{value:?}");
+    let (digits, exponent) = text
+        .split_once('e')
+        .map_or((&text[..], String::new()), |(digits, power)| {
+            (digits, format!("E{power}"))
+        });
+    match digits {
+        "NaN" => "-1.#IND".into(),
+        "inf" | "-inf" => digits.replace("inf", "1.#INF"),
+        _ if digits.contains('.') => format!("{}{exponent}", digits.trim_end_matches('0')),
+        _ => format!("{digits}.{exponent}"),
+    }
+}
+
+/// Derived, not random, so that the same merge gives the same bytes.
+fn new_global_id(salt: Digest, id: u64) -> String {
+    const DIGITS: &[u8; 64] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
+    let number = u128::from_be_bytes(Digest::of(&[&salt.0[..], &id.to_le_bytes()].concat()).0);
+    (0..22)
+        .rev()
+        .map(|place| char::from(DIGITS[(number >> (6 * place)) as usize & 63]))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn reals_have_a_point() {
+        assert_eq!(
+            [0.0, 100.0, -2.5, 1e-7, 1.5e20].map(super::real),
+            ["0.", "100.", "-2.5", "1.E-7", "1.5E20"]
+        );
+    }
+}

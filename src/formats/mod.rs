@@ -1,0 +1,80 @@
+//! File formats. Each reads bytes into a model, and writes a changed model by patching those bytes.
+
+mod ifc;
+mod plain;
+
+use std::any::Any;
+use std::sync::Arc;
+
+pub use plain::{CONTENT, content_of, is_whole_file, nothing};
+
+use crate::error::Result;
+use crate::model::{Map, Model, Poid};
+
+pub type Bytes = Arc<Vec<u8>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, bincode::Encode, bincode::Decode)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    Plain,
+    Ifc,
+}
+
+const EXTENSIONS: [(&str, Format); 2] = [("ifc", Format::Ifc), ("ifczip", Format::Ifc)];
+
+impl Format {
+    pub fn of_name(name: &str) -> Self {
+        let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+        EXTENSIONS
+            .iter()
+            .find(|row| row.0.eq_ignore_ascii_case(extension))
+            .map_or(Self::Plain, |row| row.1)
+    }
+
+    /// For files whose name says nothing, such as those that git hands to a merge driver.
+    pub fn of_content(bytes: &[u8]) -> Self {
+        if ifc::recognises(bytes) {
+            Self::Ifc
+        } else {
+            Self::Plain
+        }
+    }
+
+    pub fn read(self, bytes: Bytes) -> Result<Arc<dyn Document>> {
+        match self {
+            Self::Plain => Ok(plain::read(bytes)),
+            Self::Ifc => ifc::read(bytes),
+        }
+    }
+}
+
+/// The other files of a merge, for records that belong to no object and so are not in the merged model.
+#[derive(Clone, Copy)]
+pub struct Others<'a> {
+    pub origin: Option<&'a dyn Document>,
+    pub theirs: &'a dyn Document,
+}
+
+/// A file that has been read.
+pub trait Document: Any + Send + Sync {
+    fn model(&self) -> &Model;
+
+    /// The same file, with the objects that `labels` lists going by other ids.
+    fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Arc<dyn Document>>;
+
+    /// The file with `target` as its model. What `target` leaves alone keeps its bytes.
+    /// The result is read back and compared with `target`, so a wrong file is never returned.
+    fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>>;
+}
+
+/// Relabels a document only if there is anything to relabel.
+pub fn relabel(
+    document: &Arc<dyn Document>,
+    labels: &Map<Poid, Poid>,
+) -> Result<Arc<dyn Document>> {
+    if labels.is_empty() {
+        Ok(document.clone())
+    } else {
+        document.relabelled(labels)
+    }
+}

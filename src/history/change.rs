@@ -1,0 +1,44 @@
+//! What a version's change edge holds for one file.
+
+use super::History;
+use crate::error::{Error, Result};
+use crate::language::{self, Source, Statement};
+use crate::store::{Id, Tree, record};
+
+const OPERATIONS: &str = "poml";
+const REPORT: &str = "report";
+
+pub struct Change<R> {
+    /// They name objects as the origin's file does, and bulk data by digest.
+    pub operations: Vec<Statement>,
+    /// The same for people, so that showing a version reads no model.
+    pub report: R,
+}
+
+impl History {
+    pub fn put_change(&self, change: &Change<impl bincode::Encode>) -> Result<Id> {
+        let parts = [
+            (OPERATIONS, language::print(&change.operations).into_bytes()),
+            (REPORT, record::encode(&change.report)),
+        ];
+        let tree = parts
+            .iter()
+            .map(|(name, bytes)| Ok((name.to_string(), self.store.put_bytes(bytes)?)));
+        Ok(self.store.put_tree(&tree.collect::<Result<Tree>>()?)?.id())
+    }
+
+    fn change_part(&self, change: Id, name: &str) -> Result<Vec<u8>> {
+        let node = self.store.tree(change)?.remove(name);
+        self.store
+            .bytes(node.ok_or_else(|| Error::damaged(format!("a change has no {name}")))?)
+    }
+
+    pub fn operations(&self, change: Id) -> Result<Vec<Statement>> {
+        let source = Source::new("stored change", &self.change_part(change, OPERATIONS)?);
+        language::parse(&source).map_err(Error::damaged)
+    }
+
+    pub fn report<R: bincode::Decode<()>>(&self, change: Id) -> Result<R> {
+        record::decode(&self.change_part(change, REPORT)?)
+    }
+}

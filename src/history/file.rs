@@ -1,0 +1,194 @@
+//! One version of one file: its bytes, and the versions of its objects.
+
+use std::sync::Arc;
+
+use super::{History, ObjectVersions, Paths};
+use crate::error::{Error, Result};
+use crate::formats::{Bytes, Document, Format};
+use crate::model::{Digest, Map};
+use crate::store::{Content, Id, Node, Tree, locked, record};
+
+const RECORD: &str = "file";
+const BODY: &str = "body";
+const NUMBERS: &str = "numbers";
+const OBJECTS: &str = "objects";
+
+/// The BLAKE3 hash of a file's bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, bincode::Encode, bincode::Decode)]
+pub struct FileHash([u8; 32]);
+
+impl FileHash {
+    pub fn of(bytes: &[u8]) -> Self {
+        Self(blake3::hash(bytes).into())
+    }
+
+    pub fn of_reader(reader: impl std::io::Read) -> std::io::Result<Self> {
+        Ok(Self(
+            blake3::Hasher::new()
+                .update_reader(reader)?
+                .finalize()
+                .into(),
+        ))
+    }
+}
+
+/// What a file keeps through edits and renames. A copy gets its own.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, bincode::Encode, bincode::Decode,
+)]
+pub struct FileId(pub(super) Digest);
+
+impl FileId {
+    pub fn new(path: &str, first_content: FileHash) -> Self {
+        Self(Digest::of(&[path.as_bytes(), &first_content.0].concat()))
+    }
+}
+
+#[derive(Clone)]
+pub struct StoredFile {
+    pub path: String,
+    /// Equal trees mean the same bytes with the same object versions.
+    pub tree: Id,
+    pub id: FileId,
+    pub format: Format,
+    pub hash: FileHash,
+    pub content: Content,
+    pub objects: Node,
+}
+
+impl History {
+    pub fn put_file(
+        &self,
+        path: &str,
+        (id, format, hash): (FileId, Format, FileHash),
+        content: Content,
+        objects: &ObjectVersions,
+    ) -> Result<StoredFile> {
+        let objects = self.put_objects(objects)?;
+        let record = self.store.put_blob(&record::encode(&(id, format, hash)))?;
+        let parts = [
+            (RECORD, Some(record)),
+            (BODY, Some(content.body)),
+            (NUMBERS, content.numbers),
+            (OBJECTS, Some(objects)),
+        ];
+        let tree: Tree = parts
+            .into_iter()
+            .filter_map(|(name, node)| Some((name.to_owned(), node?)))
+            .collect();
+        Ok(StoredFile {
+            path: path.to_owned(),
+            tree: self.store.put_tree(&tree)?.id(),
+            id,
+            format,
+            hash,
+            content,
+            objects,
+        })
+    }
+
+    pub fn file(&self, path: &str, tree: Id) -> Result<StoredFile> {
+        let parts = self.store.tree(tree)?;
+        let part = |name: &str| {
+            parts
+                .get(name)
+                .copied()
+                .ok_or_else(|| Error::damaged(format!("{path} has no {name}")))
+        };
+        let (id, format, hash) = record::decode(&self.store.blob(part(RECORD)?.id())?)?;
+        let content = Content {
+            body: part(BODY)?,
+            numbers: part(NUMBERS).ok(),
+        };
+        Ok(StoredFile {
+            path: path.to_owned(),
+            tree,
+            id,
+            format,
+            hash,
+            content,
+            objects: part(OBJECTS)?,
+        })
+    }
+
+    /// Checked against the hash, so that damage never reaches a working file.
+    pub fn bytes(&self, file: &StoredFile) -> Result<Vec<u8>> {
+        let bytes = self.store.content(file.content)?;
+        if FileHash::of(&bytes) != file.hash {
+            return Err(Error::damaged(format!(
+                "{} does not match its hash",
+                file.path
+            )));
+        }
+        Ok(bytes)
+    }
+
+    pub fn document(&self, file: &StoredFile) -> Result<Arc<dyn Document>> {
+        self.parsed(file.hash, file.format, || self.bytes(file).map(Arc::new))
+            .map_err(|error| error.within(&file.path))
+    }
+
+    pub fn parsed(
+        &self,
+        hash: FileHash,
+        format: Format,
+        bytes: impl FnOnce() -> Result<Bytes>,
+    ) -> Result<Arc<dyn Document>> {
+        const KEPT: usize = 4;
+        if let Some((_, known)) = locked(&self.documents)
+            .iter()
+            .find(|each| each.0 == (hash, format))
+        {
+            return Ok(known.clone());
+        }
+        let document = format.read(bytes()?)?;
+        let mut documents = locked(&self.documents);
+        documents.insert(0, ((hash, format), document.clone()));
+        documents.truncate(KEPT);
+        Ok(document)
+    }
+}
+
+/// The files that differ between two versions, paired by id and else by path.
+pub fn pair_files(
+    history: &History,
+    old: &Paths,
+    new: &Paths,
+) -> Result<Vec<[Option<StoredFile>; 2]>> {
+    let differing = |own: &Paths, other: &Paths| -> Result<Vec<StoredFile>> {
+        own.iter()
+            .filter(|(path, id)| other.get(*path) != Some(id))
+            .map(|(path, &id)| history.file(path, id))
+            .collect()
+    };
+    let mut pairs: Vec<_> = differing(old, new)?
+        .into_iter()
+        .map(|file| [Some(file), None])
+        .collect();
+    let olds = || {
+        pairs
+            .iter()
+            .enumerate()
+            .filter_map(|(place, pair)| Some((place, pair[0].as_ref()?)))
+    };
+    let by_id: Map<FileId, usize> = olds().map(|(place, file)| (file.id, place)).collect();
+    let by_path: Map<String, usize> = olds()
+        .map(|(place, file)| (file.path.clone(), place))
+        .collect();
+    let mut news = differing(new, old)?;
+    news.sort_by_key(|file| !by_id.contains_key(&file.id));
+    for file in news {
+        match [by_id.get(&file.id), by_path.get(&file.path)]
+            .into_iter()
+            .flatten()
+            .find(|&&place| pairs[place][1].is_none())
+        {
+            Some(&place) => pairs[place][1] = Some(file),
+            None => pairs.push([None, Some(file)]),
+        }
+    }
+    pairs.sort_by_cached_key(|[old, new]| {
+        new.as_ref().or(old.as_ref()).map(|file| file.path.clone())
+    });
+    Ok(pairs)
+}

@@ -1,0 +1,39 @@
+//! Versions of the project, of its files and of their objects, and the changes between them.
+
+mod change;
+mod file;
+mod graph;
+mod objects;
+mod paths;
+mod version;
+
+use std::sync::{Arc, Mutex};
+
+pub use change::Change;
+pub use file::{FileHash, FileId, StoredFile, pair_files};
+pub use objects::{ObjectVersion, ObjectVersionId, ObjectVersions, Predecessor};
+pub use paths::Paths;
+pub use version::{Author, Draft, Version};
+
+use crate::formats::{Document, Format};
+use crate::model::Map;
+use crate::store::{Id, Store};
+
+type Parsed = ((FileHash, Format), Arc<dyn Document>);
+
+pub struct History {
+    pub store: Store,
+    versions: Mutex<Map<Id, Arc<Version>>>,
+    /// The files read last. A merge needs each of its four more than once.
+    documents: Mutex<Vec<Parsed>>,
+}
+
+impl History {
+    pub fn new(store: Store) -> Self {
+        Self {
+            store,
+            versions: Mutex::default(),
+            documents: Mutex::default(),
+        }
+    }
+}

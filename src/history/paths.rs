@@ -1,0 +1,72 @@
+//! Trees that mirror the project's folders.
+//!
+//! Each name has a prefix, so that git never takes a user's name for one of its own, such as `.gitmodules`.
+
+use std::collections::BTreeMap;
+
+use super::History;
+use crate::error::{Error, Result};
+use crate::store::{Id, Node, Tree};
+
+/// For each path, the tree that holds what is stored about that file.
+pub type Paths = BTreeMap<String, Id>;
+
+const FILE: &str = "f-";
+const FOLDER: &str = "d-";
+
+impl History {
+    pub(super) fn put_paths(&self, paths: &Paths) -> Result<Node> {
+        self.put_folder(
+            &paths
+                .iter()
+                .map(|(path, &id)| (path.as_str(), id))
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    fn put_folder(&self, paths: &[(&str, Id)]) -> Result<Node> {
+        let (mut tree, mut folders) = (Tree::new(), BTreeMap::<_, Vec<_>>::new());
+        for &(path, id) in paths {
+            match path.split_once('/') {
+                Some((folder, rest)) => folders.entry(folder).or_default().push((rest, id)),
+                None => _ = tree.insert(format!("{FILE}{path}"), Node::Tree(id)),
+            }
+        }
+        for (name, paths) in folders {
+            tree.insert(format!("{FOLDER}{name}"), self.put_folder(&paths)?);
+        }
+        self.store.put_tree(&tree)
+    }
+
+    pub(super) fn paths(&self, root: Option<Node>) -> Result<Paths> {
+        let mut paths = Paths::new();
+        let mut folders = Vec::from_iter(root.map(|node| (String::new(), node.id())));
+        while let Some((folder, id)) = folders.pop() {
+            for (name, node) in self.store.tree(id)? {
+                match name.split_at_checked(FILE.len()) {
+                    Some((FILE, name)) => _ = paths.insert(format!("{folder}{name}"), node.id()),
+                    Some((FOLDER, name)) => folders.push((format!("{folder}{name}/"), node.id())),
+                    _ => {
+                        return Err(Error::damaged(format!(
+                            "a folder has the unknown entry {name:?}"
+                        )));
+                    }
+                }
+            }
+        }
+        Ok(paths)
+    }
+
+    /// One path, without reading the other folders.
+    pub(super) fn find_path(&self, mut node: Option<Node>, path: &str) -> Result<Option<Id>> {
+        let mut names = path.split('/').peekable();
+        while let Some((name, tree)) = names.next().zip(node) {
+            let prefix = if names.peek().is_some() { FOLDER } else { FILE };
+            node = self
+                .store
+                .tree(tree.id())?
+                .remove(&format!("{prefix}{name}"));
+        }
+        Ok(node.map(Node::id))
+    }
+}

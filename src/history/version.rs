@@ -1,0 +1,181 @@
+//! A version of the whole project: a node of the processing graph.
+
+use std::sync::Arc;
+
+use super::{History, Paths, StoredFile};
+use crate::error::{Error, Result};
+use crate::store::{self, Id, Node, Tree, locked};
+
+const FILES: &str = "files";
+const CHANGES: &str = "changes";
+const FORMAT_HEADER: &str = "tenon-format";
+const ORIGIN_HEADER: &str = "tenon-origin";
+
+/// Who did something, and when.
+#[derive(Clone, Debug, PartialEq, Eq, bincode::Encode, bincode::Decode)]
+pub struct Author {
+    pub name: String,
+    pub email: String,
+    /// Since 1970 began, in UTC.
+    pub seconds: i64,
+    /// The author's time zone, in seconds east of UTC.
+    pub offset: i32,
+}
+
+impl Author {
+    /// The author's local time, in a `strftime` format.
+    pub fn time(&self, format: &'static str) -> String {
+        gix::date::Time::new(self.seconds, self.offset)
+            .format_or_unix(gix::date::time::CustomFormat::new(format))
+    }
+}
+
+impl serde::Serialize for Author {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map([
+            ("name", &self.name),
+            ("email", &self.email),
+            ("time", &self.time("%FT%T%:z")),
+        ])
+    }
+}
+
+#[derive(Debug, serde::Serialize)]
+pub struct Version {
+    pub id: Id,
+    /// Where its successor edges start.
+    pub parents: Vec<Id>,
+    /// Where its one change edge starts. `None` is the empty project.
+    pub origin: Option<Id>,
+    pub author: Author,
+    pub message: String,
+    #[serde(skip)]
+    tree: Id,
+}
+
+impl Version {
+    pub fn subject(&self) -> &str {
+        self.message.lines().next().unwrap_or_default()
+    }
+}
+
+/// A version that has no id yet.
+#[derive(Default)]
+pub struct Draft {
+    pub parents: Vec<Id>,
+    pub origin: Option<Id>,
+    pub files: Paths,
+    /// For each file that differs from the origin, its change.
+    pub changes: Paths,
+}
+
+impl History {
+    pub fn put_version(&self, draft: &Draft, author: &Author, message: &str) -> Result<Id> {
+        let mut tree = Tree::new();
+        for (name, paths) in [(FILES, &draft.files), (CHANGES, &draft.changes)]
+            .into_iter()
+            .filter(|part| !part.1.is_empty())
+        {
+            tree.insert(name.into(), self.put_paths(paths)?);
+        }
+        // Git cannot hold these characters in a name.
+        let plain = |text: &str| {
+            text.replace(|c: char| c.is_control() || "<>".contains(c), "")
+                .trim()
+                .into()
+        };
+        let time = gix::date::Time::new(author.seconds, author.offset);
+        let signature = gix::actor::Signature {
+            name: plain(&author.name),
+            email: plain(&author.email),
+            time,
+        };
+        let mut extra_headers = vec![(FORMAT_HEADER.into(), store::FORMAT.to_string().into())];
+        if draft.origin.as_ref() != draft.parents.first() {
+            extra_headers.push((
+                ORIGIN_HEADER.into(),
+                draft
+                    .origin
+                    .map_or("none".into(), |id| id.to_string())
+                    .into(),
+            ));
+        }
+        self.store.put_commit(&gix::objs::Commit {
+            tree: self.store.put_tree(&tree)?.id().git(),
+            parents: draft.parents.iter().map(|id| id.git()).collect(),
+            author: signature.clone(),
+            committer: signature,
+            encoding: None,
+            message: format!("{}\n", message.replace('\0', "").trim()).into(),
+            extra_headers,
+        })
+    }
+
+    pub fn version(&self, id: Id) -> Result<Arc<Version>> {
+        if let Some(known) = locked(&self.versions).get(&id) {
+            return Ok(known.clone());
+        }
+        let commit = self.store.commit(id)?;
+        let header = |name: &str| {
+            commit
+                .extra_headers
+                .iter()
+                .find(|header| header.0 == name)
+                .map(|header| &header.1)
+        };
+        let foreign = || {
+            Error::new(
+                format!("commit {} was not made by Tenon", id.short()),
+                "Use a branch that holds a Tenon project.",
+            )
+        };
+        store::check_format(&header(FORMAT_HEADER).ok_or_else(foreign)?.to_string())?;
+        let parents: Vec<Id> = commit.parents.iter().map(|parent| Id::of(parent)).collect();
+        let gix::actor::Signature { name, email, time } = &commit.author;
+        let version = Arc::new(Version {
+            id,
+            origin: header(ORIGIN_HEADER)
+                .map_or(parents.first().copied(), |origin| Id::parse(origin)),
+            parents,
+            author: Author {
+                name: name.to_string(),
+                email: email.to_string(),
+                seconds: time.seconds,
+                offset: time.offset,
+            },
+            message: commit.message.to_string().trim_end().to_owned(),
+            tree: Id::of(&commit.tree),
+        });
+        locked(&self.versions).insert(id, version.clone());
+        Ok(version)
+    }
+
+    fn part(&self, version: Option<Id>, name: &str) -> Result<Option<Node>> {
+        let Some(id) = version else {
+            return Ok(None);
+        };
+        Ok(self.store.tree(self.version(id)?.tree)?.remove(name))
+    }
+
+    pub fn files(&self, version: impl Into<Option<Id>>) -> Result<Paths> {
+        self.paths(self.part(version.into(), FILES)?)
+    }
+
+    pub fn file_at(
+        &self,
+        version: impl Into<Option<Id>>,
+        path: &str,
+    ) -> Result<Option<StoredFile>> {
+        self.find_path(self.part(version.into(), FILES)?, path)?
+            .map(|id| self.file(path, id))
+            .transpose()
+    }
+
+    pub fn changes(&self, version: Id) -> Result<Paths> {
+        self.paths(self.part(Some(version), CHANGES)?)
+    }
+
+    pub fn change_at(&self, version: Id, path: &str) -> Result<Option<Id>> {
+        self.find_path(self.part(Some(version), CHANGES)?, path)
+    }
+}

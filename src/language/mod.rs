@@ -1,0 +1,32 @@
+//! POML, the language of changes: its tokens, its grammar, and how values are spelled in it.
+
+mod lexer;
+mod literal;
+mod parser;
+mod printer;
+mod source;
+
+pub use parser::{parse, parse_value};
+pub use printer::{print, print_value};
+pub use source::{Place, Source};
+
+use crate::model::Value;
+
+/// One operation with its arguments.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub name: String,
+    pub arguments: Vec<Value>,
+    /// Where it was written, for errors.
+    pub place: Place,
+}
+
+impl Statement {
+    pub fn new(name: &str, arguments: Vec<Value>) -> Self {
+        Self {
+            name: name.to_owned(),
+            arguments,
+            place: Place::default(),
+        }
+    }
+}

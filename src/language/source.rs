@@ -1,0 +1,59 @@
+//! A text in the language, and errors that point into it.
+
+use std::path::Path;
+
+use crate::error::{Error, IoContext, Result};
+use crate::text;
+
+/// A byte offset into a source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place(pub usize);
+
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, bytes: &[u8]) -> Self {
+        Self {
+            name: name.into(),
+            text: text::decode(bytes),
+        }
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        Ok(Self::new(
+            path.display().to_string(),
+            &std::fs::read(path).at("read", path)?,
+        ))
+    }
+
+    /// Gives an error the file, line and column of `place`, and shows that line.
+    pub fn locate(&self, place: Place, error: Error) -> Error {
+        const SHOWN: usize = 60;
+        let (before, after) = self.text.split_at(self.text.floor_char_boundary(place.0));
+        let start = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
+        let (line, column) = (
+            text::line_at(self.text.as_bytes(), place.0),
+            start.chars().count(),
+        );
+        let left: String = start.chars().skip(column.saturating_sub(SHOWN)).collect();
+        let right: String = after
+            .chars()
+            .take_while(|&c| c != '\n')
+            .take(SHOWN)
+            .collect();
+        let (shown, indent) = (
+            format!("{left}{right}").replace('\t', " "),
+            left.chars().count(),
+        );
+        let cause = format!(
+            "{}:{line}:{}: {error}\n  {shown}\n  {:indent$}^",
+            self.name,
+            column + 1,
+            ""
+        );
+        Error::new(cause, error.hint())
+    }
+}

@@ -1,0 +1,32 @@
+//! Version control for building models.
+//!
+//! Each module uses only those listed before it. `docs/architecture.md` follows a commit and a merge through them.
+
+mod error;
+mod progress;
+mod text;
+
+mod model;
+
+mod language;
+
+mod geometry;
+
+mod operations;
+
+mod formats;
+
+mod store;
+
+mod history;
+
+mod diff;
+
+mod merge;
+
+mod project;
+
+mod cli;
+
+pub use cli::run;
+pub use error::{Error, Result};

@@ -1,0 +1,205 @@
+//! Merges three files into the bytes of a fourth.
+
+use std::sync::Arc;
+
+use super::{Choice, Clash, Conflict, Options, Side, Slot, merge_models};
+use crate::error::{Error, Result};
+use crate::formats::{Document, Others, relabel};
+use crate::language::{self, Source, Statement};
+use crate::model::identity::{BY_ID, Given, Matching};
+use crate::model::{Delta, Model, Value};
+use crate::operations::Workspace;
+
+/// Which key is which: from the origin to each side, and from our side to theirs.
+pub struct Alignment {
+    pub sides: [Matching; 2],
+    pub between: Matching,
+}
+
+pub struct Merged {
+    pub bytes: Vec<u8>,
+    /// Decided ones included.
+    pub conflicts: Vec<Conflict>,
+}
+
+type File = Arc<dyn Document>;
+
+/// The inner error says why the files do not merge object by object, which is a conflict about the whole file.
+/// `known` is what the history says about identity. Without it, identity is worked out from the files.
+pub fn merge_documents(
+    path: &str,
+    origin: Option<&File>,
+    sides: [&File; 2],
+    known: Option<Alignment>,
+    options: &Options,
+) -> Result<Result<Merged, String>> {
+    if let Some(reason) = mismatch(sides.map(|side| side.model())) {
+        return Ok(Err(reason));
+    }
+    let empty = sides[0].model().emptied();
+    let base = origin.map_or(&empty, |origin| origin.model());
+    let [ours, theirs] = align(base, sides, known)?;
+    let models = [base, ours.model(), theirs.model()];
+    if origin.is_none()
+        && Delta::between(models[1], models[2])
+            .changed()
+            .next()
+            .is_some()
+    {
+        return Ok(Err("both sides added it, with different content".into()));
+    }
+    let (merged, clashes) = merge_models(base, [models[1], models[2]], options);
+    let merged = with_typed_values(merged, &clashes, options)?;
+    check_decisions(&merged, &clashes, models, options)?;
+    match ours.write(
+        &merged,
+        Some(Others {
+            origin: origin.map(|origin| &**origin),
+            theirs: &*theirs,
+        }),
+    ) {
+        Ok(bytes) => Ok(Ok(Merged {
+            bytes,
+            conflicts: clashes
+                .iter()
+                .map(|clash| Conflict::new(path, clash, models))
+                .collect(),
+        })),
+        Err(error) if options.decisions.0.keys().all(|slot| *slot == Slot::File) => {
+            Ok(Err(error.cause().to_owned()))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+fn mismatch(sides: [&Model; 2]) -> Option<String> {
+    let theirs = sides[1].domain.conventions();
+    sides[0].domain.conventions().into_iter().find_map(|(what, ours)| {
+        let (_, theirs) = theirs.iter().find(|each| each.0 == what && each.1 != ours)?;
+        Some(format!("the {what} differs: ours is {ours}, theirs is {theirs}; export both sides with the same {what}"))
+    })
+}
+
+/// Gives both sides the origin's ids, and one id to whatever both added.
+fn align(origin: &Model, sides: [&File; 2], known: Option<Alignment>) -> Result<[File; 2]> {
+    let labelled = |side: Side| {
+        let file = sides[side as usize];
+        let matching = match &known {
+            Some(known) => Matching::find_equal(
+                origin,
+                file.model(),
+                &Given {
+                    pairs: known.sides[side as usize].clone(),
+                    ..Given::default()
+                },
+            ),
+            None => Matching::find(origin, file.model(), &Given::default()),
+        };
+        relabel(
+            file,
+            &matching.labels(file.model(), |id| origin.contains(id)),
+        )
+    };
+    let (ours, theirs) = rayon::join(|| labelled(Side::Ours), || labelled(Side::Theirs));
+    let (ours, theirs) = (ours?, theirs?);
+    let mut given = Given::default();
+    origin
+        .objects()
+        .for_each(|object| given.pairs.pair(&object.id, &object.id, BY_ID));
+    let is_new = |object: &&Arc<crate::model::Object>| !origin.contains(&object.id);
+    let our_additions: crate::model::Map<_, _> = ours
+        .model()
+        .objects()
+        .filter(is_new)
+        .map(|object| (&object.key, &object.id))
+        .collect();
+    for object in theirs.model().objects().filter(is_new) {
+        let twin = known
+            .as_ref()
+            .and_then(|known| our_additions.get(known.between.old_of(&object.key)?));
+        twin.into_iter()
+            .for_each(|twin| given.pairs.pair(twin, &object.id, BY_ID));
+    }
+    let matching = Matching::find_equal(ours.model(), theirs.model(), &given);
+    let theirs = relabel(
+        &theirs,
+        &matching.labels(theirs.model(), |id| {
+            ours.model().contains(id) || origin.contains(id)
+        }),
+    )?;
+    Ok([ours, theirs])
+}
+
+fn with_typed_values(merged: Model, clashes: &[Clash], options: &Options) -> Result<Model> {
+    let mut workspace = Workspace::new(merged);
+    let misfit = |cause: String| {
+        Error::new(
+            cause,
+            "Type another value, or take a side with --ours or --theirs.",
+        )
+    };
+    let mut any = false;
+    for clash in clashes {
+        if let (Slot::Feature(id, feature), Some(Choice::Value(text))) =
+            (&clash.slot, options.decisions.0.get(&clash.slot))
+        {
+            let statement = |value: Value| {
+                Statement::new(
+                    "modfeature",
+                    vec![
+                        Value::Text(feature.clone()),
+                        Value::list([value]),
+                        Value::list([Value::Object(id.clone())]),
+                    ],
+                )
+            };
+            let current = workspace.model().feature(id, feature).map(Value::untyped);
+            let wants_text = matches!(current, Some(Value::Text(_)))
+                && !text.starts_with(['"', '['])
+                && text != "null";
+            // A person need not quote a plain text.
+            let value = language::parse_value(&Source::new("value", text.as_bytes()))
+                .ok()
+                .filter(|_| !wants_text);
+            workspace
+                .run(&statement(value.unwrap_or_else(|| Value::text(text))))
+                .map_err(misfit)?;
+            any = true;
+        }
+    }
+    if any {
+        workspace.settle().map_err(|(_, cause)| misfit(cause))?;
+    }
+    Ok(workspace.model().clone())
+}
+
+/// Once all is decided, no decision may have lost to another.
+fn check_decisions(
+    merged: &Model,
+    clashes: &[Clash],
+    models: [&Model; 3],
+    options: &Options,
+) -> Result<()> {
+    if !clashes
+        .iter()
+        .all(|clash| options.decisions.0.contains_key(&clash.slot))
+    {
+        return Ok(());
+    }
+    for clash in clashes {
+        let chosen = models[1 + options.decisions.winner(&clash.slot) as usize];
+        if let Some(kept) = clash
+            .slot
+            .object()
+            .and_then(|id| chosen.get(id))
+            .filter(|kept| !merged.contains(&kept.id))
+        {
+            let cause = format!(
+                "{} cannot stay, since another decision removes what it rests on",
+                chosen.title(kept)
+            );
+            return Err(Error::new(cause, "Take the same side for both."));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,53 @@
+//! Merging two variants of a model.
+//!
+//! Each side's operations are taken by their net effect on features. So an edit that was undone is no edit,
+//! and an operation that both sides have, however it got there, applies once.
+
+mod conflict;
+mod documents;
+mod features;
+mod integrity;
+mod roster;
+
+pub use conflict::{Choice, Clash, Conflict, Decisions, Kind, Side, Slot, Stance};
+pub use documents::{Alignment, Merged, merge_documents};
+
+use crate::model::{Delta, Model, Set};
+
+#[derive(Clone, Default)]
+pub struct Options {
+    /// Stop for every object that both sides modified.
+    pub strict: bool,
+    pub decisions: Decisions,
+    /// What conflicted between several merge bases. The sides must agree on these outright.
+    pub contested: Set<Slot>,
+}
+
+/// The models of a merge, all under the same ids.
+struct Merger<'a> {
+    origin: &'a Model,
+    sides: [&'a Model; 2],
+    deltas: [Delta; 2],
+    options: &'a Options,
+    /// Starts as our side.
+    result: Model,
+    clashes: Vec<Clash>,
+}
+
+/// The merged model, with the chosen side or else ours in place of each conflict, and the conflicts.
+fn merge_models(origin: &Model, sides: [&Model; 2], options: &Options) -> (Model, Vec<Clash>) {
+    let deltas = sides.map(|side| Delta::between(origin, side));
+    let mut merger = Merger {
+        origin,
+        sides,
+        deltas,
+        options,
+        result: sides[0].clone(),
+        clashes: Vec::new(),
+    };
+    merger.merge_objects();
+    merger.mend_references();
+    merger.break_cycles();
+    merger.clashes.sort_by(|a, b| a.slot.cmp(&b.slot));
+    (merger.result, merger.clashes)
+}

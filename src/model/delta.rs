@@ -1,0 +1,125 @@
+//! Which objects and features differ between two models whose ids already agree.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Comparer, Model, Name, Object, Poid};
+
+/// What became of an object.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    bincode::Encode,
+    bincode::Decode,
+)]
+#[serde(rename_all = "lowercase")]
+pub enum Fate {
+    Added,
+    Modified,
+    Removed,
+    /// Its content is the same, though its file may spell its id differently.
+    Unchanged,
+}
+
+#[derive(Clone)]
+pub struct ObjectDelta {
+    pub id: Poid,
+    pub old: Option<Arc<Object>>,
+    pub new: Option<Arc<Object>>,
+    /// The features that differ, if the object is on both sides.
+    pub features: Vec<Name>,
+}
+
+impl ObjectDelta {
+    pub fn fate(&self) -> Fate {
+        match (&self.old, &self.new) {
+            (None, _) => Fate::Added,
+            (_, None) => Fate::Removed,
+            _ if self.features.is_empty() => Fate::Unchanged,
+            _ => Fate::Modified,
+        }
+    }
+
+    pub fn both(&self) -> Option<(&Object, &Object)> {
+        self.old.as_deref().zip(self.new.as_deref())
+    }
+
+    pub fn has_new_key(&self) -> bool {
+        self.both().is_some_and(|(old, new)| old.key != new.key)
+    }
+}
+
+/// The objects whose content or key differs, in the order of their ids.
+#[derive(Clone, Default)]
+pub struct Delta(Vec<ObjectDelta>);
+
+impl Delta {
+    pub fn between(old: &Model, new: &Model) -> Self {
+        let kept_or_removed: Vec<_> = old
+            .objects()
+            .map(|object| (object, new.get(&object.id)))
+            .collect();
+        let mut found: Vec<ObjectDelta> = kept_or_removed
+            .into_par_iter()
+            .map_init(
+                || Comparer::across(old, new),
+                |comparer, (before, after)| {
+                    let features = match after {
+                        Some(after) if Arc::ptr_eq(before, after) => return None,
+                        Some(after) => comparer.differing(before, after),
+                        None => Vec::new(),
+                    };
+                    let is_same =
+                        features.is_empty() && after.is_some_and(|after| after.key == before.key);
+                    (!is_same).then(|| ObjectDelta {
+                        id: before.id.clone(),
+                        old: Some(before.clone()),
+                        new: after.cloned(),
+                        features,
+                    })
+                },
+            )
+            .flatten()
+            .collect();
+        found.extend(
+            new.objects()
+                .filter(|object| !old.contains(&object.id))
+                .map(|object| ObjectDelta {
+                    id: object.id.clone(),
+                    old: None,
+                    new: Some(object.clone()),
+                    features: Vec::new(),
+                }),
+        );
+        found.sort_by(|a, b| a.id.cmp(&b.id));
+        Self(found)
+    }
+
+    pub fn get(&self, id: &Poid) -> Option<&ObjectDelta> {
+        self.0
+            .binary_search_by(|each| each.id.cmp(id))
+            .ok()
+            .map(|index| &self.0[index])
+    }
+
+    pub fn fate(&self, id: &Poid) -> Fate {
+        self.get(id).map_or(Fate::Unchanged, ObjectDelta::fate)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &ObjectDelta> {
+        self.0.iter()
+    }
+
+    /// The objects whose content differs.
+    pub fn changed(&self) -> impl Iterator<Item = &ObjectDelta> {
+        self.iter().filter(|each| each.fate() != Fate::Unchanged)
+    }
+}

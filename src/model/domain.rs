@@ -1,0 +1,130 @@
+//! What a format knows about the meaning of its objects. Diff and merge ask; they never look at files.
+
+use super::{Digest, Fields, Map, Model, NAME, Object, Record, RecordId, Value};
+
+/// How an object takes part in the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Something that a planner places: a wall, a line.
+    Element,
+    /// Something that elements share, such as a type or a material.
+    Resource,
+    /// A resource that its file can hold only while something uses it.
+    Transient,
+    /// A connection between other objects, which comes and goes with them.
+    Link,
+}
+
+/// One way to recognise an object whose id and content have both changed.
+pub struct Clue {
+    /// Lower ranks are surer, and are tried first.
+    pub rank: u8,
+    /// For the report: "tag and name".
+    pub basis: &'static str,
+    pub digest: Digest,
+    pub strength: Strength,
+}
+
+/// When a clue counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Strength {
+    /// If no other unmatched object has it.
+    Sure,
+    /// If no other object has it.
+    Fair,
+    /// If no other object has it, and the exporter renewed most ids.
+    Weak,
+}
+
+/// Two edits of one value, combined.
+pub struct Blend {
+    /// With our side in the places that clash.
+    pub ours: Value,
+    /// With their side in those places.
+    pub theirs: Value,
+    /// What the origin, we and they have in the places that clash, if any do.
+    pub clash: Option<[Value; 3]>,
+}
+
+/// Records that `Domain::fit` has seen, so that shared ones stay shared. The key's record is kept alive.
+pub type Fitted = Map<RecordId, (Record, Record)>;
+
+pub trait Domain: Send + Sync {
+    /// The proper spelling of a class, or why objects cannot have it.
+    fn class(&self, typed: &str) -> Result<String, String>;
+
+    /// Turns a value as a person writes it into the value that a file would give, or says why it does not fit.
+    fn fit(
+        &self,
+        object: &Object,
+        feature: &str,
+        value: &Value,
+        seen: &mut Fitted,
+    ) -> Result<Value, String>;
+
+    /// Whether a file can hold the object without this feature.
+    fn is_optional(&self, _object: &Object, feature: &str) -> bool {
+        feature != super::CLASS
+    }
+
+    fn role(&self, _object: &Object) -> Role {
+        Role::Element
+    }
+
+    /// Whether `class` is `ancestor` or a kind of it.
+    fn is_a(&self, class: &str, ancestor: &str) -> bool {
+        class.eq_ignore_ascii_case(ancestor)
+    }
+
+    fn name(&self, object: &Object) -> Option<String> {
+        object.text(NAME).map(str::to_owned)
+    }
+
+    /// The storey or layer under which people look for the object.
+    fn group(&self, _model: &Model, _object: &Object) -> Option<String> {
+        None
+    }
+
+    fn field_name(&self, _class: &str, _index: usize) -> Option<&str> {
+        None
+    }
+
+    /// The part of a value that people mean by it, such as the number in a property with a unit.
+    fn essence(&self, _record: &Fields) -> Option<Value> {
+        None
+    }
+
+    /// A few words for a record, such as the name of a layer set.
+    fn caption(&self, _model: &Model, _record: &Fields) -> Option<String> {
+        None
+    }
+
+    /// The record in a form that is free of meaningless order, for classes that have such order.
+    fn canonical(&self, _record: &Fields) -> Option<Value> {
+        None
+    }
+
+    fn clues(&self, _model: &Model, _object: &Object) -> Vec<Clue> {
+        Vec::new()
+    }
+
+    /// True for a feature that must never lead back to its own object.
+    fn is_hierarchy(&self, _feature: &str) -> bool {
+        false
+    }
+
+    /// Combines two edits of one feature, where the domain has a way to.
+    fn blend(&self, _origin: Option<&Value>, _ours: &Value, _theirs: &Value) -> Option<Blend> {
+        None
+    }
+
+    /// The length unit in metres, if the file states one.
+    fn metres(&self) -> Option<f64> {
+        None
+    }
+
+    /// What must be the same in files that merge, such as ("schema", "IFC4").
+    fn conventions(&self) -> Vec<(&'static str, String)> {
+        Vec::new()
+    }
+}

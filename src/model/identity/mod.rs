@@ -1,0 +1,83 @@
+//! Finds which object of a new model is which of an old one, when ids cannot be trusted.
+//!
+//! Ids come first, then content, then who uses the object, then the domain's clues.
+//! Every step needs exactly one candidate on each side, so an unsure match stays unmade.
+
+mod fingerprint;
+mod matcher;
+
+use super::{Map, Model, Poid, Set};
+
+/// Pairs of an old and a new id, each with what it rests on.
+#[derive(Clone, Default)]
+pub struct Matching {
+    old_of: Map<Poid, (Poid, &'static str)>,
+    new_of: Map<Poid, Poid>,
+}
+
+pub const BY_ID: &str = "id";
+
+/// What is settled before matching starts.
+#[derive(Clone, Default)]
+pub struct Given {
+    pub pairs: Matching,
+    /// Old objects that have no successor.
+    pub removed: Set<Poid>,
+    /// New objects that have no predecessor.
+    pub added: Set<Poid>,
+}
+
+impl Matching {
+    pub fn find(old: &Model, new: &Model, given: &Given) -> Self {
+        matcher::Matcher::new(old, new, given, true).run()
+    }
+
+    /// Matches by id and by equal content only, for objects that two people made independently.
+    pub fn find_equal(old: &Model, new: &Model, given: &Given) -> Self {
+        matcher::Matcher::new(old, new, given, false).run()
+    }
+
+    /// Ignored if either object is already paired.
+    pub fn pair(&mut self, old: &Poid, new: &Poid, basis: &'static str) {
+        if !self.new_of.contains_key(old) && !self.old_of.contains_key(new) {
+            self.old_of.insert(new.clone(), (old.clone(), basis));
+            self.new_of.insert(old.clone(), new.clone());
+        }
+    }
+
+    pub fn old_of(&self, new: &Poid) -> Option<&Poid> {
+        self.old_of.get(new).map(|(old, _)| old)
+    }
+
+    pub fn new_of(&self, old: &Poid) -> Option<&Poid> {
+        self.new_of.get(old)
+    }
+
+    pub fn basis(&self, new: &Poid) -> Option<&'static str> {
+        self.old_of.get(new).map(|(_, basis)| *basis)
+    }
+
+    /// The ids that objects of `new` must take so that equal ids mean the same object.
+    /// An unmatched object keeps its id unless that is `taken`.
+    pub fn labels(&self, new: &Model, taken: impl Fn(&Poid) -> bool) -> Map<Poid, Poid> {
+        let mut labels = Map::default();
+        let mut given = Set::default();
+        for object in new.objects() {
+            let label = match self.old_of(&object.id) {
+                Some(old) => old.clone(),
+                None if !taken(&object.id) => continue,
+                None => {
+                    let free = object
+                        .id
+                        .unused(|id| taken(id) || new.contains(id) || given.contains(id));
+                    given.insert(free.clone());
+                    free
+                }
+            };
+            if label != object.id {
+                labels.insert(object.id.clone(), label);
+            }
+        }
+        labels
+    }
+}

@@ -1,0 +1,29 @@
+//! The one model that every format reads into: objects with named features.
+
+mod compare;
+mod delta;
+mod digest;
+mod domain;
+pub mod identity;
+mod object;
+mod record;
+mod value;
+
+pub use compare::Comparer;
+pub use delta::{Delta, Fate, ObjectDelta};
+pub use digest::{ClassCode, Digest, Encoder};
+pub use domain::{Blend, Clue, Domain, Fitted, Role, Strength};
+pub use object::{CLASS, Model, NAME, Object, Poid, split_property, title, unused};
+pub use record::{Fields, Record, RecordId, RecordSource};
+pub use value::{Name, Value};
+
+pub type Map<K, V> = foldhash::HashMap<K, V>;
+pub type Set<T> = foldhash::HashSet<T>;
+
+/// How deep values may nest. Long chains of Boolean cuts reach a few thousand.
+pub const DEPTH_LIMIT: usize = 20_000;
+
+/// Runs one step of a recursion over a value, on more stack if it is running short.
+pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, step)
+}

@@ -1,0 +1,217 @@
+//! Finds the operations that turn one state of a model into another.
+//!
+//! A named operation is used only if running it gives the new value. Like edits become one operation.
+
+use super::building::operation_for;
+use super::placement::{PLACEMENT, Placement};
+use super::spelling::{feature_pairs, spelled};
+use crate::geometry::{Turn, rounded};
+use crate::language::Statement;
+use crate::model::{CLASS, Comparer, Delta, Digest, Map, Model, Name, Object, Poid, Value};
+
+/// The order within a change. An object gets its class before the features of that class.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Stage {
+    Add,
+    Class,
+    Rotate,
+    Translate,
+    Feature,
+    Remove,
+    Rekey,
+}
+
+/// An operation without its operands.
+#[derive(Clone)]
+struct Edit {
+    stage: Stage,
+    name: &'static str,
+    arguments: Vec<Value>,
+}
+
+impl Edit {
+    fn new(stage: Stage, name: &'static str, arguments: impl Into<Vec<Value>>) -> Self {
+        Self {
+            stage,
+            name,
+            arguments: arguments.into(),
+        }
+    }
+
+    fn key(&self) -> (&'static str, Digest) {
+        (
+            self.name,
+            Value::list(self.arguments.iter().cloned()).digest(),
+        )
+    }
+}
+
+#[derive(Default)]
+struct Edits {
+    list: Vec<(Edit, Vec<Value>)>,
+    places: Map<(&'static str, Digest), usize>,
+}
+
+impl Edits {
+    fn push(&mut self, edit: Edit, operand: &Poid) {
+        let place = *self.places.entry(edit.key()).or_insert(self.list.len());
+        if place == self.list.len() {
+            self.list.push((edit, Vec::new()));
+        }
+        self.list[place].1.push(Value::Object(operand.clone()));
+    }
+}
+
+pub fn infer(delta: &Delta, new: &Model) -> Vec<Statement> {
+    let mut comparer = Comparer::new(&*new.domain);
+    let mut changed: Vec<_> = delta.iter().collect();
+    changed.sort_by_key(|each| {
+        each.new
+            .as_ref()
+            .or(each.old.as_ref())
+            .map(|object| object.position)
+    });
+    let (mut statements, mut edits) = (Vec::new(), Edits::default());
+    let (mut turns, mut keys, mut rekeyed) = (Vec::new(), Vec::new(), Vec::new());
+    for each in changed {
+        let id = Value::Object(each.id.clone());
+        if let Some(after) = each
+            .new
+            .as_ref()
+            .filter(|after| after.key != *each.old.as_ref().map_or(&each.id, |old| &old.key))
+        {
+            keys.push(Value::Object(after.key.clone()));
+            rekeyed.push(id.clone());
+        }
+        match (&each.old, &each.new) {
+            (None, Some(added)) => {
+                let arguments = vec![Value::text(added.class()), feature_pairs(new, added), id];
+                statements.push((Stage::Add, Statement::new("addobject", arguments)));
+            }
+            (Some(before), Some(after)) => {
+                for feature in &each.features {
+                    match (&**feature == PLACEMENT)
+                        .then(|| movement(before, after, &mut comparer))
+                        .flatten()
+                    {
+                        Some(Movement {
+                            shared: Some(turn),
+                            own,
+                        }) => turns.push((turn, own, &each.id)),
+                        Some(Movement { own, .. }) => {
+                            own.into_iter().for_each(|edit| edits.push(edit, &each.id))
+                        }
+                        None => edits.push(assignment(new, before, after, feature), &each.id),
+                    }
+                }
+            }
+            _ => edits.push(Edit::new(Stage::Remove, "remove", []), &each.id),
+        }
+    }
+    let mut sharers: Map<_, usize> = Map::default();
+    turns
+        .iter()
+        .for_each(|(turn, ..)| *sharers.entry(turn.key()).or_default() += 1);
+    for (turn, own, id) in turns {
+        let chosen = if sharers[&turn.key()] > 1 {
+            vec![turn]
+        } else {
+            own
+        };
+        chosen.into_iter().for_each(|edit| edits.push(edit, id));
+    }
+    statements.extend(edits.list.into_iter().map(|(mut edit, operands)| {
+        edit.arguments.push(Value::list(operands));
+        (edit.stage, Statement::new(edit.name, edit.arguments))
+    }));
+    if !keys.is_empty() {
+        statements.push((
+            Stage::Rekey,
+            Statement::new("modid", vec![Value::list(keys), Value::list(rekeyed)]),
+        ));
+    }
+    statements.sort_by_key(|(stage, _)| *stage);
+    statements
+        .into_iter()
+        .map(|(_, statement)| statement)
+        .collect()
+}
+
+fn assignment(model: &Model, before: &Object, after: &Object, feature: &Name) -> Edit {
+    if &**feature == CLASS {
+        return Edit::new(Stage::Class, "modclass", [Value::text(after.class())]);
+    }
+    let mut target = before.clone();
+    target.set(&CLASS.into(), after.get(CLASS).cloned());
+    let value = spelled(model, &target, feature, after.get(feature));
+    match value
+        .as_ref()
+        .and_then(|value| operation_for(model, feature, value))
+    {
+        Some(name) => Edit::new(Stage::Feature, name, Vec::from_iter(value)),
+        None => Edit::new(
+            Stage::Feature,
+            "modfeature",
+            [Value::Text(feature.clone()), Value::list(value)],
+        ),
+    }
+}
+
+struct Movement {
+    /// A turn in place, a shift, or both.
+    own: Vec<Edit>,
+    /// The same as one turn about a distant centre, which reads better if other objects share it.
+    shared: Option<Edit>,
+}
+
+fn movement(before: &Object, after: &Object, comparer: &mut Comparer) -> Option<Movement> {
+    let target = after.get(PLACEMENT)?;
+    let (old, new) = (
+        Placement::read(before.get(PLACEMENT)?)?,
+        Placement::read(target)?,
+    );
+    let (degrees, offset) = (old.degrees_to(&new), old.offset_to(&new));
+    if !offset
+        .iter()
+        .chain(&old.frame.origin)
+        .chain([&degrees])
+        .all(|number| number.is_finite())
+    {
+        return None;
+    }
+    let shift = Edit::new(
+        Stage::Translate,
+        "modtranslate",
+        lengths(&offset[..if offset[2] == 0.0 { 2 } else { 3 }]),
+    );
+    if comparer.same(&old.translated(offset)?, target) {
+        return Some(Movement {
+            own: vec![shift],
+            shared: None,
+        });
+    }
+    let turn = |[x, y]: [f64; 2]| Edit::new(Stage::Rotate, "modrotate", lengths(&[x, y, degrees]));
+    let here = [old.frame.origin[0], old.frame.origin[1]];
+    let turned = old.rotated(here, degrees);
+    let mut own = vec![turn(here)];
+    if !comparer.same(&turned, target) {
+        own.push(shift);
+        comparer
+            .same(&Placement::read(&turned)?.translated(offset)?, target)
+            .then_some(())?;
+    }
+    let centre = Turn::new(degrees)
+        .centre(old.frame.origin, new.frame.origin)
+        .map(|each| rounded(each, 8));
+    Some(Movement {
+        own,
+        shared: comparer
+            .same(&old.rotated(centre, degrees), target)
+            .then(|| turn(centre)),
+    })
+}
+
+/// As lengths, so that amounts within tolerance of each other count as alike.
+fn lengths(numbers: &[f64]) -> Vec<Value> {
+    numbers.iter().copied().map(Value::Length).collect()
+}

@@ -1,0 +1,17 @@
+//! Modelling operations: the table that declares them, running them, and inferring them from two states.
+
+mod building;
+mod bulk;
+mod general;
+mod inference;
+pub mod placement;
+mod spelling;
+mod table;
+mod transform;
+mod workspace;
+
+pub use building::{CONTAINER, GEOMETRY, MATERIAL, TYPE};
+pub use bulk::{abbreviate, spell_out};
+pub use inference::infer;
+pub use table::{Call, Declaration, declarations};
+pub use workspace::{Workspace, replay};

@@ -1,0 +1,49 @@
+//! How an inferred operation writes a value: as plainly as the domain allows.
+
+use super::workspace::RAW;
+use crate::model::{CLASS, Fitted, Model, Object, Value};
+
+/// The argument that gives `object` this value, or none to clear the feature.
+pub fn spelled(
+    model: &Model,
+    object: &Object,
+    feature: &str,
+    value: Option<&Value>,
+) -> Option<Value> {
+    let Some(value) = value else {
+        return (!model.domain.is_optional(object, feature))
+            .then(|| Value::typed(RAW, Value::Null));
+    };
+    let plain = match value.untyped() {
+        Value::Symbol(text) => Value::Text(text.clone()),
+        other => other.clone(),
+    };
+    let gives_value = |written: &Value| {
+        let fitted = model
+            .domain
+            .fit(object, feature, written, &mut Fitted::default());
+        fitted.is_ok_and(|fitted| fitted.digest() == value.digest())
+    };
+    Some(
+        [plain, value.clone()]
+            .into_iter()
+            .find(gives_value)
+            .unwrap_or_else(|| Value::typed(RAW, value.clone())),
+    )
+}
+
+/// The argument that `addobject` takes for all features of an object.
+pub fn feature_pairs(model: &Model, object: &Object) -> Value {
+    let blank = Object::new(object.id.clone(), object.class().into(), Vec::new());
+    let pairs = object
+        .features()
+        .iter()
+        .filter(|(name, _)| &**name != CLASS)
+        .filter_map(|(name, value)| {
+            Some(Value::list([
+                Value::Text(name.clone()),
+                spelled(model, &blank, name, Some(value))?,
+            ]))
+        });
+    Value::list(pairs)
+}

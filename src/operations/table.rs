@@ -1,0 +1,239 @@
+//! The one table of operations. Validation, independence, help and the reference page all come from it.
+
+use super::{Workspace, building, general, transform};
+use crate::error::suggestion;
+use crate::language::Statement;
+use crate::model::{Name, Poid, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Group {
+    Add,
+    Modify,
+    Remove,
+}
+
+impl Group {
+    pub fn title(self) -> String {
+        format!("{self:?}").to_uppercase()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Number,
+    Text,
+    List,
+    Any,
+    /// An object that the operation refers to but does not change.
+    Object,
+    /// The objects that the operation changes.
+    Operands,
+    /// The id of the object that the operation creates.
+    NewObject,
+    /// Ids that name no object yet.
+    Ids,
+}
+
+impl Kind {
+    fn accepts(self, value: &Value) -> bool {
+        match self {
+            Self::Number => {
+                matches!(value, Value::Integer(_)) || value.as_number().is_some_and(f64::is_finite)
+            }
+            Self::Text => matches!(value, Value::Text(_) | Value::Symbol(_)),
+            Self::List => matches!(value, Value::List(_)),
+            Self::Any => true,
+            Self::Object | Self::NewObject => value.as_object().is_some(),
+            Self::Operands | Self::Ids => value
+                .as_items()
+                .is_some_and(|items| items.iter().all(|item| item.as_object().is_some())),
+        }
+    }
+
+    fn description(self) -> &'static str {
+        match self {
+            Self::Number => "a number",
+            Self::Text => "a text in double quotes",
+            Self::List => "a list in square brackets",
+            Self::Any => "a value",
+            Self::Object | Self::NewObject => "a <POID>",
+            Self::Operands | Self::Ids => "a list of <POID>s",
+        }
+    }
+}
+
+pub struct Parameter {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub is_optional: bool,
+}
+
+pub const fn required(name: &'static str, kind: Kind) -> Parameter {
+    Parameter {
+        name,
+        kind,
+        is_optional: false,
+    }
+}
+
+pub const fn optional(name: &'static str, kind: Kind) -> Parameter {
+    Parameter {
+        name,
+        kind,
+        is_optional: true,
+    }
+}
+
+pub const OPERANDS: Parameter = required("objects", Kind::Operands);
+
+/// Which features of its operands an operation reads or writes.
+#[derive(Clone, Copy)]
+pub enum Features {
+    None,
+    All,
+    These(&'static [&'static str]),
+    /// The one that the argument of this name gives.
+    NamedBy(&'static str),
+}
+
+pub struct Declaration {
+    pub name: &'static str,
+    pub group: Group,
+    pub parameters: &'static [Parameter],
+    pub reads: Features,
+    pub writes: Features,
+    pub help: &'static str,
+    pub run: fn(&mut Workspace, &Call) -> Result<(), String>,
+}
+
+pub fn declarations() -> impl Iterator<Item = &'static Declaration> {
+    [general::TABLE, transform::TABLE, building::TABLE]
+        .into_iter()
+        .flatten()
+}
+
+impl Declaration {
+    pub fn usage(&self) -> String {
+        let names = self
+            .parameters
+            .iter()
+            .map(|each| format!("{}{}", each.name, if each.is_optional { "?" } else { "" }));
+        format!("{} {}", self.name, names.collect::<Vec<_>>().join(", "))
+            .trim_end()
+            .to_owned()
+    }
+}
+
+/// A statement whose arguments fit its declaration.
+pub struct Call<'a> {
+    pub declaration: &'static Declaration,
+    /// One for each parameter; null where an optional one was left out.
+    arguments: Vec<&'a Value>,
+}
+
+impl<'a> Call<'a> {
+    pub fn new(statement: &'a Statement) -> Result<Self, String> {
+        let name = &statement.name;
+        let declaration = declarations()
+            .find(|each| each.name == name)
+            .ok_or_else(|| {
+                format!(
+                    "there is no operation `{name}`{}",
+                    suggestion(name, declarations().map(|each| each.name))
+                )
+            })?;
+        let parameters = declaration.parameters;
+        let least = parameters.iter().filter(|each| !each.is_optional).count();
+        let count = statement.arguments.len();
+        if !(least..=parameters.len()).contains(&count) {
+            return Err(format!(
+                "`{name}` has {count} arguments here, but is written `{}`",
+                declaration.usage()
+            ));
+        }
+        let (mut spare, mut given) = (count - least, statement.arguments.iter());
+        let mut arguments = Vec::new();
+        for parameter in parameters {
+            let is_given = !parameter.is_optional || spare > 0;
+            spare -= usize::from(parameter.is_optional && is_given);
+            let value = if is_given { given.next() } else { None };
+            if value.is_some_and(|value| !parameter.kind.accepts(value)) {
+                let (wanted, usage) = (parameter.kind.description(), declaration.usage());
+                return Err(format!(
+                    "`{}` must be {wanted} in `{usage}`",
+                    parameter.name
+                ));
+            }
+            arguments.push(value.unwrap_or(&Value::Null));
+        }
+        Ok(Self {
+            declaration,
+            arguments,
+        })
+    }
+
+    fn each(&self) -> impl Iterator<Item = (&'static Parameter, &'a Value)> + '_ {
+        self.declaration
+            .parameters
+            .iter()
+            .zip(self.arguments.iter().copied())
+    }
+
+    pub fn value(&self, name: &str) -> &'a Value {
+        self.each()
+            .find(|(parameter, _)| parameter.name == name)
+            .map_or(&Value::Null, |(_, value)| value)
+    }
+
+    /// Zero if left out.
+    pub fn number(&self, name: &str) -> f64 {
+        self.value(name).as_number().unwrap_or(0.0)
+    }
+
+    pub fn text(&self, name: &str) -> &'a str {
+        self.value(name).as_text().unwrap_or_default()
+    }
+
+    pub fn ids(&self, kinds: &'static [Kind]) -> impl Iterator<Item = &'a Poid> + '_ {
+        let values = self
+            .each()
+            .filter(|(parameter, _)| kinds.contains(&parameter.kind));
+        values
+            .flat_map(|(_, value)| value.members())
+            .filter_map(Value::as_object)
+    }
+
+    /// The objects that the operation adds, modifies or removes.
+    pub fn operands(&self) -> impl Iterator<Item = &'a Poid> + '_ {
+        self.ids(&[Kind::Operands, Kind::NewObject])
+    }
+
+    /// The arguments that say what is done, as against to what.
+    pub fn settings(&self) -> impl Iterator<Item = &'a Value> + '_ {
+        let is_setting = |kind: Kind| !matches!(kind, Kind::Operands | Kind::NewObject | Kind::Ids);
+        self.each()
+            .filter(move |(parameter, value)| is_setting(parameter.kind) && !value.is_blank())
+            .map(|(_, value)| value)
+    }
+
+    /// The features that the operation writes, or `None` for all.
+    pub fn writes(&self) -> Option<Vec<Name>> {
+        match self.declaration.writes {
+            Features::All => None,
+            Features::None => Some(Vec::new()),
+            Features::These(names) => Some(names.iter().map(|&name| name.into()).collect()),
+            Features::NamedBy(parameter) => Some(vec![self.text(parameter).into()]),
+        }
+    }
+}
+
+impl std::fmt::Display for Features {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::None => f.write_str("nothing"),
+            Self::All => f.write_str("all features"),
+            Self::These(names) => f.write_str(&names.join(", ")),
+            Self::NamedBy(parameter) => write!(f, "the given {parameter}"),
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! A model that operations are running on.
+
+use std::sync::Arc;
+
+use super::table::{Call, Kind};
+use crate::error::{Error, Result, suggestion};
+use crate::language::{Place, Source, Statement};
+use crate::model::{Fitted, Map, Model, Name, Object, Poid, Set, Value};
+
+/// The type of a value that is taken unchecked. Real files break their schema, and their changes must still replay.
+pub(super) const RAW: &str = "raw";
+
+pub struct Workspace {
+    model: Model,
+    /// What each write replaced, so that a failed operation leaves nothing behind.
+    replaced: Vec<(Poid, Option<Arc<Object>>)>,
+    /// The statement that last wrote each object, since references were last checked.
+    written: Map<Poid, Place>,
+    place: Place,
+    fitted: Fitted,
+}
+
+/// Runs a whole change. An error points at the statement that does not fit.
+pub fn replay(model: &Model, statements: &[Statement], source: &Source) -> Result<Model> {
+    let located = |place: Place, cause: String| {
+        source.locate(
+            place,
+            Error::new(
+                cause,
+                "Correct that line, or apply the change to the model that it was made for.",
+            ),
+        )
+    };
+    let mut workspace = Workspace::new(model.clone());
+    for statement in statements {
+        workspace
+            .run(statement)
+            .map_err(|cause| located(statement.place, cause))?;
+    }
+    workspace
+        .settle()
+        .map_err(|(place, cause)| located(place, cause))?;
+    Ok(workspace.model)
+}
+
+impl Workspace {
+    pub fn new(model: Model) -> Self {
+        Self {
+            model,
+            replaced: Vec::new(),
+            written: Map::default(),
+            place: Place::default(),
+            fitted: Fitted::default(),
+        }
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// Runs one operation, wholly or not at all.
+    pub fn run(&mut self, statement: &Statement) -> Result<(), String> {
+        let call = Call::new(statement)?;
+        let mut seen = Set::default();
+        for id in call.ids(&[Kind::Operands]) {
+            self.object(id)?;
+            if !seen.insert(id) {
+                return Err(format!("<{}> is listed twice", id.as_str()));
+            }
+        }
+        call.ids(&[Kind::Object])
+            .try_for_each(|id| self.object(id).map(drop))?;
+        if let Some(id) = call
+            .ids(&[Kind::NewObject])
+            .find(|id| self.model.contains(id) || !seen.insert(id))
+        {
+            return Err(format!(
+                "<{}> is in use already; a new object needs a new POID",
+                id.as_str()
+            ));
+        }
+        self.place = statement.place;
+        self.replaced.clear();
+        let outcome = (call.declaration.run)(self, &call);
+        if outcome.is_err() {
+            while let Some((id, before)) = self.replaced.pop() {
+                match before {
+                    Some(object) => self.model.insert(object),
+                    None => self.model.remove(&id),
+                };
+            }
+        }
+        outcome
+    }
+
+    pub(super) fn object(&self, id: &Poid) -> Result<&Arc<Object>, String> {
+        self.model.get(id).ok_or_else(|| {
+            let known = self.model.objects().map(|object| object.id.as_str());
+            format!(
+                "the model has no object <{}>{}",
+                id.as_str(),
+                suggestion(id.as_str(), known)
+            )
+        })
+    }
+
+    pub(super) fn put(&mut self, object: Object) {
+        let id = object.id.clone();
+        self.written.insert(id.clone(), self.place);
+        self.replaced.push((id, self.model.insert(object)));
+    }
+
+    pub(super) fn remove(&mut self, id: &Poid) {
+        self.written.insert(id.clone(), self.place);
+        self.replaced.push((id.clone(), self.model.remove(id)));
+    }
+
+    /// Sets or clears a feature of an object that is not in the model yet, if the domain allows it.
+    pub(super) fn assign(
+        &mut self,
+        object: &mut Object,
+        feature: &Name,
+        value: Option<&Value>,
+    ) -> Result<(), String> {
+        let domain = &self.model.domain;
+        let fitted = match value.filter(|value| !matches!(value, Value::Null)) {
+            Some(Value::Typed(typed)) if &*typed.0 == RAW => Ok(Some(typed.1.clone())),
+            Some(value) => domain
+                .fit(object, feature, value, &mut self.fitted)
+                .map(Some),
+            None if domain.is_optional(object, feature) => Ok(None),
+            None => Err(format!("{feature} cannot be left empty")),
+        };
+        let fitted = fitted.map_err(|cause| format!("{}: {cause}", self.model.title(object)))?;
+        object.set(feature, fitted);
+        Ok(())
+    }
+
+    pub(super) fn set_on_operands(
+        &mut self,
+        call: &Call,
+        feature: &str,
+        value: Option<&Value>,
+    ) -> Result<(), String> {
+        let feature = Name::from(feature);
+        for id in call.operands() {
+            let mut object = Object::clone(self.object(id)?);
+            self.assign(&mut object, &feature, value)?;
+            self.put(object);
+        }
+        Ok(())
+    }
+
+    /// Checks references, which may be open while a change is under way.
+    /// A removed object drops out of the collections that list it; any other use of it is an error.
+    pub fn settle(&mut self) -> Result<(), (Place, String)> {
+        let written = std::mem::take(&mut self.written);
+        let mut tidied = Vec::new();
+        for object in self.model.objects() {
+            for (feature, value) in object
+                .features()
+                .iter()
+                .filter(|(_, value)| value.has_references())
+            {
+                let Some(missing) = self.missing(value) else {
+                    continue;
+                };
+                let was_removed = written.contains_key(&missing) && !self.model.contains(&missing);
+                if was_removed && value.is_roster() {
+                    let members = value
+                        .members()
+                        .iter()
+                        .filter(|member| self.missing(member).is_none());
+                    tidied.push((
+                        object.id.clone(),
+                        feature.clone(),
+                        value.with_members(members.cloned().collect()),
+                    ));
+                    continue;
+                }
+                let place = written
+                    .get(&missing)
+                    .or(written.get(&object.id))
+                    .copied()
+                    .unwrap_or_default();
+                let (user, id) = (self.model.title(object), missing.as_str());
+                return Err((
+                    place,
+                    match was_removed {
+                        true => format!(
+                            "{user} still uses <{id}> in its {feature}; remove or change it too"
+                        ),
+                        false => format!(
+                            "{feature} of {user} refers to <{id}>, or a part of it, which the model does not have"
+                        ),
+                    },
+                ));
+            }
+        }
+        for (id, feature, value) in tidied {
+            self.model
+                .edit(&id)
+                .into_iter()
+                .for_each(|object| object.set(&feature, value.clone()));
+        }
+        Ok(())
+    }
+
+    fn missing(&self, value: &Value) -> Option<Poid> {
+        let mut missing = None;
+        value.references(&mut |id, part| {
+            if !self.model.resolves(id, part) {
+                missing = Some(id.clone());
+            }
+        });
+        missing
+    }
+}

@@ -1,0 +1,301 @@
+//! What users type: revisions, paths, and `REV:path#id`.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::Project;
+use crate::error::{Error, Result, suggestion};
+use crate::history::{ObjectVersion, ObjectVersions, StoredFile};
+use crate::store::{BRANCHES, Id};
+use crate::text::some_of;
+
+/// Files and folders to which a command is limited. Empty means all.
+#[derive(Clone, Default)]
+pub struct Selection(pub Vec<String>);
+
+impl Selection {
+    pub fn covers(prefix: &str, path: &str) -> bool {
+        prefix.is_empty()
+            || path
+                .strip_prefix(prefix)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    }
+
+    pub fn has(&self, path: &str) -> bool {
+        self.0.is_empty() || self.0.iter().any(|prefix| Self::covers(prefix, path))
+    }
+}
+
+/// A file, or one object of it, in one version.
+pub struct Address {
+    pub file: StoredFile,
+    pub object: Option<ObjectVersion>,
+}
+
+/// The ways to read a text as a path and an object. A name may hold `#` too.
+pub fn splits(text: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
+    let with_object = text
+        .match_indices('#')
+        .map(|(at, _)| (&text[..at], Some(&text[at + 1..])));
+    [(text, None)].into_iter().chain(with_object)
+}
+
+/// Picks the one candidate that has this id, or else this name.
+pub fn pick<'a, T>(
+    typed: &str,
+    path: &str,
+    candidates: impl Iterator<Item = T> + Clone,
+    names: impl Fn(&T) -> (&'a str, &'a str, Option<&'a str>),
+) -> Result<T> {
+    let id = crate::model::Poid::new(typed.trim_start_matches('<').trim_end_matches('>'));
+    if let Some(found) = candidates.clone().find(|each| names(each).0 == id.bare()) {
+        return Ok(found);
+    }
+    let mut named: Vec<T> = candidates
+        .clone()
+        .filter(|each| names(each).2 == Some(typed))
+        .collect();
+    if named.len() > 1 {
+        let listed = some_of(
+            named
+                .iter()
+                .map(&names)
+                .map(|(id, class, _)| format!("{class} {id}")),
+            8,
+        );
+        return Err(Error::new(
+            format!(
+                "{} objects in {path} are named \"{typed}\": {listed}",
+                named.len()
+            ),
+            "Name one by its id.",
+        ));
+    }
+    named.pop().ok_or_else(|| {
+        let near = suggestion(
+            typed,
+            candidates
+                .map(|each| names(&each))
+                .flat_map(|(id, _, name)| [Some(id), name])
+                .flatten(),
+        );
+        Error::new(
+            format!("{path} has no object \"{typed}\"{near}"),
+            "Give its id or its exact name after `#`.",
+        )
+    })
+}
+
+/// Removed objects are found too, unless one that exists has the name.
+pub fn find_object(versions: &ObjectVersions, typed: &str, path: &str) -> Result<ObjectVersion> {
+    fn names<'a>(version: &&'a ObjectVersion) -> (&'a str, &'a str, Option<&'a str>) {
+        (
+            version.key().bare(),
+            &version.class,
+            version.name.as_deref(),
+        )
+    }
+    let by_first_id = || versions.all().find(|version| version.poid.bare() == typed);
+    let found = pick(typed, path, versions.existing(), names);
+    found
+        .or_else(|error| {
+            by_first_id()
+                .or(pick(typed, path, versions.all(), names).ok())
+                .ok_or(error)
+        })
+        .cloned()
+}
+
+impl Project {
+    /// A path as the project knows it: from its root, with `/` between the names.
+    pub fn path_of(&self, typed: &Path) -> Result<String> {
+        let mut full = PathBuf::new();
+        for component in self.here.join(typed).components() {
+            match component {
+                Component::ParentDir => _ = full.pop(),
+                Component::CurDir => {}
+                other => full.push(other),
+            }
+        }
+        // The project may have been reached through a link.
+        let is_root = |folder: &&Path| {
+            *folder == self.root || folder.canonicalize().is_ok_and(|real| real == self.root)
+        };
+        let inside = full
+            .ancestors()
+            .find(is_root)
+            .and_then(|root| full.strip_prefix(root).ok())
+            .ok_or_else(|| {
+                Error::new(
+                    format!("{} is outside the project", typed.display()),
+                    format!("Name something within {}.", self.root.display()),
+                )
+            })?;
+        Ok(inside
+            .iter()
+            .map(|name| name.to_string_lossy())
+            .collect::<Vec<_>>()
+            .join("/"))
+    }
+
+    pub fn selection(&self, typed: &[PathBuf]) -> Result<Selection> {
+        typed
+            .iter()
+            .map(|path| self.path_of(path))
+            .collect::<Result<_>>()
+            .map(Selection)
+    }
+
+    /// `HEAD`, a branch or the start of an id, followed by any of `~N` and `^N`.
+    pub fn revision(&self, typed: &str) -> Result<Id> {
+        let (name, mut steps) = typed.split_at(typed.find(['~', '^']).unwrap_or(typed.len()));
+        let mut id = self.named_version(name)?;
+        while let Some((sign, rest)) = steps.split_at_checked(1) {
+            let digits;
+            (digits, steps) = rest.split_at(rest.find(['~', '^']).unwrap_or(rest.len()));
+            let unclear = |_| {
+                Error::new(
+                    format!("`{typed}` is not a revision"),
+                    "Write it like `HEAD~2` or `main^2`.",
+                )
+            };
+            let count: usize = if digits.is_empty() {
+                1
+            } else {
+                digits.parse().map_err(unclear)?
+            };
+            let (times, parent) = if sign == "~" {
+                (count, 0)
+            } else {
+                (count.min(1), count.saturating_sub(1))
+            };
+            for _ in 0..times {
+                let too_far = || {
+                    Error::new(
+                        format!("`{typed}` goes back further than the history"),
+                        "Run `tenon log` to see the versions.",
+                    )
+                };
+                id = *self
+                    .history
+                    .version(id)?
+                    .parents
+                    .get(parent)
+                    .ok_or_else(too_far)?;
+            }
+        }
+        Ok(id)
+    }
+
+    fn named_version(&self, name: &str) -> Result<Id> {
+        if matches!(name, "HEAD" | "@") {
+            return self.head()?.ok_or_else(|| {
+                Error::new(
+                    "nothing has been committed yet",
+                    "Make a first version with `tenon commit -m TEXT`.",
+                )
+            });
+        }
+        if let Some(id) = self.branch_tip(name)? {
+            return Ok(id);
+        }
+        match self.store().commits_starting(name)?[..] {
+            [only] => Ok(only),
+            [] => {
+                let branches = self.store().refs(BRANCHES)?;
+                let near = suggestion(name, branches.iter().map(|(name, _)| name.as_str()));
+                Err(Error::new(
+                    format!("there is no branch or version `{name}`{near}"),
+                    "Run `tenon branch` or `tenon log` to see what there is.",
+                ))
+            }
+            ref several => Err(Error::new(
+                format!("`{name}` could be any of {}", some_of(several, 5)),
+                "Type more digits.",
+            )),
+        }
+    }
+
+    /// The paths that a typed one can mean: from here, or else from the root.
+    pub(super) fn readings(&self, typed: &str) -> impl Iterator<Item = String> {
+        self.path_of(Path::new(typed))
+            .ok()
+            .into_iter()
+            .chain([typed.to_owned()])
+    }
+
+    /// The revision in front of an address, and the rest.
+    fn split_revision<'t>(&self, typed: &'t str) -> Result<(Id, &'t str)> {
+        match typed
+            .split_once(':')
+            .filter(|(before, _)| !before.contains('#') && !Path::new(typed).is_absolute())
+        {
+            Some((revision, rest)) if self.history.file_at(self.head()?, typed)?.is_none() => {
+                Ok((self.revision(revision)?, rest))
+            }
+            _ => Ok((self.revision("HEAD")?, typed)),
+        }
+    }
+
+    fn address_in(&self, version: Id, typed: &str) -> Result<Option<Address>> {
+        for (path, object) in splits(typed) {
+            for path in self.readings(path) {
+                if let Some(file) = self.history.file_at(version, &path)? {
+                    let object = object
+                        .map(|typed| find_object(&self.history.objects(&file)?, typed, &path))
+                        .transpose()?;
+                    return Ok(Some(Address { file, object }));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn no_such_file(&self, version: Id, typed: &str) -> Error {
+        let (path, files) = (
+            typed.split('#').next().unwrap_or(typed),
+            self.history.files(version).unwrap_or_default(),
+        );
+        let cause = format!(
+            "version {} has no file {path}{}",
+            version.short(),
+            suggestion(path, files.keys().map(String::as_str))
+        );
+        Error::new(cause, "Check the path. A new file must be committed first.")
+    }
+
+    /// `[REV:]path[#id]`
+    pub fn address(&self, typed: &str) -> Result<Address> {
+        let (version, rest) = self.split_revision(typed)?;
+        self.address_in(version, rest)?
+            .ok_or_else(|| self.no_such_file(version, rest))
+    }
+
+    /// The same, but a file that is gone is looked for in earlier versions.
+    pub(super) fn address_or_earlier(&self, typed: &str) -> Result<(Id, Address)> {
+        let (tip, rest) = self.split_revision(typed)?;
+        if let Some(found) = self.address_in(tip, rest)? {
+            return Ok((tip, found));
+        }
+        let mut earlier = self
+            .history
+            .log(&[tip], &[])?
+            .into_iter()
+            .filter_map(|version| self.address_in(version.id, rest).transpose());
+        Ok((
+            tip,
+            earlier
+                .next()
+                .ok_or_else(|| self.no_such_file(tip, rest))??,
+        ))
+    }
+
+    pub fn cat(&self, typed: &str) -> Result<Vec<u8>> {
+        match self.address(typed)? {
+            Address { file, object: None } => self.history.bytes(&file),
+            _ => Err(Error::new(
+                "`cat` prints whole files",
+                "Leave out `#` and what follows it.",
+            )),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Writing versions into the working folder without destroying uncommitted work.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::address::Selection;
+use super::{Project, folder};
+use crate::error::{Error, Result, suggestion};
+use crate::history::Paths;
+use crate::store::Transaction;
+use crate::text::some_of;
+
+/// What to do about uncommitted work that is in the way.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Uncommitted {
+    /// With this hint.
+    Refuse(&'static str),
+    /// Overwrite it in all the given files, even where the two versions agree, and keep a copy.
+    Discard,
+}
+
+#[derive(serde::Serialize)]
+pub struct Restored {
+    pub files: Vec<String>,
+    pub copies: Vec<PathBuf>,
+}
+
+impl Project {
+    /// Stages the steps from one set of files to another. Returns where discarded work will be.
+    pub(super) fn check_out(
+        &self,
+        transaction: &mut Transaction,
+        from: &Paths,
+        to: &Paths,
+        uncommitted: Uncommitted,
+    ) -> Result<Vec<PathBuf>> {
+        let hash_in = |files: &Paths, path: &str| {
+            files
+                .get(path)
+                .map(|&tree| self.history.file(path, tree).map(|file| file.hash))
+                .transpose()
+        };
+        let is_due = |path: &&String| {
+            uncommitted == Uncommitted::Discard || from.get(*path) != to.get(*path)
+        };
+        let (mut due, mut endangered) = (Vec::new(), Vec::new());
+        for path in from
+            .keys()
+            .chain(to.keys())
+            .filter(is_due)
+            .collect::<BTreeSet<_>>()
+        {
+            let (before, after) = (hash_in(from, path)?, hash_in(to, path)?);
+            if before == after && uncommitted != Uncommitted::Discard {
+                continue;
+            }
+            self.check_place(path, after.is_some(), |blocker| {
+                from.contains_key(blocker) && !to.contains_key(blocker)
+            })?;
+            let working = self.working_hash(path)?;
+            if working != after {
+                due.push(path);
+                endangered.extend((working.is_some() && working != before).then_some(path));
+            }
+        }
+        if let Uncommitted::Refuse(hint) = uncommitted
+            && !endangered.is_empty()
+        {
+            return Err(Error::new(
+                format!(
+                    "this would overwrite uncommitted work in {}",
+                    some_of(&endangered, 20)
+                ),
+                hint,
+            ));
+        }
+        let copies = endangered
+            .iter()
+            .map(|path| transaction.keep_copy(path, &folder::read(&self.root.join(path))?))
+            .collect::<Result<_>>()?;
+        // Removals come first, since they may make room for a folder or a file.
+        due.sort_by_key(|path| to.contains_key(*path));
+        let task = crate::progress::task("Writing files", due.len());
+        for path in due {
+            let bytes = to
+                .get(path)
+                .map(|&tree| self.history.bytes(&self.history.file(path, tree)?))
+                .transpose()?;
+            transaction.set_file(path, bytes.as_deref())?;
+            task.advance(1);
+        }
+        Ok(copies)
+    }
+
+    /// Makes sure that a path stays within the project, and that nothing but files which are leaving blocks it.
+    fn check_place(
+        &self,
+        path: &str,
+        will_exist: bool,
+        is_leaving: impl Fn(&str) -> bool,
+    ) -> Result<()> {
+        super::names::check(path)?;
+        let blocked = |blocker: &str| {
+            Error::new(
+                format!("{blocker} is in the way of {path}"),
+                "Move it out of the project, and try again.",
+            )
+        };
+        let folders = path.match_indices('/').map(|(at, _)| &path[..at]);
+        for place in folders.chain([path]) {
+            match fs::symlink_metadata(self.root.join(place)) {
+                Ok(found) if found.is_symlink() => {
+                    return Err(blocked(&format!("the link {place}")));
+                }
+                Ok(found)
+                    if will_exist && place != path && !found.is_dir() && !is_leaving(place) =>
+                {
+                    return Err(blocked(place));
+                }
+                Ok(found)
+                    if will_exist
+                        && place == path
+                        && found.is_dir()
+                        && !empties(&self.root, place, &is_leaving) =>
+                {
+                    return Err(blocked(&format!("the folder {place}")));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts files back as a version has them. Asking for this is asking to discard, so it keeps a copy.
+    pub fn restore(&self, paths: &[PathBuf], source: Option<&str>) -> Result<Restored> {
+        // While a merge has stopped, the file to go back to is the merged one.
+        let current = self
+            .merge_state()?
+            .map_or_else(|| self.revision("HEAD"), |merge| Ok(merge.result))?;
+        let version = source.map_or(Ok(current), |source| self.revision(source))?;
+        let (selection, mut wanted) = (self.selection(paths)?, self.history.files(version)?);
+        if let Some(unknown) = selection
+            .0
+            .iter()
+            .find(|prefix| !wanted.keys().any(|path| Selection::covers(prefix, path)))
+        {
+            let cause = format!(
+                "version {} has no file {unknown}{}",
+                version.short(),
+                suggestion(unknown, wanted.keys().map(String::as_str))
+            );
+            return Err(Error::new(
+                cause,
+                "Check the path, or name another version with --source.",
+            ));
+        }
+        wanted.retain(|path, _| selection.has(path));
+        let mut committed = self.history.files(current)?;
+        committed.retain(|path, _| wanted.contains_key(path));
+        let mut transaction = self.transaction()?;
+        let copies = self.check_out(&mut transaction, &committed, &wanted, Uncommitted::Discard)?;
+        let files = transaction.files().map(str::to_owned).collect();
+        transaction.commit()?;
+        Ok(Restored { files, copies })
+    }
+}
+
+/// Whether a folder will be gone once the leaving files are.
+fn empties(root: &Path, folder: &str, is_leaving: &dyn Fn(&str) -> bool) -> bool {
+    let entries: Vec<_> = fs::read_dir(root.join(folder))
+        .into_iter()
+        .flatten()
+        .flatten()
+        .collect();
+    !entries.is_empty()
+        && entries.iter().all(|entry| {
+            let path = format!("{folder}/{}", entry.file_name().to_string_lossy());
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                empties(root, &path, is_leaving)
+            } else {
+                is_leaving(&path)
+            }
+        })
+}

@@ -1,0 +1,157 @@
+//! Making a version of the working files.
+
+use std::path::PathBuf;
+
+use super::Project;
+use super::address::{Selection, pick, splits};
+use super::edits::Edit;
+use crate::diff::FileDiff;
+use crate::error::{Error, Result};
+use crate::history::{Author, Draft};
+use crate::model::identity::Given;
+use crate::model::{Model, Poid, Set};
+use crate::store::{BRANCHES, Id};
+
+#[derive(Default)]
+pub struct CommitOptions {
+    pub message: String,
+    pub paths: Vec<PathBuf>,
+    pub allow_empty: bool,
+    /// Models that cannot be read are versioned as ordinary files.
+    pub as_plain: bool,
+    /// `[PATH#]OLD=NEW`: these two are one object.
+    pub matches: Vec<String>,
+    /// `[PATH#]OBJECT`: this one has no counterpart in the other version.
+    pub non_matches: Vec<String>,
+}
+
+#[derive(serde::Serialize)]
+pub struct Committed {
+    pub id: Id,
+    pub branch: String,
+    pub files: Vec<FileDiff>,
+}
+
+impl Project {
+    pub fn commit(&self, options: &CommitOptions, author: &Author) -> Result<Committed> {
+        if options.message.trim().is_empty() {
+            return Err(Error::new(
+                "the message is empty",
+                "Say what changed with `-m TEXT`.",
+            ));
+        }
+        let branch = self.branch()?;
+        if self.merge_state()?.is_some() {
+            return self.commit_merge(options, author);
+        }
+        let (draft, files) = self.snapshot(&self.selection(&options.paths)?, options)?;
+        if files.is_empty() && !options.allow_empty {
+            return Err(Error::new(
+                "there is nothing to commit",
+                "Save a change first, or pass --allow-empty.",
+            ));
+        }
+        let id = self.history.put_version(&draft, author, &options.message)?;
+        let mut transaction = self.transaction()?;
+        transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
+        transaction.commit()?;
+        Ok(Committed { id, branch, files })
+    }
+
+    /// The working files as a successor of HEAD. Nothing reaches the disk without a transaction.
+    pub(super) fn snapshot(
+        &self,
+        selection: &Selection,
+        options: &CommitOptions,
+    ) -> Result<(Draft, Vec<FileDiff>)> {
+        let head = self.head()?;
+        let mut draft = Draft {
+            parents: Vec::from_iter(head),
+            origin: head,
+            files: self.history.files(head)?,
+            ..Draft::default()
+        };
+        let (edits, mut reports, mut used) = (
+            self.edits(&draft.files, selection)?,
+            Vec::new(),
+            Set::default(),
+        );
+        let task = crate::progress::task("Recording files", edits.len());
+        for Edit { old, new } in edits {
+            old.iter().for_each(|old| _ = draft.files.remove(&old.path));
+            let (pair, comparison) = match new {
+                Some(path) => {
+                    let incoming = self.incoming_or_plain(&path, options.as_plain)?;
+                    let (file, comparison) = self.record(&incoming, old.as_ref(), |old, new| {
+                        self.corrections(&path, [old, new], options, &mut used)
+                    })?;
+                    draft.files.insert(path, file.tree);
+                    ([old, Some(file)], comparison)
+                }
+                None => ([old.clone(), None], self.compare(&[old, None])?),
+            };
+            let (change, report) = self.put_change(&pair, &comparison)?;
+            draft.changes.insert(report.path.clone(), change);
+            reports.push(report);
+            task.advance(1);
+        }
+        if let Some(unused) = options
+            .matches
+            .iter()
+            .chain(&options.non_matches)
+            .find(|typed| !used.contains(typed.as_str()))
+        {
+            let cause = format!(
+                "`{unused}` names no objects of a modified model, or their names are not unique"
+            );
+            return Err(Error::new(
+                cause,
+                "Use the ids that `tenon diff --json` lists: --match OLD=NEW, or --no-match ID.",
+            ));
+        }
+        Ok((draft, reports))
+    }
+
+    /// The corrections that concern one file.
+    fn corrections<'o>(
+        &self,
+        path: &str,
+        models: [&Model; 2],
+        options: &'o CommitOptions,
+        used: &mut Set<&'o str>,
+    ) -> Given {
+        let find = |side: usize, typed: &str| -> Option<Poid> {
+            let objects: Vec<_> = models[side]
+                .objects()
+                .map(|object| (object, models[side].domain.name(object)))
+                .collect();
+            let found = pick(typed, path, objects.iter(), |(object, name)| {
+                (object.key.bare(), object.class(), name.as_deref())
+            });
+            found.ok().map(|(object, _)| object.id.clone())
+        };
+        let here = |typed: &'o str| {
+            let within = splits(typed).find_map(|(file, rest)| {
+                rest.filter(|_| self.readings(file).any(|file| file == path))
+            });
+            within.unwrap_or(typed)
+        };
+        let mut given = Given::default();
+        for typed in &options.matches {
+            if let Some((old, new)) = here(typed)
+                .split_once('=')
+                .and_then(|(old, new)| find(0, old).zip(find(1, new)))
+            {
+                given.pairs.pair(&old, &new, "hand");
+                used.insert(typed);
+            }
+        }
+        for typed in &options.non_matches {
+            let (old, new) = (find(0, here(typed)), find(1, here(typed)));
+            used.extend(old.as_ref().or(new.as_ref()).map(|_| typed.as_str()));
+            given.removed.extend(old);
+            given.added.extend(new);
+        }
+        given
+    }
+}

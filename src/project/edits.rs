@@ -1,0 +1,224 @@
+//! How the working files differ from a version, with renames found.
+
+use std::sync::Arc;
+
+use super::address::Selection;
+use super::{Project, folder};
+use crate::error::{Error, Result};
+use crate::formats::{Bytes, Document, Format};
+use crate::history::{FileHash, Paths, StoredFile};
+use crate::model::identity::{Given, Matching};
+use crate::model::{Model, Role};
+
+/// A file that was added, modified, removed or renamed.
+pub struct Edit {
+    pub old: Option<StoredFile>,
+    /// Its path now.
+    pub new: Option<String>,
+}
+
+impl Edit {
+    pub fn old_path(&self) -> Option<&str> {
+        self.old.as_ref().map(|old| old.path.as_str())
+    }
+
+    pub fn path(&self) -> &str {
+        self.new.as_deref().or(self.old_path()).unwrap_or_default()
+    }
+}
+
+/// Bytes that are about to become a version of a file.
+pub struct Incoming {
+    pub path: String,
+    pub bytes: Bytes,
+    pub hash: FileHash,
+    pub format: Format,
+}
+
+impl Incoming {
+    pub fn new(path: &str, bytes: Vec<u8>, format: Format) -> Self {
+        Self {
+            path: path.to_owned(),
+            hash: FileHash::of(&bytes),
+            bytes: Arc::new(bytes),
+            format,
+        }
+    }
+}
+
+impl Project {
+    pub(super) fn incoming(&self, path: &str) -> Result<Incoming> {
+        Ok(Incoming::new(
+            path,
+            folder::read(&self.root.join(path))?,
+            Format::of_name(path),
+        ))
+    }
+
+    pub(super) fn incoming_or_plain(&self, path: &str, may_be_plain: bool) -> Result<Incoming> {
+        let incoming = self.incoming(path)?;
+        let is_plain = may_be_plain && self.parse(&incoming).is_err();
+        Ok(if is_plain {
+            Incoming {
+                format: Format::Plain,
+                ..incoming
+            }
+        } else {
+            incoming
+        })
+    }
+
+    pub(super) fn parse(&self, file: &Incoming) -> Result<Arc<dyn Document>> {
+        self.history
+            .parsed(file.hash, file.format, || Ok(file.bytes.clone()))
+            .map_err(|error| {
+                let hint = format!(
+                    "{} To version it as an ordinary file, commit with `--as-plain`.",
+                    error.hint()
+                );
+                error.within(&file.path).with_hint(hint)
+            })
+    }
+
+    pub(super) fn edits(&self, versioned: &Paths, selection: &Selection) -> Result<Vec<Edit>> {
+        let mut found = self.scan(versioned)?;
+        if let Some(unknown) = selection.0.iter().find(|prefix| {
+            !prefix.is_empty()
+                && !found
+                    .keys()
+                    .chain(versioned.keys())
+                    .any(|path| Selection::covers(prefix, path))
+        }) {
+            let is_there = self.root.join(unknown).exists();
+            return Err(match is_there {
+                true => Error::new(
+                    format!("{unknown} is ignored, or holds no file"),
+                    "To version it, add a line `!NAME` to .tenonignore.",
+                ),
+                false => Error::new(format!("there is no file {unknown}"), "Check the path."),
+            });
+        }
+        let stored = |path: &String| self.history.file(path, versioned[path]);
+        let mut removed: Vec<StoredFile> = versioned
+            .keys()
+            .filter(|path| !found.contains_key(*path))
+            .map(stored)
+            .collect::<Result<_>>()?;
+        let added: Vec<String> = found
+            .keys()
+            .filter(|path| !versioned.contains_key(*path))
+            .cloned()
+            .collect();
+        let mut edits = self.find_renames(&mut removed, added)?;
+        edits.extend(removed.into_iter().map(|old| Edit {
+            old: Some(old),
+            new: None,
+        }));
+        found.retain(|path, _| selection.has(path));
+        for path in self.modified(versioned, &found)? {
+            edits.push(Edit {
+                old: Some(stored(&path)?),
+                new: Some(path),
+            });
+        }
+        edits.retain(|edit| {
+            selection.has(edit.path()) || edit.old_path().is_some_and(|path| selection.has(path))
+        });
+        edits.sort_by(|a, b| a.path().cmp(b.path()));
+        Ok(edits)
+    }
+
+    /// Gives each added file the removed one that it is most like, if they have half in common.
+    fn find_renames(&self, removed: &mut Vec<StoredFile>, added: Vec<String>) -> Result<Vec<Edit>> {
+        let mut edits: Vec<Edit> = added
+            .into_iter()
+            .map(|path| Edit {
+                old: None,
+                new: Some(path),
+            })
+            .collect();
+        let mut assign = |removed: &mut Vec<StoredFile>,
+                          likeness: &dyn Fn(&[StoredFile], &str) -> Result<Vec<f64>>|
+         -> Result<()> {
+            let mut pairs = Vec::new();
+            for (place, edit) in edits
+                .iter()
+                .enumerate()
+                .filter(|(_, edit)| edit.old.is_none() && !removed.is_empty())
+            {
+                let alike = likeness(removed, edit.path())?
+                    .into_iter()
+                    .zip(removed.iter())
+                    .filter(|(share, _)| *share >= 0.5);
+                pairs.extend(alike.map(|(share, old)| {
+                    (
+                        share + 1e-6 * strsim::jaro(&old.path, edit.path()),
+                        old.path.clone(),
+                        place,
+                    )
+                }));
+            }
+            pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+            for (_, path, place) in pairs {
+                if let Some(old) = removed
+                    .iter()
+                    .position(|old| old.path == path)
+                    .filter(|_| edits[place].old.is_none())
+                {
+                    edits[place].old = Some(removed.remove(old));
+                }
+            }
+            Ok(())
+        };
+        assign(removed, &|olds, path| {
+            let hash = self
+                .working_hash(path)?
+                .filter(|&hash| hash != FileHash::of(b""));
+            Ok(olds
+                .iter()
+                .map(|old| f64::from(Some(old.hash) == hash))
+                .collect())
+        })?;
+        assign(removed, &|olds, path| self.shared_objects(olds, path))?;
+        Ok(edits)
+    }
+
+    fn shared_objects(&self, olds: &[StoredFile], path: &str) -> Result<Vec<f64>> {
+        let format = Format::of_name(path);
+        let is_candidate = |old: &StoredFile| format != Format::Plain && old.format == format;
+        let new = olds
+            .iter()
+            .any(is_candidate)
+            .then(|| self.parse(&self.incoming(path).ok()?).ok())
+            .flatten();
+        let share = |old: &StoredFile| match &new {
+            Some(new) if is_candidate(old) => Ok(shared_elements(
+                self.history.document(old)?.model(),
+                new.model(),
+            )),
+            _ => Ok(0.0),
+        };
+        olds.iter().map(share).collect()
+    }
+}
+
+/// Materials and types are left out, as unrelated models from one template share them.
+fn shared_elements(old: &Model, new: &Model) -> f64 {
+    let elements = |model: &Model| {
+        model
+            .objects()
+            .filter(|object| model.domain.role(object) == Role::Element)
+            .map(|object| object.id.clone())
+            .collect::<Vec<_>>()
+    };
+    let (before, after, matching) = (
+        elements(old),
+        elements(new),
+        Matching::find(old, new, &Given::default()),
+    );
+    let shared = after
+        .iter()
+        .filter(|id| matching.old_of(id).is_some())
+        .count();
+    2.0 * shared as f64 / (before.len() + after.len()).max(1) as f64
+}

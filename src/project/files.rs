@@ -1,0 +1,177 @@
+//! Diff, merge and apply for loose files, with no project.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Diff, Patch, folder};
+use crate::diff::{Comparison, FileDiff};
+use crate::error::Result;
+use crate::formats::{Document, Format};
+use crate::language::{self, Source};
+use crate::merge::{Choice, Conflict, Merged, Options, Side, merge_documents};
+use crate::model::identity::Given;
+use crate::operations::replay;
+use crate::store::disk;
+
+type File = Arc<dyn Document>;
+
+/// Reads files of one format, which a name or else the content tells. `name` is what they are versions of.
+/// An empty file in a place that `may_be_absent` is no file, as git means it.
+fn read<const N: usize>(
+    paths: [&Path; N],
+    name: &str,
+    may_be_absent: [bool; N],
+) -> Result<(Format, [Option<File>; N])> {
+    let contents = paths
+        .par_iter()
+        .map(|path| folder::read(path))
+        .collect::<Result<Vec<_>>>()?;
+    let by_name = paths
+        .iter()
+        .map(|path| Format::of_name(&path.to_string_lossy()))
+        .chain([Format::of_name(name)]);
+    let format = by_name
+        .chain(contents.iter().map(|bytes| Format::of_content(bytes)))
+        .find(|&format| format != Format::Plain)
+        .unwrap_or(Format::Plain);
+    let files = contents.into_par_iter().enumerate().map(|(place, bytes)| {
+        let is_absent = bytes.is_empty() && may_be_absent[place] && format != Format::Plain;
+        (!is_absent)
+            .then(|| {
+                format
+                    .read(Arc::new(bytes))
+                    .map_err(|error| error.within(paths[place].display()))
+            })
+            .transpose()
+    });
+    let mut files = files
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?
+        .into_iter();
+    Ok((format, std::array::from_fn(|_| files.next().flatten())))
+}
+
+pub fn diff(old: &Path, new: &Path, shown: &str, patch: Patch) -> Result<Diff> {
+    let is_device = |path: &Path| !path.is_file();
+    let (format, [old, new]) = read([old, new], shown, [old, new].map(is_device))?;
+    let comparison = Comparison::new(old.as_ref(), new.as_ref(), &Given::default())?;
+    let (operations, mut diff) = (comparison.operations(), Diff::default());
+    let [old_path, new_path] = [old, new].map(|file| file.map(|_| shown));
+    diff.push(
+        FileDiff::new(old_path, new_path, format, &comparison, &operations),
+        &operations,
+        patch,
+    );
+    Ok(diff)
+}
+
+#[derive(Default)]
+pub struct MergeFileOptions {
+    pub strict: bool,
+    /// The side that wins every conflict.
+    pub favour: Option<Side>,
+    /// What the files are versions of, for messages.
+    pub name: String,
+}
+
+/// Writes `out` in any case, with our side in place of each conflict, and returns the open conflicts.
+pub fn merge(
+    origin: &Path,
+    sides: [&Path; 2],
+    out: &Path,
+    options: &MergeFileOptions,
+) -> Result<Vec<Conflict>> {
+    let name = &options.name;
+    let (_, [old, ours, theirs]) = read([origin, sides[0], sides[1]], name, [true, false, false])?;
+    let outcome = match (&ours, &theirs) {
+        (Some(ours), Some(theirs)) => merge_favouring(
+            name,
+            old.as_ref(),
+            [ours, theirs],
+            options.strict,
+            options.favour,
+        )?,
+        _ => Err("a side is empty".to_owned()),
+    };
+    let merged = match outcome {
+        Ok(merged) => merged,
+        Err(reason) => {
+            let [before, our, their] = [origin, sides[0], sides[1]].map(folder::read);
+            let (before, sides) = (before?, [our?, their?]);
+            let unchanged = Side::BOTH
+                .into_iter()
+                .find(|&side| sides[side as usize] == before);
+            let states = [
+                if old.is_some() { "present" } else { "absent" },
+                "changed",
+                "changed",
+            ]
+            .map(String::from);
+            let conflicts = Vec::from_iter(
+                unchanged
+                    .is_none()
+                    .then(|| Conflict::of_file(name, reason, states)),
+            );
+            Merged {
+                bytes: sides[unchanged
+                    .map(Side::other)
+                    .or(options.favour)
+                    .unwrap_or(Side::Ours) as usize]
+                    .clone(),
+                conflicts,
+            }
+        }
+    };
+    disk::replace(out, &merged.bytes)?;
+    Ok(if options.favour.is_some() {
+        Vec::new()
+    } else {
+        merged.conflicts
+    })
+}
+
+pub(super) fn merge_favouring(
+    name: &str,
+    origin: Option<&File>,
+    sides: [&File; 2],
+    strict: bool,
+    favour: Option<Side>,
+) -> Result<Result<Merged, String>> {
+    let mut options = Options {
+        strict,
+        ..Options::default()
+    };
+    loop {
+        let outcome = merge_documents(name, origin, sides, None, &options)?;
+        // A decision can bring further conflicts to light.
+        let open = outcome
+            .iter()
+            .flat_map(|merged| &merged.conflicts)
+            .filter(|conflict| !options.decisions.0.contains_key(&conflict.slot));
+        let decided: Vec<_> = open
+            .filter_map(|conflict| Some((conflict.slot.clone(), Choice::Side(favour?))))
+            .collect();
+        if decided.is_empty() {
+            return Ok(outcome);
+        }
+        options.decisions.0.extend(decided);
+    }
+}
+
+/// Returns the number of operations. Nothing is written unless all of them fit.
+pub fn apply(file: &Path, change: &Source, out: &Path) -> Result<usize> {
+    let statements = language::parse(change)?;
+    if let (_, [Some(document)]) = read([file], "", [false])? {
+        let model = replay(document.model(), &statements, change)?;
+        disk::replace(
+            out,
+            &document
+                .write(&model, None)
+                .map_err(|error| error.within(&change.name))?,
+        )?;
+    }
+    Ok(statements.len())
+}

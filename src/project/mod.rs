@@ -1,0 +1,139 @@
+//! A project folder and what can be done in it. Functions here return reports and never print.
+
+mod address;
+mod blame;
+mod branches;
+mod checkout;
+mod combine;
+mod commit;
+mod diffs;
+mod edits;
+pub mod files;
+mod folder;
+pub mod git_setup;
+mod ignore;
+mod log;
+mod merging;
+mod names;
+mod recording;
+mod resolve;
+mod status;
+mod verify;
+
+use std::path::{Path, PathBuf};
+
+pub use branches::Destination;
+pub use commit::{CommitOptions, Committed};
+pub use diffs::{Diff, Patch, VariantDiff};
+pub use log::{LogEntry, LogOptions};
+pub use merging::{MergeOptions, MergeOutcome, MergeReport};
+pub use resolve::Resolution;
+
+use crate::error::{Error, IoContext, Result};
+use crate::history::History;
+use crate::store::{self, Head, Id, Lock, Store, Transaction};
+
+pub struct Project {
+    root: PathBuf,
+    /// The folder from which the user's paths start.
+    here: PathBuf,
+    history: History,
+    lock: Option<Lock>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    Read,
+    /// Waits until no other process is writing.
+    Write,
+}
+
+impl Project {
+    pub fn init(folder: &Path) -> Result<Self> {
+        let store = folder.join(store::FOLDER);
+        if store.exists() {
+            let cause = format!("{} is a Tenon project already", folder.display());
+            return Err(Error::new(
+                cause,
+                "Run `tenon status` to see where it stands.",
+            ));
+        }
+        store::disk::create_folder(folder)?;
+        Store::create(&store)?;
+        Self::open(folder, Access::Read)
+    }
+
+    /// Finds the project that `here` is in.
+    pub fn open(here: &Path, access: Access) -> Result<Self> {
+        let here = here.canonicalize().at("open", here)?;
+        let root = here
+            .ancestors()
+            .find(|folder| folder.join(store::FOLDER).is_dir())
+            .ok_or_else(|| {
+                Error::new(
+                    format!("{} is not in a Tenon project", here.display()),
+                    "Go to a project's folder, or start one with `tenon init`.",
+                )
+            })?;
+        let path = root.join(store::FOLDER);
+        Store::check(&path)?;
+        let lock = (access == Access::Write || Store::needs_recovery(&path))
+            .then(|| Store::lock(&path))
+            .transpose()?;
+        let history = History::new(Store::open(&path)?);
+        Ok(Self {
+            root: root.to_owned(),
+            history,
+            lock: lock.filter(|_| access == Access::Write),
+            here,
+        })
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub fn store_path(&self) -> &Path {
+        self.store().path()
+    }
+
+    fn store(&self) -> &Store {
+        &self.history.store
+    }
+
+    fn transaction(&self) -> Result<Transaction<'_>> {
+        let lock = self.lock.as_ref().ok_or_else(|| {
+            Error::new(
+                "the project is open for reading only",
+                "Open it for writing.",
+            )
+        })?;
+        Ok(Transaction::new(self.store(), lock))
+    }
+
+    /// `None` before the first commit.
+    fn head(&self) -> Result<Option<Id>> {
+        match self.store().head()? {
+            Head::Branch(name) => self.branch_tip(&name),
+            Head::Detached(id) => Ok(Some(id)),
+        }
+    }
+
+    fn branch_tip(&self, name: &str) -> Result<Option<Id>> {
+        self.store().find_ref(&format!("{}{name}", store::BRANCHES))
+    }
+
+    /// The branch to which a new version would go.
+    fn branch(&self) -> Result<String> {
+        match self.store().head()? {
+            Head::Branch(name) => Ok(name),
+            Head::Detached(id) => Err(Error::new(
+                format!(
+                    "the folder shows version {}, which is on no branch",
+                    id.short()
+                ),
+                "Start one here with `tenon switch -c NAME`, or go back with `tenon switch main`.",
+            )),
+        }
+    }
+}

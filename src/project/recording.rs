@@ -1,0 +1,217 @@
+//! Turns bytes into a stored file with its object versions, and two stored files into a change.
+
+use std::sync::Arc;
+
+use super::Project;
+use super::edits::Incoming;
+use crate::diff::{Comparison, FileDiff};
+use crate::error::Result;
+use crate::formats::Document;
+use crate::history::{Change, FileId, ObjectVersions, Paths, Predecessor, StoredFile, pair_files};
+use crate::model::identity::{BY_ID, Given, Matching};
+use crate::model::{Map, Model};
+use crate::operations::abbreviate;
+use crate::store::{Content, Id};
+
+pub type Pair = [Option<StoredFile>; 2];
+type Parsed = Option<Arc<dyn Document>>;
+
+impl Project {
+    pub(super) fn objects_of(&self, file: Option<&StoredFile>) -> Result<ObjectVersions> {
+        file.map_or_else(
+            || Ok(ObjectVersions::default()),
+            |file| self.history.objects(file),
+        )
+    }
+
+    /// Under another format a file has other objects, so there is nothing to compare with.
+    pub(super) fn document_like(
+        &self,
+        file: Option<&StoredFile>,
+        format: crate::formats::Format,
+    ) -> Result<Parsed> {
+        file.filter(|file| file.format == format)
+            .map(|file| self.history.document(file))
+            .transpose()
+    }
+
+    /// Reads the new and the old model and stores the bytes, all at once.
+    fn take_in(
+        &self,
+        new: &Incoming,
+        old: Option<&StoredFile>,
+    ) -> Result<(Arc<dyn Document>, Parsed, Content)> {
+        let rest = || {
+            rayon::join(
+                || self.document_like(old, new.format),
+                || self.store().put_content(&new.bytes),
+            )
+        };
+        let (document, (before, content)) = rayon::join(|| self.parse(new), rest);
+        Ok((document?, before?, content?))
+    }
+
+    /// `given` has the user's corrections to the matching of two models.
+    pub(super) fn record(
+        &self,
+        new: &Incoming,
+        old: Option<&StoredFile>,
+        given: impl FnOnce(&Model, &Model) -> Given,
+    ) -> Result<(StoredFile, Comparison)> {
+        let (document, before, content) = self.take_in(new, old)?;
+        let given = before
+            .as_ref()
+            .map(|before| given(before.model(), document.model()));
+        let comparison =
+            Comparison::new(before.as_ref(), Some(&document), &given.unwrap_or_default())?;
+        let id = old.map_or_else(|| FileId::new(&new.path, new.hash), |old| old.id);
+        let parent = Predecessor {
+            versions: &self.objects_of(old)?,
+            matching: &comparison.matching,
+            delta: &comparison.delta,
+        };
+        let versions = ObjectVersions::advance(id, document.model(), &[parent], None);
+        Ok((
+            self.history
+                .put_file(&new.path, (id, new.format, new.hash), content, &versions)?,
+            comparison,
+        ))
+    }
+
+    /// Records a file that succeeds both sides of a merge.
+    pub(super) fn record_merged(
+        &self,
+        new: &Incoming,
+        origin: Option<&StoredFile>,
+        sides: [&StoredFile; 2],
+    ) -> Result<StoredFile> {
+        let (document, our_file, content) = self.take_in(new, Some(sides[0]))?;
+        let (their_file, model) = (
+            self.document_like(Some(sides[1]), new.format)?,
+            document.model(),
+        );
+        let [ours, theirs] = [
+            self.history.objects(sides[0])?,
+            self.history.objects(sides[1])?,
+        ];
+        let between = ours.matching(&theirs);
+        let their_keys: Map<_, _> = theirs
+            .existing()
+            .map(|version| (version.key(), version))
+            .collect();
+        // An object that has their key is the one that their history says it is.
+        let mut given = Given::default();
+        for object in model
+            .objects()
+            .filter(|object| object.key_is_firm && their_keys.contains_key(&object.key))
+        {
+            match between.old_of(&object.key) {
+                Some(our_key) => given.pairs.pair(our_key, &object.id, BY_ID),
+                None if our_file
+                    .as_ref()
+                    .is_some_and(|file| file.model().contains(&object.id)) => {}
+                None => _ = given.added.insert(object.id.clone()),
+            }
+        }
+        let with_ours = Comparison::new(our_file.as_ref(), Some(&document), &given)?;
+        let mut given = Given::default();
+        for object in model.objects() {
+            let their_key = with_ours
+                .matching
+                .old_of(&object.id)
+                .and_then(|our_key| between.new_of(our_key));
+            their_key
+                .into_iter()
+                .for_each(|their_key| given.pairs.pair(their_key, &object.id, BY_ID));
+        }
+        let matching = their_file
+            .as_ref()
+            .map(|file| Matching::find_equal(file.model(), model, &given));
+        let with_theirs = Comparison::with(
+            their_file.as_ref(),
+            Some(&document),
+            matching.unwrap_or_default(),
+        )?;
+        let parents =
+            [(&ours, &with_ours), (&theirs, &with_theirs)].map(|(versions, with)| Predecessor {
+                versions,
+                matching: &with.matching,
+                delta: &with.delta,
+            });
+        let versions = ObjectVersions::advance(
+            sides[0].id,
+            model,
+            &parents,
+            Some(&self.objects_of(origin)?),
+        );
+        self.history.put_file(
+            &new.path,
+            (sides[0].id, new.format, new.hash),
+            content,
+            &versions,
+        )
+    }
+
+    /// Compares two stored files. The history says which object is which.
+    pub(super) fn compare(&self, [old, new]: &Pair) -> Result<Comparison> {
+        let (old, new) = (old.as_ref(), new.as_ref());
+        let read = |file| {
+            new.or(old)
+                .map_or(Ok(None), |newest| self.document_like(file, newest.format))
+        };
+        let (before, after) = rayon::join(|| read(old), || read(new));
+        let (before, after) = (before?, after?);
+        let matching = if before.is_some() {
+            self.objects_of(old)?.matching(&self.objects_of(new)?)
+        } else {
+            Matching::default()
+        };
+        Comparison::with(before.as_ref(), after.as_ref(), matching)
+    }
+
+    /// Stores the change of one file, and returns it with its report.
+    pub(super) fn put_change(
+        &self,
+        pair: &Pair,
+        comparison: &Comparison,
+    ) -> Result<(Id, FileDiff)> {
+        let operations = comparison.operations();
+        let report = report(pair, comparison, &operations);
+        let change = Change {
+            operations: abbreviate(operations, &comparison.new),
+            report,
+        };
+        Ok((self.history.put_change(&change)?, change.report))
+    }
+
+    pub(super) fn put_changes(&self, old: &Paths, new: &Paths) -> Result<Paths> {
+        let change = |pair: &Pair| {
+            self.put_change(pair, &self.compare(pair)?)
+                .map(|(id, report)| (report.path, id))
+        };
+        pair_files(&self.history, old, new)?
+            .iter()
+            .map(change)
+            .collect()
+    }
+}
+
+pub fn path_of([old, new]: &Pair) -> &str {
+    new.as_ref().or(old.as_ref()).map_or("", |file| &file.path)
+}
+
+pub fn report(
+    pair: &Pair,
+    comparison: &Comparison,
+    operations: &[crate::language::Statement],
+) -> FileDiff {
+    let [old, new] = pair
+        .each_ref()
+        .map(|file| file.as_ref().map(|file| file.path.as_str()));
+    let format = pair
+        .iter()
+        .flatten()
+        .last()
+        .map_or(crate::formats::Format::Plain, |file| file.format);
+    FileDiff::new(old, new, format, comparison, operations)
+}

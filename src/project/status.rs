@@ -1,0 +1,96 @@
+//! Where the project stands.
+
+use super::Project;
+use super::address::Selection;
+use super::edits::Edit;
+use crate::diff::{Comparison, FileChange, FileDiff};
+use crate::error::Result;
+use crate::formats::Format;
+use crate::merge::Conflict;
+use crate::model::identity::Given;
+use crate::store::{Head, Id};
+
+#[derive(serde::Serialize)]
+pub struct Status {
+    pub branch: Option<String>,
+    pub head: Option<Id>,
+    /// What is being merged, if a merge has stopped.
+    pub merging: Option<String>,
+    pub conflicts: Vec<Conflict>,
+    pub files: Vec<FileStatus>,
+}
+
+#[derive(serde::Serialize)]
+pub struct FileStatus {
+    pub path: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub old_path: Option<String>,
+    pub change: FileChange,
+    /// For a model that is there.
+    pub objects: Option<crate::diff::Counts>,
+    /// Why a model cannot be read.
+    pub error: Option<String>,
+}
+
+impl Project {
+    pub fn status(&self) -> Result<Status> {
+        let (head, merge) = (self.head()?, self.merge_state()?);
+        let edits = self.edits(&self.history.files(head)?, &Selection::default())?;
+        let file_status = |edit: &Edit| {
+            let change = FileChange::of(edit.old_path(), edit.new.as_deref());
+            let is_model = edit
+                .new
+                .as_ref()
+                .is_some_and(|path| Format::of_name(path) != Format::Plain);
+            let outcome = is_model.then(|| {
+                self.compare_working(edit).map(|(format, comparison)| {
+                    FileDiff::new(None, None, format, &comparison, &[]).counts()
+                })
+            });
+            FileStatus {
+                path: edit.path().to_owned(),
+                old_path: edit
+                    .old_path()
+                    .filter(|_| change == FileChange::Renamed)
+                    .map(str::to_owned),
+                change,
+                error: outcome
+                    .as_ref()
+                    .and_then(|outcome| Some(outcome.as_ref().err()?.cause().to_owned())),
+                objects: outcome.and_then(Result::ok),
+            }
+        };
+        Ok(Status {
+            branch: match self.store().head()? {
+                Head::Branch(name) => Some(name),
+                Head::Detached(_) => None,
+            },
+            head,
+            conflicts: merge.as_ref().map(|merge| merge.open()).unwrap_or_default(),
+            merging: merge.map(|merge| merge.name),
+            files: edits.iter().map(file_status).collect(),
+        })
+    }
+
+    /// Compares a working file with its version, and stores nothing.
+    pub(super) fn compare_working(&self, edit: &Edit) -> Result<(Format, Comparison)> {
+        let incoming = edit
+            .new
+            .as_ref()
+            .map(|path| self.incoming(path))
+            .transpose()?;
+        let format = incoming
+            .as_ref()
+            .map(|new| new.format)
+            .or(edit.old.as_ref().map(|old| old.format))
+            .unwrap_or(Format::Plain);
+        let (new, old) = rayon::join(
+            || incoming.as_ref().map(|new| self.parse(new)).transpose(),
+            || self.document_like(edit.old.as_ref(), format),
+        );
+        Ok((
+            format,
+            Comparison::new(old?.as_ref(), new?.as_ref(), &Given::default())?,
+        ))
+    }
+}

@@ -1,0 +1,151 @@
+//! Checks that the store holds what it claims to.
+
+use super::Project;
+use super::recording::{Pair, path_of};
+use crate::error::{Error, Result};
+use crate::history::{Version, pair_files};
+use crate::model::{Delta, Map, Set};
+use crate::operations::Workspace;
+use crate::store::{BRANCHES, Id};
+
+#[derive(serde::Serialize)]
+pub struct Verification {
+    pub versions: usize,
+    pub problems: Vec<Problem>,
+}
+
+#[derive(serde::Serialize)]
+pub struct Problem {
+    pub path: Option<String>,
+    pub cause: String,
+    /// The versions that it affects.
+    pub versions: Vec<Id>,
+}
+
+impl Verification {
+    fn note(&mut self, version: Id, path: Option<&str>, error: &Error) {
+        let cause = error.cause().replace("the store is damaged: ", "");
+        match self
+            .problems
+            .iter_mut()
+            .find(|known| known.cause == cause && known.path.as_deref() == path)
+        {
+            Some(known) if known.versions.contains(&version) => {}
+            Some(known) => known.versions.push(version),
+            None => self.problems.push(Problem {
+                path: path.map(str::to_owned),
+                cause,
+                versions: vec![version],
+            }),
+        }
+    }
+}
+
+impl Project {
+    /// Every file must match its hash, and every change must lead from its origin to its version.
+    pub fn verify(&self) -> Result<Verification> {
+        let mut report = Verification {
+            versions: 0,
+            problems: Vec::new(),
+        };
+        let mut open: Vec<Id> = self
+            .store()
+            .refs(BRANCHES)?
+            .into_iter()
+            .map(|branch| branch.1)
+            .chain(self.head()?)
+            .collect();
+        let task = crate::progress::task(
+            "Verifying",
+            self.history.ancestors(&open).map_or(0, |all| all.len()),
+        );
+        let (mut seen, mut files) = (Set::default(), Map::default());
+        while let Some(id) = open.pop() {
+            if seen.insert(id) {
+                let outcome = self.history.version(id).and_then(|version| {
+                    open.extend(&version.parents);
+                    self.verify_version(&version, &mut files, &mut report)
+                });
+                outcome.unwrap_or_else(|error| report.note(id, None, &error));
+                task.advance(1);
+            }
+        }
+        report.versions = seen.len();
+        Ok(report)
+    }
+
+    fn verify_version(
+        &self,
+        version: &Version,
+        checked: &mut Map<Id, Result<()>>,
+        report: &mut Verification,
+    ) -> Result<()> {
+        let files = self.history.files(version.id)?;
+        for (path, &tree) in &files {
+            let check = || {
+                self.history
+                    .file(path, tree)
+                    .and_then(|file| self.history.bytes(&file).and(self.history.objects(&file)))
+                    .map(drop)
+            };
+            checked
+                .entry(tree)
+                .or_insert_with(check)
+                .as_ref()
+                .err()
+                .into_iter()
+                .for_each(|error| report.note(version.id, Some(path), error));
+        }
+        let changes = self.history.changes(version.id)?;
+        for pair in pair_files(&self.history, &self.history.files(version.origin)?, &files)? {
+            let is_reported = pair[1]
+                .as_ref()
+                .is_some_and(|file| checked[&file.tree].is_err());
+            let change = changes
+                .get(path_of(&pair))
+                .ok_or_else(|| Error::damaged("its change is missing"));
+            if !is_reported
+                && let Err(error) = change.and_then(|&change| self.verify_change(change, &pair))
+            {
+                report.note(version.id, Some(path_of(&pair)), &error);
+            }
+        }
+        Ok(())
+    }
+
+    fn verify_change(&self, change: Id, pair: &Pair) -> Result<()> {
+        self.history.report::<crate::diff::FileDiff>(change)?;
+        let comparison = self.compare(pair)?;
+        let mut start = comparison.old.clone();
+        // The version may have moved to another schema.
+        start.domain = comparison.new.domain.clone();
+        let mut workspace = Workspace::new(start);
+        let astray =
+            |cause: String| Error::damaged(format!("its change does not lead to it: {cause}"));
+        self.stored_operations(change, &comparison)?
+            .iter()
+            .try_for_each(|statement| workspace.run(statement))
+            .map_err(astray)?;
+        if let Some(wrong) = Delta::between(workspace.model(), &comparison.new)
+            .iter()
+            .next()
+        {
+            return Err(astray(format!(
+                "{} comes out differently",
+                comparison.new.title_of(&wrong.id)
+            )));
+        }
+        let versions = self.objects_of(pair[1].as_ref())?;
+        if !versions
+            .existing()
+            .map(|version| version.key())
+            .collect::<Set<_>>()
+            .eq(&comparison.new.objects().map(|object| &object.key).collect())
+        {
+            return Err(Error::damaged(
+                "its object versions are not those of its objects",
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+//! Long data as chunks with content-defined borders, so that versions share what they have in common.
+
+use rayon::prelude::*;
+
+use super::{Id, Node, Store, Tree, numbering};
+use crate::error::{Error, Result};
+use crate::progress;
+
+/// Smaller chunks share more between versions, and larger ones compress better.
+const CHUNK_SIZES: (usize, usize, usize) = (12 << 10, 32 << 10, 128 << 10);
+/// The mean and the largest number of entries in a tree of chunks.
+const FAN_OUT: (u8, usize) = (32, 256);
+/// Far more levels than any real sequence has.
+const DEPTH_LIMIT: usize = 16;
+
+/// A file's bytes in the store.
+#[derive(Clone, Copy)]
+pub struct Content {
+    pub body: Node,
+    /// For a STEP file, what a new export would change in every chunk.
+    pub numbers: Option<Node>,
+}
+
+impl Store {
+    /// Puts nodes under a tree whose shape depends only on their ids, so that an edit changes one path of it.
+    pub fn put_sequence(&self, mut nodes: Vec<Node>) -> Result<Node> {
+        while nodes.len() > 1 {
+            let (mut parents, mut group) = (Vec::new(), Tree::new());
+            for (place, &node) in nodes.iter().enumerate() {
+                group.insert(format!("{:02x}", group.len()), node);
+                let is_border = group.len() > 3 && node.id().0[19] % FAN_OUT.0 == 0;
+                if is_border || group.len() == FAN_OUT.1 || place + 1 == nodes.len() {
+                    parents.push(self.put_tree(&std::mem::take(&mut group))?);
+                }
+            }
+            nodes = parents;
+        }
+        nodes.pop().map_or_else(|| self.put_blob(b""), Ok)
+    }
+
+    /// The blobs of a sequence, in order.
+    pub fn sequence(&self, root: Node) -> Result<Vec<Id>> {
+        let mut nodes = vec![root];
+        for _ in 0..DEPTH_LIMIT {
+            if nodes.iter().all(|node| matches!(node, Node::Blob(_))) {
+                return Ok(nodes.into_iter().map(Node::id).collect());
+            }
+            for node in std::mem::take(&mut nodes) {
+                match node {
+                    Node::Tree(id) => nodes.extend(self.tree(id)?.into_values()),
+                    blob => nodes.push(blob),
+                }
+            }
+        }
+        Err(Error::damaged("a tree of chunks is too deep"))
+    }
+
+    pub fn put_bytes(&self, bytes: &[u8]) -> Result<Node> {
+        let (least, mean, most) = CHUNK_SIZES;
+        let chunks: Vec<_> = fastcdc::v2020::FastCDC::new(bytes, least, mean, most).collect();
+        let task = progress::task("Storing", bytes.len());
+        let blobs = chunks.par_iter().map(|chunk| {
+            task.advance(chunk.length);
+            self.put_blob(&bytes[chunk.offset..][..chunk.length])
+        });
+        self.put_sequence(blobs.collect::<Result<_>>()?)
+    }
+
+    pub fn bytes(&self, root: Node) -> Result<Vec<u8>> {
+        if let Node::Blob(id) = root {
+            return self.blob(id);
+        }
+        let mut bytes = Vec::new();
+        // In batches, so that the chunks and the whole are not both in memory.
+        for batch in self.sequence(root)?.chunks(128) {
+            let chunks: Vec<_> = batch
+                .par_iter()
+                .map(|&id| self.blob(id))
+                .collect::<Result<_>>()?;
+            chunks
+                .iter()
+                .for_each(|chunk| bytes.extend_from_slice(chunk));
+        }
+        Ok(bytes)
+    }
+
+    pub fn put_content(&self, bytes: &[u8]) -> Result<Content> {
+        match numbering::separate(bytes) {
+            Some((body, numbers)) => Ok(Content {
+                body: self.put_bytes(&body)?,
+                numbers: Some(self.put_bytes(&numbers)?),
+            }),
+            None => Ok(Content {
+                body: self.put_bytes(bytes)?,
+                numbers: None,
+            }),
+        }
+    }
+
+    pub fn content(&self, content: Content) -> Result<Vec<u8>> {
+        let body = self.bytes(content.body)?;
+        let Some(numbers) = content.numbers else {
+            return Ok(body);
+        };
+        numbering::join(&body, &self.bytes(numbers)?)
+            .ok_or_else(|| Error::damaged("a file's numbering does not fit its text"))
+    }
+}

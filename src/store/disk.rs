@@ -1,0 +1,101 @@
+//! Every write to the disk goes through here, and is synced before it counts.
+
+use std::fs::{self, File};
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+
+use crate::error::{IoContext, Result};
+
+/// Starts the names of files that are still being written.
+pub const DRAFT: &str = ".tenon-new";
+
+fn parent(path: &Path) -> &Path {
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
+}
+
+/// Makes new names in a folder durable. Windows and some network drives cannot, and need not.
+fn sync_folder(path: &Path) {
+    let _ = File::open(path).and_then(|folder| folder.sync_all());
+}
+
+pub fn create_folder(path: &Path) -> Result<()> {
+    if !path.is_dir() {
+        create_folder(parent(path))?;
+        fs::create_dir_all(path).at("create", path)?;
+        sync_folder(parent(path));
+    }
+    Ok(())
+}
+
+/// Writes a file that nothing relies on yet.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    create_folder(parent(path))?;
+    let mut file = File::create(path).at("write", path)?;
+    file.write_all(bytes)
+        .and_then(|()| file.sync_all())
+        .at("write", path)
+}
+
+/// Replaces a file, so that a reader sees the old content or the new.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
+    if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
+        // A device or a pipe must be written to, not replaced.
+        return fs::write(path, bytes).at("write", path);
+    }
+    let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let create = |draft: &Path| File::options().write(true).create_new(true).open(draft);
+    let mut draft = tempfile::Builder::new()
+        .prefix(DRAFT)
+        .make_in(parent(path), create)
+        .at("write", path)?;
+    draft
+        .write_all(bytes)
+        .and_then(|()| draft.as_file().sync_all())
+        .at("write", path)?;
+    keep_permissions(path, draft.path());
+    rename(&draft.into_temp_path(), path)
+}
+
+/// Best effort, since not every file system has permissions.
+pub fn keep_permissions(old: &Path, new: &Path) {
+    let _ = fs::metadata(old).and_then(|old| fs::set_permissions(new, old.permissions()));
+}
+
+pub fn rename(from: &Path, to: &Path) -> Result<()> {
+    create_folder(parent(to))?;
+    fs::rename(from, to).at("write", to)?;
+    sync_folder(parent(to));
+    Ok(())
+}
+
+/// Gives a file a second name, or a copy where the file system has no links.
+pub fn duplicate(from: &Path, to: &Path) -> Result<()> {
+    if fs::hard_link(from, to).is_err() {
+        return replace(to, &fs::read(from).at("read", from)?);
+    }
+    sync_folder(parent(to));
+    Ok(())
+}
+
+/// A file that is gone already is no error.
+pub fn remove(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if is_absent(&error) => return Ok(()),
+        outcome => outcome.at("remove", path)?,
+    }
+    sync_folder(parent(path));
+    Ok(())
+}
+
+pub fn is_absent(error: &std::io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
+}
+
+pub fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
+    match fs::read(path) {
+        Err(error) if is_absent(&error) => Ok(None),
+        outcome => outcome.map(Some).at("read", path),
+    }
+}

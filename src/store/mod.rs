@@ -1,0 +1,134 @@
+//! `.tenon/`, a bare git repository: objects in packs, refs, and writes that survive a crash.
+
+mod chunks;
+pub mod disk;
+mod numbering;
+mod objects;
+mod pack;
+pub mod record;
+mod refs;
+mod transaction;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use chunks::Content;
+pub use objects::{Id, Node, Tree};
+pub use refs::{BRANCHES, Head};
+pub use transaction::Transaction;
+
+use crate::error::{Error, IoContext, Result};
+use crate::model::Map;
+
+pub const FOLDER: &str = ".tenon";
+/// The format that this build writes, and the newest that it reads.
+pub const FORMAT: u32 = 1;
+const FORMAT_FILE: &str = "tenon-format";
+
+pub struct Store {
+    path: PathBuf,
+    shared: gix::ThreadSafeRepository,
+    /// Handles are not for sharing, so each call borrows one.
+    idle: Mutex<Vec<gix::Repository>>,
+    /// Objects made since opening. They can be read at once, and reach the disk with the next transaction.
+    fresh: Mutex<Map<Id, pack::Packed>>,
+}
+
+/// Proof that no other process is changing the store. The system releases it if this process dies.
+pub struct Lock {
+    _file: std::fs::File,
+}
+
+/// A panic elsewhere leaves these collections whole, so poison can be ignored.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn check_format(found: &str) -> Result<()> {
+    match found.trim().parse::<u32>() {
+        Ok(1..=FORMAT) => Ok(()),
+        Ok(newer @ 1..) => Err(Error::new(
+            format!(
+                "this store has format {newer}, and Tenon {} reads only up to format {FORMAT}",
+                env!("CARGO_PKG_VERSION")
+            ),
+            "Install a newer Tenon. The store was not touched.",
+        )),
+        _ => Err(Error::damaged(format!("its format is given as {found:?}"))),
+    }
+}
+
+impl Store {
+    /// The store appears whole or not at all.
+    pub fn create(path: &Path) -> Result<Self> {
+        let parent = path.parent().unwrap_or(path);
+        let draft = tempfile::Builder::new()
+            .prefix(".tenon-new")
+            .tempdir_in(parent)
+            .at("write to", parent)?;
+        let inside = draft.path().join("store");
+        let files = [
+            ("HEAD", format!("ref: {BRANCHES}main\n")),
+            (
+                "config",
+                "[core]\n\trepositoryformatversion = 0\n\tbare = true\n".to_owned(),
+            ),
+            (FORMAT_FILE, format!("{FORMAT}\n")),
+            // Some ways of copying a folder drop those that are empty.
+            ("objects/info/packs", String::new()),
+            ("refs/.keep", String::new()),
+        ];
+        files
+            .iter()
+            .try_for_each(|(name, text)| disk::write(&inside.join(name), text.as_bytes()))?;
+        disk::rename(&inside, path)?;
+        Self::open(path)
+    }
+
+    /// Comes before anything else, since a newer format may lock and recover in other ways.
+    pub fn check(path: &Path) -> Result<()> {
+        let format = path.join(FORMAT_FILE);
+        check_format(&std::fs::read_to_string(&format).at("read", &format)?)
+    }
+
+    pub fn open(path: &Path) -> Result<Self> {
+        let options = gix::open::Options::isolated().open_path_as_is(true);
+        let shared = gix::ThreadSafeRepository::open_opts(path, options).map_err(Error::damaged)?;
+        Ok(Self {
+            path: path.to_owned(),
+            shared,
+            idle: Mutex::default(),
+            fresh: Mutex::default(),
+        })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Waits for other processes, then completes any change that a dead one left half done.
+    pub fn lock(path: &Path) -> Result<Lock> {
+        let name = path.join("tenon-lock");
+        let file = std::fs::File::options()
+            .create(true)
+            .append(true)
+            .open(&name)
+            .at("write", &name)?;
+        let _waiting = crate::progress::task("Waiting for another Tenon process", 0);
+        file.lock().at("lock", &name)?;
+        transaction::recover(path)?;
+        Ok(Lock { _file: file })
+    }
+
+    pub fn needs_recovery(path: &Path) -> bool {
+        transaction::is_pending(path)
+    }
+
+    fn with_git<T>(&self, work: impl FnOnce(&mut gix::Repository) -> T) -> T {
+        let idle = locked(&self.idle).pop();
+        let mut git = idle.unwrap_or_else(|| self.shared.to_thread_local());
+        let result = work(&mut git);
+        locked(&self.idle).push(git);
+        result
+    }
+}

@@ -1,0 +1,162 @@
+//! Separates a STEP file's text from its numbering, so that a renumbered export shares chunks with the last.
+//!
+//! In the body, a number near the current record's id becomes its distance from it, which a shift of all ids keeps.
+//! Other numbers and GlobalIds move to a second stream. Any bytes survive the round trip, valid STEP or not.
+
+/// Marks in the body. Each but `FAR…` and `GLOBAL_ID` is followed by its operand.
+const NEAR: u8 = 1;
+const NEAR_OWN: u8 = 2;
+const FAR: u8 = 3;
+const FAR_OWN: u8 = 4;
+const GLOBAL_ID: u8 = 5;
+const LITERAL: u8 = 6;
+
+const REACH: u64 = 1 << 13;
+const GLOBAL_ID_SIZE: usize = 22;
+
+fn put_varint(out: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        out.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    out.push(number as u8);
+}
+
+fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
+    let mut number = 0;
+    for shift in (0..64).step_by(7) {
+        let byte = *bytes.split_off_first()?;
+        number |= u64::from(byte & 0x7F) << shift;
+        if byte < 0x80 {
+            return Some(number);
+        }
+    }
+    None
+}
+
+/// The body and the numbers, or `None` if this is not a STEP file.
+pub fn separate(bytes: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
+    memchr::memmem::find(&bytes[..bytes.len().min(64)], b"ISO-10303-21")?;
+    let (mut body, mut numbers) = (Vec::with_capacity(bytes.len()), Vec::new());
+    let (mut rest, mut own) = (bytes, 0_u64);
+    while let Some(at) = rest
+        .iter()
+        .position(|&byte| byte == b'#' || byte == b'\'' || byte <= LITERAL)
+    {
+        body.extend_from_slice(&rest[..at]);
+        let (sign, after) = (rest[at], &rest[at + 1..]);
+        rest = after;
+        match sign {
+            b'#' if matches!(after.first(), Some(b'1'..=b'9')) => {
+                let (mut number, mut length) = (0, 0);
+                while let Some(digit @ b'0'..=b'9') = after.get(length).filter(|_| length < 18) {
+                    (number, length) = (number * 10 + u64::from(digit - b'0'), length + 1);
+                }
+                rest = &after[length..];
+                let is_own = matches!(rest, [b'=', ..] | [b' ', b'=', ..]);
+                if number.abs_diff(own) < REACH {
+                    body.push(NEAR + u8::from(is_own));
+                    put_varint(
+                        &mut body,
+                        number.abs_diff(own) << 1 | u64::from(number < own),
+                    );
+                } else {
+                    body.push(FAR + u8::from(is_own));
+                    put_varint(&mut numbers, number);
+                }
+                own = if is_own { number } else { own };
+            }
+            b'\'' if body.ends_with(b"(") && is_global_id(after) => {
+                body.push(GLOBAL_ID);
+                numbers.extend_from_slice(&after[..GLOBAL_ID_SIZE]);
+                rest = &after[GLOBAL_ID_SIZE..];
+            }
+            b'#' | b'\'' => body.push(sign),
+            _ => body.extend([LITERAL, sign]),
+        }
+    }
+    body.extend_from_slice(rest);
+    Some((body, numbers))
+}
+
+fn is_global_id(text: &[u8]) -> bool {
+    matches!(text.get(..=GLOBAL_ID_SIZE), Some([b'0'..=b'3', id @ .., b'\'']) if !id.contains(&b' '))
+}
+
+/// `None` if the streams do not fit each other.
+pub fn join(mut body: &[u8], mut numbers: &[u8]) -> Option<Vec<u8>> {
+    let mut out = Vec::with_capacity(body.len() * 3 / 2);
+    let (mut own, mut digits) = (0_u64, itoa::Buffer::new());
+    while let Some(at) = body.iter().position(|&byte| byte <= LITERAL) {
+        out.extend_from_slice(&body[..at]);
+        let mark = body[at];
+        body = &body[at + 1..];
+        let number = match mark {
+            NEAR | NEAR_OWN => match take_varint(&mut body)? {
+                back if back & 1 == 1 => own.checked_sub(back >> 1)?,
+                ahead => own.checked_add(ahead >> 1)?,
+            },
+            FAR | FAR_OWN => take_varint(&mut numbers)?,
+            GLOBAL_ID => {
+                out.push(b'\'');
+                out.extend_from_slice(numbers.split_off(..GLOBAL_ID_SIZE)?);
+                continue;
+            }
+            _ => {
+                out.push(*body.split_off_first()?);
+                continue;
+            }
+        };
+        own = if matches!(mark, NEAR_OWN | FAR_OWN) {
+            number
+        } else {
+            own
+        };
+        out.push(b'#');
+        out.extend_from_slice(digits.format(number).as_bytes());
+    }
+    out.extend_from_slice(body);
+    Some(out)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_bytes_come_back() {
+        let pieces: [&[u8]; 12] = [
+            b"#",
+            b"#0",
+            b"#12",
+            b"99999",
+            b"=",
+            b" =",
+            b"(",
+            b"'",
+            b"('0123456789abcdefghij$_'",
+            b"\0",
+            b"\x05\x06",
+            b"\n",
+        ];
+        for seed in 0..300 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let tail = (0..60).flat_map(|_| pieces[random.usize(..pieces.len())]);
+            let bytes: Vec<u8> = b"ISO-10303-21;".iter().chain(tail).copied().collect();
+            let (body, numbers) = separate(&bytes).unwrap();
+            assert_eq!(join(&body, &numbers).unwrap(), bytes, "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn shifted_ids_and_new_global_ids_leave_the_body_alone() {
+        let body = |first: u64, id: &str| {
+            let text = format!(
+                "ISO-10303-21;#{first}=A(#7);#{}=B('{id:0<22}',#{first});",
+                first + 2
+            );
+            separate(text.as_bytes()).unwrap().0
+        };
+        assert_eq!(body(50_000, "1a"), body(70_123, "2b"));
+    }
+}

@@ -1,0 +1,26 @@
+//! Tenon's own records: a version tag, then `bincode`.
+
+use bincode::{Decode, Encode, config};
+
+use crate::error::{Error, Result};
+
+const VERSION: u8 = 1;
+/// A damaged length must not make the decoder ask for all memory.
+const LIMIT: usize = 1 << 30;
+
+pub fn encode(value: &impl Encode) -> Vec<u8> {
+    let mut bytes = vec![VERSION];
+    // Writing to memory cannot fail.
+    let _ = bincode::encode_into_std_write(value, &mut bytes, config::standard());
+    bytes
+}
+
+pub fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T> {
+    let Some((&VERSION, body)) = bytes.split_first() else {
+        return Err(Error::damaged("a record has an unknown version tag"));
+    };
+    let decoded = bincode::decode_from_slice(body, config::standard().with_limit::<LIMIT>());
+    decoded
+        .map(|(value, _)| value)
+        .map_err(|error| Error::damaged(format!("a record does not decode: {error}")))
+}

@@ -1,0 +1,96 @@
+//! Names for versions.
+
+use super::{Id, Store, Transaction, disk};
+use crate::error::{Error, Result};
+
+pub const BRANCHES: &str = "refs/heads/";
+
+/// What the working folder is on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Head {
+    Branch(String),
+    Detached(Id),
+}
+
+impl Store {
+    pub fn head(&self) -> Result<Head> {
+        let bytes = disk::read_if_present(&self.path.join("HEAD"))?.unwrap_or_default();
+        let text = String::from_utf8_lossy(bytes.trim_ascii());
+        let branch = text
+            .strip_prefix("ref: ")
+            .and_then(|name| name.strip_prefix(BRANCHES));
+        let head = branch
+            .map(|name| Head::Branch(name.into()))
+            .or_else(|| Id::parse(text.as_bytes()).map(Head::Detached));
+        head.ok_or_else(|| Error::damaged("HEAD names no branch or version"))
+    }
+
+    pub fn is_valid_ref(name: &str) -> bool {
+        gix::validate::reference::name(name.into()).is_ok()
+    }
+
+    /// Takes a full name, such as `refs/heads/main`.
+    pub fn find_ref(&self, name: &str) -> Result<Option<Id>> {
+        if !Self::is_valid_ref(name) {
+            return Ok(None);
+        }
+        let found = self.with_git(|git| {
+            git.try_find_reference(name)
+                .map(|found| found.and_then(|each| each.try_id().map(|id| Id::of(&id))))
+        });
+        found.map_err(|error| Error::damaged(format!("{name}: {error}")))
+    }
+
+    /// The refs under a prefix, by the rest of their names.
+    pub fn refs(&self, prefix: &str) -> Result<Vec<(String, Id)>> {
+        self.with_git(|git| {
+            let mut found = Vec::new();
+            for each in git
+                .references()
+                .map_err(Error::damaged)?
+                .prefixed(prefix)
+                .map_err(Error::damaged)?
+            {
+                let each = each.map_err(Error::damaged)?;
+                let name = each.name().as_bstr().to_string();
+                found.extend(
+                    name.strip_prefix(prefix)
+                        .zip(each.try_id())
+                        .map(|(name, id)| (name.to_owned(), Id::of(&id))),
+                );
+            }
+            Ok(found)
+        })
+    }
+}
+
+/// Refs are written as files of the transaction, since `gix` neither syncs them nor moves several at once.
+impl Transaction<'_> {
+    pub fn set_head(&mut self, head: &Head) -> Result<()> {
+        let text = match head {
+            Head::Branch(name) => format!("ref: {BRANCHES}{name}\n"),
+            Head::Detached(id) => format!("{id}\n"),
+        };
+        self.set_in_store("HEAD", Some(text.as_bytes()))
+    }
+
+    pub fn set_ref(&mut self, name: &str, target: Option<Id>) -> Result<()> {
+        const PACKED: &str = "packed-refs";
+        if target.is_none()
+            && let Some(packed) = disk::read_if_present(&self.store().path.join(PACKED))?
+        {
+            let ending = format!(" {name}\n");
+            let lines = packed
+                .split_inclusive(|&byte| byte == b'\n')
+                .filter(|line| !line.ends_with(ending.as_bytes()));
+            self.set_in_store(PACKED, Some(&lines.flatten().copied().collect::<Vec<_>>()))?;
+        }
+        self.set_in_store(
+            name,
+            target
+                .map(|id| format!("{id}\n"))
+                .as_deref()
+                .map(str::as_bytes),
+        )
+    }
+}

@@ -1,0 +1,155 @@
+//! Text as people save it, and small pieces of wording that many messages share.
+
+use std::borrow::Cow;
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// How a file spells its characters, as far as its first bytes tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Width {
+    /// UTF-8 or a code page: ASCII bytes mean what they say.
+    Narrow,
+    Utf16Le,
+    Utf16Be,
+}
+
+impl Width {
+    pub fn of(bytes: &[u8]) -> Self {
+        match bytes {
+            [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, 1..=0x7F, 0, ..] => Self::Utf16Le,
+            [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, 0, 1..=0x7F, ..] => Self::Utf16Be,
+            _ => Self::Narrow,
+        }
+    }
+
+    /// Wide text as UTF-8. A byte-order mark is kept, so that `widen` restores it.
+    pub fn narrow(self, bytes: &[u8]) -> Cow<'_, [u8]> {
+        let encoding = match self {
+            Self::Narrow => return Cow::Borrowed(bytes),
+            Self::Utf16Le => UTF_16LE,
+            Self::Utf16Be => UTF_16BE,
+        };
+        Cow::Owned(
+            encoding
+                .decode_without_bom_handling(bytes)
+                .0
+                .into_owned()
+                .into_bytes(),
+        )
+    }
+
+    pub fn widen(self, bytes: Vec<u8>) -> Vec<u8> {
+        let order = match self {
+            Self::Narrow => return bytes,
+            Self::Utf16Le => u16::to_le_bytes,
+            Self::Utf16Be => u16::to_be_bytes,
+        };
+        String::from_utf8_lossy(&bytes)
+            .encode_utf16()
+            .flat_map(order)
+            .collect()
+    }
+}
+
+pub(crate) fn without_mark(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes)
+}
+
+/// UTF-8 if it is valid, else Windows-1252, which covers Latin-1.
+pub(crate) fn utf8_or_western(bytes: &[u8]) -> Cow<'_, str> {
+    std::str::from_utf8(bytes).map_or_else(
+        |_| WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        Cow::Borrowed,
+    )
+}
+
+/// Reads a text file that a person edited: any byte-order mark, UTF-16, or line ending.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let narrow = Width::of(bytes).narrow(bytes);
+    utf8_or_western(without_mark(&narrow))
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+}
+
+/// An error names the line.
+pub(crate) fn toml(text: &str) -> Result<toml_edit::DocumentMut> {
+    text.parse().map_err(|error: toml_edit::TomlError| {
+        let line = line_at(text.as_bytes(), error.span().map_or(0, |span| span.start));
+        Error::new(
+            format!("line {line}: {}", error.message()),
+            "Correct that line.",
+        )
+    })
+}
+
+/// The line, counted from 1, that holds a byte offset.
+pub(crate) fn line_at(bytes: &[u8], offset: usize) -> usize {
+    let before = &bytes[..offset.min(bytes.len())];
+    let ending = if memchr::memchr(b'\n', bytes).is_some() {
+        b'\n'
+    } else {
+        b'\r'
+    };
+    1 + memchr::memchr_iter(ending, before).count()
+}
+
+/// "1 file", "2 files".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    let ending = match noun.chars().last() {
+        _ if count == 1 => "",
+        Some('s' | 'h' | 'x') => "es",
+        _ => "s",
+    };
+    format!("{count} {noun}{ending}")
+}
+
+/// The first few items, and how many more there are.
+pub(crate) fn some_of(items: impl IntoIterator<Item = impl ToString>, most: usize) -> String {
+    let mut items = items.into_iter();
+    let shown: Vec<String> = items
+        .by_ref()
+        .take(most)
+        .map(|item| item.to_string())
+        .collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// A number without the noise of binary fractions.
+pub(crate) fn number(value: f64) -> String {
+    let rounded = format!("{value:.9e}").parse().unwrap_or(value) + 0.0;
+    if rounded != 0.0 && !(1e-6..1e15).contains(&rounded.abs()) {
+        return format!("{rounded:e}");
+    }
+    rounded.to_string()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_way_of_saving_reads_alike() {
+        let crlf = "\u{FEFF}Tür\r\nOst\r\n".as_bytes().to_vec();
+        let saved = [
+            crlf.clone(),
+            Width::Utf16Le.widen(crlf.clone()),
+            Width::Utf16Be.widen(crlf),
+            b"T\xFCr\rOst\r".to_vec(),
+        ];
+        for bytes in saved {
+            assert_eq!(decode(&bytes), "Tür\nOst\n");
+        }
+    }
+
+    #[test]
+    fn numbers_drop_binary_noise() {
+        assert_eq!(number(0.1 + 0.2), "0.3");
+        assert_eq!(number(-0.0), "0");
+        assert_eq!(number(2.5e-9), "2.5e-9");
+    }
+}
