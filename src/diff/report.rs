@@ -8,7 +8,7 @@ use super::{Brief, Comparison};
 use crate::formats::{CONTENT, Format, content_of};
 use crate::language::{self, Statement};
 use crate::model::identity::BY_ID;
-use crate::model::{Fate, Model, Object, ObjectDelta, Role, Value};
+use crate::model::{CLASS, Fate, Model, Object, ObjectDelta, Role, Value, split_property};
 use crate::operations::Call;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Encode, Decode)]
@@ -39,6 +39,8 @@ pub struct FileDiff {
     pub old_path: Option<String>,
     pub change: FileChange,
     pub format: Format,
+    /// Changes to the file as a whole, such as a new schema or length unit.
+    pub notes: Vec<String>,
     pub objects: Vec<ObjectDiff>,
     /// The objects, changed or not, that were recognised by something other than their id.
     pub matched: Vec<Match>,
@@ -161,6 +163,7 @@ impl FileDiff {
                 .map(str::to_owned),
             change,
             format,
+            notes: notes(comparison),
             objects: listed
                 .into_iter()
                 .filter_map(|each| object_diff(comparison, &mut wording, each, path))
@@ -195,6 +198,20 @@ pub struct Counts {
     pub added: usize,
     pub modified: usize,
     pub removed: usize,
+}
+
+fn notes(comparison: &Comparison) -> Vec<String> {
+    let now = comparison.new.domain.conventions();
+    let changed = comparison
+        .old
+        .domain
+        .conventions()
+        .into_iter()
+        .filter_map(|(what, old)| {
+            let (_, new) = now.iter().find(|each| each.0 == what && each.1 != old)?;
+            Some(format!("The {what} changed: {old} → {new}"))
+        });
+    changed.collect()
 }
 
 /// A link that comes or goes with what it links is no news.
@@ -235,22 +252,30 @@ fn object_diff(
         .as_ref()
         .map(|new| (&comparison.new, new))
         .or(each.old.as_ref().map(|old| (&comparison.old, old)))?;
-    let features = each.both().into_iter().flat_map(|(old, new)| {
-        each.features
-            .iter()
-            .map(|name| (name, old.get(name), new.get(name)))
-    });
-    let features = features.map(|(name, old, new)| FeatureDiff {
-        name: name.to_string(),
-        old: Brief::of(&comparison.old, old),
-        new: Brief::of(&comparison.new, new),
-        summary: wording.summary(name, old, new),
+    let mut features = Vec::new();
+    if let Some((before, after)) = each.both() {
+        for name in &each.features {
+            let (old, new) = (before.get(name), after.get(name));
+            features.extend(wording.summary(name, old, new).map(|summary| FeatureDiff {
+                name: name.to_string(),
+                old: Brief::of(&comparison.old, old),
+                new: Brief::of(&comparison.new, new),
+                summary,
+            }));
+        }
+        features.first()?;
+    }
+    features.sort_by_key(|feature| {
+        (
+            feature.name != CLASS,
+            split_property(&feature.name).is_some(),
+        )
     });
     Some(ObjectDiff {
         object: ObjectName::new(model, object, path),
         change: each.fate(),
         group: model.domain.group(model, object),
-        features: features.collect(),
+        features,
     })
 }
 

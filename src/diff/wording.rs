@@ -10,18 +10,23 @@ use crate::text::{self, counted, some_of};
 /// More differences than this within one value are summed up as "changed".
 const MOST_DETAILS: usize = 3;
 
-/// "40 columns", from the class `IfcColumn`.
-pub fn class_count(count: usize, class: &str) -> String {
-    let Some(name) = class.strip_prefix("Ifc") else {
-        return counted(count, &class.to_lowercase());
-    };
-    let spaced = name.trim_end_matches("StandardCase").chars().flat_map(|c| {
+/// "space boundary", from `SpaceBoundary`.
+fn spaced(name: &str) -> String {
+    let letters = name.chars().flat_map(|c| {
         c.is_uppercase()
             .then_some(' ')
             .into_iter()
             .chain([c.to_ascii_lowercase()])
     });
-    let noun = spaced.collect::<String>().trim_start().to_owned();
+    letters.collect::<String>().trim_start().to_owned()
+}
+
+/// "40 columns", from the class `IfcColumn`.
+pub fn class_count(count: usize, class: &str) -> String {
+    let Some(name) = class.strip_prefix("Ifc") else {
+        return counted(count, &class.to_lowercase());
+    };
+    let noun = spaced(name.trim_end_matches("StandardCase"));
     match noun
         .strip_suffix('y')
         .filter(|stem| count != 1 && !stem.ends_with(['a', 'e', 'o']))
@@ -36,6 +41,7 @@ pub fn feature_label(feature: &str) -> String {
     match feature.rsplit_once(".~") {
         Some((set, _)) => format!("set {set}"),
         None if feature == GEOMETRY => "geometry".to_owned(),
+        None if feature.starts_with("IfcRel") => spaced(&feature["IfcRel".len()..]),
         None if feature == PLACEMENT => "placement".to_owned(),
         None => crate::model::split_property(feature)
             .map_or(feature, |(_, name)| name)
@@ -45,7 +51,7 @@ pub fn feature_label(feature: &str) -> String {
 
 pub(super) fn distance(model: &Model, vector: Vector) -> String {
     let metres = model.domain.metres();
-    let parts = vector.map(|each| text::number(rounded(each * metres.unwrap_or(1.0), 9)));
+    let parts = vector.map(|each| text::number(rounded(each * metres.unwrap_or(1.0), 7)));
     format!(
         "({}){}",
         parts.join(", "),
@@ -62,19 +68,35 @@ impl<'a> Wording<'a> {
     pub fn new(comparison: &'a Comparison) -> Self {
         Self {
             comparison,
-            comparer: Comparer::across(&comparison.old, &comparison.new),
+            comparer: Comparer::converting(&comparison.old, &comparison.new)
+                .unwrap_or_else(|| Comparer::across(&comparison.old, &comparison.new)),
         }
     }
 
-    pub fn summary(&mut self, feature: &str, old: Option<&Value>, new: Option<&Value>) -> String {
+    /// `None` if the value was only converted to another unit.
+    pub fn summary(
+        &mut self,
+        feature: &str,
+        old: Option<&Value>,
+        new: Option<&Value>,
+    ) -> Option<String> {
+        (!self.comparer.same_option(old, new)).then(|| self.describe(feature, old, new))
+    }
+
+    fn describe(&mut self, feature: &str, old: Option<&Value>, new: Option<&Value>) -> String {
         let label = feature_label(feature);
         if let Some(moved) = old.zip(new).and_then(|(old, new)| self.movement(old, new)) {
             return moved;
         }
-        if let Some(roster) = self.roster(old, new) {
-            return format!("{label} {roster}");
-        }
         let mut details = Vec::new();
+        if let Some(roster) = self.roster(old, new) {
+            let is_one_edit = matches!((old, new), (Some(old @ Value::Set(one)), Some(new @ Value::Set(other)))
+                if one.len() == other.len() && self.details("", old, new, &mut details));
+            return match is_one_edit && details.len() <= MOST_DETAILS {
+                true => format!("{label}: {}", details.join(", ")),
+                false => format!("{label} {roster}"),
+            };
+        }
         match (old, new) {
             (None, Some(Value::Record(_) | Value::List(_)))
             | (Some(Value::Record(_) | Value::List(_)), None)
@@ -116,6 +138,8 @@ impl<'a> Wording<'a> {
                 format!("{before} as {} → as {}", old.0, new.0)
             }
             (Some(Value::Object(_)), _) => format!("→ another {after}"),
+            (None, _) => "added, without a value".to_owned(),
+            (_, None) => "removed".to_owned(),
             _ => "changed".to_owned(),
         }
     }
@@ -132,7 +156,12 @@ impl<'a> Wording<'a> {
                 },
             );
         }
-        let (offset, degrees) = (before.offset_to(&after), before.degrees_to(&after));
+        let units = [&self.comparison.old, &self.comparison.new].map(|model| model.domain.metres());
+        let conversion = units[0].zip(units[1]).map_or(1.0, |(old, new)| old / new);
+        let offset = std::array::from_fn(|axis| {
+            after.frame.origin[axis] - before.frame.origin[axis] * conversion
+        });
+        let degrees = before.degrees_to(&after);
         let mut differs = |one: Vector, other: Vector| {
             !self
                 .comparer
@@ -239,6 +268,15 @@ impl<'a> Wording<'a> {
                 ([only], []) => self.details(name, only, &Value::Null, found),
                 _ => false,
             },
+            (Value::List(before), Value::List(after))
+                if before.len() > 1
+                    && self.comparer.missing(before, after).is_empty()
+                    && before.len() == after.len()
+                    && old.as_numbers().is_none() =>
+            {
+                found.push(format!("{name} reordered").trim_start().to_owned());
+                true
+            }
             (Value::List(before), Value::List(after))
                 if before.len() > 4 || old.as_numbers().is_none() =>
             {

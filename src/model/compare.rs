@@ -17,6 +17,8 @@ pub struct Comparer<'a> {
     verdicts: Map<(Digest, Digest), bool>,
     centres: Map<Digest, (f64, f64)>,
     models: Option<[&'a Model; 2]>,
+    /// The first side's length unit in that of the second, if amounts may be converted.
+    conversion: Option<f64>,
 }
 
 impl<'a> Comparer<'a> {
@@ -26,6 +28,7 @@ impl<'a> Comparer<'a> {
             verdicts: Map::default(),
             centres: Map::default(),
             models: None,
+            conversion: None,
         }
     }
 
@@ -35,6 +38,15 @@ impl<'a> Comparer<'a> {
             models: Some([one, other]),
             ..Self::new(&*other.domain)
         }
+    }
+
+    /// A comparer that also finds an amount equal to itself in another unit. `None` if the units are the same.
+    pub fn converting(one: &'a Model, other: &'a Model) -> Option<Self> {
+        let conversion = one.domain.metres()? / other.domain.metres()?;
+        ((conversion - 1.0).abs() > RELATIVE).then(|| Self {
+            conversion: Some(conversion),
+            ..Self::across(one, other)
+        })
     }
 
     /// The features in which two objects differ, in order.
@@ -64,7 +76,7 @@ impl<'a> Comparer<'a> {
             (Bool(a), Bool(b)) => a == b,
             (Integer(a), Integer(b)) => a == b,
             (Integer(_) | Real(_) | Length(_), Integer(_) | Real(_) | Length(_)) => {
-                same_number(one, other)
+                same_number(one, other) || self.is_converted(one, other)
             }
             (Text(a), Text(b)) | (Symbol(a), Symbol(b)) => a == b,
             (Typed(a), Typed(b)) => a.0.eq_ignore_ascii_case(&b.0) && self.same(&a.1, &b.1),
@@ -89,6 +101,16 @@ impl<'a> Comparer<'a> {
             }
             _ => false,
         }
+    }
+
+    /// As a length, an area or a volume, and allowing for the digits that an exporter drops.
+    fn is_converted(&self, one: &Value, other: &Value) -> bool {
+        let Some((conversion, (a, b))) =
+            self.conversion.zip(one.as_number().zip(other.as_number()))
+        else {
+            return false;
+        };
+        (1..=3).any(|power| (a * conversion.powi(power) - b).abs() <= ABSOLUTE * (1.0 + b.abs()))
     }
 
     fn same_record(&mut self, one: &Record, other: &Record) -> bool {
@@ -178,7 +200,9 @@ impl<'a> Comparer<'a> {
             .filter(|(_, partner)| partner.is_none())
         {
             let centre = self.centre(member);
-            let reach = 4.0 * ABSOLUTE + centre.abs() * RELATIVE;
+            let reach = self
+                .conversion
+                .map_or(4.0 * ABSOLUTE + centre.abs() * RELATIVE, |_| f64::INFINITY);
             let start = rest.partition_point(|each| each.0 < centre - reach);
             let mut near = rest[start..]
                 .iter_mut()

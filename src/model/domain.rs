@@ -108,6 +108,11 @@ pub trait Domain: Send + Sync {
         Vec::new()
     }
 
+    /// Features that an edit often changes alone, with what to call a match that rests on all the others.
+    fn volatile_features(&self) -> &'static [(&'static str, &'static str)] {
+        &[]
+    }
+
     /// True for a feature that must never lead back to its own object.
     fn is_hierarchy(&self, _feature: &str) -> bool {
         false

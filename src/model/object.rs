@@ -64,6 +64,15 @@ impl fmt::Display for Poid {
 
 /// `IfcWall "North wall"`, or the class and id of an object without a name.
 pub fn title(class: &str, name: Option<&str>, id: &str) -> String {
+    const LONGEST: usize = 64;
+    if let Some(name) = name.filter(|name| name.chars().count() > LONGEST) {
+        // Exporters put what tells names apart at their end.
+        let end: String = name
+            .chars()
+            .skip(name.chars().count() - LONGEST / 4)
+            .collect();
+        return format!("{class} \"{name:.0$}…{end}\"", LONGEST * 3 / 4);
+    }
     name.map_or_else(
         || format!("{class} {id}"),
         |name| format!("{class} \"{name}\""),

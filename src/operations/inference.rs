@@ -7,7 +7,9 @@ use super::placement::{PLACEMENT, Placement};
 use super::spelling::{feature_pairs, spelled};
 use crate::geometry::{Turn, rounded};
 use crate::language::Statement;
-use crate::model::{CLASS, Comparer, Delta, Digest, Map, Model, Name, Object, Poid, Value};
+use crate::model::{
+    CLASS, Comparer, Delta, Digest, Map, Model, Name, Object, Poid, Record, RecordId, Value,
+};
 
 /// The order within a change. An object gets its class before the features of that class.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,18 +40,28 @@ impl Edit {
         }
     }
 
-    fn key(&self) -> (&'static str, Digest) {
+    /// Equal placements are kept apart unless they are one record, or applying the edit would tie their owners together.
+    fn key(&self) -> Key {
+        let placement = self
+            .arguments
+            .last()
+            .and_then(|list| list.members().first())
+            .filter(|value| Placement::read(value).is_some());
+        let digest = Value::list(self.arguments.iter().cloned()).digest();
         (
             self.name,
-            Value::list(self.arguments.iter().cloned()).digest(),
+            digest,
+            placement.and_then(Value::as_record).map(Record::id),
         )
     }
 }
 
+type Key = (&'static str, Digest, Option<RecordId>);
+
 #[derive(Default)]
 struct Edits {
     list: Vec<(Edit, Vec<Value>)>,
-    places: Map<(&'static str, Digest), usize>,
+    places: Map<Key, usize>,
 }
 
 impl Edits {

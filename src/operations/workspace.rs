@@ -18,6 +18,8 @@ pub struct Workspace {
     written: Map<Poid, Place>,
     place: Place,
     fitted: Fitted,
+    /// New objects rank after those of the file, in the order in which they are made.
+    next_position: u32,
 }
 
 /// Runs a whole change. An error points at the statement that does not fit.
@@ -51,6 +53,7 @@ impl Workspace {
             written: Map::default(),
             place: Place::default(),
             fitted: Fitted::default(),
+            next_position: u32::MAX / 2,
         }
     }
 
@@ -104,7 +107,11 @@ impl Workspace {
         })
     }
 
-    pub(super) fn put(&mut self, object: Object) {
+    pub(super) fn put(&mut self, mut object: Object) {
+        if !self.model.contains(&object.id) {
+            object.position = self.next_position;
+            self.next_position += 1;
+        }
         let id = object.id.clone();
         self.written.insert(id.clone(), self.place);
         self.replaced.push((id, self.model.insert(object)));

@@ -6,10 +6,12 @@ use anstyle::Style;
 
 use super::some;
 use crate::cli::ui::{BOLD, FAINT, GREEN, Outcome, PLAIN, RED, Text, Ui, YELLOW};
-use crate::diff::{Counts, FileChange, FileDiff, ObjectDiff, class_count, feature_label};
+use crate::diff::{
+    Brief, Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, class_count, feature_label,
+};
 use crate::error::Result;
 use crate::formats::Format;
-use crate::model::{Fate, Map};
+use crate::model::{Fate, Map, split_property};
 use crate::project::{Diff, Patch};
 use crate::text::{counted, some_of};
 
@@ -68,6 +70,9 @@ impl View {
 
     pub fn file(self, text: &mut Text, file: &FileDiff) {
         headline(text, file);
+        file.notes
+            .iter()
+            .for_each(|note| text.styled(YELLOW, format_args!("  {note}")));
         if self.by == By::Operation {
             return some(
                 text,
@@ -136,16 +141,38 @@ impl View {
         }
     }
 
+    /// Many properties that come or go at once are counted, since an export setting does that.
+    fn sentence(self, object: &ObjectDiff) -> String {
+        let mut features: Vec<&FeatureDiff> = object.features.iter().collect();
+        let mut counted = Vec::new();
+        for (verb, is_addition) in [("added", true), ("removed", false)] {
+            let is_such = |each: &&FeatureDiff| {
+                split_property(&each.name).is_some()
+                    && *(if is_addition { &each.old } else { &each.new }) == Brief::Null
+            };
+            let count = features.iter().copied().filter(is_such).count();
+            if count >= self.most(CROWD) {
+                features.retain(|each| !is_such(each));
+                counted.push(format!("{count} properties {verb}"));
+            }
+        }
+        let listed = some_of(
+            features.iter().map(|feature| &feature.summary),
+            self.most(FEATURES_PER_LINE),
+        );
+        Some(listed)
+            .filter(|listed| !listed.is_empty())
+            .into_iter()
+            .chain(counted)
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
     /// If like changes are still too many, objects share a line when the same features changed, whatever the values.
     fn lines(self, objects: &[&ObjectDiff], most: usize) -> Vec<(Fate, String)> {
-        let exact = |object: &ObjectDiff| {
-            some_of(
-                object.features.iter().map(|feature| &feature.summary),
-                self.most(FEATURES_PER_LINE),
-            )
-        };
+        let exact = |object: &ObjectDiff| self.sentence(object);
         let lines = self.crowded(objects, &exact, &exact);
-        if lines.len() <= most {
+        if lines.len() <= most.min(self.most(LINES_PER_FILE / 2)) {
             return lines;
         }
         let labels = |object: &ObjectDiff| {

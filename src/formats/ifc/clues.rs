@@ -18,13 +18,16 @@ pub fn clues(ifc: &Ifc, model: &Model, object: &Object) -> Vec<Clue> {
     let place = location(model, object).map(|point| {
         Value::list(point.map(|each| Value::Integer((each * millimetres + 0.37).floor() as i64)))
     });
+    let plan = place
+        .as_ref()
+        .map(|place| Value::list(place.members()[..2].iter().cloned()));
     let shape = object.get(GEOMETRY).cloned();
     let is_fixed = ifc.role(object) == Role::Resource || ifc.is_a(object.class(), "IfcProject");
     let is_frame = ["IfcProject", "IfcSite", "IfcBuilding"]
         .contains(&object.class())
         .then_some(Value::Null);
     let by_name = if is_fixed { Fair } else { Weak };
-    let rows: [(&str, Strength, &[&Option<Value>]); 10] = [
+    let rows: [(&str, Strength, &[&Option<Value>]); 12] = [
         ("duplicate id", Sure, &[&id, &class, &name]),
         ("duplicate id", Sure, &[&id, &class]),
         ("tag, name and place", Sure, &[&class, &tag, &name, &place]),
@@ -32,6 +35,8 @@ pub fn clues(ifc: &Ifc, model: &Model, object: &Object) -> Vec<Clue> {
         ("shape and place", Fair, &[&class, &shape, &place]),
         ("name and place", Fair, &[&class, &name, &place]),
         ("tag and name", Fair, &[&class, &tag, &name]),
+        ("shape and place in plan", Weak, &[&class, &shape, &plan]),
+        ("name and place in plan", Weak, &[&class, &name, &plan]),
         ("name", by_name, &[&class, &name]),
         ("tag", Weak, &[&class, &tag]),
         ("class", by_name, &[&class, &is_frame]),

@@ -6,6 +6,7 @@ use super::schema::{Class, Schema};
 use super::tables::{self, Sort, UPWARD};
 use super::{clues, fit, mesh, units};
 use crate::model::{CLASS, Clue, Domain, Fields, Fitted, Model, NAME, Object, Role, Value};
+use crate::operations::GEOMETRY;
 use crate::operations::placement::PLACEMENT;
 
 pub struct Ifc {
@@ -136,6 +137,13 @@ impl Domain for Ifc {
 
     fn clues(&self, model: &Model, object: &Object) -> Vec<Clue> {
         clues::clues(self, model, object)
+    }
+
+    fn volatile_features(&self) -> &'static [(&'static str, &'static str)] {
+        &[
+            (PLACEMENT, "all but its place"),
+            (GEOMETRY, "all but its shape"),
+        ]
     }
 
     fn is_hierarchy(&self, feature: &str) -> bool {

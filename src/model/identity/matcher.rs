@@ -60,7 +60,9 @@ impl<'a> Matcher<'a> {
         for _ in 0..ROUNDS {
             self.by_content();
             let progress = self.may_differ
-                && (self.by_users(ids_were_renewed) || self.by_clues(ids_were_renewed));
+                && (self.by_users(ids_were_renewed)
+                    || self.by_clues(ids_were_renewed)
+                    || (ids_were_renewed && self.by_most_content()));
             if !progress {
                 break;
             }
@@ -117,8 +119,8 @@ impl<'a> Matcher<'a> {
             .collect()
     }
 
-    fn content_buckets(&self) -> Buckets<'a, Digest> {
-        let of_side = |side: usize| self.fingerprints(side, &self.open[side], None);
+    fn content_buckets(&self, without: Option<&str>) -> Buckets<'a, Digest> {
+        let of_side = |side: usize| self.fingerprints(side, &self.open[side], without);
         let (old, new) = rayon::join(|| of_side(OLD), || of_side(NEW));
         let mut buckets = Buckets::new();
         for (side, digests) in [(OLD, old), (NEW, new)] {
@@ -129,20 +131,29 @@ impl<'a> Matcher<'a> {
         buckets
     }
 
-    fn by_content(&mut self) {
-        for _ in 0..ROUNDS {
-            if self.is_done() {
-                return;
-            }
-            for [old, new] in self.content_buckets().values() {
-                if let ([old], [new]) = (&old[..], &new[..]) {
-                    self.matching.pair(&old.id, &new.id, "content");
-                }
-            }
-            if !self.close() {
-                return;
+    fn by_unique_content(&mut self, without: Option<&str>, basis: &'static str) -> bool {
+        if self.is_done() {
+            return false;
+        }
+        for [old, new] in self.content_buckets(without).values() {
+            if let ([old], [new]) = (&old[..], &new[..]) {
+                self.matching.pair(&old.id, &new.id, basis);
             }
         }
+        self.close()
+    }
+
+    fn by_content(&mut self) {
+        (0..ROUNDS)
+            .take_while(|_| self.by_unique_content(None, "content"))
+            .for_each(drop);
+    }
+
+    fn by_most_content(&mut self) -> bool {
+        let volatile = self.models[OLD].domain.volatile_features();
+        volatile
+            .iter()
+            .any(|&(feature, basis)| self.by_unique_content(Some(feature), basis))
     }
 
     /// Objects that nothing tells apart pair up by their ids, else in file order.
@@ -159,7 +170,7 @@ impl<'a> Matcher<'a> {
                 });
                 settled
             };
-            let mut twins: Vec<_> = self.content_buckets().into_values().collect();
+            let mut twins: Vec<_> = self.content_buckets(None).into_values().collect();
             twins.retain(|[old, new]| !old.is_empty() && !new.is_empty());
             // Twins that rest on open objects wait for them, unless all do, as in a cycle.
             if twins.iter().any(|[old, _]| is_settled(OLD, old[0])) {

@@ -246,7 +246,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn finish(self, bytes: Bytes) -> Result<Step, Fault> {
+    fn finish(mut self, bytes: Bytes) -> Result<Step, Fault> {
+        self.entries.shrink_to_fit();
         let missing = || Fault::new(self.at, "the file has no DATA section");
         let (schema, data_end) = self.schema.zip(self.data_end).ok_or_else(missing)?;
         let highest = self

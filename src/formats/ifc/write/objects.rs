@@ -10,7 +10,9 @@ use crate::formats::ifc::read::global_id;
 use crate::formats::ifc::schema::Class;
 use crate::formats::ifc::step::{Index, Param};
 use crate::formats::ifc::tables::{self, Sort};
-use crate::model::{CLASS, Delta, Digest, Name, Object, ObjectDelta, Value, split_property};
+use crate::model::{
+    CLASS, Delta, Digest, Name, Object, ObjectDelta, Poid, Record, Value, split_property,
+};
 
 /// One record of an object that is being written.
 pub struct Subject<'s> {
@@ -168,19 +170,9 @@ impl Writer<'_> {
         );
         self.begin_feature(old);
         let param = match new {
-            Some(Value::Record(record)) if tables::is_followed(feature) => {
-                let id = self.anchor(&subject.new.id, feature);
-                let decorators = self
-                    .layout
-                    .step
-                    .index_of(id)
-                    .into_iter()
-                    .flat_map(|index| self.layout.decorators.of(index));
-                for decorator in decorators {
-                    self.patch.leave(decorator, id);
-                }
-                Some(Param::Reference(self.create(&record.open(), Some(id))?))
-            }
+            Some(Value::Record(record)) if tables::is_followed(feature) => Some(Param::Reference(
+                self.followed(&subject.new.id, feature, record)?,
+            )),
             _ => None,
         };
         if let Some(slot) = subject.class.slot(feature) {
@@ -202,6 +194,26 @@ impl Writer<'_> {
                 subject.class.name, self.layout.step.schema.name
             ))),
         }
+    }
+
+    /// Writes a placement or a map. Owners that shared one where it came from share it here too.
+    fn followed(&mut self, owner: &Poid, feature: &Name, record: &Record) -> Result<u64> {
+        let shared = self.written.get(&record.id()).map(|(_, id)| *id);
+        let id = self.anchor(owner, feature, shared);
+        if Some(id) != shared {
+            let decorators = self
+                .layout
+                .step
+                .index_of(id)
+                .into_iter()
+                .flat_map(|index| self.layout.decorators.of(index));
+            decorators.for_each(|decorator| _ = self.patch.leave(decorator, id));
+            self.create(&record.open(), Some(id))?;
+            self.written
+                .entry(record.id())
+                .or_insert((record.clone(), id));
+        }
+        Ok(id)
     }
 
     /// A predefined property set, or a record that points at the object to describe it.

@@ -41,7 +41,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The STEP id of a followed feature. It keeps its id when it changes, so that its followers need no edit.
-    pub(super) fn anchor(&mut self, owner: &Poid, feature: &Name) -> u64 {
+    pub(super) fn anchor(&mut self, owner: &Poid, feature: &Name, proposed: Option<u64>) -> u64 {
         let (old, new) = (
             self.source.model.feature(owner, feature),
             self.target.feature(owner, feature),
@@ -57,7 +57,7 @@ impl<'a> Writer<'a> {
             None => *self
                 .anchors
                 .entry((owner.clone(), feature.clone()))
-                .or_insert_with(|| self.patch.fresh_id()),
+                .or_insert_with(|| proposed.unwrap_or_else(|| self.patch.fresh_id())),
         }
     }
 
@@ -109,7 +109,7 @@ impl<'a> Writer<'a> {
                     .collect::<Result<_>>()?,
             ),
             Value::Object(id) => Param::Reference(self.id_of(id)?),
-            Value::Part(part) => Param::Reference(self.anchor(&part.0, &part.1)),
+            Value::Part(part) => Param::Reference(self.anchor(&part.0, &part.1, None)),
             Value::Note(value) => self.param(value)?,
             Value::Record(record) => Param::Reference(deeper(|| self.record(record))?),
         })
