@@ -24,6 +24,10 @@ mod diff;
 
 mod merge;
 
+mod bindings;
+
+mod releases;
+
 mod project;
 
 mod cli;

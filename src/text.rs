@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use crate::error::Error;
 
 /// How a file spells its characters, as far as its first bytes tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,15 +73,26 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         .replace('\r', "\n")
 }
 
-/// An error names the line.
-pub(crate) fn toml(text: &str) -> Result<toml_edit::DocumentMut> {
-    text.parse().map_err(|error: toml_edit::TomlError| {
-        let line = line_at(text.as_bytes(), error.span().map_or(0, |span| span.start));
-        Error::new(
-            format!("line {line}: {}", error.message()),
-            "Correct that line.",
-        )
-    })
+pub(crate) fn toml_error(text: &str, span: Option<std::ops::Range<usize>>, message: &str) -> Error {
+    let line = line_at(text.as_bytes(), span.map_or(0, |span| span.start));
+    Error::new(
+        format!("line {line}: {}", message.trim_end()),
+        "Correct that line.",
+    )
+}
+
+/// The same for files that must be Unicode, where guessing a code page would garble names.
+pub(crate) fn decode_unicode(bytes: &[u8]) -> Result<String, Error> {
+    match std::str::from_utf8(&Width::of(bytes).narrow(bytes)) {
+        Ok(_) => Ok(decode(bytes)),
+        Err(error) => Err(Error::new(
+            format!(
+                "line {}: this is not UTF-8",
+                line_at(bytes, error.valid_up_to())
+            ),
+            "Save the file as UTF-8.",
+        )),
+    }
 }
 
 /// The line, counted from 1, that holds a byte offset.
@@ -126,6 +137,59 @@ pub(crate) fn number(value: f64) -> String {
         return format!("{rounded:e}");
     }
     rounded.to_string()
+}
+
+/// A word as a shell needs it, for commands that the user may copy.
+pub(crate) fn quoted(word: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "._-/#:=+".contains(c);
+    match word {
+        _ if !word.is_empty() && !word.starts_with('#') && word.chars().all(is_plain) => {
+            word.to_owned()
+        }
+        _ if !word.contains(['"', '$', '`', '\\', '!', '%']) => format!("\"{word}\""),
+        _ => format!("'{}'", word.replace('\'', r"'\''")),
+    }
+}
+
+/// Text that stays text in HTML or XML, within an attribute too.
+pub(crate) fn html(text: &str) -> String {
+    let is_forbidden = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
+    let text = text.replace(is_forbidden, "\u{FFFD}").replace('&', "&amp;");
+    text.replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
+/// A table that a spreadsheet opens as UTF-8, and in which it finds no formula.
+pub(crate) fn csv(rows: &[Vec<String>]) -> Vec<u8> {
+    // Where the list separator is a semicolon, a spreadsheet starts a new cell there, quotes or not.
+    let defused = |part: &str| {
+        let is_formula = part
+            .trim_start_matches([' ', '"'])
+            .starts_with(['=', '+', '-', '@'])
+            && part.parse::<f64>().is_err();
+        if is_formula {
+            format!("'{part}")
+        } else {
+            part.to_owned()
+        }
+    };
+    let cell = |text: &String| {
+        text.replace(char::is_control, " ")
+            .split(';')
+            .map(defused)
+            .collect::<Vec<_>>()
+            .join(";")
+    };
+    let mut writer = csv::WriterBuilder::new()
+        .flexible(true)
+        .terminator(csv::Terminator::CRLF)
+        .from_writer(Vec::from("\u{FEFF}"));
+    // Writing to memory cannot fail.
+    rows.iter()
+        .for_each(|row| _ = writer.write_record(row.iter().map(cell)));
+    writer.into_inner().unwrap_or_default()
 }
 
 #[cfg(test)]

@@ -21,33 +21,43 @@ fn check_page(name: &str, page: &str) {
 #[test]
 fn the_command_reference_is_current() {
     let mut page = "# Commands\n\nA test writes this page from `tenon --help`. Every command also takes `--json` and `-C FOLDER`.\n".to_owned();
-    for command in super::Cli::command()
+    let mut cli = super::Cli::command()
+        .disable_help_subcommand(true)
+        .disable_help_flag(true)
+        .mut_args(|arg| arg.hide(true));
+    cli.build();
+    for command in cli
         .get_subcommands()
         .filter(|command| !command.is_hide_set())
     {
-        let name = command.get_name();
-        assert!(
-            command.get_after_help().is_some(),
-            "`{name}` has no example"
-        );
-        let help = command
-            .clone()
-            .bin_name(format!("tenon {name}"))
-            .term_width(100)
-            .disable_help_flag(true)
-            .render_help();
-        write!(
-            page,
-            "\n## {name}\n\n```text\n{}\n```\n",
-            help.to_string()
-                .lines()
-                .map(str::trim_end)
-                .collect::<Vec<_>>()
-                .join("\n")
-        )
-        .unwrap();
+        describe(&mut page, command.get_name(), command);
     }
     check_page("commands.md", &page);
+}
+
+fn describe(page: &mut String, name: &str, command: &clap::Command) {
+    assert!(
+        command.get_after_help().is_some(),
+        "`{name}` has no example"
+    );
+    let help = command
+        .clone()
+        .bin_name(format!("tenon {name}"))
+        .term_width(100)
+        .render_help()
+        .to_string();
+    write!(
+        page,
+        "\n## {name}\n\n```text\n{}\n```\n",
+        help.lines()
+            .map(str::trim_end)
+            .collect::<Vec<_>>()
+            .join("\n")
+    )
+    .unwrap();
+    command
+        .get_subcommands()
+        .for_each(|inner| describe(page, &format!("{name} {}", inner.get_name()), inner));
 }
 
 #[test]

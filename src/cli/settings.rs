@@ -11,7 +11,8 @@ use crate::project::Project;
 use crate::store::disk;
 use crate::text;
 
-pub const KEYS: [&str; 2] = ["user.name", "user.email"];
+pub const SIGNING_KEY: &str = "release.key";
+pub const KEYS: [&str; 3] = ["user.name", "user.email", SIGNING_KEY];
 const FILE: &str = "settings.toml";
 
 pub struct SettingsFile {
@@ -29,16 +30,19 @@ pub fn split_key(key: &str) -> Result<(&str, &str)> {
         .ok_or_else(|| {
             Error::new(
                 format!("there is no setting `{key}`{}", suggestion(key, KEYS)),
-                format!("The settings are {}.", KEYS.join(" and ")),
+                format!("The settings are {}.", KEYS.join(", ")),
             )
         })
 }
 
 impl SettingsFile {
     fn read(path: PathBuf) -> Result<Self> {
-        let text = text::decode(&disk::read_if_present(&path)?.unwrap_or_default());
+        let text = text::decode_unicode(&disk::read_if_present(&path)?.unwrap_or_default())
+            .map_err(|error| error.within(path.display()))?;
         Ok(Self {
-            document: text::toml(&text).map_err(|error| error.within(path.display()))?,
+            document: text.parse().map_err(|error: toml_edit::TomlError| {
+                text::toml_error(&text, error.span(), error.message()).within(path.display())
+            })?,
             path,
         })
     }

@@ -1,7 +1,7 @@
 //! Where a command runs, and how its report reaches the user.
 
 use std::fmt::{Display, Write as _};
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anstyle::{AnsiColor, Style};
@@ -134,6 +134,29 @@ impl Ui {
         self.write(std::io::stdout(), bytes)
     }
 
+    /// Asks a question, if a person is there to answer.
+    pub fn ask(&mut self, question: &str) -> Option<String> {
+        self.quiet();
+        std::io::stdin().is_terminal().then_some(())?;
+        let mut prompt = Text::default();
+        prompt.span(BOLD, question);
+        anstream::stderr().write_all(prompt.0.as_bytes()).ok()?;
+        let mut answer = String::new();
+        std::io::stdin()
+            .read_line(&mut answer)
+            .ok()
+            .filter(|&length| length > 0)
+            .map(|_| answer.trim().to_owned())
+    }
+
+    /// Text beside the report, which must not get into JSON or a pipe.
+    pub fn aside(&mut self, render: impl FnOnce(&mut Text)) {
+        let mut text = Text::default();
+        render(&mut text);
+        // There is nowhere left to report a failure to.
+        let _ = self.write(anstream::stderr(), text.0.as_bytes());
+    }
+
     /// Takes the progress bar away, as before a prompt.
     pub fn quiet(&mut self) {
         self.watcher = None;
@@ -157,20 +180,4 @@ pub fn print_error(error: &Error) {
     text.span(BOLD, "hint: ").line(error.hint());
     // There is nowhere left to report a failure to.
     let _ = anstream::stderr().write_all(text.0.as_bytes());
-}
-
-/// A word as a shell needs it, for commands that the user may copy.
-pub fn quoted(word: &str) -> String {
-    match word {
-        _ if !word.is_empty()
-            && !word.starts_with('#')
-            && word
-                .chars()
-                .all(|c| c.is_alphanumeric() || "._-/#:=@+".contains(c)) =>
-        {
-            word.to_owned()
-        }
-        _ if !word.contains(['"', '$', '`', '\\', '!', '%']) => format!("\"{word}\""),
-        _ => format!("'{}'", word.replace('\'', r"'\''")),
-    }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::formats::{Document, relabel};
+use crate::history::{History, StoredFile};
 use crate::language::Statement;
 use crate::model::identity::{Given, Matching};
 use crate::model::{Delta, Model};
@@ -46,6 +47,20 @@ impl Comparison {
             new,
             matching,
         })
+    }
+
+    /// The history says which object is which. Under another format a file has other objects, so those count as new.
+    pub fn of_stored(history: &History, [old, new]: &[Option<StoredFile>; 2]) -> Result<Self> {
+        let old = old
+            .as_ref()
+            .filter(|old| new.as_ref().is_none_or(|new| new.format == old.format));
+        let read = |file: Option<&StoredFile>| file.map(|file| history.document(file)).transpose();
+        let (before, after) = rayon::join(|| read(old), || read(new.as_ref()));
+        let matching = match old.zip(new.as_ref()) {
+            Some((old, new)) => history.objects(old)?.matching(&history.objects(new)?),
+            None => Matching::default(),
+        };
+        Self::with(before?.as_ref(), after?.as_ref(), matching)
     }
 
     pub fn operations(&self) -> Vec<Statement> {

@@ -8,6 +8,8 @@ mod wording;
 
 pub use brief::Brief;
 pub use comparison::Comparison;
-pub use report::{Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, ObjectName};
+pub use report::{
+    Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, ObjectName, OperationSummary,
+};
 pub use variants::{Variants, conflict_set};
 pub use wording::{class_count, feature_label};

@@ -19,6 +19,8 @@ pub enum FileChange {
     Removed,
     /// Perhaps modified too.
     Renamed,
+    /// The same bytes as a new version, bound to newer sources.
+    Modernised,
 }
 
 impl FileChange {
@@ -326,6 +328,7 @@ fn summaries(
         });
         let arguments = shown
             .map(|value| short(&comparison.new, value))
+            .filter(|text| !text.is_empty())
             .collect::<Vec<_>>()
             .join(", ");
         let place = match statement.name.as_str() {
@@ -357,6 +360,8 @@ fn summaries(
 
 fn short(model: &Model, value: &Value) -> String {
     match value {
+        // The ledger's arguments are hashes, and its operands say it all.
+        _ if model.domain.ids_are_derived() => String::new(),
         Value::List(items) if items.len() <= 4 => format!(
             "[{}]",
             items

@@ -84,6 +84,9 @@ impl<'a> Wording<'a> {
     }
 
     fn describe(&mut self, feature: &str, old: Option<&Value>, new: Option<&Value>) -> String {
+        if let Some(words) = self.comparison.new.domain.summary(feature) {
+            return words.to_owned();
+        }
         let label = feature_label(feature);
         if let Some(moved) = old.zip(new).and_then(|(old, new)| self.movement(old, new)) {
             return moved;

@@ -1,6 +1,7 @@
 //! File formats. Each reads bytes into a model, and writes a changed model by patching those bytes.
 
 mod ifc;
+pub mod ledger;
 mod plain;
 
 use std::any::Any;
@@ -18,12 +19,16 @@ pub type Bytes = Arc<Vec<u8>>;
 pub enum Format {
     Plain,
     Ifc,
+    Ledger,
 }
 
 const EXTENSIONS: [(&str, Format); 2] = [("ifc", Format::Ifc), ("ifczip", Format::Ifc)];
 
 impl Format {
     pub fn of_name(name: &str) -> Self {
+        if name == ledger::PATH {
+            return Self::Ledger;
+        }
         let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
         EXTENSIONS
             .iter()
@@ -43,6 +48,7 @@ impl Format {
     pub fn read(self, bytes: Bytes) -> Result<Arc<dyn Document>> {
         match self {
             Self::Plain => Ok(plain::read(bytes)),
+            Self::Ledger => ledger::read(&bytes),
             Self::Ifc => ifc::read(bytes),
         }
     }

@@ -1,8 +1,9 @@
 //! One version of one file: its bytes, and the versions of its objects.
 
+use std::fmt;
 use std::sync::Arc;
 
-use super::{History, ObjectVersions, Paths};
+use super::{History, ObjectVersionId, ObjectVersions, Paths};
 use crate::error::{Error, Result};
 use crate::formats::{Bytes, Document, Format};
 use crate::model::{Digest, Map};
@@ -32,13 +33,31 @@ impl FileHash {
     }
 }
 
+impl fmt::Display for FileHash {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        blake3::Hash::from(self.0).fmt(f)
+    }
+}
+
 /// What a file keeps through edits and renames. A copy gets its own.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, bincode::Encode, bincode::Decode,
 )]
 pub struct FileId(pub(super) Digest);
 
+impl fmt::Display for FileId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
 impl FileId {
+    pub fn parse(hexadecimal: &str) -> Option<Self> {
+        Some(Self(Digest(
+            u128::from_str_radix(hexadecimal, 16).ok()?.to_be_bytes(),
+        )))
+    }
+
     pub fn new(path: &str, first_content: FileHash) -> Self {
         Self(Digest::of(&[path.as_bytes(), &first_content.0].concat()))
     }
@@ -52,39 +71,57 @@ pub struct StoredFile {
     pub id: FileId,
     pub format: Format,
     pub hash: FileHash,
+    /// How often the file as a whole was modernised.
+    pub renewals: u32,
+    /// The version of the file as a whole, which follows from those of its objects. Noise leaves it alone.
+    pub state: ObjectVersionId,
     pub content: Content,
     pub objects: Node,
+}
+
+/// What is said about a file besides its bytes and its objects.
+#[derive(Clone, Copy, bincode::Encode, bincode::Decode)]
+pub struct FileRecord {
+    pub id: FileId,
+    pub format: Format,
+    pub hash: FileHash,
+    pub renewals: u32,
+}
+
+impl StoredFile {
+    pub fn record(&self) -> FileRecord {
+        FileRecord {
+            id: self.id,
+            format: self.format,
+            hash: self.hash,
+            renewals: self.renewals,
+        }
+    }
 }
 
 impl History {
     pub fn put_file(
         &self,
         path: &str,
-        (id, format, hash): (FileId, Format, FileHash),
+        about: FileRecord,
         content: Content,
         objects: &ObjectVersions,
     ) -> Result<StoredFile> {
-        let objects = self.put_objects(objects)?;
-        let record = self.store.put_blob(&record::encode(&(id, format, hash)))?;
+        let record = self.store.put_blob(&record::encode(&(
+            about,
+            objects.state(about.id, about.renewals),
+        )))?;
         let parts = [
             (RECORD, Some(record)),
             (BODY, Some(content.body)),
             (NUMBERS, content.numbers),
-            (OBJECTS, Some(objects)),
+            (OBJECTS, Some(self.put_objects(objects)?)),
         ];
         let tree: Tree = parts
             .into_iter()
             .filter_map(|(name, node)| Some((name.to_owned(), node?)))
             .collect();
-        Ok(StoredFile {
-            path: path.to_owned(),
-            tree: self.store.put_tree(&tree)?.id(),
-            id,
-            format,
-            hash,
-            content,
-            objects,
-        })
+        self.file(path, self.store.put_tree(&tree)?.id())
     }
 
     pub fn file(&self, path: &str, tree: Id) -> Result<StoredFile> {
@@ -95,7 +132,15 @@ impl History {
                 .copied()
                 .ok_or_else(|| Error::damaged(format!("{path} has no {name}")))
         };
-        let (id, format, hash) = record::decode(&self.store.blob(part(RECORD)?.id())?)?;
+        let (
+            FileRecord {
+                id,
+                format,
+                hash,
+                renewals,
+            },
+            state,
+        ) = record::decode(&self.store.blob(part(RECORD)?.id())?)?;
         let content = Content {
             body: part(BODY)?,
             numbers: part(NUMBERS).ok(),
@@ -106,6 +151,8 @@ impl History {
             id,
             format,
             hash,
+            renewals,
+            state,
             content,
             objects: part(OBJECTS)?,
         })

@@ -1,5 +1,6 @@
 //! Versions of the project, of its files and of their objects, and the changes between them.
 
+mod births;
 mod change;
 mod file;
 mod graph;
@@ -9,8 +10,9 @@ mod version;
 
 use std::sync::{Arc, Mutex};
 
+pub use births::{Birth, Subject};
 pub use change::Change;
-pub use file::{FileHash, FileId, StoredFile, pair_files};
+pub use file::{FileHash, FileId, FileRecord, StoredFile, pair_files};
 pub use objects::{ObjectVersion, ObjectVersionId, ObjectVersions, Predecessor};
 pub use paths::Paths;
 pub use version::{Author, Draft, Version};

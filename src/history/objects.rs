@@ -17,6 +17,14 @@ const CHUNK_SIZE: u8 = 64;
 )]
 pub struct ObjectVersionId([u8; 32]);
 
+impl ObjectVersionId {
+    pub fn parse(hexadecimal: &str) -> Option<Self> {
+        blake3::Hash::from_hex(hexadecimal)
+            .ok()
+            .map(|hash| Self(hash.into()))
+    }
+}
+
 impl fmt::Display for ObjectVersionId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         blake3::Hash::from(self.0).fmt(f)
@@ -86,7 +94,37 @@ pub struct Predecessor<'a> {
     pub delta: &'a Delta,
 }
 
+impl FromIterator<ObjectVersion> for ObjectVersions {
+    fn from_iter<T: IntoIterator<Item = ObjectVersion>>(versions: T) -> Self {
+        Self(
+            versions
+                .into_iter()
+                .map(|version| (version.poid.clone(), version))
+                .collect(),
+        )
+    }
+}
+
 impl ObjectVersions {
+    /// The version of a whole file.
+    pub(super) fn state(&self, file: FileId, renewals: u32) -> ObjectVersionId {
+        let mut hasher = blake3::Hasher::new();
+        hasher
+            .update(b"file version\0")
+            .update(&file.0.0)
+            .update(&renewals.to_le_bytes());
+        self.all()
+            .for_each(|version| _ = hasher.update(&version.id(file).0));
+        ObjectVersionId(hasher.finalize().into())
+    }
+
+    /// Gives an object a new version with the same content.
+    pub fn renew(&mut self, file: FileId, poid: &Poid) {
+        if let Some(version) = self.0.get_mut(poid) {
+            *version = version.clone().after(file, &[version]);
+        }
+    }
+
     pub fn get(&self, poid: &Poid) -> Option<&ObjectVersion> {
         self.0.get(poid)
     }
@@ -263,7 +301,7 @@ impl History {
     pub(super) fn put_objects(&self, versions: &ObjectVersions) -> Result<Node> {
         let all: Vec<&ObjectVersion> = versions.all().collect();
         let is_border = |version: &&ObjectVersion| {
-            Digest::of(version.poid.as_str().as_bytes()).0[0] % CHUNK_SIZE == 0
+            Digest::of(version.poid.as_str().as_bytes()).0[0].is_multiple_of(CHUNK_SIZE)
         };
         let mut chunks = all
             .split_inclusive(is_border)

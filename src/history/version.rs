@@ -8,6 +8,7 @@ use crate::store::{self, Id, Node, Tree, locked};
 
 const FILES: &str = "files";
 const CHANGES: &str = "changes";
+const MANIFEST: &str = "release";
 const FORMAT_HEADER: &str = "tenon-format";
 const ORIGIN_HEADER: &str = "tenon-origin";
 
@@ -23,6 +24,21 @@ pub struct Author {
 }
 
 impl Author {
+    /// As RFC 3339 has it.
+    pub fn timestamp(&self) -> String {
+        self.time("%FT%T%:z")
+    }
+
+    /// For versions that no branch ever shows.
+    pub fn nobody() -> Self {
+        Self {
+            name: "not committed".into(),
+            email: String::new(),
+            seconds: i64::from(i32::MAX),
+            offset: 0,
+        }
+    }
+
     /// The author's local time, in a `strftime` format.
     pub fn time(&self, format: &'static str) -> String {
         gix::date::Time::new(self.seconds, self.offset)
@@ -35,7 +51,7 @@ impl serde::Serialize for Author {
         serializer.collect_map([
             ("name", &self.name),
             ("email", &self.email),
-            ("time", &self.time("%FT%T%:z")),
+            ("time", &self.timestamp()),
         ])
     }
 }
@@ -54,19 +70,25 @@ pub struct Version {
 }
 
 impl Version {
+    pub fn tree(&self) -> Id {
+        self.tree
+    }
+
     pub fn subject(&self) -> &str {
         self.message.lines().next().unwrap_or_default()
     }
 }
 
 /// A version that has no id yet.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Draft {
     pub parents: Vec<Id>,
     pub origin: Option<Id>,
     pub files: Paths,
     /// For each file that differs from the origin, its change.
     pub changes: Paths,
+    /// For a release.
+    pub manifest: Option<Vec<u8>>,
 }
 
 impl History {
@@ -78,6 +100,20 @@ impl History {
         {
             tree.insert(name.into(), self.put_paths(paths)?);
         }
+        if let Some(manifest) = &draft.manifest {
+            tree.insert(MANIFEST.into(), self.store.put_bytes(manifest)?);
+        }
+        self.put_tree_as_version(&tree, &draft.parents, draft.origin, author, message)
+    }
+
+    pub fn put_tree_as_version(
+        &self,
+        tree: &Tree,
+        parents: &[Id],
+        origin: Option<Id>,
+        author: &Author,
+        message: &str,
+    ) -> Result<Id> {
         // Git cannot hold these characters in a name.
         let plain = |text: &str| {
             text.replace(|c: char| c.is_control() || "<>".contains(c), "")
@@ -91,18 +127,15 @@ impl History {
             time,
         };
         let mut extra_headers = vec![(FORMAT_HEADER.into(), store::FORMAT.to_string().into())];
-        if draft.origin.as_ref() != draft.parents.first() {
+        if origin.as_ref() != parents.first() {
             extra_headers.push((
                 ORIGIN_HEADER.into(),
-                draft
-                    .origin
-                    .map_or("none".into(), |id| id.to_string())
-                    .into(),
+                origin.map_or("none".into(), |id| id.to_string()).into(),
             ));
         }
         self.store.put_commit(&gix::objs::Commit {
-            tree: self.store.put_tree(&tree)?.id().git(),
-            parents: draft.parents.iter().map(|id| id.git()).collect(),
+            tree: self.store.put_tree(tree)?.id().git(),
+            parents: parents.iter().map(|id| id.git()).collect(),
             author: signature.clone(),
             committer: signature,
             encoding: None,
@@ -168,6 +201,12 @@ impl History {
     ) -> Result<Option<StoredFile>> {
         self.find_path(self.part(version.into(), FILES)?, path)?
             .map(|id| self.file(path, id))
+            .transpose()
+    }
+
+    pub fn manifest(&self, version: Id) -> Result<Option<Vec<u8>>> {
+        self.part(Some(version), MANIFEST)?
+            .map(|node| self.store.bytes(node))
             .transpose()
     }
 

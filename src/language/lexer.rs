@@ -60,7 +60,7 @@ impl<'a> Lexer<'a> {
             place,
             Error::new(
                 cause,
-                "Correct that line; `docs/language.md` has the grammar.",
+                "Correct that line. `tenon operations` shows how each operation is written.",
             ),
         )
     }

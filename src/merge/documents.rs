@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::{Choice, Clash, Conflict, Options, Side, Slot, merge_models};
+use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others, relabel};
 use crate::language::{self, Source, Statement};
 use crate::model::identity::{BY_ID, Given, Matching};
-use crate::model::{Delta, Model, Value};
+use crate::model::{Delta, Model, Poid, Value};
 use crate::operations::Workspace;
 
 /// Which key is which: from the origin to each side, and from our side to theirs.
@@ -20,6 +21,16 @@ pub struct Merged {
     pub bytes: Vec<u8>,
     /// Decided ones included.
     pub conflicts: Vec<Conflict>,
+    pub obsolete: Vec<Obsolete>,
+}
+
+/// An object that one side worked on, while the other replaced what it rests on.
+pub struct Obsolete {
+    pub dependent: ObjectName,
+    pub source: ObjectName,
+    /// The side that worked on the dependent, and its keys for the dependent and the source.
+    pub side: Side,
+    pub keys: [Poid; 2],
 }
 
 type File = Arc<dyn Document>;
@@ -41,6 +52,7 @@ pub fn merge_documents(
     let [ours, theirs] = align(base, sides, known)?;
     let models = [base, ours.model(), theirs.model()];
     if origin.is_none()
+        && !base.domain.ids_are_derived()
         && Delta::between(models[1], models[2])
             .changed()
             .next()
@@ -48,9 +60,19 @@ pub fn merge_documents(
     {
         return Ok(Err("both sides added it, with different content".into()));
     }
-    let (merged, clashes) = merge_models(base, [models[1], models[2]], options);
+    let (merged, clashes, overtaken) = merge_models(base, [models[1], models[2]], options);
     let merged = with_typed_values(merged, &clashes, options)?;
     check_decisions(&merged, &clashes, models, options)?;
+    let obsolete = overtaken.iter().filter_map(|each| {
+        let name = |id| Some(ObjectName::new(&merged, merged.get(id)?, path));
+        let key = |id| Some(models[1 + each.side as usize].get(id)?.key.clone());
+        Some(Obsolete {
+            dependent: name(&each.dependent)?,
+            source: name(&each.source)?,
+            side: each.side,
+            keys: [key(&each.dependent)?, key(&each.source)?],
+        })
+    });
     match ours.write(
         &merged,
         Some(Others {
@@ -60,6 +82,7 @@ pub fn merge_documents(
     ) {
         Ok(bytes) => Ok(Ok(Merged {
             bytes,
+            obsolete: obsolete.collect(),
             conflicts: clashes
                 .iter()
                 .map(|clash| Conflict::new(path, clash, models))

@@ -71,8 +71,8 @@ impl Merger<'_> {
                     }));
                 });
             }
-            if dangling.is_empty() {
-                return;
+            if dangling.is_empty() && !self.bring_back_belongings(&touched, &banned) {
+                return self.reconnect(&touched);
             }
             dangling.dedup_by(|a, b| (&a.0, &a.1) == (&b.0, &b.1));
             for (user, feature, slot) in dangling {
@@ -116,6 +116,101 @@ impl Merger<'_> {
             });
         }
         disputed
+    }
+
+    /// An object that stays although one side removed it keeps what was removed with it, such as its doors.
+    fn bring_back_belongings(&mut self, touched: &BTreeSet<Poid>, banned: &Set<Slot>) -> bool {
+        let mut due = Vec::new();
+        for side in Side::BOTH {
+            let (keeper, remover) = (self.sides[side as usize], self.sides[side.other() as usize]);
+            let is_kept = |id: &Poid| {
+                self.result.contains(id)
+                    && self.deltas[side.other() as usize].fate(id) == Fate::Removed
+            };
+            if touched.iter().any(is_kept) {
+                let parts = keeper
+                    .domain
+                    .companions(keeper)
+                    .into_iter()
+                    .filter(|(whole, _)| is_kept(whole))
+                    .flat_map(|(_, parts)| parts);
+                let is_element = |id: &Poid| {
+                    keeper
+                        .get(id)
+                        .is_some_and(|source| keeper.domain.role(source) == Role::Element)
+                };
+                let resting = touched
+                    .iter()
+                    .filter_map(|id| keeper.get(id))
+                    .filter(|object| {
+                        keeper
+                            .sources_of(object)
+                            .iter()
+                            .any(|source| is_kept(source) && is_element(source))
+                    });
+                let gone = parts
+                    .chain(resting.map(|object| object.id.clone()))
+                    .filter(|id| !self.result.contains(id) && !remover.contains(id));
+                due.extend(
+                    gone.filter(|id| !banned.contains(&Slot::Object(id.clone())))
+                        .map(|id| (id, side)),
+                );
+            }
+        }
+        due.iter()
+            .for_each(|(id, side)| self.take_object(id, *side));
+        !due.is_empty()
+    }
+
+    /// It also keeps its connections, which are features of its neighbours.
+    fn reconnect(&mut self, touched: &BTreeSet<Poid>) {
+        for side in Side::BOTH {
+            let is_kept = |result: &Model, id: &Poid| {
+                result.contains(id) && self.deltas[side.other() as usize].fate(id) == Fate::Removed
+            };
+            for neighbour in touched
+                .iter()
+                .filter_map(|id| self.sides[side as usize].get(id))
+            {
+                for (name, value) in neighbour
+                    .features()
+                    .iter()
+                    .filter(|(_, value)| value.is_roster())
+                {
+                    let now = self
+                        .result
+                        .feature(&neighbour.id, name)
+                        .map(Value::members)
+                        .unwrap_or_default();
+                    let is_whole = |member: &&Value| {
+                        !member.refers_to(|id, part| !self.result.resolves(id, part))
+                    };
+                    let to_kept: Vec<Value> = value
+                        .members()
+                        .iter()
+                        .filter(|member| member.refers_to(|id, _| is_kept(&self.result, id)))
+                        .filter(is_whole)
+                        .cloned()
+                        .collect();
+                    let lost =
+                        crate::model::Comparer::new(&*self.origin.domain).missing(&to_kept, now);
+                    if !lost.is_empty() {
+                        let mut members: Vec<Value> = now.iter().chain(lost).cloned().collect();
+                        let places: crate::model::Map<_, _> =
+                            value.members().iter().map(Value::digest).zip(0..).collect();
+                        members.sort_by_cached_key(|member| {
+                            places.get(&member.digest()).copied().unwrap_or(usize::MAX)
+                        });
+                        self.result
+                            .edit(&neighbour.id)
+                            .into_iter()
+                            .for_each(|object| {
+                                object.set(name, value.with_members(members.clone()))
+                            });
+                    }
+                }
+            }
+        }
     }
 
     /// Brings something back from the side that has it. False if neither does.

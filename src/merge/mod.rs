@@ -7,10 +7,11 @@ mod conflict;
 mod documents;
 mod features;
 mod integrity;
+mod obsolete;
 mod roster;
 
 pub use conflict::{Choice, Clash, Conflict, Decisions, Kind, Side, Slot, Stance};
-pub use documents::{Alignment, Merged, merge_documents};
+pub use documents::{Alignment, Merged, Obsolete, merge_documents};
 
 use crate::model::{Delta, Model, Set};
 
@@ -34,8 +35,12 @@ struct Merger<'a> {
     clashes: Vec<Clash>,
 }
 
-/// The merged model, with the chosen side or else ours in place of each conflict, and the conflicts.
-fn merge_models(origin: &Model, sides: [&Model; 2], options: &Options) -> (Model, Vec<Clash>) {
+/// The merged model, with the chosen side or else ours in place of each conflict, the conflicts, and what became obsolete.
+fn merge_models(
+    origin: &Model,
+    sides: [&Model; 2],
+    options: &Options,
+) -> (Model, Vec<Clash>, Vec<obsolete::Overtaken>) {
     let deltas = sides.map(|side| Delta::between(origin, side));
     let mut merger = Merger {
         origin,
@@ -49,5 +54,6 @@ fn merge_models(origin: &Model, sides: [&Model; 2], options: &Options) -> (Model
     merger.mend_references();
     merger.break_cycles();
     merger.clashes.sort_by(|a, b| a.slot.cmp(&b.slot));
-    (merger.result, merger.clashes)
+    let overtaken = merger.overtaken();
+    (merger.result, merger.clashes, overtaken)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::model::{Blend, Comparer, Digest, Poid, Set, Value};
+use crate::model::{Blend, Comparer, Digest, Map, Poid, Set, Value};
 
 /// `None` if the values are no such collections, or both sides reordered a list.
 pub fn blend(
@@ -123,23 +123,23 @@ fn merge_lists(old: &[Value], ours: &[Value], theirs: &[Value]) -> Option<Vec<Va
     } else {
         (theirs, ours, &in_theirs, &in_ours)
     };
-    let mut merged: Vec<Value> = leader
-        .iter()
-        .filter(|each| in_follower.contains(&each.digest()) || !in_old.contains(&each.digest()))
-        .cloned()
-        .collect();
-    let mut at = 0;
+    // Each of the follower's additions goes after the last member before it that the leader has too.
+    let (mut additions, mut anchor) = (Map::<Option<Digest>, Vec<Value>>::default(), None);
     for member in follower {
         let digest = member.digest();
         if in_leader.contains(&digest) {
-            at = merged
-                .iter()
-                .position(|each| each.digest() == digest)
-                .map_or(at, |place| place + 1);
+            anchor = Some(digest);
         } else if !in_old.contains(&digest) {
-            merged.insert(at, member.clone());
-            at += 1;
+            additions.entry(anchor).or_default().push(member.clone());
         }
+    }
+    let mut merged = additions.remove(&None).unwrap_or_default();
+    for member in leader {
+        let digest = member.digest();
+        merged.extend(
+            (in_follower.contains(&digest) || !in_old.contains(&digest)).then(|| member.clone()),
+        );
+        merged.extend(additions.remove(&Some(digest)).unwrap_or_default());
     }
     Some(merged)
 }

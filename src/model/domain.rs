@@ -1,6 +1,6 @@
 //! What a format knows about the meaning of its objects. Diff and merge ask; they never look at files.
 
-use super::{Digest, Fields, Map, Model, NAME, Object, Record, RecordId, Value};
+use super::{Digest, Fields, Map, Model, NAME, Object, Poid, Record, RecordId, Value};
 
 /// How an object takes part in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,6 +111,31 @@ pub trait Domain: Send + Sync {
     /// Features that an edit often changes alone, with what to call a match that rests on all the others.
     fn volatile_features(&self) -> &'static [(&'static str, &'static str)] {
         &[]
+    }
+
+    /// True for a feature that is an intrinsic binding: its object rests on what it refers to.
+    fn rests_on(&self, _feature: &str) -> bool {
+        false
+    }
+
+    /// True for an object that every file of the format needs, such as the project.
+    fn is_frame(&self, _object: &Object) -> bool {
+        false
+    }
+
+    /// For each object, those without which it would look wrong, such as its openings.
+    fn companions(&self, _model: &Model) -> Map<Poid, Vec<Poid>> {
+        Map::default()
+    }
+
+    /// Words for any change of a feature whose values mean nothing to people.
+    fn summary(&self, _feature: &str) -> Option<&'static str> {
+        None
+    }
+
+    /// True if an id follows from what the object is. Ids are then never matched, and two files merge without an origin.
+    fn ids_are_derived(&self) -> bool {
+        false
     }
 
     /// True for a feature that must never lead back to its own object.

@@ -128,6 +128,15 @@ impl Object {
         self.find(name).ok().map(|index| &self.features[index].1)
     }
 
+    /// A feature by its name, or else the first property of that name in any set.
+    pub fn lookup(&self, name: &str) -> Option<&Value> {
+        let is_named = |feature: &&(Name, Value)| {
+            split_property(&feature.0).is_some_and(|(_, property)| property == name)
+        };
+        self.get(name)
+            .or_else(|| Some(&self.features.iter().find(is_named)?.1))
+    }
+
     pub fn set(&mut self, name: &Name, value: Option<Value>) {
         match (self.find(name), value) {
             (Ok(index), None | Some(Value::Null)) => _ = self.features.remove(index),
@@ -228,6 +237,27 @@ impl Model {
             self.domain.name(object).as_deref(),
             object.key.bare(),
         )
+    }
+
+    /// The objects that this one rests on, by the model's own word.
+    pub fn sources_of(&self, object: &Object) -> Vec<Poid> {
+        let mut sources = Vec::new();
+        for (_, value) in object
+            .features
+            .iter()
+            .filter(|(name, _)| self.domain.rests_on(name))
+        {
+            value.references(&mut |id, _| sources.push(id.clone()));
+        }
+        sources
+    }
+
+    /// A value without its type, unit and description.
+    pub fn essence(&self, value: &Value) -> Value {
+        let inner = value
+            .as_record()
+            .and_then(|record| self.domain.essence(&record.open()));
+        inner.as_ref().unwrap_or(value).untyped().clone()
     }
 
     pub fn title_of(&self, id: &Poid) -> String {

@@ -3,6 +3,7 @@
 //! A named operation is used only if running it gives the new value. Like edits become one operation.
 
 use super::building::operation_for;
+use super::ledger;
 use super::placement::{PLACEMENT, Placement};
 use super::spelling::{feature_pairs, spelled};
 use crate::geometry::{Turn, rounded};
@@ -97,8 +98,13 @@ pub fn infer(delta: &Delta, new: &Model) -> Vec<Statement> {
         }
         match (&each.old, &each.new) {
             (None, Some(added)) => {
-                let arguments = vec![Value::text(added.class()), feature_pairs(new, added), id];
-                statements.push((Stage::Add, Statement::new("addobject", arguments)));
+                let generic = || {
+                    Statement::new(
+                        "addobject",
+                        vec![Value::text(added.class()), feature_pairs(new, added), id],
+                    )
+                };
+                statements.push((Stage::Add, ledger::addition(added).unwrap_or_else(generic)));
             }
             (Some(before), Some(after)) => {
                 for feature in &each.features {
@@ -152,6 +158,12 @@ pub fn infer(delta: &Delta, new: &Model) -> Vec<Statement> {
 fn assignment(model: &Model, before: &Object, after: &Object, feature: &Name) -> Edit {
     if &**feature == CLASS {
         return Edit::new(Stage::Class, "modclass", [Value::text(after.class())]);
+    }
+    if let Some(pins) = after
+        .get(feature)
+        .filter(|_| &**feature == ledger::PINS && after.class() == ledger::BINDING)
+    {
+        return Edit::new(Stage::Feature, "modernise", [pins.clone()]);
     }
     let mut target = before.clone();
     target.set(&CLASS.into(), after.get(CLASS).cloned());

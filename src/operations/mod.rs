@@ -4,6 +4,7 @@ mod building;
 mod bulk;
 mod general;
 mod inference;
+pub mod ledger;
 pub mod placement;
 mod spelling;
 mod table;

@@ -79,13 +79,14 @@ impl Placement {
     }
 
     pub fn translated(&self, by: Vector) -> Option<Value> {
-        let origin = std::array::from_fn(|axis| self.frame.origin[axis] + by[axis]);
-        (!self.is_flat() || by[2] == 0.0).then(|| {
-            self.with(Frame {
-                origin,
-                ..self.frame
+        let origin: Vector = std::array::from_fn(|axis| self.frame.origin[axis] + by[axis]);
+        (origin.iter().all(|each: &f64| each.is_finite()) && (!self.is_flat() || by[2] == 0.0))
+            .then(|| {
+                self.with(Frame {
+                    origin,
+                    ..self.frame
+                })
             })
-        })
     }
 
     pub fn rotated(&self, centre: [f64; 2], degrees: f64) -> Value {

@@ -1,6 +1,6 @@
 //! The one table of operations. Validation, independence, help and the reference page all come from it.
 
-use super::{Workspace, building, general, transform};
+use super::{Workspace, building, general, ledger, transform};
 use crate::error::suggestion;
 use crate::language::Statement;
 use crate::model::{Name, Poid, Value};
@@ -107,9 +107,14 @@ pub struct Declaration {
 }
 
 pub fn declarations() -> impl Iterator<Item = &'static Declaration> {
-    [general::TABLE, transform::TABLE, building::TABLE]
-        .into_iter()
-        .flatten()
+    [
+        general::TABLE,
+        transform::TABLE,
+        building::TABLE,
+        ledger::TABLE,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 impl Declaration {
@@ -147,7 +152,8 @@ impl<'a> Call<'a> {
         let count = statement.arguments.len();
         if !(least..=parameters.len()).contains(&count) {
             return Err(format!(
-                "`{name}` has {count} arguments here, but is written `{}`",
+                "`{name}` has {} here, but is written `{}`",
+                crate::text::counted(count, "argument"),
                 declaration.usage()
             ));
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::table::{Call, Kind};
 use crate::error::{Error, Result, suggestion};
 use crate::language::{Place, Source, Statement};
-use crate::model::{Fitted, Map, Model, Name, Object, Poid, Set, Value};
+use crate::model::{Fitted, Map, Model, Name, Object, Poid, Role, Set, Value};
 
 /// The type of a value that is taken unchecked. Real files break their schema, and their changes must still replay.
 pub(super) const RAW: &str = "raw";
@@ -161,7 +161,26 @@ impl Workspace {
     /// Checks references, which may be open while a change is under way.
     /// A removed object drops out of the collections that list it; any other use of it is an error.
     pub fn settle(&mut self) -> Result<(), (Place, String)> {
-        let written = std::mem::take(&mut self.written);
+        let mut written = std::mem::take(&mut self.written);
+        let mut keys = Map::default();
+        for object in self.model.objects() {
+            if let Some(other) = keys.insert(&object.key, object) {
+                let place = written
+                    .get(&object.id)
+                    .or(written.get(&other.id))
+                    .copied()
+                    .unwrap_or_default();
+                return Err((
+                    place,
+                    format!(
+                        "{} and {} would have the same id",
+                        self.model.title(object),
+                        self.model.title(other)
+                    ),
+                ));
+            }
+        }
+        self.remove_loose_links(&mut written);
         let mut tidied = Vec::new();
         for object in self.model.objects() {
             for (feature, value) in object
@@ -173,7 +192,9 @@ impl Workspace {
                     continue;
                 };
                 let was_removed = written.contains_key(&missing) && !self.model.contains(&missing);
-                if was_removed && value.is_roster() {
+                if was_removed
+                    && (value.is_roster() || self.model.domain.role(object) == Role::Link)
+                {
                     let members = value
                         .members()
                         .iter()
@@ -211,6 +232,27 @@ impl Workspace {
                 .for_each(|object| object.set(&feature, value.clone()));
         }
         Ok(())
+    }
+
+    /// A link goes with what it links.
+    fn remove_loose_links(&mut self, written: &mut Map<Poid, Place>) {
+        let links = self
+            .model
+            .objects()
+            .filter(|object| self.model.domain.role(object) == Role::Link);
+        let cause = |link: &Object| {
+            link.features()
+                .iter()
+                .filter(|(_, value)| !value.is_roster())
+                .find_map(|(_, value)| written.get(&self.missing(value)?).copied())
+        };
+        let loose: Vec<_> = links
+            .filter_map(|link| Some((link.id.clone(), cause(link)?)))
+            .collect();
+        for (id, place) in loose {
+            self.model.remove(&id);
+            written.insert(id, place);
+        }
     }
 
     fn missing(&self, value: &Value) -> Option<Poid> {

@@ -4,7 +4,8 @@ use std::path::{Component, Path, PathBuf};
 
 use super::Project;
 use crate::error::{Error, Result, suggestion};
-use crate::history::{ObjectVersion, ObjectVersions, StoredFile};
+use crate::history::{ObjectVersion, ObjectVersions, StoredFile, Subject};
+use crate::releases::RELEASES;
 use crate::store::{BRANCHES, Id};
 use crate::text::some_of;
 
@@ -27,8 +28,18 @@ impl Selection {
 
 /// A file, or one object of it, in one version.
 pub struct Address {
+    pub version: Id,
     pub file: StoredFile,
     pub object: Option<ObjectVersion>,
+}
+
+impl Address {
+    pub fn subject(&self) -> Subject {
+        Subject {
+            file: self.file.id,
+            object: self.object.as_ref().map(|object| object.poid.clone()),
+        }
+    }
 }
 
 /// The ways to read a text as a path and an object. A name may hold `#` too.
@@ -198,13 +209,16 @@ impl Project {
         if let Some(id) = self.branch_tip(name)? {
             return Ok(id);
         }
+        if let Some(id) = self.store().find_ref(&format!("{RELEASES}{name}"))? {
+            return Ok(id);
+        }
         match self.store().commits_starting(name)?[..] {
             [only] => Ok(only),
             [] => {
                 let branches = self.store().refs(BRANCHES)?;
                 let near = suggestion(name, branches.iter().map(|(name, _)| name.as_str()));
                 Err(Error::new(
-                    format!("there is no branch or version `{name}`{near}"),
+                    format!("there is no branch, release or version `{name}`{near}"),
                     "Run `tenon branch` or `tenon log` to see what there is.",
                 ))
             }
@@ -224,15 +238,20 @@ impl Project {
     }
 
     /// The revision in front of an address, and the rest.
-    fn split_revision<'t>(&self, typed: &'t str) -> Result<(Id, &'t str)> {
+    fn split_revision<'t>(&self, typed: &'t str, default: Option<Id>) -> Result<(Id, &'t str)> {
         match typed
             .split_once(':')
             .filter(|(before, _)| !before.contains('#') && !Path::new(typed).is_absolute())
         {
-            Some((revision, rest)) if self.history.file_at(self.head()?, typed)?.is_none() => {
+            Some((revision, rest))
+                if self
+                    .history
+                    .file_at(default.or(self.head()?), typed)?
+                    .is_none() =>
+            {
                 Ok((self.revision(revision)?, rest))
             }
-            _ => Ok((self.revision("HEAD")?, typed)),
+            _ => Ok((default.map_or_else(|| self.revision("HEAD"), Ok)?, typed)),
         }
     }
 
@@ -243,7 +262,11 @@ impl Project {
                     let object = object
                         .map(|typed| find_object(&self.history.objects(&file)?, typed, &path))
                         .transpose()?;
-                    return Ok(Some(Address { file, object }));
+                    return Ok(Some(Address {
+                        version,
+                        file,
+                        object,
+                    }));
                 }
             }
         }
@@ -255,9 +278,17 @@ impl Project {
             typed.split('#').next().unwrap_or(typed),
             self.history.files(version).unwrap_or_default(),
         );
+        let is_working = self
+            .history
+            .version(version)
+            .is_ok_and(|version| version.author == crate::history::Author::nobody());
+        let place = if is_working {
+            "the project".to_owned()
+        } else {
+            format!("version {}", version.short())
+        };
         let cause = format!(
-            "version {} has no file {path}{}",
-            version.short(),
+            "{place} has no file {path}{}",
             suggestion(path, files.keys().map(String::as_str))
         );
         Error::new(cause, "Check the path. A new file must be committed first.")
@@ -265,14 +296,19 @@ impl Project {
 
     /// `[REV:]path[#id]`
     pub fn address(&self, typed: &str) -> Result<Address> {
-        let (version, rest) = self.split_revision(typed)?;
+        self.address_from(None, typed)
+    }
+
+    /// Without a revision in front, looks in `default` or else in HEAD.
+    pub(super) fn address_from(&self, default: Option<Id>, typed: &str) -> Result<Address> {
+        let (version, rest) = self.split_revision(typed, default)?;
         self.address_in(version, rest)?
             .ok_or_else(|| self.no_such_file(version, rest))
     }
 
     /// The same, but a file that is gone is looked for in earlier versions.
     pub(super) fn address_or_earlier(&self, typed: &str) -> Result<(Id, Address)> {
-        let (tip, rest) = self.split_revision(typed)?;
+        let (tip, rest) = self.split_revision(typed, None)?;
         if let Some(found) = self.address_in(tip, rest)? {
             return Ok((tip, found));
         }
@@ -291,7 +327,9 @@ impl Project {
 
     pub fn cat(&self, typed: &str) -> Result<Vec<u8>> {
         match self.address(typed)? {
-            Address { file, object: None } => self.history.bytes(&file),
+            Address {
+                file, object: None, ..
+            } => self.history.bytes(&file),
             _ => Err(Error::new(
                 "`cat` prints whole files",
                 "Leave out `#` and what follows it.",

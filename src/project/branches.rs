@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::Project;
 use super::checkout::Uncommitted;
 use crate::error::{Error, Result};
+use crate::releases::RELEASES;
 use crate::store::{BRANCHES, Head, Id, Store};
 
 #[derive(serde::Serialize)]
@@ -60,22 +61,35 @@ impl Project {
         Ok(branches)
     }
 
-    fn check_new_branch(&self, name: &str) -> Result<()> {
+    /// Branches and releases are both revisions, so they share their names.
+    pub(super) fn check_new_name(&self, name: &str, kind: &str) -> Result<()> {
         if !Store::is_valid_ref(&full(name))
             || name.starts_with('-')
             || name.contains(['#', '<', '>', '|', '"'])
             || matches!(name, "HEAD" | "@")
         {
             return Err(Error::new(
-                format!("`{name}` cannot be the name of a branch"),
+                format!("`{name}` cannot be the name of a {kind}"),
                 "Use letters, digits, `-`, `_` and `/`, without spaces.",
             ));
         }
-        // Branches are files, also on systems that ignore case.
+        // Refs are files, also on systems that ignore case.
         let (lower, within) = (name.to_lowercase(), super::address::Selection::covers);
         let clashes = |other: &String| {
             within(&lower, &other.to_lowercase()) || within(&other.to_lowercase(), &lower)
         };
+        if let Some(other) = self
+            .store()
+            .refs(RELEASES)?
+            .into_iter()
+            .map(|release| release.0)
+            .find(clashes)
+        {
+            return Err(Error::new(
+                format!("there is a release `{other}` already"),
+                "Choose another name. A release is never replaced.",
+            ));
+        }
         match self
             .store()
             .refs(BRANCHES)?
@@ -99,7 +113,7 @@ impl Project {
     }
 
     pub fn create_branch(&self, name: &str, start: Option<&str>) -> Result<Id> {
-        self.check_new_branch(name)?;
+        self.check_new_name(name, "branch")?;
         let (id, mut transaction) = (self.revision(start.unwrap_or("HEAD"))?, self.transaction()?);
         transaction.set_ref(&full(name), Some(id))?;
         transaction.commit().map(|()| id)
@@ -137,7 +151,7 @@ impl Project {
         } else {
             Some(self.existing_branch(&old)?)
         };
-        self.check_new_branch(new)?;
+        self.check_new_name(new, "branch")?;
         let mut transaction = self.transaction()?;
         transaction.set_ref(&full(new), id)?;
         if is_current {
@@ -162,7 +176,7 @@ impl Project {
                 .revision(typed)
                 .map(|id| (Head::Detached(id), Some(id)))?,
             Destination::New(name, start) => {
-                self.check_new_branch(name)?;
+                self.check_new_name(name, "branch")?;
                 let id = start
                     .map(|start| self.revision(start))
                     .transpose()?

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::Project;
 use super::address::Selection;
 use super::edits::Incoming;
+use crate::bindings::Binding;
 use crate::error::{Error, Result};
 use crate::history::{Author, Draft, FileId, Paths, StoredFile, pair_files};
 use crate::merge::{Alignment, Conflict, Decisions, Options, Side, Slot, merge_documents};
@@ -27,6 +28,8 @@ pub struct Combined {
     pub conflicts: Vec<Conflict>,
     /// What each merged file was made from.
     pub sources: BTreeMap<String, Triple>,
+    /// The intrinsic bindings that the merge left obsolete.
+    pub marks: Vec<Binding>,
     contested: Contested,
 }
 
@@ -42,6 +45,7 @@ impl Project {
             files: ours.clone(),
             conflicts: Vec::new(),
             sources: BTreeMap::new(),
+            marks: Vec::new(),
             contested,
         };
         let mut triples = self.triples(&base, [&ours, &theirs])?;
@@ -93,18 +97,15 @@ impl Project {
                 .contested
                 .into_iter()
                 .for_each(|(file, slots)| contested.entry(file).or_default().extend(slots));
-            let nobody = Author {
-                name: "Tenon".into(),
-                email: String::new(),
-                seconds: 0,
-                offset: 0,
-            };
             let draft = Draft {
                 parents: vec![one, other],
                 files: inner.files,
                 ..Draft::default()
             };
-            base = Some(self.history.put_version(&draft, &nobody, "Merge bases")?);
+            base = Some(
+                self.history
+                    .put_version(&draft, &Author::nobody(), "Merge bases")?,
+            );
         }
         Ok((base, contested))
     }
@@ -182,7 +183,13 @@ impl Project {
                     .filter(|_| both_renamed)
                     .map_or(path, |winner| &winner.path);
                 let merged = self
-                    .merge_contents(path, origin.as_ref(), [ours, theirs], &options)?
+                    .merge_contents(
+                        path,
+                        origin.as_ref(),
+                        [ours, theirs],
+                        &options,
+                        &mut combined.marks,
+                    )?
                     .map(|(file, found)| {
                         conflicts = found;
                         file
@@ -220,6 +227,7 @@ impl Project {
         origin: Option<&StoredFile>,
         sides: [&StoredFile; 2],
         options: &Options,
+        marks: &mut Vec<Binding>,
     ) -> Result<Result<(StoredFile, Vec<Conflict>), String>> {
         let [ours, theirs] = sides;
         let unchanged = |is_same: fn(&StoredFile, &StoredFile) -> bool| {
@@ -231,6 +239,7 @@ impl Project {
         if let Some(side) = unchanged(|a, b| a.tree == b.tree) {
             return Ok(Ok((sides[side.other() as usize].clone(), Vec::new())));
         }
+        let mut obsolete = Vec::new();
         let (new, conflicts) = match unchanged(|a, b| a.hash == b.hash)
             .or((ours.hash == theirs.hash).then_some(Side::Theirs))
         {
@@ -276,15 +285,20 @@ impl Project {
                 )
                 .map_err(|error| error.within(path))?
                 {
-                    Ok(merged) => (
-                        Incoming::new(path, merged.bytes, ours.format),
-                        merged.conflicts,
-                    ),
+                    Ok(merged) => {
+                        obsolete = merged.obsolete;
+                        (
+                            Incoming::new(path, merged.bytes, ours.format),
+                            merged.conflicts,
+                        )
+                    }
                     Err(reason) => return Ok(Err(reason)),
                 }
             }
         };
-        Ok(Ok((self.record_merged(&new, origin, sides)?, conflicts)))
+        let file = self.record_merged(&new, origin, sides)?;
+        marks.extend(self.marks(&obsolete, &file, sides)?);
+        Ok(Ok((file, conflicts)))
     }
 }
 

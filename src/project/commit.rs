@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use super::Project;
 use super::address::{Selection, pick, splits};
 use super::edits::Edit;
+use crate::bindings::{Finding, View};
 use crate::diff::FileDiff;
 use crate::error::{Error, Result};
+use crate::formats::ledger;
 use crate::history::{Author, Draft};
 use crate::model::identity::Given;
 use crate::model::{Model, Poid, Set};
@@ -30,6 +32,8 @@ pub struct Committed {
     pub id: Id,
     pub branch: String,
     pub files: Vec<FileDiff>,
+    /// What is obsolete now, and was not before.
+    pub obsolete: Vec<Finding>,
 }
 
 impl Project {
@@ -44,7 +48,8 @@ impl Project {
         if self.merge_state()?.is_some() {
             return self.commit_merge(options, author);
         }
-        let (draft, files) = self.snapshot(&self.selection(&options.paths)?, options)?;
+        let selection = self.with_ledger(self.selection(&options.paths)?)?;
+        let (draft, files) = self.snapshot(&selection, options)?;
         if files.is_empty() && !options.allow_empty {
             return Err(Error::new(
                 "there is nothing to commit",
@@ -52,10 +57,16 @@ impl Project {
             ));
         }
         let id = self.history.put_version(&draft, author, &options.message)?;
+        let obsolete = self.newly_obsolete(draft.origin, id)?;
         let mut transaction = self.transaction()?;
         transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
         transaction.commit()?;
-        Ok(Committed { id, branch, files })
+        Ok(Committed {
+            id,
+            branch,
+            files,
+            obsolete,
+        })
     }
 
     /// The working files as a successor of HEAD. Nothing reaches the disk without a transaction.
@@ -77,11 +88,14 @@ impl Project {
             Set::default(),
         );
         let task = crate::progress::task("Recording files", edits.len());
-        for Edit { old, new } in edits {
+        for edit in edits {
+            // Only a commit, which has a message, must be told again that a broken model is meant.
+            let may_be_plain = options.as_plain || (options.message.is_empty() && edit.was_plain());
+            let Edit { old, new } = edit;
             old.iter().for_each(|old| _ = draft.files.remove(&old.path));
             let (pair, comparison) = match new {
                 Some(path) => {
-                    let incoming = self.incoming_or_plain(&path, options.as_plain)?;
+                    let incoming = self.incoming_or_plain(&path, may_be_plain)?;
                     let (file, comparison) = self.record(&incoming, old.as_ref(), |old, new| {
                         self.corrections(&path, [old, new], options, &mut used)
                     })?;
@@ -108,6 +122,10 @@ impl Project {
                 cause,
                 "Use the ids that `tenon diff --json` lists: --match OLD=NEW, or --no-match ID.",
             ));
+        }
+        if draft.changes.contains_key(ledger::PATH) {
+            let ledger = View::new(&self.history, &draft.files)?.ledger;
+            self.renew(&mut draft, &ledger)?;
         }
         Ok((draft, reports))
     }

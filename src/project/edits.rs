@@ -6,7 +6,7 @@ use super::address::Selection;
 use super::{Project, folder};
 use crate::error::{Error, Result};
 use crate::formats::{Bytes, Document, Format};
-use crate::history::{FileHash, Paths, StoredFile};
+use crate::history::{FileHash, FileId, FileRecord, Paths, StoredFile};
 use crate::model::identity::{Given, Matching};
 use crate::model::{Model, Role};
 
@@ -22,10 +22,19 @@ impl Edit {
         self.old.as_ref().map(|old| old.path.as_str())
     }
 
+    pub fn was_plain(&self) -> bool {
+        self.old
+            .as_ref()
+            .is_some_and(|old| old.format == Format::Plain)
+    }
+
     pub fn path(&self) -> &str {
         self.new.as_deref().or(self.old_path()).unwrap_or_default()
     }
 }
+
+/// How much a working file has in common with each of some stored ones, from 0 to 1.
+type Likeness<'a> = &'a dyn Fn(&[StoredFile], &str) -> Result<Vec<f64>>;
 
 /// Bytes that are about to become a version of a file.
 pub struct Incoming {
@@ -36,6 +45,15 @@ pub struct Incoming {
 }
 
 impl Incoming {
+    pub fn record(&self, id: FileId, renewals: u32) -> FileRecord {
+        FileRecord {
+            id,
+            format: self.format,
+            hash: self.hash,
+            renewals,
+        }
+    }
+
     pub fn new(path: &str, bytes: Vec<u8>, format: Format) -> Self {
         Self {
             path: path.to_owned(),
@@ -137,9 +155,7 @@ impl Project {
                 new: Some(path),
             })
             .collect();
-        let mut assign = |removed: &mut Vec<StoredFile>,
-                          likeness: &dyn Fn(&[StoredFile], &str) -> Result<Vec<f64>>|
-         -> Result<()> {
+        let mut assign = |removed: &mut Vec<StoredFile>, likeness: Likeness| -> Result<()> {
             let mut pairs = Vec::new();
             for (place, edit) in edits
                 .iter()

@@ -77,13 +77,27 @@ pub struct MergeFileOptions {
     pub name: String,
 }
 
-/// Writes `out` in any case, with our side in place of each conflict, and returns the open conflicts.
+#[derive(serde::Serialize)]
+pub struct FileMerge {
+    pub conflicts: Vec<Conflict>,
+    pub obsolete: Vec<ObsoleteObject>,
+}
+
+#[derive(serde::Serialize)]
+pub struct ObsoleteObject {
+    pub dependent: String,
+    pub source: String,
+    pub dependent_title: String,
+    pub source_title: String,
+}
+
+/// Writes `out` in any case, with our side in place of each conflict.
 pub fn merge(
     origin: &Path,
     sides: [&Path; 2],
     out: &Path,
     options: &MergeFileOptions,
-) -> Result<Vec<Conflict>> {
+) -> Result<FileMerge> {
     let name = &options.name;
     let (_, [old, ours, theirs]) = read([origin, sides[0], sides[1]], name, [true, false, false])?;
     let outcome = match (&ours, &theirs) {
@@ -116,6 +130,7 @@ pub fn merge(
                     .then(|| Conflict::of_file(name, reason, states)),
             );
             Merged {
+                obsolete: Vec::new(),
                 bytes: sides[unchanged
                     .map(Side::other)
                     .or(options.favour)
@@ -126,10 +141,19 @@ pub fn merge(
         }
     };
     disk::replace(out, &merged.bytes)?;
-    Ok(if options.favour.is_some() {
-        Vec::new()
-    } else {
-        merged.conflicts
+    let obsolete = merged.obsolete.iter().map(|each| ObsoleteObject {
+        dependent: format!("{name}#{}", each.dependent.id),
+        source: format!("{name}#{}", each.source.id),
+        dependent_title: each.dependent.title(),
+        source_title: each.source.title(),
+    });
+    Ok(FileMerge {
+        conflicts: if options.favour.is_some() {
+            Vec::new()
+        } else {
+            merged.conflicts
+        },
+        obsolete: obsolete.collect(),
     })
 }
 

@@ -9,6 +9,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use super::Project;
 use super::ignore::Rules;
 use crate::error::{Error, IoContext, Result};
+use crate::formats::ledger;
 use crate::history::{FileHash, Paths};
 use crate::store::{self, Id, disk, record};
 
@@ -121,6 +122,8 @@ impl Project {
                 }
             }
         }
+        let ledger = fs::metadata(self.root.join(ledger::PATH)).ok();
+        found.extend(ledger.map(|metadata| (ledger::PATH.to_owned(), Stamp::of(&metadata))));
         Ok(found)
     }
 

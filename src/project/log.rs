@@ -6,7 +6,7 @@ use super::Project;
 use super::address::Address;
 use crate::diff::{FeatureDiff, FileDiff};
 use crate::error::Result;
-use crate::history::{ObjectVersion, ObjectVersionId, StoredFile, Version};
+use crate::history::{ObjectVersionId, Version};
 use crate::model::{Map, Set};
 use crate::store::{BRANCHES, Id};
 
@@ -53,7 +53,7 @@ impl VersionKind {
 pub struct ObjectEntry {
     pub id: String,
     pub title: String,
-    pub version: String,
+    pub version: Option<String>,
     pub kind: VersionKind,
     pub features: Vec<FeatureDiff>,
 }
@@ -133,34 +133,6 @@ impl Project {
             .collect())
     }
 
-    /// The file in each of the versions, which are listed children first.
-    fn trace_file(
-        &self,
-        file: &StoredFile,
-        versions: &[Arc<Version>],
-    ) -> Result<Map<Id, Option<StoredFile>>> {
-        let mut found: Map<Id, Option<StoredFile>> = Map::default();
-        for version in versions.iter().rev() {
-            let before = version
-                .origin
-                .and_then(|origin| found.get(&origin))
-                .cloned()
-                .flatten();
-            let changes = self.history.changes(version.id)?;
-            let mut now = before.clone();
-            // Only a file with a change can differ from the origin's.
-            for path in changes.keys() {
-                match self.history.file_at(version.id, path)? {
-                    Some(there) if there.id == file.id => now = Some(there),
-                    _ if now.as_ref().is_some_and(|now| now.path == *path) => now = None,
-                    _ => {}
-                }
-            }
-            found.insert(version.id, now);
-        }
-        Ok(found)
-    }
-
     /// The versions that made something new of a file or an object.
     fn history_of(
         &self,
@@ -168,89 +140,95 @@ impl Project {
         versions: &[Arc<Version>],
         tips: &[Id],
     ) -> Result<Map<Id, Option<ObjectEntry>>> {
-        let everything = self.history.log(tips, &[])?;
-        let files = self.trace_file(&address.file, &everything)?;
-        let Some(wanted) = &address.object else {
-            let state = |id: &Id| files[id].as_ref().map(|file| (&file.path, file.hash));
-            let is_new = |version: &&Arc<Version>| {
-                (!version.parents.is_empty() || state(&version.id).is_some())
-                    && version
-                        .parents
-                        .iter()
-                        .all(|parent| state(parent) != state(&version.id))
-            };
-            return Ok(versions
-                .iter()
-                .filter(is_new)
-                .map(|version| (version.id, None))
-                .collect());
-        };
-        let mut by_tree: Map<Id, Option<(ObjectVersionId, ObjectVersion)>> = Map::default();
-        for file in files.values().flatten() {
-            if !by_tree.contains_key(&file.tree) {
-                by_tree.insert(
-                    file.tree,
-                    self.history
-                        .object(file, &wanted.poid)?
-                        .map(|version| (version.id(file.id), version)),
-                );
-            }
-        }
-        let distinct: Map<_, _> = by_tree
-            .values()
-            .flatten()
-            .map(|(id, version)| (id, version))
-            .collect();
+        let subject = address.subject();
+        let births = self
+            .history
+            .births(tips, std::slice::from_ref(&subject))?
+            .remove(&subject)
+            .unwrap_or_default();
+        let listed: Set<Id> = versions.iter().map(|version| version.id).collect();
         let successors = |id: &ObjectVersionId| {
-            distinct
-                .values()
-                .filter(|version| version.predecessors.contains(id))
-                .count()
+            let after = births
+                .iter()
+                .filter(|birth| birth.replaced.iter().any(|each| each.1 == *id));
+            after.map(|birth| birth.id).collect::<Set<_>>().len()
         };
-        let state = |id: &Id| by_tree[&files[id].as_ref()?.tree].as_ref();
         let mut chosen = Map::default();
-        for version in versions {
-            let is_new = |now: &&(ObjectVersionId, _)| {
-                version
-                    .parents
-                    .iter()
-                    .all(|parent| state(parent).is_none_or(|before| before.0 != now.0))
-            };
-            let Some(((id, object), file)) = state(&version.id)
-                .filter(is_new)
-                .zip(files[&version.id].as_ref())
-            else {
-                continue;
-            };
-            let kind = match &object.predecessors[..] {
-                _ if !object.exists() => VersionKind::Removal,
+        for birth in births
+            .iter()
+            .filter(|birth| listed.contains(&birth.version.id))
+        {
+            let kind = match &birth
+                .replaced
+                .iter()
+                .map(|each| each.1)
+                .collect::<Set<_>>()
+                .into_iter()
+                .collect::<Vec<_>>()[..]
+            {
+                _ if birth.id.is_none()
+                    || birth.object.as_ref().is_some_and(|object| !object.exists()) =>
+                {
+                    VersionKind::Removal
+                }
                 [] => VersionKind::Origin,
                 [only] if successors(only) > 1 => VersionKind::Variant,
                 [_] => VersionKind::Revision,
                 _ => VersionKind::Merge,
             };
+            let object = birth.object.as_ref().or(address.object.as_ref());
+            let (id, title) = object.map_or(
+                (birth.file.path.clone(), birth.file.path.clone()),
+                |object| (object.key().to_string(), object.title()),
+            );
             let change = self
                 .history
-                .change_at(version.id, &file.path)?
-                .filter(|_| kind != VersionKind::Origin);
-            let listed = change
+                .change_at(birth.version.id, &birth.file.path)?
+                .filter(|_| kind != VersionKind::Origin && object.is_some());
+            let objects = change
                 .map(|change| self.history.report::<FileDiff>(change))
                 .transpose()?
                 .map(|report| report.objects)
                 .unwrap_or_default();
-            let features = listed
+            let features = objects
                 .into_iter()
-                .find(|each| each.object.id == object.key().bare())
+                .find(|each| each.object.id == id)
                 .map(|each| each.features)
                 .unwrap_or_default();
-            let entry = ObjectEntry {
-                id: object.key().to_string(),
-                title: object.title(),
-                version: id.to_string(),
-                kind,
-                features,
-            };
-            chosen.insert(version.id, Some(entry));
+            chosen.insert(
+                birth.version.id,
+                Some(ObjectEntry {
+                    id,
+                    title,
+                    version: birth.id.map(|id| id.to_string()),
+                    kind,
+                    features,
+                }),
+            );
+        }
+        if subject.object.is_none() {
+            // A new export or a new name is no new version of the file, but belongs in its log.
+            let mut paths: Set<&str> = births
+                .iter()
+                .map(|birth| birth.file.path.as_str())
+                .collect();
+            paths.insert(&address.file.path);
+            for version in versions.iter().filter(|version| version.parents.len() < 2) {
+                for path in self
+                    .history
+                    .changes(version.id)?
+                    .keys()
+                    .filter(|path| paths.contains(path.as_str()))
+                {
+                    if self
+                        .history
+                        .file_at(version.id, path)?
+                        .is_some_and(|file| file.id == subject.file)
+                    {
+                        chosen.entry(version.id).or_default();
+                    }
+                }
+            }
         }
         Ok(chosen)
     }

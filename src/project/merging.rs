@@ -6,6 +6,7 @@ use super::address::Selection;
 use super::checkout::Uncommitted;
 use super::combine::{Combined, Terms};
 use super::{CommitOptions, Committed, Patch, Project, blame};
+use crate::bindings::Finding;
 use crate::diff::FileDiff;
 use crate::error::{Error, Result};
 use crate::history::{Author, Draft, Paths};
@@ -45,6 +46,8 @@ pub struct MergeReport {
     /// What the merge brings to our side.
     pub files: Vec<FileDiff>,
     pub conflicts: Vec<Conflict>,
+    /// What is obsolete after it, and was not before.
+    pub obsolete: Vec<Finding>,
 }
 
 /// A merge that has stopped for conflicts.
@@ -117,7 +120,14 @@ impl Project {
                 id: None,
                 files: Vec::new(),
                 conflicts: Vec::new(),
+                obsolete: Vec::new(),
             });
+        }
+        if self.history.manifest(theirs)?.is_some() {
+            return Err(Error::new(
+                format!("{name} is a release, which holds results and no work"),
+                format!("To merge the version that it was made from, use `{name}~1`."),
+            ));
         }
         let their_past = self.history.ancestors(&[theirs])?;
         let message = options
@@ -142,13 +152,7 @@ impl Project {
                         },
                     );
                     let (files, conflicts) = self.attempt(sides, &terms)?;
-                    let result = self.put_merge(
-                        sides,
-                        files,
-                        conflicts.is_empty() && !options.dry_run,
-                        author,
-                        &message,
-                    )?;
+                    let result = self.put_merge(sides, files, author, &message)?;
                     match conflicts.is_empty() {
                         true => (MergeOutcome::Merged, result, None),
                         false => (
@@ -174,6 +178,7 @@ impl Project {
                 Patch::Without,
             )?
             .files;
+        let obsolete = self.newly_obsolete(ours, result)?;
         if !options.dry_run {
             let mut transaction = self.transaction()?;
             self.check_out(
@@ -196,6 +201,7 @@ impl Project {
             outcome,
             id,
             files,
+            obsolete,
             conflicts: state.map(|state| state.conflicts).unwrap_or_default(),
         })
     }
@@ -224,11 +230,13 @@ impl Project {
     /// The merged files, and the conflicts with who caused them.
     pub(super) fn attempt(&self, sides: [Id; 2], terms: &Terms) -> Result<(Paths, Vec<Conflict>)> {
         let Combined {
-            files,
+            mut files,
             mut conflicts,
             sources,
+            marks,
             ..
         } = self.combine(sides, terms)?;
+        self.add_marks(&mut files, &marks)?;
         let versions = [self.history.origin(&sides)?, Some(sides[0]), Some(sides[1])];
         for of_file in conflicts.chunk_by_mut(|a, b| a.path == b.path) {
             let path = of_file[0].path.clone();
@@ -237,27 +245,22 @@ impl Project {
         Ok((files, conflicts))
     }
 
-    /// Only a final result needs its change.
     pub(super) fn put_merge(
         &self,
         sides: [Id; 2],
         files: Paths,
-        is_final: bool,
         author: &Author,
         message: &str,
     ) -> Result<Id> {
         let origin = self.history.origin(&sides)?;
-        let changes = if is_final {
-            self.put_changes(&self.history.files(origin)?, &files)?
-        } else {
-            Paths::new()
-        };
+        let changes = self.put_changes(&self.history.files(origin)?, &files)?;
         self.history.put_version(
             &Draft {
                 parents: sides.to_vec(),
                 origin,
                 files,
                 changes,
+                manifest: None,
             },
             author,
             message,
@@ -321,7 +324,6 @@ impl Project {
         let id = self.put_merge(
             state.sides,
             files,
-            true,
             author,
             if options.message.is_empty() {
                 &state.message
@@ -337,6 +339,7 @@ impl Project {
             id,
             branch,
             files: report.files,
+            obsolete: self.newly_obsolete(Some(state.sides[0]), id)?,
         })
     }
 

@@ -1,11 +1,15 @@
 //! A project folder and what can be done in it. Functions here return reports and never print.
 
 mod address;
+mod approving;
+mod binding;
 mod blame;
 mod branches;
 mod checkout;
 mod combine;
 mod commit;
+mod config;
+mod dependencies;
 mod diffs;
 mod edits;
 pub mod files;
@@ -16,18 +20,26 @@ mod log;
 mod merging;
 mod names;
 mod recording;
+mod releasing;
 mod resolve;
+mod staleness;
 mod status;
+mod update;
 mod verify;
 
 use std::path::{Path, PathBuf};
 
+pub use approving::{Promotion, ReleaseReport};
+pub use binding::{BindOptions, Entered, SetOptions};
 pub use branches::Destination;
 pub use commit::{CommitOptions, Committed};
+pub use dependencies::{Impact, Plan};
 pub use diffs::{Diff, Patch, VariantDiff};
 pub use log::{LogEntry, LogOptions};
 pub use merging::{MergeOptions, MergeOutcome, MergeReport};
+pub use releasing::ReleaseOptions;
 pub use resolve::Resolution;
+pub use update::{Recipe, UpdateOptions};
 
 use crate::error::{Error, IoContext, Result};
 use crate::history::History;

@@ -9,7 +9,7 @@ pub fn check(path: &str) -> Result<()> {
             || is_reserved(name)
             || (cfg!(windows) && name.contains(['\\', ':']))
     };
-    if path.split('/').any(is_unsafe) {
+    if path != crate::formats::ledger::PATH && path.split('/').any(is_unsafe) {
         let cause =
             format!("the version has a file at {path:?}, which is no place within the project");
         return Err(Error::new(

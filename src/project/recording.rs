@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Project;
 use super::edits::Incoming;
-use crate::diff::{Comparison, FileDiff};
+use crate::diff::{Comparison, FileChange, FileDiff};
 use crate::error::Result;
 use crate::formats::Document;
 use crate::history::{Change, FileId, ObjectVersions, Paths, Predecessor, StoredFile, pair_files};
@@ -72,8 +72,12 @@ impl Project {
         };
         let versions = ObjectVersions::advance(id, document.model(), &[parent], None);
         Ok((
-            self.history
-                .put_file(&new.path, (id, new.format, new.hash), content, &versions)?,
+            self.history.put_file(
+                &new.path,
+                new.record(id, old.map_or(0, |old| old.renewals)),
+                content,
+                &versions,
+            )?,
             comparison,
         ))
     }
@@ -146,27 +150,14 @@ impl Project {
         );
         self.history.put_file(
             &new.path,
-            (sides[0].id, new.format, new.hash),
+            new.record(sides[0].id, sides[0].renewals.max(sides[1].renewals)),
             content,
             &versions,
         )
     }
 
-    /// Compares two stored files. The history says which object is which.
-    pub(super) fn compare(&self, [old, new]: &Pair) -> Result<Comparison> {
-        let (old, new) = (old.as_ref(), new.as_ref());
-        let read = |file| {
-            new.or(old)
-                .map_or(Ok(None), |newest| self.document_like(file, newest.format))
-        };
-        let (before, after) = rayon::join(|| read(old), || read(new));
-        let (before, after) = (before?, after?);
-        let matching = if before.is_some() {
-            self.objects_of(old)?.matching(&self.objects_of(new)?)
-        } else {
-            Matching::default()
-        };
-        Comparison::with(before.as_ref(), after.as_ref(), matching)
+    pub(super) fn compare(&self, pair: &Pair) -> Result<Comparison> {
+        Comparison::of_stored(&self.history, pair)
     }
 
     /// Stores the change of one file, and returns it with its report.
@@ -213,5 +204,12 @@ pub fn report(
         .flatten()
         .last()
         .map_or(crate::formats::Format::Plain, |file| file.format);
-    FileDiff::new(old, new, format, comparison, operations)
+    let report = FileDiff::new(old, new, format, comparison, operations);
+    match pair {
+        [Some(old), Some(new)] if old.hash == new.hash && old.path == new.path => FileDiff {
+            change: FileChange::Modernised,
+            ..report
+        },
+        _ => report,
+    }
 }

@@ -61,13 +61,7 @@ impl Project {
             (self.history.files(state.result)?, self.transaction()?);
         let (mut after, conflicts) = self.attempt(state.sides, &state.terms)?;
         (state.result, state.conflicts) = (
-            self.put_merge(
-                state.sides,
-                after.clone(),
-                false,
-                author,
-                "Unfinished merge",
-            )?,
+            self.put_merge(state.sides, after.clone(), author, "Unfinished merge")?,
             conflicts,
         );
         let copies = self.keep_edits(&mut transaction, &mut before, &mut after)?;

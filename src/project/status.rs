@@ -18,6 +18,8 @@ pub struct Status {
     pub merging: Option<String>,
     pub conflicts: Vec<Conflict>,
     pub files: Vec<FileStatus>,
+    /// Changes to bindings that will go into the next commit.
+    pub bindings: Vec<crate::diff::ObjectDiff>,
 }
 
 #[derive(serde::Serialize)]
@@ -35,7 +37,12 @@ pub struct FileStatus {
 impl Project {
     pub fn status(&self) -> Result<Status> {
         let (head, merge) = (self.head()?, self.merge_state()?);
-        let edits = self.edits(&self.history.files(head)?, &Selection::default())?;
+        let mut edits = self.edits(&self.history.files(head)?, &Selection::default())?;
+        let mut bindings = Vec::new();
+        for edit in edits.extract_if(.., |edit| edit.path() == crate::formats::ledger::PATH) {
+            let (format, comparison) = self.compare_working(&edit)?;
+            bindings = FileDiff::new(None, None, format, &comparison, &[]).objects;
+        }
         let file_status = |edit: &Edit| {
             let change = FileChange::of(edit.old_path(), edit.new.as_deref());
             let is_model = edit
@@ -66,6 +73,7 @@ impl Project {
                 Head::Detached(_) => None,
             },
             head,
+            bindings,
             conflicts: merge.as_ref().map(|merge| merge.open()).unwrap_or_default(),
             merging: merge.map(|merge| merge.name),
             files: edits.iter().map(file_status).collect(),
@@ -77,7 +85,7 @@ impl Project {
         let incoming = edit
             .new
             .as_ref()
-            .map(|path| self.incoming(path))
+            .map(|path| self.incoming_or_plain(path, edit.was_plain()))
             .transpose()?;
         let format = incoming
             .as_ref()

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::history::{Version, pair_files};
 use crate::model::{Delta, Map, Set};
 use crate::operations::Workspace;
+use crate::releases::RELEASES;
 use crate::store::{BRANCHES, Id};
 
 #[derive(serde::Serialize)]
@@ -55,6 +56,11 @@ impl Project {
             .map(|branch| branch.1)
             .chain(self.head()?)
             .collect();
+        for (name, id) in self.store().refs(RELEASES)? {
+            open.push(id);
+            self.verify_release(&name)
+                .unwrap_or_else(|error| report.note(id, None, &error));
+        }
         let task = crate::progress::task(
             "Verifying",
             self.history.ancestors(&open).map_or(0, |all| all.len()),
@@ -72,6 +78,17 @@ impl Project {
         }
         report.versions = seen.len();
         Ok(report)
+    }
+
+    fn verify_release(&self, name: &str) -> Result<()> {
+        let report = self.release(name)?;
+        let is_forged = |entry: &&crate::releases::Entry| {
+            entry.event.seal != report.release.seal
+                || entry.signature.is_some() != entry.signer.is_some()
+        };
+        report.log.iter().find(is_forged).map_or(Ok(()), |entry| {
+            Err(Error::damaged(format!("entry {} in the log of release {name} does not cover its seal, or its signature is false", entry.event.number)))
+        })
     }
 
     fn verify_version(

@@ -9,7 +9,7 @@ use crate::error::{IoContext, Result};
 /// Starts the names of files that are still being written.
 pub const DRAFT: &str = ".tenon-new";
 
-fn parent(path: &Path) -> &Path {
+pub fn parent(path: &Path) -> &Path {
     path.parent()
         .filter(|parent| !parent.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
@@ -27,6 +27,15 @@ pub fn create_folder(path: &Path) -> Result<()> {
         sync_folder(parent(path));
     }
     Ok(())
+}
+
+/// A folder in which to prepare something that is then renamed into `parent`. It goes when it is dropped.
+pub fn draft_folder(parent: &Path) -> Result<tempfile::TempDir> {
+    create_folder(parent)?;
+    tempfile::Builder::new()
+        .prefix(DRAFT)
+        .tempdir_in(parent)
+        .at("write to", parent)
 }
 
 /// Writes a file that nothing relies on yet.

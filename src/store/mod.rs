@@ -61,11 +61,7 @@ pub fn check_format(found: &str) -> Result<()> {
 impl Store {
     /// The store appears whole or not at all.
     pub fn create(path: &Path) -> Result<Self> {
-        let parent = path.parent().unwrap_or(path);
-        let draft = tempfile::Builder::new()
-            .prefix(".tenon-new")
-            .tempdir_in(parent)
-            .at("write to", parent)?;
+        let draft = disk::draft_folder(disk::parent(path))?;
         let inside = draft.path().join("store");
         let files = [
             ("HEAD", format!("ref: {BRANCHES}main\n")),

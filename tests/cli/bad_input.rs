@@ -189,7 +189,7 @@ fn a_change_that_does_not_fit_names_its_line_and_writes_nothing() {
     error: change.poml:2:37: expected `,` or `]` before this
       remove [<ifc:3oEKRD_Xt8h9fePhi_053U>
                                           ^
-    hint: Correct that line; `docs/language.md` has the grammar.
+    hint: Correct that line. `tenon operations` shows how each operation is written.
     "#);
 }
 
@@ -247,7 +247,7 @@ fn wrong_names_say_what_to_do() {
         "merge --abort",
     ]), @r#"
     $ tenon switch mian
-    error: there is no branch or version `mian`; did you mean `main`?
+    error: there is no branch, release or version `mian`; did you mean `main`?
     hint: Run `tenon branch` to see the branches, or start this one with `tenon switch -c mian`.
     [exit 2]
     $ tenon show HEAD~5
@@ -276,7 +276,7 @@ fn wrong_names_say_what_to_do() {
     [exit 2]
     $ tenon config user.nmae Planner
     error: there is no setting `user.nmae`; did you mean `user.name`?
-    hint: The settings are user.name and user.email.
+    hint: The settings are user.name, user.email, release.key.
     [exit 2]
     $ tenon merge --continue
     error: no merge is under way

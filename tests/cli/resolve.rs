@@ -55,7 +55,7 @@ fn a_conflict_from_start_to_end() {
     [exit 1]
     $ tenon status
     On branch main
-    Merging other, with 1 open conflict. `tenon resolve` lists them.
+    Merging other, with 1 open conflict. `tenon resolve` has the details.
     Until you decide, the working files have our side of each conflict.
     Decide with `tenon resolve house.ifc#3oEKRD_Xt8h9fePhi_053U --theirs` (or --ours, or --value VALUE), then run `tenon merge --continue`.
     $ tenon resolve 'house.ifc#North wall' --feature FireRating --value F120

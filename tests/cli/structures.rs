@@ -91,10 +91,11 @@ fn records_in_a_cycle() {
 }
 
 #[test]
-fn a_change_inside_a_cycle_is_listed_under_the_element() {
+fn a_change_inside_a_cycle_is_listed_under_the_records_of_the_cycle() {
     let cyclic = with_cyclic_rock();
     let smaller = replaced(&cyclic, ",0.75)", ",0.5)");
-    assert_eq!(diff(&cyclic, smaller), ["~ Rock: Representation"]);
+    // A value cannot contain itself, so these records are objects of their own.
+    assert_eq!(diff(&cyclic, smaller), ["~ : SecondOperand"; 2]);
 }
 
 #[test]

@@ -1,8 +1,9 @@
 use serde_json::json;
 
-use crate::cli::ui::{GREEN, Outcome, PLAIN, Ui, YELLOW, quoted};
+use crate::cli::ui::{GREEN, Outcome, PLAIN, Ui, YELLOW};
 use crate::error::Result;
 use crate::project::Access;
+use crate::text::quoted;
 
 /// List, create, rename or delete branches
 #[derive(clap::Args)]

@@ -63,5 +63,6 @@ pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
             committed.branch
         ));
         render::diff::summary(text, &committed.files);
+        render::stale::findings_made_obsolete(text, &committed.obsolete);
     })
 }

@@ -5,7 +5,7 @@ use crate::cli::ui::{Outcome, Ui};
 use crate::error::{Error, Result};
 use crate::project::Access;
 
-/// Show or change your settings: user.name and user.email
+/// Show or change your settings: user.name, user.email, and release.key to sign approvals with
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  tenon config --global user.name \"Your Name\"")]
 pub struct Args {

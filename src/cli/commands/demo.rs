@@ -27,6 +27,8 @@ macro_rules! fixtures {
 
 const FILES: &[(&str, &str)] = &fixtures! {
     "house.ifc" from "house.ifc",
+    "porch.calc" from "demo/porch.calc",
+    "edits/porch-back.poml" from "demo/porch-back.poml",
     "edits/porch.poml" from "demo/porch.poml",
     "edits/fire.poml" from "demo/fire.poml",
     "edits/rating-f60.poml" from "demo/rating-f60.poml",

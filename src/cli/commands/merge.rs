@@ -90,6 +90,7 @@ fn show(text: &mut Text, name: &str, report: &MergeReport, is_dry_run: bool) {
         MergeOutcome::Conflicts => format!("Merged {name} as far as it goes without you"),
     });
     render::diff::summary(text, &report.files);
+    render::stale::findings_made_obsolete(text, &report.obsolete);
     if !report.conflicts.is_empty() {
         conflicts::list(text, &report.conflicts, 10);
         if !is_dry_run {

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use crate::cli::render::conflicts;
+use crate::cli::render::{self, conflicts};
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::merge::Side;
@@ -46,16 +46,15 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     };
     let [base, ours, theirs, out] =
         [args.base, args.our_file, args.their_file, args.out].map(|path| ui.path(path));
-    let open = files::merge(&base, [&ours, &theirs], &out, &options)?;
-    ui.report(&serde_json::json!({"conflicts": open}), |text| {
-        if open.is_empty() {
-            return text.line(format_args!("Merged {}", options.name));
+    let report = files::merge(&base, [&ours, &theirs], &out, &options)?;
+    ui.report(&report, |text| {
+        if report.conflicts.is_empty() {
+            text.line(format_args!("Merged {}", options.name));
+        } else {
+            conflicts::list(text, &report.conflicts, 50);
+            text.line(format_args!("{} has our side of each conflict. Edit it, or merge again with --ours or --theirs.", options.name));
         }
-        conflicts::list(text, &open, 50);
-        text.line(format_args!(
-            "{} has our side of each conflict. Edit it, or merge again with --ours or --theirs.",
-            options.name
-        ));
+        render::stale::made_obsolete(text, report.obsolete.iter().map(|each| [&each.dependent_title, &each.source_title]));
     })?;
-    Ok(Outcome::finding_if(!open.is_empty()))
+    Ok(Outcome::finding_if(!report.conflicts.is_empty()))
 }

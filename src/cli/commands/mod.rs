@@ -1,6 +1,7 @@
 //! One file for each command: its arguments, then check, change and report.
 
 mod apply;
+mod bind;
 mod branch;
 mod cat;
 mod commit;
@@ -8,18 +9,26 @@ mod config;
 mod demo;
 mod diff;
 mod diff_files;
+mod freeze;
 mod git_diff;
 mod git_setup;
+mod impact;
 mod init;
 mod log;
 mod merge;
 mod merge_file;
+mod modernise;
 mod operations;
+mod release;
 mod resolve;
 mod restore;
+mod set;
 mod show;
+mod stale;
 mod status;
 mod switch;
+mod unbind;
+mod update;
 mod verify;
 
 use super::ui::{Outcome, Ui};
@@ -55,6 +64,15 @@ commands! {
     Switch switch,
     Merge merge,
     Resolve resolve,
+    Bind bind,
+    Unbind unbind,
+    Set set,
+    Stale stale,
+    Modernise modernise,
+    Freeze freeze,
+    Impact impact,
+    Update update,
+    Release release,
     DiffFiles diff_files,
     MergeFile merge_file,
     Apply apply,

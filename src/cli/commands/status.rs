@@ -34,15 +34,18 @@ pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
                 .iter()
                 .for_each(|error| text.styled(RED, format_args!("  cannot be read: {error}")));
         });
+        render::stale::ledger(text, &status.bindings, 40);
         match &status.merging {
             Some(name) => {
                 text.line(format_args!(
-                    "Merging {name}, with {}. `tenon resolve` lists them.",
+                    "Merging {name}, with {}. `tenon resolve` has the details.",
                     counted(status.conflicts.len(), "open conflict")
                 ));
                 conflicts::next_steps(text, &status.conflicts);
             }
-            None if status.files.is_empty() => text.line("Nothing to commit."),
+            None if status.files.is_empty() && status.bindings.is_empty() => {
+                text.line("Nothing to commit.")
+            }
             None => {}
         }
     })

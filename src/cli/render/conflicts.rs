@@ -1,9 +1,9 @@
 //! Conflicts, each with the three values and who made them.
 
 use super::some;
-use crate::cli::ui::{BOLD, FAINT, PLAIN, RED, Text, quoted};
+use crate::cli::ui::{BOLD, FAINT, PLAIN, RED, Text};
 use crate::merge::{Conflict, Kind};
-use crate::text::counted;
+use crate::text::{counted, quoted};
 
 pub fn list(text: &mut Text, conflicts: &[Conflict], most: usize) {
     text.styled(

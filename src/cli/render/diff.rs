@@ -69,6 +69,9 @@ impl View {
     }
 
     pub fn file(self, text: &mut Text, file: &FileDiff) {
+        if file.format == Format::Ledger && self.by == By::Object {
+            return super::stale::ledger(text, &file.objects, self.most(LINES_PER_FILE));
+        }
         headline(text, file);
         file.notes
             .iter()
@@ -320,6 +323,7 @@ pub fn file_line(
             format!("added, with {}", counted(objects.added, "object"))
         }
         (FileChange::Added, None) => "added".to_owned(),
+        (FileChange::Modernised, _) => "modernised".to_owned(),
         (FileChange::Removed, _) => "removed".to_owned(),
         (FileChange::Modified, objects) => objects.map_or_else(|| "modified".to_owned(), counts),
         (FileChange::Renamed, objects) => format!(
@@ -351,6 +355,7 @@ pub fn summary(text: &mut Text, files: &[FileDiff]) {
         {
             View::default().file(text, file)
         }
+        _ if file.format == Format::Ledger => View::default().file(text, file),
         _ => headline(text, file),
     });
 }

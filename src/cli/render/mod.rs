@@ -3,6 +3,8 @@
 pub mod conflicts;
 pub mod diff;
 pub mod log;
+pub mod release;
+pub mod stale;
 
 use std::path::PathBuf;
 

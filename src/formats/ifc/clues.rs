@@ -26,7 +26,11 @@ pub fn clues(ifc: &Ifc, model: &Model, object: &Object) -> Vec<Clue> {
     let is_frame = ["IfcProject", "IfcSite", "IfcBuilding"]
         .contains(&object.class())
         .then_some(Value::Null);
-    let by_name = if is_fixed { Fair } else { Weak };
+    let by_name = if is_fixed || !object.key_is_firm {
+        Fair
+    } else {
+        Weak
+    };
     let rows: [(&str, Strength, &[&Option<Value>]); 12] = [
         ("duplicate id", Sure, &[&id, &class, &name]),
         ("duplicate id", Sure, &[&id, &class]),

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use super::schema::{Class, Schema};
 use super::tables::{self, Sort, UPWARD};
-use super::{clues, fit, mesh, units};
-use crate::model::{CLASS, Clue, Domain, Fields, Fitted, Model, NAME, Object, Role, Value};
-use crate::operations::GEOMETRY;
+use super::{blend, clues, fit, mesh, units};
+use crate::model::{
+    Blend, CLASS, Clue, Domain, Fields, Fitted, Map, Model, NAME, Object, Poid, Role, Value,
+};
 use crate::operations::placement::PLACEMENT;
+use crate::operations::{GEOMETRY, TYPE};
 
 pub struct Ifc {
     pub schema: &'static Schema,
@@ -146,8 +148,36 @@ impl Domain for Ifc {
         ]
     }
 
+    fn rests_on(&self, feature: &str) -> bool {
+        [tables::HOST, tables::OPENING, TYPE].contains(&feature)
+    }
+
+    fn is_frame(&self, object: &Object) -> bool {
+        object.class() == "IfcProject"
+    }
+
+    fn companions(&self, model: &Model) -> Map<Poid, Vec<Poid>> {
+        let mut companions: Map<Poid, Vec<Poid>> = Map::default();
+        for object in model.objects() {
+            let owners = [tables::HOST, tables::PART_OF]
+                .into_iter()
+                .filter_map(|feature| model.get(object.get(feature)?.as_object()?));
+            for owner in owners.filter(|owner| self.is_a(owner.class(), "IfcElement")) {
+                companions
+                    .entry(owner.id.clone())
+                    .or_default()
+                    .push(object.id.clone());
+            }
+        }
+        companions
+    }
+
     fn is_hierarchy(&self, feature: &str) -> bool {
         feature == PLACEMENT || feature == tables::NESTS || UPWARD.contains(&feature)
+    }
+
+    fn blend(&self, origin: Option<&Value>, ours: &Value, theirs: &Value) -> Option<Blend> {
+        blend::blend(self, [origin?, ours, theirs])
     }
 
     fn metres(&self) -> Option<f64> {

@@ -1,5 +1,6 @@
 //! IFC models in STEP files. `docs/ifc.md` says what counts as an object and as a change.
 
+mod blend;
 mod clues;
 mod domain;
 mod fit;
@@ -39,10 +40,8 @@ pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
     }))
 }
 
-fn read_of(document: &dyn Document) -> Option<&Read> {
-    (document as &dyn Any)
-        .downcast_ref::<IfcFile>()
-        .map(|file| &file.read)
+fn ifc_file(document: &dyn Document) -> Option<&IfcFile> {
+    (document as &dyn Any).downcast_ref()
 }
 
 impl Document for IfcFile {
@@ -59,8 +58,15 @@ impl Document for IfcFile {
 
     fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>> {
         let others = others
-            .and_then(|others| Some((others.origin.and_then(read_of), read_of(others.theirs)?)));
-        self.wrapping
-            .close(write::patched(&self.read, target, others)?)
+            .and_then(|others| Some((others.origin.and_then(ifc_file), ifc_file(others.theirs)?)));
+        let text = write::patched(
+            &self.read,
+            target,
+            others.map(|(origin, theirs)| (origin.map(|file| &file.read), &theirs.read)),
+        )?;
+        self.wrapping.close(
+            text,
+            others.map(|(origin, theirs)| (origin.map(|file| &file.wrapping), &theirs.wrapping)),
+        )
     }
 }

@@ -1,6 +1,7 @@
 //! What may lie around the STEP text: a zip archive, and UTF-16.
 
 use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Cursor, Read, Write};
 use std::sync::Arc;
 
@@ -21,6 +22,9 @@ pub struct Wrapping {
     archive: Option<(Bytes, usize)>,
     width: Width,
 }
+
+/// An entry's checksum and size, and its place.
+type Attachment = ((u32, u64), usize);
 
 fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK")
@@ -88,26 +92,73 @@ impl Wrapping {
         Ok((Self { archive, width }, bytes))
     }
 
-    /// Wraps new text as the old was wrapped. Other entries of an archive, such as textures, are kept.
-    pub fn close(&self, text: Vec<u8>) -> Result<Vec<u8>> {
+    /// The entries besides the model, such as textures.
+    fn attachments(&self) -> ZipResult<BTreeMap<String, Attachment>> {
+        let mut found = BTreeMap::new();
+        if let Some((bytes, model)) = &self.archive {
+            let mut archive = ZipArchive::new(Cursor::new(&bytes[..]))?;
+            for place in (0..archive.len()).filter(|place| place != model) {
+                let entry = archive.by_index_raw(place)?;
+                found.insert(
+                    entry.name()?.to_string(),
+                    ((entry.crc32(), entry.size()), place),
+                );
+            }
+        }
+        Ok(found)
+    }
+
+    /// Wraps new text as the old was wrapped. `others` are the origin and their side, whose attachments merge whole.
+    pub fn close(&self, text: Vec<u8>, others: Option<(Option<&Self>, &Self)>) -> Result<Vec<u8>> {
         let text = self.width.widen(text);
         let Some((bytes, model)) = &self.archive else {
             return Ok(text);
         };
-        let repack = || -> ZipResult<Vec<u8>> {
-            let mut archive = ZipArchive::new(Cursor::new(&bytes[..]))?;
-            let mut out = ZipWriter::new(Cursor::new(Vec::new()));
-            for place in 0..archive.len() {
-                let entry = archive.by_index_raw(place)?;
-                if place == *model {
-                    let options = SimpleFileOptions::default()
-                        .last_modified_time(entry.last_modified().unwrap_or_default());
-                    out.start_file(entry.name()?, options)?;
-                    out.write_all(&text)?;
-                } else {
-                    out.raw_copy_file(entry)?;
-                }
+        let (origin, theirs) = others.unwrap_or((Some(self), self));
+        let lists = [
+            origin.map_or(Ok(BTreeMap::new()), Self::attachments),
+            self.attachments(),
+            theirs.attachments(),
+        ];
+        let lists = lists
+            .into_iter()
+            .collect::<ZipResult<Vec<_>>>()
+            .map_err(unusable)?;
+        let mut kept = Vec::new();
+        for name in lists
+            .iter()
+            .flat_map(BTreeMap::keys)
+            .collect::<BTreeSet<_>>()
+        {
+            let [before, our, their] =
+                [0, 1, 2].map(|list| lists[list].get(name).map(|entry| entry.0));
+            if our != before && their != before && our != their {
+                return Err(Error::new(
+                    format!("both sides changed {name} in the archive"),
+                    "Take one side's file.",
+                ));
             }
+            let side = usize::from(our == before && their != before);
+            kept.extend(lists[1 + side].get(name).map(|entry| (side, entry.1)));
+        }
+        let repack = || -> ZipResult<Vec<u8>> {
+            let their_bytes = theirs.archive.as_ref().map_or(bytes, |archive| &archive.0);
+            let mut archives = [
+                ZipArchive::new(Cursor::new(&bytes[..]))?,
+                ZipArchive::new(Cursor::new(&their_bytes[..]))?,
+            ];
+            let mut out = ZipWriter::new(Cursor::new(Vec::new()));
+            let entry = archives[0].by_index_raw(*model)?;
+            out.start_file(
+                entry.name()?,
+                SimpleFileOptions::default()
+                    .last_modified_time(entry.last_modified().unwrap_or_default()),
+            )?;
+            out.write_all(&text)?;
+            drop(entry);
+            kept.iter().try_for_each(|&(side, place)| {
+                out.raw_copy_file(archives[side].by_index_raw(place)?)
+            })?;
             Ok(out.finish()?.into_inner())
         };
         repack().map_err(unusable)

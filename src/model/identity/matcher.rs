@@ -50,7 +50,7 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn run(mut self) -> Matching {
-        if self.is_done() {
+        if self.is_done() || self.models[NEW].domain.ids_are_derived() {
             return self.matching;
         }
         for side in &mut self.open {

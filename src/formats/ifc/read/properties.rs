@@ -82,7 +82,8 @@ impl<'a> Properties<'a> {
 
     /// The owner's sets, each with the link that attaches it. A type holds its sets without one.
     pub fn attached(&mut self, owner: Index) -> Vec<(Index, Option<Index>)> {
-        let (layout, step) = (&self.reading.layout, &self.reading.layout.step);
+        let reading = self.reading;
+        let (layout, step) = (&reading.layout, &reading.layout.step);
         let own = step
             .class(owner)
             .slot(PROPERTY_SETS)
@@ -93,14 +94,18 @@ impl<'a> Properties<'a> {
             .of(owner)
             .filter(|&link| layout.sort(link) == Sort::PropertyLink)
         {
-            let sets = self
-                .definitions
-                .entry(link)
-                .or_insert_with(|| step.targets(step.draft(link).get(DEFINITION)));
-            attached.extend(sets.iter().map(|&set| (set, Some(link))));
+            attached.extend(self.linked(link).iter().map(|&set| (set, Some(link))));
         }
         attached.retain(|&(set, _)| step.class(set).is_a("IfcPropertySetDefinition"));
         attached
+    }
+
+    /// The sets that a link attaches. It is parsed once, however many owners it has.
+    pub fn linked(&mut self, link: Index) -> &[Index] {
+        let step = &self.reading.layout.step;
+        self.definitions
+            .entry(link)
+            .or_insert_with(|| step.targets(step.draft(link).get(DEFINITION)))
     }
 
     pub fn holdings(&mut self, owner: Index) -> Holdings {

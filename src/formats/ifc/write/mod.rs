@@ -36,6 +36,8 @@ struct Writer<'a> {
     reusable: Option<Map<Digest, u64>>,
     /// Relationships that further members can join, by class and value.
     joinable: Option<Map<(Name, Digest), u64>>,
+    /// A relationship can have thousands of members, and is read once.
+    relationship_digests: Map<Index, Digest>,
     properties: Properties<'a>,
     /// New links from an owner to a set that it used to hold through a link with several sets.
     relinked: Map<(u64, Index), u64>,
@@ -72,6 +74,7 @@ pub fn patched(
         spare: Map::default(),
         reusable: None,
         joinable: None,
+        relationship_digests: Map::default(),
         properties: Properties::new(&source.reading),
         relinked: Map::default(),
         owner_history: history.map(|index| step.id(index)),

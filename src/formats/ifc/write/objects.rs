@@ -78,6 +78,7 @@ impl Writer<'_> {
     }
 
     fn begin_object(&mut self, object: &Object) {
+        self.salt = Digest::of_reference(&object.key, None);
         let id = self.patch.fresh_id();
         self.added.insert(object.id.clone(), id);
         self.put(id, &self.class_of(object), Vec::new());
@@ -110,7 +111,9 @@ impl Writer<'_> {
         {
             self.reclassify(subject, index)?;
         }
+        // An id of the author's own, such as `<wall1>`, is no GlobalId, so the generated one stays.
         if subject.class.is_rooted
+            && subject.new.key.as_str().starts_with("ifc:")
             && subject
                 .old
                 .is_none_or(|old| global_id(&old.key) != global_id(&subject.new.key))

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::Writer;
 use super::objects::Subject;
 use crate::error::Result;
-use crate::formats::ifc::read::properties::{self, DEFINITION, OWNERS, PropertySet, SETS};
-use crate::formats::ifc::step::{Index, Param};
+use crate::formats::ifc::read::properties::{self, OWNERS, PropertySet, SETS};
+use crate::formats::ifc::step::{Index, NOWHERE, Param};
 use crate::formats::ifc::tables::PROPERTY_SETS;
 use crate::model::{Fields, Name, Value, split_property};
 
@@ -233,9 +233,15 @@ impl<'a> Writer<'a> {
     }
 
     fn is_sole_owner(&mut self, subject: &Subject, set: Index) -> bool {
-        let step = &self.layout.step;
+        let (layout, step) = (self.layout, &self.layout.step);
         let is_private = |link: Option<Index>| {
-            link.is_none_or(|link| step.draft(link).get(OWNERS).ids().len() == 1)
+            link.is_none_or(|link| {
+                step.references(link)
+                    .iter()
+                    .filter(|&&each| each != NOWHERE && layout.is_object(each))
+                    .nth(1)
+                    .is_none()
+            })
         };
         self.layout.uses[set as usize] == 1 && self.links(subject, set).into_iter().all(is_private)
     }
@@ -270,7 +276,7 @@ impl<'a> Writer<'a> {
             match (link, subject.class.slot(PROPERTY_SETS)) {
                 // One link can attach several sets. Those that the subject keeps get links of their own.
                 (Some(link), _) if self.patch.leave(link, subject.id) => {
-                    let others = step.targets(step.draft(link).get(DEFINITION));
+                    let others = self.properties.linked(link).to_vec();
                     for other in others.into_iter().filter(|&other| other != set) {
                         let link = self.link(subject, step.id(other));
                         self.relinked.insert((subject.id, other), link);

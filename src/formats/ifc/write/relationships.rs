@@ -25,11 +25,13 @@ impl Writer<'_> {
             .map(|each| {
                 (
                     each,
-                    self.source
-                        .reading
-                        .relationship(each, relationship)
-                        .1
-                        .digest(),
+                    *self.relationship_digests.entry(each).or_insert_with(|| {
+                        self.source
+                            .reading
+                            .relationship(each, relationship)
+                            .1
+                            .digest()
+                    }),
                 )
             })
             .collect();

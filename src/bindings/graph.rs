@@ -1,0 +1,122 @@
+//! The binding graph: closure, update order and super objects, after "CAD im Bauwesen".
+//!
+//! The paper works on matrices in cubic time. These give the same results in linear time.
+
+use petgraph::Direction::{self, Incoming, Outgoing};
+use petgraph::graph::{DiGraph, NodeIndex};
+
+pub type Node = usize;
+
+/// Nodes that are updated together: one, or all of a cycle.
+pub type Step = Vec<Node>;
+
+/// An edge leads from a source to what rests on it.
+pub struct Graph(DiGraph<(), ()>);
+
+impl Graph {
+    pub fn new(nodes: usize, edges: impl IntoIterator<Item = (Node, Node)>) -> Self {
+        let mut graph = DiGraph::with_capacity(nodes, 0);
+        (0..nodes).for_each(|_| _ = graph.add_node(()));
+        graph.extend_with_edges(
+            edges
+                .into_iter()
+                .map(|(from, to)| (NodeIndex::new(from), NodeIndex::new(to))),
+        );
+        Self(graph)
+    }
+
+    fn neighbours(&self, node: Node, direction: Direction) -> impl Iterator<Item = Node> {
+        self.0
+            .neighbors_directed(NodeIndex::new(node), direction)
+            .map(NodeIndex::index)
+    }
+
+    pub fn sources(&self, node: Node) -> impl Iterator<Item = Node> {
+        self.neighbours(node, Incoming)
+    }
+
+    pub fn dependents(&self, node: Node) -> impl Iterator<Item = Node> {
+        self.neighbours(node, Outgoing)
+    }
+
+    /// For each node, whether it is one of `starts` or a chain of bindings leads there.
+    fn reach(&self, starts: &[Node], direction: Direction) -> Vec<bool> {
+        let (mut reached, mut open) = (vec![false; self.0.node_count()], starts.to_vec());
+        while let Some(node) = open.pop() {
+            if !std::mem::replace(&mut reached[node], true) {
+                open.extend(self.neighbours(node, direction));
+            }
+        }
+        reached
+    }
+
+    /// What an update has to go through: all on a chain from a changed node to a target. Without targets, to anywhere.
+    pub fn domain(&self, changed: &[Node], targets: Option<&[Node]>) -> Vec<bool> {
+        let mut domain = self.reach(changed, Outgoing);
+        if let Some(targets) = targets {
+            domain
+                .iter_mut()
+                .zip(self.reach(targets, Incoming))
+                .for_each(|(inside, is_needed)| *inside &= is_needed);
+        }
+        domain
+    }
+
+    /// The steps of a domain by age. A step's age is the longest chain that leads to it.
+    pub fn stations(&self, domain: &[bool]) -> Vec<Vec<Step>> {
+        let mut ages: Vec<Option<usize>> = vec![None; domain.len()];
+        let mut stations: Vec<Vec<Step>> = Vec::new();
+        // A cycle lies wholly inside a domain or outside. They come with dependents first.
+        for cycle in petgraph::algo::kosaraju_scc(&self.0)
+            .into_iter()
+            .rev()
+            .filter(|cycle| domain[cycle[0].index()])
+        {
+            let mut step: Step = cycle.into_iter().map(NodeIndex::index).collect();
+            step.sort_unstable();
+            let age = step
+                .iter()
+                .flat_map(|&node| self.sources(node))
+                .filter_map(|source| ages[source])
+                .max()
+                .map_or(0, |oldest| oldest + 1);
+            step.iter().for_each(|&node| ages[node] = Some(age));
+            stations.resize(stations.len().max(age + 1), Vec::new());
+            stations[age].push(step);
+        }
+        stations
+            .iter_mut()
+            .for_each(|station| station.sort_unstable());
+        stations
+    }
+
+    /// The edges that are left when each zone keeps only its border nodes: those that are bound across zones, and `kept`.
+    /// Within a zone, an edge then stands for a chain through inner nodes.
+    pub fn condensed<Z: PartialEq>(
+        &self,
+        zone: impl Fn(Node) -> Z,
+        kept: &[Node],
+    ) -> Vec<(Node, Node)> {
+        let nodes = 0..self.0.node_count();
+        let crosses = |node: Node| {
+            self.sources(node)
+                .chain(self.dependents(node))
+                .any(|other| zone(other) != zone(node))
+        };
+        let mut is_border: Vec<bool> = nodes.clone().map(crosses).collect();
+        kept.iter().for_each(|&node| is_border[node] = true);
+        let (mut edges, mut last_visitor) = (Vec::new(), vec![usize::MAX; nodes.len()]);
+        for start in nodes.filter(|&node| is_border[node]) {
+            let mut open: Vec<Node> = self.dependents(start).collect();
+            while let Some(node) = open.pop() {
+                match std::mem::replace(&mut last_visitor[node], start) {
+                    visitor if visitor == start => {}
+                    _ if is_border[node] => edges.push((start, node)),
+                    _ => open.extend(self.dependents(node)),
+                }
+            }
+        }
+        edges.sort_unstable();
+        edges
+    }
+}

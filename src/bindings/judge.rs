@@ -1,0 +1,405 @@
+//! Decides which bindings are obsolete, and says why.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Binding, Ledger, Pins, Source, View};
+use crate::diff::{Comparison, FileDiff, OperationSummary};
+use crate::error::Result;
+use crate::history::{Birth, History, ObjectVersionId, Subject, Version};
+use crate::model::{Fate, Map, Set, split_property};
+use crate::store::Id;
+
+/// What a later successor of the source does to a freeze. These are the two ways in Beer and Firmenich.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum FreezePolicy {
+    /// It lapses, and must be made again.
+    #[default]
+    Lapse,
+    /// It holds but is questioned, until its owner confirms or lifts it.
+    Hold,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    Current,
+    Obsolete,
+    Frozen,
+    Questioned,
+}
+
+/// A binding whose source has moved on.
+#[derive(Clone, Serialize)]
+pub struct Finding {
+    pub dependent: String,
+    pub source: String,
+    pub dependent_title: String,
+    pub source_title: String,
+    /// Whether the model itself states the binding.
+    pub intrinsic: bool,
+    pub source_removed: bool,
+    /// The reason of its freeze, even if that has lapsed.
+    pub freeze: Option<String>,
+    pub changes: Vec<SourceChange>,
+    #[serde(skip)]
+    pub standing: Standing,
+    #[serde(skip)]
+    pub binding: Binding,
+}
+
+#[derive(Clone, Serialize)]
+pub struct SourceChange {
+    pub version: Arc<Version>,
+    pub summary: String,
+    pub operations: Vec<OperationSummary>,
+}
+
+#[derive(Default, Serialize)]
+pub struct Staleness {
+    pub obsolete: Vec<Finding>,
+    /// Frozen, but the source has changed again.
+    pub questioned: Vec<Finding>,
+    pub frozen: Vec<Finding>,
+}
+
+/// Judges bindings against one version.
+pub struct Judge<'a> {
+    pub view: View<'a>,
+    pub tip: Id,
+    /// Branches whose successors count as well.
+    others: Vec<Id>,
+    policy: FreezePolicy,
+    births: RefCell<Map<Subject, Rc<Vec<Birth>>>>,
+    ancestors: RefCell<Map<Id, Rc<Set<Id>>>>,
+    reports: RefCell<Map<Id, Rc<FileDiff>>>,
+}
+
+fn is_watched(watch: &[String], feature: &str) -> bool {
+    watch
+        .iter()
+        .any(|name| name == feature || split_property(feature).is_some_and(|(set, _)| set == name))
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(
+        history: &'a History,
+        tip: Id,
+        others: Vec<Id>,
+        policy: FreezePolicy,
+    ) -> Result<Self> {
+        let view = View::new(history, &history.files(tip)?)?;
+        Ok(Self {
+            view,
+            tip,
+            others,
+            policy,
+            births: RefCell::default(),
+            ancestors: RefCell::default(),
+            reports: RefCell::default(),
+        })
+    }
+
+    pub fn staleness(&self) -> Result<Staleness> {
+        let mut findings = self.findings(self.view.bindings()?, &self.view.ledger)?;
+        findings.sort_by(|a, b| (&a.dependent, &a.source).cmp(&(&b.dependent, &b.source)));
+        let mut take = |standing| {
+            findings
+                .extract_if(.., |finding| finding.standing == standing)
+                .collect()
+        };
+        Ok(Staleness {
+            obsolete: take(Standing::Obsolete),
+            questioned: take(Standing::Questioned),
+            frozen: take(Standing::Frozen),
+        })
+    }
+
+    /// One finding for each binding. `ledger` is the one that they come from, which may be older than the tip's.
+    pub fn findings(&self, bindings: Vec<Binding>, ledger: &Ledger) -> Result<Vec<Finding>> {
+        let now: Vec<Pins> = bindings
+            .iter()
+            .map(|binding| self.view.pins(&binding.source, ledger))
+            .collect::<Result<_>>()?;
+        let moved = bindings
+            .iter()
+            .zip(&now)
+            .filter(|(binding, now)| binding.pins != **now || !self.others.is_empty());
+        self.trace(moved.flat_map(|(binding, now)| binding.pins.0.keys().chain(now.0.keys())))?;
+        bindings
+            .into_iter()
+            .zip(now)
+            .map(|(binding, now)| self.finding(binding, &now, ledger))
+            .collect()
+    }
+
+    fn finding(&self, binding: Binding, now: &Pins, ledger: &Ledger) -> Result<Finding> {
+        let changes = self.changes(&binding.pins, now, &binding.watch)?;
+        let freeze = self
+            .view
+            .ledger
+            .freeze_of(&binding)
+            .or_else(|| ledger.freeze_of(&binding));
+        let standing = match (&changes, &freeze) {
+            (None, _) => Standing::Current,
+            (_, Some(freeze)) if self.changes(&freeze.until, now, &binding.watch)?.is_none() => {
+                Standing::Frozen
+            }
+            (_, Some(_)) if self.policy == FreezePolicy::Hold => Standing::Questioned,
+            _ => Standing::Obsolete,
+        };
+        let ((dependent, dependent_title), (source, source_title)) = (
+            self.view.names(&binding.dependent)?,
+            self.view.source_names(&binding.source)?,
+        );
+        Ok(Finding {
+            dependent,
+            source,
+            dependent_title,
+            source_title,
+            intrinsic: binding.marked_version.is_some(),
+            source_removed: now.0.is_empty() && matches!(binding.source, Source::One(_)),
+            freeze: freeze.map(|freeze| freeze.reason),
+            changes: changes.unwrap_or_default(),
+            standing,
+            binding,
+        })
+    }
+
+    /// Walks the history once for all these subjects.
+    fn trace<'s>(&self, subjects: impl Iterator<Item = &'s Subject>) -> Result<()> {
+        let new: Set<Subject> = subjects
+            .filter(|subject| !self.births.borrow().contains_key(subject))
+            .cloned()
+            .collect();
+        let found = self.view.history.births(
+            &[&[self.tip], &self.others[..]].concat(),
+            &Vec::from_iter(new),
+        )?;
+        self.births.borrow_mut().extend(
+            found
+                .into_iter()
+                .map(|(subject, births)| (subject, Rc::new(births))),
+        );
+        Ok(())
+    }
+
+    fn births(&self, subject: &Subject) -> Result<Rc<Vec<Birth>>> {
+        self.trace([subject].into_iter())?;
+        Ok(self
+            .births
+            .borrow()
+            .get(subject)
+            .cloned()
+            .unwrap_or_default())
+    }
+
+    fn ancestors(&self, version: Id) -> Result<Rc<Set<Id>>> {
+        if let Some(known) = self.ancestors.borrow().get(&version) {
+            return Ok(known.clone());
+        }
+        let found = Rc::new(self.view.history.ancestors(&[version])?);
+        self.ancestors.borrow_mut().insert(version, found.clone());
+        Ok(found)
+    }
+
+    /// The last version of the project in which a subject had this version.
+    pub fn last_with(&self, subject: &Subject, id: ObjectVersionId) -> Result<Option<Id>> {
+        if self.view.version_of(subject)? == Some(id) {
+            return Ok(Some(self.tip));
+        }
+        let births = self.births(subject)?;
+        let replaced = births
+            .iter()
+            .flat_map(|birth| &birth.replaced)
+            .find(|each| each.1 == id)
+            .map(|each| each.0);
+        Ok(replaced.or_else(|| Some(births.iter().find(|birth| birth.id == Some(id))?.version.id)))
+    }
+
+    /// What has happened to a source since it was pinned. `None` if nothing that matters.
+    fn changes(
+        &self,
+        pins: &Pins,
+        now: &Pins,
+        watch: &[String],
+    ) -> Result<Option<Vec<SourceChange>>> {
+        let (mut is_obsolete, mut changes) = (false, Vec::new());
+        for (subject, &pinned) in pins
+            .0
+            .iter()
+            .filter(|(subject, id)| now.0.get(subject) != Some(id) || !self.others.is_empty())
+        {
+            let births = self.births(subject)?;
+            let pin = births.iter().rfind(|birth| birth.id == Some(pinned));
+            let (known_then, here) = (
+                pin.map(|pin| self.ancestors(pin.version.id)).transpose()?,
+                self.ancestors(self.tip)?,
+            );
+            let mut later: Vec<&Birth> = Vec::new();
+            for birth in births.iter().filter(|birth| {
+                birth.id != Some(pinned)
+                    && known_then
+                        .as_ref()
+                        .is_none_or(|known| !known.contains(&birth.version.id))
+            }) {
+                let succeeds = || {
+                    pin.map_or(Ok(false), |pin| {
+                        self.ancestors(birth.version.id)
+                            .map(|past| past.contains(&pin.version.id))
+                    })
+                };
+                if here.contains(&birth.version.id) || succeeds()? {
+                    later.push(birth);
+                }
+            }
+            later.truncate(if pin.is_some() { usize::MAX } else { 1 });
+            let is_gone = !now.0.contains_key(subject);
+            if is_gone
+                || pin.map_or(Ok(now.0[subject] != pinned), |pin| {
+                    self.touches(pin, &later, watch)
+                })?
+            {
+                is_obsolete = true;
+                changes.extend(self.describe(&later, watch)?);
+            }
+        }
+        for subject in now.0.keys().filter(|subject| !pins.0.contains_key(subject)) {
+            is_obsolete = true;
+            changes.extend(self.describe(
+                &self.births(subject)?.iter().take(1).collect::<Vec<_>>(),
+                &[],
+            )?);
+        }
+        changes.sort_by_key(|change| change.version.author.seconds);
+        Ok(is_obsolete.then_some(changes))
+    }
+
+    fn report(&self, birth: &Birth) -> Result<Option<Rc<FileDiff>>> {
+        let Some(change) = self
+            .view
+            .history
+            .change_at(birth.version.id, &birth.file.path)?
+        else {
+            return Ok(None);
+        };
+        if !self.reports.borrow().contains_key(&change) {
+            self.reports
+                .borrow_mut()
+                .insert(change, Rc::new(self.view.history.report(change)?));
+        }
+        Ok(self.reports.borrow().get(&change).cloned())
+    }
+
+    /// Whether later versions differ from the pinned one in a watched feature.
+    fn touches(&self, pin: &Birth, later: &[&Birth], watch: &[String]) -> Result<bool> {
+        if watch.is_empty() || later.is_empty() {
+            return Ok(!later.is_empty());
+        }
+        // The stored reports are quick to read, but only the models tell whether an edit was taken back.
+        if later.iter().all(|birth| birth.version.parents.len() < 2)
+            && self.describe(later, watch)?.is_empty()
+        {
+            return Ok(false);
+        }
+        let replaced: Set<ObjectVersionId> = later
+            .iter()
+            .flat_map(|birth| &birth.replaced)
+            .map(|each| each.1)
+            .collect();
+        for newest in later
+            .iter()
+            .filter(|birth| birth.id.is_none_or(|id| !replaced.contains(&id)))
+        {
+            let comparison = Comparison::of_stored(
+                self.view.history,
+                &[
+                    Some(pin.file.clone()),
+                    newest.id.map(|_| newest.file.clone()),
+                ],
+            )?;
+            let mut changed = comparison.delta.changed().filter(|each| {
+                pin.object
+                    .as_ref()
+                    .is_none_or(|object| *object.key() == each.id)
+            });
+            if changed.any(|each| {
+                each.fate() != Fate::Modified
+                    || each
+                        .features
+                        .iter()
+                        .any(|feature| is_watched(watch, feature))
+            }) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Oldest first. A merge is left out where the versions that it merged tell the same.
+    fn describe(&self, births: &[&Birth], watch: &[String]) -> Result<Vec<SourceChange>> {
+        let has_plain = births.iter().any(|birth| birth.version.parents.len() < 2);
+        let mut changes = Vec::new();
+        for birth in births
+            .iter()
+            .rev()
+            .filter(|birth| birth.version.parents.len() < 2 || !has_plain)
+        {
+            let Some(report) = self.report(birth)? else {
+                continue;
+            };
+            let is_subject = |id: &String| {
+                birth
+                    .object
+                    .as_ref()
+                    .is_none_or(|object| object.key().bare() == id)
+            };
+            let mut parts = Vec::new();
+            for object in report
+                .objects
+                .iter()
+                .filter(|each| is_subject(&each.object.id))
+            {
+                let features = object
+                    .features
+                    .iter()
+                    .filter(|feature| watch.is_empty() || is_watched(watch, &feature.name));
+                let what = match object.change {
+                    Fate::Modified => {
+                        crate::text::some_of(features.map(|feature| &feature.summary), 4)
+                    }
+                    fate => format!("{fate:?}").to_lowercase(),
+                };
+                parts.extend((!what.is_empty()).then(|| {
+                    if object.object.id == report.path {
+                        what
+                    } else {
+                        format!("{}: {what}", object.object.title())
+                    }
+                }));
+            }
+            if !parts.is_empty() || watch.is_empty() {
+                let operations = report
+                    .operations
+                    .iter()
+                    .filter(|operation| operation.operands.iter().any(is_subject))
+                    .cloned()
+                    .collect();
+                let summary = if parts.is_empty() {
+                    "modernised".to_owned()
+                } else {
+                    crate::text::some_of(parts, 3)
+                };
+                changes.push(SourceChange {
+                    version: birth.version.clone(),
+                    summary,
+                    operations,
+                });
+            }
+        }
+        Ok(changes)
+    }
+}

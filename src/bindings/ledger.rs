@@ -1,0 +1,347 @@
+//! The entries of the ledger, as types.
+
+use std::collections::BTreeMap;
+
+use super::SetDefinition;
+use crate::formats::ledger::{self, MARK, RECIPE, SET};
+use crate::history::{FileId, ObjectVersionId, Subject};
+use crate::model::{Digest, Model, Object, Poid, Value};
+use crate::operations::ledger::{BINDING, FREEZE, PINS};
+
+/// A subject, with what it was called when the entry was made. The path finds a file that was deleted and added again.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub subject: Subject,
+    pub path: String,
+    pub name: Option<String>,
+}
+
+impl Place {
+    pub(super) fn value(&self) -> Value {
+        let file = self.subject.file.to_string();
+        let object = self
+            .subject
+            .object
+            .iter()
+            .flat_map(|poid| [poid.as_str(), self.name.as_deref().unwrap_or(poid.bare())]);
+        Value::list(
+            [file.as_str(), &self.path]
+                .into_iter()
+                .chain(object)
+                .map(Value::text),
+        )
+    }
+
+    pub(super) fn read(value: &Value) -> Option<Self> {
+        let text = |place: usize| value.members().get(place)?.as_text();
+        let subject = Subject {
+            file: FileId::parse(text(0)?)?,
+            object: text(2).map(Poid::new),
+        };
+        Some(Self {
+            subject,
+            path: text(1)?.to_owned(),
+            name: text(3).map(str::to_owned),
+        })
+    }
+
+    fn key(&self) -> String {
+        format!(
+            "{}#{}",
+            self.subject.file,
+            self.subject.object.as_ref().map_or("", Poid::as_str)
+        )
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    One(Place),
+    Set(String),
+}
+
+impl Source {
+    fn value(&self) -> Value {
+        match self {
+            Self::One(place) => place.value(),
+            Self::Set(name) => Value::Object(set_id(name)),
+        }
+    }
+
+    fn read(value: &Value) -> Option<Self> {
+        match value.as_object() {
+            Some(id) => Some(Self::Set(id.as_str().strip_prefix("set:")?.to_owned())),
+            None => Place::read(value).map(Self::One),
+        }
+    }
+}
+
+/// The version of a source, or of each member of a set.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Pins(pub BTreeMap<Subject, ObjectVersionId>);
+
+impl Pins {
+    fn value(&self) -> Value {
+        let pin = |(subject, id): (&Subject, &ObjectVersionId)| {
+            format!(
+                "{id} {} {}",
+                subject.file,
+                subject.object.as_ref().map_or("", Poid::as_str)
+            )
+        };
+        Value::list(
+            self.0
+                .iter()
+                .map(|each| Value::text(pin(each).trim_end_matches(' '))),
+        )
+    }
+
+    fn read(value: &Value) -> Option<Self> {
+        let pin = |value: &Value| {
+            let mut words = value.as_text()?.splitn(3, ' ');
+            let id = ObjectVersionId::parse(words.next()?)?;
+            Some((
+                Subject {
+                    file: FileId::parse(words.next()?)?,
+                    object: words.next().map(Poid::new),
+                },
+                id,
+            ))
+        };
+        value
+            .members()
+            .iter()
+            .map(pin)
+            .collect::<Option<_>>()
+            .map(Self)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub dependent: Place,
+    pub source: Source,
+    pub pins: Pins,
+    /// The features that matter. Empty means all.
+    pub watch: Vec<String>,
+    /// Set if this is the mark of an intrinsic binding that a merge left obsolete. It holds for this version of the dependent.
+    pub marked_version: Option<ObjectVersionId>,
+}
+
+/// Accepts one state of a binding.
+#[derive(Clone, Debug)]
+pub struct Freeze {
+    pub reason: String,
+    /// Where the source stood then. A later successor puts the freeze in question.
+    pub until: Pins,
+}
+
+fn id(scheme: &str, text: &str) -> Poid {
+    Poid::new(format!(
+        "{scheme}:{:.16}",
+        Digest::of(text.as_bytes()).to_string()
+    ))
+}
+
+fn set_id(name: &str) -> Poid {
+    Poid::new(format!("set:{name}"))
+}
+
+impl Binding {
+    /// Derived from both ends, so that two people who declare the same binding make the same entry.
+    pub fn id(&self) -> Poid {
+        let source = match &self.source {
+            Source::One(place) => place.key(),
+            Source::Set(name) => name.clone(),
+        };
+        id(
+            if self.marked_version.is_some() {
+                "mark"
+            } else {
+                "binding"
+            },
+            &format!("{} {source}", self.dependent.key()),
+        )
+    }
+
+    fn freeze_id(&self) -> Poid {
+        id(
+            "freeze",
+            &format!("{} {}", self.id(), self.pins.value().digest()),
+        )
+    }
+
+    fn read(object: &Object) -> Option<Self> {
+        [BINDING, MARK].contains(&object.class()).then_some(())?;
+        Some(Self {
+            dependent: Place::read(object.get("dependent")?)?,
+            source: Source::read(object.get("source")?)?,
+            pins: Pins::read(object.get(PINS)?)?,
+            watch: object
+                .get("watch")?
+                .members()
+                .iter()
+                .filter_map(Value::as_text)
+                .map(str::to_owned)
+                .collect(),
+            marked_version: object.text("version").and_then(ObjectVersionId::parse),
+        })
+    }
+}
+
+#[derive(Clone)]
+pub struct Ledger(pub Model);
+
+impl Default for Ledger {
+    fn default() -> Self {
+        Self(ledger::empty())
+    }
+}
+
+impl Ledger {
+    pub fn bytes(&self) -> Vec<u8> {
+        ledger::write(&self.0)
+    }
+
+    fn put(
+        &mut self,
+        id: Poid,
+        class: &str,
+        features: impl IntoIterator<Item = (&'static str, Value)>,
+    ) {
+        self.0.insert(Object::new(
+            id,
+            class.into(),
+            features
+                .into_iter()
+                .map(|(name, value)| (name.into(), value))
+                .collect(),
+        ));
+    }
+
+    pub fn bindings(&self) -> impl Iterator<Item = Binding> {
+        self.0.objects().filter_map(|object| Binding::read(object))
+    }
+
+    /// The entry with the same two ends.
+    pub fn counterpart(&self, binding: &Binding) -> Option<Binding> {
+        Binding::read(self.0.get(&binding.id())?)
+    }
+
+    pub fn bind(&mut self, binding: &Binding) {
+        let features = [
+            ("dependent", binding.dependent.value()),
+            ("source", binding.source.value()),
+            (PINS, binding.pins.value()),
+            (
+                "watch",
+                Value::list(binding.watch.iter().map(|name| Value::text(name))),
+            ),
+            (
+                "version",
+                binding
+                    .marked_version
+                    .map_or(Value::Null, |id| Value::text(&id.to_string())),
+            ),
+        ];
+        self.put(
+            binding.id(),
+            if binding.marked_version.is_some() {
+                MARK
+            } else {
+                BINDING
+            },
+            features,
+        );
+    }
+
+    pub fn unbind(&mut self, binding: &Binding) {
+        self.0.remove(&binding.id());
+        self.thaw(binding);
+    }
+
+    pub fn freeze_of(&self, binding: &Binding) -> Option<Freeze> {
+        let object = self.0.get(&binding.freeze_id())?;
+        Some(Freeze {
+            reason: object.text("reason")?.to_owned(),
+            until: Pins::read(object.get(PINS)?)?,
+        })
+    }
+
+    pub fn freeze(&mut self, binding: &Binding, freeze: &Freeze) {
+        let ends = [
+            ("dependent", binding.dependent.value()),
+            ("source", binding.source.value()),
+        ];
+        self.put(
+            binding.freeze_id(),
+            FREEZE,
+            ends.into_iter().chain([
+                ("reason", Value::text(&freeze.reason)),
+                (PINS, freeze.until.value()),
+            ]),
+        );
+    }
+
+    pub fn thaw(&mut self, binding: &Binding) {
+        self.0.remove(&binding.freeze_id());
+    }
+
+    pub fn set(&self, name: &str) -> Option<SetDefinition> {
+        SetDefinition::read(self.0.get(&set_id(name))?)
+    }
+
+    pub fn set_names(&self) -> impl Iterator<Item = &str> {
+        self.0
+            .objects()
+            .filter_map(|object| object.id.as_str().strip_prefix("set:"))
+    }
+
+    pub fn define_set(&mut self, name: &str, definition: &SetDefinition) {
+        self.put(set_id(name), SET, definition.features());
+    }
+
+    /// Freezes of bindings that are gone go with it. False if a binding still uses the set.
+    pub fn remove_set(&mut self, name: &str) -> bool {
+        let id = set_id(name);
+        let users: Vec<_> = self
+            .0
+            .objects()
+            .filter(|object| object.get("source").and_then(Value::as_object) == Some(&id))
+            .cloned()
+            .collect();
+        let is_free = users.iter().all(|user| user.class() == FREEZE);
+        users
+            .iter()
+            .map(|user| &user.id)
+            .chain([&id])
+            .filter(|_| is_free)
+            .for_each(|id| _ = self.0.remove(id));
+        is_free
+    }
+
+    /// The commands that rebuild derived files.
+    pub fn recipes(&self) -> impl Iterator<Item = (Place, &str)> {
+        let recipes = self.0.objects().filter(|object| object.class() == RECIPE);
+        recipes.filter_map(|object| {
+            Some((
+                Place::read(object.get("dependent")?)?,
+                object.text("command")?,
+            ))
+        })
+    }
+
+    pub fn set_recipe(&mut self, file: &Place, command: Option<&str>) {
+        match command {
+            Some(command) => self.put(
+                id("recipe", &file.key()),
+                RECIPE,
+                [
+                    ("dependent", file.value()),
+                    ("command", Value::text(command)),
+                ],
+            ),
+            None => _ = self.0.remove(&id("recipe", &file.key())),
+        }
+    }
+}

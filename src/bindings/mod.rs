@@ -1,0 +1,15 @@
+//! What rests on what, and whose work is out of date.
+
+mod graph;
+mod judge;
+mod ledger;
+#[cfg(test)]
+mod matrix_tests;
+mod sets;
+mod view;
+
+pub use graph::{Graph, Node};
+pub use judge::{Finding, FreezePolicy, Judge, Staleness, Standing};
+pub use ledger::{Binding, Freeze, Ledger, Pins, Place, Source};
+pub use sets::SetDefinition;
+pub use view::View;

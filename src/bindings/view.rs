@@ -1,0 +1,213 @@
+//! One version of the project, as bindings see it: subjects, and the version that each has.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::{Binding, Ledger, Pins, Place, SetDefinition, Source};
+use crate::error::Result;
+use crate::formats::{Format, ledger};
+use crate::history::{
+    FileId, History, ObjectVersion, ObjectVersionId, ObjectVersions, Paths, StoredFile, Subject,
+};
+use crate::model::{Map, Poid};
+
+pub struct View<'a> {
+    pub history: &'a History,
+    pub ledger: Ledger,
+    files: Map<FileId, StoredFile>,
+    ids: Map<String, FileId>,
+    objects: RefCell<Map<FileId, Rc<ObjectVersions>>>,
+}
+
+impl<'a> View<'a> {
+    pub fn new(history: &'a History, paths: &Paths) -> Result<Self> {
+        let mut view = Self {
+            history,
+            ledger: Ledger::default(),
+            files: Map::default(),
+            ids: Map::default(),
+            objects: RefCell::default(),
+        };
+        for (path, &tree) in paths {
+            let file = history.file(path, tree)?;
+            if path == ledger::PATH {
+                view.ledger = Ledger(history.document(&file)?.model().clone());
+            } else {
+                view.ids.insert(path.clone(), file.id);
+                view.files.insert(file.id, file);
+            }
+        }
+        Ok(view)
+    }
+
+    pub fn file(&self, id: FileId) -> Option<&StoredFile> {
+        self.files.get(&id)
+    }
+
+    /// The subject that a place means here.
+    pub fn locate(&self, place: &Place) -> Subject {
+        let by_path = self
+            .ids
+            .get(&place.path)
+            .filter(|_| !self.files.contains_key(&place.subject.file));
+        Subject {
+            file: by_path.copied().unwrap_or(place.subject.file),
+            object: place.subject.object.clone(),
+        }
+    }
+
+    pub fn objects(&self, file: &StoredFile) -> Result<Rc<ObjectVersions>> {
+        if let Some(known) = self.objects.borrow().get(&file.id) {
+            return Ok(known.clone());
+        }
+        let objects = Rc::new(self.history.objects(file)?);
+        self.objects.borrow_mut().insert(file.id, objects.clone());
+        Ok(objects)
+    }
+
+    /// Perhaps a removal.
+    pub fn object(&self, subject: &Subject) -> Result<Option<ObjectVersion>> {
+        let Some((file, poid)) = self.file(subject.file).zip(subject.object.as_ref()) else {
+            return Ok(None);
+        };
+        Ok(self.objects(file)?.get(poid).cloned())
+    }
+
+    /// `None` if the subject does not exist here.
+    pub fn version_of(&self, subject: &Subject) -> Result<Option<ObjectVersionId>> {
+        match subject.object {
+            Some(_) => Ok(self
+                .object(subject)?
+                .filter(ObjectVersion::exists)
+                .map(|object| object.id(subject.file))),
+            None => Ok(self.file(subject.file).map(|file| file.state)),
+        }
+    }
+
+    /// `path` or `path#id`, and the same for people.
+    pub fn names(&self, place: &Place) -> Result<(String, String)> {
+        let subject = self.locate(place);
+        let path = self
+            .file(subject.file)
+            .map_or(&place.path, |file| &file.path);
+        Ok(match (self.object(&subject)?, &subject.object) {
+            (Some(object), _) => (
+                format!("{path}#{}", object.key()),
+                format!("{} in {path}", object.title()),
+            ),
+            (None, Some(poid)) => (
+                format!("{path}#{poid}"),
+                format!("{} in {path}", place.name.as_deref().unwrap_or(poid.bare())),
+            ),
+            (None, None) => (path.clone(), path.clone()),
+        })
+    }
+
+    pub fn source_names(&self, source: &Source) -> Result<(String, String)> {
+        match source {
+            Source::One(place) => self.names(place),
+            Source::Set(name) => Ok((format!("@{name}"), format!("the set {name}"))),
+        }
+    }
+
+    pub fn place(&self, subject: &Subject) -> Result<Place> {
+        let path = self
+            .file(subject.file)
+            .map(|file| file.path.clone())
+            .unwrap_or_default();
+        Ok(Place {
+            subject: subject.clone(),
+            path,
+            name: self.object(subject)?.and_then(|object| object.name),
+        })
+    }
+
+    /// The bindings whose dependent exists, and the marks that it has not outgrown.
+    pub fn bindings(&self) -> Result<Vec<Binding>> {
+        let mut live = Vec::new();
+        for binding in self.ledger.bindings() {
+            let version = self.version_of(&self.locate(&binding.dependent))?;
+            if version.is_some()
+                && binding
+                    .marked_version
+                    .is_none_or(|marked| Some(marked) == version)
+            {
+                live.push(binding);
+            }
+        }
+        Ok(live)
+    }
+
+    /// Where a source stands here. `ledger` defines the sets.
+    pub fn pins(&self, source: &Source, ledger: &Ledger) -> Result<Pins> {
+        let subjects = match source {
+            Source::One(place) => vec![self.locate(place)],
+            Source::Set(name) => ledger
+                .set(name)
+                .map_or(Ok(Vec::new()), |set| self.members(&set))?,
+        };
+        let mut pins = Pins::default();
+        for subject in subjects {
+            pins.0
+                .extend(self.version_of(&subject)?.map(|id| (subject, id)));
+        }
+        Ok(pins)
+    }
+
+    pub fn members(&self, set: &SetDefinition) -> Result<Vec<Subject>> {
+        let mut members = Vec::new();
+        for subject in set.places.iter().map(|place| self.locate(place)) {
+            let Some(file) = self
+                .file(subject.file)
+                .filter(|_| subject.object.is_none() && set.has_tests())
+            else {
+                members.push(subject);
+                continue;
+            };
+            let document = self.history.document(file)?;
+            let model = document.model();
+            let admits = |version: &&ObjectVersion| {
+                model
+                    .get(version.key())
+                    .is_some_and(|object| set.admits(model, object))
+            };
+            members.extend(
+                self.objects(file)?
+                    .existing()
+                    .filter(admits)
+                    .map(|version| Subject {
+                        file: file.id,
+                        object: Some(version.poid.clone()),
+                    }),
+            );
+        }
+        Ok(members)
+    }
+
+    /// The bindings that a file states by itself, as pairs of source and dependent.
+    pub fn intrinsic(&self, file: &StoredFile) -> Result<Vec<(Poid, Poid)>> {
+        if file.format == Format::Plain {
+            return Ok(Vec::new());
+        }
+        let (document, versions) = (self.history.document(file)?, self.objects(file)?);
+        let poids: Map<&Poid, &Poid> = versions
+            .existing()
+            .map(|version| (version.key(), &version.poid))
+            .collect();
+        let model = document.model();
+        let pairs = model.objects().flat_map(|object| {
+            model
+                .sources_of(object)
+                .into_iter()
+                .map(|source| (source, &object.id))
+        });
+        Ok(pairs
+            .filter_map(|(source, dependent)| {
+                Some((
+                    (*poids.get(&source)?).clone(),
+                    (*poids.get(dependent)?).clone(),
+                ))
+            })
+            .collect())
+    }
+}

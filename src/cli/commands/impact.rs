@@ -1,0 +1,124 @@
+use std::collections::BTreeMap;
+
+use crate::cli::render::some;
+use crate::cli::ui::{FAINT, Outcome, PLAIN, Text, Ui};
+use crate::error::Result;
+use crate::project::{Access, Impact};
+use crate::text::counted;
+
+/// List everything that depends on a file or object, directly or not
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tenon impact \"house.ifc#North wall\" --mermaid")]
+pub struct Args {
+    /// `PATH` or `PATH#OBJECT`
+    object: String,
+    /// Draw the graph for Graphviz
+    #[arg(long, conflicts_with = "json")]
+    dot: bool,
+    /// Draw the graph for Mermaid
+    #[arg(long, conflicts_with_all = ["dot", "json"])]
+    mermaid: bool,
+    /// Keep only each file's border objects: those that are bound across files
+    #[arg(long)]
+    condense: bool,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let impact = ui
+        .project(Access::Read)?
+        .impact(&args.object, args.condense)?;
+    ui.report(&impact, |text| match (args.dot, args.mermaid) {
+        (true, _) => dot(text, &impact),
+        (_, true) => mermaid(text, &impact),
+        _ => list(text, &impact),
+    })
+}
+
+fn list(text: &mut Text, impact: &Impact) {
+    let dependents: Vec<usize> = (1..impact.nodes.len()).collect();
+    text.line(format_args!(
+        "{} has {}",
+        impact.nodes[0].title,
+        counted(dependents.len(), "dependent")
+    ));
+    some(text, &dependents, 100, "  ", |text, &node| {
+        let source = impact
+            .edges
+            .iter()
+            .find(|edge| edge.1 == node)
+            .map_or(0, |edge| edge.0);
+        let through = if source == 0 {
+            String::new()
+        } else {
+            format!("  through {}", impact.nodes[source].title)
+        };
+        text.span(PLAIN, format_args!("  {}", impact.nodes[node].title))
+            .styled(FAINT, through);
+    });
+}
+
+/// The nodes of each file, with their labels.
+fn zones(impact: &Impact) -> impl Iterator<Item = (usize, (&str, Vec<(usize, &str)>))> {
+    let mut zones: BTreeMap<&str, Vec<_>> = BTreeMap::new();
+    for (place, node) in impact.nodes.iter().enumerate() {
+        zones.entry(&node.path).or_default().push((
+            place,
+            node.title
+                .strip_suffix(&format!(" in {}", node.path))
+                .unwrap_or(&node.title),
+        ));
+    }
+    zones.into_iter().enumerate()
+}
+
+fn dot(text: &mut Text, impact: &Impact) {
+    let quote = |label: &str| {
+        format!(
+            "\"{}\"",
+            label
+                .replace('\\', "\\\\")
+                .replace('"', "\\\"")
+                .replace('&', "&amp;")
+        )
+    };
+    text.line("digraph impact {");
+    text.line("  rankdir=LR; node [shape=box];");
+    for (zone, (path, nodes)) in zones(impact) {
+        text.line(format_args!(
+            "  subgraph cluster_{zone} {{ label={};",
+            quote(path)
+        ));
+        nodes.iter().for_each(|(node, label)| {
+            text.line(format_args!("    n{node} [label={}];", quote(label)))
+        });
+        text.line("  }");
+    }
+    impact
+        .edges
+        .iter()
+        .for_each(|(from, to)| text.line(format_args!("  n{from} -> n{to};")));
+    text.line("}");
+}
+
+fn mermaid(text: &mut Text, impact: &Impact) {
+    let escape = |c: char| {
+        if c.is_alphanumeric() || " .,-/".contains(c) {
+            c.to_string()
+        } else {
+            format!("#{};", u32::from(c))
+        }
+    };
+    let quote = |label: &str| format!("[\"{}\"]", label.chars().map(escape).collect::<String>());
+    text.line("flowchart LR");
+    for (zone, (path, nodes)) in zones(impact) {
+        text.line(format_args!("  subgraph f{zone}{}", quote(path)));
+        nodes
+            .iter()
+            .for_each(|(node, label)| text.line(format_args!("    n{node}{}", quote(label))));
+        text.line("  end");
+    }
+    impact
+        .edges
+        .iter()
+        .for_each(|(from, to)| text.line(format_args!("  n{from} --> n{to}")));
+}

@@ -1,0 +1,72 @@
+use crate::cli::render::some;
+use crate::cli::ui::{BOLD, Outcome, Ui};
+use crate::error::Result;
+use crate::project::{Access, SetOptions};
+use crate::text::counted;
+
+/// Name a set of objects for one binding to cover, or list the sets
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  tenon set bearing house.ifc --class IfcWall --in \"Ground floor\" --where LoadBearing=true"
+)]
+pub struct Args {
+    name: Option<String>,
+    /// Objects, and files whose objects are members if they pass the tests
+    members: Vec<String>,
+    /// Only objects of this class or its subclasses
+    #[arg(long, requires = "members")]
+    class: Option<String>,
+    /// Only objects in this storey or on this layer
+    #[arg(long = "in", aliases = ["storey", "layer"], value_name = "NAME", requires = "members")]
+    group: Option<String>,
+    /// Only objects with this value
+    #[arg(long = "where", value_name = "FEATURE=VALUE", requires = "members")]
+    conditions: Vec<String>,
+    /// Remove the set
+    #[arg(short, long, requires = "name", conflicts_with = "members")]
+    delete: bool,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let Args {
+        name,
+        members,
+        class,
+        group,
+        conditions,
+        delete,
+    } = args;
+    let sets = match name.as_deref().map(|name| name.trim_start_matches('@')) {
+        Some(name) if delete => {
+            ui.project(Access::Write)?.remove_set(name)?;
+            return ui.report(&serde_json::json!({"removed": name}), |text| {
+                text.line(format_args!("Removed the set {name}"))
+            });
+        }
+        Some(name) if !members.is_empty() => vec![ui.project(Access::Write)?.define_set(
+            name,
+            &SetOptions {
+                members,
+                class,
+                group,
+                conditions,
+            },
+        )?],
+        name => ui.project(Access::Read)?.sets(name)?,
+    };
+    ui.report(&serde_json::json!({"sets": sets}), |text| {
+        for set in &sets {
+            text.span(BOLD, format_args!("@{}", set.name))
+                .line(format_args!(
+                    " has {}",
+                    counted(set.members.len(), "member")
+                ));
+            some(text, &set.members, 20, "  ", |text, (_, title)| {
+                text.line(format_args!("  {title}"))
+            });
+        }
+        if sets.is_empty() {
+            text.line("No set is defined.");
+        }
+    })
+}

@@ -1,0 +1,97 @@
+use crate::cli::ui::{BOLD, FAINT, Outcome, PLAIN, Text, Ui, YELLOW};
+use crate::error::Result;
+use crate::project::{Access, Plan, Recipe, UpdateOptions};
+
+/// Rebuild obsolete files by their commands, in order, and modernise what succeeds
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  tenon update --plan\n  tenon update areas.csv")]
+pub struct Args {
+    /// Only these, and what they need
+    targets: Vec<String>,
+    /// Show the order, and run nothing
+    #[arg(long)]
+    plan: bool,
+    /// Agree to commands that are new or changed, without being asked
+    #[arg(short, long, conflicts_with = "plan")]
+    yes: bool,
+    /// How often a cycle may repeat
+    #[arg(long, default_value_t = 20, value_name = "COUNT", value_parser = clap::value_parser!(u16).range(1..))]
+    max_rounds: u16,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let project = ui.project(Access::Read)?;
+    let plan = project.plan(&args.targets)?;
+    if args.plan {
+        return ui.report(&plan, |text| show_plan(text, &plan));
+    }
+    let new = project.awaiting_consent(&plan)?;
+    if !new.is_empty() {
+        ui.aside(|text| {
+            text.styled(
+                YELLOW,
+                "These commands are new or changed. They run with all your rights:",
+            );
+            new.iter().for_each(|recipe| {
+                text.line(format_args!("  {}: {}", recipe.path, recipe.command))
+            });
+        });
+        if args.yes
+            || ui
+                .ask("Run them? [y/N] ")
+                .is_some_and(|answer| ["y", "yes"].contains(&answer.to_lowercase().as_str()))
+        {
+            project.consent(&new)?;
+        }
+    }
+    let mut announce = |recipe: &Recipe| {
+        ui.aside(|text| text.styled(FAINT, format_args!("Rebuilding {}", recipe.path)))
+    };
+    let report = project.update(
+        &plan,
+        &mut UpdateOptions {
+            most_rounds: args.max_rounds.into(),
+            announce: &mut announce,
+        },
+    )?;
+    ui.report(&report, |text| {
+        report
+            .modernised
+            .iter()
+            .for_each(|object| text.line(format_args!("Rebuilt and modernised {object}")));
+        report.left.iter().for_each(|left| {
+            text.styled(
+                YELLOW,
+                format_args!("{} is still obsolete: {}", left.object, left.reason),
+            )
+        });
+        match (report.modernised.is_empty(), report.left.is_empty()) {
+            (true, true) => text.line("Nothing needs an update."),
+            (false, _) => text.line("Look at the results, then commit them."),
+            _ => {}
+        }
+    })?;
+    Ok(Outcome::finding_if(!report.left.is_empty()))
+}
+
+fn show_plan(text: &mut Text, plan: &Plan) {
+    if plan.stations.is_empty() {
+        text.line("Nothing needs an update.");
+    }
+    for (age, station) in plan.stations.iter().enumerate() {
+        text.styled(BOLD, format_args!("Station {age}"));
+        for step in station {
+            let indent = if step.members.len() > 1 { "    " } else { "  " };
+            if step.members.len() > 1 {
+                text.line("  A cycle, repeated until nothing changes:");
+            }
+            for member in &step.members {
+                text.span(PLAIN, format_args!("{indent}{}", member.title))
+                    .styled(
+                        FAINT,
+                        format_args!("  {}", member.command.as_deref().unwrap_or("by hand")),
+                    );
+            }
+        }
+    }
+}

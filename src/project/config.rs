@@ -1,0 +1,43 @@
+//! `tenon.toml`: the rules that a team agrees on. It is versioned like any file.
+
+use serde::Deserialize;
+
+use super::Project;
+use crate::bindings::FreezePolicy;
+use crate::error::Result;
+use crate::releases::PolicySettings;
+use crate::store::Id;
+use crate::text;
+
+pub const FILE: &str = "tenon.toml";
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Config {
+    pub bindings: Bindings,
+    pub release: PolicySettings,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Bindings {
+    pub freeze_on_successor: FreezePolicy,
+}
+
+impl Config {
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        let text = text::decode_unicode(bytes).map_err(|error| error.within(FILE))?;
+        toml_edit::de::from_str(&text)
+            .map_err(|error| text::toml_error(&text, error.span(), error.message()).within(FILE))
+    }
+}
+
+impl Project {
+    pub(super) fn config(&self, version: Id) -> Result<Config> {
+        let file = self.history.file_at(version, FILE)?;
+        file.map_or_else(
+            || Ok(Config::default()),
+            |file| Config::parse(&self.history.bytes(&file)?),
+        )
+    }
+}

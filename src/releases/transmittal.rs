@@ -1,0 +1,206 @@
+//! The sheet that goes with a release, as a page and as a table. Whatever users named stays text in both.
+
+use std::fmt::Write;
+
+use super::{Log, Progress, Release};
+use crate::diff::{FileChange, FileDiff};
+use crate::formats::Format;
+use crate::text::{csv, html};
+
+pub struct Transmittal<'a> {
+    pub release: &'a Release,
+    pub progress: &'a Progress,
+    pub log: &'a Log,
+    /// The release that `changes` start from.
+    pub since: Option<&'a str>,
+    pub changes: &'a [FileDiff],
+}
+
+struct Table {
+    title: String,
+    head: &'static [&'static str],
+    rows: Vec<Vec<String>>,
+}
+
+const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;max-width:62rem;margin:2rem auto;padding:0 1rem;color:#1d2430}\
+    table{border-collapse:collapse;width:100%}th,td{text-align:left;vertical-align:top;padding:.3rem .6rem;\
+    border-bottom:1px solid #d5d9e0;overflow-wrap:anywhere}th{background:#f1f3f6;white-space:nowrap}h2{font-size:1.1rem;margin-top:2rem}";
+
+fn word(value: impl std::fmt::Debug) -> String {
+    format!("{value:?}").to_lowercase()
+}
+
+impl Transmittal<'_> {
+    fn tables(&self) -> Vec<Table> {
+        let (manifest, progress) = (&self.release.manifest, self.progress);
+        let facts = [
+            ("Release", Some(&manifest.name)),
+            (
+                "Purpose",
+                Some(&manifest.message).filter(|message| !message.is_empty()),
+            ),
+            ("State", Some(&progress.state)),
+            ("Status code", progress.status.as_ref()),
+            ("Revision code", progress.revision.as_ref()),
+            ("Created by", Some(&manifest.created_by)),
+            ("Created at", Some(&manifest.created_at)),
+            ("Seal", Some(&self.release.seal)),
+        ];
+        let files = manifest.files.iter().map(|file| {
+            vec![
+                file.path.clone(),
+                if file.partial {
+                    "some objects"
+                } else {
+                    "whole"
+                }
+                .into(),
+                file.blake3.clone(),
+            ]
+        });
+        let frozen = manifest.bindings.iter().filter_map(|each| {
+            Some(vec![
+                each.dependent.clone(),
+                each.source.clone(),
+                each.frozen.clone()?,
+            ])
+        });
+        let log = self.log.entries.iter().map(|entry| {
+            let event = entry.event.clone();
+            vec![
+                event.time,
+                event.name,
+                format!("{}: {}", word(event.action), event.state),
+                event.reason,
+                entry.signer.clone().unwrap_or("not signed".into()),
+            ]
+        });
+        let since = self
+            .since
+            .map_or("Changes (this is the first release)".to_owned(), |since| {
+                format!("Changes since {since}")
+            });
+        let tables = [
+            Table {
+                title: "Release".into(),
+                head: &[],
+                rows: facts
+                    .into_iter()
+                    .filter_map(|(name, value)| Some(vec![name.into(), value?.clone()]))
+                    .collect(),
+            },
+            Table {
+                title: "Files".into(),
+                head: &["File", "Extent", "BLAKE3"],
+                rows: files.collect(),
+            },
+            Table {
+                title: "Frozen bindings".into(),
+                head: &["Dependent", "Source", "Reason"],
+                rows: frozen.collect(),
+            },
+            Table {
+                title: "Log".into(),
+                head: &["Time", "Person", "Action", "Reason", "Key"],
+                rows: log.collect(),
+            },
+            Table {
+                title: since,
+                head: &["File", "Change", "Class", "Name", "Id", "Details"],
+                rows: self.changes.iter().flat_map(change_rows).collect(),
+            },
+        ];
+        tables.into()
+    }
+
+    pub fn html(&self) -> String {
+        let name = html(&self.release.manifest.name);
+        let mut page = format!(
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>Transmittal {name}</title>\n<style>{STYLE}</style>\n<h1>Transmittal {name}</h1>\n"
+        );
+        for table in self.tables() {
+            let _ = writeln!(page, "<h2>{}</h2>", html(&table.title));
+            if table.rows.is_empty() {
+                page += "<p>None.</p>\n";
+                continue;
+            }
+            let head: String = table
+                .head
+                .iter()
+                .map(|cell| format!("<th>{cell}</th>"))
+                .collect();
+            let _ = writeln!(page, "<table>\n<tr>{head}</tr>");
+            for row in table.rows {
+                let _ = writeln!(
+                    page,
+                    "<tr>{}</tr>",
+                    row.iter()
+                        .map(|cell| format!("<td>{}</td>", html(cell)))
+                        .collect::<String>()
+                );
+            }
+            page += "</table>\n";
+        }
+        page + "</html>\n"
+    }
+
+    /// Each row starts with the title of its table.
+    pub fn csv(&self) -> Vec<u8> {
+        let rows = self
+            .tables()
+            .into_iter()
+            .filter(|table| !table.rows.is_empty())
+            .flat_map(|table| {
+                let head = Some(
+                    table
+                        .head
+                        .iter()
+                        .map(|&cell| cell.to_owned())
+                        .collect::<Vec<_>>(),
+                )
+                .filter(|head| !head.is_empty());
+                head.into_iter()
+                    .chain(table.rows)
+                    .map(move |row| [table.title.clone()].into_iter().chain(row).collect())
+            });
+        csv(&rows.collect::<Vec<_>>())
+    }
+}
+
+fn change_rows(file: &FileDiff) -> Vec<Vec<String>> {
+    let details = file
+        .old_path
+        .iter()
+        .map(|old| format!("was {old}"))
+        .chain(file.notes.iter().cloned())
+        .collect::<Vec<_>>()
+        .join("; ");
+    let mut rows = vec![vec![
+        file.path.clone(),
+        word(file.change),
+        "File".into(),
+        String::new(),
+        String::new(),
+        details,
+    ]];
+    let is_detailed = file.format != Format::Plain
+        && matches!(file.change, FileChange::Modified | FileChange::Renamed);
+    rows.extend(file.objects.iter().filter(|_| is_detailed).map(|each| {
+        let (object, details) = (
+            each.object.clone(),
+            each.features
+                .iter()
+                .map(|feature| feature.summary.as_str())
+                .collect::<Vec<_>>(),
+        );
+        vec![
+            file.path.clone(),
+            word(each.change),
+            object.class,
+            object.name.unwrap_or_default(),
+            object.id,
+            details.join("; "),
+        ]
+    }));
+    rows
+}
