@@ -2,69 +2,14 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
+use super::finding::{Finding, FreezePolicy, SourceChange, Staleness, Standing};
 use super::{Binding, Ledger, Pins, Source, View};
-use crate::diff::{Comparison, FileDiff, OperationSummary};
+use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
-use crate::history::{Birth, History, ObjectVersionId, Subject, Version};
+use crate::history::{Birth, History, ObjectVersionId, Subject};
 use crate::model::{Fate, Map, Set, split_property};
 use crate::store::Id;
-
-/// What a later successor of the source does to a freeze. These are the two ways in Beer and Firmenich.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum FreezePolicy {
-    /// It lapses, and must be made again.
-    #[default]
-    Lapse,
-    /// It holds but is questioned, until its owner confirms or lifts it.
-    Hold,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Standing {
-    Current,
-    Obsolete,
-    Frozen,
-    Questioned,
-}
-
-/// A binding whose source has moved on.
-#[derive(Clone, Serialize)]
-pub struct Finding {
-    pub dependent: String,
-    pub source: String,
-    pub dependent_title: String,
-    pub source_title: String,
-    /// Whether the model itself states the binding.
-    pub intrinsic: bool,
-    pub source_removed: bool,
-    /// The reason of its freeze, even if that has lapsed.
-    pub freeze: Option<String>,
-    pub changes: Vec<SourceChange>,
-    #[serde(skip)]
-    pub standing: Standing,
-    #[serde(skip)]
-    pub binding: Binding,
-}
-
-#[derive(Clone, Serialize)]
-pub struct SourceChange {
-    pub version: Arc<Version>,
-    pub summary: String,
-    pub operations: Vec<OperationSummary>,
-}
-
-#[derive(Default, Serialize)]
-pub struct Staleness {
-    pub obsolete: Vec<Finding>,
-    /// Frozen, but the source has changed again.
-    pub questioned: Vec<Finding>,
-    pub frozen: Vec<Finding>,
-}
 
 /// Judges bindings against one version.
 pub struct Judge<'a> {

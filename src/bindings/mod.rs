@@ -1,5 +1,6 @@
 //! What rests on what, and whose work is out of date.
 
+mod finding;
 mod graph;
 mod judge;
 mod ledger;
@@ -8,8 +9,9 @@ mod matrix_tests;
 mod sets;
 mod view;
 
+pub use finding::{Finding, FreezePolicy, Staleness, Standing};
 pub use graph::{Graph, Node};
-pub use judge::{Finding, FreezePolicy, Judge, Staleness, Standing};
+pub use judge::Judge;
 pub use ledger::{Binding, Freeze, Ledger, Pins, Place, Source};
 pub use sets::SetDefinition;
 pub use view::View;

@@ -1,14 +1,12 @@
-//! The commands that edit the ledger. They see the working files, so that one commit can hold an edit and its binding.
+//! Declaring and removing bindings. This sees the working files, so that one commit can hold an edit and its binding.
 
 use super::Project;
 use super::address::Address;
-use crate::bindings::{
-    Binding, Finding, Freeze, Judge, Ledger, Pins, SetDefinition, Source, Standing, View,
-};
+use super::sets::no_such_set;
+use crate::bindings::{Binding, Finding, Judge, Ledger, Pins, Source, View};
 use crate::diff::feature_label;
 use crate::error::{Error, Result, suggestion};
 use crate::formats::{Format, ledger};
-use crate::history::{Draft, Subject};
 use crate::model::{Set, split_property};
 use crate::store::Id;
 use crate::text::{quoted, some_of};
@@ -21,13 +19,6 @@ pub struct BindOptions {
     pub command: Option<String>,
 }
 
-pub struct SetOptions {
-    pub members: Vec<String>,
-    pub class: Option<String>,
-    pub group: Option<String>,
-    pub conditions: Vec<String>,
-}
-
 /// A binding that a command dealt with.
 #[derive(serde::Serialize)]
 pub struct Entered {
@@ -37,14 +28,7 @@ pub struct Entered {
     pub source_title: String,
 }
 
-#[derive(serde::Serialize)]
-pub struct NamedSet {
-    pub name: String,
-    /// Each as an address and a title.
-    pub members: Vec<(String, String)>,
-}
-
-fn entered(view: &View, bindings: &[Binding]) -> Result<Vec<Entered>> {
+pub(super) fn entered(view: &View, bindings: &[Binding]) -> Result<Vec<Entered>> {
     let entered = |binding: &Binding| {
         let ((dependent, dependent_title), (source, source_title)) = (
             view.names(&binding.dependent)?,
@@ -61,7 +45,7 @@ fn entered(view: &View, bindings: &[Binding]) -> Result<Vec<Entered>> {
 }
 
 impl Project {
-    fn save_ledger(&self, ledger: &Ledger) -> Result<()> {
+    pub(super) fn save_ledger(&self, ledger: &Ledger) -> Result<()> {
         self.refuse_during_merge()?;
         let is_needless = ledger.0.objects().len() == 0
             && self.history.file_at(self.head()?, ledger::PATH)?.is_none();
@@ -182,7 +166,7 @@ impl Project {
     }
 
     /// The bindings of a dependent, or of all objects in a file. The dependent may be from an earlier version.
-    fn bindings_of(
+    pub(super) fn bindings_of(
         &self,
         judge: &Judge,
         dependent: &str,
@@ -276,236 +260,6 @@ impl Project {
         self.save_ledger(&ledger)?;
         entered(&judge.view, &declared)
     }
-
-    pub fn modernise(&self, dependents: &[String], sources: &[String]) -> Result<Vec<Entered>> {
-        let (version, draft) = self.working_version()?;
-        let (judge, mut found) = (self.judge(version, false)?, Vec::new());
-        for dependent in dependents {
-            found.extend(self.bindings_of(&judge, dependent, sources)?);
-        }
-        if found.iter().any(|finding| {
-            judge
-                .view
-                .ledger
-                .counterpart(&finding.binding)
-                .is_none_or(|known| known.pins != finding.binding.pins)
-        }) {
-            return Err(Error::new(
-                "an earlier version cannot be modernised",
-                "Name the dependent without a revision.",
-            ));
-        }
-        self.modernise_findings(&judge, draft, found)
-    }
-
-    /// Dependents that are modernised together also move to each other's new versions.
-    pub(super) fn modernise_findings(
-        &self,
-        judge: &Judge,
-        draft: Draft,
-        found: Vec<Finding>,
-    ) -> Result<Vec<Entered>> {
-        let mut ledger = judge.view.ledger.clone();
-        let (mut due, mut current): (Vec<Finding>, Vec<Finding>) = found
-            .into_iter()
-            .partition(|finding| finding.standing != Standing::Current);
-        let view = loop {
-            for Finding {
-                binding,
-                intrinsic,
-                source_removed,
-                ..
-            } in &due
-            {
-                ledger.unbind(binding);
-                if !intrinsic && !source_removed {
-                    ledger.bind(&Binding {
-                        pins: Pins::default(),
-                        ..binding.clone()
-                    });
-                }
-            }
-            let mut next = draft.clone();
-            self.renew(&mut next, &ledger)?;
-            let view = View::new(&self.history, &next.files)?;
-            let moves = |finding: &mut Finding| {
-                view.pins(&finding.binding.source, &ledger).ok()
-                    != judge.view.pins(&finding.binding.source, &ledger).ok()
-            };
-            let count = due.len();
-            due.extend(current.extract_if(.., moves));
-            if due.len() == count {
-                break view;
-            }
-        };
-        for finding in due
-            .iter()
-            .filter(|finding| !finding.intrinsic && !finding.source_removed)
-        {
-            ledger.bind(&Binding {
-                pins: view.pins(&finding.binding.source, &ledger)?,
-                ..finding.binding.clone()
-            });
-        }
-        self.save_ledger(&ledger)?;
-        entered(
-            &judge.view,
-            &due.into_iter()
-                .map(|finding| finding.binding)
-                .collect::<Vec<_>>(),
-        )
-    }
-
-    /// Without a reason, lifts the freezes.
-    pub fn freeze(
-        &self,
-        dependent: &str,
-        sources: &[String],
-        reason: Option<&str>,
-    ) -> Result<Vec<Entered>> {
-        if reason.is_some_and(|reason| reason.trim().is_empty()) {
-            return Err(Error::new(
-                "the reason is empty",
-                "Say why the work still holds with `--reason TEXT`.",
-            ));
-        }
-        let judge = self.judge(self.working_version()?.0, false)?;
-        let (mut ledger, mut found) = (
-            judge.view.ledger.clone(),
-            self.bindings_of(&judge, dependent, sources)?,
-        );
-        found.retain(|finding| {
-            if reason.is_some() {
-                finding.standing != Standing::Current
-            } else {
-                finding.freeze.is_some()
-            }
-        });
-        if found.is_empty() {
-            let cause = format!(
-                "{dependent} is not {}",
-                if reason.is_some() {
-                    "obsolete, so there is nothing to freeze"
-                } else {
-                    "frozen"
-                }
-            );
-            return Err(Error::new(cause, "Run `tenon stale` to see what is."));
-        }
-        let bindings: Vec<Binding> = found.into_iter().map(|finding| finding.binding).collect();
-        for binding in &bindings {
-            match reason {
-                Some(reason) => ledger.freeze(
-                    binding,
-                    &Freeze {
-                        reason: reason.to_owned(),
-                        until: judge.view.pins(&binding.source, &ledger)?,
-                    },
-                ),
-                None => ledger.thaw(binding),
-            }
-        }
-        self.save_ledger(&ledger)?;
-        entered(&judge.view, &bindings)
-    }
-
-    pub fn define_set(&self, name: &str, options: &SetOptions) -> Result<NamedSet> {
-        if name.is_empty()
-            || !name
-                .chars()
-                .all(|c| c.is_alphanumeric() || "-_. ".contains(c))
-        {
-            return Err(Error::new(
-                format!("`{name}` cannot be the name of a set"),
-                "Use letters, digits, spaces, `-`, `_` and `.`.",
-            ));
-        }
-        if let Some(wrong) = options
-            .conditions
-            .iter()
-            .find(|condition| !condition.contains('='))
-        {
-            return Err(Error::new(
-                format!("the condition `{wrong}` has no value"),
-                "Write it like `--where LoadBearing=true`.",
-            ));
-        }
-        let judge = self.judge(self.working_version()?.0, false)?;
-        let places = options
-            .members
-            .iter()
-            .map(|typed| {
-                judge
-                    .view
-                    .place(&self.existing(judge.tip, typed)?.subject())
-            })
-            .collect::<Result<_>>()?;
-        let set = SetDefinition {
-            places,
-            class: options.class.clone(),
-            group: options.group.clone(),
-            conditions: options.conditions.clone(),
-        };
-        let (mut ledger, report) = (
-            judge.view.ledger.clone(),
-            named_set(&judge.view, name, &set)?,
-        );
-        ledger.define_set(name, &set);
-        self.save_ledger(&ledger).map(|()| report)
-    }
-
-    pub fn remove_set(&self, name: &str) -> Result<()> {
-        let mut ledger = self.judge(self.working_version()?.0, false)?.view.ledger;
-        ledger.set(name).ok_or_else(|| no_such_set(&ledger, name))?;
-        if !ledger.remove_set(name) {
-            return Err(Error::new(
-                format!("something still rests on the set {name}"),
-                "Run `tenon bind` to see what, and unbind it first.",
-            ));
-        }
-        self.save_ledger(&ledger)
-    }
-
-    pub fn sets(&self, name: Option<&str>) -> Result<Vec<NamedSet>> {
-        let view = self.judge(self.working_version()?.0, false)?.view;
-        let names = name.map_or_else(|| view.ledger.set_names().collect(), |name| vec![name]);
-        names
-            .into_iter()
-            .map(|name| {
-                named_set(
-                    &view,
-                    name,
-                    &view
-                        .ledger
-                        .set(name)
-                        .ok_or_else(|| no_such_set(&view.ledger, name))?,
-                )
-            })
-            .collect()
-    }
-}
-
-fn no_such_set(ledger: &Ledger, name: &str) -> Error {
-    Error::new(
-        format!(
-            "there is no set `{name}`{}",
-            suggestion(name, ledger.set_names())
-        ),
-        "Run `tenon set` to list the sets, or to define one.",
-    )
-}
-
-fn named_set(view: &View, name: &str, set: &SetDefinition) -> Result<NamedSet> {
-    let members = view
-        .members(set)?
-        .into_iter()
-        .map(|subject: Subject| view.names(&view.place(&subject)?));
-    let mut members: Vec<(String, String)> = members.collect::<Result<_>>()?;
-    members.sort_by(|a, b| a.1.cmp(&b.1));
-    Ok(NamedSet {
-        name: name.to_owned(),
-        members,
-    })
 }
 
 /// The features or property sets that a typed name means. A name that the source's model lacks would never fire.

@@ -22,6 +22,8 @@ mod names;
 mod recording;
 mod releasing;
 mod resolve;
+mod sets;
+mod settling;
 mod staleness;
 mod status;
 mod update;
@@ -30,7 +32,7 @@ mod verify;
 use std::path::{Path, PathBuf};
 
 pub use approving::{Promotion, ReleaseReport};
-pub use binding::{BindOptions, Entered, SetOptions};
+pub use binding::{BindOptions, Entered};
 pub use branches::Destination;
 pub use commit::{CommitOptions, Committed};
 pub use dependencies::{Impact, Plan};
@@ -39,6 +41,7 @@ pub use log::{LogEntry, LogOptions};
 pub use merging::{MergeOptions, MergeOutcome, MergeReport};
 pub use releasing::ReleaseOptions;
 pub use resolve::Resolution;
+pub use sets::SetOptions;
 pub use update::{Recipe, UpdateOptions};
 
 use crate::error::{Error, IoContext, Result};

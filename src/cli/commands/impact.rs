@@ -58,7 +58,7 @@ fn list(text: &mut Text, impact: &Impact) {
 }
 
 /// The nodes of each file, with their labels.
-fn zones(impact: &Impact) -> impl Iterator<Item = (usize, (&str, Vec<(usize, &str)>))> {
+fn zones(impact: &Impact) -> BTreeMap<&str, Vec<(usize, &str)>> {
     let mut zones: BTreeMap<&str, Vec<_>> = BTreeMap::new();
     for (place, node) in impact.nodes.iter().enumerate() {
         zones.entry(&node.path).or_default().push((
@@ -68,7 +68,7 @@ fn zones(impact: &Impact) -> impl Iterator<Item = (usize, (&str, Vec<(usize, &st
                 .unwrap_or(&node.title),
         ));
     }
-    zones.into_iter().enumerate()
+    zones
 }
 
 fn dot(text: &mut Text, impact: &Impact) {
@@ -83,7 +83,7 @@ fn dot(text: &mut Text, impact: &Impact) {
     };
     text.line("digraph impact {");
     text.line("  rankdir=LR; node [shape=box];");
-    for (zone, (path, nodes)) in zones(impact) {
+    for (zone, (path, nodes)) in zones(impact).into_iter().enumerate() {
         text.line(format_args!(
             "  subgraph cluster_{zone} {{ label={};",
             quote(path)
@@ -110,7 +110,7 @@ fn mermaid(text: &mut Text, impact: &Impact) {
     };
     let quote = |label: &str| format!("[\"{}\"]", label.chars().map(escape).collect::<String>());
     text.line("flowchart LR");
-    for (zone, (path, nodes)) in zones(impact) {
+    for (zone, (path, nodes)) in zones(impact).into_iter().enumerate() {
         text.line(format_args!("  subgraph f{zone}{}", quote(path)));
         nodes
             .iter()

@@ -1,0 +1,62 @@
+//! Where a binding stands, and why.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Binding;
+use crate::diff::OperationSummary;
+use crate::history::Version;
+
+/// What a later successor of the source does to a freeze. These are the two ways in Beer and Firmenich.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum FreezePolicy {
+    /// It lapses, and must be made again.
+    #[default]
+    Lapse,
+    /// It holds but is questioned, until its owner confirms or lifts it.
+    Hold,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    Current,
+    Obsolete,
+    Frozen,
+    Questioned,
+}
+
+/// A binding whose source has moved on.
+#[derive(Clone, Serialize)]
+pub struct Finding {
+    pub dependent: String,
+    pub source: String,
+    pub dependent_title: String,
+    pub source_title: String,
+    /// Whether the model itself states the binding.
+    pub intrinsic: bool,
+    pub source_removed: bool,
+    /// The reason of its freeze, even if that has lapsed.
+    pub freeze: Option<String>,
+    pub changes: Vec<SourceChange>,
+    #[serde(skip)]
+    pub standing: Standing,
+    #[serde(skip)]
+    pub binding: Binding,
+}
+
+#[derive(Clone, Serialize)]
+pub struct SourceChange {
+    pub version: Arc<Version>,
+    pub summary: String,
+    pub operations: Vec<OperationSummary>,
+}
+
+#[derive(Default, Serialize)]
+pub struct Staleness {
+    pub obsolete: Vec<Finding>,
+    /// Frozen, but the source has changed again.
+    pub questioned: Vec<Finding>,
+    pub frozen: Vec<Finding>,
+}
