@@ -27,7 +27,8 @@ struct Cli {
     #[arg(long, global = true)]
     json: bool,
     /// Run as if started in this folder
-    #[arg(short = 'C', global = true, value_name = "FOLDER")]
+    // An id that no field can have, or a command's own `folder` would set this too.
+    #[arg(id = "start-folder", short = 'C', global = true, value_name = "FOLDER")]
     folder: Option<PathBuf>,
     #[command(subcommand)]
     command: commands::Command,

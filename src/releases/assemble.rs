@@ -120,11 +120,11 @@ fn extract(
             .iter()
             .position(|each| each.tree == file.tree)
             .unwrap_or(0);
-        let ids = donors[donor]
-            .ids
-            .iter()
-            .filter(|(poid, _)| subject.object.as_ref().is_none_or(|wanted| wanted == *poid));
-        wanted.extend(ids.map(|(_, id)| (id.clone(), donor)));
+        let ids = &donors[donor].ids;
+        match &subject.object {
+            Some(poid) => wanted.extend(ids.get(poid).map(|id| (id.clone(), donor))),
+            None => wanted.extend(ids.values().map(|id| (id.clone(), donor))),
+        }
     }
     let (target, taken_from) = support(&donors, wanted);
     let bytes = history.document(base)?.write(&target, None)?;

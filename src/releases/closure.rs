@@ -281,13 +281,19 @@ impl<'a> Closure<'a> {
                 let rival = Some(&of_file[place - 1])
                     .filter(|before| before.0.0 == *subject)
                     .or(whole);
-                let Some((_, rival)) = rival.filter(|rival| {
-                    self.view(rival.1.at)
-                        .version_of(subject)
-                        .is_ok_and(|held| held.is_some_and(|held| held != *id))
-                }) else {
+                let Some(&(_, rival)) = rival else {
                     continue;
                 };
+                // A removal is a version too, or the release would put the object back into its file.
+                let view = self.view(rival.at);
+                let removal = view.object(subject)?.map(|object| object.id(subject.file));
+                if view
+                    .version_of(subject)?
+                    .or(removal)
+                    .is_none_or(|held| held == *id)
+                {
+                    continue;
+                }
                 let (source, title) = self.names(subject, chosen.at)?;
                 let why = |each: &Chosen| {
                     each.needed_by.as_ref().map_or(

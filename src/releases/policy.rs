@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{SigningKey, signature};
 use crate::error::{Error, Result};
+use crate::model::Set;
+use crate::text::counted;
 
 /// The `[release]` table of `tenon.toml`.
 #[derive(Default, Deserialize)]
@@ -103,24 +105,38 @@ impl PolicySettings {
                 twice.name
             )));
         }
-        match self
+        if let Some(line) = self
             .signers
             .iter()
             .find(|line| signature::fingerprint(line).is_none())
         {
-            Some(line) => Err(wrong(format!(
+            return Err(wrong(format!(
                 "the signer `{line}` is not an Ed25519 public key"
+            )));
+        }
+        let policy = Policy {
+            states,
+            signers: self.signers.clone(),
+        };
+        // The policy is sealed in, so such a release would be stuck for good.
+        let keys = policy.fingerprints().len();
+        match policy.states[1..]
+            .iter()
+            .find(|state| keys > 0 && state.approvers > keys)
+        {
+            Some(state) => Err(wrong(format!(
+                "the state {} needs {}, but the list has only {}",
+                state.name,
+                counted(state.approvers, "approver"),
+                counted(keys, "signer")
             ))),
-            None => Ok(Policy {
-                states,
-                signers: self.signers.clone(),
-            }),
+            None => Ok(policy),
         }
     }
 }
 
 impl Policy {
-    pub(super) fn fingerprints(&self) -> Vec<String> {
+    pub(super) fn fingerprints(&self) -> Set<String> {
         self.signers
             .iter()
             .filter_map(|line| signature::fingerprint(line))
