@@ -107,6 +107,17 @@ fn a_changed_material_property_is_the_materials_alone() {
 }
 
 #[test]
+fn a_materials_properties_merge_one_by_one() {
+    let origin = with_records(
+        &replaced(HOUSE, "(#80),#69", "(#80,#9000),#69"),
+        "#9000=IFCPROPERTYSINGLEVALUE('BoilingPoint',$,IFCREAL(7.5),$);",
+    );
+    let ours = replaced(&origin, "(0.035)", "(0.032)");
+    let raise = |model: &str| replaced(model, "IFCREAL(7.5)", "IFCREAL(8.5)");
+    assert_same_model(merged(&origin, &ours, &raise(&origin)), raise(&ours));
+}
+
+#[test]
 fn a_types_geometry_is_the_types_alone() {
     let new = replaced(HOUSE, "(.AREA.,$,$,0.1)", "(.AREA.,$,$,0.12)");
     assert_listed(&new, &["~ Round post 200: RepresentationMap Body"]);

@@ -2,7 +2,10 @@
 
 mod common;
 
+mod approvals;
 mod bad_input;
+mod binding_history;
+mod bindings;
 mod branches;
 mod commands;
 mod diffs;
@@ -14,5 +17,7 @@ mod merge_rules;
 mod ordinary_files;
 mod other_files;
 mod properties;
+mod releases;
 mod resolve;
 mod structures;
+mod update_order;

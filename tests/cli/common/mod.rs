@@ -1,10 +1,12 @@
 //! What all tests share: a sandbox to run Tenon in, and ways to make variants of the house.
 
+mod bindings;
 mod models;
 mod reports;
 mod sandbox;
 mod step;
 
+pub use bindings::{MOVE_NORTH_WALL, named, pairs};
 pub use models::{assert_same_model, diff, edited, merge_conflicts, merged, rate, rename};
 pub use reports::{changes, column, conflicts};
 pub use sandbox::Sandbox;
