@@ -2,6 +2,7 @@
 
 mod acceptance;
 mod bench;
+mod judges;
 mod lint;
 mod process;
 mod python;
@@ -24,6 +25,8 @@ enum Task {
     Lint,
     /// Run the acceptance trials on a release build
     Acceptance(acceptance::Options),
+    /// Have independent programs check the files that Tenon writes
+    Judges(judges::Options),
     /// Measure a release build against git on a large model
     Bench(bench::Options),
 }
@@ -34,6 +37,7 @@ fn run(task: Task) -> Result<()> {
         Task::Schema => python::generate("schema.py", "src/formats/ifc/schema"),
         Task::Lint => lint::run(),
         Task::Acceptance(options) => acceptance::run(&options),
+        Task::Judges(options) => judges::run(&options),
         Task::Bench(options) => bench::run(&options),
     }
 }

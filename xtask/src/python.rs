@@ -60,7 +60,7 @@ impl Python {
     }
 
     /// Caches go into the environment, which keeps them out of the source tree.
-    fn interpreter(&self) -> Command {
+    pub fn interpreter(&self) -> Command {
         let mut command = Command::new(self.venv.join(VENV_PYTHON));
         command
             .current_dir(scripts())
@@ -79,6 +79,6 @@ pub fn generate(script: &str, output: &str) -> Result<()> {
     Ok(())
 }
 
-fn scripts() -> PathBuf {
+pub fn scripts() -> PathBuf {
     workspace::root().join("xtask").join("python")
 }

@@ -1,5 +1,6 @@
 //! Tenon and git side by side on a large model, measured as whole processes.
 
+mod bindings;
 mod measure;
 mod model;
 mod report;
@@ -23,9 +24,22 @@ pub struct Options {
     /// Number of runs to take the median of
     #[arg(long, default_value = "3")]
     runs: NonZeroUsize,
+    /// Measure only the graph of bindings, which needs no model
+    #[arg(long)]
+    bindings_only: bool,
 }
 
 pub fn run(options: &Options) -> Result<()> {
+    if !options.bindings_only {
+        compare_with_git(options)?;
+    }
+    // Last, since a child process would inherit this one's peak of memory.
+    let runs = (0..options.runs.get()).map(|_| bindings::seconds());
+    println!("{}", report::bindings_table(runs.collect::<Result<_>>()?));
+    Ok(())
+}
+
+fn compare_with_git(options: &Options) -> Result<()> {
     let model = Model::prepare(options.megabytes)?;
     let (tenon, git) = (Tool::Tenon(workspace::build_tenon()?), Tool::Git);
 
@@ -53,7 +67,7 @@ pub fn run(options: &Options) -> Result<()> {
         std::thread::available_parallelism()?
     );
     println!(
-        "{}\n\n{}",
+        "{}\n\n{}\n",
         report::time_table(&tenon, &git),
         report::size_table(&tenon, &git)
     );

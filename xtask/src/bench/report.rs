@@ -1,5 +1,6 @@
 //! The measurements beside their targets, as Markdown tables.
 
+use super::bindings::BINDINGS;
 use super::measure::Cost;
 use super::workload::{Sizes, Timings};
 
@@ -108,6 +109,18 @@ pub fn size_table(tenon: &Results, git: &Results) -> String {
         &["Store", "Tenon", "git after `gc`", "Ratio", "Target", "Met"],
         &rows,
     )
+}
+
+pub fn bindings_table(runs: Vec<f64>) -> String {
+    const TARGET: f64 = 2.0;
+    let seconds = median(runs);
+    let met = yes_or_no(seconds <= TARGET);
+    let work = format!(
+        "Domain, stations and condensing of {} million bindings",
+        BINDINGS / 1_000_000
+    );
+    let row = format!("| {work} | {seconds:.3} | {TARGET:.0} | {met} |");
+    table(&["Work", "Tenon (s)", "Target (s)", "Met"], &[row])
 }
 
 fn table(headings: &[&str], rows: &[String]) -> String {

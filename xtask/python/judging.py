@@ -1,0 +1,55 @@
+"""What the judges share. A judge is a script `judge_*.py` that hands its cases to `main`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+
+class CommandFailed(Exception):
+    """Tenon exited with an unexpected status."""
+
+
+@dataclass(frozen=True)
+class Sandbox:
+    """An empty folder in which Tenon runs with a fixed author and none of the user's settings."""
+
+    binary: Path
+    corpus: Path
+    folder: Path
+
+    def tenon(self, *arguments: str, status: int = 0) -> str:
+        homes = dict.fromkeys(["HOME", "USERPROFILE", "APPDATA", "XDG_CONFIG_HOME"], str(self.folder.parent))
+        author = {"GIT_AUTHOR_NAME": "Judge", "GIT_AUTHOR_EMAIL": "judge@example.org"}
+        done = subprocess.run(
+            [str(self.binary), *arguments],
+            cwd=self.folder,
+            env={**os.environ, **homes, **author},
+            capture_output=True,
+            encoding="utf-8",
+        )
+        if done.returncode != status:
+            raise CommandFailed(f"`tenon {' '.join(arguments)}` exited with {done.returncode}: {done.stderr}")
+        return done.stdout
+
+
+def main(cases: Iterable[str], judge: Callable[[Sandbox, str], Iterator[str]]) -> None:
+    """Runs `judge` on each case in a sandbox of its own. A case passes if it yields no fault."""
+    binary, corpus = map(Path, sys.argv[1:])
+    has_failed = False
+    for case in cases:
+        with tempfile.TemporaryDirectory() as root:
+            sandbox = Sandbox(binary, corpus, Path(root, "work"))
+            sandbox.folder.mkdir()
+            try:
+                faults = list(judge(sandbox, case))
+            except CommandFailed as error:
+                faults = [str(error)]
+        print(f"  {'FAILED' if faults else 'ok':6} {case}")
+        for fault in faults[:10]:
+            print(f"         {fault}")
+        has_failed |= bool(faults)
+    sys.exit(int(has_failed))
