@@ -107,7 +107,7 @@ impl Brief {
             let [origin, x, z] = [frame.origin, frame.x, frame.z]
                 .map(|vector| Self::nested(model, &Value::lengths(&vector), 0));
             let angle = text::number(frame.x[1].atan2(frame.x[0]).to_degrees());
-            let words = super::wording::distance(model, frame.origin)
+            let words = super::wording::distance(model, &frame.origin)
                 + &if angle == "0" {
                     String::new()
                 } else {

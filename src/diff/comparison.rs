@@ -64,6 +64,6 @@ impl Comparison {
     }
 
     pub fn operations(&self) -> Vec<Statement> {
-        infer(&self.delta, &self.new)
+        infer(&self.old, &self.delta, &self.new)
     }
 }

@@ -9,7 +9,7 @@ use crate::formats::{CONTENT, Format, content_of};
 use crate::language::{self, Statement};
 use crate::model::identity::BY_ID;
 use crate::model::{CLASS, Fate, Model, Object, ObjectDelta, Role, Value, split_property};
-use crate::operations::Call;
+use crate::operations::{Call, Group};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Encode, Decode)]
 #[serde(rename_all = "lowercase")]
@@ -321,27 +321,30 @@ fn summaries(
         let operands = call
             .operands()
             .filter_map(|id| name_in(&comparison.new, id).or_else(|| name_in(&comparison.old, id)));
-        let shown = call.settings().take(if statement.name == "addobject" {
-            1
-        } else {
-            usize::MAX
+        let is_addition =
+            call.declaration.group == Group::Add && call.declaration.name != "adddimbinding";
+        let shown = call.settings().take(match statement.name.as_str() {
+            "addobject" => 1,
+            // Many additions of one kind are one step, so their numbers are left out.
+            _ if is_addition && operations.len() > 40 => 0,
+            _ => usize::MAX,
         });
         let arguments = shown
             .map(|value| short(&comparison.new, value))
             .filter(|text| !text.is_empty())
             .collect::<Vec<_>>()
             .join(", ");
-        let place = match statement.name.as_str() {
-            "addobject" => *additions.entry(arguments.clone()).or_insert(steps.len()),
-            _ => {
-                additions.clear();
-                steps.len()
-            }
-        };
+        if !is_addition {
+            additions.clear();
+        }
+        let place = *additions
+            .entry(format!("{} {arguments}", statement.name))
+            .or_insert(steps.len());
         if place == steps.len() {
             steps.push((&statement.name, arguments, Vec::new()));
         }
         steps[place].2.extend(operands);
+        steps[place].2.dedup();
     }
     let summary = |(name, arguments, operands): (&str, String, Vec<ObjectName>)| OperationSummary {
         name: name.to_owned(),

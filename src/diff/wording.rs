@@ -4,6 +4,7 @@ use super::{Brief, Comparison};
 use crate::geometry::{Vector, rounded};
 use crate::model::{Comparer, Model, Value, deeper};
 use crate::operations::GEOMETRY;
+use crate::operations::drawing::{self, PICTURE, SHAPE};
 use crate::operations::placement::{PLACEMENT, Placement};
 use crate::text::{self, counted, some_of};
 
@@ -40,7 +41,7 @@ pub fn class_count(count: usize, class: &str) -> String {
 pub fn feature_label(feature: &str) -> String {
     match feature.rsplit_once(".~") {
         Some((set, _)) => format!("set {set}"),
-        None if feature == GEOMETRY => "geometry".to_owned(),
+        None if feature == GEOMETRY || feature == SHAPE => "geometry".to_owned(),
         None if feature.starts_with("IfcRel") => spaced(&feature["IfcRel".len()..]),
         None if feature == PLACEMENT => "placement".to_owned(),
         None => crate::model::split_property(feature)
@@ -49,9 +50,12 @@ pub fn feature_label(feature: &str) -> String {
     }
 }
 
-pub(super) fn distance(model: &Model, vector: Vector) -> String {
+pub(super) fn distance(model: &Model, vector: &[f64]) -> String {
     let metres = model.domain.metres();
-    let parts = vector.map(|each| text::number(rounded(each * metres.unwrap_or(1.0), 7)));
+    let parts: Vec<String> = vector
+        .iter()
+        .map(|each| text::number(rounded(each * metres.unwrap_or(1.0), 7)))
+        .collect();
     format!(
         "({}){}",
         parts.join(", "),
@@ -90,6 +94,12 @@ impl<'a> Wording<'a> {
         let label = feature_label(feature);
         if let Some(moved) = old.zip(new).and_then(|(old, new)| self.movement(old, new)) {
             return moved;
+        }
+        if let Some(words) = old
+            .zip(new)
+            .and_then(|(old, new)| self.redrawn(feature, old, new))
+        {
+            return words;
         }
         let mut details = Vec::new();
         if let Some(roster) = self.roster(old, new) {
@@ -176,7 +186,7 @@ impl<'a> Wording<'a> {
         let is_turned =
             differs(before.frame.x, after.frame.x) || differs(before.frame.z, after.frame.z);
         let moved = differs(offset, [0.0; 3])
-            .then(|| format!("moved by {}", distance(&self.comparison.new, offset)));
+            .then(|| format!("moved by {}", distance(&self.comparison.new, &offset)));
         let turned = is_turned.then(|| {
             if is_tilted {
                 "tilted".to_owned()
@@ -189,6 +199,24 @@ impl<'a> Wording<'a> {
             "placement written differently".to_owned()
         } else {
             words.join(" and ")
+        })
+    }
+
+    /// What became of an entity's geometry, if one transform tells.
+    fn redrawn(&mut self, feature: &str, old: &Value, new: &Value) -> Option<String> {
+        if feature == PICTURE {
+            return Some("drawn anew".to_owned());
+        }
+        (feature == SHAPE).then_some(())?;
+        let (name, numbers, points) = drawing::transform_between(old, new, &mut self.comparer)?;
+        let at = |place: usize| distance(&self.comparison.new, &numbers[place..place + 2]);
+        Some(match name {
+            "modtranslate" if points.is_empty() => format!("moved by {}", at(0)),
+            "modtranslate" => format!("point {} moved by {}", some_of(points, 4), at(0)),
+            "modrotate" => format!("turned by {}°", text::number(rounded(numbers[2], 6))),
+            "modmirror" => "mirrored".to_owned(),
+            "modscale" => format!("scaled by {}", text::number(rounded(numbers[2], 6))),
+            _ => return None,
         })
     }
 
@@ -271,6 +299,13 @@ impl<'a> Wording<'a> {
                 ([only], []) => self.details(name, only, &Value::Null, found),
                 _ => false,
             },
+            (Value::List(before), Value::List(after))
+                if let ([Value::Integer(code), old], [Value::Integer(other), new]) =
+                    (&before[..], &after[..])
+                    && name.is_empty() =>
+            {
+                code == other && self.details(&format!("group {code}"), old, new, found)
+            }
             (Value::List(before), Value::List(after))
                 if before.len() > 1
                     && self.comparer.missing(before, after).is_empty()

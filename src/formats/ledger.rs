@@ -94,7 +94,12 @@ pub fn write(model: &Model) -> Vec<u8> {
         )
     });
     let ordered = Model::new(model.domain.clone(), ordered);
-    language::print(&infer(&Delta::between(&empty(), &ordered), &ordered)).into_bytes()
+    language::print(&infer(
+        &empty(),
+        &Delta::between(&empty(), &ordered),
+        &ordered,
+    ))
+    .into_bytes()
 }
 
 impl Document for LedgerFile {

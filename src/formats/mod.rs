@@ -1,5 +1,6 @@
 //! File formats. Each reads bytes into a model, and writes a changed model by patching those bytes.
 
+mod dxf;
 mod ifc;
 pub mod ledger;
 mod plain;
@@ -20,9 +21,14 @@ pub enum Format {
     Plain,
     Ifc,
     Ledger,
+    Dxf,
 }
 
-const EXTENSIONS: [(&str, Format); 2] = [("ifc", Format::Ifc), ("ifczip", Format::Ifc)];
+const EXTENSIONS: [(&str, Format); 3] = [
+    ("dxf", Format::Dxf),
+    ("ifc", Format::Ifc),
+    ("ifczip", Format::Ifc),
+];
 
 impl Format {
     pub fn of_name(name: &str) -> Self {
@@ -40,15 +46,23 @@ impl Format {
     pub fn of_content(bytes: &[u8]) -> Self {
         if ifc::recognises(bytes) {
             Self::Ifc
+        } else if dxf::recognises(bytes) {
+            Self::Dxf
         } else {
             Self::Plain
         }
+    }
+
+    /// The bytes of a model with nothing in it, for formats that can start from nothing.
+    pub fn blank(self) -> Option<Vec<u8>> {
+        (self == Self::Dxf).then(dxf::blank)
     }
 
     pub fn read(self, bytes: Bytes) -> Result<Arc<dyn Document>> {
         match self {
             Self::Plain => Ok(plain::read(bytes)),
             Self::Ledger => ledger::read(&bytes),
+            Self::Dxf => dxf::read(bytes),
             Self::Ifc => ifc::read(bytes),
         }
     }

@@ -75,6 +75,8 @@ impl Decisions {
 pub enum Kind {
     /// The sides gave a feature different values.
     BothChanged,
+    /// The sides added different things under one name.
+    BothAdded,
     /// One side modified what the other removed.
     RemovedAndModified,
     /// One side started to use what the other removed.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::conflict::Kind;
 use super::{Choice, Clash, Merger, Side, Slot, roster};
-use crate::model::{CLASS, Comparer, Fate, Fitted, Name, Object, Poid, Value};
+use crate::model::{CLASS, Comparer, Fate, Fitted, Name, Object, Poid, Role, Value};
 
 impl<'a> Merger<'a> {
     /// Notes a conflict, and returns the side to go on with.
@@ -58,6 +58,48 @@ impl<'a> Merger<'a> {
         }
     }
 
+    /// Two blocks of one name are not one block with the entities of both.
+    pub(super) fn separate_namesakes(&mut self) {
+        let both_added = |id: &Poid| {
+            self.deltas
+                .iter()
+                .all(|delta| delta.fate(id) == Fate::Added)
+        };
+        let wholes: Vec<Poid> = self.deltas[1]
+            .iter()
+            .map(|each| each.id.clone())
+            .filter(both_added)
+            .collect();
+        let parts = self.sides.map(|side| {
+            if wholes.is_empty() {
+                Default::default()
+            } else {
+                side.domain.companions(side)
+            }
+        });
+        for id in wholes
+            .into_iter()
+            .filter(|id| {
+                self.result
+                    .get(id)
+                    .is_some_and(|whole| self.result.domain.role(whole) == Role::Resource)
+            })
+            .collect::<Vec<_>>()
+        {
+            let contents = parts
+                .each_ref()
+                .map(|parts| parts.get(&id).map(Vec::as_slice).unwrap_or_default());
+            if contents[0] != contents[1] {
+                let counts = [&[][..], contents[0], contents[1]]
+                    .map(|list| Value::list(list.iter().cloned().map(Value::Object)));
+                let winner = self.clash(Slot::Object(id), Kind::BothAdded, Some(counts));
+                contents[winner.other() as usize]
+                    .iter()
+                    .for_each(|part| self.take_object(part, winner));
+            }
+        }
+    }
+
     /// Whether a side modified an object beyond dropping its connections to what that side removed.
     fn is_edited(&self, id: &Poid, side: Side) -> bool {
         let (model, delta) = (
@@ -102,7 +144,9 @@ impl<'a> Merger<'a> {
             .map(|name| (Side::BOTH.map(|side| changed_by(side, &name)), name))
             .collect();
         let (mut merged, clashes_before) = (ours.clone(), self.clashes.len());
-        if origin.is_some_and(|origin| origin.key == ours.key) {
+        if self.result.domain.keys_are_written()
+            && origin.is_some_and(|origin| origin.key == ours.key)
+        {
             merged.key = theirs.key.clone();
         }
         for (changed, name) in &differing {

@@ -51,6 +51,7 @@ fn merge_models(
         clashes: Vec::new(),
     };
     merger.merge_objects();
+    merger.separate_namesakes();
     merger.mend_references();
     merger.break_cycles();
     merger.clashes.sort_by(|a, b| a.slot.cmp(&b.slot));

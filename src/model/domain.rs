@@ -36,6 +36,26 @@ pub enum Strength {
     Weak,
 }
 
+/// The objects that are still unmatched, old and new.
+pub struct Leftovers<'a> {
+    pub open: [&'a [&'a Object]; 2],
+    /// For a side and an id there, the id that both sides share once it is matched.
+    pub shared_id: &'a dyn Fn(usize, &Poid) -> Option<Poid>,
+    /// How many of the elements that matched by content kept their key, and how many did not.
+    pub kept_keys: usize,
+    pub changed_keys: usize,
+}
+
+/// What happens to an object when something that one of its features names is removed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OnRemoval {
+    Refuse,
+    /// It loses the feature.
+    Clear,
+    /// It is removed too.
+    Follow,
+}
+
 /// Two edits of one value, combined.
 pub struct Blend {
     /// With our side in the places that clash.
@@ -136,6 +156,25 @@ pub trait Domain: Send + Sync {
     /// True if an id follows from what the object is. Ids are then never matched, and two files merge without an origin.
     fn ids_are_derived(&self) -> bool {
         false
+    }
+
+    /// Pairs of an old and a new id, with what each rests on, where clues are not enough.
+    fn pair_leftovers(&self, _leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
+        Vec::new()
+    }
+
+    /// False if a writer leaves the keys in a file as they are.
+    fn keys_are_written(&self) -> bool {
+        true
+    }
+
+    /// An id that no object of the file has, and another for each count.
+    fn fresh_id(&self, _count: u64) -> Option<Poid> {
+        None
+    }
+
+    fn on_removal(&self, _feature: &str) -> OnRemoval {
+        OnRemoval::Refuse
     }
 
     /// True for a feature that must never lead back to its own object.

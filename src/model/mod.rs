@@ -12,7 +12,7 @@ mod value;
 pub use compare::Comparer;
 pub use delta::{Delta, Fate, ObjectDelta};
 pub use digest::{ClassCode, Digest, Encoder};
-pub use domain::{Blend, Clue, Domain, Fitted, Role, Strength};
+pub use domain::{Blend, Clue, Domain, Fitted, Leftovers, OnRemoval, Role, Strength};
 pub use object::{CLASS, Model, NAME, Object, Poid, split_property, title, unused};
 pub use record::{Fields, Record, RecordId, RecordSource};
 pub use value::{Name, Value};

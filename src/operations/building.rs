@@ -1,6 +1,7 @@
 //! Operations on the elements of a building.
 
 use super::Workspace;
+use super::drawing::LAYER;
 use super::table::{Call, Declaration, Features, Group, Kind, OPERANDS, required};
 use crate::model::{Model, Value};
 
@@ -73,6 +74,12 @@ const VALUES: [(&str, &str, &[&str]); 4] = [
 
 /// The operation of its own that sets a feature to a value, if there is one and the value suits it.
 pub(super) fn operation_for(model: &Model, feature: &str, value: &Value) -> Option<&'static str> {
+    if feature == LAYER {
+        return model
+            .get(value.as_object()?)
+            .filter(|layer| layer.class() == "LAYER")
+            .map(|_| "modlayer");
+    }
     let (name, _, classes) = VALUES.iter().find(|row| row.1 == feature)?;
     let suits = |class: &str| {
         classes

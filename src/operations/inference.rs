@@ -3,9 +3,9 @@
 //! A named operation is used only if running it gives the new value. Like edits become one operation.
 
 use super::building::operation_for;
-use super::ledger;
 use super::placement::{PLACEMENT, Placement};
 use super::spelling::{feature_pairs, spelled};
+use super::{Workspace, drawing, ledger};
 use crate::geometry::{Turn, rounded};
 use crate::language::Statement;
 use crate::model::{
@@ -75,7 +75,22 @@ impl Edits {
     }
 }
 
-pub fn infer(delta: &Delta, new: &Model) -> Vec<Statement> {
+pub fn infer(old: &Model, delta: &Delta, new: &Model) -> Vec<Statement> {
+    // A transform takes dimensions along, so what is left to explain shows only after running it.
+    let mut transforms = drawing::intent::transforms(delta, new);
+    if transforms.is_empty() {
+        return explain(delta, new);
+    }
+    let mut workspace = Workspace::new(old.clone());
+    transforms.retain(|statement| workspace.run(statement).is_ok());
+    [
+        transforms,
+        explain(&Delta::between(workspace.model(), new), new),
+    ]
+    .concat()
+}
+
+fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
     let mut comparer = Comparer::new(&*new.domain);
     let mut changed: Vec<_> = delta.iter().collect();
     changed.sort_by_key(|each| {
@@ -97,6 +112,17 @@ pub fn infer(delta: &Delta, new: &Model) -> Vec<Statement> {
             rekeyed.push(id.clone());
         }
         match (&each.old, &each.new) {
+            (None, Some(added))
+                if let Some((statement, drawn)) = drawing::shapes::addition(new, added) =>
+            {
+                statements.push((Stage::Add, statement));
+                comparer
+                    .differing(&drawn, added)
+                    .iter()
+                    .for_each(|feature| {
+                        edits.push(assignment(new, &drawn, added, feature), &each.id)
+                    });
+            }
             (None, Some(added)) => {
                 let generic = || {
                     Statement::new(

@@ -2,6 +2,7 @@
 
 mod building;
 mod bulk;
+pub mod drawing;
 mod general;
 mod inference;
 pub mod ledger;
@@ -14,5 +15,5 @@ mod workspace;
 pub use building::{CONTAINER, GEOMETRY, MATERIAL, TYPE};
 pub use bulk::{abbreviate, spell_out};
 pub use inference::infer;
-pub use table::{Call, Declaration, declarations};
+pub use table::{Call, Declaration, Group, declarations};
 pub use workspace::{Workspace, replay};

@@ -1,15 +1,18 @@
 //! The one table of operations. Validation, independence, help and the reference page all come from it.
 
-use super::{Workspace, building, general, ledger, transform};
+use std::sync::LazyLock;
+
+use super::{Workspace, building, drawing, general, ledger, transform};
 use crate::error::suggestion;
 use crate::language::Statement;
-use crate::model::{Name, Poid, Value};
+use crate::model::{Map, Name, Poid, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Group {
     Add,
     Modify,
     Remove,
+    Set,
 }
 
 impl Group {
@@ -21,6 +24,7 @@ impl Group {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Number,
+    Bool,
     Text,
     List,
     Any,
@@ -28,6 +32,14 @@ pub enum Kind {
     Object,
     /// The objects that the operation changes.
     Operands,
+    Operand,
+    /// Operands, each of which may also be a control point.
+    Targets,
+    /// A control point, such as `[<a>, 1]`.
+    Point,
+    /// Objects that the operation reads.
+    Originals,
+    NewObjects,
     /// The id of the object that the operation creates.
     NewObject,
     /// Ids that name no object yet.
@@ -43,10 +55,21 @@ impl Kind {
             Self::Text => matches!(value, Value::Text(_) | Value::Symbol(_)),
             Self::List => matches!(value, Value::List(_)),
             Self::Any => true,
-            Self::Object | Self::NewObject => value.as_object().is_some(),
-            Self::Operands | Self::Ids => value
-                .as_items()
-                .is_some_and(|items| items.iter().all(|item| item.as_object().is_some())),
+            Self::Bool => matches!(value, Value::Bool(_)),
+            Self::Object | Self::Operand | Self::NewObject => value.as_object().is_some(),
+            Self::Point => matches!(
+                value.as_items(),
+                Some([Value::Object(_), Value::Integer(_)])
+            ),
+            Self::Operands | Self::Originals | Self::NewObjects | Self::Ids | Self::Targets => {
+                let is_fine = |item: &Value| {
+                    item.as_object().is_some()
+                        || (self == Self::Targets && Self::Point.accepts(item))
+                };
+                value
+                    .as_items()
+                    .is_some_and(|items| items.iter().all(is_fine))
+            }
         }
     }
 
@@ -56,8 +79,11 @@ impl Kind {
             Self::Text => "a text in double quotes",
             Self::List => "a list in square brackets",
             Self::Any => "a value",
-            Self::Object | Self::NewObject => "a <POID>",
-            Self::Operands | Self::Ids => "a list of <POID>s",
+            Self::Bool => "true or false",
+            Self::Point => "a control point such as [<a>, 1]",
+            Self::Targets => "a list of <POID>s, or of control points such as [<a>, 1]",
+            Self::Object | Self::Operand | Self::NewObject => "a <POID>",
+            Self::Operands | Self::Originals | Self::NewObjects | Self::Ids => "a list of <POID>s",
         }
     }
 }
@@ -84,6 +110,11 @@ pub const fn optional(name: &'static str, kind: Kind) -> Parameter {
     }
 }
 
+pub const fn number(name: &'static str) -> Parameter {
+    required(name, Kind::Number)
+}
+
+pub const NEW: Parameter = required("object", Kind::NewObject);
 pub const OPERANDS: Parameter = required("objects", Kind::Operands);
 
 /// Which features of its operands an operation reads or writes.
@@ -91,6 +122,8 @@ pub const OPERANDS: Parameter = required("objects", Kind::Operands);
 pub enum Features {
     None,
     All,
+    /// No feature, but what the SET operations keep.
+    Context,
     These(&'static [&'static str]),
     /// The one that the argument of this name gives.
     NamedBy(&'static str),
@@ -111,6 +144,9 @@ pub fn declarations() -> impl Iterator<Item = &'static Declaration> {
         general::TABLE,
         transform::TABLE,
         building::TABLE,
+        drawing::shapes::TABLE,
+        drawing::dimension::TABLE,
+        drawing::attributes::TABLE,
         ledger::TABLE,
     ]
     .into_iter()
@@ -139,14 +175,14 @@ pub struct Call<'a> {
 impl<'a> Call<'a> {
     pub fn new(statement: &'a Statement) -> Result<Self, String> {
         let name = &statement.name;
-        let declaration = declarations()
-            .find(|each| each.name == name)
-            .ok_or_else(|| {
-                format!(
-                    "there is no operation `{name}`{}",
-                    suggestion(name, declarations().map(|each| each.name))
-                )
-            })?;
+        static BY_NAME: LazyLock<Map<&str, &Declaration>> =
+            LazyLock::new(|| declarations().map(|each| (each.name, each)).collect());
+        let declaration = *BY_NAME.get(name.as_str()).ok_or_else(|| {
+            format!(
+                "there is no operation `{name}`{}",
+                suggestion(name, declarations().map(|each| each.name))
+            )
+        })?;
         let parameters = declaration.parameters;
         let least = parameters.iter().filter(|each| !each.is_optional).count();
         let count = statement.arguments.len();
@@ -206,17 +242,33 @@ impl<'a> Call<'a> {
             .filter(|(parameter, _)| kinds.contains(&parameter.kind));
         values
             .flat_map(|(_, value)| value.members())
-            .filter_map(Value::as_object)
+            .filter_map(|member| member.members().first()?.as_object())
     }
 
     /// The objects that the operation adds, modifies or removes.
     pub fn operands(&self) -> impl Iterator<Item = &'a Poid> + '_ {
-        self.ids(&[Kind::Operands, Kind::NewObject])
+        self.ids(&[
+            Kind::Operands,
+            Kind::Operand,
+            Kind::Targets,
+            Kind::NewObject,
+            Kind::NewObjects,
+        ])
     }
 
     /// The arguments that say what is done, as against to what.
     pub fn settings(&self) -> impl Iterator<Item = &'a Value> + '_ {
-        let is_setting = |kind: Kind| !matches!(kind, Kind::Operands | Kind::NewObject | Kind::Ids);
+        let is_setting = |kind: Kind| {
+            !matches!(
+                kind,
+                Kind::Operands
+                    | Kind::Operand
+                    | Kind::Targets
+                    | Kind::NewObject
+                    | Kind::NewObjects
+                    | Kind::Ids
+            )
+        };
         self.each()
             .filter(move |(parameter, value)| is_setting(parameter.kind) && !value.is_blank())
             .map(|(_, value)| value)
@@ -226,7 +278,7 @@ impl<'a> Call<'a> {
     pub fn writes(&self) -> Option<Vec<Name>> {
         match self.declaration.writes {
             Features::All => None,
-            Features::None => Some(Vec::new()),
+            Features::None | Features::Context => Some(Vec::new()),
             Features::These(names) => Some(names.iter().map(|&name| name.into()).collect()),
             Features::NamedBy(parameter) => Some(vec![self.text(parameter).into()]),
         }
@@ -237,6 +289,7 @@ impl std::fmt::Display for Features {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::None => f.write_str("nothing"),
+            Self::Context => f.write_str("the context"),
             Self::All => f.write_str("all features"),
             Self::These(names) => f.write_str(&names.join(", ")),
             Self::NamedBy(parameter) => write!(f, "the given {parameter}"),

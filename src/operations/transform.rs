@@ -1,70 +1,326 @@
-//! Operations that move objects.
+//! Operations that move objects, or copies of them: entities in any way, and building elements rigidly.
 
 use super::Workspace;
+use super::drawing::{ASSOCIATION, Body, PICTURE, SHAPE, dimension, mapped, with_control_points};
 use super::placement::{PLACEMENT, Placement};
-use super::table::{Call, Declaration, Features, Group, Kind, OPERANDS, optional, required};
-use crate::model::{Object, Value};
+use super::table::{
+    Call, Declaration, Features, Group, Kind, Parameter, number, optional, required,
+};
+use crate::geometry::{Affine, Point, bearing};
+use crate::model::{Map, Object, Poid, Value};
 
-const PLACE: Features = Features::These(&[PLACEMENT]);
+const PLACE: Features = Features::These(&[PLACEMENT, SHAPE]);
+const TARGETS: Parameter = required("objects", Kind::Targets);
+const ORIGINALS: Parameter = required("objects", Kind::Originals);
+const COPIES: Parameter = required("copies", Kind::NewObjects);
+
+const fn transform(
+    name: &'static str,
+    parameters: &'static [Parameter],
+    help: &'static str,
+) -> Declaration {
+    Declaration {
+        name,
+        group: Group::Modify,
+        parameters,
+        reads: PLACE,
+        writes: PLACE,
+        help,
+        run: modify,
+    }
+}
+
+const fn copy(
+    name: &'static str,
+    parameters: &'static [Parameter],
+    help: &'static str,
+) -> Declaration {
+    Declaration {
+        name,
+        group: Group::Add,
+        parameters,
+        reads: Features::All,
+        writes: Features::All,
+        help,
+        run: add_copies,
+    }
+}
 
 pub const TABLE: &[Declaration] = &[
-    Declaration {
-        name: "modtranslate",
-        group: Group::Modify,
-        parameters: &[
-            required("dx", Kind::Number),
-            required("dy", Kind::Number),
+    transform(
+        "modtranslate",
+        &[
+            number("dx"),
+            number("dy"),
             optional("dz", Kind::Number),
-            OPERANDS,
+            TARGETS,
         ],
-        reads: PLACE,
-        writes: PLACE,
-        help: "Moves objects, in the file's length unit and along the axes of what each is placed in.",
-        run: |workspace, call| {
-            let by = ["dx", "dy", "dz"].map(|name| call.number(name));
-            place(workspace, call, |placement| placement.translated(by))
-        },
-    },
-    Declaration {
-        name: "modrotate",
-        group: Group::Modify,
-        parameters: &[
-            required("x", Kind::Number),
-            required("y", Kind::Number),
-            required("degrees", Kind::Number),
-            OPERANDS,
+        "Moves objects, or control points such as `[<a>, 2]`. An element moves along the axes of what it is placed in.",
+    ),
+    transform(
+        "modrotate",
+        &[number("x"), number("y"), number("degrees"), TARGETS],
+        "Turns them counter-clockwise about a point.",
+    ),
+    transform(
+        "modmirror",
+        &[
+            number("x1"),
+            number("y1"),
+            number("x2"),
+            number("y2"),
+            TARGETS,
         ],
-        reads: PLACE,
-        writes: PLACE,
-        help: "Turns objects counter-clockwise about the vertical through a point.",
-        run: |workspace, call| {
-            let centre = ["x", "y"].map(|name| call.number(name));
-            place(workspace, call, |placement| {
-                Some(placement.rotated(centre, call.number("degrees")))
-            })
-        },
-    },
+        "Mirrors entities or control points in the line through two points.",
+    ),
+    transform(
+        "modscale",
+        &[
+            number("x"),
+            number("y"),
+            number("sx"),
+            number("sy"),
+            TARGETS,
+        ],
+        "Scales them about a point. A circle may become an ellipse.",
+    ),
+    transform(
+        "modtransform",
+        &[
+            number("m00"),
+            number("m10"),
+            number("m01"),
+            number("m11"),
+            number("m02"),
+            number("m12"),
+            TARGETS,
+        ],
+        "Maps them by a matrix, given column by column.",
+    ),
+    copy(
+        "addcopytranslate",
+        &[number("dx"), number("dy"), ORIGINALS, COPIES],
+        "Adds moved copies.",
+    ),
+    copy(
+        "addcopyrotate",
+        &[
+            number("x"),
+            number("y"),
+            number("degrees"),
+            ORIGINALS,
+            COPIES,
+        ],
+        "Adds turned copies.",
+    ),
+    copy(
+        "addcopymirror",
+        &[
+            number("x1"),
+            number("y1"),
+            number("x2"),
+            number("y2"),
+            ORIGINALS,
+            COPIES,
+        ],
+        "Adds mirrored copies.",
+    ),
+    copy(
+        "addcopyscale",
+        &[
+            number("x"),
+            number("y"),
+            number("sx"),
+            number("sy"),
+            ORIGINALS,
+            COPIES,
+        ],
+        "Adds scaled copies.",
+    ),
 ];
 
-fn place(
-    workspace: &mut Workspace,
-    call: &Call,
-    moved: impl Fn(Placement) -> Option<Value>,
-) -> Result<(), String> {
-    for id in call.operands() {
-        let mut object = Object::clone(workspace.object(id)?);
-        let Some(placement) = object
-            .get(PLACEMENT)
-            .and_then(Placement::read)
-            .and_then(&moved)
-        else {
-            return Err(format!(
-                "{} has no local placement that can be moved this way",
-                workspace.model().title(&object)
-            ));
-        };
-        object.set(&PLACEMENT.into(), Some(placement));
+pub(super) fn map_of(name: &str, numbers: &[f64]) -> Option<Affine> {
+    Some(
+        match (
+            name.trim_start_matches("mod").trim_start_matches("addcopy"),
+            numbers,
+        ) {
+            ("translate", &[dx, dy]) => Affine::translation([dx, dy]),
+            ("translate", &[dx, dy, lift]) => Affine {
+                lift,
+                ..Affine::translation([dx, dy])
+            },
+            ("rotate", &[x, y, degrees]) => Affine::rotation([x, y], degrees),
+            ("mirror", &[x1, y1, x2, y2]) if (x1, y1) != (x2, y2) => {
+                Affine::mirror([x1, y1], [x2, y2])
+            }
+            ("scale", &[x, y, sx, sy]) => Affine::scaling([x, y], [sx, sy]),
+            ("transform", &[a, b, c, d, dx, dy]) => Affine {
+                x: [a, b],
+                y: [c, d],
+                shift: [dx, dy],
+                lift: 0.0,
+            },
+            _ => return None,
+        },
+    )
+}
+
+/// The map in the coordinates of the file.
+fn file_map(workspace: &Workspace, call: &Call) -> Result<Affine, String> {
+    let numbers: Vec<f64> = call.settings().filter_map(Value::as_number).collect();
+    let map = map_of(call.declaration.name, &numbers)
+        .filter(Affine::is_usable)
+        .ok_or("these numbers would squash everything flat")?;
+    let to_file = workspace.context.to_file(workspace.model());
+    Ok(match map {
+        _ if to_file == Affine::default() => map,
+        _ if map.is_translation() => Affine {
+            shift: to_file.vector(map.shift),
+            lift: map.lift * to_file.scale(),
+            ..map
+        },
+        _ => to_file.inverse().then(map).then(to_file),
+    })
+}
+
+pub(super) fn mapped_entity(object: &Object, map: &Affine) -> Result<Object, String> {
+    let body = mapped(&Body::of(object).ok_or("it has no geometry")?, map)?;
+    let mut result = object.clone();
+    let is_rigid = map.keeps_shapes() && !map.mirrors() && map.scale() == 1.0;
+    if object.class() == "DIMENSION"
+        && !is_rigid
+        && dimension::redraw(&mut result, body.clone(), None).is_some()
+    {
+        return Ok(result);
+    }
+    if let Some(picture) = object.get(PICTURE) {
+        let parts = picture
+            .members()
+            .iter()
+            .filter_map(Body::read)
+            .map(|part| mapped(&part, map).map(Body::value));
+        result.set(
+            &PICTURE.into(),
+            Some(Value::list(parts.collect::<Result<Vec<_>, _>>()?)),
+        );
+    }
+    result.set(
+        &crate::model::CLASS.into(),
+        Some(Value::Symbol(body.class.clone())),
+    );
+    result.set(&SHAPE.into(), Some(body.value()));
+    Ok(result)
+}
+
+fn mapped_object(workspace: &Workspace, object: &Object, map: &Affine) -> Result<Object, String> {
+    let refusal = |why: String| {
+        format!(
+            "{} cannot be moved this way: {why}",
+            workspace.model().title(object)
+        )
+    };
+    if object.get(SHAPE).is_some() {
+        let result = mapped_entity(object, map).map_err(refusal)?;
+        return workspace
+            .model()
+            .domain
+            .class(result.class())
+            .map(|_| result)
+            .map_err(refusal);
+    }
+    let placement = object
+        .get(PLACEMENT)
+        .and_then(Placement::read)
+        .ok_or_else(|| refusal("it has no local placement".into()))?;
+    let is_turn = map.keeps_shapes() && !map.mirrors() && map.scale() == 1.0;
+    let turned = (!map.is_translation())
+        .then(|| Placement::read(&placement.rotated([0.0; 2], bearing(map.x))))
+        .flatten();
+    let placed = turned
+        .unwrap_or(placement)
+        .translated([map.shift[0], map.shift[1], map.lift])
+        .filter(|_| is_turn);
+    let mut result = object.clone();
+    result.set(
+        &PLACEMENT.into(),
+        Some(placed.ok_or_else(|| refusal("its placement can only be shifted and turned".into()))?),
+    );
+    Ok(result)
+}
+
+/// Puts new states of objects into the model, and takes along what follows them.
+pub(super) fn put_moved(workspace: &mut Workspace, moved: Vec<Object>) -> Result<(), String> {
+    let mut moves: Map<Poid, Vec<[Point; 2]>> = Map::default();
+    for object in moved {
+        if object.get(SHAPE).is_some() {
+            moves.insert(
+                object.id.clone(),
+                dimension::movement(workspace.object(&object.id)?, &object),
+            );
+        }
         workspace.put(object);
+    }
+    if !moves.is_empty() {
+        dimension::follow(workspace, &moves);
+    }
+    Ok(())
+}
+
+/// A copy with some control points elsewhere, which are counted from 0 here.
+pub(super) fn reshaped(object: &Object, points: &[(usize, Point)]) -> Object {
+    let mut result = object.clone();
+    if let Some(body) = Body::of(object).map(|body| with_control_points(&body, points)) {
+        let is_redrawn = object.class() == "DIMENSION"
+            && dimension::redraw(&mut result, body.clone(), None).is_some();
+        (!is_redrawn).then(|| result.set(&SHAPE.into(), Some(body.value())));
+    }
+    result
+}
+
+fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    let (map, mut moved) = (file_map(workspace, call)?, Vec::new());
+    let mut points: std::collections::BTreeMap<Poid, Vec<(usize, Point)>> = Default::default();
+    for target in call.value("objects").members() {
+        match target.as_object() {
+            Some(id) => moved.push(mapped_object(workspace, workspace.object(id)?, &map)?),
+            None => workspace.control_point(target).map(|(id, index, point)| {
+                points
+                    .entry(id)
+                    .or_default()
+                    .push((index, map.point(point)))
+            })?,
+        }
+    }
+    for (id, points) in points {
+        moved.push(reshaped(workspace.object(&id)?, &points));
+    }
+    put_moved(workspace, moved)
+}
+
+fn add_copies(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    let map = file_map(workspace, call)?;
+    let (originals, copies): (Vec<&Poid>, Vec<&Poid>) = (
+        call.ids(&[Kind::Originals]).collect(),
+        call.operands().collect(),
+    );
+    if originals.len() != copies.len() {
+        return Err("each object needs one POID for its copy".into());
+    }
+    for (original, id) in originals.into_iter().zip(copies) {
+        let moved = mapped_object(workspace, workspace.object(original)?, &map)?;
+        // A copy is connected to nothing, and fills no opening.
+        let is_own = |(name, value): &&(crate::model::Name, Value)| {
+            &**name != ASSOCIATION
+                && &**name != "Opening"
+                && !(value.is_roster() && value.has_references())
+        };
+        let features: &[(crate::model::Name, Value)] = moved.features();
+        workspace.put(Object::new(
+            id.clone(),
+            moved.class().into(),
+            features.iter().filter(is_own).cloned().collect(),
+        ));
     }
     Ok(())
 }

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use super::drawing::{Body, Context, control_points};
 use super::table::{Call, Kind};
 use crate::error::{Error, Result, suggestion};
+use crate::geometry::Point;
 use crate::language::{Place, Source, Statement};
-use crate::model::{Fitted, Map, Model, Name, Object, Poid, Role, Set, Value};
+use crate::model::{Fitted, Map, Model, Name, Object, OnRemoval, Poid, Role, Set, Value};
 
 /// The type of a value that is taken unchecked. Real files break their schema, and their changes must still replay.
 pub(super) const RAW: &str = "raw";
@@ -18,6 +20,7 @@ pub struct Workspace {
     written: Map<Poid, Place>,
     place: Place,
     fitted: Fitted,
+    pub(super) context: Context,
     /// New objects rank after those of the file, in the order in which they are made.
     next_position: u32,
 }
@@ -53,6 +56,7 @@ impl Workspace {
             written: Map::default(),
             place: Place::default(),
             fitted: Fitted::default(),
+            context: Context::default(),
             next_position: u32::MAX / 2,
         }
     }
@@ -71,10 +75,10 @@ impl Workspace {
                 return Err(format!("<{}> is listed twice", id.as_str()));
             }
         }
-        call.ids(&[Kind::Object])
+        call.ids(&[Kind::Object, Kind::Operand, Kind::Targets, Kind::Originals])
             .try_for_each(|id| self.object(id).map(drop))?;
         if let Some(id) = call
-            .ids(&[Kind::NewObject])
+            .ids(&[Kind::NewObject, Kind::NewObjects])
             .find(|id| self.model.contains(id) || !seen.insert(id))
         {
             return Err(format!(
@@ -105,6 +109,29 @@ impl Workspace {
                 suggestion(id.as_str(), known)
             )
         })
+    }
+
+    /// For `[<a>, 1]`: the object, the index counted from 0, and where the point is.
+    pub(super) fn control_point(&self, value: &Value) -> Result<(Poid, usize, Point), String> {
+        let [Value::Object(id), Value::Integer(number)] = value.members() else {
+            return Err("expected a control point such as [<a>, 1]".into());
+        };
+        let object = self.object(id)?;
+        let points = Body::of(object)
+            .map(|body| control_points(&body))
+            .unwrap_or_default();
+        let index = usize::try_from(*number)
+            .ok()
+            .and_then(|number| number.checked_sub(1))
+            .filter(|&index| index < points.len());
+        let index = index.ok_or_else(|| {
+            format!(
+                "{} has {}, counted from 1",
+                self.model.title(object),
+                crate::text::counted(points.len(), "control point")
+            )
+        })?;
+        Ok((id.clone(), index, points[index]))
     }
 
     pub(super) fn put(&mut self, mut object: Object) {
@@ -164,7 +191,10 @@ impl Workspace {
         let mut written = std::mem::take(&mut self.written);
         let mut keys = Map::default();
         for object in self.model.objects() {
-            if let Some(other) = keys.insert(&object.key, object) {
+            if let Some(other) = keys
+                .insert(&object.key, object)
+                .filter(|_| self.model.domain.keys_are_written())
+            {
                 let place = written
                     .get(&object.id)
                     .or(written.get(&other.id))
@@ -193,7 +223,9 @@ impl Workspace {
                 };
                 let was_removed = written.contains_key(&missing) && !self.model.contains(&missing);
                 if was_removed
-                    && (value.is_roster() || self.model.domain.role(object) == Role::Link)
+                    && (value.is_roster()
+                        || self.model.domain.role(object) == Role::Link
+                        || self.model.domain.on_removal(feature) == OnRemoval::Clear)
                 {
                     let members = value
                         .members()
@@ -234,20 +266,24 @@ impl Workspace {
         Ok(())
     }
 
-    /// A link goes with what it links.
+    /// A link goes with what it links, and an entity with its block.
     fn remove_loose_links(&mut self, written: &mut Map<Poid, Place>) {
-        let links = self
-            .model
-            .objects()
-            .filter(|object| self.model.domain.role(object) == Role::Link);
-        let cause = |link: &Object| {
-            link.features()
+        let cause = |object: &Object| {
+            let is_link = self.model.domain.role(object) == Role::Link;
+            let holds = |(name, value): &&(Name, Value)| {
+                (is_link && !value.is_roster())
+                    || self.model.domain.on_removal(name) == OnRemoval::Follow
+            };
+            object
+                .features()
                 .iter()
-                .filter(|(_, value)| !value.is_roster())
+                .filter(holds)
                 .find_map(|(_, value)| written.get(&self.missing(value)?).copied())
         };
-        let loose: Vec<_> = links
-            .filter_map(|link| Some((link.id.clone(), cause(link)?)))
+        let loose: Vec<_> = self
+            .model
+            .objects()
+            .filter_map(|object| Some((object.id.clone(), cause(object)?)))
             .collect();
         for (id, place) in loose {
             self.model.remove(&id);

@@ -188,7 +188,15 @@ pub(super) fn merge_favouring(
 /// Returns the number of operations. Nothing is written unless all of them fit.
 pub fn apply(file: &Path, change: &Source, out: &Path) -> Result<usize> {
     let statements = language::parse(change)?;
-    if let (_, [Some(document)]) = read([file], "", [false])? {
+    // An empty file is a model with nothing in it, where the format has such a thing.
+    let blank = Format::of_name(&file.to_string_lossy())
+        .blank()
+        .filter(|_| file.metadata().is_ok_and(|found| found.len() == 0));
+    let document = match blank {
+        Some(bytes) => Some(Format::of_name(&file.to_string_lossy()).read(Arc::new(bytes))?),
+        None => read([file], "", [false])?.1.into_iter().flatten().next(),
+    };
+    if let Some(document) = document {
         let model = replay(document.model(), &statements, change)?;
         disk::replace(
             out,

@@ -20,6 +20,7 @@ fn one(text: &mut Text, conflict: &Conflict) {
             format!("one side removed {feature}, and the other uses it")
         }
         (Kind::RemovedAndUsed, None) => "one side removed it, and the other uses it".to_owned(),
+        (Kind::BothAdded, _) => "both sides added it, with different contents".to_owned(),
         (Kind::RemovedAndModified, _) => "one side removed it, and the other changed it".to_owned(),
         (Kind::Cycle, Some(feature)) => {
             format!("together, the two sides make its {feature} lead back to itself")

@@ -335,6 +335,12 @@ pub fn file_line(
         ),
     };
     text.span(BOLD, path).line(format_args!(": {what}"));
+    if change == FileChange::Added && path.to_lowercase().ends_with(".dwg") {
+        text.styled(
+            FAINT,
+            "  A DWG is versioned as a whole. Export it as DXF to diff and merge its entities.",
+        );
+    }
 }
 
 pub fn headline(text: &mut Text, file: &FileDiff) {

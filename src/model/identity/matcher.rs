@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::fingerprint::Fingerprinter;
 use super::{BY_ID, Given, Matching};
-use crate::model::{Clue, Digest, Map, Model, NAME, Name, Object, Poid, Role, Set, Strength};
+use crate::model::{
+    Clue, Digest, Leftovers, Map, Model, NAME, Name, Object, Poid, Role, Set, Strength,
+};
 
 /// A match can make others unique, along chains such as storey, wall, opening, door.
 const ROUNDS: usize = 8;
@@ -71,7 +73,37 @@ impl<'a> Matcher<'a> {
         if self.may_differ && self.by_clues(ids_were_renewed) {
             self.by_content();
         }
+        if self.may_differ && self.by_domain() {
+            self.by_content();
+            self.by_users(ids_were_renewed);
+            self.by_twins();
+        }
         self.matching
+    }
+
+    fn by_domain(&mut self) -> bool {
+        if self.is_done() {
+            return false;
+        }
+        let unsure = self.models[NEW].objects().filter(|object| {
+            !object.key_is_firm && self.models[NEW].domain.role(object) == Role::Element
+        });
+        let (kept, changed): (Vec<bool>, Vec<bool>) = unsure
+            .filter_map(|object| {
+                Some(self.models[OLD].get(self.matching.old_of(&object.id)?)?.key == object.key)
+            })
+            .partition(|&is_kept| is_kept);
+        let shared_id = |side: usize, id: &Poid| self.shared_id(side, id);
+        let leftovers = Leftovers {
+            open: [&self.open[OLD], &self.open[NEW]],
+            shared_id: &shared_id,
+            kept_keys: kept.len(),
+            changed_keys: changed.len(),
+        };
+        for (old, new, basis) in self.models[NEW].domain.pair_leftovers(&leftovers) {
+            self.matching.pair(&old, &new, basis);
+        }
+        self.close()
     }
 
     fn is_done(&self) -> bool {

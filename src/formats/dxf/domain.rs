@@ -1,0 +1,295 @@
+//! What diff, merge and the operations need to know about drawings.
+
+use super::codes::{Type, type_of};
+use super::matching;
+use super::tables::{self, COMMON, IMPLIED, MODERN, SETTINGS, UNITS};
+use crate::error::suggestion;
+use crate::model::{
+    CLASS, Domain, Fields, Fitted, Leftovers, Map, Model, NAME, Object, OnRemoval, Poid, Role,
+    Value,
+};
+use crate::operations::drawing::{
+    ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT,
+};
+
+pub struct Dxf {
+    is_modern: bool,
+    unit: Option<(f64, &'static str)>,
+    next_handle: u64,
+}
+
+impl Dxf {
+    pub fn new(is_modern: bool, header: Option<&Object>, highest_handle: Option<u64>) -> Self {
+        let code = header.and_then(|header| header.get("$INSUNITS")?.as_number());
+        let unit = UNITS
+            .iter()
+            .find(|row| Some(row.0 as f64) == code)
+            .map(|row| (row.1, row.2));
+        Self {
+            is_modern,
+            unit,
+            next_handle: highest_handle.map_or(0x100, |highest| highest.saturating_add(1)),
+        }
+    }
+}
+
+const OTHER_FEATURES: [&str; 16] = [
+    SHAPE,
+    DEFINITION,
+    OWNER,
+    PICTURE,
+    ASSOCIATION,
+    FILL,
+    DICTIONARY,
+    NAME,
+    IMPLIED,
+    tables::OFF,
+    tables::EXTENSION,
+    tables::SOLID,
+    tables::MEMBERS,
+    tables::BLOCK_RECORD,
+    tables::ANONYMOUS,
+    CLASS,
+];
+
+/// Numbers in a drawing are all compared as lengths.
+fn as_lengths(value: &Value) -> Value {
+    match value {
+        Value::Real(number) => Value::Length(*number),
+        Value::List(items) => Value::list(
+            items
+                .iter()
+                .map(|item| crate::model::deeper(|| as_lengths(item))),
+        ),
+        Value::Record(record) if !record.is_from_file() => {
+            let fields = record.open();
+            Value::record(
+                fields.class.clone(),
+                fields
+                    .values
+                    .iter()
+                    .map(|field| crate::model::deeper(|| as_lengths(field)))
+                    .collect(),
+            )
+        }
+        other => other.clone(),
+    }
+}
+
+impl Domain for Dxf {
+    fn class(&self, typed: &str) -> Result<String, String> {
+        let class = typed.to_ascii_uppercase();
+        if class.is_empty()
+            || !class.bytes().all(|byte| byte.is_ascii_graphic())
+            || class.starts_with("IFC")
+        {
+            return Err(format!("a drawing has no class `{typed}`"));
+        }
+        if !self.is_modern && MODERN.contains(&class.as_str()) {
+            return Err(format!(
+                "an R12 drawing cannot hold a {class}; save it as R2000 or newer"
+            ));
+        }
+        Ok(class)
+    }
+
+    fn fit(
+        &self,
+        object: &Object,
+        feature: &str,
+        value: &Value,
+        _: &mut Fitted,
+    ) -> Result<Value, String> {
+        let fields = || tables::fields(object.class()).iter().chain(&COMMON);
+        let setting = SETTINGS
+            .iter()
+            .find(|row| row.0 == feature && object.class() == "HEADER");
+        let Some(code) = fields()
+            .find(|field| field.feature == feature)
+            .map(|field| field.code)
+            .or(setting.map(|row| row.1))
+        else {
+            return match feature {
+                CLASS => self
+                    .class(value.as_text().unwrap_or_default())
+                    .map(|class| Value::Symbol(class.into())),
+                SHAPE | DEFINITION
+                    if value.as_record().is_none_or(|record| {
+                        !record.is_from_file() && Body::read(value).is_none()
+                    }) =>
+                {
+                    Err(format!(
+                        "{feature} must be a record of groups, such as [record, POINT, [10, [0.0, 0.0]]]"
+                    ))
+                }
+                _ if OTHER_FEATURES.contains(&feature)
+                    || [tables::XDATA, tables::ATTRIBUTE]
+                        .iter()
+                        .any(|start| feature.starts_with(start)) =>
+                {
+                    Ok(as_lengths(value))
+                }
+                _ => Err(format!(
+                    "there is no feature `{feature}`{}",
+                    suggestion(
+                        feature,
+                        fields().map(|field| field.feature).chain(OTHER_FEATURES)
+                    )
+                )),
+            };
+        };
+        let is_name = tables::named_table(
+            object.class(),
+            code,
+            object.class() != "LAYER" && code != 2 || object.class() == "INSERT",
+        )
+        .is_some();
+        match (type_of(code), value) {
+            (_, Value::Object(_)) if is_name => Ok(value.clone()),
+            _ if feature == LAYER => Err(format!("{LAYER} must be the <POID> of a layer")),
+            (Type::Text, Value::Text(_)) | (Type::Integer(_), Value::Integer(_)) => {
+                Ok(value.clone())
+            }
+            (Type::Real, _) => Ok(value
+                .as_number()
+                .map_or_else(|| as_lengths(value), Value::Length)),
+            (Type::Integer(_), _) => Err(format!("{feature} must be a whole number")),
+            _ => Err(format!("{feature} must be a text")),
+        }
+    }
+
+    fn is_optional(&self, _: &Object, feature: &str) -> bool {
+        ![CLASS, SHAPE, LAYER].contains(&feature)
+    }
+
+    fn role(&self, object: &Object) -> Role {
+        match object.class() {
+            _ if object.get(SHAPE).is_some() => Role::Element,
+            _ if object.get(IMPLIED).is_some() => Role::Transient,
+            "GROUP" => Role::Link,
+            _ => Role::Resource,
+        }
+    }
+
+    fn name(&self, object: &Object) -> Option<String> {
+        let text = || {
+            object
+                .text(TEXT)
+                .map(|text| text.chars().take(40).collect())
+        };
+        object.text(NAME).map(str::to_owned).or_else(text)
+    }
+
+    fn group(&self, model: &Model, object: &Object) -> Option<String> {
+        let name = |feature| {
+            model
+                .get(object.get(feature)?.as_object()?)
+                .map(|other| self.name(other).unwrap_or_else(|| other.key.to_string()))
+        };
+        name(OWNER)
+            .map(|block| format!("block {block}"))
+            .or_else(|| name(LAYER))
+    }
+
+    /// The same whichever program wrote it: without subclass markers, heights of zero and groups that say the default.
+    fn canonical(&self, record: &Fields) -> Option<Value> {
+        let body = Body::of_fields(record)?;
+        let is_default = |code: i16, value: &Value| match (&*body.class, code, value.as_number()) {
+            (_, 100, _) => true,
+            ("LWPOLYLINE", 38 | 40..=43 | 91, Some(0.0))
+            | ("TEXT" | "ATTRIB" | "ATTDEF", 50 | 51 | 71..=74, Some(0.0)) => true,
+            ("TEXT" | "ATTRIB" | "ATTDEF", 41, Some(1.0))
+            | ("INSERT", 41..=43 | 70 | 71, Some(1.0))
+            | ("INSERT", 44 | 45 | 50 | 66, Some(0.0)) => true,
+            _ => value.is_blank(),
+        };
+        let flat = |value: &Value| match value.members() {
+            [x, y, z] if z.as_number() == Some(0.0) => Value::list([x.clone(), y.clone()]),
+            _ => value.clone(),
+        };
+        let groups = body
+            .groups
+            .iter()
+            .filter(|(code, value)| !is_default(*code, value))
+            .map(|(code, value)| Value::list([Value::Integer((*code).into()), flat(value)]));
+        Some(Value::list(
+            groups.chain(
+                record
+                    .values
+                    .iter()
+                    .filter(|field| field.as_record().is_some())
+                    .cloned(),
+            ),
+        ))
+    }
+
+    fn pair_leftovers(&self, leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
+        matching::pairs(leftovers)
+    }
+
+    fn keys_are_written(&self) -> bool {
+        false
+    }
+
+    fn fresh_id(&self, count: u64) -> Option<Poid> {
+        Some(Poid::new(format!(
+            "dxf:{:X}",
+            self.next_handle.saturating_add(count)
+        )))
+    }
+
+    fn rests_on(&self, feature: &str) -> bool {
+        feature == ASSOCIATION
+    }
+
+    fn on_removal(&self, feature: &str) -> OnRemoval {
+        match feature {
+            ASSOCIATION => OnRemoval::Clear,
+            OWNER => OnRemoval::Follow,
+            _ => OnRemoval::Refuse,
+        }
+    }
+
+    fn is_frame(&self, object: &Object) -> bool {
+        let is_space = object.key.as_str().starts_with("dxf:SPACE:");
+        is_space
+            || (self.role(object) == Role::Resource && object.class() != "BLOCK")
+            || object.key.as_str() == "dxf:LAYER:0"
+    }
+
+    fn companions(&self, model: &Model) -> Map<Poid, Vec<Poid>> {
+        let mut contents: Map<Poid, Vec<Poid>> = Map::default();
+        for (object, block) in model
+            .objects()
+            .filter_map(|object| Some((object, model.get(object.get(OWNER)?.as_object()?)?)))
+        {
+            if !self.is_frame(block) {
+                contents
+                    .entry(block.id.clone())
+                    .or_default()
+                    .push(object.id.clone());
+            }
+        }
+        contents
+    }
+
+    fn metres(&self) -> Option<f64> {
+        self.unit.map(|unit| unit.0)
+    }
+
+    fn conventions(&self) -> Vec<(&'static str, String)> {
+        let version = (
+            "DXF version",
+            if self.is_modern {
+                "R13 or newer"
+            } else {
+                "R12 or older"
+            }
+            .to_owned(),
+        );
+        [version]
+            .into_iter()
+            .chain(self.unit.map(|unit| ("length unit", unit.1.to_owned())))
+            .collect()
+    }
+}

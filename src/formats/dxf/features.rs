@@ -1,0 +1,330 @@
+//! Gathers an object's features from its records.
+
+use std::ops::Range;
+
+use super::codes::APPLICATION;
+use super::layout::{Sort, anonymous_stem, is_model_space, is_paper_space};
+use super::read::{Reading, head_length};
+use super::tables::{
+    self, ANONYMOUS, ATTRIBUTE, BLOCK_RECORD, COMMON, DIMASSOC, EXTENSION, Field, IMPLIED, MEMBERS,
+    OFF, OWN_ID, PAPER_SPACE, SETTINGS, SOLID, XDATA,
+};
+use super::tags::Index;
+use crate::model::{NAME, Name, Object, Value, unused};
+use crate::operations::drawing::{
+    ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT,
+};
+
+#[derive(Default)]
+struct Features(Vec<(Name, Value)>);
+
+impl Features {
+    fn push(&mut self, name: &str, value: Value) {
+        self.0.push((tables::shared_name(name), value));
+    }
+
+    fn push_counted(&mut self, name: &str, value: Value) {
+        self.push(&unused(name, |name| self.get(name).is_some()), value);
+    }
+
+    fn get(&self, name: &str) -> Option<&Value> {
+        self.0
+            .iter()
+            .find(|feature| *feature.0 == *name)
+            .map(|feature| &feature.1)
+    }
+
+    fn remove(&mut self, name: &str) -> Option<Value> {
+        self.0
+            .extract_if(.., |feature| *feature.0 == *name)
+            .last()
+            .map(|feature| feature.1)
+    }
+
+    /// Moves the groups that are features of their own out of the first `end`.
+    fn take(&mut self, body: &mut Body, fields: &[Field], mut end: usize) {
+        for field in fields {
+            if let Some(place) = body.groups[..end]
+                .iter()
+                .position(|group| group.0 == field.code)
+            {
+                let (_, value) = body.groups.remove(place);
+                end -= 1;
+                (!field.default.is(&value)).then(|| self.push(field.feature, value));
+            }
+        }
+    }
+
+    fn name(&mut self, name: &str) {
+        match anonymous_stem(name) {
+            Some(stem) => self.push(ANONYMOUS, Value::text(stem)),
+            None => self.push(NAME, Value::text(name)),
+        }
+    }
+}
+
+/// The groups before an embedded object are the record's own.
+fn own_length(body: &Body) -> usize {
+    body.groups
+        .iter()
+        .position(|group| group.0 == 101)
+        .unwrap_or(body.groups.len())
+}
+
+impl Reading {
+    pub fn object(&self, place: usize) -> Object {
+        let (item, tags, mut features) = (
+            &self.layout.items[place],
+            &self.layout.tags,
+            Features::default(),
+        );
+        let class = match &item.sort {
+            Sort::Header => {
+                for (name, groups) in SETTINGS
+                    .iter()
+                    .filter_map(|&(name, _)| Some((name, self.layout.variable(name)?)))
+                {
+                    self.body(0, groups, false)
+                        .groups
+                        .into_iter()
+                        .take(1)
+                        .for_each(|(_, value)| features.push(name, value));
+                }
+                "HEADER".into()
+            }
+            Sort::Implied(name) => {
+                features.push(NAME, Value::text(name));
+                features.push(IMPLIED, Value::Bool(true));
+                "LAYER".into()
+            }
+            sort => {
+                let index = item.records.start;
+                match sort {
+                    Sort::Entity { block } => {
+                        self.entity(item.records.clone(), *block, &mut features)
+                    }
+                    Sort::Block { record } => self.block(index, *record, &mut features),
+                    _ => self.definition(index, sort, &mut features),
+                }
+                tags.class(index)
+            }
+        };
+        let mut object = Object::new(
+            self.ids[place].clone(),
+            tables::shared_name(&class),
+            features.0,
+        );
+        (object.key, object.key_is_firm, object.position) =
+            (item.key.clone(), item.key_is_firm, place as u32);
+        object
+    }
+
+    /// The record's own groups. Its extension data and its extension dictionary become features.
+    fn main(&self, index: Index, is_entity: bool, features: &mut Features) -> Body {
+        let (parts, tags) = (self.parts(index), &self.layout.tags);
+        for groups in parts.xdata.chunk_by(|_, next| next.code != APPLICATION) {
+            let application = tags.text(groups[0]);
+            if application != OWN_ID {
+                let body = Body {
+                    class: "XDATA".into(),
+                    ..self.body(index, &groups[1..], false)
+                };
+                features.push_counted(
+                    &format!("{XDATA}{}", application.replace('.', "\\.")),
+                    body.value(),
+                );
+            }
+        }
+        if let Some(extension) = parts.extension {
+            let mut groups = self.parts(extension).own;
+            let tie = groups
+                .windows(2)
+                .position(|pair| pair[0].code == 3 && tags.raw(pair[0]) == DIMASSOC.as_bytes());
+            if let Some(tie) = tie
+                .and_then(|place| groups.drain(place..place + 2).next_back())
+                .and_then(|pointer| self.layout.target(pointer))
+            {
+                features.push(
+                    ASSOCIATION,
+                    self.body(tie, &self.parts(tie).own, false).value(),
+                );
+            }
+            if groups.iter().any(|tag| tag.code == 3) {
+                features.push(EXTENSION, self.body(extension, &groups, false).value());
+            }
+        }
+        self.body(index, &parts.own, is_entity)
+    }
+
+    fn entity(&self, records: Range<Index>, block: Option<usize>, features: &mut Features) {
+        let (index, layout) = (records.start, &self.layout);
+        let mut body = self.main(index, true, features);
+        let (head, class) = (head_length(&body), body.class.clone());
+        features.take(&mut body, &COMMON, head);
+        body.groups.retain(|group| group.0 != 410);
+        if features
+            .get(LAYER)
+            .is_none_or(|layer| layer.as_object().is_none())
+        {
+            features.remove(LAYER);
+            features.push(LAYER, self.name("LAYER", "0"));
+        }
+        let own = own_length(&body);
+        features.take(&mut body, tables::fields(&class), own);
+        if &*class == "MTEXT" {
+            // Long text comes in pieces, which may end in the middle of a character.
+            let pieces = layout
+                .tags
+                .record(index)
+                .iter()
+                .take_while(|tag| tag.code != 101 && tag.code != APPLICATION)
+                .filter(|tag| matches!(tag.code, 1 | 3));
+            let text: Vec<u8> = pieces
+                .flat_map(|&piece| layout.tags.raw(piece))
+                .copied()
+                .collect();
+            let own = own_length(&body);
+            body.groups
+                .extract_if(..own, |group| group.0 == 3)
+                .for_each(drop);
+            features.remove(TEXT);
+            features.push(TEXT, Value::text(&layout.tags.codepage.decode(&text)));
+        }
+        let layer = features.get(LAYER).cloned();
+        body.children = records
+            .skip(1)
+            .map(|child| self.inline(child..child + 1, layer.as_ref()))
+            .collect();
+        for child in body
+            .children
+            .iter_mut()
+            .filter(|child| &*child.class == "ATTRIB" && child.get(101).is_none())
+        {
+            let tag = child
+                .get(2)
+                .and_then(Value::as_text)
+                .unwrap_or_default()
+                .replace('~', "\\~");
+            let value = child
+                .groups
+                .extract_if(.., |group| group.0 == 1)
+                .next()
+                .map_or(Value::text(""), |group| group.1);
+            features.push_counted(&format!("{ATTRIBUTE}{tag}"), value);
+        }
+        if let Some(picture) = self.picture(index) {
+            body.groups.retain(|group| group.0 != 2);
+            let parts = layout
+                .entities(picture.start + 1..picture.end - 1)
+                .into_iter()
+                .map(|part| self.inline(part, layer.as_ref()).value());
+            features.push(PICTURE, Value::list(parts));
+        } else if class.ends_with("DIMENSION") {
+            // The name of a block that is missing means nothing.
+            body.groups
+                .retain(|group| group.0 != 2 || group.1.as_object().is_some());
+        }
+        features.push(SHAPE, body.value());
+        if let Some(block) = block {
+            features.remove(PAPER_SPACE);
+            features.push(OWNER, Value::Object(self.ids[block].clone()));
+        }
+        let colour = layout
+            .fills
+            .get(&index)
+            .and_then(|&hatch| layout.tags.find(hatch, 420));
+        colour
+            .into_iter()
+            .for_each(|colour| features.push(FILL, layout.tags.value(colour)));
+        layout.solids.get(&index).into_iter().for_each(|&solid| {
+            features.push(
+                SOLID,
+                self.body(solid, layout.tags.record(solid), false).value(),
+            )
+        });
+    }
+
+    /// The name of the anonymous block that shows a dimension.
+    pub fn picture_name(&self, index: Index) -> Option<String> {
+        let tags = &self.layout.tags;
+        let name = tags
+            .class(index)
+            .ends_with("DIMENSION")
+            .then(|| tags.name(index, 2))??
+            .to_uppercase();
+        (anonymous_stem(&name) == Some("*D") && self.layout.blocks.contains_key(&name))
+            .then_some(name)
+    }
+
+    fn picture(&self, index: Index) -> Option<Range<Index>> {
+        Some(
+            self.layout.blocks[&self.picture_name(index)?]
+                .records
+                .clone(),
+        )
+    }
+
+    fn block(&self, index: Index, record: Option<Index>, features: &mut Features) {
+        let name = self.layout.tags.name(index, 2).unwrap_or_default();
+        let is_space = is_model_space(&name) || is_paper_space(&name);
+        let mut body = self.body(index, &self.parts(index).own, false);
+        body.groups
+            .retain(|group| !matches!(group.0, 2 | 3 | 8 | 67));
+        features.push(DEFINITION, body.value());
+        match is_space {
+            true => features.push(
+                ANONYMOUS,
+                Value::text(if is_model_space(&name) {
+                    "*Model_Space"
+                } else {
+                    "*Paper_Space"
+                }),
+            ),
+            false => features.name(&name),
+        }
+        if let Some(record) = record {
+            // What a space's record carries, such as the draw order, changes with every entity.
+            let mut body = if is_space {
+                self.body(record, &self.parts(record).own, false)
+            } else {
+                self.main(record, false, features)
+            };
+            body.groups.retain(|group| !matches!(group.0, 2 | 310));
+            features.push(BLOCK_RECORD, body.value());
+        }
+    }
+
+    fn definition(&self, index: Index, sort: &Sort, features: &mut Features) {
+        let mut body = self.main(index, false, features);
+        if let Sort::Named { dictionary, name } = sort {
+            features.name(name);
+            features.push(DICTIONARY, Value::text(dictionary));
+            if &*body.class == "GROUP" {
+                let members = body
+                    .groups
+                    .extract_if(.., |group| group.0 == 340)
+                    .map(|group| group.1)
+                    .filter(|member| member.as_object().is_some());
+                let members: Vec<Value> = members.collect();
+                (!members.is_empty()).then(|| features.push(MEMBERS, Value::list(members)));
+            }
+        } else {
+            // One bit says whether anything used the entry when the file was last saved.
+            body.groups
+                .iter_mut()
+                .filter(|group| group.0 == 70)
+                .take(1)
+                .for_each(|group| {
+                    group.1 = Value::Integer(group.1.as_number().unwrap_or(0.0) as i64 & !64)
+                });
+            let (class, all) = (body.class.clone(), body.groups.len());
+            features.take(&mut body, tables::fields(&class), all);
+            if let Some(&Value::Integer(colour @ ..0)) = features.get("Colour") {
+                features.remove("Colour");
+                features.push("Colour", Value::Integer(colour.saturating_neg()));
+                features.push(OFF, Value::Bool(true));
+            }
+        }
+        features.push(DEFINITION, body.value());
+    }
+}

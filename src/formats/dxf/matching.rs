@@ -1,0 +1,320 @@
+//! Recognises entities that were edited. A handle is only a hint, since some programs deal handles out anew on every save.
+
+use std::collections::BTreeMap;
+
+use crate::geometry::{Affine, Point, distance, minus, times};
+use crate::model::{Digest, Leftovers, Map, Object, Poid, Value};
+use crate::operations::drawing::{Body, LAYER, OWNER, SHAPE, TEXT, control_points, landmarks};
+
+struct Entity<'a> {
+    object: &'a Object,
+    /// Its class and its block. Entities match only within these.
+    home: Value,
+    layer: Value,
+    /// What it shows besides its geometry.
+    content: Value,
+    points: Vec<Point>,
+}
+
+impl<'a> Entity<'a> {
+    fn new(object: &'a Object, shared_id: impl Fn(&Poid) -> Option<Poid>) -> Option<Self> {
+        let body = Body::of(object)?;
+        let shared = |feature| {
+            object.get(feature).map_or(Value::Null, |value| {
+                value.as_object().map_or(value.clone(), |id| {
+                    shared_id(id).map_or(Value::Bool(false), Value::Object)
+                })
+            })
+        };
+        let points = if object.class() == "CIRCLE" {
+            control_points(&body)
+        } else {
+            landmarks(&body)
+        };
+        let home = Value::list([Value::text(object.class()), shared(OWNER)]);
+        Some(Self {
+            object,
+            home,
+            layer: shared(LAYER),
+            content: Value::list([shared(TEXT), shared("Block")]),
+            points,
+        })
+    }
+
+    /// The same after a move.
+    fn shape(&self) -> Option<Value> {
+        let first = *self.points.first()?;
+        Some(Value::list(
+            self.points
+                .iter()
+                .map(|&point| Value::lengths(&minus(point, first)))
+                .chain([self.content.clone()]),
+        ))
+    }
+
+    /// The same after a turn or a mirror too.
+    fn size(&self) -> Option<Value> {
+        let first = *self.points.first()?;
+        Some(Value::list([
+            Value::lengths(
+                &self
+                    .points
+                    .iter()
+                    .map(|&point| distance(first, point))
+                    .collect::<Vec<_>>(),
+            ),
+            self.content.clone(),
+        ]))
+    }
+
+    fn shares_point(&self, other: &Self) -> bool {
+        self.points
+            .iter()
+            .zip(&other.points)
+            .any(|(&a, &b)| distance(a, b) < 1e-6)
+    }
+
+    fn handle(&self) -> Option<Value> {
+        Some(self.object.key.stem())
+            .filter(|key| !key.starts_with("dxf:n"))
+            .map(Value::text)
+    }
+}
+
+struct Pairing<'a> {
+    open: [Vec<Option<Entity<'a>>>; 2],
+    pairs: Vec<(Poid, Poid, &'static str)>,
+}
+
+type Bucket = [Vec<usize>; 2];
+
+impl<'a> Pairing<'a> {
+    fn buckets(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<Bucket> {
+        let mut buckets: BTreeMap<Digest, Bucket> = BTreeMap::new();
+        for (side, entities) in self.open.iter().enumerate() {
+            for (place, entity) in entities
+                .iter()
+                .enumerate()
+                .filter_map(|(place, entity)| Some((place, entity.as_ref()?)))
+            {
+                key(entity).into_iter().for_each(|key| {
+                    buckets
+                        .entry(Value::list([entity.home.clone(), key]).digest())
+                        .or_default()[side]
+                        .push(place)
+                });
+            }
+        }
+        buckets
+            .into_values()
+            .filter(|[old, new]| !old.is_empty() && !new.is_empty())
+            .collect()
+    }
+
+    fn get(&self, old: usize, new: usize) -> Option<(&Entity<'a>, &Entity<'a>)> {
+        self.open[0][old].as_ref().zip(self.open[1][new].as_ref())
+    }
+
+    fn pair(&mut self, old: usize, new: usize, basis: &'static str) {
+        if let Some((before, after)) = self.get(old, new) {
+            self.pairs
+                .push((before.object.id.clone(), after.object.id.clone(), basis));
+            (self.open[0][old], self.open[1][new]) = (None, None);
+        }
+    }
+
+    fn unique(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<(usize, usize)> {
+        self.buckets(key)
+            .into_iter()
+            .filter(|[old, new]| old.len() == 1 && new.len() == 1)
+            .map(|[old, new]| (old[0], new[0]))
+            .collect()
+    }
+
+    fn by(
+        &mut self,
+        basis: &'static str,
+        key: impl Fn(&Entity) -> Option<Value>,
+        confirms: impl Fn(&Entity, &Entity) -> bool,
+    ) {
+        for (old, new) in self.unique(key) {
+            if self
+                .get(old, new)
+                .is_some_and(|(before, after)| confirms(before, after))
+            {
+                self.pair(old, new, basis);
+            }
+        }
+    }
+
+    /// Pairs the entities that one map takes to each other, if it does so for at least `least`.
+    fn by_map(&mut self, map: Affine, candidates: &Bucket, least: usize) {
+        let place = |entity: &Entity, map: Affine| {
+            let points = entity
+                .points
+                .iter()
+                .take(if entity.object.class() == "CIRCLE" {
+                    1
+                } else {
+                    usize::MAX
+                })
+                .map(|&point| Value::lengths(&times(map.point(point), 0.01)));
+            Value::list([
+                entity.home.clone(),
+                entity.content.clone(),
+                Value::set(points),
+            ])
+            .digest()
+        };
+        let at = |side: usize, map: Affine| {
+            candidates[side]
+                .iter()
+                .filter_map(|&index| Some((place(self.open[side][index].as_ref()?, map), index)))
+                .collect::<Vec<_>>()
+        };
+        let targets: Map<Digest, usize> = at(1, Affine::default()).into_iter().collect();
+        let found: Vec<_> = at(0, map)
+            .into_iter()
+            .filter_map(|(digest, old)| Some((old, *targets.get(&digest)?)))
+            .collect();
+        if found.len() >= least {
+            found
+                .into_iter()
+                .for_each(|(old, new)| self.pair(old, new, "a shared move"));
+        }
+    }
+
+    /// Like entities that all moved alike, such as a row of columns.
+    fn by_shared_shift(&mut self) {
+        for bucket in self
+            .buckets(|entity| Some(Value::list([entity.layer.clone(), entity.shape()?])))
+            .into_iter()
+            .filter(|[old, new]| old.len() == new.len())
+        {
+            let sum = |side: usize| {
+                bucket[side]
+                    .iter()
+                    .filter_map(|&index| self.open[side][index].as_ref())
+                    .fold([0.0; 2], |sum, entity| {
+                        crate::geometry::plus(sum, entity.points[0])
+                    })
+            };
+            self.by_map(
+                Affine::translation(times(minus(sum(1), sum(0)), 1.0 / bucket[0].len() as f64)),
+                &bucket,
+                bucket[0].len(),
+            );
+        }
+    }
+
+    /// A turn, mirror or scale that takes one entity to its likely partner, and two more to some entity.
+    fn by_shared_map(&mut self, seeds: Vec<[Vec<Point>; 2]>) {
+        const TRIED: usize = 6;
+        for [from, to] in seeds
+            .into_iter()
+            .filter(|[from, to]| from.len() > 1 && to.len() > 1)
+            .take(TRIED)
+        {
+            for mirrors in [false, true] {
+                let (map, all) = (
+                    Affine::similarity([from[0], from[1]], [to[0], to[1]], mirrors),
+                    [0, 1].map(|side| (0..self.open[side].len()).collect()),
+                );
+                map.is_usable().then(|| self.by_map(map, &all, 3));
+            }
+        }
+    }
+
+    fn seeds(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<[Vec<Point>; 2]> {
+        let pairs = self
+            .unique(key)
+            .into_iter()
+            .filter_map(|(old, new)| self.get(old, new))
+            .filter(|(before, _)| before.object.class() != "CIRCLE");
+        pairs
+            .map(|(before, after)| [before.points.clone(), after.points.clone()])
+            .collect()
+    }
+}
+
+pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
+    let entities = |side: usize| {
+        leftovers.open[side]
+            .iter()
+            .filter_map(|object| Entity::new(object, |id| (leftovers.shared_id)(side, id)))
+            .map(Some)
+            .collect()
+    };
+    let mut pairing = Pairing {
+        open: [entities(0), entities(1)],
+        pairs: Vec::new(),
+    };
+    let on_layer = |key: fn(&Entity) -> Option<Value>| {
+        move |entity: &Entity| Some(Value::list([entity.layer.clone(), key(entity)?]))
+    };
+    let is_same_size = |a: &Entity, b: &Entity| {
+        a.size()
+            .is_some_and(|size| Some(size.digest()) == b.size().map(|size| size.digest()))
+    };
+    // If no unchanged entity has a new handle, the program keeps handles, and slight likeness is enough.
+    let keeps_handles = leftovers.kept_keys > 0 && leftovers.changed_keys == 0;
+    let is_like = |a: &Entity, b: &Entity| {
+        a.shares_point(b)
+            || is_same_size(a, b)
+            || (a.content.members().iter().any(|part| !part.is_blank())
+                && a.content.digest() == b.content.digest())
+    };
+    pairing.by(
+        "handle and likeness",
+        |entity| entity.handle().filter(|_| keeps_handles),
+        is_like,
+    );
+    pairing.by(
+        "geometry",
+        |entity| {
+            entity
+                .object
+                .get(SHAPE)
+                .filter(|_| !entity.points.is_empty())
+                .cloned()
+        },
+        |_, _| true,
+    );
+    pairing.by(
+        "handle and shape",
+        |entity| {
+            Some(Value::list([entity.handle()?, entity.size()?]))
+                .filter(|_| leftovers.changed_keys == 0)
+        },
+        |_, _| true,
+    );
+    pairing.by_shared_map(pairing.seeds(on_layer(|entity| entity.size())));
+    pairing.by_shared_map(pairing.seeds(|entity| entity.handle()));
+    pairing.by_shared_shift();
+    pairing.by("shape", on_layer(|entity| entity.shape()), |_, _| true);
+    pairing.by("size", on_layer(|entity| entity.size()), |a, _| {
+        a.points.len() > 1
+    });
+    for end in [
+        |points: &[Point]| points.first().copied(),
+        |points: &[Point]| points.last().copied(),
+    ] {
+        pairing.by(
+            "place",
+            |entity| {
+                Some(Value::list([
+                    entity.layer.clone(),
+                    Value::lengths(&end(&entity.points)?),
+                ]))
+            },
+            |_, _| true,
+        );
+    }
+    // For a class whose geometry is unknown, there is nothing else to go by.
+    pairing.by(
+        "handle",
+        |entity| entity.handle().filter(|_| keeps_handles),
+        |a, b| a.points.is_empty() && a.layer.digest() == b.layer.digest(),
+    );
+    pairing.pairs
+}

@@ -1,0 +1,86 @@
+//! DXF drawings, text and binary. `docs/dxf.md` says what counts as an object and as a change.
+
+mod blank;
+mod codepage;
+mod codes;
+mod domain;
+mod features;
+mod layout;
+mod matching;
+mod read;
+mod tables;
+mod tags;
+mod write;
+
+use std::any::Any;
+use std::sync::Arc;
+
+pub use blank::blank;
+
+use self::layout::Layout;
+use self::read::Reading;
+use self::tags::Tags;
+use super::{Bytes, Document, Others};
+use crate::error::Result;
+use crate::model::{Map, Model, Poid};
+use crate::text::Width;
+
+struct DxfFile {
+    width: Width,
+    reading: Arc<Reading>,
+    model: Model,
+}
+
+pub fn recognises(bytes: &[u8]) -> bool {
+    let start = &bytes[..bytes.len().min(1 << 12)];
+    Tags::is_dxf(&Width::of(start).narrow(start))
+}
+
+pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
+    let width = Width::of(&bytes);
+    let text = if width == Width::Narrow {
+        bytes
+    } else {
+        Arc::new(width.narrow(&bytes).into_owned())
+    };
+    let layout = Arc::new(Layout::new(Tags::scan(text)?));
+    let ids = layout.items.iter().map(|item| item.key.clone()).collect();
+    let (reading, model) = Reading::new(layout, ids);
+    Ok(Arc::new(DxfFile {
+        width,
+        reading,
+        model,
+    }))
+}
+
+impl Document for DxfFile {
+    fn model(&self) -> &Model {
+        &self.model
+    }
+
+    fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Arc<dyn Document>> {
+        let ids = self
+            .reading
+            .ids
+            .iter()
+            .map(|id| labels.get(id).unwrap_or(id).clone())
+            .collect();
+        let (reading, model) = Reading::new(self.reading.layout.clone(), ids);
+        Ok(Arc::new(Self {
+            width: self.width,
+            reading,
+            model,
+        }))
+    }
+
+    fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>> {
+        let theirs = others.and_then(|others| (others.theirs as &dyn Any).downcast_ref::<Self>());
+        write::patched(
+            &self.reading,
+            &self.model,
+            target,
+            theirs.map(|file| &*file.reading.layout),
+        )
+        .map(|bytes| self.width.widen(bytes))
+    }
+}

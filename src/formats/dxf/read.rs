@@ -1,0 +1,343 @@
+//! Records as values: points put together, names and handles resolved, and owned records nested.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::codes::{APPLICATION, is_pointer, starts_point};
+use super::domain::Dxf;
+use super::layout::Layout;
+use super::tables::{self, COMMON};
+use super::tags::{Index, Tag};
+use crate::model::{Digest, Fields, Model, Object, Poid, Record, RecordSource, Value, deeper};
+use crate::operations::drawing::{Body, SHAPE, named_id};
+
+/// The types of a pointer to a record that the root dictionary names, and to one within the same value.
+pub const ENTRY: &str = "entry";
+pub const LOCAL: &str = "local";
+
+pub struct Reading {
+    pub layout: Arc<Layout>,
+    /// One for each item.
+    pub ids: Vec<Poid>,
+    /// For each item whose geometry is read again on demand, its digest and whether it has references.
+    shapes: OnceLock<Vec<Option<(Digest, bool)>>>,
+}
+
+/// A record's groups, sorted by what they are for.
+pub struct Parts<'a> {
+    pub own: Vec<Tag>,
+    pub extension: Option<Index>,
+    pub xdata: &'a [Tag],
+}
+
+impl Reading {
+    pub fn new(layout: Arc<Layout>, ids: Vec<Poid>) -> (Arc<Self>, Model) {
+        let reading = Arc::new(Self {
+            layout,
+            ids,
+            shapes: OnceLock::new(),
+        });
+        let read = |place: usize| {
+            let mut object = reading.object(place);
+            // A record within a record has an identity, which reading it again would not keep.
+            let is_flat = |record: &&Record| {
+                record.open().values.iter().all(|field| {
+                    field
+                        .members()
+                        .iter()
+                        .all(|value| value.as_record().is_none())
+                })
+            };
+            let shape = object
+                .get(SHAPE)
+                .and_then(Value::as_record)
+                .filter(is_flat)
+                .map(|record| (record.digest(), record.has_references()));
+            if shape.is_some() {
+                object.set(
+                    &SHAPE.into(),
+                    Some(Value::Record(Record::stored(reading.clone(), place as u32))),
+                );
+            }
+            (object, shape)
+        };
+        let (objects, shapes): (Vec<Object>, Vec<_>) = (0..reading.ids.len())
+            .into_par_iter()
+            .with_min_len(256)
+            .map(read)
+            .unzip();
+        reading.shapes.get_or_init(|| shapes);
+        let domain = Dxf::new(
+            reading.layout.is_modern,
+            objects.first(),
+            reading.layout.by_handle.keys().max().copied(),
+        );
+        (reading, Model::new(Arc::new(domain), objects))
+    }
+
+    fn shape(&self, index: u32) -> (Digest, bool) {
+        self.shapes
+            .get()
+            .and_then(|shapes| shapes[index as usize])
+            .unwrap_or_default()
+    }
+
+    /// Leaves out the handle, the owner and the lists of back pointers.
+    pub fn parts(&self, index: Index) -> Parts<'_> {
+        let tags = &self.layout.tags;
+        let (groups, class) = (tags.record(index), tags.class(index));
+        let end = if class == "XRECORD" {
+            None
+        } else {
+            groups.iter().position(|tag| tag.code == APPLICATION)
+        };
+        let (groups, xdata) = groups.split_at(end.unwrap_or(groups.len()));
+        let mut parts = Parts {
+            own: Vec::with_capacity(groups.len()),
+            extension: None,
+            xdata,
+        };
+        let (mut braces, mut has_handle, mut is_head) = (None::<&[u8]>, false, true);
+        for &tag in groups {
+            match (tag.code, braces) {
+                (102, None)
+                    if matches!(
+                        tags.raw(tag),
+                        b"{ACAD_REACTORS" | b"{ACAD_XDICTIONARY" | b"{BLKREFS"
+                    ) =>
+                {
+                    braces = Some(tags.raw(tag))
+                }
+                (102, Some(_)) => braces = None,
+                (360, Some(b"{ACAD_XDICTIONARY")) => parts.extension = self.layout.target(tag),
+                (_, Some(_)) => {}
+                (330, _) if is_head => {}
+                (code, _)
+                    if code == Layout::handle_code(&class)
+                        && !std::mem::replace(&mut has_handle, true) => {}
+                (100, _) if tags.raw(tag).trim_ascii() == b"AcDbEntity" => is_head = false,
+                (code, _) => {
+                    is_head &= code != 100;
+                    parts.own.push(tag);
+                }
+            }
+        }
+        parts
+    }
+
+    /// A record and, depth first, all that it owns in the OBJECTS section.
+    pub fn owned(&self, root: Index) -> Vec<Index> {
+        let (layout, objects) = (&self.layout, self.layout.section("OBJECTS"));
+        let (mut found, mut open) = (Vec::new(), vec![root]);
+        while let Some(index) = open.pop() {
+            found.push(index);
+            let pointers = layout
+                .tags
+                .record(index)
+                .iter()
+                .rev()
+                .filter(|tag| (350..=369).contains(&tag.code));
+            let is_owned = |target: &Index| {
+                objects.contains(target)
+                    && !layout.item_at.contains_key(target)
+                    && layout.owner(*target) == Some(index)
+            };
+            let mut owned: Vec<Index> = pointers
+                .filter_map(|&tag| layout.target(tag))
+                .filter(is_owned)
+                .filter(|&target| target != root)
+                .collect();
+            let (mut seen, own_extension) = (
+                crate::model::Set::default(),
+                (index == root && !owned.is_empty())
+                    .then(|| self.parts(root).extension)
+                    .flatten(),
+            );
+            owned.retain(|&target| seen.insert(target) && Some(target) != own_extension);
+            open.extend(owned);
+        }
+        found
+    }
+
+    pub fn name(&self, table: &str, name: &str) -> Value {
+        match self.layout.named.get(&named_id(table, name.trim())) {
+            Some(&item) => Value::Object(self.ids[item].clone()),
+            None => Value::text(name),
+        }
+    }
+
+    /// `family` are the records that are nested in the value being read.
+    fn pointer(&self, from: Index, tag: Tag, family: &[Index], nested: &mut Vec<Index>) -> Value {
+        let Some(target) = self.layout.target(tag) else {
+            return Value::Null;
+        };
+        match (
+            self.layout.item_at.get(&target),
+            family.iter().position(|&member| member == target),
+        ) {
+            (Some(&item), _) => Value::Object(self.ids[item].clone()),
+            (_, Some(_))
+                if tag.code >= 350
+                    && tag.code <= 369
+                    && !nested.contains(&target)
+                    && self.layout.owner(target) == Some(from) =>
+            {
+                nested.push(target);
+                deeper(|| self.nested(target, family, nested).value())
+            }
+            (_, Some(place)) => Value::typed(LOCAL, Value::Integer(place as i64)),
+            // What has no name cannot be compared. A writer keeps such a pointer where it can.
+            _ => self
+                .layout
+                .paths
+                .get(&target)
+                .map_or(Value::Note(Arc::new(Value::Null)), |path| {
+                    Value::typed(ENTRY, Value::text(path))
+                }),
+        }
+    }
+
+    /// An owned record, with its own extension as one more group.
+    fn nested(&self, index: Index, family: &[Index], nested: &mut Vec<Index>) -> Body {
+        let parts = self.parts(index);
+        let mut body = self.groups(
+            index,
+            &[&parts.own, parts.xdata].concat(),
+            false,
+            family,
+            nested,
+        );
+        if let Some(extension) = parts
+            .extension
+            .filter(|extension| family.contains(extension) && !nested.contains(extension))
+        {
+            nested.push(extension);
+            body.groups.insert(
+                0,
+                (
+                    102,
+                    deeper(|| self.nested(extension, family, nested).value()),
+                ),
+            );
+        }
+        body
+    }
+
+    /// Some groups of a record, with all that they own.
+    pub fn body(&self, index: Index, groups: &[Tag], is_entity: bool) -> Body {
+        let family = if groups.iter().any(|tag| (350..=369).contains(&tag.code)) {
+            self.owned(index)
+        } else {
+            Vec::new()
+        };
+        self.groups(index, groups, is_entity, &family, &mut vec![index])
+    }
+
+    fn groups(
+        &self,
+        index: Index,
+        groups: &[Tag],
+        is_entity: bool,
+        family: &[Index],
+        nested: &mut Vec<Index>,
+    ) -> Body {
+        let tags = &self.layout.tags;
+        let mut body = Body::new(&tags.class(index));
+        let mut rest = groups;
+        while let Some((&tag, after)) = rest.split_first() {
+            let axes = if starts_point(tag.code) {
+                after
+                    .iter()
+                    .zip([10, 20])
+                    .take_while(|(next, step)| next.code == tag.code + step)
+                    .count()
+            } else {
+                0
+            };
+            let value = match tables::named_table(&body.class, tag.code, is_entity) {
+                _ if axes > 0 => Value::list(rest[..=axes].iter().map(|&axis| tags.value(axis))),
+                _ if is_pointer(tag.code) => self.pointer(index, tag, family, nested),
+                Some(table) if !tables::is_default_name(&body.class, tag.code, &tags.text(tag)) => {
+                    self.name(table, &tags.text(tag))
+                }
+                _ => tags.value(tag),
+            };
+            let is_upright = tag.code == 210
+                && is_entity
+                && value
+                    .as_numbers()
+                    .is_some_and(|normal| normal == [0.0, 0.0, 1.0])
+                && &*body.class != "HATCH";
+            if !is_upright && !(tag.code == 39 && is_entity && value.as_number() == Some(0.0)) {
+                body.groups.push((
+                    tag.code,
+                    if tables::is_bookkeeping(&body.class, tag.code) {
+                        Value::Note(Arc::new(value))
+                    } else {
+                        value
+                    },
+                ));
+            }
+            rest = &after[axes..];
+        }
+        body
+    }
+
+    /// An entity that is part of another's value, with all its groups. It says nothing of a layer that it inherits.
+    pub fn inline(&self, records: Range<Index>, layer: Option<&Value>) -> Body {
+        let parts = self.parts(records.start);
+        let mut body = self.body(records.start, &[&parts.own, parts.xdata].concat(), true);
+        let own_layer = body.get(8).cloned();
+        let end = head_length(&body);
+        let is_needless = |(code, value): &(i16, Value)| match code {
+            8 => value.as_object() == layer.and_then(Value::as_object),
+            67 | 410 => true,
+            _ => COMMON
+                .iter()
+                .any(|field| field.code == *code && field.default.is(value)),
+        };
+        body.groups
+            .extract_if(..end, |group| is_needless(group))
+            .for_each(drop);
+        body.children = records
+            .skip(1)
+            .map(|child| self.inline(child..child + 1, own_layer.as_ref()))
+            .collect();
+        body
+    }
+}
+
+/// How many groups come before an entity's own subclass. Old files do not tell, so all may.
+pub fn head_length(body: &Body) -> usize {
+    body.groups
+        .iter()
+        .position(|group| group.0 == 100 || group.0 == APPLICATION)
+        .unwrap_or(body.groups.len())
+}
+
+impl RecordSource for Reading {
+    fn digest(&self, index: u32) -> Digest {
+        self.shape(index).0
+    }
+
+    fn has_references(&self, index: u32) -> bool {
+        self.shape(index).1
+    }
+
+    fn open(self: Arc<Self>, index: u32) -> Arc<Fields> {
+        let shape = self
+            .object(index as usize)
+            .get(SHAPE)
+            .and_then(Value::as_record)
+            .map(Record::open);
+        shape.unwrap_or_else(|| {
+            Arc::new(Fields {
+                class: "".into(),
+                values: Vec::new(),
+                decorations: Vec::new(),
+            })
+        })
+    }
+}

@@ -1,0 +1,275 @@
+//! What Tenon knows about DXF, as tables.
+
+use crate::model::{NAME, Name, Value};
+use crate::operations::drawing::{
+    ATTRIBUTES, LAYER, LINETYPE, LINEWEIGHT, OWNER, SHAPE, STYLE, TEXT, TRUE_COLOUR,
+};
+
+/// The application under which Tenon keeps an id that a person chose.
+pub const OWN_ID: &str = "TENON";
+/// The application that marks a hatch as the fill of another entity.
+pub const OWN_FILL: &str = "TENON_FILL";
+
+pub const EXTENSION: &str = "Extension";
+pub const SOLID: &str = "Solid";
+pub const MEMBERS: &str = "Members";
+pub const BLOCK_RECORD: &str = "Record";
+pub const XDATA: &str = "XData ";
+pub const ATTRIBUTE: &str = "Attributes.";
+/// The start of the name of a block or group whose number means nothing, such as `*U`.
+pub const ANONYMOUS: &str = "Anonymous";
+/// True for a layer that entities are on but the table lacks.
+pub const IMPLIED: &str = "Implied";
+pub const OFF: &str = "Off";
+pub const PAPER_SPACE: &str = "PaperSpace";
+pub const DIMASSOC: &str = "ACAD_DIMASSOC";
+
+pub const SECTIONS: [&str; 7] = [
+    "HEADER", "CLASSES", "TABLES", "BLOCKS", "ENTITIES", "OBJECTS", "ACDSDATA",
+];
+/// In the order that AutoCAD wants.
+pub const TABLES: [&str; 9] = [
+    "VPORT",
+    "LTYPE",
+    "LAYER",
+    "STYLE",
+    "VIEW",
+    "UCS",
+    "APPID",
+    "DIMSTYLE",
+    "BLOCK_RECORD",
+];
+pub const OBJECT_TABLES: [&str; 6] = ["LTYPE", "LAYER", "STYLE", "VIEW", "UCS", "DIMSTYLE"];
+
+/// The dictionaries whose entries are objects. All others pass through.
+pub const DICTIONARIES: [&str; 12] = [
+    "ACAD_GROUP",
+    "ACAD_LAYOUT",
+    "ACAD_MLEADERSTYLE",
+    "ACAD_MLINESTYLE",
+    "ACAD_TABLESTYLE",
+    "ACAD_MATERIAL",
+    "ACAD_COLOR",
+    "ACAD_IMAGE_DICT",
+    "ACAD_PDFDEFINITIONS",
+    "ACAD_DWFDEFINITIONS",
+    "ACAD_DGNDEFINITIONS",
+    ATTRIBUTES,
+];
+
+/// The header variables that say something about the drawing, with their codes. The rest is bookkeeping or view state.
+pub const SETTINGS: [(&str, i16); 13] = [
+    ("$INSUNITS", 70),
+    ("$MEASUREMENT", 70),
+    ("$INSBASE", 10),
+    ("$LTSCALE", 40),
+    ("$PSLTSCALE", 70),
+    ("$LUNITS", 70),
+    ("$LUPREC", 70),
+    ("$AUNITS", 70),
+    ("$AUPREC", 70),
+    ("$ANGBASE", 50),
+    ("$ANGDIR", 70),
+    ("$PDMODE", 70),
+    ("$PDSIZE", 40),
+];
+
+/// Classes that came after R12.
+pub const MODERN: [&str; 9] = [
+    "LWPOLYLINE",
+    "ELLIPSE",
+    "SPLINE",
+    "MTEXT",
+    "HATCH",
+    "LEADER",
+    "RAY",
+    "XLINE",
+    "XRECORD",
+];
+
+/// What a file means where it leaves a group out.
+#[derive(Clone, Copy)]
+pub enum Default {
+    None,
+    Number(f64),
+    Name(&'static str),
+}
+
+impl Default {
+    pub fn is(self, value: &Value) -> bool {
+        match self {
+            Self::None => false,
+            Self::Number(number) => value.as_number() == Some(number),
+            Self::Name(name) => value
+                .as_text()
+                .is_some_and(|text| text.trim().eq_ignore_ascii_case(name) || text.is_empty()),
+        }
+    }
+
+    pub fn value(self) -> Option<Value> {
+        match self {
+            Self::None => None,
+            Self::Number(number) => Some(Value::Integer(number as i64)),
+            Self::Name(name) => Some(Value::text(name)),
+        }
+    }
+}
+
+/// A group that is a feature of its own.
+pub struct Field {
+    pub code: i16,
+    pub feature: &'static str,
+    pub default: Default,
+    /// It is written after the first of these groups that the record has, else before all.
+    pub after: &'static [i16],
+}
+
+const fn field(code: i16, feature: &'static str, default: Default, after: &'static [i16]) -> Field {
+    Field {
+        code,
+        feature,
+        default,
+        after,
+    }
+}
+
+/// Those of every entity, which come before its own groups.
+pub const COMMON: [Field; 11] = [
+    field(67, PAPER_SPACE, Default::Number(0.0), &[]),
+    field(8, LAYER, Default::None, &[]),
+    field(6, LINETYPE, Default::Name("BYLAYER"), &[]),
+    field(62, "Colour", Default::Number(256.0), &[]),
+    field(370, LINEWEIGHT, Default::Number(-1.0), &[]),
+    field(48, "LinetypeScale", Default::Number(1.0), &[]),
+    field(60, "Invisible", Default::Number(0.0), &[]),
+    field(420, TRUE_COLOUR, Default::None, &[]),
+    field(430, "ColourName", Default::None, &[]),
+    field(440, "Transparency", Default::None, &[]),
+    field(284, "Shadow", Default::Number(0.0), &[]),
+];
+
+const NAMED: Field = field(2, NAME, Default::None, &[]);
+
+pub fn fields(class: &str) -> &'static [Field] {
+    const TEXTS: &[Field] = &[
+        field(1, TEXT, Default::None, &[40]),
+        field(7, STYLE, Default::Name("STANDARD"), &[51, 41, 50, 1]),
+    ];
+    const LONG_TEXTS: &[Field] = &[
+        field(1, TEXT, Default::None, &[72, 71, 41, 40]),
+        field(7, STYLE, Default::Name("STANDARD"), &[1]),
+    ];
+    const LAYERS: &[Field] = &[
+        NAMED,
+        field(70, "Flags", Default::Number(0.0), &[2]),
+        field(62, "Colour", Default::None, &[70]),
+        field(420, TRUE_COLOUR, Default::None, &[62]),
+        field(6, LINETYPE, Default::Name("CONTINUOUS"), &[420, 62, 70]),
+        field(290, "Plot", Default::Number(1.0), &[6]),
+        field(370, LINEWEIGHT, Default::Number(-3.0), &[290, 6]),
+    ];
+    match class {
+        "TEXT" => TEXTS,
+        "MTEXT" => LONG_TEXTS,
+        "INSERT" => const { &[field(2, "Block", Default::None, &[66])] },
+        "DIMENSION" => {
+            const {
+                &[field(
+                    3,
+                    "DimensionStyle",
+                    Default::Name("STANDARD"),
+                    &[53, 1, 42, 71, 70, 11],
+                )]
+            }
+        }
+        "LAYER" => LAYERS,
+        "LTYPE" | "STYLE" | "VIEW" | "UCS" | "DIMSTYLE" => &[NAMED],
+        _ => &[],
+    }
+}
+
+/// The table in which a group's text is looked up.
+pub fn named_table(class: &str, code: i16, is_entity: bool) -> Option<&'static str> {
+    Some(match (class, code) {
+        (_, 1003) => "LAYER",
+        ("LAYER", 6) => "LTYPE",
+        _ if !is_entity => return None,
+        (_, 8) => "LAYER",
+        (_, 6) => "LTYPE",
+        (_, 7) => "STYLE",
+        ("INSERT" | "ACAD_TABLE", 2) => "BLOCK",
+        (_, 2) if class.ends_with("DIMENSION") => "BLOCK",
+        (_, 3) if class.ends_with("DIMENSION") || matches!(class, "LEADER" | "TOLERANCE") => {
+            "DIMSTYLE"
+        }
+        _ => return None,
+    })
+}
+
+/// Groups that change whenever a drawing is saved or looked at.
+pub fn is_bookkeeping(class: &str, code: i16) -> bool {
+    matches!(
+        (class, code),
+        ("LAYOUT", 14 | 15 | 331)
+            | ("VIEWPORT", 68 | 69)
+            | ("STYLE", 42)
+            | ("BLOCK_RECORD", 310)
+            | ("MTEXT", 42 | 43)
+    )
+}
+
+/// Whether a pointer's target lists the pointing record among its reactors.
+pub fn has_reactor(class: &str, code: i16) -> bool {
+    matches!(
+        (class, code),
+        ("HATCH", 330) | ("DIMASSOC", 330..=332) | ("GROUP" | "LEADER", 340)
+    )
+}
+
+/// The metres of each value of `$INSUNITS`, with its name.
+pub const UNITS: [(i64, f64, &str); 7] = [
+    (1, 0.0254, "inches"),
+    (2, 0.3048, "feet"),
+    (4, 1e-3, "millimetres"),
+    (5, 1e-2, "centimetres"),
+    (6, 1.0, "metres"),
+    (7, 1e3, "kilometres"),
+    (14, 0.1, "decimetres"),
+];
+
+/// A name such as BYLAYER or STANDARD, which means the same as none.
+pub fn is_default_name(class: &str, code: i16, name: &str) -> bool {
+    let is_it = |field: &Field| {
+        field.code == code
+            && matches!(field.default, Default::Name(default) if name.trim().eq_ignore_ascii_case(default))
+    };
+    fields(class).iter().chain(&COMMON).any(is_it)
+        || (code == 6 && name.trim().eq_ignore_ascii_case("BYBLOCK"))
+}
+
+/// Spares an allocation for each of the names that nearly every entity has.
+pub fn shared_name(name: &str) -> Name {
+    const USUAL: [&str; 14] = [
+        SHAPE,
+        LAYER,
+        LINETYPE,
+        LINEWEIGHT,
+        OWNER,
+        TEXT,
+        STYLE,
+        "Colour",
+        "Block",
+        "LINE",
+        "LWPOLYLINE",
+        "CIRCLE",
+        "ARC",
+        "INSERT",
+    ];
+    thread_local! {
+        static NAMES: [Name; USUAL.len()] = USUAL.map(Name::from);
+    }
+    USUAL.iter().position(|&usual| usual == name).map_or_else(
+        || name.into(),
+        |place| NAMES.with(|names| names[place].clone()),
+    )
+}

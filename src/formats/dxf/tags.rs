@@ -1,0 +1,293 @@
+//! The syntax of DXF: pairs of a group code and a value, indexed over the bytes.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::codepage::Codepage;
+use super::codes::{COMMENT, Type, type_of};
+use crate::error::{Error, Result};
+use crate::formats::Bytes;
+use crate::model::Value;
+use crate::text;
+
+const BINARY: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flavour {
+    /// With its line ending.
+    Text(&'static [u8]),
+    /// Old files have codes of one byte.
+    Binary { has_wide_codes: bool },
+}
+
+#[derive(Clone, Copy)]
+pub struct Tag {
+    pub code: i16,
+    start: u32,
+    end: u32,
+}
+
+/// A record's rank in its file. A record is a group with code 0 and those up to the next.
+pub type Index = usize;
+
+pub struct Tags {
+    pub bytes: Bytes,
+    pub flavour: Flavour,
+    pub codepage: Codepage,
+    /// Without comments.
+    tags: Vec<Tag>,
+    /// Each record's first tag and first byte, and then the ends.
+    records: Vec<(u32, u32)>,
+}
+
+type Scanned = (Vec<Tag>, Vec<(u32, u32)>);
+
+fn flavour(bytes: &[u8]) -> Flavour {
+    match bytes.strip_prefix(BINARY) {
+        Some(rest) => Flavour::Binary {
+            has_wide_codes: rest.starts_with(b"\0\0"),
+        },
+        None => Flavour::Text(match memchr::memchr(b'\n', bytes) {
+            Some(end) if bytes[..end].ends_with(b"\r") => b"\r\n",
+            Some(_) => b"\n",
+            None => b"\r",
+        }),
+    }
+}
+
+/// Stops at the EOF record. The error is an offset and a cause.
+fn scan(bytes: &[u8], flavour: Flavour) -> Result<Scanned, (usize, String)> {
+    let (mut tags, mut records) = (Vec::with_capacity(bytes.len() / 16), Vec::new());
+    let mut at = if matches!(flavour, Flavour::Text(_)) {
+        bytes.len() - text::without_mark(bytes).len()
+    } else {
+        BINARY.len()
+    };
+    let cut_off = || {
+        (
+            bytes.len(),
+            "the file ends before its EOF record, so it is probably cut off or still being written"
+                .to_owned(),
+        )
+    };
+    loop {
+        let first = at;
+        let (code, value) = match flavour {
+            Flavour::Text(ending) => {
+                let mut line = || {
+                    let rest = bytes.get(at..).filter(|rest| !rest.is_empty())?;
+                    let length = rest
+                        .iter()
+                        .position(|&byte| byte == ending[ending.len() - 1])
+                        .unwrap_or(rest.len());
+                    let line = at..at
+                        + rest[..length]
+                            .iter()
+                            .rposition(|&byte| byte != b'\r')
+                            .map_or(0, |last| last + 1);
+                    at += length + 1;
+                    Some(line)
+                };
+                let written = bytes[line().ok_or_else(cut_off)?].trim_ascii();
+                if written.is_empty() {
+                    continue;
+                }
+                let is_code = written.len() <= 4 && written.iter().all(u8::is_ascii_digit);
+                let wrong = || {
+                    (
+                        first,
+                        format!(
+                            "expected a group code, and found {:?}",
+                            String::from_utf8_lossy(&written[..written.len().min(40)])
+                        ),
+                    )
+                };
+                (
+                    is_code
+                        .then(|| {
+                            written
+                                .iter()
+                                .fold(0, |code, digit| code * 10 + i16::from(digit - b'0'))
+                        })
+                        .ok_or_else(wrong)?,
+                    line().ok_or_else(cut_off)?,
+                )
+            }
+            Flavour::Binary { has_wide_codes } => {
+                let is_wide = has_wide_codes || bytes.get(at) == Some(&255);
+                at += usize::from(is_wide && !has_wide_codes) + 1 + usize::from(is_wide);
+                let last = bytes
+                    .get(at - 1 - usize::from(is_wide)..at)
+                    .ok_or_else(cut_off)?;
+                let code = i16::from_le_bytes([last[0], last.get(1).copied().unwrap_or(0)]);
+                let (skipped, length, trailing) = match type_of(code) {
+                    Type::Text => (0, memchr::memchr(0, &bytes[at..]).ok_or_else(cut_off)?, 1),
+                    Type::Real => (0, 8, 0),
+                    Type::Integer(size) => (0, size, 0),
+                    Type::Bytes => (1, usize::from(*bytes.get(at).ok_or_else(cut_off)?), 0),
+                };
+                let value = at + skipped..at + skipped + length;
+                at = Some(value.end + trailing)
+                    .filter(|&end| end <= bytes.len())
+                    .ok_or_else(cut_off)?;
+                (code, value)
+            }
+        };
+        if code == 0 {
+            records.push((tags.len() as u32, first as u32));
+        } else if records.is_empty() && code != COMMENT {
+            return Err((
+                first,
+                "this is not a DXF file: it does not start with a section".into(),
+            ));
+        }
+        if code != COMMENT {
+            tags.push(Tag {
+                code,
+                start: value.start as u32,
+                end: value.end as u32,
+            });
+        }
+        if code == 0
+            && bytes[value]
+                .trim_ascii()
+                .get(..3)
+                .is_some_and(|name| name.eq_ignore_ascii_case(b"EOF"))
+        {
+            records.push((tags.len() as u32, bytes.len() as u32));
+            return Ok((tags, records));
+        }
+    }
+}
+
+impl Tags {
+    pub fn is_dxf(start: &[u8]) -> bool {
+        let text = String::from_utf8_lossy(text::without_mark(start));
+        let lines: Vec<&str> = text.lines().map(str::trim).collect();
+        start.starts_with(BINARY)
+            || lines.chunks(2).find(|pair| pair[0] != "999") == Some(&["0", "SECTION"])
+    }
+
+    pub fn scan(bytes: Bytes) -> Result<Self> {
+        if bytes.starts_with(b"AC10") {
+            return Err(Error::new(
+                "this is a DWG file",
+                "Export the drawing as DXF.",
+            ));
+        }
+        if u32::try_from(bytes.len()).is_err() {
+            return Err(Error::new(
+                "the drawing is larger than 4 GiB, which is the limit",
+                "Split it.",
+            ));
+        }
+        let flavour = flavour(&bytes);
+        let (tags, records) = scan(&bytes, flavour).map_err(|(at, cause)| {
+            let place = if matches!(flavour, Flavour::Text(_)) {
+                format!("line {}", text::line_at(&bytes, at))
+            } else {
+                format!("byte {at}")
+            };
+            Error::new(
+                format!("{place}: {cause}"),
+                "Save the drawing again, or correct that place.",
+            )
+        })?;
+        Ok(Self {
+            bytes,
+            flavour,
+            codepage: Codepage::UNICODE,
+            tags,
+            records,
+        })
+    }
+
+    pub fn count(&self) -> usize {
+        self.records.len() - 1
+    }
+
+    /// The groups after the one that names the record's class.
+    pub fn record(&self, index: Index) -> &[Tag] {
+        &self.tags[self.records[index].0 as usize + 1..self.records[index + 1].0 as usize]
+    }
+
+    pub fn span(&self, index: Index) -> Range<usize> {
+        self.records[index].1 as usize..self.records[index + 1].1 as usize
+    }
+
+    pub fn class(&self, index: Index) -> Cow<'_, str> {
+        match String::from_utf8_lossy(
+            self.raw(self.tags[self.records[index].0 as usize])
+                .trim_ascii(),
+        ) {
+            name if name.bytes().any(|byte| byte.is_ascii_lowercase()) => {
+                name.to_ascii_uppercase().into()
+            }
+            name => name,
+        }
+    }
+
+    pub fn raw(&self, tag: Tag) -> &[u8] {
+        &self.bytes[tag.start as usize..tag.end as usize]
+    }
+
+    pub fn text(&self, tag: Tag) -> Cow<'_, str> {
+        self.codepage.decode(self.raw(tag))
+    }
+
+    pub fn find(&self, index: Index, code: i16) -> Option<Tag> {
+        self.record(index)
+            .iter()
+            .copied()
+            .find(|tag| tag.code == code)
+    }
+
+    pub fn name(&self, index: Index, code: i16) -> Option<String> {
+        Some(self.text(self.find(index, code)?).trim().to_owned())
+    }
+
+    pub fn handle(&self, tag: Tag) -> Option<u64> {
+        u64::from_str_radix(std::str::from_utf8(self.raw(tag).trim_ascii()).ok()?, 16)
+            .ok()
+            .filter(|&handle| handle != 0)
+    }
+
+    /// What is not the number that it should be stays text.
+    pub fn value(&self, tag: Tag) -> Value {
+        let raw = self.raw(tag);
+        let number = || fast_float2::parse::<f64, _>(raw.trim_ascii()).ok();
+        let value = match (type_of(tag.code), self.flavour) {
+            (Type::Text, _) => None,
+            (Type::Real, Flavour::Text(_)) => number().map(Value::Length),
+            (Type::Integer(_), Flavour::Text(_)) => {
+                let exact = std::str::from_utf8(raw.trim_ascii())
+                    .ok()
+                    .and_then(|digits| digits.parse().ok());
+                exact
+                    .or_else(|| number().map(|number| number as i64))
+                    .map(Value::Integer)
+            }
+            (Type::Bytes, Flavour::Text(_)) => Some(Value::text(
+                &String::from_utf8_lossy(raw.trim_ascii()).to_ascii_uppercase(),
+            )),
+            (Type::Real, _) => raw
+                .try_into()
+                .ok()
+                .map(f64::from_le_bytes)
+                .map(Value::Length),
+            (Type::Integer(size), _) => Some(Value::Integer(
+                raw.iter()
+                    .rev()
+                    .fold(0, |number, &byte| number << 8 | i64::from(byte))
+                    << (64 - 8 * size)
+                    >> (64 - 8 * size),
+            )),
+            (Type::Bytes, _) => Some(Value::text(
+                &raw.iter()
+                    .map(|byte| format!("{byte:02X}"))
+                    .collect::<String>(),
+            )),
+        };
+        value.unwrap_or_else(|| Value::text(&self.text(tag)))
+    }
+}

@@ -1,0 +1,345 @@
+//! Writes what entities rest on: the header, table entries, blocks and the entries of dictionaries.
+
+use super::patch::{Draft, Place};
+use super::records::{Frame, body_of, insert_fields};
+use super::{Writer, unwritable};
+use crate::error::Result;
+use crate::formats::dxf::layout::{Layout, Sort};
+use crate::formats::dxf::tables::{self, BLOCK_RECORD, MEMBERS, OBJECT_TABLES, OFF, SETTINGS};
+use crate::formats::dxf::tags::Index;
+use crate::model::{NAME, Object, Value};
+use crate::operations::drawing::{Body, DEFINITION, DICTIONARY};
+
+impl Writer<'_> {
+    pub(super) fn definition(&mut self, object: &Object) -> Result<()> {
+        let (old, class) = (self.first_record(&object.id), object.class());
+        if class == "HEADER" {
+            return self.header(object);
+        }
+        let (name, handle) = (self.name_of(&object.id)?, self.handle_of(&object.id));
+        if class == "BLOCK" {
+            return self.block(object, &name, handle.unwrap_or(0), old);
+        }
+        let mut body = body_of(object, DEFINITION)?;
+        let (place, owner) = match object.text(DICTIONARY) {
+            Some(dictionary) => {
+                body.groups.extend(
+                    object
+                        .get(MEMBERS)
+                        .into_iter()
+                        .flat_map(Value::members)
+                        .map(|member| (340, member.clone())),
+                );
+                (
+                    Place::Section("OBJECTS"),
+                    Some(self.enter(
+                        dictionary,
+                        &name,
+                        handle.unwrap_or(0),
+                        old,
+                        self.has_changed(object, NAME),
+                    )?),
+                )
+            }
+            None if OBJECT_TABLES.contains(&class) => {
+                insert_fields(&mut body, object, tables::fields(class), |field| {
+                    field.code != 290
+                });
+                if object.get(OFF).is_some() {
+                    body.set(62, Value::Integer(-body.flags(62).max(1)), &[70]);
+                }
+                (Place::Table(class.into()), self.patch.table_handle(class))
+            }
+            None => {
+                return Err(unwritable(format!(
+                    "{} has neither geometry nor a table",
+                    self.target.title(object)
+                )));
+            }
+        };
+        self.add_xdata(&mut body, object, false)?;
+        let handle = handle.filter(|_| {
+            self.layout.is_modern || (old.is_some() && !self.layout.by_handle.is_empty())
+        });
+        let frame = Frame {
+            handle,
+            owner,
+            extension: self.extension(object, old, handle)?,
+            old,
+            is_entity: false,
+        };
+        let draft = Draft {
+            starts: Some(object.id.clone()),
+            ..self.record(&body, frame)?
+        };
+        self.put(old, place, draft);
+        Ok(())
+    }
+
+    fn put(&mut self, old: Option<Index>, place: Place, draft: Draft) {
+        match old {
+            Some(old) => self.patch.replace(old, vec![draft]),
+            None => self.patch.add(place, [draft]),
+        }
+    }
+
+    fn header(&mut self, object: &Object) -> Result<()> {
+        for (name, code) in SETTINGS
+            .into_iter()
+            .filter(|row| self.has_changed(object, row.0))
+            .collect::<Vec<_>>()
+        {
+            let mut new = Vec::new();
+            if let Some(value) = object.get(name) {
+                new.push(self.patch.text(9, name));
+                self.group("HEADER", code, value, &mut new)?;
+            }
+            let Some(header) = self.layout.sections.get("HEADER") else {
+                self.patch.add(
+                    Place::Section("HEADER"),
+                    [Draft {
+                        groups: new,
+                        starts: None,
+                    }],
+                );
+                continue;
+            };
+            self.patch.edit(header.start, |groups| {
+                let start = groups
+                    .iter()
+                    .position(|group| group.0 == 9 && group.1.trim_ascii() == name.as_bytes())
+                    .unwrap_or(groups.len());
+                let end = (start + 1..groups.len())
+                    .find(|&place| groups[place].0 == 9)
+                    .unwrap_or(groups.len());
+                groups.splice(start..end, new);
+            });
+        }
+        Ok(())
+    }
+
+    /// Writes the records that begin and end a block, and its entry in the table.
+    pub(super) fn block(
+        &mut self,
+        object: &Object,
+        name: &str,
+        record: u64,
+        old: Option<Index>,
+    ) -> Result<()> {
+        let old_record = self.items.get(&object.id).and_then(|&item| {
+            if let Sort::Block { record } = self.layout.items[item].sort {
+                record
+            } else {
+                None
+            }
+        });
+        let named = |mut body: Body| {
+            body.groups.insert(
+                body.groups
+                    .iter()
+                    .rposition(|group| group.0 == 100)
+                    .map_or(0, |marker| marker + 1),
+                (2, Value::text(name)),
+            );
+            body
+        };
+        if self.layout.is_modern && object.get(BLOCK_RECORD).is_some() {
+            let mut body = named(Body {
+                class: "BLOCK_RECORD".into(),
+                ..body_of(object, BLOCK_RECORD)?
+            });
+            self.add_xdata(&mut body, object, true)?;
+            let (owner, extension) = (
+                self.patch.table_handle("BLOCK_RECORD"),
+                self.extension(object, old_record, Some(record))?,
+            );
+            let draft = self.record(
+                &body,
+                Frame {
+                    handle: Some(record),
+                    owner,
+                    extension,
+                    old: old_record,
+                    is_entity: false,
+                },
+            )?;
+            self.put(old_record, Place::Table("BLOCK_RECORD".into()), draft);
+        }
+        let mut begin = named(body_of(object, DEFINITION)?);
+        begin.set(3, Value::text(name), &[10]);
+        begin.groups.insert(0, (8, Value::text("0")));
+        let frame = |writer: &mut Self, old: Option<Index>| {
+            let handle = match old {
+                Some(old) => writer.layout.handle(old),
+                None => writer.next_handle(),
+            };
+            Frame {
+                handle,
+                owner: Some(record).filter(|&record| record != 0),
+                is_entity: true,
+                ..Frame::default()
+            }
+        };
+        let (first, starts) = (
+            frame(self, old),
+            self.target.contains(&object.id).then(|| object.id.clone()),
+        );
+        let draft = Draft {
+            starts,
+            ..self.record(&begin, first)?
+        };
+        self.put(old, Place::NewBlock(record), draft);
+        if old.is_none() {
+            let last = frame(self, None);
+            let end = self.record(
+                &Body::new("ENDBLK")
+                    .with(8, Value::text("0"))
+                    .subclass("AcDbBlockEnd"),
+                last,
+            )?;
+            self.patch.add(Place::NewBlock(record), [end]);
+        }
+        Ok(())
+    }
+
+    /// Lists a record in a dictionary of the root, which is made if need be. Returns that dictionary's handle.
+    fn enter(
+        &mut self,
+        dictionary: &str,
+        name: &str,
+        handle: u64,
+        old: Option<Index>,
+        is_renamed: bool,
+    ) -> Result<u64> {
+        let layout = self.layout;
+        let found = layout
+            .paths
+            .iter()
+            .find(|(_, path)| *path == dictionary)
+            .map(|(&index, _)| index);
+        let entry = [self.patch.text(3, name), self.patch.pointer(350, handle)];
+        let owner = match found
+            .and_then(|index| layout.handle(index))
+            .or(self.dictionaries.get(dictionary).copied())
+        {
+            Some(owner) => owner,
+            None => {
+                let root = layout
+                    .section("OBJECTS")
+                    .next()
+                    .and_then(|root| layout.handle(root));
+                let (root, owner) = (
+                    root.ok_or_else(|| {
+                        unwritable("the drawing has no dictionaries; save it as R2000 or newer")
+                    })?,
+                    self.patch.fresh_handle(),
+                );
+                let body = Body::new("DICTIONARY")
+                    .subclass("AcDbDictionary")
+                    .with_flags(281, 1);
+                let draft = self.record(
+                    &body,
+                    Frame {
+                        handle: Some(owner),
+                        owner: Some(root),
+                        ..Frame::default()
+                    },
+                )?;
+                self.patch.add(Place::Section("OBJECTS"), [draft]);
+                self.patch.append(
+                    root,
+                    [
+                        self.patch.text(3, dictionary),
+                        self.patch.pointer(350, owner),
+                    ],
+                );
+                self.patch.add_reactor(owner, root);
+                self.dictionaries.insert(dictionary.to_owned(), owner);
+                owner
+            }
+        };
+        match found.filter(|_| old.is_some()) {
+            Some(index) if is_renamed => self.patch.edit(index, |groups| {
+                let place = groups
+                    .windows(2)
+                    .position(|pair| pair[0].0 == 3 && pair[1].1.eq_ignore_ascii_case(&entry[1].1));
+                place
+                    .into_iter()
+                    .for_each(|place| groups[place] = entry[0].clone());
+            }),
+            Some(_) => {}
+            None => self.patch.append(owner, entry),
+        }
+        self.patch.add_reactor(handle, owner);
+        Ok(owner)
+    }
+
+    /// Declares the applications and classes of new records. A class's declaration comes from their file.
+    pub(super) fn declare(&mut self, theirs: Option<&Layout>) -> Result<()> {
+        let layout = self.layout;
+        let mut applications = Vec::from_iter(std::mem::take(&mut self.applications));
+        applications.retain(|name| {
+            !layout.entries("APPID").any(|index| {
+                layout
+                    .tags
+                    .name(index, 2)
+                    .is_some_and(|known| known.eq_ignore_ascii_case(name))
+            })
+        });
+        applications.sort();
+        for name in applications {
+            let body = Body::new("APPID")
+                .subclass("AcDbSymbolTableRecord")
+                .subclass("AcDbRegAppTableRecord")
+                .with(2, Value::text(&name))
+                .with_flags(70, 0);
+            let frame = Frame {
+                handle: self.next_handle(),
+                owner: self.patch.table_handle("APPID"),
+                ..Frame::default()
+            };
+            let draft = self.record(&body, frame)?;
+            self.patch.add(Place::Table("APPID".into()), [draft]);
+        }
+        let mut missing = std::mem::take(&mut self.classes);
+        layout
+            .section("CLASSES")
+            .filter_map(|index| layout.tags.name(index, 1))
+            .for_each(|name| _ = missing.remove(&name));
+        let mut declarations: Vec<Body> = Vec::new();
+        for (tags, index) in theirs
+            .into_iter()
+            .flat_map(|theirs| theirs.section("CLASSES").map(|index| (&theirs.tags, index)))
+        {
+            let groups = || {
+                tags.record(index)
+                    .iter()
+                    .map(|&tag| (tag.code, tags.value(tag)))
+                    .collect()
+            };
+            declarations.extend(tags.name(index, 1).filter(|name| missing.remove(name)).map(
+                |_| Body {
+                    groups: groups(),
+                    ..Body::new("CLASS")
+                },
+            ));
+        }
+        if missing.contains("DIMASSOC") {
+            let body = [
+                (1, "DIMASSOC"),
+                (2, "AcDbDimAssoc"),
+                (3, "ObjectDBX Classes"),
+            ]
+            .into_iter()
+            .fold(Body::new("CLASS"), |body, (code, text)| {
+                body.with(code, Value::text(text))
+            });
+            declarations.push(body.with_flags(90, 0).with_flags(280, 0).with_flags(281, 0));
+        }
+        for body in declarations.iter().filter(|_| layout.is_modern) {
+            let draft = self.record(body, Frame::default())?;
+            self.patch.add(Place::Section("CLASSES"), [draft]);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,364 @@
+//! Writes entities, with their vertices, attributes, pictures and fills.
+
+use super::patch::{Draft, Place};
+use super::records::{Frame, body_of, insert_fields};
+use super::{Writer, unwritable};
+use crate::error::Result;
+use crate::formats::dxf::codes::APPLICATION;
+use crate::formats::dxf::layout::{Block, is_model_space, is_paper_space};
+use crate::formats::dxf::tables::{
+    self, ATTRIBUTE, BLOCK_RECORD, COMMON, OWN_FILL, PAPER_SPACE, SOLID,
+};
+use crate::formats::dxf::tags::Index;
+use crate::model::{Object, Set, Value, unused};
+use crate::operations::drawing::{Body, DEFINITION, FILL, LAYER, OWNER, PICTURE, SHAPE, outline};
+
+/// Where an entity goes.
+#[derive(Clone)]
+struct Home {
+    place: Place,
+    owner: Option<u64>,
+    is_paper: bool,
+}
+
+impl Writer<'_> {
+    fn home(&self, object: &Object) -> Result<Home> {
+        let space = |is_it: &dyn Fn(&str) -> bool| {
+            self.layout
+                .blocks
+                .iter()
+                .find(|(name, _)| is_it(name))
+                .and_then(|(_, block)| self.layout.handle(block.record?))
+        };
+        let Some(block) = object.get(OWNER).and_then(Value::as_object) else {
+            return Ok(Home {
+                place: Place::Section("ENTITIES"),
+                owner: space(&is_model_space),
+                is_paper: object.get(PAPER_SPACE).is_some(),
+            });
+        };
+        let (name, owner) = (self.name_of(block)?, self.handle_of(block));
+        let place = match self.items.get(block) {
+            _ if name.len() == 12 && is_paper_space(&name) => Place::Section("ENTITIES"),
+            Some(&item) => Place::Before(self.layout.items[item].records.end.saturating_sub(1)),
+            None => Place::NewBlock(owner.unwrap_or(0)),
+        };
+        Ok(Home {
+            place,
+            owner,
+            is_paper: is_paper_space(&name),
+        })
+    }
+
+    /// Old files may have no handles at all.
+    pub(super) fn next_handle(&mut self) -> Option<u64> {
+        (self.layout.is_modern || !self.layout.by_handle.is_empty())
+            .then(|| self.patch.fresh_handle())
+    }
+
+    pub(super) fn entity(&mut self, object: &Object) -> Result<()> {
+        let records = self
+            .items
+            .get(&object.id)
+            .map(|&item| self.layout.items[item].records.clone())
+            .unwrap_or_default();
+        let (old, home) = (records.clone().next(), self.home(object)?);
+        let handle = self
+            .handle_of(&object.id)
+            .filter(|_| self.layout.is_modern || !self.layout.by_handle.is_empty());
+        let mut body = Body {
+            class: object.class().into(),
+            ..body_of(object, SHAPE)?
+        };
+        insert_fields(&mut body, object, tables::fields(object.class()), |field| {
+            field.code == 3
+        });
+        if let Some(name) = self.picture(object, old)? {
+            let place = body
+                .groups
+                .iter()
+                .position(|group| group.0 == 10)
+                .unwrap_or(0);
+            body.groups.insert(place, (2, Value::text(&name)));
+        }
+        let common = COMMON
+            .iter()
+            .filter(|field| field.code != 67)
+            .filter_map(|field| Some((field.code, object.get(field.feature)?.clone())));
+        body.groups.splice(
+            ..0,
+            home.is_paper
+                .then_some((67, Value::Integer(1)))
+                .into_iter()
+                .chain(common),
+        );
+        self.add_xdata(&mut body, object, false)?;
+        let mut seen = Set::default();
+        for child in body
+            .children
+            .iter_mut()
+            .filter(|child| &*child.class == "ATTRIB" && child.get(101).is_none())
+        {
+            let tag = child
+                .get(2)
+                .and_then(Value::as_text)
+                .unwrap_or_default()
+                .replace('~', "\\~");
+            let feature = unused(&format!("{ATTRIBUTE}{tag}"), |name| seen.contains(name));
+            child.set(
+                1,
+                object
+                    .get(&feature)
+                    .cloned()
+                    .unwrap_or_else(|| Value::text("")),
+                &[40],
+            );
+            seen.insert(feature);
+        }
+        let frame = Frame {
+            handle,
+            owner: home.owner,
+            extension: self.extension(object, old, handle)?,
+            old,
+            is_entity: true,
+        };
+        let mut drafts = self.with_children(&body, frame, &mut records.clone().skip(1))?;
+        drafts[0].starts = Some(object.id.clone());
+        records.for_each(|index| self.patch.replace(index, Vec::new()));
+        let stays = old.filter(|_| !self.has_changed(object, OWNER));
+        self.fill(
+            object,
+            old,
+            handle,
+            &Home {
+                place: stays.map_or(home.place.clone(), Place::Before),
+                ..home.clone()
+            },
+        )?;
+        match stays {
+            Some(old) => self.patch.replace(old, drafts),
+            None => self.patch.add(home.place, drafts),
+        }
+        if self.has_changed(object, SOLID) {
+            old.and_then(|old| self.layout.solids.get(&old))
+                .into_iter()
+                .for_each(|&solid| self.patch.replace(solid, Vec::new()));
+            let solid = object
+                .get(SOLID)
+                .map(|_| self.record(&body_of(object, SOLID)?, Frame::default()))
+                .transpose()?;
+            solid
+                .into_iter()
+                .for_each(|solid| self.patch.add(Place::Section("ACDSDATA"), [solid]));
+        }
+        Ok(())
+    }
+
+    /// Children take over the handles of `old_children`, and the layer of their entity unless they have their own.
+    fn with_children(
+        &mut self,
+        body: &Body,
+        frame: Frame,
+        old_children: &mut dyn Iterator<Item = Index>,
+    ) -> Result<Vec<Draft>> {
+        let mut drafts = vec![self.record(body, frame)?];
+        for mut child in body.children.iter().cloned() {
+            let inherited = [67, 8]
+                .into_iter()
+                .filter(|&code| child.get(code).is_none())
+                .filter_map(|code| Some((code, body.get(code)?.clone())));
+            child.groups.splice(..0, inherited.collect::<Vec<_>>());
+            let old = old_children
+                .next()
+                .filter(|&old| *self.layout.tags.class(old) == *child.class);
+            let handle = old
+                .and_then(|old| self.layout.handle(old))
+                .or_else(|| self.next_handle());
+            let extension =
+                old.and_then(|old| self.layout.handle(self.reading.parts(old).extension?));
+            drafts.push(self.record(
+                &child,
+                Frame {
+                    handle,
+                    owner: frame.handle,
+                    extension,
+                    old,
+                    is_entity: true,
+                },
+            )?);
+        }
+        Ok(drafts)
+    }
+
+    /// A picture that several dimensions share stays.
+    pub(super) fn delete_picture(&mut self, index: Index) {
+        let Some(name) = self.reading.picture_name(index) else {
+            return;
+        };
+        let users = self.picture_users.get_or_insert_with(|| {
+            let mut users = crate::model::Map::<String, usize>::default();
+            (0..self.layout.tags.count())
+                .filter_map(|each| self.reading.picture_name(each))
+                .for_each(|name| *users.entry(name).or_default() += 1);
+            users
+        });
+        if users
+            .get_mut(&name)
+            .is_some_and(|count| std::mem::replace(count, count.saturating_sub(1)) == 1)
+        {
+            let Block { records, record } = self.layout.blocks[&name].clone();
+            records
+                .chain(record)
+                .for_each(|each| self.delete_with_belongings(each));
+        }
+    }
+
+    /// The name of the block that shows a dimension, which is written anew if it would differ.
+    fn picture(&mut self, object: &Object, old: Option<Index>) -> Result<Option<String>> {
+        let mut names_a_renamed = false;
+        object.get(PICTURE).into_iter().for_each(|picture| {
+            picture.references(&mut |id, _| {
+                names_a_renamed |= self
+                    .target
+                    .get(id)
+                    .is_some_and(|used| self.has_changed(used, crate::model::NAME))
+            })
+        });
+        let layer_is_renamed = object
+            .get(LAYER)
+            .and_then(|layer| self.target.get(layer.as_object()?))
+            .is_some_and(|layer| self.has_changed(layer, crate::model::NAME));
+        if let Some(old) = old.filter(|_| {
+            !self.has_changed(object, PICTURE)
+                && !self.has_changed(object, LAYER)
+                && !names_a_renamed
+                && !layer_is_renamed
+        }) {
+            return Ok(self
+                .reading
+                .picture_name(old)
+                .and(self.layout.tags.name(old, 2)));
+        }
+        old.into_iter().for_each(|old| self.delete_picture(old));
+        let Some(picture) = object.get(PICTURE) else {
+            return Ok(None);
+        };
+        let (name, record) = (self.free_name("*D", "BLOCK"), self.patch.fresh_handle());
+        let definition = Body::new("BLOCK")
+            .subclass("AcDbBlockBegin")
+            .with_flags(70, 1)
+            .with_point(10, [0.0; 2])
+            .with(1, Value::text(""));
+        let features = [
+            (DEFINITION, definition),
+            (
+                BLOCK_RECORD,
+                Body::new("BLOCK_RECORD")
+                    .subclass("AcDbSymbolTableRecord")
+                    .subclass("AcDbBlockTableRecord"),
+            ),
+        ];
+        let block = Object::new(
+            crate::model::Poid::new("dxf:picture"),
+            "BLOCK".into(),
+            features
+                .into_iter()
+                .map(|(name, body)| (name.into(), body.value()))
+                .collect(),
+        );
+        self.block(&block, &name, record, None)?;
+        for part in picture.members() {
+            let mut body = Body::read(part)
+                .ok_or_else(|| unwritable("a picture holds something that is no entity"))?;
+            body.groups.splice(
+                ..0,
+                object
+                    .get(LAYER)
+                    .filter(|_| body.get(8).is_none())
+                    .map(|layer| (8, layer.clone())),
+            );
+            let frame = Frame {
+                handle: self.next_handle(),
+                owner: Some(record),
+                is_entity: true,
+                ..Frame::default()
+            };
+            let drafts = self.with_children(&body, frame, &mut std::iter::empty())?;
+            self.patch.add(Place::NewBlock(record), drafts);
+        }
+        Ok(Some(name))
+    }
+
+    /// A fill is a solid hatch just below its entity, marked as belonging to it.
+    fn fill(
+        &mut self,
+        object: &Object,
+        old: Option<Index>,
+        handle: Option<u64>,
+        home: &Home,
+    ) -> Result<()> {
+        old.and_then(|old| self.layout.fills.get(&old))
+            .into_iter()
+            .for_each(|&hatch| self.patch.replace(hatch, Vec::new()));
+        let Some(colour) = object.get(FILL) else {
+            return Ok(());
+        };
+        let run = Body::of(object)
+            .and_then(|body| outline(&body))
+            .filter(|_| self.layout.is_modern && handle.is_some());
+        let run = run.ok_or_else(|| {
+            unwritable(format!(
+                "{} cannot be filled in this drawing",
+                self.target.title(object)
+            ))
+        })?;
+        let mut hatch = Body::new("HATCH");
+        hatch.groups.extend(
+            home.is_paper
+                .then_some((67, Value::Integer(1)))
+                .into_iter()
+                .chain(object.get(LAYER).map(|layer| (8, layer.clone()))),
+        );
+        let hatch = hatch
+            .with(420, colour.clone())
+            .subclass("AcDbHatch")
+            .with_point(10, [0.0; 2])
+            .with(210, Value::lengths(&[0.0, 0.0, 1.0]))
+            .with(2, Value::text("SOLID"));
+        // Solid, associative, and one outer polyline that is closed.
+        let hatch = [
+            (70, 1),
+            (71, 1),
+            (91, 1),
+            (92, 3),
+            (72, 0),
+            (73, 1),
+            (93, run.len() as i64),
+        ]
+        .into_iter()
+        .fold(hatch, |hatch, (code, flags)| hatch.with_flags(code, flags));
+        let entity = Value::Object(object.id.clone());
+        let hatch = run
+            .iter()
+            .fold(hatch, |hatch, corner| {
+                hatch.with(10, Value::lengths(corner))
+            })
+            .with_flags(97, 1)
+            .with(330, entity.clone());
+        let hatch = hatch
+            .with_flags(75, 0)
+            .with_flags(76, 1)
+            .with_flags(98, 0)
+            .with(APPLICATION, Value::text(OWN_FILL))
+            .with(1005, entity);
+        let frame = Frame {
+            handle: self.next_handle(),
+            owner: home.owner,
+            is_entity: true,
+            ..Frame::default()
+        };
+        let draft = self.record(&hatch, frame)?;
+        self.patch.add(home.place.clone(), [draft]);
+        Ok(())
+    }
+}

@@ -1,0 +1,262 @@
+//! Writes a changed drawing by patching the records of its file.
+
+mod definitions;
+mod entities;
+mod patch;
+mod records;
+
+use std::sync::Arc;
+
+use self::patch::Patch;
+use super::layout::{Layout, Sort};
+use super::read::Reading;
+use super::tables::IMPLIED;
+use super::tags::{Index, Tags};
+use crate::error::{Error, Result};
+use crate::model::{Comparer, Delta, Map, Model, NAME, Object, Poid, Role, Set};
+use crate::operations::drawing::{DICTIONARY, SHAPE};
+
+struct Writer<'a> {
+    reading: &'a Reading,
+    layout: &'a Layout,
+    source: &'a Model,
+    target: &'a Model,
+    patch: Patch<'a>,
+    /// From an object's id to its item in the file.
+    items: Map<&'a Poid, usize>,
+    /// The handles of new objects. A block goes by that of its record.
+    handles: Map<Poid, u64>,
+    /// The names that new anonymous blocks and groups get.
+    names: Map<Poid, String>,
+    /// Anonymous names that are given out, in upper case.
+    taken_names: Set<String>,
+    /// The classes and applications that new records need declared.
+    classes: Set<String>,
+    applications: Set<String>,
+    /// Dictionaries of the root that this writer made.
+    dictionaries: Map<String, u64>,
+    /// How many dimensions still show each picture.
+    picture_users: Option<Map<String, usize>>,
+}
+
+fn unwritable(cause: impl std::fmt::Display) -> Error {
+    Error::new(
+        format!("the result cannot be written as DXF: {cause}"),
+        "Nothing was changed. Make that edit in a CAD tool, or leave it out.",
+    )
+}
+
+pub fn patched(
+    reading: &Reading,
+    source: &Model,
+    target: &Model,
+    theirs: Option<&Layout>,
+) -> Result<Vec<u8>> {
+    let layout = &*reading.layout;
+    let mut writer = Writer {
+        reading,
+        layout,
+        source,
+        target,
+        patch: Patch::new(layout),
+        items: reading.ids.iter().zip(0..).collect(),
+        handles: Map::default(),
+        names: Map::default(),
+        taken_names: Set::default(),
+        classes: Set::default(),
+        applications: Set::default(),
+        dictionaries: Map::default(),
+        picture_users: None,
+    };
+    let due = writer.due(&Delta::between(source, target));
+    if due.is_empty() {
+        return Ok(layout.tags.bytes.to_vec());
+    }
+    // Every object has its handle and its name before anything refers to it.
+    let added: Vec<&Object> = due
+        .iter()
+        .filter_map(|id| target.get(id))
+        .map(|object| &**object)
+        .filter(|object| writer.first_record(&object.id).is_none())
+        .collect();
+    added.iter().for_each(|object| writer.claim_handle(object));
+    added.iter().for_each(|object| writer.begin(object));
+    for id in &due {
+        match target.get(id) {
+            Some(object) if object.get(SHAPE).is_some() => writer.entity(object)?,
+            Some(object) if object.get(IMPLIED).is_none() => writer.definition(object)?,
+            _ => writer.remove(id),
+        }
+    }
+    writer.declare(theirs)?;
+    let (bytes, offsets) = writer.patch.render(&reading.ids)?;
+    let bytes = Arc::new(bytes);
+    check(&bytes, &offsets, target)?;
+    Ok(Arc::unwrap_or_clone(bytes))
+}
+
+impl Writer<'_> {
+    /// The objects to write or remove, in order. Records name a layer or block, so a new name rewrites its users.
+    fn due(&self, delta: &Delta) -> Vec<Poid> {
+        let renamed: Set<&Poid> = delta
+            .changed()
+            .filter(|each| each.features.iter().any(|name| &**name == NAME))
+            .map(|each| &each.id)
+            .collect();
+        let mut due: Set<&Poid> = delta.changed().map(|each| &each.id).collect();
+        for object in self.target.objects().filter(|_| !renamed.is_empty()) {
+            object.references(|feature, id, _| {
+                due.extend(
+                    (renamed.contains(id) && &**feature != crate::operations::drawing::OWNER)
+                        .then_some(&object.id),
+                )
+            });
+        }
+        let mut due: Vec<Poid> = due.into_iter().cloned().collect();
+        due.sort_by_cached_key(|id| {
+            (
+                self.target
+                    .get(id)
+                    .map(|object| (object.get(SHAPE).is_some(), object.position)),
+                id.clone(),
+            )
+        });
+        due
+    }
+
+    fn first_record(&self, id: &Poid) -> Option<Index> {
+        self.layout.items[*self.items.get(id)?]
+            .records
+            .clone()
+            .next()
+    }
+
+    /// An addition keeps the handle that its key names, if that is free.
+    fn claim_handle(&mut self, object: &Object) {
+        let wanted = object
+            .key
+            .stem()
+            .strip_prefix("dxf:")
+            .and_then(|digits| u64::from_str_radix(digits, 16).ok());
+        self.handles.extend(
+            wanted
+                .filter(|&handle| self.patch.claim(handle))
+                .map(|handle| (object.id.clone(), handle)),
+        );
+    }
+
+    fn begin(&mut self, object: &Object) {
+        if !self.handles.contains_key(&object.id) {
+            self.handles
+                .insert(object.id.clone(), self.patch.fresh_handle());
+        }
+        if let Some(stem) = object.text(super::tables::ANONYMOUS) {
+            let name = self.free_name(stem, object.text(DICTIONARY).unwrap_or("BLOCK"));
+            self.names.insert(object.id.clone(), name);
+        }
+    }
+
+    fn free_name(&mut self, stem: &str, table: &str) -> String {
+        let is_taken = |name: &String| {
+            let upper = name.to_uppercase();
+            self.taken_names.contains(&upper)
+                || self.layout.blocks.contains_key(&upper)
+                || self
+                    .layout
+                    .named
+                    .contains_key(&crate::operations::drawing::named_id(table, name))
+        };
+        let plain = stem.ends_with("_Space").then(|| stem.to_owned());
+        let name = plain
+            .into_iter()
+            .chain((self.taken_names.len() + 1..).map(|count| format!("{stem}{count}")))
+            .find(|name| !is_taken(name))
+            .unwrap_or_default();
+        self.taken_names.insert(name.to_uppercase());
+        name
+    }
+
+    fn remove(&mut self, id: &Poid) {
+        let Some(item) = self.items.get(id).map(|&place| &self.layout.items[place]) else {
+            return;
+        };
+        let record = if let Sort::Block { record } = item.sort {
+            record
+        } else {
+            None
+        };
+        // The entities of a block are objects, and go or move by themselves.
+        let own = item.records.clone().filter(|index| {
+            *index == item.records.start
+                || !matches!(item.sort, Sort::Block { .. })
+                || *index == item.records.end - 1
+        });
+        own.chain(record)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|index| self.delete_with_belongings(index));
+    }
+}
+
+/// Reads the patched file back, so that a fault in the writer stops the command instead of reaching a file.
+fn check(bytes: &Arc<Vec<u8>>, offsets: &Map<usize, Poid>, target: &Model) -> Result<()> {
+    let layout = Layout::new(Tags::scan(bytes.clone()).map_err(unwritable)?);
+    let layers: Map<String, &Poid> = target
+        .objects()
+        .filter(|object| object.class() == "LAYER")
+        .filter_map(|layer| Some((layer.text(NAME)?.to_uppercase(), &layer.id)))
+        .collect();
+    let id = |item: &super::layout::Item| match &item.sort {
+        Sort::Header => item.key.clone(),
+        Sort::Implied(name) => layers
+            .get(&name.to_uppercase())
+            .map_or(item.key.clone(), |&id| id.clone()),
+        _ => offsets
+            .get(&layout.tags.span(item.records.start).start)
+            .cloned()
+            .unwrap_or_else(|| Poid::new(format!("unexpected {}", item.key))),
+    };
+    let ids = layout.items.iter().map(id).collect();
+    let (_, written) = Reading::new(Arc::new(layout), ids);
+    let mut comparer = Comparer::new(&*target.domain);
+    for each in Delta::between(target, &written).changed() {
+        match (&each.old, &each.new) {
+            (Some(wanted), Some(got)) => {
+                // A value that says the default is the same as none.
+                let is_default = |name: &str| {
+                    super::tables::fields(wanted.class())
+                        .iter()
+                        .chain(&super::tables::COMMON)
+                        .any(|field| {
+                            field.feature == name
+                                && wanted
+                                    .get(name)
+                                    .is_some_and(|value| field.default.is(value))
+                        })
+                };
+                if let Some(name) = comparer
+                    .differing(wanted, got)
+                    .into_iter()
+                    .find(|name| got.get(name).is_some() || !is_default(name))
+                {
+                    return Err(unwritable(format!(
+                        "{name} of {} would not read back as it should",
+                        target.title(wanted)
+                    )));
+                }
+            }
+            (Some(only), None) | (None, Some(only))
+                if target.domain.role(only) == Role::Transient => {}
+            (Some(lost), None) => {
+                return Err(unwritable(format!("{} would be lost", target.title(lost))));
+            }
+            (None, _) => {
+                return Err(unwritable(format!(
+                    "{} would be left over",
+                    written.title_of(&each.id)
+                )));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,501 @@
+//! Edits to the records of a file, and how they become bytes.
+
+use std::collections::BTreeMap;
+
+use super::unwritable;
+use crate::error::Result;
+use crate::formats::dxf::codes::{Type, type_of};
+use crate::formats::dxf::layout::Layout;
+use crate::formats::dxf::tables::{SECTIONS, TABLES};
+use crate::formats::dxf::tags::{Flavour, Index};
+use crate::model::{Map, Poid, Set, Value};
+
+/// A group with its value as the file spells it.
+pub type Group = (i16, Vec<u8>);
+
+#[derive(Clone, Default)]
+pub struct Draft {
+    pub groups: Vec<Group>,
+    /// The object that starts with this record.
+    pub starts: Option<Poid>,
+}
+
+/// Where new records go.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Place {
+    Before(Index),
+    Table(String),
+    Section(&'static str),
+    /// In a block that is new, by its handle.
+    NewBlock(u64),
+}
+
+pub struct Patch<'a> {
+    layout: &'a Layout,
+    /// No drafts means deleted.
+    replaced: BTreeMap<Index, Vec<Draft>>,
+    added: BTreeMap<Place, Vec<Draft>>,
+    /// For each handle, the groups to add at the end of its record, and the handles to add to its reactors.
+    appended: Map<u64, Vec<Group>>,
+    reactors: Map<u64, Vec<u64>>,
+    claimed: Set<u64>,
+    first_free: u64,
+    next_handle: u64,
+    new_tables: Map<String, u64>,
+}
+
+impl<'a> Patch<'a> {
+    pub fn new(layout: &'a Layout) -> Self {
+        let seed = layout
+            .variable("$HANDSEED")
+            .and_then(|groups| layout.tags.handle(*groups.first()?));
+        let first_free = layout
+            .by_handle
+            .keys()
+            .max()
+            .map_or(1, |highest| highest.saturating_add(1));
+        let next_handle = first_free.max(seed.filter(|&seed| seed < 1 << 62).unwrap_or(0));
+        Self {
+            layout,
+            replaced: BTreeMap::new(),
+            added: BTreeMap::new(),
+            appended: Map::default(),
+            reactors: Map::default(),
+            claimed: Set::default(),
+            first_free,
+            next_handle,
+            new_tables: Map::default(),
+        }
+    }
+
+    pub fn claim(&mut self, handle: u64) -> bool {
+        let is_free = (self.first_free..1 << 62).contains(&handle) && self.claimed.insert(handle);
+        self.next_handle = self.next_handle.max(if is_free { handle + 1 } else { 0 });
+        is_free
+    }
+
+    pub fn fresh_handle(&mut self) -> u64 {
+        self.next_handle = self.next_handle.saturating_add(1);
+        self.next_handle - 1
+    }
+
+    pub fn table_handle(&mut self, table: &str) -> Option<u64> {
+        match self.layout.tables.get(table) {
+            Some(range) => self.layout.handle(range.start),
+            None if self.new_tables.contains_key(table) => self.new_tables.get(table).copied(),
+            None => Some(self.fresh_handle())
+                .inspect(|&handle| _ = self.new_tables.insert(table.to_owned(), handle)),
+        }
+    }
+
+    pub fn text(&self, code: i16, text: &str) -> Group {
+        let mut bytes = Vec::new();
+        text.chars()
+            .for_each(|c| self.layout.tags.codepage.encode(c, &mut bytes));
+        (code, bytes)
+    }
+
+    pub fn pointer(&self, code: i16, handle: u64) -> Group {
+        (code, format!("{handle:X}").into_bytes())
+    }
+
+    pub fn scalar(&self, code: i16, value: &Value) -> Result<Group> {
+        let is_text = matches!(self.layout.tags.flavour, Flavour::Text(_));
+        let whole = if let Value::Integer(whole) = value {
+            Some(*whole)
+        } else {
+            value.as_number().map(|number| number as i64)
+        };
+        let bytes = match (type_of(code), value.as_text()) {
+            (Type::Bytes, Some(digits)) if !is_text => (0..digits.len())
+                .step_by(2)
+                .map(|at| u8::from_str_radix(digits.get(at..at + 2)?, 16).ok())
+                .collect(),
+            (kind, Some(text)) if is_text || kind == Type::Text => return Ok(self.text(code, text)),
+            (Type::Real, _) => value.as_number().map(|number| {
+                if is_text {
+                    format!("{number:?}").into_bytes()
+                } else {
+                    number.to_le_bytes().into()
+                }
+            }),
+            (Type::Integer(size), _) => whole.map(|whole| {
+                if is_text {
+                    whole.to_string().into_bytes()
+                } else {
+                    whole.to_le_bytes()[..size].into()
+                }
+            }),
+            _ => None,
+        };
+        bytes
+            .map(|bytes| (code, bytes))
+            .ok_or_else(|| unwritable(format!("group {code} cannot hold that kind of value")))
+    }
+
+    pub fn copy_of(&self, index: Index) -> Draft {
+        let tags = &self.layout.tags;
+        let groups = tags
+            .record(index)
+            .iter()
+            .map(|&tag| (tag.code, tags.raw(tag).to_vec()));
+        Draft {
+            groups: [self.text(0, &tags.class(index))]
+                .into_iter()
+                .chain(groups)
+                .collect(),
+            starts: None,
+        }
+    }
+
+    pub fn replace(&mut self, index: Index, drafts: Vec<Draft>) {
+        self.replaced.insert(index, drafts);
+    }
+
+    /// Edits a record of the file, unless it was deleted.
+    pub fn edit(&mut self, index: Index, edit: impl FnOnce(&mut Vec<Group>)) {
+        let copy = (!self.replaced.contains_key(&index)).then(|| self.copy_of(index));
+        self.replaced
+            .entry(index)
+            .or_insert_with(|| Vec::from_iter(copy))
+            .first_mut()
+            .map(|draft| edit(&mut draft.groups));
+    }
+
+    pub fn add(&mut self, place: Place, drafts: impl IntoIterator<Item = Draft>) {
+        self.added.entry(place).or_default().extend(drafts);
+    }
+
+    pub fn append(&mut self, handle: u64, groups: impl IntoIterator<Item = Group>) {
+        self.appended.entry(handle).or_default().extend(groups);
+    }
+
+    pub fn add_reactor(&mut self, target: u64, reactor: u64) {
+        self.reactors.entry(target).or_default().push(reactor);
+    }
+
+    fn plain(&self, groups: &[(i16, &str)]) -> Draft {
+        Draft {
+            groups: groups
+                .iter()
+                .map(|&(code, text)| self.text(code, text))
+                .collect(),
+            starts: None,
+        }
+    }
+
+    /// Gives every new record a place before an old one, and makes the tables and sections that are missing.
+    fn settle_places(&mut self) -> Result<()> {
+        let layout = self.layout;
+        let ends: Vec<u64> = self
+            .added
+            .keys()
+            .filter_map(|place| {
+                if let Place::NewBlock(handle) = place {
+                    Some(*handle)
+                } else {
+                    None
+                }
+            })
+            .collect();
+        for handle in ends {
+            // The block's own two records were added first.
+            let mut drafts = self
+                .added
+                .remove(&Place::NewBlock(handle))
+                .unwrap_or_default();
+            drafts
+                .get_mut(1..)
+                .filter(|rest| !rest.is_empty())
+                .into_iter()
+                .for_each(|rest| rest.rotate_left(1));
+            self.add(Place::Section("BLOCKS"), drafts);
+        }
+        for (rank, table) in TABLES.into_iter().enumerate() {
+            let Some(drafts) = self.added.remove(&Place::Table(table.into())) else {
+                continue;
+            };
+            let count = self.scalar(
+                70,
+                &Value::Integer((layout.entries(table).len() + drafts.len()) as i64),
+            )?;
+            if let Some(range) = layout.tables.get(table) {
+                self.edit(range.start, |groups| {
+                    groups
+                        .iter_mut()
+                        .filter(|group| group.0 == 70)
+                        .for_each(|group| *group = count.clone())
+                });
+                self.add(Place::Before(range.end), drafts);
+                continue;
+            }
+            let (mut head, handle) = (
+                self.plain(&[(0, "TABLE"), (2, table)]),
+                self.table_handle(table).unwrap_or(0),
+            );
+            head.groups.extend(
+                [
+                    self.pointer(5, handle),
+                    self.pointer(330, 0),
+                    self.text(100, "AcDbSymbolTable"),
+                ]
+                .into_iter()
+                .filter(|_| layout.is_modern)
+                .chain([count]),
+            );
+            let next = TABLES[rank..]
+                .iter()
+                .find_map(|later| layout.tables.get(*later))
+                .map(|range| Place::Before(range.start));
+            self.add(
+                next.unwrap_or(Place::Section("TABLES")),
+                [head]
+                    .into_iter()
+                    .chain(drafts)
+                    .chain([self.plain(&[(0, "ENDTAB")])]),
+            );
+        }
+        for (rank, section) in SECTIONS.into_iter().enumerate() {
+            let Some(drafts) = self.added.remove(&Place::Section(section)) else {
+                continue;
+            };
+            match layout.sections.get(section) {
+                Some(range) => self.add(Place::Before(range.end), drafts),
+                None if rank > 4 => {
+                    return Err(unwritable(format!(
+                        "the drawing has no {section} section for it; save it in a newer version"
+                    )));
+                }
+                None => {
+                    let next = SECTIONS[rank..]
+                        .iter()
+                        .find_map(|later| layout.sections.get(*later))
+                        .map_or(layout.tags.count() - 1, |range| range.start);
+                    let (mut head, mut drafts) =
+                        (self.plain(&[(0, "SECTION"), (2, section)]), drafts);
+                    head.groups.extend(
+                        drafts
+                            .extract_if(.., |_| section == "HEADER")
+                            .flat_map(|draft| draft.groups),
+                    );
+                    self.add(
+                        Place::Before(next),
+                        [head]
+                            .into_iter()
+                            .chain(drafts)
+                            .chain([self.plain(&[(0, "ENDSEC")])]),
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn handle_of(draft: &Draft) -> Option<u64> {
+        let code = Layout::handle_code(std::str::from_utf8(&draft.groups.first()?.1).ok()?);
+        parse_handle(&draft.groups.iter().find(|group| group.0 == code)?.1)
+    }
+
+    /// Brings back pointers up to date: none may name a record that is gone.
+    fn mend_pointers(&mut self) {
+        let layout = self.layout;
+        let written: Set<u64> = self
+            .replaced
+            .values()
+            .chain(self.added.values())
+            .flatten()
+            .filter_map(Self::handle_of)
+            .collect();
+        let gone: Set<u64> = self
+            .replaced
+            .keys()
+            .filter_map(|&index| layout.handle(index))
+            .filter(|handle| !written.contains(handle))
+            .collect();
+        let mentions_gone = |index: &Index| {
+            layout.tags.record(*index).iter().any(|&tag| {
+                matches!(tag.code, 330 | 331 | 350 | 360)
+                    && layout
+                        .tags
+                        .handle(tag)
+                        .is_some_and(|handle| gone.contains(&handle))
+            })
+        };
+        let stale: Vec<Index> = (0..if gone.is_empty() {
+            0
+        } else {
+            layout.tags.count()
+        })
+            .filter(mentions_gone)
+            .collect();
+        let gaining: Vec<Index> = self
+            .reactors
+            .keys()
+            .chain(self.appended.keys())
+            .filter_map(|handle| layout.by_handle.get(handle))
+            .copied()
+            .collect();
+        stale
+            .into_iter()
+            .chain(gaining)
+            .for_each(|index| self.edit(index, |_| {}));
+        for draft in self
+            .replaced
+            .values_mut()
+            .chain(self.added.values_mut())
+            .flatten()
+        {
+            drop_pointers(&mut draft.groups, &gone);
+            if let Some(handle) = Self::handle_of(draft) {
+                let end = draft
+                    .groups
+                    .iter()
+                    .position(|group| group.0 == 1001)
+                    .unwrap_or(draft.groups.len());
+                draft
+                    .groups
+                    .splice(end..end, self.appended.remove(&handle).unwrap_or_default());
+                self.reactors
+                    .remove(&handle)
+                    .unwrap_or_default()
+                    .into_iter()
+                    .for_each(|reactor| add_reactor(&mut draft.groups, reactor));
+            }
+        }
+    }
+
+    /// The bytes, and the object that starts at each offset.
+    pub fn render(mut self, ids: &[Poid]) -> Result<(Vec<u8>, Map<usize, Poid>)> {
+        self.settle_places()?;
+        self.mend_pointers();
+        let (layout, tags) = (self.layout, &self.layout.tags);
+        let is_low = |seed: &[u8]| parse_handle(seed).is_none_or(|seed| seed < self.next_handle);
+        if let Some(header) = layout.sections.get("HEADER").filter(|_| {
+            layout
+                .variable("$HANDSEED")
+                .is_some_and(|seed| seed.iter().any(|&tag| is_low(tags.raw(tag))))
+        }) {
+            let seed = self.pointer(5, self.next_handle);
+            self.edit(header.start, |groups| {
+                groups
+                    .iter_mut()
+                    .skip_while(|group| group.1.trim_ascii() != b"$HANDSEED")
+                    .skip(1)
+                    .take(1)
+                    .for_each(|group| *group = seed.clone())
+            });
+        }
+        let (mut out, mut offsets) = (tags.bytes[..tags.span(0).start].to_vec(), Map::default());
+        out.reserve(tags.bytes.len());
+        for index in 0..tags.count() {
+            let own = layout
+                .item_at
+                .get(&index)
+                .filter(|&&item| layout.items[item].records.start == index)
+                .map(|&item| &ids[item]);
+            let replacement = self.replaced.get(&index);
+            for draft in self.added.get(&Place::Before(index)).into_iter().flatten() {
+                offsets.extend(draft.starts.clone().map(|id| (out.len(), id)));
+                draft
+                    .groups
+                    .iter()
+                    .for_each(|group| write_group(tags.flavour, group, &mut out));
+            }
+            offsets.extend(
+                own.filter(|_| replacement.is_none_or(|drafts| !drafts.is_empty()))
+                    .map(|id| (out.len(), id.clone())),
+            );
+            match replacement {
+                Some(drafts) => drafts
+                    .iter()
+                    .flat_map(|draft| &draft.groups)
+                    .for_each(|group| write_group(tags.flavour, group, &mut out)),
+                None => out.extend_from_slice(&tags.bytes[tags.span(index)]),
+            }
+        }
+        Ok((out, offsets))
+    }
+}
+
+fn parse_handle(digits: &[u8]) -> Option<u64> {
+    u64::from_str_radix(std::str::from_utf8(digits.trim_ascii()).ok()?, 16).ok()
+}
+
+/// Drops them from lists in braces, from dictionaries with their names, and from the draw order with their rank.
+fn drop_pointers(groups: &mut Vec<Group>, gone: &Set<u64>) {
+    let (mut kept, mut is_inside, mut skips_rank): (Vec<Group>, _, _) = (Vec::new(), false, false);
+    let is_order = groups
+        .first()
+        .is_some_and(|class| class.1 == b"SORTENTSTABLE");
+    for group in groups.drain(..) {
+        let (is_gone, last) = (
+            matches!(group.0, 330 | 331 | 350 | 360)
+                && parse_handle(&group.1).is_some_and(|handle| gone.contains(&handle)),
+            kept.last().map(|last| last.0),
+        );
+        match group.0 {
+            5 if std::mem::take(&mut skips_rank) => {}
+            102 if is_inside && last == Some(102) => (is_inside, _) = (false, kept.pop()),
+            102 => (is_inside, ()) = (group.1.starts_with(b"{"), kept.push(group)),
+            350 | 360 if is_gone && last == Some(3) => _ = kept.pop(),
+            _ if is_gone && (is_inside || is_order) => skips_rank = is_order,
+            _ => kept.push(group),
+        }
+    }
+    *groups = kept;
+}
+
+fn add_reactor(groups: &mut Vec<Group>, reactor: u64) {
+    let pointer = (330, format!("{reactor:X}").into_bytes());
+    match groups
+        .iter()
+        .position(|group| group.0 == 102 && group.1 == b"{ACAD_REACTORS")
+    {
+        Some(start)
+            if groups[start + 1..]
+                .iter()
+                .take_while(|group| group.0 != 102)
+                .any(|group| parse_handle(&group.1) == Some(reactor)) => {}
+        Some(start) => groups.insert(start + 1, pointer),
+        None => {
+            let place = groups
+                .iter()
+                .position(|group| matches!(group.0, 5 | 105))
+                .map_or(1, |handle| handle + 1);
+            groups.splice(
+                place..place,
+                [
+                    (102, b"{ACAD_REACTORS".to_vec()),
+                    pointer,
+                    (102, b"}".to_vec()),
+                ],
+            );
+        }
+    }
+}
+
+fn write_group(flavour: Flavour, (code, value): &Group, out: &mut Vec<u8>) {
+    match flavour {
+        Flavour::Text(ending) => {
+            out.extend([format!("{code:>3}").as_bytes(), ending, value, ending].concat())
+        }
+        Flavour::Binary { has_wide_codes } => {
+            match u8::try_from(*code) {
+                Ok(byte @ ..=254) if !has_wide_codes => out.push(byte),
+                _ => out.extend(
+                    (!has_wide_codes)
+                        .then_some(255)
+                        .into_iter()
+                        .chain(code.to_le_bytes()),
+                ),
+            }
+            out.extend((type_of(*code) == Type::Bytes).then_some(value.len() as u8));
+            out.extend(
+                value
+                    .iter()
+                    .copied()
+                    .chain((type_of(*code) == Type::Text).then_some(0)),
+            );
+        }
+    }
+}

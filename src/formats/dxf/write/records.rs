@@ -1,0 +1,430 @@
+//! Turns values into records: what all kinds of object share.
+
+use super::patch::{Draft, Group, Place};
+use super::{Writer, unwritable};
+use crate::error::Result;
+use crate::formats::dxf::codes::{APPLICATION, is_pointer};
+use crate::formats::dxf::layout::{Layout, Sort};
+use crate::formats::dxf::read::{ENTRY, LOCAL};
+use crate::formats::dxf::tables::{self, DIMASSOC, EXTENSION, Field, OWN_ID, XDATA};
+use crate::formats::dxf::tags::Index;
+use crate::model::{Comparer, NAME, Object, Poid, Value, deeper};
+use crate::operations::drawing::{ASSOCIATION, Body};
+
+/// What a record has besides its own groups.
+#[derive(Clone, Copy, Default)]
+pub struct Frame {
+    pub handle: Option<u64>,
+    pub owner: Option<u64>,
+    pub extension: Option<u64>,
+    /// The record that this one replaces, whose reactors and nameless pointers it keeps.
+    pub old: Option<Index>,
+    pub is_entity: bool,
+}
+
+/// The handles of a record and of all records nested in it, depth first, and how many are written.
+struct Family(Vec<u64>, usize);
+
+fn count_nested(body: &Body) -> usize {
+    body.groups
+        .iter()
+        .filter_map(|group| Body::read(&group.1))
+        .map(|nested| 1 + deeper(|| count_nested(&nested)))
+        .sum()
+}
+
+pub fn body_of(object: &Object, feature: &str) -> Result<Body> {
+    object
+        .get(feature)
+        .map_or(Some(Body::new(object.class())), Body::read)
+        .ok_or_else(|| unwritable(format!("{feature} is not a record of groups")))
+}
+
+/// Puts the features that are single groups back among the others.
+pub fn insert_fields(
+    body: &mut Body,
+    object: &Object,
+    fields: &[Field],
+    is_needed: impl Fn(&Field) -> bool,
+) {
+    for field in fields {
+        if let Some(value) = object
+            .get(field.feature)
+            .cloned()
+            .or_else(|| field.default.value().filter(|_| is_needed(field)))
+        {
+            let after = field
+                .after
+                .iter()
+                .find_map(|&code| body.groups.iter().position(|group| group.0 == code));
+            let past_markers = || {
+                body.groups
+                    .iter()
+                    .position(|group| group.0 == 100)
+                    .map_or(0, |first| {
+                        first
+                            + body.groups[first..]
+                                .iter()
+                                .take_while(|group| group.0 == 100)
+                                .count()
+                    })
+            };
+            body.groups.insert(
+                after.map_or_else(past_markers, |place| place + 1),
+                (field.code, value),
+            );
+        }
+    }
+}
+
+impl Writer<'_> {
+    /// A block goes by the handle of its record.
+    pub(super) fn handle_of(&self, id: &Poid) -> Option<u64> {
+        let old = self
+            .items
+            .get(id)
+            .and_then(|&item| match self.layout.items[item].sort {
+                Sort::Block { record } => record,
+                _ => self.first_record(id),
+            });
+        self.handles
+            .get(id)
+            .copied()
+            .or_else(|| self.layout.handle(old?))
+    }
+
+    pub(super) fn name_of(&self, id: &Poid) -> Result<String> {
+        let name = self
+            .target
+            .get(id)
+            .and_then(|object| object.get(NAME)?.as_text())
+            .map(str::to_owned)
+            .or_else(|| self.names.get(id).cloned());
+        let old = || match &self.layout.items[*self.items.get(id)?].sort {
+            Sort::Named { name, .. } => Some(name.clone()),
+            _ => self.layout.tags.name(self.first_record(id)?, 2),
+        };
+        name.or_else(old)
+            .ok_or_else(|| unwritable(format!("something names {id}, which has no name")))
+    }
+
+    pub(super) fn has_changed(&self, object: &Object, feature: &str) -> bool {
+        !Comparer::new(&*self.target.domain).same_option(
+            self.source.feature(&object.id, feature),
+            object.get(feature),
+        )
+    }
+
+    /// Deletes a record with all that it owns.
+    pub(super) fn delete_with_belongings(&mut self, index: Index) {
+        let extension = self
+            .reading
+            .parts(index)
+            .extension
+            .map(|extension| self.reading.owned(extension))
+            .unwrap_or_default();
+        let attached = [&self.layout.fills, &self.layout.solids]
+            .into_iter()
+            .filter_map(|records| records.get(&index).copied());
+        self.reading
+            .owned(index)
+            .into_iter()
+            .chain(extension)
+            .chain(attached)
+            .for_each(|each| self.patch.replace(each, Vec::new()));
+        self.delete_picture(index);
+    }
+
+    /// Adds an object's extension data to its record's groups.
+    pub(super) fn add_xdata(
+        &self,
+        body: &mut Body,
+        object: &Object,
+        natural_key: bool,
+    ) -> Result<()> {
+        for (name, _) in object
+            .features()
+            .iter()
+            .filter(|(name, _)| name.starts_with(XDATA))
+        {
+            let application = name[XDATA.len()..]
+                .split('~')
+                .next()
+                .unwrap_or_default()
+                .replace("\\.", ".");
+            body.groups.push((APPLICATION, Value::text(&application)));
+            body.groups.extend(body_of(object, name)?.groups);
+        }
+        // An id that a person chose is kept, so that a later change can use it.
+        let key = self
+            .source
+            .get(&object.id)
+            .map_or(&object.key, |old| &old.key)
+            .stem();
+        if !key.starts_with("dxf:") && !natural_key {
+            body.groups
+                .extend([(APPLICATION, Value::text(OWN_ID)), (1000, Value::text(key))]);
+        }
+        Ok(())
+    }
+
+    /// The handle of an object's extension dictionary, which is written anew only if it changed.
+    pub(super) fn extension(
+        &mut self,
+        object: &Object,
+        old: Option<Index>,
+        owner: Option<u64>,
+    ) -> Result<Option<u64>> {
+        let held = old.and_then(|old| self.reading.parts(old).extension);
+        if old.is_some()
+            && !self.has_changed(object, EXTENSION)
+            && !self.has_changed(object, ASSOCIATION)
+        {
+            return Ok(held.and_then(|held| self.layout.handle(held)));
+        }
+        held.into_iter()
+            .flat_map(|held| self.reading.owned(held))
+            .for_each(|each| self.patch.replace(each, Vec::new()));
+        let empty = || {
+            Body::new("DICTIONARY")
+                .subclass("AcDbDictionary")
+                .with_flags(280, 1)
+                .with_flags(281, 1)
+        };
+        let mut body = match (object.get(EXTENSION), object.get(ASSOCIATION)) {
+            (None, None) => return Ok(None),
+            (None, _) => empty(),
+            _ => body_of(object, EXTENSION)?,
+        };
+        body.groups.extend(
+            object
+                .get(ASSOCIATION)
+                .into_iter()
+                .flat_map(|tie| [(3, Value::text(DIMASSOC)), (360, tie.clone())]),
+        );
+        let handle = self.patch.fresh_handle();
+        let draft = self.record(
+            &body,
+            Frame {
+                handle: Some(handle),
+                owner,
+                ..Frame::default()
+            },
+        )?;
+        self.patch.add(Place::Section("OBJECTS"), [draft]);
+        Ok(Some(handle))
+    }
+
+    /// Writes the records nested in a body to the OBJECTS section, and returns the body's own.
+    pub(super) fn record(&mut self, body: &Body, frame: Frame) -> Result<Draft> {
+        frame
+            .old
+            .into_iter()
+            .flat_map(|old| self.reading.owned(old).split_off(1))
+            .for_each(|each| self.patch.replace(each, Vec::new()));
+        let nested: Vec<u64> = (0..count_nested(body))
+            .map(|_| self.patch.fresh_handle())
+            .collect();
+        self.member(
+            body,
+            frame,
+            &mut Family([vec![frame.handle.unwrap_or(0)], nested].concat(), 1),
+        )
+    }
+
+    fn nested(&mut self, body: &Body, owner: Option<u64>, family: &mut Family) -> Result<u64> {
+        let handle = family
+            .0
+            .get(family.1)
+            .copied()
+            .unwrap_or_else(|| self.patch.fresh_handle());
+        family.1 += 1;
+        let draft = deeper(|| {
+            self.member(
+                body,
+                Frame {
+                    handle: Some(handle),
+                    owner,
+                    ..Frame::default()
+                },
+                family,
+            )
+        })?;
+        self.patch.add(Place::Section("OBJECTS"), [draft]);
+        Ok(handle)
+    }
+
+    fn member(&mut self, body: &Body, mut frame: Frame, family: &mut Family) -> Result<Draft> {
+        let (layout, class) = (self.layout, &*body.class);
+        self.classes.insert(class.to_owned());
+        let mut own: Vec<Group> = Vec::new();
+        let mut nameless: Vec<(i16, &[u8])> = Vec::new();
+        if let Some(old) = frame.old {
+            let is_nameless = |target: Index| {
+                !layout.item_at.contains_key(&target) && !layout.paths.contains_key(&target)
+            };
+            let pointers =
+                self.reading.parts(old).own.into_iter().filter(|&tag| {
+                    is_pointer(tag.code) && layout.target(tag).is_some_and(is_nameless)
+                });
+            nameless.extend(pointers.map(|tag| (tag.code, layout.tags.raw(tag))));
+        }
+        for (code, value) in body
+            .groups
+            .iter()
+            .filter(|group| layout.is_modern || !matches!(group.0, 100 | 370 | 390))
+        {
+            let code = *code;
+            match (value, Body::read(value)) {
+                (_, Some(nested)) if code == 102 => {
+                    frame.extension = Some(self.nested(&nested, frame.handle, family)?)
+                }
+                (_, Some(nested)) => {
+                    let handle = self.nested(&nested, frame.handle, family)?;
+                    frame
+                        .handle
+                        .filter(|_| class == "DICTIONARY")
+                        .into_iter()
+                        .for_each(|dictionary| self.patch.add_reactor(handle, dictionary));
+                    own.push(self.patch.pointer(code, handle));
+                }
+                (Value::Note(_), _) if is_pointer(code) => {
+                    let kept = nameless
+                        .iter()
+                        .position(|each| each.0 == code)
+                        .map(|place| nameless.remove(place).1.to_vec());
+                    own.push((code, kept.unwrap_or_else(|| b"0".to_vec())));
+                }
+                _ if is_pointer(code) => {
+                    let handle = self.pointee(value, family).unwrap_or(0);
+                    frame
+                        .handle
+                        .filter(|_| tables::has_reactor(class, code))
+                        .into_iter()
+                        .for_each(|own| self.patch.add_reactor(handle, own));
+                    own.push(self.patch.pointer(code, handle));
+                }
+                _ => self.group(class, code, value, &mut own)?,
+            }
+        }
+        let mut groups = vec![self.patch.text(0, class)];
+        groups.extend(
+            frame
+                .handle
+                .map(|handle| self.patch.pointer(Layout::handle_code(class), handle)),
+        );
+        groups.extend(
+            frame
+                .old
+                .into_iter()
+                .flat_map(|old| self.back_pointers(old)),
+        );
+        if layout.is_modern && frame.handle.is_some() {
+            let braced = frame.extension.map(|handle| {
+                [
+                    self.patch.text(102, "{ACAD_XDICTIONARY"),
+                    self.patch.pointer(360, handle),
+                    self.patch.text(102, "}"),
+                ]
+            });
+            groups.extend(
+                braced
+                    .into_iter()
+                    .flatten()
+                    .chain(frame.owner.map(|owner| self.patch.pointer(330, owner))),
+            );
+        }
+        groups.extend(
+            (layout.is_modern && frame.is_entity).then(|| self.patch.text(100, "AcDbEntity")),
+        );
+        Ok(Draft {
+            groups: [groups, own].concat(),
+            starts: None,
+        })
+    }
+
+    /// A record's reactors, as they are.
+    fn back_pointers(&self, index: Index) -> Vec<Group> {
+        let groups = self.patch.copy_of(index).groups;
+        let start = groups
+            .iter()
+            .position(|group| group.0 == 102 && group.1 == b"{ACAD_REACTORS");
+        let range = start.and_then(|start| {
+            Some(
+                start
+                    ..start
+                        + 2
+                        + groups[start + 1..]
+                            .iter()
+                            .position(|group| group.0 == 102)?,
+            )
+        });
+        range
+            .map(|range| groups[range].to_vec())
+            .unwrap_or_default()
+    }
+
+    fn pointee(&self, value: &Value, family: &Family) -> Option<u64> {
+        match value {
+            Value::Object(id) => self.handle_of(id),
+            Value::Typed(typed) if &*typed.0 == LOCAL => {
+                family.0.get(typed.1.as_number()? as usize).copied()
+            }
+            Value::Typed(typed) if &*typed.0 == ENTRY => self.layout.handle(
+                *self
+                    .layout
+                    .paths
+                    .iter()
+                    .find(|(_, path)| Some(path.as_str()) == typed.1.as_text())?
+                    .0,
+            ),
+            _ => None,
+        }
+    }
+
+    pub(super) fn group(
+        &mut self,
+        class: &str,
+        code: i16,
+        value: &Value,
+        out: &mut Vec<Group>,
+    ) -> Result<()> {
+        /// The longest piece of an MTEXT.
+        const PIECE: usize = 250;
+        match value {
+            Value::Note(inner) => return self.group(class, code, inner, out),
+            Value::Null => {}
+            Value::Object(id) => out.push(self.patch.text(code, &self.name_of(id)?)),
+            Value::List(axes) => {
+                (0..)
+                    .step_by(10)
+                    .zip(axes.iter().take(3))
+                    .try_for_each(|(step, axis)| {
+                        self.patch
+                            .scalar(code.saturating_add(step), axis)
+                            .map(|group| out.push(group))
+                    })?
+            }
+            Value::Text(text) if class == "MTEXT" && code == 1 => {
+                let mut piece = Vec::new();
+                for c in text.chars() {
+                    // A caret starts an escape, and must not end a piece.
+                    out.extend(
+                        (piece.len() >= PIECE - 14 && piece.last() != Some(&b'^'))
+                            .then(|| (3, std::mem::take(&mut piece))),
+                    );
+                    self.layout.tags.codepage.encode(c, &mut piece);
+                }
+                out.push((1, piece));
+            }
+            _ => out.push(self.patch.scalar(code, value)?),
+        }
+        self.applications.extend(
+            value
+                .as_text()
+                .filter(|_| code == APPLICATION)
+                .map(str::to_owned),
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,607 @@
+//! Layers and named attributes, and the SET operations that make them the default.
+
+use super::body::{Body, real};
+use super::{
+    ATTRIBUTES, DEFINITION, DICTIONARY, FILL, LAYER, LINETYPE, LINEWEIGHT, SHAPE, STYLE,
+    TRUE_COLOUR, dimension, named_id, outline,
+};
+use crate::error::suggestion;
+use crate::geometry::Affine;
+use crate::model::{Model, NAME, Object, Poid, Value};
+use crate::operations::Workspace;
+use crate::operations::table::{
+    Call, Declaration, Features, Group, Kind, NEW, OPERANDS, Parameter, number, optional, required,
+};
+
+/// In millimetres on paper.
+pub const DEFAULT_TEXT_SIZE: f64 = 2.5;
+/// In hundredths of a millimetre. DXF allows no others.
+const LINE_WEIGHTS: [i64; 24] = [
+    0, 5, 9, 13, 15, 18, 20, 25, 30, 35, 40, 50, 53, 60, 70, 80, 90, 100, 106, 120, 140, 158, 200,
+    211,
+];
+/// In the order in which `addlayer` takes them. Each operation on one ends in its name.
+const KINDS: [&str; 6] = [
+    "linewidth",
+    "linepattern",
+    "drawpaint",
+    "fillpaint",
+    "fontfamily",
+    "textsize",
+];
+/// Holds the defaults that a DXF layer has no place for.
+const LAYER_DEFAULTS: &str = "XData TENON_DEFAULTS";
+
+type Run = fn(&mut Workspace, &Call) -> Result<(), String>;
+
+const NAMED: Parameter = required("name", Kind::Text);
+const COLOUR: &[Parameter] = &[number("r"), number("g"), number("b"), NAMED];
+
+const fn definition(
+    name: &'static str,
+    parameters: &'static [Parameter],
+    help: &'static str,
+) -> Declaration {
+    Declaration {
+        name,
+        group: Group::Add,
+        parameters,
+        reads: Features::None,
+        writes: Features::All,
+        help,
+        run: define,
+    }
+}
+
+const fn modification(
+    name: &'static str,
+    writes: &'static [&'static str],
+    help: &'static str,
+) -> Declaration {
+    Declaration {
+        name,
+        group: Group::Modify,
+        parameters: &[NAMED, OPERANDS],
+        reads: Features::None,
+        writes: Features::These(writes),
+        help,
+        run: modify,
+    }
+}
+
+const fn setting(
+    name: &'static str,
+    parameters: &'static [Parameter],
+    help: &'static str,
+    run: Run,
+) -> Declaration {
+    Declaration {
+        name,
+        group: Group::Set,
+        parameters,
+        reads: Features::None,
+        writes: Features::Context,
+        help,
+        run,
+    }
+}
+
+pub const TABLE: &[Declaration] = &[
+    Declaration {
+        name: "addlayer",
+        group: Group::Add,
+        parameters: &[
+            NAMED,
+            optional("linewidth", Kind::Text),
+            optional("linepattern", Kind::Text),
+            optional("drawpaint", Kind::Text),
+            optional("fillpaint", Kind::Text),
+            optional("fontfamily", Kind::Text),
+            optional("textsize", Kind::Text),
+            NEW,
+        ],
+        reads: Features::None,
+        writes: Features::All,
+        help: "Adds a layer with named attributes. An empty name leaves one unset.",
+        run: add_layer,
+    },
+    definition(
+        "addlinewidth",
+        &[number("millimetres"), NAMED],
+        "Names a line width.",
+    ),
+    definition(
+        "addlinepattern",
+        &[required("dashes", Kind::List), NAMED],
+        "Names a line pattern: dash, gap, dash and so on, in millimetres on paper.",
+    ),
+    definition(
+        "adddrawpaint",
+        COLOUR,
+        "Names a colour for lines. Each part is 0 to 255.",
+    ),
+    definition("addfillpaint", COLOUR, "Names a colour for areas."),
+    definition(
+        "addfontfamily",
+        &[required("font", Kind::Text), NAMED],
+        "Names a font, by its file or family.",
+    ),
+    definition(
+        "addtextsize",
+        &[number("millimetres"), NAMED],
+        "Names a text height on paper.",
+    ),
+    Declaration {
+        name: "modlayer",
+        group: Group::Modify,
+        parameters: &[required("layer", Kind::Object), OPERANDS],
+        reads: Features::None,
+        writes: Features::These(&[LAYER]),
+        help: "Puts entities on a layer.",
+        run: |workspace, call| {
+            workspace.set_on_operands(
+                call,
+                LAYER,
+                Some(&Value::Object(layer(workspace, call.value("layer"))?)),
+            )
+        },
+    },
+    modification(
+        "modlinewidth",
+        &[LINEWEIGHT],
+        "Gives entities or layers a named line width. An empty name clears it, here and below.",
+    ),
+    modification("modlinepattern", &[LINETYPE], "Gives them a line pattern."),
+    modification("moddrawpaint", &[TRUE_COLOUR], "Gives them a line colour."),
+    modification("modfillpaint", &[FILL], "Fills curves with a colour."),
+    modification("modfontfamily", &[STYLE], "Gives texts a font."),
+    modification(
+        "modtextsize",
+        &[SHAPE],
+        "Gives texts and dimensions a text height.",
+    ),
+    Declaration {
+        name: "remlayer",
+        group: Group::Remove,
+        parameters: &[OPERANDS],
+        reads: Features::None,
+        writes: Features::All,
+        help: "Removes layers that nothing is on.",
+        run: |workspace, call| {
+            call.operands().try_for_each(|id| {
+                layer(workspace, &Value::Object(id.clone())).map(|id| workspace.remove(&id))
+            })
+        },
+    },
+    Declaration {
+        name: "remattribute",
+        group: Group::Remove,
+        parameters: &[NAMED],
+        reads: Features::None,
+        writes: Features::All,
+        help: "Removes the named attributes of this name.",
+        run: remove_attribute,
+    },
+    setting(
+        "setscale",
+        &[number("scale")],
+        "Sets the scale for sizes on paper: 50 or 0.02 for 1:50.",
+        |workspace, call| {
+            positive(call, "scale").map(|scale| workspace.context.scale = scale.max(1.0 / scale))
+        },
+    ),
+    setting(
+        "setucs",
+        &[number("degrees"), number("dx"), number("dy")],
+        "Turns and shifts the coordinate system of later operations.",
+        |workspace, call| {
+            workspace.context.ucs = Affine::rotation([0.0; 2], call.number("degrees"))
+                .then(Affine::translation([call.number("dx"), call.number("dy")]));
+            Ok(())
+        },
+    ),
+    setting(
+        "setnu",
+        &[number("millimetres")],
+        "Sets the unit of later operations: 1000 for metres.",
+        |workspace, call| {
+            positive(call, "millimetres").map(|unit| workspace.context.natural_unit = Some(unit))
+        },
+    ),
+    setting(
+        "setdeflayer",
+        &[required("layer", Kind::Object)],
+        "Sets the layer of new entities.",
+        |workspace, call| {
+            layer(workspace, call.value("layer")).map(|id| workspace.context.layer = Some(id))
+        },
+    ),
+    setting(
+        "setdeflinewidth",
+        &[NAMED],
+        "Sets the line width of new entities. An empty name clears it, here and below.",
+        set_default,
+    ),
+    setting(
+        "setdeflinepattern",
+        &[NAMED],
+        "Sets their line pattern.",
+        set_default,
+    ),
+    setting(
+        "setdefdrawpaint",
+        &[NAMED],
+        "Sets their line colour.",
+        set_default,
+    ),
+    setting(
+        "setdeffillpaint",
+        &[NAMED],
+        "Sets the colour that fills new closed curves.",
+        set_default,
+    ),
+    setting(
+        "setdeffontfamily",
+        &[NAMED],
+        "Sets the font of new texts.",
+        set_default,
+    ),
+    setting(
+        "setdeftextsize",
+        &[NAMED],
+        "Sets the height of new texts.",
+        set_default,
+    ),
+];
+
+fn positive(call: &Call, name: &str) -> Result<f64, String> {
+    Some(call.number(name))
+        .filter(|&number| number > 0.0)
+        .ok_or_else(|| format!("`{name}` must be more than 0"))
+}
+
+fn kind_of(call: &Call) -> &'static str {
+    KINDS
+        .into_iter()
+        .find(|kind| call.declaration.name.ends_with(kind))
+        .unwrap_or_default()
+}
+
+fn layer(workspace: &Workspace, value: &Value) -> Result<Poid, String> {
+    let object = workspace.object(value.as_object().ok_or("expected a layer")?)?;
+    if object.class() == "LAYER" {
+        Ok(object.id.clone())
+    } else {
+        Err(format!(
+            "{} is not a layer",
+            workspace.model().title(object)
+        ))
+    }
+}
+
+/// The table that holds attributes of a kind, the class of its entries, and the start of their names there.
+fn home(kind: &str) -> (&'static str, &'static str, String) {
+    match kind {
+        "linepattern" => ("LTYPE", "LTYPE", String::new()),
+        "fontfamily" => ("STYLE", "STYLE", String::new()),
+        _ => (ATTRIBUTES, "XRECORD", format!("{kind} ")),
+    }
+}
+
+fn find<'m>(model: &'m Model, kind: &str, name: &str) -> Result<&'m Object, String> {
+    let (table, class, prefix) = home(kind);
+    model
+        .get(&named_id(table, &format!("{prefix}{name}")))
+        .map(|object| &**object)
+        .ok_or_else(|| {
+            let known = model
+                .objects()
+                .filter(|object| object.class() == class)
+                .filter_map(|object| object.text(NAME)?.strip_prefix(&prefix));
+            format!(
+                "there is no {kind} named \"{name}\", so `add{kind}` must come first{}",
+                suggestion(name, known)
+            )
+        })
+}
+
+fn check_name(name: &str) -> Result<(), String> {
+    match name
+        .chars()
+        .find(|&c| c.is_control() || "<>/\\\":;?*|=`".contains(c))
+    {
+        Some(wrong) => Err(format!("DXF does not allow {wrong:?} in a name")),
+        None if name.trim().is_empty() => Err("the name is empty".into()),
+        None => Ok(()),
+    }
+}
+
+fn define(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    let (kind, model) = (kind_of(call), workspace.model());
+    let (table, class, prefix) = home(kind);
+    check_name(call.text("name"))?;
+    let entry = |subclass| {
+        Body::new(class)
+            .subclass("AcDbSymbolTableRecord")
+            .subclass(subclass)
+            .with_flags(70, 0)
+    };
+    let record = Body::new(class).subclass("AcDbXrecord").with_flags(280, 1);
+    let body = match kind {
+        "linepattern" => {
+            let dashes = call
+                .value("dashes")
+                .as_numbers()
+                .ok_or("`dashes` must be a list of numbers")?;
+            let dashes: Vec<f64> = dashes
+                .iter()
+                .map(|dash| workspace.context.on_paper(model, dash.abs()))
+                .collect();
+            let body = entry("AcDbLinetypeTableRecord")
+                .with(3, Value::text(""))
+                .with_flags(72, 65)
+                .with_flags(73, dashes.len() as i64)
+                .with_number(40, dashes.iter().sum());
+            let body = dashes
+                .iter()
+                .zip([1.0, -1.0].iter().cycle())
+                .fold(body, |body, (dash, sign)| {
+                    body.with_number(49, dash * sign).with_flags(74, 0)
+                });
+            Body {
+                groups: body
+                    .groups
+                    .into_iter()
+                    .filter(|group| group.0 != 74 || model.domain.class("XRECORD").is_ok())
+                    .collect(),
+                ..Body::new(class)
+            }
+        }
+        "fontfamily" => entry("AcDbTextStyleTableRecord")
+            .with_number(40, 0.0)
+            .with_number(41, 1.0)
+            .with_number(50, 0.0)
+            .with_flags(71, 0)
+            .with_number(42, 2.5)
+            .with(3, call.value("font").clone()),
+        "linewidth" | "textsize" => record.with_number(40, positive(call, "millimetres")?),
+        _ => {
+            let part = |name| {
+                Some(call.number(name))
+                    .filter(|part| (0.0..=255.0).contains(part))
+                    .ok_or("each part of a colour must be 0 to 255")
+            };
+            record.with_flags(
+                90,
+                (part("r")? as i64) << 16 | (part("g")? as i64) << 8 | part("b")? as i64,
+            )
+        }
+    };
+    let name = format!("{prefix}{}", call.text("name"));
+    let dictionary = (table == ATTRIBUTES).then(|| (DICTIONARY.into(), Value::text(table)));
+    let features = [
+        (NAME.into(), Value::text(&name)),
+        (DEFINITION.into(), body.value()),
+    ]
+    .into_iter()
+    .chain(dictionary);
+    // Defining a name again replaces it, so that a program can run twice.
+    workspace.put(Object::new(
+        named_id(table, &name),
+        model.domain.class(class)?.into(),
+        features.collect(),
+    ));
+    Ok(())
+}
+
+fn remove_attribute(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    let name = call.text("name");
+    let found: Vec<Poid> = KINDS
+        .iter()
+        .filter_map(|kind| Some(find(workspace.model(), kind, name).ok()?.id.clone()))
+        .collect();
+    found.iter().for_each(|id| workspace.remove(id));
+    workspace
+        .context
+        .defaults
+        .retain(|_, default| !default.eq_ignore_ascii_case(name));
+    if found.is_empty() {
+        Err(format!("there is no attribute named \"{name}\""))
+    } else {
+        Ok(())
+    }
+}
+
+fn set_default(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    match (kind_of(call), call.text("name")) {
+        (kind, "") => _ = workspace.context.defaults.remove(kind),
+        (kind, name) => {
+            _ = find(workspace.model(), kind, name)
+                .map(drop)
+                .map(|()| workspace.context.defaults.insert(kind, name.to_owned()))?
+        }
+    }
+    Ok(())
+}
+
+fn add_layer(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    let (name, model) = (call.text("name"), workspace.model());
+    check_name(name)?;
+    if model.objects().any(|object| {
+        object.class() == "LAYER"
+            && object
+                .text(NAME)
+                .is_some_and(|known| known.to_uppercase() == name.to_uppercase())
+    }) {
+        return Err(format!("there is a layer named \"{name}\" already"));
+    }
+    // A layer names its plot style, or AutoCAD refuses the file.
+    let plotting = model
+        .get(&named_id("LAYER", "0"))
+        .and_then(|zero| Body::read(zero.get(DEFINITION)?)?.get(390).cloned());
+    let mut body = Body::new("LAYER")
+        .subclass("AcDbSymbolTableRecord")
+        .subclass("AcDbLayerTableRecord");
+    body.groups.extend(plotting.map(|style| (390, style)));
+    let features = vec![
+        (NAME.into(), Value::text(name)),
+        ("Colour".into(), Value::Integer(7)),
+        (DEFINITION.into(), body.value()),
+    ];
+    let class = model.domain.class("LAYER")?;
+    for id in call.operands() {
+        let mut object = Object::new(id.clone(), class.as_str().into(), features.clone());
+        KINDS
+            .iter()
+            .filter(|kind| !call.text(kind).is_empty())
+            .try_for_each(|kind| apply(workspace, &mut object, kind, call.text(kind)))?;
+        workspace.put(object);
+    }
+    Ok(())
+}
+
+fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    for id in call.operands() {
+        let mut object = Object::clone(workspace.object(id)?);
+        let kind = kind_of(call);
+        if object.class() != "LAYER" && !suits(&object, kind) {
+            return Err(format!(
+                "{} cannot have a {kind}",
+                workspace.model().title(&object)
+            ));
+        }
+        apply(workspace, &mut object, kind, call.text("name"))?;
+        workspace.put(object);
+    }
+    Ok(())
+}
+
+fn suits(object: &Object, kind: &str) -> bool {
+    match kind {
+        "fillpaint" => Body::of(object)
+            .and_then(|body| outline(&body))
+            .is_some_and(|run| run.len() > 2),
+        "fontfamily" => ["TEXT", "MTEXT", "ATTDEF"].contains(&object.class()),
+        "textsize" => ["TEXT", "MTEXT", "ATTDEF", "DIMENSION"].contains(&object.class()),
+        _ => object.get(SHAPE).is_some(),
+    }
+}
+
+fn layer_defaults(layer: &Object) -> Vec<String> {
+    let groups = layer
+        .get(LAYER_DEFAULTS)
+        .and_then(Body::read)
+        .map(|body| body.groups)
+        .unwrap_or_default();
+    groups
+        .iter()
+        .filter_map(|group| group.1.as_text())
+        .map(str::to_owned)
+        .collect()
+}
+
+/// Gives a new entity the defaults of the context, or else those of its layer.
+pub(super) fn apply_defaults(workspace: &Workspace, object: &mut Object) -> Result<(), String> {
+    let of_layer = object
+        .get(LAYER)
+        .and_then(|layer| workspace.model().get(layer.as_object()?))
+        .map(|layer| layer_defaults(layer))
+        .unwrap_or_default();
+    for kind in KINDS {
+        let by_layer = || {
+            of_layer
+                .iter()
+                .find_map(|entry| entry.strip_prefix(kind)?.strip_prefix('='))
+        };
+        let name = workspace
+            .context
+            .defaults
+            .get(kind)
+            .map(String::as_str)
+            .or_else(by_layer)
+            .or((kind == "textsize").then_some(""));
+        let is_closed = || {
+            Body::of(object)
+                .and_then(|body| outline(&body))
+                .is_some_and(|run| {
+                    run.first()
+                        .zip(run.last())
+                        .is_some_and(|(&a, &b)| crate::geometry::distance(a, b) < 1e-9)
+                })
+        };
+        if let Some(name) =
+            name.filter(|_| suits(object, kind) && (kind != "fillpaint" || is_closed()))
+        {
+            apply(workspace, object, kind, name)?;
+        }
+    }
+    Ok(())
+}
+
+fn apply(workspace: &Workspace, object: &mut Object, kind: &str, name: &str) -> Result<(), String> {
+    let attribute = (!name.is_empty())
+        .then(|| find(workspace.model(), kind, name))
+        .transpose()?;
+    let amount = attribute
+        .and_then(|attribute| Body::read(attribute.get(DEFINITION)?))
+        .and_then(|body| body.number(40).or(body.number(90)));
+    // What a layer says of its linetype when it has none of its own.
+    let reference = attribute
+        .map(|attribute| Value::Object(attribute.id.clone()))
+        .filter(|_| object.class() != "LAYER" || !name.eq_ignore_ascii_case("continuous"));
+    let (feature, value) = match kind {
+        "linewidth" => (
+            LINEWEIGHT,
+            amount
+                .and_then(|width| {
+                    LINE_WEIGHTS
+                        .into_iter()
+                        .min_by_key(|weight| (weight - (width * 100.0) as i64).abs())
+                })
+                .map(Value::Integer),
+        ),
+        "linepattern" => (LINETYPE, reference),
+        "drawpaint" => (
+            TRUE_COLOUR,
+            amount.map(|colour| Value::Integer(colour as i64)),
+        ),
+        _ if object.class() == "LAYER" => {
+            let others = layer_defaults(object)
+                .into_iter()
+                .filter(|entry| !entry.starts_with(kind));
+            let groups: Vec<_> = others
+                .chain(attribute.map(|_| format!("{kind}={name}")))
+                .map(|entry| (1000, Value::text(&entry)))
+                .collect();
+            (
+                LAYER_DEFAULTS,
+                (!groups.is_empty()).then(|| {
+                    Body {
+                        groups,
+                        ..Body::new("XDATA")
+                    }
+                    .value()
+                }),
+            )
+        }
+        "fillpaint" => (FILL, amount.map(|colour| Value::Integer(colour as i64))),
+        "fontfamily" => (
+            STYLE,
+            reference.filter(|_| !name.eq_ignore_ascii_case("standard")),
+        ),
+        _ => {
+            let height = workspace
+                .context
+                .on_paper(workspace.model(), amount.unwrap_or(DEFAULT_TEXT_SIZE));
+            let mut body = Body::of(object).ok_or("the text has no geometry")?;
+            if object.class() == "DIMENSION" {
+                return dimension::redraw(object, body, Some(height))
+                    .ok_or_else(|| "only a linear dimension can be drawn anew".into());
+            }
+            body.set(40, real(height), &[10]);
+            (SHAPE, Some(body.value()))
+        }
+    };
+    object.set(&feature.into(), value);
+    Ok(())
+}

@@ -1,0 +1,257 @@
+//! Linear dimensions, and how they follow what they measure.
+
+use super::body::{Body, real, relocated};
+use super::shapes::{self, add_entity};
+use super::{ASSOCIATION, PICTURE, SHAPE, control_points, mapped};
+use crate::geometry::{Point, bearing, distance, dot, minus, plus, polar, rounded, times};
+use crate::model::{Map, Object, Poid, Value};
+use crate::operations::Workspace;
+use crate::operations::table::{
+    Call, Declaration, Features, Group, Kind, NEW, number, optional, required,
+};
+
+pub const TABLE: &[Declaration] = &[
+    Declaration {
+        name: "adddim",
+        group: Group::Add,
+        parameters: &[
+            number("x"),
+            number("y"),
+            number("degrees"),
+            number("x1"),
+            number("y1"),
+            number("x2"),
+            number("y2"),
+            NEW,
+        ],
+        reads: Features::Context,
+        writes: Features::All,
+        help: "Measures between two points along a direction. The dimension line runs through (x, y).",
+        run: add,
+    },
+    Declaration {
+        name: "adddimbinding",
+        group: Group::Add,
+        parameters: &[
+            required("first", Kind::Point),
+            required("second", Kind::Point),
+            required("dimension", Kind::Operand),
+            optional("name", Kind::Any),
+        ],
+        reads: Features::These(&[SHAPE]),
+        writes: Features::These(&[ASSOCIATION, SHAPE, PICTURE]),
+        help: "Ties a dimension to two control points, such as `[<a>, 1]`, which it then follows. The tie is a feature of the dimension, so its own name is not kept.",
+        run: bind,
+    },
+];
+
+fn add(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    let point = |suffix: &str| ["x", "y"].map(|axis| call.number(&format!("{axis}{suffix}")));
+    // Linear, with a block of its own.
+    let body = Body::new("DIMENSION")
+        .subclass("AcDbDimension")
+        .with_point(10, point(""))
+        .with_point(11, point(""))
+        .with_flags(70, 32)
+        .with(1, Value::text("<>"));
+    let body = body
+        .subclass("AcDbAlignedDimension")
+        .with_point(13, point("1"))
+        .with_point(14, point("2"))
+        .with_number(50, call.number("degrees"));
+    let body = mapped(
+        &body.subclass("AcDbRotatedDimension"),
+        &workspace.context.to_file(workspace.model()),
+    )?;
+    call.operands()
+        .try_for_each(|id| add_entity(workspace, id, body.clone(), []))
+}
+
+/// The height of the text in a dimension's picture.
+fn text_height(object: &Object) -> Option<f64> {
+    let mut parts = object.get(PICTURE)?.members().iter().filter_map(Body::read);
+    parts.find(|part| part.class.ends_with("TEXT"))?.number(40)
+}
+
+/// Gives a dimension a new body and a picture to match. `None` if it is not a linear one.
+pub fn redraw(object: &mut Object, mut body: Body, height: Option<f64>) -> Option<()> {
+    let (through, ends) = (body.point(10)?, [body.point(13)?, body.point(14)?]);
+    let degrees = match body.flags(70) & 7 {
+        0 => body.number(50).unwrap_or(0.0),
+        1 => bearing(minus(ends[1], ends[0])),
+        _ => return None,
+    };
+    let degrees = 90.0 - (90.0 - degrees).rem_euclid(180.0);
+    let (along, up) = (polar(1.0, degrees), polar(1.0, degrees + 90.0));
+    let feet = ends.map(|end| plus(through, times(along, dot(minus(end, through), along))));
+    let (length, height) = (
+        distance(feet[0], feet[1]),
+        height
+            .or_else(|| text_height(object))
+            .unwrap_or(distance(ends[0], ends[1]) / 20.0),
+    );
+    let middle = plus(times(plus(feet[0], feet[1]), 0.5), times(up, 0.9 * height));
+    let mut parts = vec![shapes::line(feet[0], feet[1])];
+    for (end, foot) in ends.into_iter().zip(feet) {
+        let (beyond, tick) = (
+            times(up, 0.5 * height * dot(minus(foot, end), up).signum()),
+            polar(0.5 * height, degrees + 45.0),
+        );
+        parts.extend([
+            shapes::line(end, plus(foot, beyond)),
+            shapes::line(minus(foot, tick), plus(foot, tick)),
+        ]);
+    }
+    let pattern = body
+        .get(1)
+        .and_then(Value::as_text)
+        .filter(|text| !text.is_empty())
+        .unwrap_or("<>");
+    let label = Value::text(&pattern.replace("<>", &crate::text::number(rounded(length, 3))));
+    parts.push(
+        shapes::text(middle, height, degrees)
+            .with(1, label)
+            .with_flags(72, 1)
+            .with_point(11, middle)
+            .subclass("AcDbText")
+            .with_flags(73, 2),
+    );
+    // In the dimension's own colour, which is "by block".
+    parts
+        .iter_mut()
+        .for_each(|part| part.groups.insert(0, (62, Value::Integer(0))));
+    for (code, point) in [(10, feet[1]), (11, middle)] {
+        body.set(code, relocated(body.get(10)?, point, 0.0), &[10]);
+    }
+    body.groups
+        .iter_mut()
+        .filter(|group| group.0 == 42)
+        .for_each(|group| group.1 = real(length));
+    object.set(&SHAPE.into(), Some(body.value()));
+    object.set(
+        &PICTURE.into(),
+        Some(Value::list(parts.into_iter().map(Body::value))),
+    );
+    Some(())
+}
+
+fn bind(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    for id in call.operands() {
+        let mut object = Object::clone(workspace.object(id)?);
+        let not_linear = format!(
+            "{} is not a linear dimension",
+            workspace.model().title(&object)
+        );
+        let mut body = Body::of(&object)
+            .filter(|body| &*body.class == "DIMENSION")
+            .ok_or(&not_linear)?;
+        let mut tie = Body::new("DIMASSOC")
+            .subclass("AcDbDimAssoc")
+            .with(330, Value::Object(id.clone()))
+            .with_flags(90, 3)
+            .with_flags(70, 0);
+        for (name, code) in [("first", 13), ("second", 14)] {
+            let (source, index, point) = workspace.control_point(call.value(name))?;
+            body.set(
+                code,
+                relocated(body.get(code).ok_or(&not_linear)?, point, 0.0),
+                &[],
+            );
+            let is_centre = index == 0
+                && ["CIRCLE", "ARC", "ELLIPSE"].contains(&workspace.object(&source)?.class());
+            // The snap is to an end point, or to a centre.
+            tie = tie
+                .with(1, Value::text("AcDbOsnapPointRef"))
+                .with_flags(72, if is_centre { 3 } else { 1 })
+                .with(331, Value::Object(source));
+            tie = tie
+                .with_flags(73, 0)
+                .with_flags(91, 0)
+                .with_number(40, index as f64)
+                .with_point(10, point)
+                .with_flags(75, 0);
+        }
+        redraw(&mut object, body, None).ok_or(not_linear)?;
+        object.set(&ASSOCIATION.into(), Some(tie.value()));
+        workspace.put(object);
+    }
+    Ok(())
+}
+
+/// Takes associative dimensions along. `moves` says, for each entity that moved, where its control points were and are.
+pub fn follow(workspace: &mut Workspace, moves: &Map<Poid, Vec<[Point; 2]>>) {
+    let mut followers = Vec::new();
+    for dimension in workspace
+        .model()
+        .objects()
+        .filter(|object| object.get(ASSOCIATION).is_some() && !moves.contains_key(&object.id))
+    {
+        let mut shifts = Vec::new();
+        dimension.get(ASSOCIATION).into_iter().for_each(|tie| {
+            tie.references(&mut |id, _| shifts.extend(moves.get(id).into_iter().flatten()))
+        });
+        followers.extend(
+            Body::of(dimension)
+                .filter(|_| !shifts.is_empty())
+                .and_then(|body| followed(dimension, body, &shifts)),
+        );
+    }
+    followers
+        .into_iter()
+        .for_each(|object| workspace.put(object));
+}
+
+fn followed(dimension: &Object, mut body: Body, shifts: &[&[Point; 2]]) -> Option<Object> {
+    let codes: &[i16] = if body.flags(70) & 7 <= 1 {
+        &[13, 14]
+    } else {
+        &[10, 13, 14, 15]
+    };
+    let offset = |code: i16| {
+        body.point(code)
+            .and_then(|at| shifts.iter().find(|[from, _]| distance(*from, at) < 1e-6))
+            .map(|[from, to]| minus(*to, *from))
+    };
+    let offsets: Vec<(i16, Option<Point>)> = codes
+        .iter()
+        .filter(|&&code| body.point(code).is_some())
+        .map(|&code| (code, offset(code)))
+        .collect();
+    let first = offsets
+        .iter()
+        .find_map(|each| each.1.filter(|&by| by != [0.0; 2]))?;
+    let is_rigid = offsets.iter().all(|each| {
+        each.1
+            .map_or(codes.len() > 2, |by| distance(by, first) < 1e-9)
+    });
+    if is_rigid {
+        return crate::operations::transform::mapped_entity(
+            dimension,
+            &crate::geometry::Affine::translation(first),
+        )
+        .ok();
+    }
+    for (code, by) in offsets {
+        body.set(
+            code,
+            relocated(
+                body.get(code)?,
+                plus(body.point(code)?, by.unwrap_or_default()),
+                0.0,
+            ),
+            &[],
+        );
+    }
+    let mut object = dimension.clone();
+    redraw(&mut object, body, None).map(|()| object)
+}
+
+/// Where an entity's control points were and are.
+pub fn movement(before: &Object, after: &Object) -> Vec<[Point; 2]> {
+    let [from, to] = [before, after].map(|object| {
+        Body::of(object)
+            .map(|body| control_points(&body))
+            .unwrap_or_default()
+    });
+    from.into_iter().zip(to).map(<[Point; 2]>::from).collect()
+}

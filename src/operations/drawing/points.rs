@@ -1,0 +1,105 @@
+//! The control points of entities, counted from 1.
+
+use super::body::{Body, point_of, real, relocated};
+use crate::geometry::{Point, bearing, distance, minus, plus, polar};
+
+/// The groups that are control points, in their order. A code stands for all groups that have it.
+fn codes(class: &str) -> &'static [i16] {
+    match class {
+        "LINE" | "SPLINE" => &[10, 11],
+        "SOLID" | "TRACE" | "3DFACE" => &[10, 11, 12, 13],
+        "DIMENSION" => &[10, 13, 14, 15, 16],
+        "POLYLINE" | "HATCH" => &[],
+        _ => &[10],
+    }
+}
+
+/// The points on the rim of a circle or an arc come after its centre.
+fn rim(body: &Body) -> Vec<Point> {
+    let angles = match &*body.class {
+        "CIRCLE" => vec![0.0],
+        "ARC" => [50, 51].map(|code| body.number(code).unwrap_or(0.0)).into(),
+        _ => Vec::new(),
+    };
+    angles
+        .into_iter()
+        .filter_map(|angle| Some(plus(body.point(10)?, polar(body.number(40)?, angle))))
+        .collect()
+}
+
+fn vertices(body: &Body) -> impl Iterator<Item = &Body> {
+    body.children
+        .iter()
+        .filter(|child| &*child.class == "VERTEX")
+}
+
+pub fn control_points(body: &Body) -> Vec<Point> {
+    let own = codes(&body.class)
+        .iter()
+        .flat_map(|&code| body.points(code));
+    own.chain(rim(body))
+        .chain(vertices(body).filter_map(|vertex| vertex.point(10)))
+        .collect()
+}
+
+/// Points that any map of the entity takes along, from which that map can be worked out.
+pub fn landmarks(body: &Body) -> Vec<Point> {
+    let Some(at) = body.point(10) else {
+        return control_points(body);
+    };
+    let angle = body.number(50).unwrap_or(0.0);
+    match &*body.class {
+        "CIRCLE" => vec![at],
+        "TEXT" | "ATTDEF" => vec![at, plus(at, polar(body.number(40).unwrap_or(1.0), angle))],
+        "INSERT" => vec![at, plus(at, polar(body.number(41).unwrap_or(1.0), angle))],
+        "ELLIPSE" | "RAY" | "XLINE" => [Some(at), body.point(11).map(|axis| plus(at, axis))]
+            .into_iter()
+            .flatten()
+            .collect(),
+        "HATCH" => body.points(10).split_off(1),
+        _ => control_points(body),
+    }
+}
+
+/// Moves some control points, which are counted from 0 here.
+pub fn with_control_points(body: &Body, moved: &[(usize, Point)]) -> Body {
+    let (mut result, mut place) = (body.clone(), 0);
+    let mut next = || {
+        place += 1;
+        moved
+            .iter()
+            .find(|each| each.0 == place - 1)
+            .map(|each| each.1)
+    };
+    for &code in codes(&body.class) {
+        for group in result
+            .groups
+            .iter_mut()
+            .filter(|group| group.0 == code && point_of(&group.1).is_some())
+        {
+            group.1 = next().map_or(group.1.clone(), |point| relocated(&group.1, point, 0.0));
+        }
+    }
+    let centre = result.point(10).unwrap_or_default();
+    for (code, _) in [50, 51].into_iter().zip(rim(body)) {
+        if let Some(point) = next() {
+            result.set(40, real(distance(centre, point)), &[]);
+            (&*body.class == "ARC")
+                .then(|| result.set(code, real(bearing(minus(point, centre))), &[]));
+        }
+    }
+    for vertex in result
+        .children
+        .iter_mut()
+        .filter(|child| &*child.class == "VERTEX")
+    {
+        if let Some(group) = vertex
+            .groups
+            .iter_mut()
+            .find(|group| group.0 == 10 && point_of(&group.1).is_some())
+        {
+            group.1 = next().map_or(group.1.clone(), |point| relocated(&group.1, point, 0.0));
+        }
+    }
+    result
+}
