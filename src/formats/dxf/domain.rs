@@ -33,7 +33,9 @@ impl Dxf {
     }
 }
 
-const OTHER_FEATURES: [&str; 16] = [
+const OTHER_FEATURES: [&str; 18] = [
+    tables::LAYER_STATES[0].0,
+    tables::LAYER_STATES[1].0,
     SHAPE,
     DEFINITION,
     OWNER,
@@ -198,7 +200,9 @@ impl Domain for Dxf {
             (_, 100, _) => true,
             ("LWPOLYLINE", 38 | 40..=43 | 91, Some(0.0))
             | ("TEXT" | "ATTRIB" | "ATTDEF", 50 | 51 | 71..=74, Some(0.0)) => true,
-            ("TEXT" | "ATTRIB" | "ATTDEF", 41, Some(1.0))
+            ("DIMENSION", 41 | 72, Some(0.0 | 1.0))
+            | ("DIMENSION", 50..=53, Some(0.0))
+            | ("TEXT" | "ATTRIB" | "ATTDEF", 41, Some(1.0))
             | ("INSERT", 41..=43 | 70 | 71, Some(1.0))
             | ("INSERT", 44 | 45 | 50 | 66, Some(0.0)) => true,
             _ => value.is_blank(),

@@ -6,13 +6,13 @@ use super::codes::APPLICATION;
 use super::layout::{Sort, anonymous_stem, is_model_space, is_paper_space};
 use super::read::{Reading, head_length};
 use super::tables::{
-    self, ANONYMOUS, ATTRIBUTE, BLOCK_RECORD, COMMON, DIMASSOC, EXTENSION, Field, IMPLIED, MEMBERS,
-    OFF, OWN_ID, PAPER_SPACE, SETTINGS, SOLID, XDATA,
+    self, ANONYMOUS, ATTRIBUTE, BLOCK_RECORD, COMMON, DIMASSOC, EXTENSION, Field, IMPLIED,
+    LAYER_STATES, MEMBERS, OFF, OWN_ID, PAPER_SPACE, SETTINGS, SOLID, SPELLING, XDATA,
 };
 use super::tags::Index;
 use crate::model::{NAME, Name, Object, Value, unused};
 use crate::operations::drawing::{
-    ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT,
+    ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT, named_id,
 };
 
 #[derive(Default)]
@@ -41,8 +41,9 @@ impl Features {
             .map(|feature| feature.1)
     }
 
-    /// Moves the groups that are features of their own out of the first `end`.
-    fn take(&mut self, body: &mut Body, fields: &[Field], mut end: usize) {
+    /// Moves the groups that are features of their own out of the first `end`, and returns those that only say the default.
+    fn take(&mut self, body: &mut Body, fields: &[Field], mut end: usize) -> Vec<(i16, Value)> {
+        let mut defaults = Vec::new();
         for field in fields {
             if let Some(place) = body.groups[..end]
                 .iter()
@@ -50,9 +51,13 @@ impl Features {
             {
                 let (_, value) = body.groups.remove(place);
                 end -= 1;
-                (!field.default.is(&value)).then(|| self.push(field.feature, value));
+                match field.default.is(&value) {
+                    true => defaults.push((field.code, value)),
+                    false => self.push(field.feature, value),
+                }
             }
         }
+        defaults
     }
 
     fn name(&mut self, name: &str) {
@@ -160,7 +165,7 @@ impl Reading {
         let (index, layout) = (records.start, &self.layout);
         let mut body = self.main(index, true, features);
         let (head, class) = (head_length(&body), body.class.clone());
-        features.take(&mut body, &COMMON, head);
+        let mut spelled = features.take(&mut body, &COMMON, head);
         body.groups.retain(|group| group.0 != 410);
         if features
             .get(LAYER)
@@ -170,7 +175,7 @@ impl Reading {
             features.push(LAYER, self.name("LAYER", "0"));
         }
         let own = own_length(&body);
-        features.take(&mut body, tables::fields(&class), own);
+        spelled.extend(features.take(&mut body, tables::fields(&class), own));
         if &*class == "MTEXT" {
             // Long text comes in pieces, which may end in the middle of a character.
             let pieces = layout
@@ -224,6 +229,7 @@ impl Reading {
             body.groups
                 .retain(|group| group.0 != 2 || group.1.as_object().is_some());
         }
+        self.note_spelling(index, true, spelled, &mut body);
         features.push(SHAPE, body.value());
         if let Some(block) = block {
             features.remove(PAPER_SPACE);
@@ -242,6 +248,39 @@ impl Reading {
                 self.body(solid, layout.tags.record(solid), false).value(),
             )
         });
+    }
+
+    /// Notes, without making it count, how a record spells its defaults and the names of what it uses.
+    fn note_spelling(
+        &self,
+        index: Index,
+        is_entity: bool,
+        mut spelled: Vec<(i16, Value)>,
+        body: &mut Body,
+    ) {
+        let (layout, tags) = (&self.layout, &self.layout.tags);
+        let common = COMMON.iter().filter(|_| is_entity);
+        for field in common.chain(tables::fields(&body.class)) {
+            let unlike = || {
+                let table = tables::named_table(&body.class, field.code, is_entity)?;
+                let name = tags.text(tags.find(index, field.code)?);
+                let item = &layout.items[*layout.named.get(&named_id(table, name.trim()))?];
+                let proper = tags.find(item.records.clone().next()?, 2)?;
+                (tags.text(proper) != name).then(|| (field.code, Value::text(&name)))
+            };
+            if spelled.iter().all(|group| group.0 != field.code) {
+                spelled.extend(unlike());
+            }
+        }
+        if !spelled.is_empty() {
+            let groups = Body {
+                groups: spelled,
+                ..Body::new("")
+            }
+            .fields();
+            body.groups
+                .push((SPELLING, Value::Note(Value::list(groups).into())));
+        }
     }
 
     /// The name of the anonymous block that shows a dimension.
@@ -306,7 +345,7 @@ impl Reading {
                     .map(|group| group.1)
                     .filter(|member| member.as_object().is_some());
                 let members: Vec<Value> = members.collect();
-                (!members.is_empty()).then(|| features.push(MEMBERS, Value::list(members)));
+                (!members.is_empty()).then(|| features.push(MEMBERS, Value::set(members)));
             }
         } else {
             // One bit says whether anything used the entry when the file was last saved.
@@ -317,8 +356,15 @@ impl Reading {
                 .for_each(|group| {
                     group.1 = Value::Integer(group.1.as_number().unwrap_or(0.0) as i64 & !64)
                 });
+            for (state, bit) in LAYER_STATES {
+                if &*body.class == "LAYER" && body.flags(70) & bit != 0 {
+                    body.set(70, Value::Integer(body.flags(70) & !bit), &[]);
+                    features.push(state, Value::Bool(true));
+                }
+            }
             let (class, all) = (body.class.clone(), body.groups.len());
-            features.take(&mut body, tables::fields(&class), all);
+            let spelled = features.take(&mut body, tables::fields(&class), all);
+            self.note_spelling(index, false, spelled, &mut body);
             if let Some(&Value::Integer(colour @ ..0)) = features.get("Colour") {
                 features.remove("Colour");
                 features.push("Colour", Value::Integer(colour.saturating_neg()));

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::tables::{ANONYMOUS, MEMBERS};
 use crate::geometry::{Affine, Point, distance, minus, times};
-use crate::model::{Digest, Leftovers, Map, Object, Poid, Value};
+use crate::model::{Digest, Leftovers, Map, Object, Poid, Set, Value};
 use crate::operations::drawing::{Body, LAYER, OWNER, SHAPE, TEXT, control_points, landmarks};
 
 struct Entity<'a> {
@@ -147,8 +148,8 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// Pairs the entities that one map takes to each other, if it does so for at least `least`.
-    fn by_map(&mut self, map: Affine, candidates: &Bucket, least: usize) {
+    /// The entities that one map takes to each other.
+    fn mapped(&self, map: Affine, candidates: &Bucket) -> Vec<(usize, usize)> {
         let place = |entity: &Entity, map: Affine| {
             let points = entity
                 .points
@@ -173,10 +174,14 @@ impl<'a> Pairing<'a> {
                 .collect::<Vec<_>>()
         };
         let targets: Map<Digest, usize> = at(1, Affine::default()).into_iter().collect();
-        let found: Vec<_> = at(0, map)
+        at(0, map)
             .into_iter()
             .filter_map(|(digest, old)| Some((old, *targets.get(&digest)?)))
-            .collect();
+            .collect()
+    }
+
+    fn pair_moved(&mut self, mut found: Vec<(usize, usize)>, least: usize) {
+        found.retain(|&(old, new)| self.get(old, new).is_some());
         if found.len() >= least {
             found
                 .into_iter()
@@ -199,9 +204,9 @@ impl<'a> Pairing<'a> {
                         crate::geometry::plus(sum, entity.points[0])
                     })
             };
-            self.by_map(
-                Affine::translation(times(minus(sum(1), sum(0)), 1.0 / bucket[0].len() as f64)),
-                &bucket,
+            let shift = times(minus(sum(1), sum(0)), 1.0 / bucket[0].len() as f64);
+            self.pair_moved(
+                self.mapped(Affine::translation(shift), &bucket),
                 bucket[0].len(),
             );
         }
@@ -210,19 +215,24 @@ impl<'a> Pairing<'a> {
     /// A turn, mirror or scale that takes one entity to its likely partner, and two more to some entity.
     fn by_shared_map(&mut self, seeds: Vec<[Vec<Point>; 2]>) {
         const TRIED: usize = 6;
-        for [from, to] in seeds
-            .into_iter()
+        let all = [0, 1].map(|side| (0..self.open[side].len()).collect());
+        let seeds = seeds
+            .iter()
             .filter(|[from, to]| from.len() > 1 && to.len() > 1)
-            .take(TRIED)
-        {
-            for mirrors in [false, true] {
-                let (map, all) = (
-                    Affine::similarity([from[0], from[1]], [to[0], to[1]], mirrors),
-                    [0, 1].map(|side| (0..self.open[side].len()).collect()),
-                );
-                map.is_usable().then(|| self.by_map(map, &all, 3));
-            }
-        }
+            .take(TRIED);
+        let maps = seeds.flat_map(|[from, to]| {
+            [false, true]
+                .map(|mirrors| Affine::similarity([from[0], from[1]], [to[0], to[1]], mirrors))
+        });
+        let mut found: Vec<_> = maps
+            .filter(|map| map.is_usable())
+            .map(|map| self.mapped(map, &all))
+            .collect();
+        // A symmetric part fits several maps, so the one that explains most goes first.
+        found.sort_by_key(|pairs| std::cmp::Reverse(pairs.len()));
+        found
+            .into_iter()
+            .for_each(|pairs| self.pair_moved(pairs, 3));
     }
 
     fn seeds(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<[Vec<Point>; 2]> {
@@ -264,6 +274,15 @@ pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
             || (a.content.members().iter().any(|part| !part.is_blank())
                 && a.content.digest() == b.content.digest())
     };
+    // Copies on several layers lie on top of each other, and must not trade places.
+    pairing.by(
+        "place",
+        on_layer(|entity| {
+            let points = entity.points.iter().map(|point| Value::lengths(point));
+            (!entity.points.is_empty()).then(|| Value::list(points.chain([entity.content.clone()])))
+        }),
+        |_, _| true,
+    );
     pairing.by(
         "handle and likeness",
         |entity| entity.handle().filter(|_| keeps_handles),
@@ -316,5 +335,38 @@ pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
         |entity| entity.handle().filter(|_| keeps_handles),
         |a, b| a.points.is_empty() && a.layer.digest() == b.layer.digest(),
     );
+    pairing.pairs.extend(groups(leftovers));
     pairing.pairs
+}
+
+/// A group without a name is the one that has most of its members.
+fn groups(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
+    let members = |side: usize| {
+        let groups = leftovers.open[side]
+            .iter()
+            .filter(|object| object.get(ANONYMOUS).is_some());
+        groups.filter_map(move |group| {
+            let all = group.get(MEMBERS)?.members();
+            let known = all
+                .iter()
+                .filter_map(|member| (leftovers.shared_id)(side, member.as_object()?));
+            Some((&group.id, all.len(), known.collect::<Vec<_>>()))
+        })
+    };
+    let mut group_of: Map<Poid, &Poid> = Map::default();
+    for (group, _, known) in members(0) {
+        group_of.extend(known.into_iter().map(|member| (member, group)));
+    }
+    let mut taken = Set::default();
+    members(1)
+        .filter_map(|(new, count, known)| {
+            let old = *known.iter().find_map(|member| group_of.get(member))?;
+            let shared = known
+                .iter()
+                .filter(|member| group_of.get(*member) == Some(&old))
+                .count();
+            (2 * shared >= count && taken.insert(old))
+                .then(|| (old.clone(), new.clone(), "members"))
+        })
+        .collect()
 }

@@ -21,7 +21,11 @@ pub const ANONYMOUS: &str = "Anonymous";
 /// True for a layer that entities are on but the table lacks.
 pub const IMPLIED: &str = "Implied";
 pub const OFF: &str = "Off";
+/// The bits of a layer's flags that are features of their own.
+pub const LAYER_STATES: [(&str, i64); 2] = [("Frozen", 1), ("Locked", 4)];
 pub const PAPER_SPACE: &str = "PaperSpace";
+/// The code of a comment, under which a record keeps a note of how it spells its groups.
+pub const SPELLING: i16 = 999;
 pub const DIMASSOC: &str = "ACAD_DIMASSOC";
 
 pub const SECTIONS: [&str; 7] = [

@@ -1,11 +1,13 @@
 //! Writes what entities rest on: the header, table entries, blocks and the entries of dictionaries.
 
 use super::patch::{Draft, Place};
-use super::records::{Frame, body_of, insert_fields};
+use super::records::{Frame, Spelling, body_of};
 use super::{Writer, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::layout::{Layout, Sort};
-use crate::formats::dxf::tables::{self, BLOCK_RECORD, MEMBERS, OBJECT_TABLES, OFF, SETTINGS};
+use crate::formats::dxf::tables::{
+    BLOCK_RECORD, LAYER_STATES, MEMBERS, OBJECT_TABLES, OFF, SETTINGS,
+};
 use crate::formats::dxf::tags::Index;
 use crate::model::{NAME, Object, Value};
 use crate::operations::drawing::{Body, DEFINITION, DICTIONARY};
@@ -42,9 +44,13 @@ impl Writer<'_> {
                 )
             }
             None if OBJECT_TABLES.contains(&class) => {
-                insert_fields(&mut body, object, tables::fields(class), |field| {
-                    field.code != 290
-                });
+                let spelling = Spelling::take(&mut body);
+                self.insert_fields(&mut body, object, &spelling, |field| field.code != 290);
+                for (state, bit) in LAYER_STATES {
+                    if object.get(state).is_some() {
+                        body.set(70, Value::Integer(body.flags(70) | bit), &[2]);
+                    }
+                }
                 if object.get(OFF).is_some() {
                     body.set(62, Value::Integer(-body.flags(62).max(1)), &[70]);
                 }

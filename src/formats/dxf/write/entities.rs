@@ -1,14 +1,12 @@
 //! Writes entities, with their vertices, attributes, pictures and fills.
 
 use super::patch::{Draft, Place};
-use super::records::{Frame, body_of, insert_fields};
+use super::records::{Frame, Spelling, body_of};
 use super::{Writer, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::codes::APPLICATION;
 use crate::formats::dxf::layout::{Block, is_model_space, is_paper_space};
-use crate::formats::dxf::tables::{
-    self, ATTRIBUTE, BLOCK_RECORD, COMMON, OWN_FILL, PAPER_SPACE, SOLID,
-};
+use crate::formats::dxf::tables::{ATTRIBUTE, BLOCK_RECORD, COMMON, OWN_FILL, PAPER_SPACE, SOLID};
 use crate::formats::dxf::tags::Index;
 use crate::model::{Object, Set, Value, unused};
 use crate::operations::drawing::{Body, DEFINITION, FILL, LAYER, OWNER, PICTURE, SHAPE, outline};
@@ -70,9 +68,8 @@ impl Writer<'_> {
             class: object.class().into(),
             ..body_of(object, SHAPE)?
         };
-        insert_fields(&mut body, object, tables::fields(object.class()), |field| {
-            field.code == 3
-        });
+        let spelling = Spelling::take(&mut body);
+        self.insert_fields(&mut body, object, &spelling, |field| field.code == 3);
         if let Some(name) = self.picture(object, old)? {
             let place = body
                 .groups
@@ -84,7 +81,7 @@ impl Writer<'_> {
         let common = COMMON
             .iter()
             .filter(|field| field.code != 67)
-            .filter_map(|field| Some((field.code, object.get(field.feature)?.clone())));
+            .filter_map(|field| Some((field.code, self.field(object, field, &spelling)?)));
         body.groups.splice(
             ..0,
             home.is_paper

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::formats::dxf::codes::{APPLICATION, is_pointer};
 use crate::formats::dxf::layout::{Layout, Sort};
 use crate::formats::dxf::read::{ENTRY, LOCAL};
-use crate::formats::dxf::tables::{self, DIMASSOC, EXTENSION, Field, OWN_ID, XDATA};
+use crate::formats::dxf::tables::{self, DIMASSOC, EXTENSION, Field, OWN_ID, SPELLING, XDATA};
 use crate::formats::dxf::tags::Index;
 use crate::model::{Comparer, NAME, Object, Poid, Value, deeper};
 use crate::operations::drawing::{ASSOCIATION, Body};
@@ -40,44 +40,84 @@ pub fn body_of(object: &Object, feature: &str) -> Result<Body> {
         .ok_or_else(|| unwritable(format!("{feature} is not a record of groups")))
 }
 
-/// Puts the features that are single groups back among the others.
-pub fn insert_fields(
-    body: &mut Body,
-    object: &Object,
-    fields: &[Field],
-    is_needed: impl Fn(&Field) -> bool,
-) {
-    for field in fields {
-        if let Some(value) = object
-            .get(field.feature)
-            .cloned()
-            .or_else(|| field.default.value().filter(|_| is_needed(field)))
-        {
-            let after = field
-                .after
-                .iter()
-                .find_map(|&code| body.groups.iter().position(|group| group.0 == code));
-            let past_markers = || {
-                body.groups
-                    .iter()
-                    .position(|group| group.0 == 100)
-                    .map_or(0, |first| {
-                        first
-                            + body.groups[first..]
-                                .iter()
-                                .take_while(|group| group.0 == 100)
-                                .count()
-                    })
+/// How a record spelled its groups, taken out of its body.
+pub struct Spelling(Vec<Value>);
+
+impl Spelling {
+    pub fn take(body: &mut Body) -> Self {
+        let notes = body.groups.extract_if(.., |group| group.0 == SPELLING);
+        Self(
+            notes
+                .flat_map(|(_, note)| match note {
+                    Value::Note(groups) => groups.members().to_vec(),
+                    _ => Vec::new(),
+                })
+                .collect(),
+        )
+    }
+
+    fn of(&self, code: i16) -> Option<&Value> {
+        self.0.iter().find_map(|group| match group.members() {
+            [own, value] if own.as_number() == Some(code.into()) => Some(value),
+            _ => None,
+        })
+    }
+}
+
+impl Writer<'_> {
+    /// The group for a feature, in its old spelling where that still means the same.
+    pub(super) fn field(
+        &self,
+        object: &Object,
+        field: &Field,
+        spelling: &Spelling,
+    ) -> Option<Value> {
+        let spelled = spelling.of(field.code);
+        let names_it = |spelled: &&Value, id| {
+            let (name, text) = (self.name_of(id).ok(), spelled.as_text());
+            name.zip(text)
+                .is_some_and(|(name, text)| name.eq_ignore_ascii_case(text))
+        };
+        match object.get(field.feature) {
+            None => spelled.filter(|value| field.default.is(value)),
+            Some(value @ Value::Object(id)) => spelled
+                .filter(|spelled| names_it(spelled, id))
+                .or(Some(value)),
+            value => value,
+        }
+        .cloned()
+    }
+
+    /// Puts the features that are single groups back among the others.
+    pub(super) fn insert_fields(
+        &self,
+        body: &mut Body,
+        object: &Object,
+        spelling: &Spelling,
+        is_needed: impl Fn(&Field) -> bool,
+    ) {
+        for field in tables::fields(object.class()) {
+            let needed = || field.default.value().filter(|_| is_needed(field));
+            let Some(value) = self.field(object, field, spelling).or_else(needed) else {
+                continue;
             };
+            let place = |code: i16| body.groups.iter().position(|group| group.0 == code);
+            let past_markers = || {
+                let first = place(100).unwrap_or(0);
+                first
+                    + body.groups[first..]
+                        .iter()
+                        .take_while(|group| group.0 == 100)
+                        .count()
+            };
+            let after = field.after.iter().find_map(|&code| place(code));
             body.groups.insert(
                 after.map_or_else(past_markers, |place| place + 1),
                 (field.code, value),
             );
         }
     }
-}
 
-impl Writer<'_> {
     /// A block goes by the handle of its record.
     pub(super) fn handle_of(&self, id: &Poid) -> Option<u64> {
         let old = self
