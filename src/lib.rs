@@ -14,6 +14,8 @@ mod geometry;
 
 mod operations;
 
+mod program;
+
 mod formats;
 
 mod store;

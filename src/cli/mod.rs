@@ -1,11 +1,14 @@
 //! The command line: the only code that prints or reads the user's settings.
 
 mod commands;
+mod console;
 mod progress_bar;
+mod prompt;
 #[cfg(test)]
 mod reference;
 mod render;
 mod settings;
+mod steer;
 mod ui;
 
 use std::ffi::OsString;

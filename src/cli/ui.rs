@@ -134,10 +134,14 @@ impl Ui {
         self.write(std::io::stdout(), bytes)
     }
 
+    pub fn has_person(&self) -> bool {
+        std::io::stdin().is_terminal()
+    }
+
     /// Asks a question, if a person is there to answer.
     pub fn ask(&mut self, question: &str) -> Option<String> {
         self.quiet();
-        std::io::stdin().is_terminal().then_some(())?;
+        self.has_person().then_some(())?;
         let mut prompt = Text::default();
         prompt.span(BOLD, question);
         anstream::stderr().write_all(prompt.0.as_bytes()).ok()?;

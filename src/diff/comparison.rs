@@ -8,7 +8,7 @@ use crate::history::{History, StoredFile};
 use crate::language::Statement;
 use crate::model::identity::{Given, Matching};
 use crate::model::{Delta, Model};
-use crate::operations::infer;
+use crate::operations::{JournalUse, confirm, identities, infer};
 
 pub struct Comparison {
     pub old: Model,
@@ -16,6 +16,8 @@ pub struct Comparison {
     pub new: Model,
     pub matching: Matching,
     pub delta: Delta,
+    /// The steps that are said to lead from the old to the new.
+    pub claims: Vec<Statement>,
 }
 
 type Side<'a> = Option<&'a Arc<dyn Document>>;
@@ -27,6 +29,17 @@ impl Comparison {
             .zip(new)
             .map(|(old, new)| Matching::find(old.model(), new.model(), given));
         Self::with(old, new, matching.unwrap_or_default())
+    }
+
+    /// The same, where claimed steps also tell which object is which.
+    pub fn claimed(old: Side, new: Side, mut given: Given, claims: Vec<Statement>) -> Result<Self> {
+        if let Some((old, new)) = old.zip(new).filter(|_| !claims.is_empty()) {
+            identities(old.model(), &claims, new.model(), &mut given);
+        }
+        Ok(Self {
+            claims,
+            ..Self::new(old, new, &given)?
+        })
     }
 
     pub fn with(old: Side, new: Side, matching: Matching) -> Result<Self> {
@@ -46,6 +59,7 @@ impl Comparison {
             old,
             new,
             matching,
+            claims: Vec::new(),
         })
     }
 
@@ -64,6 +78,14 @@ impl Comparison {
     }
 
     pub fn operations(&self) -> Vec<Statement> {
-        infer(&self.old, &self.delta, &self.new)
+        self.explained().0
+    }
+
+    pub fn explained(&self) -> (Vec<Statement>, Option<JournalUse>) {
+        if self.claims.is_empty() {
+            return (infer(&self.old, &self.delta, &self.new), None);
+        }
+        let (operations, used) = confirm(&self.old, &self.delta, &self.new, &self.claims);
+        (operations, Some(used))
     }
 }

@@ -47,6 +47,9 @@ pub struct FileDiff {
     /// The objects, changed or not, that were recognised by something other than their id.
     pub matched: Vec<Match>,
     pub operations: Vec<OperationSummary>,
+    /// How many of them a journal gave.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub journal: Option<crate::operations::JournalUse>,
     /// A unified diff, for text.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lines: Option<String>,
@@ -171,6 +174,7 @@ impl FileDiff {
                 .filter_map(|each| object_diff(comparison, &mut wording, each, path))
                 .collect(),
             matched: matched.collect(),
+            journal: None,
             operations: summaries(comparison, operations, path),
             lines: comparison
                 .delta

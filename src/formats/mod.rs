@@ -4,6 +4,7 @@ mod dxf;
 mod ifc;
 pub mod ledger;
 mod plain;
+mod poml;
 
 use std::any::Any;
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 pub use plain::{CONTENT, content_of, is_whole_file, nothing};
 
 use crate::error::Result;
+use crate::language::Statement;
 use crate::model::{Map, Model, Poid};
 
 pub type Bytes = Arc<Vec<u8>>;
@@ -22,9 +24,11 @@ pub enum Format {
     Ifc,
     Ledger,
     Dxf,
+    Poml,
 }
 
-const EXTENSIONS: [(&str, Format); 3] = [
+const EXTENSIONS: [(&str, Format); 4] = [
+    ("poml", Format::Poml),
     ("dxf", Format::Dxf),
     ("ifc", Format::Ifc),
     ("ifczip", Format::Ifc),
@@ -55,7 +59,11 @@ impl Format {
 
     /// The bytes of a model with nothing in it, for formats that can start from nothing.
     pub fn blank(self) -> Option<Vec<u8>> {
-        (self == Self::Dxf).then(dxf::blank)
+        match self {
+            Self::Dxf => Some(dxf::blank()),
+            Self::Poml => Some(Vec::new()),
+            _ => None,
+        }
     }
 
     pub fn read(self, bytes: Bytes) -> Result<Arc<dyn Document>> {
@@ -63,6 +71,7 @@ impl Format {
             Self::Plain => Ok(plain::read(bytes)),
             Self::Ledger => ledger::read(&bytes),
             Self::Dxf => dxf::read(bytes),
+            Self::Poml => poml::read(bytes),
             Self::Ifc => ifc::read(bytes),
         }
     }
@@ -85,6 +94,16 @@ pub trait Document: Any + Send + Sync {
     /// The file with `target` as its model. What `target` leaves alone keeps its bytes.
     /// The result is read back and compared with `target`, so a wrong file is never returned.
     fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>>;
+
+    /// The same, for a `target` that these operations lead to.
+    fn write_steps(&self, target: &Model, _steps: &[Statement]) -> Result<Vec<u8>> {
+        self.write(target, None)
+    }
+
+    /// The operations that the file consists of, if it does.
+    fn steps(&self) -> Option<&[Statement]> {
+        None
+    }
 }
 
 /// Relabels a document only if there is anything to relabel.

@@ -4,10 +4,16 @@ mod lexer;
 mod literal;
 mod parser;
 mod printer;
+mod program;
 mod source;
 
+pub use literal::Literals;
 pub use parser::{parse, parse_value};
 pub use printer::{print, print_value};
+pub use program::{
+    Action, Command, Expression, Instruction, NESTING, Procedure, Term, is_unfinished,
+    parse_program,
+};
 pub use source::{Place, Source};
 
 use crate::model::Value;

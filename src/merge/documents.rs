@@ -95,7 +95,7 @@ pub fn merge_documents(
     }
 }
 
-fn mismatch(sides: [&Model; 2]) -> Option<String> {
+pub fn mismatch(sides: [&Model; 2]) -> Option<String> {
     let theirs = sides[1].domain.conventions();
     sides[0].domain.conventions().into_iter().find_map(|(what, ours)| {
         let (_, theirs) = theirs.iter().find(|each| each.0 == what && each.1 != ours)?;

@@ -11,7 +11,7 @@ mod obsolete;
 mod roster;
 
 pub use conflict::{Choice, Clash, Conflict, Decisions, Kind, Side, Slot, Stance};
-pub use documents::{Alignment, Merged, Obsolete, merge_documents};
+pub use documents::{Alignment, Merged, Obsolete, merge_documents, mismatch};
 
 use crate::model::{Delta, Model, Set};
 

@@ -69,6 +69,11 @@ pub struct Blend {
 /// Records that `Domain::fit` has seen, so that shared ones stay shared. The key's record is kept alive.
 pub type Fitted = Map<RecordId, (Record, Record)>;
 
+/// Good for ids, and not for secrets.
+pub fn random(salt: u64) -> u64 {
+    std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), salt)
+}
+
 pub trait Domain: Send + Sync {
     /// The proper spelling of a class, or why objects cannot have it.
     fn class(&self, typed: &str) -> Result<String, String>;
@@ -168,9 +173,24 @@ pub trait Domain: Send + Sync {
         true
     }
 
-    /// An id that no object of the file has, and another for each count.
-    fn fresh_id(&self, _count: u64) -> Option<Poid> {
-        None
+    /// An id for a new object, and another for each count. It is random unless the format numbers its objects.
+    fn fresh_id(&self, count: u64) -> Poid {
+        Poid::new(format!("id:{:012x}", random(count) >> 16))
+    }
+
+    /// True for an id that a counter dealt out, so that another file may have it for another object.
+    fn is_serial(&self, _id: &Poid) -> bool {
+        false
+    }
+
+    /// Whether the format defines the class, as against allowing any.
+    fn knows_class(&self, _class: &str) -> bool {
+        false
+    }
+
+    /// The objects of a model with nothing in it.
+    fn given(&self) -> Vec<Object> {
+        Vec::new()
     }
 
     fn on_removal(&self, _feature: &str) -> OnRemoval {

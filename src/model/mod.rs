@@ -7,14 +7,16 @@ mod domain;
 pub mod identity;
 mod object;
 mod record;
+mod renaming;
 mod value;
 
 pub use compare::Comparer;
 pub use delta::{Delta, Fate, ObjectDelta};
 pub use digest::{ClassCode, Digest, Encoder};
-pub use domain::{Blend, Clue, Domain, Fitted, Leftovers, OnRemoval, Role, Strength};
+pub use domain::{Blend, Clue, Domain, Fitted, Leftovers, OnRemoval, Role, Strength, random};
 pub use object::{CLASS, Model, NAME, Object, Poid, split_property, title, unused};
 pub use record::{Fields, Record, RecordId, RecordSource};
+pub use renaming::Renaming;
 pub use value::{Name, Value};
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;

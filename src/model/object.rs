@@ -192,7 +192,7 @@ impl Model {
     }
 
     pub fn emptied(&self) -> Self {
-        Self::new(self.domain.clone(), [])
+        Self::new(self.domain.clone(), self.domain.given())
     }
 
     pub fn get(&self, id: &Poid) -> Option<&Arc<Object>> {

@@ -50,6 +50,18 @@ pub const TABLE: &[Declaration] = &[
         run: modify_ids,
     },
     Declaration {
+        name: super::RESET,
+        group: Group::Set,
+        parameters: &[],
+        reads: Features::None,
+        writes: Features::Context,
+        help: "Ends what all SET operations before it have set.",
+        run: |workspace, _| {
+            workspace.context = Default::default();
+            Ok(())
+        },
+    },
+    Declaration {
         name: "remove",
         group: Group::Remove,
         parameters: &[OPERANDS],

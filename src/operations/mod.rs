@@ -1,12 +1,18 @@
 //! Modelling operations: the table that declares them, running them, and inferring them from two states.
 
+mod beam;
 mod building;
 mod bulk;
+mod claims;
 pub mod drawing;
+mod editor;
 mod general;
 mod inference;
 pub mod ledger;
 pub mod placement;
+mod queries;
+mod rewriting;
+mod selection;
 mod spelling;
 mod table;
 mod transform;
@@ -14,6 +20,12 @@ mod workspace;
 
 pub use building::{CONTAINER, GEOMETRY, MATERIAL, TYPE};
 pub use bulk::{abbreviate, spell_out};
+pub use claims::{JournalUse, confirm, identities, saved_ids};
+pub use editor::{Ask, Editor, typed_number};
 pub use inference::infer;
+pub use rewriting::{
+    RESET, Thread, context_after, is_setting, narrowed, operands, renamed, reset_after,
+};
+pub use spelling::spelled;
 pub use table::{Call, Declaration, Group, declarations};
-pub use workspace::{Workspace, replay};
+pub use workspace::{Answer, Undo, Workspace, replay};

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Workspace, building, drawing, general, ledger, transform};
+use super::{Workspace, beam, building, drawing, general, ledger, queries, selection, transform};
 use crate::error::suggestion;
 use crate::language::Statement;
 use crate::model::{Map, Name, Poid, Value};
@@ -13,9 +13,17 @@ pub enum Group {
     Modify,
     Remove,
     Set,
+    Select,
+    Get,
+    Misc,
 }
 
 impl Group {
+    /// Whether a stored change may hold such operations.
+    pub fn is_persistent(self) -> bool {
+        self <= Self::Set
+    }
+
     pub fn title(self) -> String {
         format!("{self:?}").to_uppercase()
     }
@@ -37,6 +45,10 @@ pub enum Kind {
     Targets,
     /// A control point, such as `[<a>, 1]`.
     Point,
+    /// Operands that are numbered parts, such as `[<a>, 1]`.
+    Parts,
+    /// One object or a list of them, to select.
+    Chosen,
     /// Objects that the operation reads.
     Originals,
     NewObjects,
@@ -47,8 +59,21 @@ pub enum Kind {
 }
 
 impl Kind {
-    fn accepts(self, value: &Value) -> bool {
+    /// Whether a program may leave it out, for the selection or a new id to stand in.
+    pub(super) fn is_implied(self) -> bool {
+        use Kind::*;
+        matches!(
+            self,
+            Operands | Operand | Targets | Point | Parts | Originals | NewObjects | NewObject
+        )
+    }
+
+    pub(super) fn accepts(self, value: &Value) -> bool {
         match self {
+            Self::Chosen => Self::Object.accepts(value) || Self::Operands.accepts(value),
+            Self::Parts => value
+                .as_items()
+                .is_some_and(|items| items.iter().all(|item| Self::Point.accepts(item))),
             Self::Number => {
                 matches!(value, Value::Integer(_)) || value.as_number().is_some_and(f64::is_finite)
             }
@@ -79,6 +104,8 @@ impl Kind {
             Self::Text => "a text in double quotes",
             Self::List => "a list in square brackets",
             Self::Any => "a value",
+            Self::Chosen => "a <POID> or a list of them",
+            Self::Parts => "a list of parts such as [<a>, 1]",
             Self::Bool => "true or false",
             Self::Point => "a control point such as [<a>, 1]",
             Self::Targets => "a list of <POID>s, or of control points such as [<a>, 1]",
@@ -136,7 +163,7 @@ pub struct Declaration {
     pub reads: Features,
     pub writes: Features,
     pub help: &'static str,
-    pub run: fn(&mut Workspace, &Call) -> Result<(), String>,
+    pub run: Run,
 }
 
 pub fn declarations() -> impl Iterator<Item = &'static Declaration> {
@@ -147,13 +174,59 @@ pub fn declarations() -> impl Iterator<Item = &'static Declaration> {
         drawing::shapes::TABLE,
         drawing::dimension::TABLE,
         drawing::attributes::TABLE,
+        beam::TABLE,
+        selection::TABLE,
+        queries::TABLE,
         ledger::TABLE,
     ]
     .into_iter()
     .flatten()
 }
 
+type Run = fn(&mut Workspace, &Call) -> Result<(), String>;
+
 impl Declaration {
+    pub const fn query(
+        name: &'static str,
+        parameters: &'static [Parameter],
+        help: &'static str,
+        run: Run,
+    ) -> Self {
+        Self {
+            name,
+            group: Group::Get,
+            parameters,
+            reads: Features::All,
+            writes: Features::None,
+            help,
+            run,
+        }
+    }
+
+    pub const fn selection(
+        name: &'static str,
+        parameters: &'static [Parameter],
+        help: &'static str,
+        run: Run,
+    ) -> Self {
+        Self {
+            group: Group::Select,
+            reads: Features::None,
+            ..Self::query(name, parameters, help, run)
+        }
+    }
+
+    pub fn named(name: &str) -> Result<&'static Self, String> {
+        static BY_NAME: LazyLock<Map<&str, &Declaration>> =
+            LazyLock::new(|| declarations().map(|each| (each.name, each)).collect());
+        BY_NAME.get(name).copied().ok_or_else(|| {
+            format!(
+                "there is no operation `{name}`{}",
+                suggestion(name, declarations().map(|each| each.name))
+            )
+        })
+    }
+
     pub fn usage(&self) -> String {
         let names = self
             .parameters
@@ -175,14 +248,7 @@ pub struct Call<'a> {
 impl<'a> Call<'a> {
     pub fn new(statement: &'a Statement) -> Result<Self, String> {
         let name = &statement.name;
-        static BY_NAME: LazyLock<Map<&str, &Declaration>> =
-            LazyLock::new(|| declarations().map(|each| (each.name, each)).collect());
-        let declaration = *BY_NAME.get(name.as_str()).ok_or_else(|| {
-            format!(
-                "there is no operation `{name}`{}",
-                suggestion(name, declarations().map(|each| each.name))
-            )
-        })?;
+        let declaration = Declaration::named(name)?;
         let parameters = declaration.parameters;
         let least = parameters.iter().filter(|each| !each.is_optional).count();
         let count = statement.arguments.len();
@@ -221,6 +287,14 @@ impl<'a> Call<'a> {
             .zip(self.arguments.iter().copied())
     }
 
+    /// The arguments that the statement has.
+    pub(super) fn given(&self) -> impl Iterator<Item = (Kind, &'a Value)> + '_ {
+        let given = self
+            .each()
+            .filter(|(parameter, value)| !parameter.is_optional || !value.is_blank());
+        given.map(|(parameter, value)| (parameter.kind, value))
+    }
+
     pub fn value(&self, name: &str) -> &'a Value {
         self.each()
             .find(|(parameter, _)| parameter.name == name)
@@ -251,6 +325,7 @@ impl<'a> Call<'a> {
             Kind::Operands,
             Kind::Operand,
             Kind::Targets,
+            Kind::Parts,
             Kind::NewObject,
             Kind::NewObjects,
         ])
@@ -264,6 +339,7 @@ impl<'a> Call<'a> {
                 Kind::Operands
                     | Kind::Operand
                     | Kind::Targets
+                    | Kind::Parts
                     | Kind::NewObject
                     | Kind::NewObjects
                     | Kind::Ids

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::drawing::{Body, Context, control_points};
-use super::table::{Call, Kind};
+use super::selection::Selection;
+use super::table::{Call, Declaration, Group, Kind};
 use crate::error::{Error, Result, suggestion};
 use crate::geometry::Point;
 use crate::language::{Place, Source, Statement};
@@ -12,10 +13,55 @@ use crate::model::{Fitted, Map, Model, Name, Object, OnRemoval, Poid, Role, Set,
 /// The type of a value that is taken unchecked. Real files break their schema, and their changes must still replay.
 pub(super) const RAW: &str = "raw";
 
+/// What a GET operation gives, and how to say it if the value alone would not do.
+#[derive(Default)]
+pub struct Answer {
+    pub value: Value,
+    pub words: Option<String>,
+    /// The memory that the step keeps, in values.
+    pub cost: usize,
+    /// How many objects it looked at.
+    pub effort: usize,
+}
+
+impl From<Value> for Answer {
+    fn from(value: Value) -> Self {
+        Self {
+            value,
+            ..Self::default()
+        }
+    }
+}
+
+type Replaced = Vec<(Poid, Option<Arc<Object>>)>;
+
+/// What it takes to undo one operation.
+pub struct Undo {
+    objects: Replaced,
+    selection: Vec<((Poid, Option<i64>), Option<u64>)>,
+    context: Option<Box<Context>>,
+}
+
+impl Undo {
+    /// Roughly, in values.
+    pub(super) fn size(&self) -> usize {
+        8 * self.objects.len() + self.selection.len()
+    }
+
+    /// The objects that the operation wrote, as they were before it.
+    pub fn objects(&self) -> impl Iterator<Item = (&Poid, Option<&Arc<Object>>)> {
+        let mut seen = Set::default();
+        let first = self.objects.iter().filter(move |(id, _)| seen.insert(id));
+        first.map(|(id, before)| (id, before.as_ref()))
+    }
+}
+
 pub struct Workspace {
+    pub(super) selection: Selection,
+    pub(super) answer: Answer,
     model: Model,
     /// What each write replaced, so that a failed operation leaves nothing behind.
-    replaced: Vec<(Poid, Option<Arc<Object>>)>,
+    replaced: Replaced,
     /// The statement that last wrote each object, since references were last checked.
     written: Map<Poid, Place>,
     place: Place,
@@ -52,6 +98,8 @@ impl Workspace {
     pub fn new(model: Model) -> Self {
         Self {
             model,
+            selection: Selection::default(),
+            answer: Answer::default(),
             replaced: Vec::new(),
             written: Map::default(),
             place: Place::default(),
@@ -65,8 +113,19 @@ impl Workspace {
         &self.model
     }
 
-    /// Runs one operation, wholly or not at all.
+    /// Runs one operation of a change.
     pub fn run(&mut self, statement: &Statement) -> Result<(), String> {
+        if !Declaration::named(&statement.name)?.group.is_persistent() {
+            return Err(format!(
+                "`{}` belongs in a program for `tenon run`, not in a change",
+                statement.name
+            ));
+        }
+        self.step(statement).map(drop)
+    }
+
+    /// Runs any operation, wholly or not at all.
+    pub(super) fn step(&mut self, statement: &Statement) -> Result<(Answer, Undo), String> {
         let call = Call::new(statement)?;
         let mut seen = Set::default();
         for id in call.ids(&[Kind::Operands]) {
@@ -75,8 +134,14 @@ impl Workspace {
                 return Err(format!("<{}> is listed twice", id.as_str()));
             }
         }
-        call.ids(&[Kind::Object, Kind::Operand, Kind::Targets, Kind::Originals])
-            .try_for_each(|id| self.object(id).map(drop))?;
+        call.ids(&[
+            Kind::Object,
+            Kind::Operand,
+            Kind::Targets,
+            Kind::Parts,
+            Kind::Originals,
+        ])
+        .try_for_each(|id| self.object(id).map(drop))?;
         if let Some(id) = call
             .ids(&[Kind::NewObject, Kind::NewObjects])
             .find(|id| self.model.contains(id) || !seen.insert(id))
@@ -87,17 +152,53 @@ impl Workspace {
             ));
         }
         self.place = statement.place;
-        self.replaced.clear();
+        let context =
+            (call.declaration.group == Group::Set).then(|| Box::new(self.context.clone()));
         let outcome = (call.declaration.run)(self, &call);
-        if outcome.is_err() {
-            while let Some((id, before)) = self.replaced.pop() {
-                match before {
-                    Some(object) => self.model.insert(object),
-                    None => self.model.remove(&id),
-                };
+        let undo = Undo {
+            objects: std::mem::take(&mut self.replaced),
+            selection: std::mem::take(&mut self.selection.replaced),
+            context,
+        };
+        let answer = std::mem::take(&mut self.answer);
+        match outcome {
+            Ok(()) => Ok((answer, undo)),
+            Err(cause) => {
+                self.revert(undo);
+                Err(cause)
             }
         }
-        outcome
+    }
+
+    pub(super) fn revert(&mut self, undo: Undo) {
+        for (id, before) in undo.objects.into_iter().rev() {
+            match before {
+                Some(object) => self.model.insert(object),
+                None => self.model.remove(&id),
+            };
+        }
+        self.selection.restore(undo.selection);
+        undo.context
+            .into_iter()
+            .for_each(|context| self.context = *context);
+    }
+
+    /// One value stands alone, and several are a list.
+    pub(super) fn answer_each(&mut self, mut values: Vec<Value>) {
+        self.answer.value = if values.len() == 1 {
+            values.remove(0)
+        } else {
+            Value::list(values)
+        };
+    }
+
+    /// The model as `settle` would leave it.
+    pub(super) fn settled(&self) -> Result<Model, (Place, String)> {
+        let mut copy = Self {
+            written: self.written.clone(),
+            ..Self::new(self.model.clone())
+        };
+        copy.settle().map(|()| copy.model)
     }
 
     pub(super) fn object(&self, id: &Poid) -> Result<&Arc<Object>, String> {

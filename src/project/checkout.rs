@@ -88,6 +88,7 @@ impl Project {
                 .map(|&tree| self.history.bytes(&self.history.file(path, tree)?))
                 .transpose()?;
             transaction.set_file(path, bytes.as_deref())?;
+            self.clear_journal(transaction, path)?;
             task.advance(1);
         }
         Ok(copies)

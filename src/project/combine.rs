@@ -7,9 +7,11 @@ use super::address::Selection;
 use super::edits::Incoming;
 use crate::bindings::Binding;
 use crate::error::{Error, Result};
-use crate::history::{Author, Draft, FileId, Paths, StoredFile, pair_files};
+use crate::history::{Author, Draft, FileId, History, Paths, StoredFile, pair_files};
+use crate::language::{self, Source, Statement};
 use crate::merge::{Alignment, Conflict, Decisions, Options, Side, Slot, merge_documents};
 use crate::model::{Map, Set};
+use crate::operations::replay;
 use crate::store::Id;
 
 /// How to merge, with the decisions for each path.
@@ -17,6 +19,39 @@ use crate::store::Id;
 pub struct Terms {
     pub strict: bool,
     pub decisions: BTreeMap<String, Decisions>,
+    /// The models that a planner has merged by operation.
+    pub steered: BTreeMap<String, Steered>,
+    /// For a cherry-pick or a revert, the version from which its change starts. The result has only our side as its parent.
+    pub picked_from: Option<Id>,
+    /// The picked version, whose operations the result should keep.
+    pub intent: Option<Id>,
+}
+
+#[derive(Clone, bincode::Encode, bincode::Decode)]
+pub struct Steered {
+    /// The tree of the file on which the operations run.
+    pub origin: Id,
+    pub operations: String,
+}
+
+impl Steered {
+    fn source(&self, path: &str) -> Source {
+        Source::new(path, self.operations.as_bytes())
+    }
+}
+
+impl Terms {
+    /// The version that both sides are compared with.
+    pub fn base(&self, history: &History, sides: &[Id]) -> Result<Option<Id>> {
+        self.picked_from
+            .map_or_else(|| history.origin(sides), |from| Ok(Some(from)))
+    }
+
+    pub fn steps(&self, path: &str) -> Option<Result<Vec<Statement>>> {
+        self.steered
+            .get(path)
+            .map(|steered| language::parse(&steered.source(path)))
+    }
 }
 
 /// One file in the origin, on our side and on theirs.
@@ -37,7 +72,10 @@ type Contested = Map<FileId, Set<Slot>>;
 
 impl Project {
     pub(super) fn combine(&self, sides: [Id; 2], terms: &Terms) -> Result<Combined> {
-        let (base, contested) = self.base(sides)?;
+        let (base, contested) = match terms.picked_from {
+            Some(from) => (Some(from), Contested::default()),
+            None => self.base(sides)?,
+        };
         let [base, ours, theirs] =
             [base, Some(sides[0]), Some(sides[1])].map(|version| self.history.files(version));
         let (base, ours, theirs) = (base?, ours?, theirs?);
@@ -50,10 +88,9 @@ impl Project {
         };
         let mut triples = self.triples(&base, [&ours, &theirs])?;
         let is_contested = |triple: &Triple| {
-            triple
-                .iter()
-                .flatten()
-                .any(|file| combined.contested.contains_key(&file.id))
+            triple.iter().flatten().any(|file| {
+                combined.contested.contains_key(&file.id) || terms.steered.contains_key(&file.path)
+            })
         };
         triples.retain(|triple| !same(&triple[0], &triple[2]) || is_contested(triple));
         triples
@@ -171,6 +208,9 @@ impl Project {
         };
         let (mut conflicts, mut reason) = (Vec::new(), None);
         let result = match (ours, theirs) {
+            (Some(ours), Some(theirs)) if let Some(steered) = terms.steered.get(path) => {
+                Some(self.steered_file(path, steered, [ours, theirs])?)
+            }
             _ if same(ours, theirs) => ours.clone(),
             (Some(only), None) | (None, Some(only)) if is_untouched(only) => None,
             (Some(only), None) | (None, Some(only)) if origin.is_none() => Some(only.clone()),
@@ -218,6 +258,27 @@ impl Project {
         }
         combined.conflicts.extend(conflicts);
         Ok(result)
+    }
+
+    fn steered_file(
+        &self,
+        path: &str,
+        steered: &Steered,
+        sides: [&StoredFile; 2],
+    ) -> Result<StoredFile> {
+        let (origin, source) = (
+            self.history.file(path, steered.origin)?,
+            steered.source(path),
+        );
+        let (document, steps) = (self.history.document(&origin)?, language::parse(&source)?);
+        let bytes = document
+            .write_steps(&replay(document.model(), &steps, &source)?, &steps)
+            .map_err(|error| error.within(path))?;
+        self.record_merged(
+            &Incoming::new(path, bytes, origin.format),
+            Some(&origin),
+            sides,
+        )
     }
 
     /// The inner error says why the two conflict as whole files.

@@ -60,6 +60,12 @@ impl Project {
         let obsolete = self.newly_obsolete(draft.origin, id)?;
         let mut transaction = self.transaction()?;
         transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
+        for path in files
+            .iter()
+            .flat_map(|file| file.old_path.iter().chain([&file.path]))
+        {
+            self.clear_journal(&mut transaction, path)?;
+        }
         transaction.commit()?;
         Ok(Committed {
             id,
@@ -123,11 +129,16 @@ impl Project {
                 "Use the ids that `tenon diff --json` lists: --match OLD=NEW, or --no-match ID.",
             ));
         }
+        self.renew_modernised(&mut draft)?;
+        Ok((draft, reports))
+    }
+
+    pub(super) fn renew_modernised(&self, draft: &mut Draft) -> Result<()> {
         if draft.changes.contains_key(ledger::PATH) {
             let ledger = View::new(&self.history, &draft.files)?.ledger;
-            self.renew(&mut draft, &ledger)?;
+            self.renew(draft, &ledger)?;
         }
-        Ok((draft, reports))
+        Ok(())
     }
 
     /// The corrections that concern one file.

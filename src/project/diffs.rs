@@ -7,9 +7,10 @@ use super::recording::{self, Pair};
 use super::{CommitOptions, Project};
 use crate::diff::{Comparison, FileDiff, ObjectName, Variants, conflict_set};
 use crate::error::{Error, Result};
+use crate::formats::Format;
 use crate::history::{Paths, Version, pair_files};
 use crate::language::{self, Statement};
-use crate::operations::spell_out;
+use crate::operations::{replay, spell_out};
 use crate::store::Id;
 
 #[derive(Default, serde::Serialize)]
@@ -155,6 +156,51 @@ impl Project {
             );
         }
         Ok(diff)
+    }
+
+    /// The one file of a diff after its first operations, and how many it took for the model to be whole.
+    pub fn after_steps(
+        &self,
+        old: Option<Id>,
+        diff: &Diff,
+        count: usize,
+    ) -> Result<(Vec<u8>, usize)> {
+        let [file] = &diff.files[..] else {
+            let cause = format!(
+                "a step is about one model, and {} files differ",
+                diff.files.len()
+            );
+            return Err(Error::new(cause, "Name the model after `--`."));
+        };
+        let document = match self
+            .history
+            .file_at(old, file.old_path.as_ref().unwrap_or(&file.path))?
+        {
+            Some(before) => self.history.document(&before)?,
+            None if file.format == Format::Poml => file.format.read(Arc::default())?,
+            None => {
+                return Err(Error::new(
+                    format!("the older version has no {}", file.path),
+                    "Start from a version that has it.",
+                ));
+            }
+        };
+        let source = language::Source::new(&file.path, diff.poml.as_bytes());
+        let steps = language::parse(&source)?;
+        if count > steps.len() {
+            let cause = format!(
+                "the change has only {}",
+                crate::text::counted(steps.len(), "operation")
+            );
+            return Err(Error::new(cause, "`--by operation` lists them."));
+        }
+        let attempt = |count: usize| {
+            let model = replay(document.model(), &steps[..count], &source)?;
+            Ok((document.write_steps(&model, &steps[..count])?, count))
+        };
+        (count..steps.len())
+            .find_map(|count| attempt(count).ok())
+            .map_or_else(|| attempt(steps.len()), Ok)
     }
 
     pub fn version(&self, id: Id) -> Result<Arc<Version>> {

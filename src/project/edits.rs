@@ -42,6 +42,8 @@ pub struct Incoming {
     pub bytes: Bytes,
     pub hash: FileHash,
     pub format: Format,
+    /// Only a working file has a journal.
+    pub is_working: bool,
 }
 
 impl Incoming {
@@ -59,6 +61,7 @@ impl Incoming {
             path: path.to_owned(),
             hash: FileHash::of(&bytes),
             bytes: Arc::new(bytes),
+            is_working: false,
             format,
         }
     }
@@ -66,11 +69,11 @@ impl Incoming {
 
 impl Project {
     pub(super) fn incoming(&self, path: &str) -> Result<Incoming> {
-        Ok(Incoming::new(
-            path,
-            folder::read(&self.root.join(path))?,
-            Format::of_name(path),
-        ))
+        let bytes = folder::read(&self.root.join(path))?;
+        Ok(Incoming {
+            is_working: true,
+            ..Incoming::new(path, bytes, Format::of_name(path))
+        })
     }
 
     pub(super) fn incoming_or_plain(&self, path: &str, may_be_plain: bool) -> Result<Incoming> {

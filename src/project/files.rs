@@ -201,7 +201,7 @@ pub fn apply(file: &Path, change: &Source, out: &Path) -> Result<usize> {
         disk::replace(
             out,
             &document
-                .write(&model, None)
+                .write_steps(&model, &statements)
                 .map_err(|error| error.within(&change.name))?,
         )?;
     }

@@ -50,6 +50,18 @@ pub struct MergeReport {
     pub obsolete: Vec<Finding>,
 }
 
+impl MergeReport {
+    fn up_to_date() -> Self {
+        Self {
+            outcome: MergeOutcome::UpToDate,
+            id: None,
+            files: Vec::new(),
+            conflicts: Vec::new(),
+            obsolete: Vec::new(),
+        }
+    }
+}
+
 /// A merge that has stopped for conflicts.
 #[derive(bincode::Encode, bincode::Decode)]
 pub struct MergeState {
@@ -106,70 +118,147 @@ impl Project {
         })
     }
 
-    pub fn merge(
-        &self,
-        name: &str,
-        options: &MergeOptions,
-        author: &Author,
-    ) -> Result<MergeReport> {
-        self.refuse_during_merge()?;
-        let (branch, ours, theirs) = (self.branch()?, self.head()?, self.revision(name)?);
-        if self.history.ancestors(ours.as_slice())?.contains(&theirs) {
-            return Ok(MergeReport {
-                outcome: MergeOutcome::UpToDate,
-                id: None,
-                files: Vec::new(),
-                conflicts: Vec::new(),
-                obsolete: Vec::new(),
-            });
-        }
-        if self.history.manifest(theirs)?.is_some() {
+    /// A version that can be merged.
+    pub(super) fn work(&self, name: &str) -> Result<Id> {
+        let id = self.revision(name)?;
+        if self.history.manifest(id)?.is_some() {
             return Err(Error::new(
                 format!("{name} is a release, which holds results and no work"),
                 format!("To merge the version that it was made from, use `{name}~1`."),
             ));
         }
-        let their_past = self.history.ancestors(&[theirs])?;
+        Ok(id)
+    }
+
+    pub fn merge(
+        &self,
+        names: &[String],
+        options: &MergeOptions,
+        author: &Author,
+    ) -> Result<MergeReport> {
+        self.refuse_during_merge()?;
+        let (branch, ours, name) = (self.branch()?, self.head()?, names.join(", "));
+        let mut theirs = names
+            .iter()
+            .map(|name| self.work(name))
+            .collect::<Result<Vec<_>>>()?;
+        let our_past = self.history.ancestors(ours.as_slice())?;
+        theirs.retain(|version| !our_past.contains(version));
+        let theirs = self.independent(&theirs)?;
+        let follows = |version: Id| {
+            self.history.ancestors(&[version]).map(|past| {
+                ours.is_none_or(|ours| !options.no_fast_forward && past.contains(&ours))
+            })
+        };
+        match theirs[..] {
+            [] => Ok(MergeReport::up_to_date()),
+            [only] if follows(only)? => {
+                self.conclude(MergeOutcome::FastForward, only, None, options)
+            }
+            _ if options.only_fast_forward => Err(Error::new(
+                format!("{branch} and {name} both have new work"),
+                "Merge without --ff-only.",
+            )),
+            _ => self.merge_versions(
+                &name,
+                [vec![self.revision("HEAD")?], theirs].concat(),
+                Terms::default(),
+                options,
+                author,
+            ),
+        }
+    }
+
+    /// Without repeats, and without those that another has in its past.
+    fn independent(&self, versions: &[Id]) -> Result<Vec<Id>> {
+        let mut kept = Vec::new();
+        for &version in versions {
+            let others: Vec<Id> = versions
+                .iter()
+                .copied()
+                .filter(|&other| other != version)
+                .collect();
+            if !kept.contains(&version) && !self.history.ancestors(&others)?.contains(&version) {
+                kept.push(version);
+            }
+        }
+        Ok(kept)
+    }
+
+    /// The first version is ours. Only a merge of two can stop for conflicts.
+    pub(super) fn merge_versions(
+        &self,
+        name: &str,
+        versions: Vec<Id>,
+        terms: Terms,
+        options: &MergeOptions,
+        author: &Author,
+    ) -> Result<MergeReport> {
+        let (branch, terms) = (
+            self.branch()?,
+            Terms {
+                strict: options.strict,
+                ..terms
+            },
+        );
         let message = options
             .message
             .clone()
             .unwrap_or_else(|| format!("Merge {name} into {branch}"));
-        let (outcome, result, state) =
-            match ours.filter(|ours| options.no_fast_forward || !their_past.contains(ours)) {
-                None => (MergeOutcome::FastForward, theirs, None),
-                Some(_) if options.only_fast_forward => {
-                    return Err(Error::new(
-                        format!("{branch} and {name} both have new work"),
-                        "Merge without --ff-only.",
-                    ));
-                }
-                Some(ours) => {
-                    let (sides, terms) = (
-                        [ours, theirs],
-                        Terms {
-                            strict: options.strict,
-                            ..Terms::default()
-                        },
-                    );
-                    let (files, conflicts) = self.attempt(sides, &terms)?;
-                    let result = self.put_merge(sides, files, author, &message)?;
-                    match conflicts.is_empty() {
-                        true => (MergeOutcome::Merged, result, None),
-                        false => (
-                            MergeOutcome::Conflicts,
-                            result,
-                            Some(MergeState {
-                                name: name.to_owned(),
-                                message,
-                                sides,
-                                terms,
-                                result,
-                                conflicts,
-                            }),
-                        ),
-                    }
-                }
+        let (mut so_far, mut files, mut conflicts) = (versions[0], Paths::new(), Vec::new());
+        for &next in &versions[1..] {
+            (files, conflicts) = self.attempt([so_far, next], &terms)?;
+            if versions.len() > 2 && !conflicts.is_empty() {
+                let places = some_of(
+                    conflicts
+                        .iter()
+                        .map(|each| &each.path)
+                        .collect::<std::collections::BTreeSet<_>>(),
+                    5,
+                );
+                return Err(Error::new(
+                    format!("these versions conflict in {places}"),
+                    "Merge them one at a time, or steer their models with --interactive or --plan.",
+                ));
+            }
+            let draft = Draft {
+                parents: vec![so_far, next],
+                files: files.clone(),
+                ..Draft::default()
             };
+            if versions.len() > 2 {
+                so_far = self
+                    .history
+                    .put_version(&draft, &Author::nobody(), "Part of a merge")?;
+            }
+        }
+        let result = self.put_merge(&versions, &terms, files, author, &message)?;
+        if !conflicts.is_empty() {
+            let state = MergeState {
+                name: name.to_owned(),
+                message,
+                sides: [versions[0], versions[1]],
+                terms,
+                result,
+                conflicts,
+            };
+            return self.conclude(MergeOutcome::Conflicts, result, Some(state), options);
+        }
+        if terms.picked_from.is_some() && self.history.changes(result)?.is_empty() {
+            return Ok(MergeReport::up_to_date());
+        }
+        self.conclude(MergeOutcome::Merged, result, None, options)
+    }
+
+    /// Brings the result into the folder, and moves the branch unless the merge stops.
+    fn conclude(
+        &self,
+        outcome: MergeOutcome,
+        result: Id,
+        state: Option<MergeState>,
+        options: &MergeOptions,
+    ) -> Result<MergeReport> {
+        let (branch, ours) = (self.branch()?, self.head()?);
         let files = self
             .diff_files(
                 &self.history.files(ours)?,
@@ -237,7 +326,11 @@ impl Project {
             ..
         } = self.combine(sides, terms)?;
         self.add_marks(&mut files, &marks)?;
-        let versions = [self.history.origin(&sides)?, Some(sides[0]), Some(sides[1])];
+        let versions = [
+            terms.base(&self.history, &sides)?,
+            Some(sides[0]),
+            Some(sides[1]),
+        ];
         for of_file in conflicts.chunk_by_mut(|a, b| a.path == b.path) {
             let path = of_file[0].path.clone();
             self.blame(of_file, versions, blame::paths(sources.get(&path), &path))?;
@@ -247,16 +340,27 @@ impl Project {
 
     pub(super) fn put_merge(
         &self,
-        sides: [Id; 2],
+        sides: &[Id],
+        terms: &Terms,
         files: Paths,
         author: &Author,
         message: &str,
     ) -> Result<Id> {
-        let origin = self.history.origin(&sides)?;
-        let changes = self.put_changes(&self.history.files(origin)?, &files)?;
+        if terms.picked_from.is_some() {
+            return self.put_pick(sides[0], terms.intent, &files, author, message);
+        }
+        let (origin, mut parents) = (self.history.origin(sides)?, Vec::new());
+        sides.iter().for_each(|side| {
+            if !parents.contains(side) {
+                parents.push(*side)
+            }
+        });
+        let changes = self.put_changes(&self.history.files(origin)?, &files, |path| {
+            terms.steps(path).unwrap_or(Ok(Vec::new()))
+        })?;
         self.history.put_version(
             &Draft {
-                parents: sides.to_vec(),
+                parents,
                 origin,
                 files,
                 changes,
@@ -322,7 +426,8 @@ impl Project {
         }
         let report = self.diff_files(&ours, &files, &Selection::default(), Patch::Without)?;
         let id = self.put_merge(
-            state.sides,
+            &state.sides,
+            &state.terms,
             files,
             author,
             if options.message.is_empty() {
@@ -334,6 +439,10 @@ impl Project {
         let mut transaction = self.transaction()?;
         transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
         set_state(&mut transaction, None)?;
+        report
+            .files
+            .iter()
+            .try_for_each(|file| self.clear_journal(&mut transaction, &file.path))?;
         transaction.commit()?;
         Ok(Committed {
             id,

@@ -2,6 +2,7 @@
 
 mod address;
 mod approving;
+pub mod archive;
 mod binding;
 mod blame;
 mod branches;
@@ -16,16 +17,21 @@ pub mod files;
 mod folder;
 pub mod git_setup;
 mod ignore;
+mod journal;
 mod log;
 mod merging;
 mod names;
+mod picking;
 mod recording;
 mod releasing;
+mod replaying;
 mod resolve;
+mod running;
 mod sets;
 mod settling;
 mod staleness;
 mod status;
+mod steering;
 mod update;
 mod verify;
 
@@ -39,9 +45,13 @@ pub use dependencies::{Impact, Plan};
 pub use diffs::{Diff, Patch, VariantDiff};
 pub use log::{LogEntry, LogOptions};
 pub use merging::{MergeOptions, MergeOutcome, MergeReport};
+pub use picking::Direction;
 pub use releasing::ReleaseOptions;
+pub use replaying::Replay;
 pub use resolve::Resolution;
+pub use running::{OpenModel, Saved};
 pub use sets::SetOptions;
+pub use steering::{Decision, STEERING, Step};
 pub use update::{Recipe, UpdateOptions};
 
 use crate::error::{Error, IoContext, Result};

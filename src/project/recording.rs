@@ -8,6 +8,7 @@ use crate::diff::{Comparison, FileChange, FileDiff};
 use crate::error::Result;
 use crate::formats::Document;
 use crate::history::{Change, FileId, ObjectVersions, Paths, Predecessor, StoredFile, pair_files};
+use crate::language::Statement;
 use crate::model::identity::{BY_ID, Given, Matching};
 use crate::model::{Map, Model};
 use crate::operations::abbreviate;
@@ -62,8 +63,13 @@ impl Project {
         let given = before
             .as_ref()
             .map(|before| given(before.model(), document.model()));
-        let comparison =
-            Comparison::new(before.as_ref(), Some(&document), &given.unwrap_or_default())?;
+        let claims = self.claims(new, before.as_deref(), &*document);
+        let comparison = Comparison::claimed(
+            before.as_ref(),
+            Some(&document),
+            given.unwrap_or_default(),
+            claims,
+        )?;
         let id = old.map_or_else(|| FileId::new(&new.path, new.hash), |old| old.id);
         let parent = Predecessor {
             versions: &self.objects_of(old)?,
@@ -166,8 +172,11 @@ impl Project {
         pair: &Pair,
         comparison: &Comparison,
     ) -> Result<(Id, FileDiff)> {
-        let operations = comparison.operations();
-        let report = report(pair, comparison, &operations);
+        let (operations, journal) = comparison.explained();
+        let report = FileDiff {
+            journal,
+            ..report(pair, comparison, &operations)
+        };
         let change = Change {
             operations: abbreviate(operations, &comparison.new),
             report,
@@ -175,10 +184,22 @@ impl Project {
         Ok((self.history.put_change(&change)?, change.report))
     }
 
-    pub(super) fn put_changes(&self, old: &Paths, new: &Paths) -> Result<Paths> {
+    /// `claims` gives the steps that led to a file, where they are known.
+    pub(super) fn put_changes(
+        &self,
+        old: &Paths,
+        new: &Paths,
+        claims: impl Fn(&str) -> Result<Vec<Statement>>,
+    ) -> Result<Paths> {
         let change = |pair: &Pair| {
-            self.put_change(pair, &self.compare(pair)?)
-                .map(|(id, report)| (report.path, id))
+            self.put_change(
+                pair,
+                &Comparison {
+                    claims: claims(path_of(pair))?,
+                    ..self.compare(pair)?
+                },
+            )
+            .map(|(id, report)| (report.path, id))
         };
         pair_files(&self.history, old, new)?
             .iter()
@@ -191,11 +212,7 @@ pub fn path_of([old, new]: &Pair) -> &str {
     new.as_ref().or(old.as_ref()).map_or("", |file| &file.path)
 }
 
-pub fn report(
-    pair: &Pair,
-    comparison: &Comparison,
-    operations: &[crate::language::Statement],
-) -> FileDiff {
+pub fn report(pair: &Pair, comparison: &Comparison, operations: &[Statement]) -> FileDiff {
     let [old, new] = pair
         .each_ref()
         .map(|file| file.as_ref().map(|file| file.path.as_str()));

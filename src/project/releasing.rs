@@ -134,7 +134,7 @@ impl Project {
         let draft = Draft {
             parents: vec![head],
             origin: Some(head),
-            changes: self.put_changes(&before, &files)?,
+            changes: self.put_changes(&before, &files, |_| Ok(Vec::new()))?,
             files,
             manifest: Some(manifest.bytes()),
         };

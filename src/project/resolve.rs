@@ -18,6 +18,8 @@ pub struct Resolution {
     pub target: Option<String>,
     pub feature: Option<String>,
     pub choice: Choice,
+    /// Whose operations run first, where both are kept.
+    pub first: Side,
 }
 
 #[derive(serde::Serialize)]
@@ -48,20 +50,35 @@ impl Project {
             }
         })?;
         check_choice(&chosen, &resolution.choice)?;
-        for conflict in &chosen {
+        let is_replayed = |conflict: &&Conflict| {
+            resolution.choice == Choice::Both && conflict.kind != Kind::Independent
+        };
+        let (replayed, plain): (Vec<&Conflict>, Vec<&Conflict>) =
+            chosen.iter().partition(is_replayed);
+        let values = self.both_replayed(state.sides, &state.terms, &replayed, resolution.first)?;
+        let plain = plain
+            .into_iter()
+            .map(|conflict| (conflict, resolution.choice.clone()));
+        for (conflict, choice) in replayed.into_iter().zip(values).chain(plain) {
             state
                 .terms
                 .decisions
                 .entry(conflict.path.clone())
                 .or_default()
                 .0
-                .insert(conflict.slot.clone(), resolution.choice.clone());
+                .insert(conflict.slot.clone(), choice);
         }
         let (mut before, mut transaction) =
             (self.history.files(state.result)?, self.transaction()?);
         let (mut after, conflicts) = self.attempt(state.sides, &state.terms)?;
         (state.result, state.conflicts) = (
-            self.put_merge(state.sides, after.clone(), author, "Unfinished merge")?,
+            self.put_merge(
+                &state.sides,
+                &state.terms,
+                after.clone(),
+                author,
+                "Unfinished merge",
+            )?,
             conflicts,
         );
         let copies = self.keep_edits(&mut transaction, &mut before, &mut after)?;
@@ -192,16 +209,6 @@ fn check_choice(chosen: &[Conflict], choice: &Choice) -> Result<()> {
             Err(Error::new(
                 "a typed value settles conflicts about one feature, and others are among these",
                 "Name the object as `path#id` and the feature with --feature, or take a side with --ours or --theirs.",
-            ))
-        }
-        Choice::Both
-            if chosen
-                .iter()
-                .any(|conflict| conflict.kind != Kind::Independent) =>
-        {
-            Err(Error::new(
-                "these edits contradict each other, so they cannot both stay",
-                "Take a side with --ours or --theirs, or type a --value.",
             ))
         }
         _ => Ok(()),

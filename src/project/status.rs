@@ -96,9 +96,15 @@ impl Project {
             || incoming.as_ref().map(|new| self.parse(new)).transpose(),
             || self.document_like(edit.old.as_ref(), format),
         );
+        let (old, new) = (old?, new?);
+        let claims = incoming
+            .iter()
+            .zip(&new)
+            .flat_map(|(file, new)| self.claims(file, old.as_deref(), &**new))
+            .collect();
         Ok((
             format,
-            Comparison::new(old?.as_ref(), new?.as_ref(), &Given::default())?,
+            Comparison::claimed(old.as_ref(), new.as_ref(), Given::default(), claims)?,
         ))
     }
 }

@@ -1,9 +1,12 @@
 use std::path::PathBuf;
 
 use crate::cli::render;
-use crate::cli::ui::{Outcome, Ui};
+use crate::cli::ui::{FAINT, Outcome, Ui};
 use crate::error::Result;
+use crate::formats::Format;
+use crate::operations::JournalUse;
 use crate::project::{Access, CommitOptions, Committed};
+use crate::text::counted;
 
 /// Record the working files as a new version
 #[derive(clap::Args)]
@@ -63,6 +66,10 @@ pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
             committed.branch
         ));
         render::diff::summary(text, &committed.files);
+        for (path, used) in committed.files.iter().filter(|file| file.format != Format::Poml).filter_map(|file| Some((&file.path, file.journal?))) {
+            let JournalUse { confirmed, dropped, inferred } = used;
+            text.styled(FAINT, format_args!("Journal of {path}: the file confirms {confirmed} of {}; {inferred} more inferred", counted(confirmed + dropped, "operation")));
+        }
         render::stale::findings_made_obsolete(text, &committed.obsolete);
     })
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use crate::cli::render::{self, diff::View};
 use crate::cli::ui::{BOLD, Outcome, RED, Text, Ui};
 use crate::error::{Error, Result};
-use crate::project::{Access, VariantDiff};
+use crate::project::{Access, Patch, VariantDiff};
 
 /// Show what changed, in the working files or between two versions
 #[derive(clap::Args)]
@@ -23,6 +23,12 @@ pub struct Args {
     /// Exit with 1 if anything differs
     #[arg(long)]
     exit_code: bool,
+    /// Write the one model that differs as it is after the first N operations
+    #[arg(long, value_name = "N", conflicts_with_all = ["variants", "poml", "by", "full"])]
+    step: Option<usize>,
+    /// Where --step writes it, instead of the standard output
+    #[arg(short, long, value_name = "OUT", requires = "step")]
+    output: Option<PathBuf>,
     #[command(flatten)]
     view: View,
 }
@@ -53,7 +59,12 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
         }
         from_origin |= range.is_some() && word.contains("...");
     }
-    let (selection, patch) = (project.selection(&args.paths)?, args.view.patch());
+    let patch = if args.step.is_some() {
+        Patch::With
+    } else {
+        args.view.patch()
+    };
+    let selection = project.selection(&args.paths)?;
     let diff = match versions[..] {
         [first, second] if args.variants => {
             let variants = project.diff_variants([first, second], &selection)?;
@@ -76,6 +87,32 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
             ));
         }
     };
+    if let Some(count) = args.step {
+        let old = match versions[..] {
+            [old, new] if from_origin => project.origin([old, new])?,
+            [old, ..] => Some(old),
+            [] => project.revision("HEAD").ok(),
+        };
+        let (bytes, taken) = project.after_steps(old, &diff, count)?;
+        if taken > count {
+            ui.aside(|text| {
+                text.line(format_args!(
+                    "The model is whole only after {taken} operations, so this is that step."
+                ))
+            });
+        }
+        let Some(out) = &args.output else {
+            return ui.bytes(&bytes);
+        };
+        crate::store::disk::replace(&ui.path(out), &bytes)?;
+        return ui.report(&serde_json::json!({"step": taken, "output": out}), |text| {
+            text.line(format_args!(
+                "Wrote {} after {}",
+                out.display(),
+                crate::text::counted(taken, "operation")
+            ))
+        });
+    }
     args.view.print(ui, &diff)?;
     Ok(Outcome::finding_if(
         args.exit_code && !diff.files.is_empty(),

@@ -1,15 +1,33 @@
+use std::path::PathBuf;
+
 use crate::cli::render::{self, conflicts};
 use crate::cli::ui::{Outcome, Text, Ui};
-use crate::error::Result;
-use crate::project::{Access, CommitOptions, MergeOptions, MergeOutcome, MergeReport};
+use crate::cli::{console::Answers, steer};
+use crate::error::{Error, Result};
+use crate::language::Source;
+use crate::project::{Access, CommitOptions, MergeOptions, MergeOutcome, MergeReport, Replay};
+use crate::store::disk;
 
 /// Bring the work of another branch into this one
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  tenon merge structure\n  tenon merge --continue")]
+#[command(
+    after_help = "Examples:\n  tenon merge structure\n  tenon merge structure --interactive\n  tenon merge --continue"
+)]
 pub struct Args {
-    /// A branch, or any revision
+    /// One or more branches, or any revisions
     #[arg(required_unless_present_any = ["abort", "resume"])]
-    branch: Option<String>,
+    branch: Vec<String>,
+    /// Start at the origin, and apply or skip each side's operations at a prompt
+    #[arg(short, long, group = "steer")]
+    interactive: bool,
+    /// Write those choices to a file for editing, and merge nothing yet
+    #[arg(long, group = "steer", value_name = "FILE")]
+    plan: Option<PathBuf>,
+    /// Merge as this file says
+    #[arg(long, group = "steer", value_name = "FILE")]
+    from_plan: Option<PathBuf>,
+    #[command(flatten)]
+    answers: Answers,
     /// The message of the merged version
     #[arg(short, long, value_name = "TEXT")]
     message: Option<String>,
@@ -23,18 +41,20 @@ pub struct Args {
     #[arg(long)]
     no_ff: bool,
     /// Refuse unless this branch has nothing new
-    #[arg(long, conflicts_with = "no_ff")]
+    #[arg(long, conflicts_with_all = ["no_ff", "steer"])]
     ff_only: bool,
     /// Finish a merge whose conflicts are resolved
-    #[arg(long = "continue", conflicts_with_all = ["branch", "abort", "dry_run", "strict"])]
+    #[arg(long = "continue", conflicts_with_all = ["branch", "abort", "dry_run", "strict", "steer"])]
     resume: bool,
     /// Give up a merge that has stopped
-    #[arg(long, conflicts_with_all = ["branch", "dry_run", "strict"])]
+    #[arg(long, conflicts_with_all = ["branch", "dry_run", "strict", "steer"])]
     abort: bool,
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let project = ui.project(if args.dry_run {
+    let is_steered = args.interactive || args.plan.is_some() || args.from_plan.is_some();
+    // A planner who thinks things over must not keep others from working.
+    let project = ui.project(if args.dry_run || is_steered {
         Access::Read
     } else {
         Access::Write
@@ -47,7 +67,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         });
     }
     let author = ui.author(&project)?;
-    let Some(branch) = &args.branch else {
+    if args.resume {
         let open = project.open_conflicts()?;
         if !open.is_empty() {
             return super::resolve::list(ui, &open);
@@ -57,7 +77,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             ..CommitOptions::default()
         };
         return super::commit::report(ui, &project.commit_merge(&options, &author)?);
-    };
+    }
     let options = MergeOptions {
         strict: args.strict,
         dry_run: args.dry_run,
@@ -65,29 +85,91 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         only_fast_forward: args.ff_only,
         message: args.message,
     };
-    report(
-        ui,
-        branch,
-        &project.merge(branch, &options, &author)?,
-        args.dry_run,
-    )
+    let name = args.branch.join(", ");
+    if !is_steered {
+        return report(
+            ui,
+            &name,
+            &project.merge(&args.branch, &options, &author)?,
+            args.dry_run,
+        );
+    }
+    let mut replay = project.start_replay(&args.branch)?;
+    if let Some(path) = &args.plan {
+        if ui.path(path).exists() {
+            return Err(Error::new(
+                format!("{} is there already", path.display()),
+                "Run it with --from-plan, or name a new file.",
+            ));
+        }
+        disk::replace(&ui.path(path), steer::plan(&mut replay).as_bytes())?;
+        let count = replay.steering.steps.len();
+        return ui.report(
+            &serde_json::json!({"plan": path, "operations": count}),
+            |text| {
+                text.line(format_args!(
+                    "Wrote {} with {}. Edit it, then merge with --from-plan.",
+                    path.display(),
+                    crate::text::counted(count, "operation")
+                ))
+            },
+        );
+    }
+    let access = if args.dry_run {
+        Access::Read
+    } else {
+        Access::Write
+    };
+    let finish =
+        |ui: &Ui, replay: &Replay| ui.project(access)?.finish_replay(replay, &options, &author);
+    let merged = match &args.from_plan {
+        Some(path) => {
+            let plan = Source {
+                name: path.display().to_string(),
+                ..Source::read(&ui.path(path))?
+            };
+            steer::follow(ui, &mut replay, plan, args.answers)?;
+            Some(finish(ui, &replay)?)
+        }
+        None => steer::converse(ui, &mut replay, args.answers, finish)?,
+    };
+    match merged {
+        Some(merged) => report(ui, &name, &merged, args.dry_run),
+        None => ui.report(&serde_json::json!({"outcome": "aborted"}), |text| {
+            text.line("Gave up the merge. Nothing was changed.")
+        }),
+    }
 }
 
 pub fn report(ui: &mut Ui, name: &str, report: &MergeReport, is_dry_run: bool) -> Result<Outcome> {
-    ui.report(report, |text| show(text, name, report, is_dry_run))?;
+    report_as(ui, "Merged", name, report, is_dry_run)
+}
+
+pub fn report_as(
+    ui: &mut Ui,
+    verb: &str,
+    name: &str,
+    report: &MergeReport,
+    is_dry_run: bool,
+) -> Result<Outcome> {
+    ui.report(report, |text| show(text, verb, name, report, is_dry_run))?;
     Ok(Outcome::finding_if(
         report.outcome == MergeOutcome::Conflicts,
     ))
 }
 
-fn show(text: &mut Text, name: &str, report: &MergeReport, is_dry_run: bool) {
+fn show(text: &mut Text, verb: &str, name: &str, report: &MergeReport, is_dry_run: bool) {
     let id = report.id.map(|id| id.short()).unwrap_or_default();
     text.line(match report.outcome {
+        MergeOutcome::UpToDate if verb != "Merged" => {
+            "That would change nothing on this branch.".to_owned()
+        }
         MergeOutcome::UpToDate => format!("This branch has all of {name} already."),
+        _ if is_dry_run && verb != "Merged" => "Nothing was changed. It would bring:".to_owned(),
         _ if is_dry_run => format!("Nothing was changed. Merging {name} would bring:"),
         MergeOutcome::FastForward => format!("Moved forward to {name}, {id}"),
-        MergeOutcome::Merged => format!("Merged {name} as {id}"),
-        MergeOutcome::Conflicts => format!("Merged {name} as far as it goes without you"),
+        MergeOutcome::Merged => format!("{verb} {name} as {id}"),
+        MergeOutcome::Conflicts => format!("{verb} {name} as far as it goes without you"),
     });
     render::diff::summary(text, &report.files);
     render::stale::findings_made_obsolete(text, &report.obsolete);

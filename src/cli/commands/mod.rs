@@ -1,6 +1,7 @@
 //! One file for each command: its arguments, then check, change and report.
 
 mod apply;
+mod archive;
 mod bind;
 mod branch;
 mod cat;
@@ -19,10 +20,13 @@ mod merge;
 mod merge_file;
 mod modernise;
 mod operations;
+mod pick;
 mod release;
 mod resolve;
 mod restore;
+mod run;
 mod set;
+mod shell;
 mod show;
 mod stale;
 mod status;
@@ -31,6 +35,7 @@ mod unbind;
 mod update;
 mod verify;
 
+use self::pick::{cherry_pick, revert};
 use super::ui::{Outcome, Ui};
 use crate::error::Result;
 
@@ -64,6 +69,10 @@ commands! {
     Switch switch,
     Merge merge,
     Resolve resolve,
+    CherryPick cherry_pick,
+    Revert revert,
+    Run run,
+    Shell shell,
     Bind bind,
     Unbind unbind,
     Set set,
@@ -73,6 +82,7 @@ commands! {
     Impact impact,
     Update update,
     Release release,
+    Archive archive,
     DiffFiles diff_files,
     MergeFile merge_file,
     Apply apply,

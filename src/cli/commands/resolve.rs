@@ -23,9 +23,12 @@ pub struct Args {
     /// Take their side
     #[arg(long, group = "choice")]
     theirs: bool,
-    /// Keep the edits of both sides
+    /// Replay the operations of both sides on the object: ours, then theirs
     #[arg(long, group = "choice")]
     both: bool,
+    /// With --both, replay theirs and then ours
+    #[arg(long, requires = "both")]
+    theirs_first: bool,
     /// Set this value: a text, a number, or anything in POML
     #[arg(long, group = "choice", allow_hyphen_values = true)]
     value: Option<String>,
@@ -65,6 +68,11 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             target: args.target,
             feature: args.feature,
             choice,
+            first: if args.theirs_first {
+                Side::Theirs
+            } else {
+                Side::Ours
+            },
         },
         &ui.author(&project)?,
     )?;
@@ -73,6 +81,13 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             "Resolved {}.",
             counted(report.resolved, "conflict")
         ));
+        if args.both {
+            text.line(if args.theirs_first {
+                "Their operations ran first, then ours."
+            } else {
+                "Our operations ran first, then theirs."
+            });
+        }
         crate::cli::render::copies(text, &report.copies);
         if !report.conflicts.is_empty() {
             conflicts::list(text, &report.conflicts, 3);

@@ -235,11 +235,14 @@ impl Domain for Dxf {
         false
     }
 
-    fn fresh_id(&self, count: u64) -> Option<Poid> {
-        Some(Poid::new(format!(
-            "dxf:{:X}",
-            self.next_handle.saturating_add(count)
-        )))
+    fn fresh_id(&self, count: u64) -> Poid {
+        Poid::new(format!("dxf:{:X}", self.next_handle.saturating_add(count)))
+    }
+
+    fn is_serial(&self, id: &Poid) -> bool {
+        id.as_str()
+            .strip_prefix("dxf:")
+            .is_some_and(|rest| !rest.contains(':'))
     }
 
     fn rests_on(&self, feature: &str) -> bool {

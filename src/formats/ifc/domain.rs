@@ -6,7 +6,7 @@ use super::schema::{Class, Schema};
 use super::tables::{self, Sort, UPWARD};
 use super::{blend, clues, fit, mesh, units};
 use crate::model::{
-    Blend, CLASS, Clue, Domain, Fields, Fitted, Map, Model, NAME, Object, Poid, Role, Value,
+    Blend, CLASS, Clue, Domain, Fields, Fitted, Map, Model, NAME, Object, Poid, Role, Value, random,
 };
 use crate::operations::placement::PLACEMENT;
 use crate::operations::{GEOMETRY, TYPE};
@@ -150,6 +150,15 @@ impl Domain for Ifc {
 
     fn rests_on(&self, feature: &str) -> bool {
         [tables::HOST, tables::OPENING, TYPE].contains(&feature)
+    }
+
+    fn fresh_id(&self, count: u64) -> Poid {
+        let salt = crate::model::Digest::of(&[random(0), random(1)].map(u64::to_le_bytes).concat());
+        Poid::new(format!("ifc:{}", super::write::new_global_id(salt, count)))
+    }
+
+    fn knows_class(&self, class: &str) -> bool {
+        self.class(class).is_ok()
     }
 
     fn is_frame(&self, object: &Object) -> bool {

@@ -16,12 +16,12 @@ use crate::operations::table::{
 /// In millimetres on paper.
 pub const DEFAULT_TEXT_SIZE: f64 = 2.5;
 /// In hundredths of a millimetre. DXF allows no others.
-const LINE_WEIGHTS: [i64; 24] = [
+pub(super) const LINE_WEIGHTS: [i64; 24] = [
     0, 5, 9, 13, 15, 18, 20, 25, 30, 35, 40, 50, 53, 60, 70, 80, 90, 100, 106, 120, 140, 158, 200,
     211,
 ];
 /// In the order in which `addlayer` takes them. Each operation on one ends in its name.
-const KINDS: [&str; 6] = [
+pub const KINDS: [&str; 6] = [
     "linewidth",
     "linepattern",
     "drawpaint",
@@ -487,7 +487,7 @@ fn suits(object: &Object, kind: &str) -> bool {
     }
 }
 
-fn layer_defaults(layer: &Object) -> Vec<String> {
+pub(super) fn layer_defaults(layer: &Object) -> Vec<String> {
     let groups = layer
         .get(LAYER_DEFAULTS)
         .and_then(Body::read)

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::geometry::{Affine, Point};
+use crate::geometry::{Affine, Point, minus};
 use crate::model::{Model, Poid};
 
 /// It lasts for one change, so each side of a merge keeps its own.
@@ -43,6 +43,17 @@ impl Context {
             .map_or(1.0, |unit| unit / millimetres(model));
         self.ucs
             .then(Affine::scaling(Point::default(), [factor; 2]))
+    }
+
+    /// From a point of the file to the numbers that an operation would take for it.
+    pub fn of_file(&self, model: &Model, point: Point) -> Point {
+        let map = self.to_file(model);
+        let [origin, x, y] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].map(|each| map.point(each));
+        // The context only turns, shifts and scales alike, so its axes stay square.
+        [x, y].map(|axis| {
+            let (axis, offset) = (minus(axis, origin), minus(point, origin));
+            (axis[0] * offset[0] + axis[1] * offset[1]) / (axis[0] * axis[0] + axis[1] * axis[1])
+        })
     }
 
     /// A size on paper, in millimetres, as a length in the file.

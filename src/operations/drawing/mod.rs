@@ -4,14 +4,17 @@ pub(super) mod attributes;
 mod body;
 mod context;
 pub(super) mod dimension;
+mod inquiry;
 pub(super) mod intent;
 mod mapping;
 mod outline;
 mod points;
 pub(super) mod shapes;
 
+pub(super) use attributes::KINDS;
 pub use body::Body;
 pub use context::Context;
+pub(super) use inquiry::attribute_of;
 pub use intent::transform_between;
 pub(super) use mapping::mapped;
 pub use outline::outline;

@@ -9,6 +9,8 @@ mod relationships;
 mod render;
 mod values;
 
+pub use values::new_global_id;
+
 use std::sync::Arc;
 
 use self::patch::Patch;

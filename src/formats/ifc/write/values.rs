@@ -243,7 +243,7 @@ fn real(value: f64) -> String {
 }
 
 /// Derived, not random, so that the same merge gives the same bytes.
-fn new_global_id(salt: Digest, id: u64) -> String {
+pub fn new_global_id(salt: Digest, id: u64) -> String {
     const DIGITS: &[u8; 64] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
     let number = u128::from_be_bytes(Digest::of(&[&salt.0[..], &id.to_le_bytes()].concat()).0);
     (0..22)

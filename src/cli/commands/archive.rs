@@ -1,0 +1,52 @@
+use std::path::PathBuf;
+
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::Result;
+use crate::project::{Access, archive};
+use crate::text::counted;
+
+/// Write the history as plain files, or rebuild the models from them
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  tenon archive ../house-archive\n  tenon archive --restore ../house-archive -o ../rebuilt"
+)]
+pub struct Args {
+    /// The archive
+    folder: PathBuf,
+    /// Rebuild files from the archive alone. It needs no project
+    #[arg(long, requires = "output")]
+    restore: bool,
+    /// A new folder for the rebuilt files
+    #[arg(short, long, value_name = "OUT", requires = "restore")]
+    output: Option<PathBuf>,
+    /// The branch, release or version to rebuild, instead of the one that was current
+    #[arg(long, value_name = "NAME", requires = "restore")]
+    source: Option<String>,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let folder = ui.path(&args.folder);
+    if let Some(out) = &args.output {
+        let files = archive::restore(&folder, args.source.as_deref(), &ui.path(out))?;
+        return ui.report(&serde_json::json!({"files": files}), |text| {
+            text.line(format_args!(
+                "Rebuilt {} in {}",
+                counted(files.len(), "file"),
+                out.display()
+            ))
+        });
+    }
+    let archived = ui.project(Access::Read)?.archive(&folder)?;
+    ui.report(&archived, |text| {
+        let counts = [
+            (archived.versions, "version"),
+            (archived.changes, "change"),
+            (archived.full_files, "full file"),
+        ];
+        let [versions, changes, files] = counts.map(|(count, noun)| counted(count, noun));
+        text.line(format_args!(
+            "Archived {versions} in {}, as {changes} and {files}",
+            args.folder.display()
+        ))
+    })
+}

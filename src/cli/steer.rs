@@ -1,0 +1,234 @@
+//! Steering a merge by operation: at a prompt, or from a plan.
+
+use std::fmt::Write;
+
+use super::console::{Answers, Terminal};
+use super::prompt::{Prompt, words};
+use super::ui::{BOLD, FAINT, GREEN, PLAIN, RED, Text, Ui, print_error};
+use crate::error::{Error, Result};
+use crate::language::{self, Source, Statement};
+use crate::model::{Map, Poid, Value};
+use crate::operations::operands;
+use crate::program::Interpreter;
+use crate::project::{Decision, Replay, STEERING};
+use crate::text::some_of;
+
+const OWN: [(&str, &str); 3] = [
+    (
+        "list",
+        "Shows each side's operations, and what became of them.",
+    ),
+    ("done", "Makes the merged version."),
+    ("abort", "Leaves everything as it was."),
+];
+
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+fn brief(statement: &Statement) -> String {
+    const LONGEST: usize = 300;
+    let text = language::print(std::slice::from_ref(statement));
+    let text = text.trim_end().trim_end_matches(';');
+    text.char_indices()
+        .nth(LONGEST)
+        .map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+/// For each step: its objects by name, and the other sides' steps that touch them.
+fn remarks(replay: &Replay) -> Vec<String> {
+    let steering = &replay.steering;
+    let mut touching: Map<(usize, Poid), Vec<&str>> = Map::default();
+    for step in &steering.steps {
+        operands(&step.statement).into_iter().for_each(|id| {
+            touching
+                .entry((step.file, id))
+                .or_default()
+                .push(&step.label)
+        });
+    }
+    let remark = |step: &crate::project::Step| {
+        let (model, ids) = (
+            steering.files[step.file].editor.model(),
+            operands(&step.statement),
+        );
+        let titles = some_of(
+            ids.iter()
+                .filter_map(|id| Some(model.title(model.get(id)?))),
+            3,
+        );
+        let mut rivals: Vec<&str> = ids
+            .iter()
+            .flat_map(|id| &touching[&(step.file, id.clone())])
+            .copied()
+            .filter(|label| label[..1] != step.label[..1])
+            .collect();
+        rivals.sort_by_key(|label| (&label[..1], label.len(), *label));
+        rivals.dedup();
+        one_line(&if rivals.is_empty() {
+            titles
+        } else {
+            format!("{titles}; also touched by {}", some_of(rivals, 5))
+        })
+    };
+    steering.steps.iter().map(remark).collect()
+}
+
+fn heading(replay: &Replay, index: usize) -> Option<String> {
+    let steps = &replay.steering.steps;
+    let place = |index: usize| (steps[index].label.as_bytes()[0], steps[index].file);
+    let (side, file) = place(index);
+    let title = || {
+        format!(
+            "{}, {}: {}",
+            char::from(side),
+            replay.names[usize::from(side - b'A')],
+            replay.steering.files[file].path
+        )
+    };
+    (index == 0 || place(index - 1) != place(index)).then(|| one_line(&title()))
+}
+
+fn list(text: &mut Text, replay: &mut Replay) {
+    let (obstacles, remarks) = (replay.steering.obstacles(), remarks(replay));
+    for (index, step) in replay.steering.steps.iter().enumerate() {
+        heading(replay, index)
+            .into_iter()
+            .for_each(|heading| text.styled(BOLD, heading));
+        let (style, state) = match (&replay.steering.decisions[index], &obstacles[index]) {
+            (Decision::Applied, _) => (GREEN, "applied"),
+            (Decision::Skipped, _) => (FAINT, "skipped"),
+            (_, Some(_)) => (RED, "cannot run"),
+            (Decision::Partly(_), _) => (PLAIN, "partly"),
+            (Decision::Open, _) => (PLAIN, "open"),
+        };
+        let statement = replay
+            .steering
+            .remainder(index)
+            .unwrap_or(step.statement.clone());
+        text.span(style, format_args!("  {:<4} {state:<10} ", step.label))
+            .line(brief(&statement));
+        let remark = obstacles[index].as_ref().unwrap_or(&remarks[index]);
+        if replay.steering.is_open(index) && !remark.is_empty() {
+            text.styled(FAINT, format_args!("{:18}{remark}", ""));
+        }
+    }
+}
+
+/// It applies all that can run, side after side.
+pub fn plan(replay: &mut Replay) -> String {
+    let mut plan = String::from(
+        "// Edit this plan, and run it with `tenon merge` and --from-plan. It starts at the origin.\n// Any other operation may go in between.\n",
+    );
+    STEERING
+        .iter()
+        .for_each(|(usage, help)| _ = writeln!(plan, "//   {usage};  {help}"));
+    let versions = replay.steering.versions.iter().map(|id| Value::text(id));
+    plan += &language::print(&[Statement::new("versions", versions.collect())]);
+    for (index, remark) in remarks(replay).into_iter().enumerate() {
+        heading(replay, index)
+            .into_iter()
+            .for_each(|heading| _ = writeln!(plan, "\n// {heading}"));
+        let (verb, remark) = match replay.steering.apply(index, None) {
+            Ok(()) => ("apply", remark),
+            Err(cause) => ("skip", format!("CANNOT RUN: {}", one_line(&cause))),
+        };
+        let step = &replay.steering.steps[index];
+        let _ = writeln!(
+            plan,
+            "{}",
+            format!(
+                "{verb} {};  // {}  {remark}",
+                step.label,
+                brief(&step.statement)
+            )
+            .trim_end()
+        );
+    }
+    plan
+}
+
+pub fn follow(ui: &mut Ui, replay: &mut Replay, plan: Source, answers: Answers) -> Result<()> {
+    let (mut interpreter, mut terminal) = (
+        Interpreter::new(vec![ui.path(".")]),
+        Terminal::new(ui, answers),
+    );
+    interpreter.run(plan, &mut replay.steering, &mut terminal)?;
+    terminal.check_all_used()
+}
+
+/// `None` if the planner gives up.
+pub fn converse<T>(
+    ui: &mut Ui,
+    replay: &mut Replay,
+    answers: Answers,
+    finish: impl Fn(&Ui, &Replay) -> Result<T>,
+) -> Result<Option<T>> {
+    let own = [&STEERING[..], &OWN].concat();
+    let (mut prompt, mut interpreter) =
+        (Prompt::new(ui, &own), Interpreter::new(vec![ui.path(".")]));
+    ui.aside(|text| {
+        list(text, replay);
+        text.line("The models are as in the origin. Use `apply`, `skip`, `take`, any operation, `undo` and `redo`; then `done`. `help` says more.");
+    });
+    let mut terminal = Terminal::new(ui, answers);
+    loop {
+        let labels = replay.steering.steps.iter().map(|step| step.label.clone());
+        let Some(input) = prompt.read(|| labels.chain(interpreter.names()).collect()) else {
+            return Err(Error::new(
+                "the input ended before `done`",
+                "Nothing was changed. End with `done` to make the merged version.",
+            ));
+        };
+        let outcome = match words(&input) {
+            ("abort", "") => return Ok(None),
+            ("done", "") => finish(terminal.ui, replay).map(Some),
+            ("help", name) => terminal
+                .ui
+                .text(|text| prompt.help(text, name, own.len()))
+                .map(|_| None),
+            ("list", "") => {
+                terminal.ui.aside(|text| list(text, replay));
+                Ok(None)
+            }
+            _ => {
+                let (mark, before) = (
+                    replay.steering.mark(),
+                    prompt.is_interactive().then(|| replay.steering.obstacles()),
+                );
+                let outcome = interpreter.run(
+                    Source::new("input", input.as_bytes()),
+                    &mut replay.steering,
+                    &mut terminal,
+                );
+                if outcome.is_err() {
+                    replay.steering.rewind(mark);
+                }
+                for (index, (before, now)) in before
+                    .iter()
+                    .flat_map(|before| before.iter().zip(replay.steering.obstacles()))
+                    .enumerate()
+                    .collect::<Vec<_>>()
+                {
+                    if let (None, Some(cause)) = (before, now) {
+                        terminal.ui.aside(|text| {
+                            text.styled(
+                                RED,
+                                format_args!(
+                                    "{} can no longer run: {cause}",
+                                    replay.steering.steps[index].label
+                                ),
+                            )
+                        });
+                    }
+                }
+                outcome.map(|()| None)
+            }
+        };
+        match outcome {
+            Ok(None) => {}
+            Err(error) if prompt.is_interactive() => print_error(&error),
+            done => return done,
+        }
+    }
+}

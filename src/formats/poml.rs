@@ -1,0 +1,229 @@
+//! A model that is a text: the operations that build it from nothing.
+
+use std::sync::Arc;
+
+use super::{Bytes, Document, Others, dxf};
+use crate::error::{Error, Result};
+use crate::language::{self, Source, Statement};
+use crate::model::{
+    Delta, Domain, Fields, Fitted, Map, Model, Object, OnRemoval, Poid, Renaming, Role, Value,
+};
+use crate::operations::drawing::named_id;
+use crate::operations::{infer, renamed, replay, reset_after};
+use crate::text::{self, Width};
+
+/// A drawing's classes are in capitals, and follow a drawing's rules. All others may have any features.
+struct Open {
+    drawing: Arc<dyn Domain>,
+    /// Where entities go until a layer is chosen.
+    layer: Option<Object>,
+}
+
+fn is_drawn(class: &str) -> bool {
+    !class.contains(char::is_lowercase)
+}
+
+impl Domain for Open {
+    fn class(&self, typed: &str) -> Result<String, String> {
+        if is_drawn(typed) {
+            self.drawing.class(typed)
+        } else {
+            Ok(typed.to_owned())
+        }
+    }
+
+    fn fit(
+        &self,
+        object: &Object,
+        feature: &str,
+        value: &Value,
+        seen: &mut Fitted,
+    ) -> Result<Value, String> {
+        match value.as_text() {
+            _ if is_drawn(object.class()) => self.drawing.fit(object, feature, value, seen),
+            Some(class) if feature == crate::model::CLASS && !is_drawn(class) => {
+                Ok(Value::Symbol(class.into()))
+            }
+            _ if feature == crate::model::CLASS => {
+                Err("its class needs a name with a small letter".into())
+            }
+            _ => Ok(value.clone()),
+        }
+    }
+
+    fn is_optional(&self, object: &Object, feature: &str) -> bool {
+        self.drawing.is_optional(object, feature)
+            || (!is_drawn(object.class()) && feature != crate::model::CLASS)
+    }
+
+    fn role(&self, object: &Object) -> Role {
+        if is_drawn(object.class()) {
+            self.drawing.role(object)
+        } else {
+            Role::Element
+        }
+    }
+
+    fn name(&self, object: &Object) -> Option<String> {
+        self.drawing.name(object)
+    }
+
+    fn group(&self, model: &Model, object: &Object) -> Option<String> {
+        self.drawing.group(model, object)
+    }
+
+    fn canonical(&self, record: &Fields) -> Option<Value> {
+        self.drawing.canonical(record)
+    }
+
+    fn rests_on(&self, feature: &str) -> bool {
+        self.drawing.rests_on(feature)
+    }
+
+    fn on_removal(&self, feature: &str) -> OnRemoval {
+        self.drawing.on_removal(feature)
+    }
+
+    fn companions(&self, model: &Model) -> Map<Poid, Vec<Poid>> {
+        self.drawing.companions(model)
+    }
+
+    fn is_frame(&self, object: &Object) -> bool {
+        self.layer
+            .as_ref()
+            .is_some_and(|layer| layer.id == object.id)
+    }
+
+    fn ids_are_derived(&self) -> bool {
+        true
+    }
+
+    fn given(&self) -> Vec<Object> {
+        self.layer.iter().cloned().collect()
+    }
+}
+
+struct PomlFile {
+    bytes: Bytes,
+    statements: Arc<Vec<Statement>>,
+    model: Model,
+    /// For each object, what the statements call it, where that is not its id.
+    written_ids: Map<Poid, Poid>,
+}
+
+fn nothing() -> Result<Model> {
+    let blank = dxf::read(Arc::new(dxf::blank()))?;
+    let layer = blank
+        .model()
+        .get(&named_id("LAYER", "0"))
+        .map(|layer| Object::clone(layer));
+    let domain = Open {
+        drawing: blank.model().domain.clone(),
+        layer,
+    };
+    Ok(Model::new(Arc::new(domain), []).emptied())
+}
+
+pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
+    let source = Source::new("line", &bytes);
+    let statements = language::parse(&source)?;
+    let model = replay(&nothing()?, &statements, &source).map_err(|error| {
+        error.with_hint("Correct that line. A .poml model starts from nothing; a change to another model is no model by itself.")
+    })?;
+    let keys = model
+        .objects()
+        .filter(|object| object.key != object.id)
+        .map(|object| (object.id.clone(), object.key.clone()));
+    let keys = keys.collect();
+    let file = PomlFile {
+        bytes,
+        statements: Arc::new(statements),
+        model,
+        written_ids: Map::default(),
+    };
+    super::relabel(&(Arc::new(file) as Arc<dyn Document>), &keys)
+}
+
+impl Document for PomlFile {
+    fn model(&self) -> &Model {
+        &self.model
+    }
+
+    fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Arc<dyn Document>> {
+        let mut renaming = Renaming::new(labels);
+        let written = self.model.objects().map(|object| {
+            (
+                renaming.id(&object.id),
+                self.written_ids
+                    .get(&object.id)
+                    .unwrap_or(&object.id)
+                    .clone(),
+            )
+        });
+        Ok(Arc::new(Self {
+            written_ids: written.filter(|(id, written)| id != written).collect(),
+            bytes: self.bytes.clone(),
+            statements: self.statements.clone(),
+            model: renaming.model(&self.model),
+        }))
+    }
+
+    fn steps(&self) -> Option<&[Statement]> {
+        Some(&self.statements)
+    }
+
+    fn write(&self, target: &Model, _: Option<Others>) -> Result<Vec<u8>> {
+        self.write_steps(
+            target,
+            &infer(&self.model, &Delta::between(&self.model, target), target),
+        )
+    }
+
+    /// What a person wrote stays as it is. The steps go at its end.
+    fn write_steps(&self, target: &Model, steps: &[Statement]) -> Result<Vec<u8>> {
+        if steps.is_empty() {
+            return Ok(self.bytes.to_vec());
+        }
+        let width = Width::of(&self.bytes);
+        let old = width.narrow(&self.bytes);
+        // A file in a legacy encoding becomes UTF-8, since the new text may not fit it.
+        let old = String::from_utf8(old.to_vec()).unwrap_or_else(|_| text::decode(&old));
+        let steps: Vec<Statement> = reset_after(&self.statements)
+            .into_iter()
+            .chain(renamed(steps, &self.written_ids))
+            .collect();
+        let gap = if old.ends_with('\n')
+            || self.statements.is_empty() && old.trim_start_matches('\u{FEFF}').is_empty()
+        {
+            ""
+        } else {
+            "\n"
+        };
+        let is_open = language::parse(&Source::new("", format!("{old}\nend").as_bytes()))
+            .map_or(true, |all| all.len() == self.statements.len());
+        let added = format!(
+            "{gap}{}{}",
+            if is_open { ";\n" } else { "" },
+            language::print(&steps)
+        );
+        let added = if old.contains("\r\n") {
+            added.replace('\n', "\r\n")
+        } else {
+            added
+        };
+        let bytes = width.widen((old + &added).into_bytes());
+        let ids = target
+            .objects()
+            .map(|object| (object.key.clone(), object.id.clone()))
+            .filter(|(key, id)| key != id)
+            .collect();
+        let written = super::relabel(&read(Arc::new(bytes.clone()))?, &ids)?;
+        match Delta::between(written.model(), target).changed().next() {
+            None => Ok(bytes),
+            Some(wrong) => Err(Error::new(
+                format!("{} cannot be written as operations", wrong.id),
+                "Change that object in another way.",
+            )),
+        }
+    }
+}

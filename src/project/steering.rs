@@ -1,0 +1,367 @@
+//! Koch's merge: it starts at the origin, and a planner applies, skips or narrows each side's operations and adds new ones.
+
+use crate::language::{self, Statement};
+use crate::model::{Model, Poid, Value};
+use crate::operations::{Answer, Ask, Declaration, Editor, Group, RESET, narrowed, operands};
+use crate::program::Target;
+
+/// An operation of one side.
+pub struct Step {
+    /// The side's letter and a number, such as `B3`.
+    pub label: String,
+    pub file: usize,
+    pub statement: Statement,
+    /// The SET operations that were in force on its side.
+    pub context: Vec<Statement>,
+}
+
+#[derive(Clone, Default, PartialEq, Eq)]
+pub enum Decision {
+    #[default]
+    Open,
+    /// Applied to these operands, and open for the others.
+    Partly(Vec<Poid>),
+    Applied,
+    Skipped,
+}
+
+pub struct SteeredFile {
+    pub path: String,
+    pub editor: Editor,
+    /// The context of the operations that the planner types.
+    typed_context: Vec<Statement>,
+}
+
+impl SteeredFile {
+    pub fn new(path: String, origin: Model) -> Self {
+        Self {
+            path,
+            editor: Editor::new(origin),
+            typed_context: Vec::new(),
+        }
+    }
+
+    fn run(
+        &mut self,
+        statement: &Statement,
+        context: &[Statement],
+        ask: Ask,
+    ) -> Result<Answer, String> {
+        let current = self.editor.context();
+        if language::print(&current) != language::print(context) {
+            let reset = (!current.is_empty()).then(|| Statement::new(RESET, Vec::new()));
+            reset
+                .iter()
+                .chain(context)
+                .try_for_each(|setting| self.editor.operate(setting, ask).map(drop))?;
+        }
+        self.editor.operate(statement, ask)
+    }
+}
+
+/// All that `undo` goes back to.
+#[derive(Clone)]
+pub struct Mark {
+    files: Vec<(usize, Vec<Statement>)>,
+    decisions: Vec<Decision>,
+    current: usize,
+    done: usize,
+}
+
+pub struct Steering {
+    pub files: Vec<SteeredFile>,
+    pub steps: Vec<Step>,
+    pub decisions: Vec<Decision>,
+    /// The file for typed operations.
+    pub current: usize,
+    /// What a plan must be made for.
+    pub versions: Vec<String>,
+    done: Vec<(Statement, Mark)>,
+    undone: Vec<Statement>,
+}
+
+/// Each with how it is written, and what it does.
+pub const STEERING: [(&str, &str); 4] = [
+    (
+        "apply B3, objects?",
+        "Applies an operation, or with `B` all of that side's open ones. A list of <POID>s narrows it.",
+    ),
+    (
+        "skip B3",
+        "Leaves an operation out, or with `B` all of that side's open ones.",
+    ),
+    (
+        "take B, objects",
+        "Applies all that a side did to these objects, and keeps its operations open for the others.",
+    ),
+    (
+        "file \"path\"",
+        "Chooses the model for the operations that you type.",
+    ),
+];
+
+fn no_input(_: &str, _: &str) -> Result<String, String> {
+    Err("it lacks an argument".into())
+}
+
+impl Steering {
+    pub fn new(files: Vec<SteeredFile>, steps: Vec<Step>, versions: Vec<String>) -> Self {
+        Self {
+            decisions: vec![Decision::Open; steps.len()],
+            files,
+            steps,
+            current: 0,
+            versions,
+            done: Vec::new(),
+            undone: Vec::new(),
+        }
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark {
+            files: self
+                .files
+                .iter()
+                .map(|file| (file.editor.depth(), file.typed_context.clone()))
+                .collect(),
+            decisions: self.decisions.clone(),
+            current: self.current,
+            done: self.done.len(),
+        }
+    }
+
+    pub fn rewind(&mut self, mark: Mark) {
+        for (file, (depth, context)) in self.files.iter_mut().zip(mark.files) {
+            file.editor.rewind(depth);
+            file.typed_context = context;
+        }
+        (self.decisions, self.current) = (mark.decisions, mark.current);
+        self.done.truncate(mark.done);
+    }
+
+    pub fn is_open(&self, index: usize) -> bool {
+        matches!(self.decisions[index], Decision::Open | Decision::Partly(_))
+    }
+
+    /// What is left of a step.
+    pub fn remainder(&self, index: usize) -> Option<Statement> {
+        match &self.decisions[index] {
+            Decision::Partly(done) => {
+                narrowed(&self.steps[index].statement, |id| !done.contains(id))
+            }
+            _ => Some(self.steps[index].statement.clone()),
+        }
+    }
+
+    /// For each step, why it is open but could not run if the open ones before it on its side were applied.
+    pub fn obstacles(&mut self) -> Vec<Option<String>> {
+        let (start, mut side, mut obstacles) = (self.mark(), None, Vec::new());
+        for index in 0..self.steps.len() {
+            let letter = self.steps[index].label.chars().next();
+            if std::mem::replace(&mut side, letter) != letter {
+                self.rewind(start.clone());
+            }
+            obstacles.push(if self.is_open(index) {
+                self.apply(index, None).err()
+            } else {
+                None
+            });
+        }
+        self.rewind(start);
+        obstacles
+    }
+
+    pub fn apply(&mut self, index: usize, only: Option<&[Poid]>) -> Result<(), String> {
+        let step = &self.steps[index];
+        let remainder = self.remainder(index).and_then(|rest| match only {
+            Some(only) => narrowed(&rest, |id| only.contains(id)),
+            None => Some(rest),
+        });
+        let statement =
+            remainder.ok_or_else(|| format!("{} has none of these objects left", step.label))?;
+        let file = &mut self.files[step.file];
+        let depth = file.editor.depth();
+        file.run(&statement, &step.context, &mut no_input)
+            .inspect_err(|_| file.editor.rewind(depth))?;
+        (self.decisions[index], self.current) = (Decision::Applied, step.file);
+        Ok(())
+    }
+
+    /// One step, or a side's open ones.
+    fn named(&self, label: &str) -> Result<Vec<usize>, String> {
+        let label = label.to_uppercase();
+        let all = 0..self.steps.len();
+        match all.clone().find(|&index| self.steps[index].label == label) {
+            Some(index) if self.decisions[index] == Decision::Applied => {
+                Err(format!("{label} is applied already"))
+            }
+            Some(index) => Ok(vec![index]),
+            None if label.len() == 1
+                && (label.as_bytes()[0].wrapping_sub(b'A') as usize) < self.versions.len() - 1 =>
+            {
+                Ok(all
+                    .filter(|&index| {
+                        self.is_open(index) && self.steps[index].label.starts_with(&label)
+                    })
+                    .collect())
+            }
+            None => Err(format!("there is no operation or side {label}")),
+        }
+    }
+
+    fn decide(&mut self, verb: &str, label: &str, objects: Option<&[Poid]>) -> Result<(), String> {
+        let mut chosen = self.named(label)?;
+        if let Some(objects) = objects {
+            let has = |index: usize, id: &Poid| {
+                self.remainder(index)
+                    .is_some_and(|rest| operands(&rest).contains(id))
+            };
+            if let Some(stray) = objects
+                .iter()
+                .find(|id| !chosen.iter().any(|&index| has(index, id)))
+            {
+                return Err(format!("{label} has nothing open for <{}>", stray.as_str()));
+            }
+            chosen.retain(|&index| objects.iter().any(|id| has(index, id)));
+        }
+        for index in chosen {
+            let before = std::mem::take(&mut self.decisions[index]);
+            if verb == "skip" {
+                self.decisions[index] = Decision::Skipped;
+                continue;
+            }
+            let done = if let Decision::Partly(done) = before {
+                done
+            } else {
+                Vec::new()
+            };
+            if !done.is_empty() {
+                self.decisions[index] = Decision::Partly(done.clone());
+            }
+            self.apply(index, objects)
+                .map_err(|cause| format!("{} cannot run: {cause}", self.steps[index].label))?;
+            if let Some(objects) = objects.filter(|_| verb == "take") {
+                self.decisions[index] = Decision::Partly([&done, objects].concat());
+                if self.remainder(index).is_none() {
+                    self.decisions[index] = Decision::Applied;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn carry_out(&mut self, statement: &Statement, ask: Ask) -> Result<Answer, String> {
+        let ids = |list: &Value| {
+            list.members()
+                .iter()
+                .map(|each| each.as_object().cloned())
+                .collect::<Option<Vec<_>>>()
+        };
+        match (statement.name.as_str(), &statement.arguments[..]) {
+            (verb @ ("apply" | "skip"), [Value::Symbol(label)]) => {
+                self.decide(verb, label, None)?
+            }
+            (verb @ ("apply" | "take"), [Value::Symbol(label), list])
+                if let Some(objects) = ids(list) =>
+            {
+                self.decide(verb, label, Some(&objects))?
+            }
+            ("file", [Value::Text(path)]) => {
+                let known = || crate::text::some_of(self.files.iter().map(|file| &file.path), 10);
+                self.current = self
+                    .files
+                    .iter()
+                    .position(|file| file.path == **path)
+                    .ok_or_else(|| format!("this merge is about {}", known()))?;
+            }
+            ("versions", ids)
+                if ids
+                    .iter()
+                    .map(Value::as_text)
+                    .eq(self.versions.iter().map(|id| Some(id.as_str()))) => {}
+            ("versions", _) => {
+                return Err(
+                    "this plan was written for other versions; write it anew with --plan".into(),
+                );
+            }
+            (verb, _)
+                if let Some(row) = STEERING
+                    .iter()
+                    .find(|row| row.0.split(' ').next() == Some(verb)) =>
+            {
+                return Err(format!("`{verb}` is written `{}`", row.0));
+            }
+            _ => {
+                let file = self
+                    .files
+                    .get_mut(self.current)
+                    .ok_or("no model has operations to merge")?;
+                let answer = file.run(statement, &file.typed_context.clone(), ask)?;
+                file.typed_context = file.editor.context();
+                return Ok(answer);
+            }
+        }
+        Ok(Answer::default())
+    }
+}
+
+impl Target for Steering {
+    fn operate(&mut self, statement: &Statement, ask: Ask) -> Result<Answer, String> {
+        let count = statement
+            .arguments
+            .first()
+            .and_then(Value::as_number)
+            .unwrap_or(1.0) as usize;
+        let perform = |this: &mut Self, statement: &Statement, ask: Ask| {
+            let mark = this.mark();
+            let answer = this
+                .carry_out(statement, ask)
+                .inspect_err(|_| this.rewind(mark.clone()))?;
+            if !Declaration::named(&statement.name).is_ok_and(|each| each.group == Group::Get) {
+                this.done.push((statement.clone(), mark));
+            }
+            Ok::<_, String>(answer)
+        };
+        match statement.name.as_str() {
+            "undo" if count > self.done.len() => {
+                return Err("there is not that much to undo".into());
+            }
+            "redo" if count > self.undone.len() => {
+                return Err("there is not that much to redo".into());
+            }
+            "undo" => {
+                for (statement, mark) in self
+                    .done
+                    .split_off(self.done.len() - count)
+                    .into_iter()
+                    .rev()
+                {
+                    self.rewind(mark);
+                    self.undone.push(statement);
+                }
+            }
+            "redo" => {
+                for statement in self
+                    .undone
+                    .split_off(self.undone.len() - count)
+                    .into_iter()
+                    .rev()
+                {
+                    perform(self, &statement, ask)?;
+                }
+            }
+            _ => {
+                let (before, answer) = (self.done.len(), perform(self, statement, ask)?);
+                if self.done.len() > before {
+                    self.undone.clear();
+                }
+                return Ok(answer);
+            }
+        }
+        Ok(Answer::default())
+    }
+
+    fn commands(&self) -> &'static [&'static str] {
+        &["apply", "skip", "take", "file", "versions"]
+    }
+}
