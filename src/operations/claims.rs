@@ -5,7 +5,7 @@ use super::table::Declaration;
 use super::{Workspace, infer};
 use crate::language::Statement;
 use crate::model::identity::{BY_ID, Given, Matching};
-use crate::model::{CLASS, Comparer, Delta, Map, Model, Name, Poid, Set};
+use crate::model::{CLASS, Comparer, Delta, Map, Model, Name, Object, Poid, Set};
 
 /// How a change came about, where a journal had a part in it.
 #[derive(Clone, Copy, Debug, serde::Serialize, bincode::Encode, bincode::Decode)]
@@ -130,6 +130,25 @@ fn borne_out(old: &Model, claims: &[Statement], new: &Model) -> Vec<Statement> {
     kept
 }
 
+/// The first steps in a new file rest on what every file has, such as layer 0. So that comes before them.
+fn with_frame(old: &Model, made: &Model, new: &Model) -> (Model, Vec<Statement>) {
+    if old.objects().len() > old.domain.given().len() {
+        return (old.clone(), Vec::new());
+    }
+    let name = |object: &Object| (object.class().to_owned(), new.domain.name(object));
+    let claimed: Set<_> = made.objects().map(|object| name(object)).collect();
+    let mut framed = old.clone();
+    for object in new
+        .objects()
+        .filter(|object| new.domain.is_frame(object) && !claimed.contains(&name(object)))
+    {
+        framed.insert(object.clone());
+    }
+    let prelude = infer(old, &Delta::between(old, &framed), &framed);
+    let workspace = attempt(old, &prelude, |_, _, _| {});
+    (workspace.model().clone(), prelude)
+}
+
 /// The change from `old` to `new`: the claims that hold, and then the rest, inferred.
 /// `new` goes by the ids of `old`, and the claims by the keys of either.
 pub fn confirm(
@@ -147,14 +166,18 @@ pub fn confirm(
             .map(|object| (object.key.clone(), object.id.clone()))
             .collect(),
     );
-    let claims = renamed(
-        &claims,
-        &saved_ids(old, attempt(old, &claims, |_, _, _| {}).model(), new),
-    );
+    let made = attempt(old, &claims, |_, _, _| {});
+    let (start, prelude) = with_frame(old, made.model(), new);
+    let made = if prelude.is_empty() {
+        made
+    } else {
+        attempt(&start, &claims, |_, _, _| {})
+    };
+    let claims = renamed(&claims, &saved_ids(&start, made.model(), new));
     let steps =
         |statements: &[Statement]| statements.iter().filter(|each| !is_setting(each)).count();
-    let (candidates, mut kept) = (borne_out(old, &claims, new), Vec::new());
-    let mut workspace = attempt(old, &candidates, |index, _, _| {
+    let (candidates, mut kept) = (borne_out(&start, &claims, new), Vec::new());
+    let mut workspace = attempt(&start, &candidates, |index, _, _| {
         kept.push(candidates[index].clone())
     });
     // A removal takes its connections along, which must not be explained a second time.
@@ -164,7 +187,7 @@ pub fn confirm(
     let used = JournalUse {
         confirmed: steps(&kept),
         dropped: steps(&claims) - steps(&kept),
-        inferred: rest.len(),
+        inferred: prelude.len() + rest.len(),
     };
     let rest: Vec<Statement> = reset_after(&kept)
         .filter(|_| !rest.is_empty())
@@ -179,7 +202,7 @@ pub fn confirm(
             .settled()
             .is_ok_and(|model| Delta::between(&model, new).changed().next().is_none())
     {
-        return ([kept, rest].concat(), used);
+        return ([prelude, kept, rest].concat(), used);
     }
     let inferred = infer(old, delta, new);
     let used = JournalUse {

@@ -11,6 +11,7 @@ use crate::model::{
 use crate::operations::drawing::{
     ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT,
 };
+use crate::text;
 
 pub struct Dxf {
     is_modern: bool,
@@ -225,6 +226,14 @@ impl Domain for Dxf {
                     .cloned(),
             ),
         ))
+    }
+
+    fn caption(&self, _: &Model, record: &Fields) -> Option<String> {
+        let points = crate::operations::drawing::control_points(&Body::of_fields(record)?);
+        let shown = points
+            .iter()
+            .map(|point| format!("({}, {})", text::number(point[0]), text::number(point[1])));
+        (!points.is_empty()).then(|| format!("at {}", text::some_of(shown, 3)))
     }
 
     fn pair_leftovers(&self, leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
