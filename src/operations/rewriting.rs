@@ -6,7 +6,7 @@ use crate::model::{Map, Model, Poid, Renaming, Set, Value};
 
 /// Ends what the SET operations before it have set.
 pub const RESET: &str = "setreset";
-const REKEY: &str = "modid";
+pub const REKEY: &str = "modid";
 
 pub fn is_setting(statement: &Statement) -> bool {
     Declaration::named(&statement.name).is_ok_and(|each| each.group == Group::Set)

@@ -34,6 +34,7 @@ mod status;
 mod steering;
 mod update;
 mod verify;
+mod watching;
 
 use std::path::{Path, PathBuf};
 
@@ -53,6 +54,7 @@ pub use running::{OpenModel, Saved};
 pub use sets::SetOptions;
 pub use steering::{Decision, STEERING, Step};
 pub use update::{Recipe, UpdateOptions};
+pub use watching::{Sighting, Watch};
 
 use crate::error::{Error, IoContext, Result};
 use crate::history::History;

@@ -15,6 +15,7 @@ mod git_diff;
 mod git_setup;
 mod impact;
 mod init;
+mod journal;
 mod log;
 mod merge;
 mod merge_file;
@@ -34,6 +35,7 @@ mod switch;
 mod unbind;
 mod update;
 mod verify;
+mod watch;
 
 use self::pick::{cherry_pick, revert};
 use super::ui::{Outcome, Ui};
@@ -73,6 +75,8 @@ commands! {
     Revert revert,
     Run run,
     Shell shell,
+    Journal journal,
+    Watch watch,
     Bind bind,
     Unbind unbind,
     Set set,

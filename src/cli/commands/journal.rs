@@ -1,0 +1,74 @@
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::{IoContext, Result};
+use crate::language::{self, Source};
+use crate::project::Access;
+use crate::text::counted;
+
+/// Add to, show or clear the steps that were taken on a model since its last version
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tenon journal show house.ifc")]
+pub struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Add the POML on the standard input, as one step
+    #[command(after_help = "Example:\n  tenon journal append house.ifc < step.poml")]
+    Append { model: PathBuf },
+    /// Print the journal as POML
+    #[command(after_help = "Example:\n  tenon journal show house.ifc")]
+    Show { model: PathBuf },
+    /// Forget the journal. The model stays as it is, and its next change is inferred
+    #[command(after_help = "Example:\n  tenon journal clear house.ifc")]
+    Clear { model: PathBuf },
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let (Action::Append { model } | Action::Show { model } | Action::Clear { model }) =
+        &args.action;
+    let project = ui.project(if matches!(args.action, Action::Clear { .. }) {
+        Access::Write
+    } else {
+        Access::Read
+    })?;
+    let path = project.journaled(model)?;
+    match args.action {
+        Action::Append { .. } => {
+            let mut bytes = Vec::new();
+            std::io::stdin()
+                .read_to_end(&mut bytes)
+                .at("read", Path::new("the standard input"))?;
+            let count = project.append_to_journal(&path, &Source::new("input", &bytes))?;
+            ui.report(&serde_json::json!({"operations": count}), |text| {
+                text.line(format_args!(
+                    "Added {} to the journal of {path}",
+                    counted(count, "operation")
+                ))
+            })
+        }
+        Action::Show { .. } => {
+            let steps: Vec<String> = project
+                .journal(&path)
+                .iter()
+                .map(|step| language::print(step))
+                .collect();
+            ui.report(&serde_json::json!({"steps": steps}), |text| {
+                steps
+                    .iter()
+                    .flat_map(|step| step.lines())
+                    .for_each(|line| text.line(line))
+            })
+        }
+        Action::Clear { .. } => {
+            project.forget_journal(&path)?;
+            ui.report(&serde_json::json!({"cleared": path}), |text| {
+                text.line(format_args!("Cleared the journal of {path}"))
+            })
+        }
+    }
+}
