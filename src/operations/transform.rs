@@ -7,7 +7,7 @@ use super::table::{
     Call, Declaration, Features, Group, Kind, Parameter, number, optional, required,
 };
 use crate::geometry::{Affine, Point, bearing};
-use crate::model::{Map, Object, Poid, Value};
+use crate::model::{Map, Object, Poid, Set, Value};
 
 const PLACE: Features = Features::These(&[PLACEMENT, SHAPE]);
 const TARGETS: Parameter = required("objects", Kind::Targets);
@@ -249,26 +249,8 @@ fn mapped_object(workspace: &Workspace, object: &Object, map: &Affine) -> Result
     Ok(result)
 }
 
-/// Puts new states of objects into the model, and takes along what follows them.
-pub(super) fn put_moved(workspace: &mut Workspace, moved: Vec<Object>) -> Result<(), String> {
-    let mut moves: Map<Poid, Vec<[Point; 2]>> = Map::default();
-    for object in moved {
-        if object.get(SHAPE).is_some() {
-            moves.insert(
-                object.id.clone(),
-                dimension::movement(workspace.object(&object.id)?, &object),
-            );
-        }
-        workspace.put(object);
-    }
-    if !moves.is_empty() {
-        dimension::follow(workspace, &moves);
-    }
-    Ok(())
-}
-
 /// A copy with some control points elsewhere, which are counted from 0 here.
-pub(super) fn reshaped(object: &Object, points: &[(usize, Point)]) -> Object {
+fn reshaped(object: &Object, points: &[(usize, Point)]) -> Object {
     let mut result = object.clone();
     if let Some(body) = Body::of(object).map(|body| with_control_points(&body, points)) {
         let is_redrawn = object.class() == "DIMENSION"
@@ -292,10 +274,28 @@ fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
             })?,
         }
     }
-    for (id, points) in points {
-        moved.push(reshaped(workspace.object(&id)?, &points));
+    let wholes: Set<&Poid> = call
+        .value("objects")
+        .members()
+        .iter()
+        .filter_map(Value::as_object)
+        .collect();
+    // An object that moves whole takes its control points along anyway.
+    for (id, points) in points.iter().filter(|(id, _)| !wholes.contains(id)) {
+        moved.push(reshaped(workspace.object(id)?, points));
     }
-    put_moved(workspace, moved)
+    let mut moves: Map<Poid, Vec<[Point; 2]>> = Map::default();
+    for object in moved {
+        if object.get(SHAPE).is_some() {
+            let before = workspace.object(&object.id)?;
+            moves.insert(object.id.clone(), dimension::movement(before, &object));
+        }
+        workspace.put(object);
+    }
+    if !moves.is_empty() {
+        dimension::follow(workspace, &moves, &wholes, &map);
+    }
+    Ok(())
 }
 
 fn add_copies(workspace: &mut Workspace, call: &Call) -> Result<(), String> {

@@ -9,7 +9,7 @@ use crate::model::{
     Value,
 };
 use crate::operations::drawing::{
-    ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT,
+    ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT, check_name,
 };
 use crate::text;
 
@@ -150,6 +150,10 @@ impl Domain for Dxf {
         match (type_of(code), value) {
             (_, Value::Object(_)) if is_name => Ok(value.clone()),
             _ if feature == LAYER => Err(format!("{LAYER} must be the <POID> of a layer")),
+            (_, Value::Integer(colour)) if code == 62 && !(0..=257).contains(colour) => {
+                Err(format!("{feature} must be 0 to 257"))
+            }
+            (_, Value::Text(name)) if feature == NAME => check_name(name).map(|()| value.clone()),
             (Type::Text, Value::Text(_)) | (Type::Integer(_), Value::Integer(_)) => {
                 Ok(value.clone())
             }

@@ -78,6 +78,15 @@ pub const SETTINGS: [(&str, i16); 13] = [
     ("$PDSIZE", 40),
 ];
 
+/// The header variables that name a table's entry, with the entry that every drawing has.
+pub const CURRENT: [(&str, &str, &str); 5] = [
+    ("$CLAYER", "LAYER", "0"),
+    ("$CELTYPE", "LTYPE", "ByLayer"),
+    ("$TEXTSTYLE", "STYLE", "Standard"),
+    ("$DIMTXSTY", "STYLE", "Standard"),
+    ("$DIMSTYLE", "DIMSTYLE", "Standard"),
+];
+
 /// Classes that came after R12.
 pub const MODERN: [&str; 9] = [
     "LWPOLYLINE",

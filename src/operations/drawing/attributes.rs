@@ -1,9 +1,10 @@
 //! Layers and named attributes, and the SET operations that make them the default.
 
 use super::body::{Body, real};
+use super::styling::{apply, has_default, suits};
 use super::{
     ATTRIBUTES, DEFINITION, DICTIONARY, FILL, LAYER, LINETYPE, LINEWEIGHT, SHAPE, STYLE,
-    TRUE_COLOUR, dimension, named_id, outline,
+    TRUE_COLOUR, named_id,
 };
 use crate::error::suggestion;
 use crate::geometry::Affine;
@@ -15,11 +16,6 @@ use crate::operations::table::{
 
 /// In millimetres on paper.
 pub const DEFAULT_TEXT_SIZE: f64 = 2.5;
-/// In hundredths of a millimetre. DXF allows no others.
-pub(super) const LINE_WEIGHTS: [i64; 24] = [
-    0, 5, 9, 13, 15, 18, 20, 25, 30, 35, 40, 50, 53, 60, 70, 80, 90, 100, 106, 120, 140, 158, 200,
-    211,
-];
 /// In the order in which `addlayer` takes them. Each operation on one ends in its name.
 pub const KINDS: [&str; 6] = [
     "linewidth",
@@ -29,8 +25,8 @@ pub const KINDS: [&str; 6] = [
     "fontfamily",
     "textsize",
 ];
-/// Holds the defaults that a DXF layer has no place for.
-const LAYER_DEFAULTS: &str = "XData TENON_DEFAULTS";
+/// The line patterns and the font that no drawing can do without.
+const BUILT_IN: [&str; 4] = ["ByLayer", "ByBlock", "Continuous", "Standard"];
 
 type Run = fn(&mut Workspace, &Call) -> Result<(), String>;
 
@@ -167,11 +163,7 @@ pub const TABLE: &[Declaration] = &[
         reads: Features::None,
         writes: Features::All,
         help: "Removes layers that nothing is on.",
-        run: |workspace, call| {
-            call.operands().try_for_each(|id| {
-                layer(workspace, &Value::Object(id.clone())).map(|id| workspace.remove(&id))
-            })
-        },
+        run: remove_layers,
     },
     Declaration {
         name: "remattribute",
@@ -288,7 +280,7 @@ fn home(kind: &str) -> (&'static str, &'static str, String) {
     }
 }
 
-fn find<'m>(model: &'m Model, kind: &str, name: &str) -> Result<&'m Object, String> {
+pub(super) fn find<'m>(model: &'m Model, kind: &str, name: &str) -> Result<&'m Object, String> {
     let (table, class, prefix) = home(kind);
     model
         .get(&named_id(table, &format!("{prefix}{name}")))
@@ -305,7 +297,7 @@ fn find<'m>(model: &'m Model, kind: &str, name: &str) -> Result<&'m Object, Stri
         })
 }
 
-fn check_name(name: &str) -> Result<(), String> {
+pub fn check_name(name: &str) -> Result<(), String> {
     match name
         .chars()
         .find(|&c| c.is_control() || "<>/\\\":;?*|=`".contains(c))
@@ -332,7 +324,8 @@ fn define(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
             let dashes = call
                 .value("dashes")
                 .as_numbers()
-                .ok_or("`dashes` must be a list of numbers")?;
+                .filter(|dashes| dashes.len() <= 12 && dashes.len() % 2 == 0)
+                .ok_or("`dashes` must be up to six pairs of dash and gap, such as [4, 2]")?;
             let dashes: Vec<f64> = dashes
                 .iter()
                 .map(|dash| workspace.context.on_paper(model, dash.abs()))
@@ -362,8 +355,10 @@ fn define(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
             .with_number(41, 1.0)
             .with_number(50, 0.0)
             .with_flags(71, 0)
-            .with_number(42, 2.5)
-            .with(3, call.value("font").clone()),
+            // The height last used, which is bookkeeping.
+            .with(42, Value::Note(real(DEFAULT_TEXT_SIZE).into()))
+            .with(3, call.value("font").clone())
+            .with(4, Value::text("")),
         "linewidth" | "textsize" => record.with_number(40, positive(call, "millimetres")?),
         _ => {
             let part = |name| {
@@ -394,8 +389,31 @@ fn define(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     Ok(())
 }
 
+fn remove_layers(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    for id in call.operands() {
+        layer(workspace, &Value::Object(id.clone()))?;
+        if workspace.object(id)?.text(NAME) == Some("0") {
+            return Err("every drawing needs its layer 0".into());
+        }
+        workspace.context.layer.take_if(|default| default == id);
+        workspace.remove(id);
+    }
+    Ok(())
+}
+
 fn remove_attribute(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let name = call.text("name");
+    if BUILT_IN.iter().any(|own| own.eq_ignore_ascii_case(name)) {
+        return Err(format!("every drawing needs \"{name}\""));
+    }
+    if let Some(layer) = workspace
+        .model()
+        .objects()
+        .find(|layer| has_default(layer, name))
+    {
+        let layer = workspace.model().title(layer);
+        return Err(format!("{layer} still uses \"{name}\""));
+    }
     let found: Vec<Poid> = KINDS
         .iter()
         .filter_map(|kind| Some(find(workspace.model(), kind, name).ok()?.id.clone()))
@@ -416,9 +434,8 @@ fn set_default(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     match (kind_of(call), call.text("name")) {
         (kind, "") => _ = workspace.context.defaults.remove(kind),
         (kind, name) => {
-            _ = find(workspace.model(), kind, name)
-                .map(drop)
-                .map(|()| workspace.context.defaults.insert(kind, name.to_owned()))?
+            find(workspace.model(), kind, name)?;
+            workspace.context.defaults.insert(kind, name.to_owned());
         }
     }
     Ok(())
@@ -473,135 +490,5 @@ fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
         apply(workspace, &mut object, kind, call.text("name"))?;
         workspace.put(object);
     }
-    Ok(())
-}
-
-fn suits(object: &Object, kind: &str) -> bool {
-    match kind {
-        "fillpaint" => Body::of(object)
-            .and_then(|body| outline(&body))
-            .is_some_and(|run| run.len() > 2),
-        "fontfamily" => ["TEXT", "MTEXT", "ATTDEF"].contains(&object.class()),
-        "textsize" => ["TEXT", "MTEXT", "ATTDEF", "DIMENSION"].contains(&object.class()),
-        _ => object.get(SHAPE).is_some(),
-    }
-}
-
-pub(super) fn layer_defaults(layer: &Object) -> Vec<String> {
-    let groups = layer
-        .get(LAYER_DEFAULTS)
-        .and_then(Body::read)
-        .map(|body| body.groups)
-        .unwrap_or_default();
-    groups
-        .iter()
-        .filter_map(|group| group.1.as_text())
-        .map(str::to_owned)
-        .collect()
-}
-
-/// Gives a new entity the defaults of the context, or else those of its layer.
-pub(super) fn apply_defaults(workspace: &Workspace, object: &mut Object) -> Result<(), String> {
-    let of_layer = object
-        .get(LAYER)
-        .and_then(|layer| workspace.model().get(layer.as_object()?))
-        .map(|layer| layer_defaults(layer))
-        .unwrap_or_default();
-    for kind in KINDS {
-        let by_layer = || {
-            of_layer
-                .iter()
-                .find_map(|entry| entry.strip_prefix(kind)?.strip_prefix('='))
-        };
-        let name = workspace
-            .context
-            .defaults
-            .get(kind)
-            .map(String::as_str)
-            .or_else(by_layer)
-            .or((kind == "textsize").then_some(""));
-        let is_closed = || {
-            Body::of(object)
-                .and_then(|body| outline(&body))
-                .is_some_and(|run| {
-                    run.first()
-                        .zip(run.last())
-                        .is_some_and(|(&a, &b)| crate::geometry::distance(a, b) < 1e-9)
-                })
-        };
-        if let Some(name) =
-            name.filter(|_| suits(object, kind) && (kind != "fillpaint" || is_closed()))
-        {
-            apply(workspace, object, kind, name)?;
-        }
-    }
-    Ok(())
-}
-
-fn apply(workspace: &Workspace, object: &mut Object, kind: &str, name: &str) -> Result<(), String> {
-    let attribute = (!name.is_empty())
-        .then(|| find(workspace.model(), kind, name))
-        .transpose()?;
-    let amount = attribute
-        .and_then(|attribute| Body::read(attribute.get(DEFINITION)?))
-        .and_then(|body| body.number(40).or(body.number(90)));
-    // What a layer says of its linetype when it has none of its own.
-    let reference = attribute
-        .map(|attribute| Value::Object(attribute.id.clone()))
-        .filter(|_| object.class() != "LAYER" || !name.eq_ignore_ascii_case("continuous"));
-    let (feature, value) = match kind {
-        "linewidth" => (
-            LINEWEIGHT,
-            amount
-                .and_then(|width| {
-                    LINE_WEIGHTS
-                        .into_iter()
-                        .min_by_key(|weight| (weight - (width * 100.0) as i64).abs())
-                })
-                .map(Value::Integer),
-        ),
-        "linepattern" => (LINETYPE, reference),
-        "drawpaint" => (
-            TRUE_COLOUR,
-            amount.map(|colour| Value::Integer(colour as i64)),
-        ),
-        _ if object.class() == "LAYER" => {
-            let others = layer_defaults(object)
-                .into_iter()
-                .filter(|entry| !entry.starts_with(kind));
-            let groups: Vec<_> = others
-                .chain(attribute.map(|_| format!("{kind}={name}")))
-                .map(|entry| (1000, Value::text(&entry)))
-                .collect();
-            (
-                LAYER_DEFAULTS,
-                (!groups.is_empty()).then(|| {
-                    Body {
-                        groups,
-                        ..Body::new("XDATA")
-                    }
-                    .value()
-                }),
-            )
-        }
-        "fillpaint" => (FILL, amount.map(|colour| Value::Integer(colour as i64))),
-        "fontfamily" => (
-            STYLE,
-            reference.filter(|_| !name.eq_ignore_ascii_case("standard")),
-        ),
-        _ => {
-            let height = workspace
-                .context
-                .on_paper(workspace.model(), amount.unwrap_or(DEFAULT_TEXT_SIZE));
-            let mut body = Body::of(object).ok_or("the text has no geometry")?;
-            if object.class() == "DIMENSION" {
-                return dimension::redraw(object, body, Some(height))
-                    .ok_or_else(|| "only a linear dimension can be drawn anew".into());
-            }
-            body.set(40, real(height), &[10]);
-            (SHAPE, Some(body.value()))
-        }
-    };
-    object.set(&feature.into(), value);
     Ok(())
 }

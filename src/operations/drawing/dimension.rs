@@ -3,12 +3,13 @@
 use super::body::{Body, real, relocated};
 use super::shapes::{self, add_entity};
 use super::{ASSOCIATION, PICTURE, SHAPE, control_points, mapped};
-use crate::geometry::{Point, bearing, distance, dot, minus, plus, polar, rounded, times};
-use crate::model::{Map, Object, Poid, Value};
+use crate::geometry::{Affine, Point, bearing, distance, dot, minus, plus, polar, rounded, times};
+use crate::model::{Map, Object, Poid, Set, Value};
 use crate::operations::Workspace;
 use crate::operations::table::{
     Call, Declaration, Features, Group, Kind, NEW, number, optional, required,
 };
+use crate::operations::transform::mapped_entity;
 
 pub const TABLE: &[Declaration] = &[
     Declaration {
@@ -71,6 +72,49 @@ fn add(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
 fn text_height(object: &Object) -> Option<f64> {
     let mut parts = object.get(PICTURE)?.members().iter().filter_map(Body::read);
     parts.find(|part| part.class.ends_with("TEXT"))?.number(40)
+}
+
+/// CAD tools draw a dimension anew from its style, so the sizes of the picture go there too.
+pub fn override_style(object: &mut Object, height: f64) {
+    const OVERRIDES: &str = "XData ACAD";
+    let mut body = object
+        .get(OVERRIDES)
+        .and_then(Body::read)
+        .unwrap_or_else(|| Body::new("XDATA"));
+    let marker = |group: &(i16, Value)| group.1.as_text() == Some("DSTYLE");
+    let first = 2 + body
+        .groups
+        .iter()
+        .position(marker)
+        .unwrap_or(body.groups.len());
+    if first > body.groups.len() {
+        body.groups.truncate(first - 2);
+        body.groups.extend(
+            [(1000, "DSTYLE"), (1002, "{"), (1002, "}")]
+                .map(|(code, text)| (code, Value::text(text))),
+        );
+    }
+    // DIMSCALE, DIMTXT, DIMTSZ and DIMEXE.
+    for (variable, size) in [
+        (40, 1.0),
+        (140, height),
+        (142, height / 2.0),
+        (44, height / 2.0),
+    ] {
+        let mut pairs = body.groups[first..]
+            .chunks_exact(2)
+            .take_while(|pair| pair[0].0 == 1070);
+        match pairs.position(|pair| pair[0].1.as_number() == Some(variable as f64)) {
+            Some(pair) => body.groups[first + 2 * pair + 1] = (1040, real(size)),
+            None => {
+                _ = body.groups.splice(
+                    first..first,
+                    [(1070, Value::Integer(variable)), (1040, real(size))],
+                )
+            }
+        }
+    }
+    object.set(&OVERRIDES.into(), Some(body.value()));
 }
 
 /// Gives a dimension a new body and a picture to match. `None` if it is not a linear one.
@@ -179,22 +223,38 @@ fn bind(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
 }
 
 /// Takes associative dimensions along. `moves` says, for each entity that moved, where its control points were and are.
-pub fn follow(workspace: &mut Workspace, moves: &Map<Poid, Vec<[Point; 2]>>) {
+/// A dimension whose sources are all among `wholes` takes their `map`, so that it turns with them.
+pub fn follow(
+    workspace: &mut Workspace,
+    moves: &Map<Poid, Vec<[Point; 2]>>,
+    wholes: &Set<&Poid>,
+    map: &Affine,
+) {
     let mut followers = Vec::new();
     for dimension in workspace
         .model()
         .objects()
         .filter(|object| object.get(ASSOCIATION).is_some() && !moves.contains_key(&object.id))
     {
-        let mut shifts = Vec::new();
-        dimension.get(ASSOCIATION).into_iter().for_each(|tie| {
-            tie.references(&mut |id, _| shifts.extend(moves.get(id).into_iter().flatten()))
+        let mut sources = workspace.model().sources_of(dimension);
+        sources.retain(|id| *id != dimension.id);
+        let shifts: Vec<_> = sources
+            .iter()
+            .filter_map(|id| moves.get(id))
+            .flatten()
+            .collect();
+        let Some(body) = Body::of(dimension).filter(|_| !shifts.is_empty()) else {
+            continue;
+        };
+        let is_tied = |code| {
+            body.point(code)
+                .is_none_or(|at| shifts.iter().any(|[from, _]| distance(*from, at) < 1e-6))
+        };
+        let goes_along = sources.iter().all(|id| wholes.contains(id)) && is_tied(13) && is_tied(14);
+        followers.extend(match goes_along {
+            true => mapped_entity(dimension, map).ok(),
+            false => followed(dimension, body, &shifts),
         });
-        followers.extend(
-            Body::of(dimension)
-                .filter(|_| !shifts.is_empty())
-                .and_then(|body| followed(dimension, body, &shifts)),
-        );
     }
     followers
         .into_iter()
@@ -225,11 +285,7 @@ fn followed(dimension: &Object, mut body: Body, shifts: &[&[Point; 2]]) -> Optio
             .map_or(codes.len() > 2, |by| distance(by, first) < 1e-9)
     });
     if is_rigid {
-        return crate::operations::transform::mapped_entity(
-            dimension,
-            &crate::geometry::Affine::translation(first),
-        )
-        .ok();
+        return mapped_entity(dimension, &Affine::translation(first)).ok();
     }
     for (code, by) in offsets {
         body.set(

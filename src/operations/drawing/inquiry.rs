@@ -1,6 +1,6 @@
 //! Reads a named attribute back from an object.
 
-use super::attributes::{LINE_WEIGHTS, layer_defaults};
+use super::styling::{LINE_WEIGHTS, layer_defaults};
 use super::{Body, DEFINITION, FILL, LINETYPE, LINEWEIGHT, STYLE, TRUE_COLOUR};
 use crate::model::{NAME, Object, Value};
 use crate::operations::Workspace;

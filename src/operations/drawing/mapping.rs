@@ -49,18 +49,23 @@ const TABLE: [Row; 13] = [
     (&["HATCH"], &[], &[], &[], true),
 ];
 
+/// The normal of an entity whose coordinates are those of a plane of its own.
+pub fn own_normal(body: &Body) -> Option<Vec<f64>> {
+    let normal = body.get(210)?.as_numbers()?;
+    TABLE
+        .iter()
+        .any(|row| row.4 && row.0.contains(&&*body.class))
+        .then_some(normal)
+}
+
 /// The error says why the entity cannot be mapped that way.
 pub fn mapped(body: &Body, map: &Affine) -> Result<Body, String> {
     let class = &*body.class;
-    let &(_, points, vectors, lengths, has_own_plane) = TABLE
+    let &(_, points, vectors, lengths, _) = TABLE
         .iter()
         .find(|row| row.0.contains(&class))
         .ok_or("Tenon does not know the geometry of this class")?;
-    let normal = body
-        .get(210)
-        .and_then(Value::as_numbers)
-        .filter(|_| has_own_plane)
-        .unwrap_or(vec![0.0, 0.0, 1.0]);
+    let normal = own_normal(body).unwrap_or(vec![0.0, 0.0, 1.0]);
     let flip = Affine::scaling([0.0; 2], [-1.0, 1.0]);
     let map = &match normal[..] {
         [x, y, z] if x.hypot(y) < 1e-9 && z > 0.0 => *map,
@@ -78,6 +83,10 @@ pub fn mapped(body: &Body, map: &Affine) -> Result<Body, String> {
         && matches!(class, "LWPOLYLINE" | "VERTEX" | "HATCH");
     if !map.keeps_shapes() && is_curved {
         return Err("its arcs would become parts of ellipses, which a polyline cannot hold".into());
+    }
+    let axis = |turn: f64| map.vector(polar(1.0, body.number(50).unwrap_or(0.0) + turn));
+    if class == "INSERT" && dot(axis(0.0), axis(90.0)).abs() > 1e-9 * map.determinant().abs() {
+        return Err("a block cannot be inserted with a shear".into());
     }
     if (class == "ELLIPSE" && (map.mirrors() || !map.keeps_shapes()))
         || (matches!(class, "CIRCLE" | "ARC") && !map.keeps_shapes())

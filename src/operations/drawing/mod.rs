@@ -10,13 +10,16 @@ mod mapping;
 mod outline;
 mod points;
 pub(super) mod shapes;
+mod styling;
 
 pub(super) use attributes::KINDS;
+pub use attributes::check_name;
 pub use body::Body;
 pub use context::Context;
 pub(super) use inquiry::attribute_of;
 pub use intent::transform_between;
 pub(super) use mapping::mapped;
+pub use mapping::own_normal;
 pub use outline::outline;
 pub(super) use points::with_control_points;
 pub use points::{control_points, landmarks};

@@ -1,6 +1,7 @@
 //! The control points of entities, counted from 1.
 
 use super::body::{Body, point_of, real, relocated};
+use super::own_normal;
 use crate::geometry::{Point, bearing, distance, minus, plus, polar};
 
 /// The groups that are control points, in their order. A code stands for all groups that have it.
@@ -33,12 +34,20 @@ fn vertices(body: &Body) -> impl Iterator<Item = &Body> {
         .filter(|child| &*child.class == "VERTEX")
 }
 
+/// Between an entity's own plane and the drawing's, either way. Seen from below, x is reversed.
+fn facing(body: &Body) -> impl Fn(Point) -> Point + use<> {
+    let is_reversed =
+        own_normal(body).is_some_and(|normal| normal.last().is_some_and(|&z| z < 0.0));
+    move |[x, y]| [if is_reversed { 0.0 - x } else { x }, y]
+}
+
 pub fn control_points(body: &Body) -> Vec<Point> {
     let own = codes(&body.class)
         .iter()
         .flat_map(|&code| body.points(code));
     own.chain(rim(body))
         .chain(vertices(body).filter_map(|vertex| vertex.point(10)))
+        .map(facing(body))
         .collect()
 }
 
@@ -48,7 +57,7 @@ pub fn landmarks(body: &Body) -> Vec<Point> {
         return control_points(body);
     };
     let angle = body.number(50).unwrap_or(0.0);
-    match &*body.class {
+    let own = match &*body.class {
         "CIRCLE" => vec![at],
         "TEXT" | "ATTDEF" => vec![at, plus(at, polar(body.number(40).unwrap_or(1.0), angle))],
         "INSERT" => vec![at, plus(at, polar(body.number(41).unwrap_or(1.0), angle))],
@@ -57,8 +66,9 @@ pub fn landmarks(body: &Body) -> Vec<Point> {
             .flatten()
             .collect(),
         "HATCH" => body.points(10).split_off(1),
-        _ => control_points(body),
-    }
+        _ => return control_points(body),
+    };
+    own.into_iter().map(facing(body)).collect()
 }
 
 /// Moves some control points, which are counted from 0 here.
@@ -69,7 +79,7 @@ pub fn with_control_points(body: &Body, moved: &[(usize, Point)]) -> Body {
         moved
             .iter()
             .find(|each| each.0 == place - 1)
-            .map(|each| each.1)
+            .map(|each| facing(body)(each.1))
     };
     for &code in codes(&body.class) {
         for group in result

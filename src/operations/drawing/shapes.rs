@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::body::{Body, point_of, real};
-use super::{LAYER, SHAPE, TEXT, attributes, mapped, named_id};
+use super::{LAYER, SHAPE, TEXT, attributes, mapped, named_id, styling};
 use crate::geometry::{Affine, Point, polar};
 use crate::language::Statement;
 use crate::model::{Comparer, Model, Object, Poid, Value};
@@ -152,7 +152,7 @@ pub(super) fn add_entity(
     for (feature, value) in [(SHAPE, body.value())].into_iter().chain(more) {
         workspace.assign(&mut object, &feature.into(), Some(&value))?;
     }
-    attributes::apply_defaults(workspace, &mut object)?;
+    styling::apply_defaults(workspace, &mut object)?;
     workspace.put(object);
     Ok(())
 }

@@ -1,16 +1,18 @@
 //! Writes what entities rest on: the header, table entries, blocks and the entries of dictionaries.
 
+use std::sync::Arc;
+
 use super::patch::{Draft, Place};
 use super::records::{Frame, Spelling, body_of};
 use super::{Writer, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::layout::{Layout, Sort};
 use crate::formats::dxf::tables::{
-    BLOCK_RECORD, LAYER_STATES, MEMBERS, OBJECT_TABLES, OFF, SETTINGS,
+    BLOCK_RECORD, CURRENT, IMPLIED, LAYER_STATES, MEMBERS, OBJECT_TABLES, OFF, SETTINGS,
 };
 use crate::formats::dxf::tags::Index;
-use crate::model::{NAME, Object, Value};
-use crate::operations::drawing::{Body, DEFINITION, DICTIONARY};
+use crate::model::{Map, NAME, Object, Poid, Value};
+use crate::operations::drawing::{Body, DEFINITION, DICTIONARY, named_id};
 
 impl Writer<'_> {
     pub(super) fn definition(&mut self, object: &Object) -> Result<()> {
@@ -122,6 +124,62 @@ impl Writer<'_> {
             });
         }
         Ok(())
+    }
+
+    /// The header must not name a current layer or style that was renamed or removed.
+    pub(super) fn mend_current(&mut self) -> Option<()> {
+        let layout = self.layout;
+        let header = layout.sections.get("HEADER")?.start;
+        for (variable, table, fallback) in CURRENT {
+            let replacement = || {
+                let &tag = layout.variable(variable)?.first()?;
+                let item = layout
+                    .named
+                    .get(&named_id(table, layout.tags.text(tag).trim()))?;
+                let id = &self.reading.ids[*item];
+                let [old, new] = [self.source, self.target]
+                    .map(|model| model.get(id).and_then(|entry| entry.text(NAME)));
+                (old != new).then(|| self.patch.text(tag.code, new.unwrap_or(fallback)))
+            };
+            if let Some(group) = replacement() {
+                self.patch.set_variable(header, variable, group);
+            }
+        }
+        Some(())
+    }
+
+    /// Records name their layer, style or block, so two of one name could not be told apart.
+    pub(super) fn check_names(&self, due: &[Poid]) -> Result<()> {
+        let key = |object: &Object| {
+            Some(named_id(
+                object.text(DICTIONARY).unwrap_or(object.class()),
+                object.text(NAME)?,
+            ))
+        };
+        let is_real = |object: &&Arc<Object>| object.get(IMPLIED).is_none();
+        let renamed = due
+            .iter()
+            .filter_map(|id| self.target.get(id))
+            .filter(is_real)
+            .filter(|object| self.has_changed(object, NAME));
+        let holders: Map<Poid, &Poid> = renamed
+            .filter_map(|object| Some((key(object)?, &object.id)))
+            .collect();
+        if holders.is_empty() {
+            return Ok(());
+        }
+        let is_second = |object: &&Arc<Object>| {
+            key(object)
+                .and_then(|key| holders.get(&key))
+                .is_some_and(|&id| *id != object.id)
+        };
+        match self.target.objects().filter(is_real).find(is_second) {
+            Some(twin) => Err(unwritable(format!(
+                "{} would be there twice",
+                self.target.title(twin)
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// Writes the records that begin and end a block, and its entry in the table.

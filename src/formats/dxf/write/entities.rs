@@ -9,7 +9,9 @@ use crate::formats::dxf::layout::{Block, is_model_space, is_paper_space};
 use crate::formats::dxf::tables::{ATTRIBUTE, BLOCK_RECORD, COMMON, OWN_FILL, PAPER_SPACE, SOLID};
 use crate::formats::dxf::tags::Index;
 use crate::model::{Object, Set, Value, unused};
-use crate::operations::drawing::{Body, DEFINITION, FILL, LAYER, OWNER, PICTURE, SHAPE, outline};
+use crate::operations::drawing::{
+    Body, DEFINITION, FILL, LAYER, OWNER, PICTURE, SHAPE, outline, own_normal,
+};
 
 /// Where an entity goes.
 #[derive(Clone)]
@@ -300,9 +302,11 @@ impl Writer<'_> {
         let Some(colour) = object.get(FILL) else {
             return Ok(());
         };
-        let run = Body::of(object)
-            .and_then(|body| outline(&body))
-            .filter(|_| self.layout.is_modern && handle.is_some());
+        let body = body_of(object, SHAPE)?;
+        let normal = own_normal(&body).unwrap_or(vec![0.0, 0.0, 1.0]);
+        let height = || body.get(10)?.members().get(2)?.as_number();
+        let elevation = body.number(38).or_else(height).unwrap_or(0.0);
+        let run = outline(&body).filter(|_| self.layout.is_modern && handle.is_some());
         let run = run.ok_or_else(|| {
             unwritable(format!(
                 "{} cannot be filled in this drawing",
@@ -319,8 +323,8 @@ impl Writer<'_> {
         let hatch = hatch
             .with(420, colour.clone())
             .subclass("AcDbHatch")
-            .with_point(10, [0.0; 2])
-            .with(210, Value::lengths(&[0.0, 0.0, 1.0]))
+            .with(10, Value::lengths(&[0.0, 0.0, elevation]))
+            .with(210, Value::lengths(&normal))
             .with(2, Value::text("SOLID"));
         // Solid, associative, and one outer polyline that is closed.
         let hatch = [

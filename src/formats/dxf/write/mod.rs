@@ -3,6 +3,7 @@
 mod definitions;
 mod entities;
 mod patch;
+mod pointers;
 mod records;
 
 use std::sync::Arc;
@@ -72,6 +73,7 @@ pub fn patched(
     if due.is_empty() {
         return Ok(layout.tags.bytes.to_vec());
     }
+    writer.check_names(&due)?;
     // Every object has its handle and its name before anything refers to it.
     let added: Vec<&Object> = due
         .iter()
@@ -88,6 +90,7 @@ pub fn patched(
             _ => writer.remove(id),
         }
     }
+    writer.mend_current();
     writer.declare(theirs)?;
     let (bytes, offsets) = writer.patch.render(&reading.ids)?;
     let bytes = Arc::new(bytes);

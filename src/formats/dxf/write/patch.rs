@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::pointers::{add_reactor, drop_pointers, parse_handle};
 use super::unwritable;
 use crate::error::Result;
 use crate::formats::dxf::codes::{Type, type_of};
@@ -160,6 +161,16 @@ impl<'a> Patch<'a> {
             .or_insert_with(|| Vec::from_iter(copy))
             .first_mut()
             .map(|draft| edit(&mut draft.groups));
+    }
+
+    /// Replaces the value of a variable that the header has.
+    pub fn set_variable(&mut self, header: Index, name: &str, value: Group) {
+        self.edit(header, |groups| {
+            let is_it = |group: &Group| group.1.trim_ascii().eq_ignore_ascii_case(name.as_bytes());
+            if let Some(group) = groups.iter_mut().skip_while(|group| !is_it(group)).nth(1) {
+                *group = value;
+            }
+        });
     }
 
     pub fn add(&mut self, place: Place, drafts: impl IntoIterator<Item = Draft>) {
@@ -376,14 +387,7 @@ impl<'a> Patch<'a> {
                 .is_some_and(|seed| seed.iter().any(|&tag| is_low(tags.raw(tag))))
         }) {
             let seed = self.pointer(5, self.next_handle);
-            self.edit(header.start, |groups| {
-                groups
-                    .iter_mut()
-                    .skip_while(|group| group.1.trim_ascii() != b"$HANDSEED")
-                    .skip(1)
-                    .take(1)
-                    .for_each(|group| *group = seed.clone())
-            });
+            self.set_variable(header.start, "$HANDSEED", seed);
         }
         let (mut out, mut offsets) = (tags.bytes[..tags.span(0).start].to_vec(), Map::default());
         out.reserve(tags.bytes.len());
@@ -414,63 +418,6 @@ impl<'a> Patch<'a> {
             }
         }
         Ok((out, offsets))
-    }
-}
-
-fn parse_handle(digits: &[u8]) -> Option<u64> {
-    u64::from_str_radix(std::str::from_utf8(digits.trim_ascii()).ok()?, 16).ok()
-}
-
-/// Drops them from lists in braces, from dictionaries with their names, and from the draw order with their rank.
-fn drop_pointers(groups: &mut Vec<Group>, gone: &Set<u64>) {
-    let (mut kept, mut is_inside, mut skips_rank): (Vec<Group>, _, _) = (Vec::new(), false, false);
-    let is_order = groups
-        .first()
-        .is_some_and(|class| class.1 == b"SORTENTSTABLE");
-    for group in groups.drain(..) {
-        let (is_gone, last) = (
-            matches!(group.0, 330 | 331 | 350 | 360)
-                && parse_handle(&group.1).is_some_and(|handle| gone.contains(&handle)),
-            kept.last().map(|last| last.0),
-        );
-        match group.0 {
-            5 if std::mem::take(&mut skips_rank) => {}
-            102 if is_inside && last == Some(102) => (is_inside, _) = (false, kept.pop()),
-            102 => (is_inside, ()) = (group.1.starts_with(b"{"), kept.push(group)),
-            350 | 360 if is_gone && last == Some(3) => _ = kept.pop(),
-            _ if is_gone && (is_inside || is_order) => skips_rank = is_order,
-            _ => kept.push(group),
-        }
-    }
-    *groups = kept;
-}
-
-fn add_reactor(groups: &mut Vec<Group>, reactor: u64) {
-    let pointer = (330, format!("{reactor:X}").into_bytes());
-    match groups
-        .iter()
-        .position(|group| group.0 == 102 && group.1 == b"{ACAD_REACTORS")
-    {
-        Some(start)
-            if groups[start + 1..]
-                .iter()
-                .take_while(|group| group.0 != 102)
-                .any(|group| parse_handle(&group.1) == Some(reactor)) => {}
-        Some(start) => groups.insert(start + 1, pointer),
-        None => {
-            let place = groups
-                .iter()
-                .position(|group| matches!(group.0, 5 | 105))
-                .map_or(1, |handle| handle + 1);
-            groups.splice(
-                place..place,
-                [
-                    (102, b"{ACAD_REACTORS".to_vec()),
-                    pointer,
-                    (102, b"}".to_vec()),
-                ],
-            );
-        }
     }
 }
 
