@@ -23,7 +23,7 @@ pub struct Options {
     #[arg(long)]
     keep: bool,
     /// Regular expressions that select trials by name
-    #[arg(value_name = "PATTERN", default_value = "^ifc-")]
+    #[arg(value_name = "PATTERN", default_values = ["^ifc-", "^dxf-"])]
     patterns: Vec<String>,
 }
 

@@ -70,9 +70,10 @@ fn scan(bytes: &[u8], flavour: Flavour) -> Result<Scanned, (usize, String)> {
                 .to_owned(),
         )
     };
+    let mut is_padded = false;
     loop {
         let first = at;
-        let (code, value) = match flavour {
+        let (code, mut value) = match flavour {
             Flavour::Text(ending) => {
                 let mut line = || {
                     let rest = bytes.get(at..).filter(|rest| !rest.is_empty())?;
@@ -133,6 +134,11 @@ fn scan(bytes: &[u8], flavour: Flavour) -> Result<Scanned, (usize, String)> {
                 (code, value)
             }
         };
+        // Blanks at the end of a text count, unless the program pads every line, as the first shows.
+        is_padded |= code == 0 && records.is_empty() && bytes[value.clone()].ends_with(b" ");
+        if is_padded && matches!(flavour, Flavour::Text(_)) {
+            value.end = value.start + bytes[value.clone()].trim_ascii_end().len();
+        }
         if code == 0 {
             records.push((tags.len() as u32, first as u32));
         } else if records.is_empty() && code != COMMENT {
@@ -216,14 +222,12 @@ impl Tags {
     }
 
     pub fn class(&self, index: Index) -> Cow<'_, str> {
-        match String::from_utf8_lossy(
-            self.raw(self.tags[self.records[index].0 as usize])
-                .trim_ascii(),
-        ) {
-            name if name.bytes().any(|byte| byte.is_ascii_lowercase()) => {
-                name.to_ascii_uppercase().into()
-            }
-            name => name,
+        let raw = self
+            .raw(self.tags[self.records[index].0 as usize])
+            .trim_ascii();
+        match std::str::from_utf8(raw) {
+            Ok(name) if !raw.iter().any(u8::is_ascii_lowercase) => name.into(),
+            _ => String::from_utf8_lossy(raw).to_ascii_uppercase().into(),
         }
     }
 

@@ -1,6 +1,7 @@
 //! What all tests share: a sandbox to run Tenon in, and ways to make variants of the house.
 
 mod bindings;
+pub mod dxf;
 mod models;
 mod reports;
 mod sandbox;

@@ -1,6 +1,7 @@
-//! Tenon and git side by side on a large model, measured as whole processes.
+//! Tenon and git side by side on a large model and a large drawing, measured as whole processes.
 
 mod bindings;
+mod drawing;
 mod measure;
 mod model;
 mod report;
@@ -27,15 +28,41 @@ pub struct Options {
     /// Measure only the graph of bindings, which needs no model
     #[arg(long)]
     bindings_only: bool,
+    /// Measure only diff and merge of the drawing
+    #[arg(long, conflicts_with = "bindings_only")]
+    drawing_only: bool,
 }
 
 pub fn run(options: &Options) -> Result<()> {
+    if options.drawing_only {
+        return compare_on_drawing(options);
+    }
     if !options.bindings_only {
         compare_with_git(options)?;
+        compare_on_drawing(options)?;
     }
     // Last, since a child process would inherit this one's peak of memory.
     let runs = (0..options.runs.get()).map(|_| bindings::seconds());
     println!("{}", report::bindings_table(runs.collect::<Result<_>>()?));
+    Ok(())
+}
+
+fn compare_on_drawing(options: &Options) -> Result<()> {
+    let (tenon, git) = (Tool::Tenon(workspace::build_tenon()?), Tool::Git);
+    let versions = drawing::prepare()?;
+    let mut runs = Vec::new();
+    for _ in 0..options.runs.get() {
+        runs.push([
+            drawing::timings(&tenon, &versions)?,
+            drawing::timings(&git, &versions)?,
+        ]);
+    }
+    println!(
+        "Drawing: {:.1} MB. Runs: {} (median time, highest peak).\n\n{}\n",
+        versions.base.metadata()?.len() as f64 / 1e6,
+        options.runs,
+        report::drawing_table(&runs)
+    );
     Ok(())
 }
 

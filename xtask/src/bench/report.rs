@@ -1,6 +1,7 @@
 //! The measurements beside their targets, as Markdown tables.
 
 use super::bindings::BINDINGS;
+use super::drawing;
 use super::measure::Cost;
 use super::workload::{Sizes, Timings};
 
@@ -33,43 +34,53 @@ pub struct Results {
     pub sizes: Sizes,
 }
 
-impl Results {
-    fn seconds(&self, pick: Pick) -> f64 {
-        median(
-            self.runs
-                .iter()
-                .map(|run| pick(run).time.as_secs_f64())
-                .collect(),
-        )
-    }
-
-    fn peak(&self, pick: Pick) -> Option<u64> {
-        self.runs.iter().filter_map(|run| pick(run).peak).max()
-    }
-}
-
 pub fn time_table(tenon: &Results, git: &Results) -> String {
     let rows = TIMED.map(|(work, pick, target)| {
-        let (ours, theirs) = (tenon.seconds(pick), git.seconds(pick));
-        let ratio = ours / theirs;
-        let peak = tenon
-            .peak(pick)
-            .map_or("n/a".into(), |bytes| format!("{:.0}", bytes as f64 / MIB));
-        let met = yes_or_no(ratio <= target);
-        format!("| {work} | {ours:.4} | {theirs:.4} | {ratio:.3} | {target:.2} | {met} | {peak} |")
+        time_row(
+            work,
+            [tenon, git].map(|tool| tool.runs.iter().map(pick).collect()),
+            target,
+        )
     });
-    table(
-        &[
-            "Work",
-            "Tenon (s)",
-            "git (s)",
-            "Ratio",
-            "Target",
-            "Met",
-            "Tenon peak (MiB)",
-        ],
-        &rows,
-    )
+    table(&TIME_HEADINGS, &rows)
+}
+
+/// Each run has Tenon's timings, then git's.
+pub fn drawing_table(runs: &[[drawing::Timings; 2]]) -> String {
+    const TARGET: f64 = 2.0;
+    let row = |work, pick: fn(&drawing::Timings) -> Cost| {
+        time_row(
+            work,
+            [0, 1].map(|tool| runs.iter().map(|run| pick(&run[tool])).collect()),
+            TARGET,
+        )
+    };
+    let rows = [
+        row("`diff-files` on a drawing", |run| run.diff_files),
+        row("`merge-file` on a drawing", |run| run.merge_file),
+    ];
+    table(&TIME_HEADINGS, &rows)
+}
+
+const TIME_HEADINGS: [&str; 7] = [
+    "Work",
+    "Tenon (s)",
+    "git (s)",
+    "Ratio",
+    "Target",
+    "Met",
+    "Tenon peak (MiB)",
+];
+
+fn time_row(work: &str, [tenon, git]: [Vec<Cost>; 2], target: f64) -> String {
+    let seconds =
+        |costs: &[Cost]| median(costs.iter().map(|cost| cost.time.as_secs_f64()).collect());
+    let (ours, theirs) = (seconds(&tenon), seconds(&git));
+    let ratio = ours / theirs;
+    let peak = tenon.iter().filter_map(|cost| cost.peak).max();
+    let peak = peak.map_or("n/a".into(), |bytes| format!("{:.0}", bytes as f64 / MIB));
+    let met = yes_or_no(ratio <= target);
+    format!("| {work} | {ours:.4} | {theirs:.4} | {ratio:.3} | {target:.2} | {met} | {peak} |")
 }
 
 pub fn size_table(tenon: &Results, git: &Results) -> String {

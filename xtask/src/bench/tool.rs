@@ -77,7 +77,8 @@ impl<'a> Project<'a> {
         let Model {
             base, ours, theirs, ..
         } = model;
-        let out = "merged.ifc";
+        let out = Path::new("merged").with_extension(base.extension().unwrap_or_default());
+        let out = &*out.to_string_lossy();
         match self.tool {
             Tool::Tenon(_) => measure(
                 self.command(&["merge-file"])
