@@ -151,9 +151,13 @@ impl<'a> Matcher<'a> {
             .collect()
     }
 
-    fn content_buckets(&self, without: Option<&str>) -> Buckets<'a, Digest> {
+    fn open_fingerprints(&self, without: Option<&str>) -> [Vec<Digest>; 2] {
         let of_side = |side: usize| self.fingerprints(side, &self.open[side], without);
-        let (old, new) = rayon::join(|| of_side(OLD), || of_side(NEW));
+        rayon::join(|| of_side(OLD), || of_side(NEW)).into()
+    }
+
+    fn content_buckets(&self) -> Buckets<'a, Digest> {
+        let [old, new] = self.open_fingerprints(None);
         let mut buckets = Buckets::new();
         for (side, digests) in [(OLD, old), (NEW, new)] {
             for (object, digest) in self.open[side].iter().zip(digests) {
@@ -167,9 +171,22 @@ impl<'a> Matcher<'a> {
         if self.is_done() {
             return false;
         }
-        for [old, new] in self.content_buckets(without).values() {
-            if let ([old], [new]) = (&old[..], &new[..]) {
-                self.matching.pair(&old.id, &new.id, basis);
+        // Nearly all of a drawing is matched here, so this counts instead of filling buckets.
+        let digests = self.open_fingerprints(without);
+        let mut seen: Map<Digest, ([u32; 2], usize)> = Map::default();
+        seen.reserve(digests[NEW].len());
+        for side in [OLD, NEW] {
+            for (place, digest) in digests[side].iter().enumerate() {
+                let (counts, last) = seen.entry(*digest).or_default();
+                counts[side] += 1;
+                *last = place;
+            }
+        }
+        self.matching.old_of.reserve(digests[NEW].len());
+        self.matching.new_of.reserve(digests[OLD].len());
+        for (old, digest) in self.open[OLD].iter().zip(&digests[OLD]) {
+            if let ([1, 1], new) = seen[digest] {
+                self.matching.pair(&old.id, &self.open[NEW][new].id, basis);
             }
         }
         self.close()
@@ -202,7 +219,7 @@ impl<'a> Matcher<'a> {
                 });
                 settled
             };
-            let mut twins: Vec<_> = self.content_buckets(None).into_values().collect();
+            let mut twins: Vec<_> = self.content_buckets().into_values().collect();
             twins.retain(|[old, new]| !old.is_empty() && !new.is_empty());
             // Twins that rest on open objects wait for them, unless all do, as in a cycle.
             if twins.iter().any(|[old, _]| is_settled(OLD, old[0])) {
@@ -241,9 +258,8 @@ impl<'a> Matcher<'a> {
     ) -> BTreeMap<(Name, &'a str), BTreeSet<&'a Poid>> {
         let mut found: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
         user.references(|feature, id, _| {
-            if let Some(used) = self.models[side]
-                .get(id)
-                .filter(|_| self.shared_id(side, id).is_none())
+            if self.shared_id(side, id).is_none()
+                && let Some(used) = self.models[side].get(id)
             {
                 found
                     .entry((feature.clone(), used.class()))
@@ -262,15 +278,14 @@ impl<'a> Matcher<'a> {
         let [old, new] = self.models;
         let mut votes: [BTreeMap<&Poid, BTreeSet<&Poid>>; 2] = Default::default();
         for before in old.objects() {
+            let was = self.open_references(OLD, before);
+            if was.is_empty() {
+                continue;
+            }
             let Some(after) = self.matching.new_of(&before.id).and_then(|id| new.get(id)) else {
                 continue;
             };
-            let was = self.open_references(OLD, before);
-            let is = if was.is_empty() {
-                continue;
-            } else {
-                self.open_references(NEW, after)
-            };
+            let is = self.open_references(NEW, after);
             for (one, other) in was
                 .iter()
                 .filter_map(|(slot, one)| Some((one, is.get(slot)?)))
@@ -322,7 +337,6 @@ impl<'a> Matcher<'a> {
             clues
         };
         let mut buckets: Buckets<(u8, Digest, &'static str, Strength)> = Buckets::new();
-        let mut common = Set::default();
         for side in [OLD, NEW] {
             for object in &self.open[side] {
                 for clue in clues(side, object) {
@@ -332,6 +346,12 @@ impl<'a> Matcher<'a> {
                         .push(object);
                 }
             }
+        }
+        if buckets.is_empty() {
+            return false;
+        }
+        let mut common = Set::default();
+        for side in [OLD, NEW] {
             let classes: Set<&str> = self.open[side]
                 .iter()
                 .map(|object| object.class())
