@@ -228,6 +228,17 @@ fn a_dimensions_text_size_overrides_its_style() {
 }
 
 #[test]
+fn a_new_picture_avoids_the_name_of_a_missing_one() {
+    let plan = r12(
+        "",
+        "",
+        "DIMENSION 8:0 2:*D1 10:0 20:0 DIMENSION 8:0 2:*D3 10:5 20:5",
+    );
+    let result = applied(&plan, "adddim 0, -1, 0, 0, 0, 2, 0, <d>;");
+    assert_eq!(diff(plan, result), ["added DIMENSION"]);
+}
+
+#[test]
 fn the_header_follows_its_current_layer() {
     let plan = drawn(r#"addlayer "Old", <l>;"#);
     let plan = with(&plan, "HEADER", "9:$CLAYER 8:Old");

@@ -9,6 +9,7 @@ use crate::project::files;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  tenon apply house.ifc change.poml -o changed.ifc")]
 pub struct Args {
+    /// The file to start from. An empty .dxf file is a blank drawing
     file: PathBuf,
     change: PathBuf,
     /// Where to write the result, which may be FILE

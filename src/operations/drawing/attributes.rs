@@ -383,7 +383,11 @@ fn define(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     // Defining a name again replaces it, so that a program can run twice.
     workspace.put(Object::new(
         named_id(table, &name),
-        model.domain.class(class)?.into(),
+        model
+            .domain
+            .class(class)
+            .map_err(|cause| cause.replace(class, kind))?
+            .into(),
         features.collect(),
     ));
     Ok(())

@@ -15,14 +15,15 @@ type Row = (
     bool,
 );
 
-const TABLE: [Row; 13] = [
+const TABLE: [Row; 14] = [
     (
-        &["LINE", "POINT", "3DFACE", "MESH", "LEADER"],
+        &["LINE", "POINT", "3DFACE", "MESH"],
         &[10, 11, 12, 13],
         &[],
         &[],
         false,
     ),
+    (&["LEADER"], &[10], &[211, 212, 213], &[], false),
     (&["SOLID", "TRACE"], &[10, 11, 12, 13], &[], &[], true),
     (&["CIRCLE", "ARC"], &[10], &[], &[40], true),
     (&["LWPOLYLINE", "VERTEX"], &[10], &[], &[40, 41, 43], true),

@@ -156,7 +156,10 @@ impl Writer<'_> {
                 object.text(NAME)?,
             ))
         };
-        let is_real = |object: &&Arc<Object>| object.get(IMPLIED).is_none();
+        // A key with a counter shows that a file had the name twice already.
+        let is_real = |object: &&Arc<Object>| {
+            object.get(IMPLIED).is_none() && object.key.stem() == object.key.as_str()
+        };
         let renamed = due
             .iter()
             .filter_map(|id| self.target.get(id))

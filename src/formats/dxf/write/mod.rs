@@ -160,6 +160,19 @@ impl Writer<'_> {
     }
 
     fn free_name(&mut self, stem: &str, table: &str) -> String {
+        // A record may name a block that is missing, and must not find the new one in its place.
+        if self.taken_names.is_empty() {
+            let tags = &self.layout.tags;
+            let drawn = self
+                .layout
+                .section("BLOCKS")
+                .chain(self.layout.section("ENTITIES"));
+            let named = drawn
+                .filter_map(|index| tags.name(index, 2))
+                .filter(|name| name.starts_with('*'));
+            self.taken_names
+                .extend(named.map(|name| name.to_uppercase()));
+        }
         let is_taken = |name: &String| {
             let upper = name.to_uppercase();
             self.taken_names.contains(&upper)
