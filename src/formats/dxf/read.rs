@@ -270,7 +270,8 @@ impl Reading {
                     .as_numbers()
                     .is_some_and(|normal| normal == [0.0, 0.0, 1.0])
                 && &*body.class != "HATCH";
-            if !is_upright && !(tag.code == 39 && is_entity && value.as_number() == Some(0.0)) {
+            let is_thin = tag.code == 39 && is_entity && value.as_number() == Some(0.0);
+            if !is_upright && !is_thin {
                 body.groups.push((
                     tag.code,
                     if tables::is_bookkeeping(&body.class, tag.code) {

@@ -156,11 +156,13 @@ impl<'a> Patch<'a> {
     /// Edits a record of the file, unless it was deleted.
     pub fn edit(&mut self, index: Index, edit: impl FnOnce(&mut Vec<Group>)) {
         let copy = (!self.replaced.contains_key(&index)).then(|| self.copy_of(index));
-        self.replaced
+        let drafts = self
+            .replaced
             .entry(index)
-            .or_insert_with(|| Vec::from_iter(copy))
-            .first_mut()
-            .map(|draft| edit(&mut draft.groups));
+            .or_insert_with(|| Vec::from_iter(copy));
+        if let Some(draft) = drafts.first_mut() {
+            edit(&mut draft.groups);
+        }
     }
 
     /// Replaces the value of a variable that the header has.
