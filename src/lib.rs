@@ -32,6 +32,8 @@ mod releases;
 
 mod project;
 
+mod hooks;
+
 mod cli;
 
 pub use cli::run;

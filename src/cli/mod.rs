@@ -2,6 +2,7 @@
 
 mod commands;
 mod console;
+mod hook_places;
 mod progress_bar;
 mod prompt;
 #[cfg(test)]

@@ -20,7 +20,20 @@ pub struct SettingsFile {
     document: DocumentMut,
 }
 
-fn variable(name: &str) -> Option<String> {
+/// Where this user's own files for Tenon lie.
+pub fn user_folder() -> Option<PathBuf> {
+    let folder = ["XDG_CONFIG_HOME", "APPDATA"]
+        .into_iter()
+        .find_map(variable)
+        .map(PathBuf::from);
+    Some(
+        folder
+            .or_else(|| Some(env::home_dir()?.join(".config")))?
+            .join("tenon"),
+    )
+}
+
+pub fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.trim().is_empty())
 }
 
@@ -52,13 +65,8 @@ impl SettingsFile {
     }
 
     pub fn of_user() -> Result<Option<Self>> {
-        let folder = ["XDG_CONFIG_HOME", "APPDATA"]
-            .into_iter()
-            .find_map(variable)
-            .map(PathBuf::from);
-        let folder = folder.or_else(|| Some(env::home_dir()?.join(".config")));
-        folder
-            .map(|folder| Self::read(folder.join("tenon").join(FILE)))
+        user_folder()
+            .map(|folder| Self::read(folder.join(FILE)))
             .transpose()
     }
 

@@ -10,6 +10,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 pub use plain::{CONTENT, content_of, is_whole_file, nothing};
+pub use poml::is_change;
 
 use crate::error::Result;
 use crate::language::Statement;

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::{Bytes, Document, Others, dxf};
 use crate::error::{Error, Result};
 use crate::language::{self, Source, Statement};
+use crate::model::Set;
 use crate::model::{
     Delta, Domain, Fields, Fitted, Map, Model, Object, OnRemoval, Poid, Renaming, Role, Value,
 };
 use crate::operations::drawing::named_id;
-use crate::operations::{infer, renamed, replay, reset_after};
+use crate::operations::{created, infer, renamed, replay, reset_after};
 use crate::text::{self, Width};
 
 /// A drawing's classes are in capitals, and follow a drawing's rules. All others may have any features.
@@ -122,6 +123,14 @@ fn nothing() -> Result<Model> {
         layer,
     };
     Ok(Model::new(Arc::new(domain), []).emptied())
+}
+
+/// Whether a text works on objects that it does not create.
+pub fn is_change(bytes: &[u8]) -> bool {
+    let statements = language::parse(&Source::new("", bytes)).unwrap_or_default();
+    let made: Set<Poid> = statements.iter().flat_map(created).collect();
+    let mut values = statements.iter().flat_map(|each| &each.arguments);
+    values.any(|value| value.refers_to(|id, _| !made.contains(id)))
 }
 
 pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {

@@ -6,6 +6,8 @@ mod parser;
 mod printer;
 mod program;
 mod source;
+#[cfg(test)]
+mod tests;
 
 pub use literal::Literals;
 pub use parser::{parse, parse_value};

@@ -24,7 +24,8 @@ pub use claims::{JournalUse, confirm, identities, saved_ids};
 pub use editor::{Ask, Editor, typed_number};
 pub use inference::infer;
 pub use rewriting::{
-    REKEY, RESET, Thread, context_after, is_setting, narrowed, operands, renamed, reset_after,
+    REKEY, RESET, Thread, context_after, created, is_setting, narrowed, operands, renamed,
+    reset_after,
 };
 pub use spelling::spelled;
 pub use table::{Call, Declaration, Group, declarations};

@@ -20,6 +20,26 @@ fn vector(value: &Value) -> Option<Vector> {
     }))
 }
 
+/// Axes with their defaults spelled out, as some tools write them whenever they touch a placement.
+pub fn canonical_axes(axes: &Fields) -> Option<Value> {
+    let defaults: &[Vector] = match &*axes.class {
+        "IfcAxis2Placement3D" => &[Frame::WORLD.z, Frame::WORLD.x],
+        "IfcAxis2Placement2D" => &[Frame::WORLD.x],
+        _ => return None,
+    };
+    let directions = (1..)
+        .zip(defaults)
+        .map(|(slot, &default)| match axes.get(slot) {
+            Value::Null => Some(Value::lengths(&default)),
+            given => vector(given).map(|vector| Value::lengths(&vector)),
+        });
+    let parts: Option<Vec<Value>> = [Some(axes.get(0).clone())]
+        .into_iter()
+        .chain(directions)
+        .collect();
+    parts.map(Value::list)
+}
+
 impl Placement {
     /// `None` for what is placed on a grid or along an alignment.
     pub fn read(value: &Value) -> Option<Self> {

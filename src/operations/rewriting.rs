@@ -34,6 +34,15 @@ pub fn operands(statement: &Statement) -> Vec<Poid> {
     Call::new(statement).map_or(Vec::new(), |call| call.operands().cloned().collect())
 }
 
+/// The objects that a statement adds.
+pub fn created(statement: &Statement) -> Vec<Poid> {
+    Call::new(statement).map_or(Vec::new(), |call| {
+        call.ids(&[Kind::NewObject, Kind::NewObjects])
+            .cloned()
+            .collect()
+    })
+}
+
 /// The operation for only some of its operands. `None` if none of them is wanted.
 pub fn narrowed(statement: &Statement, is_wanted: impl Fn(&Poid) -> bool) -> Option<Statement> {
     let call = Call::new(statement).ok()?;

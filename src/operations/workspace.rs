@@ -193,7 +193,7 @@ impl Workspace {
     }
 
     /// The model as `settle` would leave it.
-    pub(super) fn settled(&self) -> Result<Model, (Place, String)> {
+    pub fn settled(&self) -> Result<Model, (Place, String)> {
         let mut copy = Self {
             written: self.written.clone(),
             ..Self::new(self.model.clone())

@@ -7,6 +7,7 @@ use super::address::Selection;
 use super::edits::Incoming;
 use crate::bindings::Binding;
 use crate::error::{Error, Result};
+use crate::formats::Format;
 use crate::history::{Author, Draft, FileId, History, Paths, StoredFile, pair_files};
 use crate::language::{self, Source, Statement};
 use crate::merge::{Alignment, Conflict, Decisions, Options, Side, Slot, merge_documents};
@@ -271,13 +272,17 @@ impl Project {
             steered.source(path),
         );
         let (document, steps) = (self.history.document(&origin)?, language::parse(&source)?);
+        let model = replay(document.model(), &steps, &source)?;
+        let ids = document.model().objects().map(|object| object.id.clone());
+        let removed = ids.filter(|id| !model.contains(id)).collect();
         let bytes = document
-            .write_steps(&replay(document.model(), &steps, &source)?, &steps)
+            .write_steps(&model, &steps)
             .map_err(|error| error.within(path))?;
         self.record_merged(
             &Incoming::new(path, bytes, origin.format),
             Some(&origin),
             sides,
+            removed,
         )
     }
 
@@ -315,7 +320,7 @@ impl Project {
                 return Ok(Err("earlier merges settled it in different ways".into()));
             }
             None if ours.format != theirs.format
-                || ours.format != crate::formats::Format::of_name(path) =>
+                || ![ours.format, Format::Poml].contains(&Format::of_name(path)) =>
             {
                 return Ok(Err(
                     "a side has it as a plain file, which cannot be merged as a model".into(),
@@ -357,7 +362,7 @@ impl Project {
                 }
             }
         };
-        let file = self.record_merged(&new, origin, sides)?;
+        let file = self.record_merged(&new, origin, sides, Set::default())?;
         marks.extend(self.marks(&obsolete, &file, sides)?);
         Ok(Ok((file, conflicts)))
     }

@@ -101,7 +101,7 @@ impl Project {
             old.iter().for_each(|old| _ = draft.files.remove(&old.path));
             let (pair, comparison) = match new {
                 Some(path) => {
-                    let incoming = self.incoming_or_plain(&path, may_be_plain)?;
+                    let incoming = self.incoming_or_plain(&path, old.as_ref(), may_be_plain)?;
                     let (file, comparison) = self.record(&incoming, old.as_ref(), |old, new| {
                         self.corrections(&path, [old, new], options, &mut used)
                     })?;

@@ -76,9 +76,20 @@ impl Project {
         })
     }
 
-    pub(super) fn incoming_or_plain(&self, path: &str, may_be_plain: bool) -> Result<Incoming> {
+    /// A change to another model is text, though it has a model's extension. What was a model must stay one.
+    pub(super) fn incoming_or_plain(
+        &self,
+        path: &str,
+        old: Option<&StoredFile>,
+        may_be_plain: bool,
+    ) -> Result<Incoming> {
         let incoming = self.incoming(path)?;
-        let is_plain = may_be_plain && self.parse(&incoming).is_err();
+        let is_change = || {
+            incoming.format == Format::Poml
+                && old.is_none_or(|old| old.format == Format::Plain)
+                && crate::formats::is_change(&incoming.bytes)
+        };
+        let is_plain = (may_be_plain || is_change()) && self.parse(&incoming).is_err();
         Ok(if is_plain {
             Incoming {
                 format: Format::Plain,

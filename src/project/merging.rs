@@ -411,11 +411,14 @@ impl Project {
         for edit in edits {
             edit.old.iter().for_each(|old| _ = files.remove(&old.path));
             if let Some(path) = &edit.new {
-                let incoming = self.incoming_or_plain(path, options.as_plain)?;
+                let incoming = self.incoming_or_plain(path, edit.old.as_ref(), options.as_plain)?;
                 let file = match edit.old_path().and_then(|path| sources.get(path)) {
-                    Some([origin, Some(ours), Some(theirs)]) => {
-                        self.record_merged(&incoming, origin.as_ref(), [ours, theirs])?
-                    }
+                    Some([origin, Some(ours), Some(theirs)]) => self.record_merged(
+                        &incoming,
+                        origin.as_ref(),
+                        [ours, theirs],
+                        Default::default(),
+                    )?,
                     _ => {
                         self.record(&incoming, edit.old.as_ref(), |_, _| Default::default())?
                             .0

@@ -10,7 +10,7 @@ use crate::formats::Document;
 use crate::history::{Change, FileId, ObjectVersions, Paths, Predecessor, StoredFile, pair_files};
 use crate::language::Statement;
 use crate::model::identity::{BY_ID, Given, Matching};
-use crate::model::{Map, Model};
+use crate::model::{Map, Model, Poid, Set};
 use crate::operations::abbreviate;
 use crate::store::{Content, Id};
 
@@ -88,12 +88,13 @@ impl Project {
         ))
     }
 
-    /// Records a file that succeeds both sides of a merge.
+    /// Records a file that succeeds both sides of a merge. What is known to be `removed` is not looked for in it.
     pub(super) fn record_merged(
         &self,
         new: &Incoming,
         origin: Option<&StoredFile>,
         sides: [&StoredFile; 2],
+        removed: Set<Poid>,
     ) -> Result<StoredFile> {
         let (document, our_file, content) = self.take_in(new, Some(sides[0]))?;
         let (their_file, model) = (
@@ -110,7 +111,10 @@ impl Project {
             .map(|version| (version.key(), version))
             .collect();
         // An object that has their key is the one that their history says it is.
-        let mut given = Given::default();
+        let mut given = Given {
+            removed,
+            ..Given::default()
+        };
         for object in model
             .objects()
             .filter(|object| object.key_is_firm && their_keys.contains_key(&object.key))

@@ -51,7 +51,8 @@ impl Project {
                 .is_some_and(|path| Format::of_name(path) != Format::Plain);
             let outcome = is_model.then(|| {
                 self.compare_working(edit).map(|(format, comparison)| {
-                    FileDiff::new(None, None, format, &comparison, &[]).counts()
+                    (format != Format::Plain)
+                        .then(|| FileDiff::new(None, None, format, &comparison, &[]).counts())
                 })
             });
             FileStatus {
@@ -64,7 +65,7 @@ impl Project {
                 error: outcome
                     .as_ref()
                     .and_then(|outcome| Some(outcome.as_ref().err()?.cause().to_owned())),
-                objects: outcome.and_then(Result::ok),
+                objects: outcome.and_then(Result::ok).flatten(),
             }
         };
         Ok(Status {
@@ -85,7 +86,7 @@ impl Project {
         let incoming = edit
             .new
             .as_ref()
-            .map(|path| self.incoming_or_plain(path, edit.was_plain()))
+            .map(|path| self.incoming_or_plain(path, edit.old.as_ref(), edit.was_plain()))
             .transpose()?;
         let format = incoming
             .as_ref()

@@ -143,10 +143,19 @@ impl Project {
             .iter()
             .try_for_each(|statement| workspace.run(statement))
             .map_err(astray)?;
-        if let Some(wrong) = Delta::between(workspace.model(), &comparison.new)
-            .iter()
-            .next()
-        {
+        // A file may break its own references, and then its change does not settle.
+        let settled = workspace.settled();
+        let differs = |model: &crate::model::Model| {
+            Delta::between(model, &comparison.new)
+                .iter()
+                .next()
+                .cloned()
+        };
+        if let Some(wrong) = differs(workspace.model()).filter(|_| {
+            settled
+                .as_ref()
+                .map_or(true, |model| differs(model).is_some())
+        }) {
             return Err(astray(format!(
                 "{} comes out differently",
                 comparison.new.title_of(&wrong.id)

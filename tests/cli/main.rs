@@ -3,6 +3,7 @@
 mod common;
 
 mod approvals;
+mod archive;
 mod bad_input;
 mod binding_history;
 mod bindings;
@@ -16,12 +17,17 @@ mod drawing_operations;
 mod exports;
 mod git;
 mod identity;
+mod journals;
 mod merge_history;
 mod merge_rules;
 mod ordinary_files;
 mod other_files;
+mod picking;
+mod poml_models;
+mod programs;
 mod properties;
 mod releases;
 mod resolve;
+mod steering;
 mod structures;
 mod update_order;

@@ -21,13 +21,16 @@ class Sandbox:
     corpus: Path
     folder: Path
 
-    def tenon(self, *arguments: str, status: int = 0) -> str:
-        homes = dict.fromkeys(["HOME", "USERPROFILE", "APPDATA", "XDG_CONFIG_HOME"], str(self.folder.parent))
+    def environment(self) -> dict[str, str]:
+        names = ["HOME", "USERPROFILE", "APPDATA", "XDG_CONFIG_HOME", "XDG_DATA_HOME"]
         author = {"GIT_AUTHOR_NAME": "Judge", "GIT_AUTHOR_EMAIL": "judge@example.org"}
+        return {**os.environ, **dict.fromkeys(names, str(self.folder.parent)), **author}
+
+    def tenon(self, *arguments: str, status: int = 0) -> str:
         done = subprocess.run(
             [str(self.binary), *arguments],
             cwd=self.folder,
-            env={**os.environ, **homes, **author},
+            env=self.environment(),
             capture_output=True,
             encoding="utf-8",
         )

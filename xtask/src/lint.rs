@@ -14,9 +14,15 @@ pub fn run() -> Result<()> {
     let checks: [(Command, &str); 5] = [
         (cargo(), "fmt --all --check"),
         (cargo(), "clippy --workspace --all-targets -- -D warnings"),
-        (python.module("ruff"), "check ."),
-        (python.module("ruff"), "format --check ."),
-        (python.module("mypy"), "."),
+        (
+            python.module("ruff"),
+            "check --config pyproject.toml . ../../src/hooks",
+        ),
+        (
+            python.module("ruff"),
+            "format --check --config pyproject.toml . ../../src/hooks",
+        ),
+        (python.module("mypy"), ". ../../src/hooks/tenon_hooks"),
     ];
     let mut failures = Vec::new();
     for (mut command, arguments) in checks {

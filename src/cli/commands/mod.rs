@@ -13,6 +13,7 @@ mod diff_files;
 mod freeze;
 mod git_diff;
 mod git_setup;
+mod hook;
 mod impact;
 mod init;
 mod journal;
@@ -76,7 +77,7 @@ commands! {
     Run run,
     Shell shell,
     Journal journal,
-    Watch watch,
+    Hook hook, Watch watch,
     Bind bind,
     Unbind unbind,
     Set set,

@@ -8,7 +8,7 @@ use super::{blend, clues, fit, mesh, units};
 use crate::model::{
     Blend, CLASS, Clue, Domain, Fields, Fitted, Map, Model, NAME, Object, Poid, Role, Value, random,
 };
-use crate::operations::placement::PLACEMENT;
+use crate::operations::placement::{self, PLACEMENT};
 use crate::operations::{GEOMETRY, TYPE};
 
 pub struct Ifc {
@@ -134,7 +134,8 @@ impl Domain for Ifc {
     }
 
     fn canonical(&self, record: &Fields) -> Option<Value> {
-        mesh::canonical(self.schema.known_class(&record.class)?, record)
+        placement::canonical_axes(record)
+            .or_else(|| mesh::canonical(self.schema.known_class(&record.class)?, record))
     }
 
     fn clues(&self, model: &Model, object: &Object) -> Vec<Clue> {

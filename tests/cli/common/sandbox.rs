@@ -10,6 +10,8 @@ use tempfile::TempDir;
 
 use super::{HOUSE, Renew, step};
 
+pub const BINARY: &str = env!("CARGO_BIN_EXE_tenon");
+
 pub struct Sandbox {
     root: TempDir,
     author: Cell<Option<&'static str>>,
@@ -75,9 +77,40 @@ impl Sandbox {
 
     /// Runs any `tenon` command line, quoted as for a shell.
     pub fn run(&self, line: &str) -> Output {
-        let binary = env::var("TENON_BINARY").ok();
-        let binary = binary.as_deref().or(option_env!("CARGO_BIN_EXE_tenon"));
-        self.spawn(binary.expect("TENON_BINARY names the binary"), line)
+        self.spawn(BINARY, line)
+    }
+
+    /// The same with this text on the standard input. Expects the exit status, and returns all that was printed.
+    #[track_caller]
+    pub fn typing(&self, status: i32, line: &str, input: &str) -> String {
+        let file = self.root.path().join("input");
+        fs::write(&file, input).unwrap();
+        let output = self
+            .command(BINARY, line)
+            .stdin(fs::File::open(file).unwrap())
+            .output();
+        printed(&expect(status, line, output.unwrap()))
+    }
+
+    /// Runs a program on a model, and returns what the program printed.
+    #[track_caller]
+    pub fn program(&self, model: &str, text: &str) -> String {
+        self.write("../program.opl", text);
+        let line = format!("run ../program.opl --on {model}");
+        String::from_utf8(expect(0, &line, self.run(&line)).stdout).unwrap()
+    }
+
+    /// The operations of a version's change, one to a line.
+    #[track_caller]
+    pub fn operations(&self, revision: &str) -> Vec<String> {
+        let poml = self.ok(&format!("show {revision} --poml"));
+        let lines = poml.lines().filter(|line| !line.starts_with("//"));
+        lines.map(str::to_owned).collect()
+    }
+
+    /// The POML with the GlobalIds of `house.ifc` in place of names such as `<North wall>`.
+    pub fn poids(&self, poml: &str) -> String {
+        step::with_poids(poml, HOUSE)
     }
 
     /// Expects exit status 0, and returns all that was printed.
@@ -199,6 +232,12 @@ impl Sandbox {
     }
 
     fn spawn(&self, program: &str, line: &str) -> Output {
+        let output = self.command(program, line).output();
+        output.unwrap_or_else(|error| panic!("cannot run {program}: {error}"))
+    }
+
+    /// A command that is ready to start in the sandbox.
+    pub fn command(&self, program: &str, line: &str) -> Command {
         let mut command = Command::new(program);
         for (name, _) in env::vars_os() {
             if name.to_string_lossy().starts_with("GIT_") {
@@ -225,9 +264,8 @@ impl Sandbox {
         command
             .args(shlex::split(line).expect("balanced quotes"))
             .envs([("GIT_CONFIG_NOSYSTEM", "1"), ("NO_COLOR", "1")])
-            .current_dir(self.path(""))
-            .output()
-            .unwrap_or_else(|error| panic!("cannot run {program}: {error}"))
+            .current_dir(self.path(""));
+        command
     }
 
     fn without_version_ids(&self, text: &str) -> String {
