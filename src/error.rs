@@ -14,6 +14,8 @@ pub struct Error {
     hint: String,
 }
 
+const DAMAGED: &str = "the store is damaged: ";
+
 impl Error {
     pub(crate) fn new(cause: impl Into<String>, hint: impl Into<String>) -> Self {
         Self {
@@ -30,6 +32,7 @@ impl Error {
             PermissionDenied | ReadOnlyFilesystem => {
                 "Check its permissions, close any program that holds it open, and try again."
             }
+            OutOfMemory => "Close other programs, or use a larger machine.",
             IsADirectory => "Name a file, not a folder.",
             _ => "Close any program that holds it open, and try again.",
         };
@@ -38,8 +41,22 @@ impl Error {
 
     pub(crate) fn damaged(what: impl fmt::Display) -> Self {
         Self::new(
-            format!("the store is damaged: {what}"),
+            format!("{DAMAGED}{what}"),
             "Run `tenon verify` to see which versions are affected.",
+        )
+    }
+
+    /// The cause, if it is damage to the store.
+    pub(crate) fn damage(&self) -> Option<String> {
+        self.cause
+            .contains(DAMAGED)
+            .then(|| self.cause.replace(DAMAGED, ""))
+    }
+
+    pub(crate) fn out_of_memory() -> Self {
+        Self::new(
+            "there is not enough memory for this file",
+            "Close other programs, or use a larger machine.",
         )
     }
 

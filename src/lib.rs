@@ -36,5 +36,9 @@ mod hooks;
 
 mod cli;
 
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;
+
 pub use cli::run;
 pub use error::{Error, Result};

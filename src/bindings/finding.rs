@@ -34,6 +34,8 @@ pub struct Finding {
     pub source: String,
     pub dependent_title: String,
     pub source_title: String,
+    /// Of the dependent.
+    pub owner: Option<String>,
     /// Whether the model itself states the binding.
     pub intrinsic: bool,
     pub source_removed: bool,

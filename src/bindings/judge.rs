@@ -105,6 +105,7 @@ impl<'a> Judge<'a> {
             source,
             dependent_title,
             source_title,
+            owner: None,
             intrinsic: binding.marked_version.is_some(),
             source_removed: now.0.is_empty() && matches!(binding.source, Source::One(_)),
             freeze: freeze.map(|freeze| freeze.reason),

@@ -19,7 +19,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use self::ui::{Outcome, Ui};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Version control for building models.
 ///
@@ -38,6 +38,8 @@ struct Cli {
     command: commands::Command,
 }
 
+static PANIC: std::sync::Mutex<String> = std::sync::Mutex::new(String::new());
+
 impl Cli {
     fn run(self) -> Result<Outcome> {
         self.command
@@ -50,12 +52,33 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         Err(usage) => {
-            // A closed pipe is no error.
-            let _ = usage.print();
+            let said = usage.to_string();
+            if said.contains(|c: char| c.is_control() && c != '\n') {
+                // It quotes what was typed.
+                ui::print_error(&Error::new(
+                    said.trim().trim_start_matches("error: "),
+                    "Correct the command.",
+                ));
+            } else {
+                // A closed pipe is no error.
+                let _ = usage.print();
+            }
             return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
         }
     };
-    ExitCode::from(match cli.run() {
+    // The store turns a panic over damaged data into an error, which the default hook would print as well.
+    std::panic::set_hook(Box::new(|panic| {
+        *crate::store::locked(&PANIC) = panic.to_string()
+    }));
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| cli.run()))
+        .unwrap_or_else(|_| {
+            let cause = format!("Tenon has a bug: it {}", crate::store::locked(&PANIC));
+            Err(Error::new(
+                cause,
+                "Please report this, with the command and its files.",
+            ))
+        });
+    ExitCode::from(match outcome {
         Ok(outcome) => outcome as u8,
         Err(error) => {
             ui::print_error(&error);

@@ -9,6 +9,7 @@ mod poml;
 use std::any::Any;
 use std::sync::Arc;
 
+pub use ifc::is_kind_of;
 pub use plain::{CONTENT, content_of, is_whole_file, nothing};
 pub use poml::is_change;
 

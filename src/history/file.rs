@@ -71,6 +71,7 @@ pub struct StoredFile {
     pub id: FileId,
     pub format: Format,
     pub hash: FileHash,
+    pub size: u64,
     /// How often the file as a whole was modernised.
     pub renewals: u32,
     /// The version of the file as a whole, which follows from those of its objects. Noise leaves it alone.
@@ -85,6 +86,7 @@ pub struct FileRecord {
     pub id: FileId,
     pub format: Format,
     pub hash: FileHash,
+    pub size: u64,
     pub renewals: u32,
 }
 
@@ -94,6 +96,7 @@ impl StoredFile {
             id: self.id,
             format: self.format,
             hash: self.hash,
+            size: self.size,
             renewals: self.renewals,
         }
     }
@@ -137,6 +140,7 @@ impl History {
                 id,
                 format,
                 hash,
+                size,
                 renewals,
             },
             state,
@@ -151,6 +155,7 @@ impl History {
             id,
             format,
             hash,
+            size,
             renewals,
             state,
             content,
@@ -160,7 +165,7 @@ impl History {
 
     /// Checked against the hash, so that damage never reaches a working file.
     pub fn bytes(&self, file: &StoredFile) -> Result<Vec<u8>> {
-        let bytes = self.store.content(file.content)?;
+        let bytes = self.store.content(file.content, file.size)?;
         if FileHash::of(&bytes) != file.hash {
             return Err(Error::damaged(format!(
                 "{} does not match its hash",

@@ -14,6 +14,11 @@ pub type Paths = BTreeMap<String, Id>;
 const FILE: &str = "f-";
 const FOLDER: &str = "d-";
 
+const LONGEST: usize = 4096;
+/// A few trees can name the same folder endlessly. This is room for some 300,000 files, each counted with its path.
+const SIZE_LIMIT: usize = 64 << 20;
+const ENTRY: usize = 128;
+
 impl History {
     pub(super) fn put_paths(&self, paths: &Paths) -> Result<Node> {
         self.put_folder(
@@ -39,10 +44,17 @@ impl History {
     }
 
     pub(super) fn paths(&self, root: Option<Node>) -> Result<Paths> {
-        let mut paths = Paths::new();
+        let (mut paths, mut size) = (Paths::new(), 0);
         let mut folders = Vec::from_iter(root.map(|node| (String::new(), node.id())));
         while let Some((folder, id)) = folders.pop() {
             for (name, node) in self.store.tree(id)? {
+                size += ENTRY + folder.len() + name.len();
+                if size > SIZE_LIMIT || folder.len() > LONGEST {
+                    return Err(Error::new(
+                        "a version has more files or longer paths than the limit",
+                        "Ask whoever made that version.",
+                    ));
+                }
                 match name.split_at_checked(FILE.len()) {
                     Some((FILE, name)) => _ = paths.insert(format!("{folder}{name}"), node.id()),
                     Some((FOLDER, name)) => folders.push((format!("{folder}{name}/"), node.id())),

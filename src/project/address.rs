@@ -209,8 +209,11 @@ impl Project {
         if let Some(id) = self.branch_tip(name)? {
             return Ok(id);
         }
-        if let Some(id) = self.store().find_ref(&format!("{RELEASES}{name}"))? {
-            return Ok(id);
+        // A remote's branch comes first, so that no release from there can pass for it.
+        for prefix in [super::remotes::TRACKING, RELEASES] {
+            if let Some(id) = self.store().find_ref(&format!("{prefix}{name}"))? {
+                return Ok(id);
+            }
         }
         match self.store().commits_starting(name)?[..] {
             [only] => Ok(only),

@@ -81,7 +81,7 @@ impl Project {
             Log::of(&self.history, &release.manifest.name)?,
         );
         let tip = log.append(&self.history, &event(&log), author, key)?;
-        let mut transaction = self.transaction()?;
+        let mut transaction = self.transaction(format!("entry in the log of release {name}"))?;
         transaction.set_ref(&format!("{LOGS}{name}"), Some(tip))?;
         transaction.commit()?;
         self.release(name)

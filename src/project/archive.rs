@@ -103,15 +103,8 @@ fn put(root: &Path, name: &str, bytes: &[u8]) -> Result<()> {
 
 /// Fills a folder that appears whole or not at all.
 fn fill<T>(folder: &Path, work: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
-    if folder.exists() && std::fs::remove_dir(folder).is_err() {
-        return Err(Error::new(
-            format!(
-                "{} is there already, and is no empty folder",
-                folder.display()
-            ),
-            "Name a new folder.",
-        ));
-    }
+    super::require_free(folder)?;
+    let _ = std::fs::remove_dir(folder);
     disk::create_folder(disk::parent(folder))?;
     let draft = disk::draft_folder(disk::parent(folder))?;
     let outcome = work(draft.path())?;

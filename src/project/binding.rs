@@ -49,7 +49,7 @@ impl Project {
         self.refuse_during_merge()?;
         let is_needless = ledger.0.objects().len() == 0
             && self.history.file_at(self.head()?, ledger::PATH)?.is_none();
-        let mut transaction = self.transaction()?;
+        let mut transaction = self.transaction("change of bindings")?;
         transaction.set_file(
             ledger::PATH,
             (!is_needless).then(|| ledger.bytes()).as_deref(),

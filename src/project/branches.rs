@@ -36,10 +36,25 @@ fn full(name: &str) -> String {
     format!("{BRANCHES}{name}")
 }
 
+/// Refs are files, also on systems that ignore case.
+pub fn clash(one: &str, other: &str) -> bool {
+    let ([one, other], within) = (
+        [one, other].map(str::to_lowercase),
+        super::address::Selection::covers,
+    );
+    within(&one, &other) || within(&other, &one)
+}
+
 impl Project {
-    pub fn branches(&self) -> Result<Vec<Branch>> {
+    /// With `remote`, also those of the remotes as they were last seen.
+    pub fn branches(&self, remote: bool) -> Result<Vec<Branch>> {
         let (head, mut branches) = (self.store().head()?, Vec::new());
-        for (name, id) in self.store().refs(BRANCHES)? {
+        let theirs = if remote {
+            self.store().refs(super::remotes::TRACKING)?
+        } else {
+            Vec::new()
+        };
+        for (name, id) in self.store().refs(BRANCHES)?.into_iter().chain(theirs) {
             let subject = self.history.version(id)?.subject().to_owned();
             branches.push(Branch {
                 current: head == Head::Branch(name.clone()),
@@ -64,7 +79,8 @@ impl Project {
     /// Branches and releases are both revisions, so they share their names.
     pub(super) fn check_new_name(&self, name: &str, kind: &str) -> Result<()> {
         if !Store::is_valid_ref(&full(name))
-            || name.starts_with('-')
+            || super::names::check(name).is_err()
+            || full(name).contains("/-")
             || name.contains(['#', '<', '>', '|', '"'])
             || matches!(name, "HEAD" | "@")
         {
@@ -73,11 +89,7 @@ impl Project {
                 "Use letters, digits, `-`, `_` and `/`, without spaces.",
             ));
         }
-        // Refs are files, also on systems that ignore case.
-        let (lower, within) = (name.to_lowercase(), super::address::Selection::covers);
-        let clashes = |other: &String| {
-            within(&lower, &other.to_lowercase()) || within(&other.to_lowercase(), &lower)
-        };
+        let clashes = |other: &String| clash(name, other);
         if let Some(other) = self
             .store()
             .refs(RELEASES)?
@@ -105,7 +117,7 @@ impl Project {
         }
     }
 
-    fn existing_branch(&self, name: &str) -> Result<Id> {
+    pub(super) fn existing_branch(&self, name: &str) -> Result<Id> {
         self.branch_tip(name)?.ok_or_else(|| match self.revision(name) {
             Ok(_) => Error::new(format!("`{name}` is a version, not a branch"), format!("Look at it with `tenon switch --detach {name}`.")),
             Err(error) => error.with_hint(format!("Run `tenon branch` to see the branches, or start this one with `tenon switch -c {name}`.")),
@@ -114,7 +126,10 @@ impl Project {
 
     pub fn create_branch(&self, name: &str, start: Option<&str>) -> Result<Id> {
         self.check_new_name(name, "branch")?;
-        let (id, mut transaction) = (self.revision(start.unwrap_or("HEAD"))?, self.transaction()?);
+        let (id, mut transaction) = (
+            self.revision(start.unwrap_or("HEAD"))?,
+            self.transaction(format!("creation of branch {name}"))?,
+        );
         transaction.set_ref(&full(name), Some(id))?;
         transaction.commit().map(|()| id)
     }
@@ -138,7 +153,7 @@ impl Project {
                 "Merge it first, or delete it anyway with -D.",
             ));
         }
-        let mut transaction = self.transaction()?;
+        let mut transaction = self.transaction(format!("deletion of branch {name}"))?;
         transaction.set_ref(&full(name), None)?;
         transaction.commit().map(|()| id)
     }
@@ -152,7 +167,7 @@ impl Project {
             Some(self.existing_branch(&old)?)
         };
         self.check_new_name(new, "branch")?;
-        let mut transaction = self.transaction()?;
+        let mut transaction = self.transaction(format!("renaming of branch {old}"))?;
         transaction.set_ref(&full(new), id)?;
         if is_current {
             transaction.set_head(&Head::Branch(new.into()))?;
@@ -164,10 +179,18 @@ impl Project {
     /// Uncommitted work in files that are the same on both sides comes along.
     pub fn switch(&self, destination: Destination, discard: bool) -> Result<Switched> {
         self.refuse_during_merge()?;
-        let (from, mut transaction) = (self.head()?, self.transaction()?);
+        let (from, mut transaction) = (self.head()?, self.transaction("switch")?);
         let (head, id) = match destination {
             Destination::Branch(name) if self.store().head()? == Head::Branch(name.into()) => {
                 (Head::Branch(name.into()), from)
+            }
+            Destination::Branch(name)
+                if self.branch_tip(name)?.is_none()
+                    && let Some((_, id)) = self.tracked(name)? =>
+            {
+                self.check_new_name(name, "branch")?;
+                transaction.set_ref(&full(name), Some(id))?;
+                (Head::Branch(name.into()), Some(id))
             }
             Destination::Branch(name) => {
                 (Head::Branch(name.into()), Some(self.existing_branch(name)?))

@@ -44,6 +44,7 @@ impl Project {
         let is_due = |path: &&String| {
             uncommitted == Uncommitted::Discard || from.get(*path) != to.get(*path)
         };
+        super::names::check_all(to.keys())?;
         let (mut due, mut endangered) = (Vec::new(), Vec::new());
         for path in from
             .keys()
@@ -58,9 +59,12 @@ impl Project {
             self.check_place(path, after.is_some(), |blocker| {
                 from.contains_key(blocker) && !to.contains_key(blocker)
             })?;
-            let working = self.working_hash(path)?;
+            transaction.watch(&self.root.join(path));
+            let working = self
+                .working_hash(path)?
+                .filter(|_| before.is_some() || !self.is_alias(path, from, to));
             if working != after {
-                due.push(path);
+                due.push((path, from.get(path).copied().filter(|_| working == before)));
                 endangered.extend((working.is_some() && working != before).then_some(path));
             }
         }
@@ -80,22 +84,32 @@ impl Project {
             .map(|path| transaction.keep_copy(path, &folder::read(&self.root.join(path))?))
             .collect::<Result<_>>()?;
         // Removals come first, since they may make room for a folder or a file.
-        due.sort_by_key(|path| to.contains_key(*path));
+        due.sort_by_key(|(path, _)| to.contains_key(*path));
         let task = crate::progress::task("Writing files", due.len());
-        for path in due {
+        for (path, stored) in due {
             let bytes = to
                 .get(path)
                 .map(|&tree| self.history.bytes(&self.history.file(path, tree)?))
                 .transpose()?;
-            transaction.set_file(path, bytes.as_deref())?;
+            transaction.replace_file(path, stored, bytes.as_deref())?;
             self.clear_journal(transaction, path)?;
             task.advance(1);
         }
         Ok(copies)
     }
 
+    /// Whether a new path only seems to be there, as another spelling of a file that is leaving.
+    fn is_alias(&self, path: &str, from: &Paths, to: &Paths) -> bool {
+        let real = |path: &str| fs::canonicalize(self.root.join(path)).ok();
+        from.keys().any(|old| {
+            !to.contains_key(old)
+                && old.to_lowercase() == path.to_lowercase()
+                && real(old) == real(path)
+        })
+    }
+
     /// Makes sure that a path stays within the project, and that nothing but files which are leaving blocks it.
-    fn check_place(
+    pub(super) fn check_place(
         &self,
         path: &str,
         will_exist: bool,
@@ -159,7 +173,8 @@ impl Project {
         wanted.retain(|path, _| selection.has(path));
         let mut committed = self.history.files(current)?;
         committed.retain(|path, _| wanted.contains_key(path));
-        let mut transaction = self.transaction()?;
+        let mut transaction =
+            self.transaction(format!("restoring of {}", some_of(&selection.0, 3)))?;
         let copies = self.check_out(&mut transaction, &committed, &wanted, Uncommitted::Discard)?;
         let files = transaction.files().map(str::to_owned).collect();
         transaction.commit()?;

@@ -34,6 +34,7 @@ pub struct Committed {
     pub files: Vec<FileDiff>,
     /// What is obsolete now, and was not before.
     pub obsolete: Vec<Finding>,
+    pub trespasses: Vec<super::Trespass>,
 }
 
 impl Project {
@@ -56,9 +57,14 @@ impl Project {
                 "Save a change first, or pass --allow-empty.",
             ));
         }
+        super::names::check_all(draft.files.keys())
+            .map_err(|error| error.with_hint("Rename it, or list it in .tenonignore."))?;
         let id = self.history.put_version(&draft, author, &options.message)?;
-        let obsolete = self.newly_obsolete(draft.origin, id)?;
-        let mut transaction = self.transaction()?;
+        let (obsolete, trespasses) = (
+            self.newly_obsolete(draft.origin, id)?,
+            self.trespasses(draft.origin, id)?,
+        );
+        let mut transaction = self.transaction(format!("commit {}", id.short()))?;
         transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
         for path in files
             .iter()
@@ -72,6 +78,7 @@ impl Project {
             branch,
             files,
             obsolete,
+            trespasses,
         })
     }
 

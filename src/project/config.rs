@@ -16,6 +16,22 @@ pub const FILE: &str = "tenon.toml";
 pub struct Config {
     pub bindings: Bindings,
     pub release: PolicySettings,
+    pub owner: Vec<Owner>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Owner {
+    pub name: String,
+    /// Names or e-mail addresses.
+    #[serde(default)]
+    pub members: Vec<String>,
+    #[serde(default)]
+    pub files: Vec<String>,
+    #[serde(default, alias = "layers")]
+    pub storeys: Vec<String>,
+    #[serde(default)]
+    pub classes: Vec<String>,
 }
 
 #[derive(Default, Deserialize)]

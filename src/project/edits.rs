@@ -52,6 +52,7 @@ impl Incoming {
             id,
             format: self.format,
             hash: self.hash,
+            size: self.bytes.len() as u64,
             renewals,
         }
     }

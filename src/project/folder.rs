@@ -58,10 +58,20 @@ impl Stamp {
 
 /// Reads a whole file, and fails if it changes meanwhile.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
-    let mut file = fs::File::open(path).at("read", path)?;
+    let file = fs::File::open(path).at("read", path)?;
     let before = file.metadata().at("read", path)?;
+    if before.len() > store::FILE_LIMIT {
+        let cause = format!(
+            "{} is larger than 4 GiB, which is the limit",
+            path.display()
+        );
+        return Err(Error::new(cause, "Split it, or list it in .tenonignore."));
+    }
     let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes).at("read", path)?;
+bytes.try_reserve_exact(before.len() as usize).map_err(|_| Error::out_of_memory().within(path.display()))?;
+// A file that keeps growing must not keep us reading.
+let most = if before.is_file() { before.len() } else { store::FILE_LIMIT };
+file.take(most).read_to_end(&mut bytes).at("read", path)?;
     if before.is_file() && Stamp::of(&before) != Stamp::of(&fs::metadata(path).at("read", path)?) {
         return Err(Error::new(
             format!("{} changed while it was read", path.display()),
@@ -134,7 +144,7 @@ impl Project {
         is_file
             .then(|| {
                 fs::File::open(&full)
-                    .and_then(FileHash::of_reader)
+                    .and_then(|file| FileHash::of_reader((&file).take(file.metadata()?.len() + 1)))
                     .at("read", &full)
             })
             .transpose()
@@ -162,7 +172,8 @@ impl Project {
                 continue;
             }
             let has_settled = stamp.has_settled();
-            if self.working_hash(path)? != Some(self.history.file(path, tree)?.hash) {
+            let stored = self.history.file(path, tree)?;
+            if stored.size != stamp.size || self.working_hash(path)? != Some(stored.hash) {
                 modified.push(path.clone());
             } else if has_settled {
                 cache.insert(path.clone(), (stamp, tree));

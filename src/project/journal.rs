@@ -139,7 +139,7 @@ impl Project {
     }
 
     pub fn forget_journal(&self, path: &str) -> Result<()> {
-        let mut transaction = self.transaction()?;
+        let mut transaction = self.transaction(format!("clearing of the journal of {path}"))?;
         self.clear_journal(&mut transaction, path)?;
         transaction.commit()
     }

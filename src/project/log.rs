@@ -60,7 +60,11 @@ pub struct ObjectEntry {
 
 impl Project {
     pub fn log(&self, options: &LogOptions) -> Result<Vec<LogEntry>> {
-        let branches = self.store().refs(BRANCHES)?;
+        let branches = [
+            self.store().refs(BRANCHES)?,
+            self.store().refs(super::remotes::TRACKING)?,
+        ]
+        .concat();
         let everywhere: Vec<Id> = branches
             .iter()
             .map(|branch| branch.1)

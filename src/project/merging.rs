@@ -14,7 +14,7 @@ use crate::merge::Conflict;
 use crate::store::{BRANCHES, Id, Transaction, disk, record};
 use crate::text::{counted, some_of};
 
-const STATE: &str = "tenon-merge";
+pub const STATE: &str = "tenon-merge";
 /// Keeps the unfinished result safe from garbage collection.
 const RESULT: &str = "refs/tenon/merge";
 const IN_THE_WAY: &str =
@@ -48,6 +48,7 @@ pub struct MergeReport {
     pub conflicts: Vec<Conflict>,
     /// What is obsolete after it, and was not before.
     pub obsolete: Vec<Finding>,
+    pub trespasses: Vec<super::Trespass>,
 }
 
 impl MergeReport {
@@ -58,6 +59,7 @@ impl MergeReport {
             files: Vec::new(),
             conflicts: Vec::new(),
             obsolete: Vec::new(),
+            trespasses: Vec::new(),
         }
     }
 }
@@ -267,9 +269,12 @@ impl Project {
                 Patch::Without,
             )?
             .files;
-        let obsolete = self.newly_obsolete(ours, result)?;
+        let (obsolete, trespasses) = (
+            self.newly_obsolete(ours, result)?,
+            self.trespasses(ours, result)?,
+        );
         if !options.dry_run {
-            let mut transaction = self.transaction()?;
+            let mut transaction = self.transaction(format!("merge into {branch}"))?;
             self.check_out(
                 &mut transaction,
                 &self.history.files(ours)?,
@@ -291,6 +296,7 @@ impl Project {
             id,
             files,
             obsolete,
+            trespasses,
             conflicts: state.map(|state| state.conflicts).unwrap_or_default(),
         })
     }
@@ -439,7 +445,12 @@ impl Project {
                 &options.message
             },
         )?;
-        let mut transaction = self.transaction()?;
+        let before = Some(state.sides[0]);
+        let (obsolete, trespasses) = (
+            self.newly_obsolete(before, id)?,
+            self.trespasses(before, id)?,
+        );
+        let mut transaction = self.transaction(format!("merge of {}", state.name))?;
         transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
         set_state(&mut transaction, None)?;
         report
@@ -451,7 +462,8 @@ impl Project {
             id,
             branch,
             files: report.files,
-            obsolete: self.newly_obsolete(Some(state.sides[0]), id)?,
+            obsolete,
+            trespasses,
         })
     }
 
@@ -473,7 +485,7 @@ impl Project {
         untouched
             .iter()
             .for_each(|path| _ = (merged.remove(path), ours.remove(path)));
-        let mut transaction = self.transaction()?;
+        let mut transaction = self.transaction(format!("giving up the merge of {}", state.name))?;
         let copies = self.check_out(&mut transaction, &merged, &ours, Uncommitted::Discard)?;
         set_state(&mut transaction, None)?;
         transaction.commit().map(|()| copies)

@@ -16,23 +16,30 @@ mod edits;
 pub mod files;
 mod folder;
 pub mod git_setup;
+mod git_transport;
 mod ignore;
 mod journal;
 mod log;
 mod merging;
 mod names;
+mod owners;
 mod picking;
 mod recording;
 mod releasing;
+mod remotes;
 mod replaying;
 mod resolve;
 mod running;
 mod sets;
 mod settling;
+mod sharing;
 mod staleness;
 mod status;
 mod steering;
+mod transport;
+mod undo;
 mod update;
+mod upkeep;
 mod verify;
 mod watching;
 
@@ -46,14 +53,17 @@ pub use dependencies::{Impact, Plan};
 pub use diffs::{Diff, Patch, VariantDiff};
 pub use log::{LogEntry, LogOptions};
 pub use merging::{MergeOptions, MergeOutcome, MergeReport};
+pub use owners::Trespass;
 pub use picking::Direction;
 pub use releasing::ReleaseOptions;
 pub use replaying::Replay;
 pub use resolve::Resolution;
 pub use running::{OpenModel, Saved};
 pub use sets::SetOptions;
+pub use sharing::{Fetched, Pushed};
 pub use steering::{Decision, STEERING, Step};
 pub use update::{Recipe, UpdateOptions};
+pub use verify::Verification;
 pub use watching::{Sighting, Watch};
 
 use crate::error::{Error, IoContext, Result};
@@ -75,6 +85,16 @@ pub enum Access {
     Write,
 }
 
+fn require_free(folder: &Path) -> Result<()> {
+    if !store::disk::is_free(folder) {
+        return Err(Error::new(
+            format!("{} is there already, and is not empty", folder.display()),
+            "Name a new folder.",
+        ));
+    }
+    Ok(())
+}
+
 impl Project {
     pub fn init(folder: &Path) -> Result<Self> {
         let store = folder.join(store::FOLDER);
@@ -88,6 +108,12 @@ impl Project {
         store::disk::create_folder(folder)?;
         Store::create(&store)?;
         Self::open(folder, Access::Read)
+    }
+
+    /// A store without working files, for a team to push to.
+    pub fn init_bare(folder: &Path) -> Result<()> {
+        require_free(folder)?;
+        Store::create(&std::path::absolute(folder).at("create", folder)?).map(drop)
     }
 
     /// Finds the project that `here` is in.
@@ -128,14 +154,22 @@ impl Project {
         &self.history.store
     }
 
-    fn transaction(&self) -> Result<Transaction<'_>> {
-        let lock = self.lock.as_ref().ok_or_else(|| {
+    fn lock(&self) -> Result<&Lock> {
+        self.lock.as_ref().ok_or_else(|| {
             Error::new(
                 "the project is open for reading only",
                 "Open it for writing.",
             )
-        })?;
-        Ok(Transaction::new(self.store(), lock))
+        })
+    }
+
+    /// `label` is what `undo` calls it.
+    fn transaction(&self, label: impl Into<String>) -> Result<Transaction<'_>> {
+        Ok(Transaction::new(
+            self.store(),
+            self.lock()?,
+            Some(label.into()),
+        ))
     }
 
     /// `None` before the first commit.

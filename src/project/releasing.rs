@@ -162,7 +162,7 @@ impl Project {
         );
         let (tip, mut transaction) = (
             log.append(&self.history, &event, author, None)?,
-            self.transaction()?,
+            self.transaction(format!("creation of release {name}"))?,
         );
         transaction.set_ref(&format!("{LOGS}{name}"), Some(tip))?;
         transaction.set_ref(&format!("{RELEASES}{name}"), Some(release.id))?;
@@ -184,16 +184,7 @@ impl Project {
         let ReleaseReport {
             release, progress, ..
         } = self.release(name)?;
-        if folder.exists()
-            && !folder
-                .read_dir()
-                .is_ok_and(|mut entries| entries.next().is_none())
-        {
-            return Err(Error::new(
-                format!("{} is not empty", folder.display()),
-                "Name a new folder.",
-            ));
-        }
+        super::require_free(folder)?;
         let since = since.or(release.manifest.previous.as_deref());
         let [before, mut files] = [
             self.history

@@ -68,8 +68,10 @@ impl Project {
                 .0
                 .insert(conflict.slot.clone(), choice);
         }
-        let (mut before, mut transaction) =
-            (self.history.files(state.result)?, self.transaction()?);
+        let (mut before, mut transaction) = (
+            self.history.files(state.result)?,
+            self.transaction("decision on conflicts")?,
+        );
         let (mut after, conflicts) = self.attempt(state.sides, &state.terms)?;
         (state.result, state.conflicts) = (
             self.put_merge(

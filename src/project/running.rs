@@ -137,7 +137,7 @@ impl OpenModel {
                 let (path, mut transaction) = (
                     project
                         .path_of(&std::path::absolute(&self.path).unwrap_or(self.path.clone()))?,
-                    project.transaction()?,
+                    project.transaction(format!("program on {}", self.path.display()))?,
                 );
                 transaction.set_file(&path, Some(&bytes))?;
                 if written.steps().is_none() {

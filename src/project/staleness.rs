@@ -18,7 +18,11 @@ use crate::store::{BRANCHES, Id};
 impl Project {
     pub(super) fn judge(&self, version: Id, all_branches: bool) -> Result<Judge<'_>> {
         let branches = if all_branches {
-            self.store().refs(BRANCHES)?
+            [
+                self.store().refs(BRANCHES)?,
+                self.store().refs(super::remotes::TRACKING)?,
+            ]
+            .concat()
         } else {
             Vec::new()
         };
@@ -50,7 +54,10 @@ impl Project {
             || Ok(self.working_version()?.0),
             |typed| self.revision(typed),
         )?;
-        self.judge(version, all_branches)?.staleness()
+        let judge = self.judge(version, all_branches)?;
+        let mut report = judge.staleness()?;
+        self.assign_owners(&judge, &mut report.obsolete)
+            .map(|()| report)
     }
 
     pub(super) fn newly_obsolete(&self, before: Option<Id>, after: Id) -> Result<Vec<Finding>> {

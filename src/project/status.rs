@@ -14,12 +14,21 @@ use crate::store::{Head, Id};
 pub struct Status {
     pub branch: Option<String>,
     pub head: Option<Id>,
+    /// How the branch stands to the remote's, as that was last seen.
+    pub upstream: Option<Upstream>,
     /// What is being merged, if a merge has stopped.
     pub merging: Option<String>,
     pub conflicts: Vec<Conflict>,
     pub files: Vec<FileStatus>,
     /// Changes to bindings that will go into the next commit.
     pub bindings: Vec<crate::diff::ObjectDiff>,
+}
+
+#[derive(serde::Serialize)]
+pub struct Upstream {
+    pub branch: String,
+    pub ahead: usize,
+    pub behind: usize,
 }
 
 #[derive(serde::Serialize)]
@@ -74,11 +83,29 @@ impl Project {
                 Head::Detached(_) => None,
             },
             head,
+            upstream: self.standing(head)?,
             bindings,
             conflicts: merge.as_ref().map(|merge| merge.open()).unwrap_or_default(),
             merging: merge.map(|merge| merge.name),
             files: edits.iter().map(file_status).collect(),
         })
+    }
+
+    fn standing(&self, head: Option<Id>) -> Result<Option<Upstream>> {
+        let Some((branch, theirs)) = self.branch().map_or(Ok(None), |own| self.tracked(&own))?
+        else {
+            return Ok(None);
+        };
+        let past = |tip: Option<Id>| {
+            self.history
+                .ancestors(tip.filter(|_| head != Some(theirs)).as_slice())
+        };
+        let (ours, theirs) = (past(head)?, past(Some(theirs))?);
+        Ok(Some(Upstream {
+            branch,
+            ahead: ours.difference(&theirs).count(),
+            behind: theirs.difference(&ours).count(),
+        }))
     }
 
     /// Compares a working file with its version, and stores nothing.

@@ -9,9 +9,11 @@ use crate::operations::Workspace;
 use crate::releases::RELEASES;
 use crate::store::{BRANCHES, Id};
 
-#[derive(serde::Serialize)]
+#[derive(Default, serde::Serialize)]
 pub struct Verification {
     pub versions: usize,
+    /// How many objects were taken from a remote first.
+    pub repaired: usize,
     pub problems: Vec<Problem>,
 }
 
@@ -24,8 +26,21 @@ pub struct Problem {
 }
 
 impl Verification {
+    /// For a store that is too damaged to look at its versions.
+    pub fn of_damage(error: Error) -> Result<Self> {
+        let cause = error.damage().ok_or(error)?;
+        Ok(Self {
+            problems: vec![Problem {
+                path: None,
+                cause,
+                versions: Vec::new(),
+            }],
+            ..Self::default()
+        })
+    }
+
     fn note(&mut self, version: Id, path: Option<&str>, error: &Error) {
-        let cause = error.cause().replace("the store is damaged: ", "");
+        let cause = error.damage().unwrap_or(error.cause().to_owned());
         match self
             .problems
             .iter_mut()
@@ -45,17 +60,34 @@ impl Verification {
 impl Project {
     /// Every file must match its hash, and every change must lead from its origin to its version.
     pub fn verify(&self) -> Result<Verification> {
-        let mut report = Verification {
-            versions: 0,
-            problems: Vec::new(),
-        };
-        let mut open: Vec<Id> = self
-            .store()
-            .refs(BRANCHES)?
+        let (mut report, mut objects) = (Verification::default(), Map::default());
+        let refs = [BRANCHES, super::remotes::TRACKING].map(|prefix| self.store().refs(prefix));
+        let mut open: Vec<Id> = refs
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?
+            .concat()
             .into_iter()
             .map(|branch| branch.1)
-            .chain(self.head()?)
             .collect();
+        let lost = |cause: String| Problem {
+            path: None,
+            cause,
+            versions: Vec::new(),
+        };
+        if self.head()?.is_none() && !self.store().refs(BRANCHES)?.is_empty() {
+            report.problems.push(lost(format!(
+                "HEAD names the branch {}, which is not there",
+                self.branch()?
+            )));
+        }
+        open.extend(self.head()?);
+        for (_, tip) in self.store().refs(crate::releases::LOGS)? {
+            let sound = self.history.ancestors(&[tip]).and_then(|all| {
+                all.into_iter()
+                    .try_for_each(|id| self.store().check_commit(id, &mut objects))
+            });
+            sound.unwrap_or_else(|error| report.note(tip, None, &error));
+        }
         for (name, id) in self.store().refs(RELEASES)? {
             open.push(id);
             self.verify_release(&name)
@@ -72,9 +104,27 @@ impl Project {
                     open.extend(&version.parents);
                     self.verify_version(&version, &mut files, &mut report)
                 });
+                // What no file needs, such as the text of a change, counts too.
+                let is_named = report
+                    .problems
+                    .iter()
+                    .any(|problem| problem.versions.contains(&id));
+                let outcome = outcome.and_then(|()| {
+                    if is_named {
+                        Ok(())
+                    } else {
+                        self.store().check_commit(id, &mut objects)
+                    }
+                });
                 outcome.unwrap_or_else(|error| report.note(id, None, &error));
                 task.advance(1);
             }
+        }
+        for pack in self.store().broken_packs() {
+            let name = pack.file_name().unwrap_or_default().display();
+            report.problems.push(lost(format!(
+                "{name} is missing, or does not match its checksum"
+            )));
         }
         report.versions = seen.len();
         Ok(report)

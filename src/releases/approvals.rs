@@ -178,6 +178,30 @@ impl Log {
         )
     }
 
+    /// The tip of a log with every entry of both. No entry of ours is replaced, whatever theirs has under its name.
+    pub fn unite(history: &History, ours: Id, theirs: Id) -> Result<Id> {
+        let (our, mut all) = (
+            Self::read(history, Some(ours))?.tree,
+            Self::read(history, Some(theirs))?.tree,
+        );
+        let their = all.clone();
+        all.extend(our.clone());
+        if all == our && history.ancestors(&[ours])?.contains(&theirs) {
+            Ok(ours)
+        } else if all == their {
+            // Also where the two were joined twice, so that both sides come to rest on one tip.
+            Ok(theirs)
+        } else {
+            history.put_tree_as_version(
+                &all,
+                &[ours, theirs],
+                None,
+                &history.version(ours)?.author,
+                "Join two copies of the log",
+            )
+        }
+    }
+
     /// Replays the log. An entry counts only if it covers the seal and the sealed policy allowed it at the time.
     pub fn progress(&self, release: &Release) -> Progress {
         let policy = &release.manifest.policy;

@@ -13,6 +13,13 @@ const FAN_OUT: (u8, usize) = (32, 256);
 /// Far more levels than any real sequence has.
 const DEPTH_LIMIT: usize = 16;
 
+/// More chunks than the largest file has. A few trees can name the same chunk endlessly.
+const CHUNK_LIMIT: usize = 1 << 20;
+/// Offsets within a file have 32 bits.
+pub const FILE_LIMIT: u64 = u32::MAX as u64;
+/// For a change, a report or a manifest.
+const RECORD_LIMIT: u64 = 1 << 30;
+
 /// A file's bytes in the store.
 #[derive(Clone, Copy)]
 pub struct Content {
@@ -50,6 +57,11 @@ impl Store {
                     Node::Tree(id) => nodes.extend(self.tree(id)?.into_values()),
                     blob => nodes.push(blob),
                 }
+                if nodes.len() > CHUNK_LIMIT {
+                    return Err(Error::damaged(format!(
+                        "a file has more than {CHUNK_LIMIT} chunks, which is the limit"
+                    )));
+                }
             }
         }
         Err(Error::damaged("a tree of chunks is too deep"))
@@ -67,6 +79,10 @@ impl Store {
     }
 
     pub fn bytes(&self, root: Node) -> Result<Vec<u8>> {
+        self.bytes_within(root, RECORD_LIMIT)
+    }
+
+    fn bytes_within(&self, root: Node, limit: u64) -> Result<Vec<u8>> {
         if let Node::Blob(id) = root {
             return self.blob(id);
         }
@@ -77,6 +93,13 @@ impl Store {
                 .par_iter()
                 .map(|&id| self.blob(id))
                 .collect::<Result<_>>()?;
+            let more: usize = chunks.iter().map(Vec::len).sum();
+            if (bytes.len() + more) as u64 > limit {
+                return Err(Error::damaged("a file is larger than it claims to be"));
+            }
+            bytes
+                .try_reserve(more)
+                .map_err(|_| Error::out_of_memory())?;
             chunks
                 .iter()
                 .for_each(|chunk| bytes.extend_from_slice(chunk));
@@ -97,12 +120,17 @@ impl Store {
         }
     }
 
-    pub fn content(&self, content: Content) -> Result<Vec<u8>> {
-        let body = self.bytes(content.body)?;
+    pub fn content(&self, content: Content, size: u64) -> Result<Vec<u8>> {
+        // Escapes can double the body.
+        let body = self.bytes_within(content.body, 2 * size.min(FILE_LIMIT))?;
         let Some(numbers) = content.numbers else {
             return Ok(body);
         };
-        numbering::join(&body, &self.bytes(numbers)?)
-            .ok_or_else(|| Error::damaged("a file's numbering does not fit its text"))
+        numbering::join(
+            &body,
+            &self.bytes_within(numbers, size.min(FILE_LIMIT))?,
+            size as usize,
+        )
+        .ok_or_else(|| Error::damaged("a file's numbering does not fit its text"))
     }
 }

@@ -4,7 +4,9 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
-use crate::error::{IoContext, Result};
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, IoContext, Result};
 
 /// Starts the names of files that are still being written.
 pub const DRAFT: &str = ".tenon-new";
@@ -54,17 +56,40 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
         return fs::write(path, bytes).at("write", path);
     }
     let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let mut draft = draft(path)?;
+    draft.write_all(bytes).at("write", path)?;
+    finish(draft, path)
+}
+
+/// A file that is to become `path`. It goes when it is dropped.
+pub fn draft(path: &Path) -> Result<NamedTempFile> {
     let create = |draft: &Path| File::options().write(true).create_new(true).open(draft);
-    let mut draft = tempfile::Builder::new()
+    tempfile::Builder::new()
         .prefix(DRAFT)
         .make_in(parent(path), create)
-        .at("write", path)?;
-    draft
-        .write_all(bytes)
-        .and_then(|()| draft.as_file().sync_all())
-        .at("write", path)?;
+        .at("write", path)
+}
+
+pub fn finish(draft: NamedTempFile, path: &Path) -> Result<()> {
+    draft.as_file().sync_all().at("write", path)?;
     keep_permissions(path, draft.path());
     rename(&draft.into_temp_path(), path)
+}
+
+/// A CAD tool would save its old state over a file that is replaced while it has it open.
+pub fn check_not_held(path: &Path) -> Result<()> {
+    const SHARING_VIOLATION: i32 = 32;
+    let is_held = match File::options().read(true).write(cfg!(windows)).open(path) {
+        Ok(file) => matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)),
+        Err(error) => cfg!(windows) && error.raw_os_error() == Some(SHARING_VIOLATION),
+    };
+    if is_held {
+        return Err(Error::new(
+            format!("another program holds {} open", path.display()),
+            "Close it there, and try again.",
+        ));
+    }
+    Ok(())
 }
 
 /// Best effort, since not every file system has permissions.
@@ -81,6 +106,7 @@ pub fn rename(from: &Path, to: &Path) -> Result<()> {
 
 /// Gives a file a second name, or a copy where the file system has no links.
 pub fn duplicate(from: &Path, to: &Path) -> Result<()> {
+    create_folder(parent(to))?;
     if fs::hard_link(from, to).is_err() {
         return replace(to, &fs::read(from).at("read", from)?);
     }
@@ -107,4 +133,12 @@ pub fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
         Err(error) if is_absent(&error) => Ok(None),
         outcome => outcome.map(Some).at("read", path),
     }
+}
+
+/// Whether there is nothing at a path, or only an empty folder.
+pub fn is_free(path: &Path) -> bool {
+    !path.exists()
+        || path
+            .read_dir()
+            .is_ok_and(|mut entries| entries.next().is_none())
 }

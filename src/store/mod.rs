@@ -1,21 +1,27 @@
 //! `.tenon/`, a bare git repository: objects in packs, refs, and writes that survive a crash.
 
 mod chunks;
+mod delta;
 pub mod disk;
-mod numbering;
+pub mod numbering;
 mod objects;
 mod pack;
+mod reach;
 pub mod record;
 mod refs;
+mod repack;
 mod transaction;
+mod undo;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use chunks::Content;
+pub use chunks::{Content, FILE_LIMIT};
 pub use objects::{Id, Node, Tree};
 pub use refs::{BRANCHES, Head};
-pub use transaction::Transaction;
+pub use repack::Roots;
+pub use transaction::{DISCARDED, Transaction};
+pub use undo::Done;
 
 use crate::error::{Error, IoContext, Result};
 use crate::model::Map;
@@ -77,18 +83,39 @@ impl Store {
         files
             .iter()
             .try_for_each(|(name, text)| disk::write(&inside.join(name), text.as_bytes()))?;
+        // Only some systems rename onto an empty folder. If it cannot go, the rename says why.
+        let _ = std::fs::remove_dir(path);
         disk::rename(&inside, path)?;
+        Self::open(path)
+    }
+
+    /// Whether a folder is a bare repository, be it Tenon's or git's.
+    pub fn is_at(path: &Path) -> bool {
+        path.join("HEAD").is_file() && path.join("objects").is_dir()
+    }
+
+    /// Opens a store that git may have made, and that has no format number then.
+    pub fn open_shared(path: &Path) -> Result<Self> {
+        if path.join(FORMAT_FILE).exists() {
+            Self::check(path)?;
+        }
         Self::open(path)
     }
 
     /// Comes before anything else, since a newer format may lock and recover in other ways.
     pub fn check(path: &Path) -> Result<()> {
         let format = path.join(FORMAT_FILE);
-        check_format(&std::fs::read_to_string(&format).at("read", &format)?)
+        check_format(&String::from_utf8_lossy(
+            &std::fs::read(&format).at("read", &format)?,
+        ))
     }
 
     pub fn open(path: &Path) -> Result<Self> {
-        let options = gix::open::Options::isolated().open_path_as_is(true);
+        // No object of Tenon's comes near this, so a larger one is damage or malice.
+        let limit = "gitoxide.objects.allocLimit=64m";
+        let options = gix::open::Options::isolated()
+            .open_path_as_is(true)
+            .config_overrides([limit]);
         let shared = gix::ThreadSafeRepository::open_opts(path, options).map_err(Error::damaged)?;
         Ok(Self {
             path: path.to_owned(),

@@ -14,7 +14,7 @@ const LITERAL: u8 = 6;
 const REACH: u64 = 1 << 13;
 const GLOBAL_ID_SIZE: usize = 22;
 
-fn put_varint(out: &mut Vec<u8>, mut number: u64) {
+pub fn put_varint(out: &mut Vec<u8>, mut number: u64) {
     while number >= 0x80 {
         out.push(number as u8 | 0x80);
         number >>= 7;
@@ -83,12 +83,13 @@ fn is_global_id(text: &[u8]) -> bool {
     matches!(text.get(..=GLOBAL_ID_SIZE), Some([b'0'..=b'3', id @ .., b'\'']) if !id.contains(&b' '))
 }
 
-/// `None` if the streams do not fit each other.
-pub fn join(mut body: &[u8], mut numbers: &[u8]) -> Option<Vec<u8>> {
-    let mut out = Vec::with_capacity(body.len() * 3 / 2);
+/// `None` if the streams do not fit each other, or give more than `size` bytes.
+pub fn join(mut body: &[u8], mut numbers: &[u8], size: usize) -> Option<Vec<u8>> {
+    let mut out = Vec::with_capacity(size.min(body.len() * 4));
     let (mut own, mut digits) = (0_u64, itoa::Buffer::new());
     while let Some(at) = body.iter().position(|&byte| byte <= LITERAL) {
         out.extend_from_slice(&body[..at]);
+        (out.len() <= size).then_some(())?;
         let mark = body[at];
         body = &body[at + 1..];
         let number = match mark {
@@ -144,7 +145,11 @@ mod tests {
             let tail = (0..60).flat_map(|_| pieces[random.usize(..pieces.len())]);
             let bytes: Vec<u8> = b"ISO-10303-21;".iter().chain(tail).copied().collect();
             let (body, numbers) = separate(&bytes).unwrap();
-            assert_eq!(join(&body, &numbers).unwrap(), bytes, "seed {seed}");
+            assert_eq!(
+                join(&body, &numbers, bytes.len()).unwrap(),
+                bytes,
+                "seed {seed}"
+            );
         }
     }
 

@@ -6,12 +6,14 @@ use std::fmt;
 use gix::objs::tree::EntryKind;
 use gix::objs::{Kind, WriteTo};
 use gix::odb::store::RefreshMode;
+use sha1::{Digest, Sha1};
 
-use super::pack::Packed;
+use super::pack::{Effort, Packed};
 use super::{Store, locked};
 use crate::error::{Error, Result};
+use crate::model::Map;
 
-const HASH: gix::hash::Kind = gix::hash::Kind::Sha1;
+pub(super) const HASH: gix::hash::Kind = gix::hash::Kind::Sha1;
 
 /// The id of a git object. A version's id is that of its commit.
 #[derive(
@@ -22,6 +24,24 @@ pub struct Id(pub(super) [u8; 20]);
 impl Id {
     pub fn of(id: &gix::oid) -> Self {
         Self(id.as_bytes().try_into().unwrap_or_default())
+    }
+
+    /// Without git's detection of forged collisions, which is several times slower. BLAKE3 vouches for each file.
+    fn of_object(kind: Kind, data: &[u8]) -> Self {
+        let header = gix::objs::encode::loose_header(kind, data.len() as u64);
+        Self(
+            Sha1::new()
+                .chain_update(header)
+                .chain_update(data)
+                .finalize()
+                .into(),
+        )
+    }
+
+    pub(super) fn check(self, kind: Kind, data: &[u8]) -> Result<()> {
+        (Self::of_object(kind, data) == self)
+            .then_some(())
+            .ok_or_else(|| damaged(self, "it does not match its hash"))
     }
 
     pub fn git(self) -> gix::ObjectId {
@@ -70,25 +90,64 @@ fn damaged(id: Id, error: impl fmt::Display) -> Error {
     Error::damaged(format!("object {}: {error}", id.short()))
 }
 
+/// The objects that an object names.
+pub(super) fn parts(id: Id, kind: Kind, data: &[u8]) -> Result<Vec<(Id, Kind)>> {
+    Ok(match kind {
+        Kind::Commit => {
+            let commit =
+                gix::objs::CommitRef::from_bytes(data, HASH).map_err(|error| damaged(id, error))?;
+            let parents = commit
+                .parents()
+                .map(|parent| (Id::of(&parent), Kind::Commit));
+            [(Id::of(&commit.tree()), Kind::Tree)]
+                .into_iter()
+                .chain(parents)
+                .collect()
+        }
+        Kind::Tree => {
+            let tree =
+                gix::objs::TreeRef::from_bytes(data, HASH).map_err(|error| damaged(id, error))?;
+            let kind = |is_tree| if is_tree { Kind::Tree } else { Kind::Blob };
+            tree.entries
+                .iter()
+                .map(|entry| (Id::of(entry.oid), kind(entry.mode.is_tree())))
+                .collect()
+        }
+        Kind::Blob | Kind::Tag => Vec::new(),
+    })
+}
+
 impl Store {
+    /// `gix` trusts an index, and may panic over a damaged one.
+    fn with_objects<T>(&self, work: impl FnOnce(&mut gix::Repository) -> T) -> Option<T> {
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.with_git(work))).ok()
+    }
+
     /// Does not look for packs that other processes have added since opening.
-    fn has(&self, id: Id) -> bool {
+    pub fn has(&self, id: Id) -> bool {
         let is_fresh = locked(&self.fresh).contains_key(&id);
-        is_fresh
-            || self.with_git(|git| {
-                git.objects.refresh = RefreshMode::Never;
-                // `has_object` claims the empty tree even where it is not stored.
-                let has = gix::objs::Exists::exists(&git.objects, &id.git());
-                git.objects.refresh = RefreshMode::AfterAllIndicesLoaded;
-                has
-            })
+        let is_stored = |git: &mut gix::Repository| {
+            git.objects.refresh = RefreshMode::Never;
+            // `has_object` claims the empty tree even where it is not stored.
+            let has = gix::objs::Exists::exists(&git.objects, &id.git());
+            git.objects.refresh = RefreshMode::AfterAllIndicesLoaded;
+            has
+        };
+        is_fresh || self.with_objects(is_stored) == Some(true)
+    }
+
+    /// Returns its compressed size.
+    pub(super) fn keep(&self, id: Id, kind: Kind, data: &[u8]) -> usize {
+        let packed = Packed::new(kind, data, Effort::Quick);
+        let size = packed.len();
+        locked(&self.fresh).insert(id, packed);
+        size
     }
 
     fn put(&self, kind: Kind, data: &[u8]) -> Result<Id> {
-        let id = Id::of(&gix::objs::compute_hash(HASH, kind, data).map_err(Error::damaged)?);
+        let id = Id::of_object(kind, data);
         if !self.has(id) {
-            let packed = Packed::new(kind, data);
-            locked(&self.fresh).insert(id, packed);
+            self.keep(id, kind, data);
         }
         Ok(id)
     }
@@ -101,16 +160,47 @@ impl Store {
         self.put(object.kind(), &data)
     }
 
+    pub(super) fn stored(&self, id: Id) -> Result<(Kind, Vec<u8>)> {
+        let found = self.with_objects(|git| {
+            git.try_find_object(id.git())
+                .map(|found| found.map(|mut each| (each.kind, std::mem::take(&mut each.data))))
+        });
+        match found.ok_or_else(|| damaged(id, "its pack cannot be read"))? {
+            Ok(found) => found.ok_or_else(|| damaged(id, "it is missing")),
+            Err(error) => Err(damaged(id, error)),
+        }
+    }
+
+    pub(super) fn checked(&self, id: Id, kind: Kind) -> Result<Vec<u8>> {
+        self.get(id, kind)
+            .and_then(|data| id.check(kind, &data).map(|()| data))
+    }
+
+    /// The first damage within a commit, apart from its parents. `known` has the verdicts so far.
+    pub fn check_commit(&self, id: Id, known: &mut Map<Id, Result<()>>) -> Result<()> {
+        fn check(store: &Store, id: Id, kind: Kind, known: &mut Map<Id, Result<()>>) -> Result<()> {
+            if !known.contains_key(&id) {
+                let verdict = store
+                    .checked(id, kind)
+                    .and_then(|data| parts(id, kind, &data))
+                    .and_then(|parts| {
+                        let mut own = parts.into_iter().filter(|part| part.1 != Kind::Commit);
+                        own.try_for_each(|(id, kind)| {
+                            crate::model::deeper(|| check(store, id, kind, known))
+                        })
+                    });
+                known.insert(id, verdict);
+            }
+            known[&id].clone()
+        }
+        check(self, id, Kind::Commit, known)
+    }
+
     fn get(&self, id: Id, kind: Kind) -> Result<Vec<u8>> {
         let fresh = locked(&self.fresh).get(&id).cloned();
         let (found, data) = match fresh {
             Some(packed) => packed.unpack().map_err(|error| damaged(id, error))?,
-            None => self
-                .with_git(|git| {
-                    git.find_object(id.git())
-                        .map(|mut object| (object.kind, std::mem::take(&mut object.data)))
-                })
-                .map_err(|error| damaged(id, error))?,
+            None => self.stored(id)?,
         };
         if found == kind {
             Ok(data)

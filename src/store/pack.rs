@@ -3,46 +3,43 @@
 //! `gix` can index a pack only by inflating and hashing every object again, which would double the cost of a commit.
 
 use std::cell::RefCell;
-use std::io::{self, Read};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use flate2::{Compress, Compression, FlushCompress};
 use gix::objs::Kind;
+use gix::odb::pack::data::entry::Header;
+use sha1::{Digest, Sha1};
 
 use super::{Id, Store, disk, locked};
-use crate::error::{Error, Result};
+use crate::error::{IoContext, Result};
 
-const LEVEL: u32 = 2;
+/// A commit must be quick, and `gc` has time.
+#[derive(Clone, Copy)]
+pub enum Effort {
+    Quick,
+    Thorough,
+}
 
-/// An object as it stands in a pack.
+/// An object, or its difference from another, compressed.
 #[derive(Clone)]
 pub struct Packed {
-    kind: Kind,
-    header_size: usize,
+    pub kind: Kind,
+    size: usize,
     bytes: Arc<[u8]>,
     is_written: bool,
 }
 
 impl Packed {
-    pub fn new(kind: Kind, data: &[u8]) -> Self {
+    pub fn new(kind: Kind, data: &[u8], effort: Effort) -> Self {
         thread_local! {
-            static DEFLATE: RefCell<Compress> = RefCell::new(Compress::new(Compression::new(LEVEL), true));
+            static DEFLATE: RefCell<[Option<Compress>; 2]> = const { RefCell::new([None, None]) };
         }
-        let code = match kind {
-            Kind::Commit => 1,
-            Kind::Tree => 2,
-            Kind::Blob => 3,
-            Kind::Tag => 4,
-        };
         let mut bytes = Vec::with_capacity(data.len() + data.len() / 4 + 128);
-        let (mut byte, mut size) = (code << 4 | (data.len() & 15) as u8, data.len() >> 4);
-        while size > 0 {
-            bytes.push(byte | 0x80);
-            (byte, size) = ((size & 0x7F) as u8, size >> 7);
-        }
-        bytes.push(byte);
-        let header_size = bytes.len();
-        DEFLATE.with_borrow_mut(|deflate| {
+        DEFLATE.with_borrow_mut(|all| {
+            let level = Compression::new([2, 7][effort as usize]);
+            let deflate = all[effort as usize].get_or_insert_with(|| Compress::new(level, true));
             deflate.reset();
             while let Ok(flate2::Status::Ok | flate2::Status::BufError) = deflate.compress_vec(
                 &data[deflate.total_in() as usize..],
@@ -54,83 +51,151 @@ impl Packed {
         });
         Self {
             kind,
-            header_size,
+            size: data.len(),
             bytes: bytes.into(),
             is_written: false,
         }
     }
 
     pub fn unpack(&self) -> io::Result<(Kind, Vec<u8>)> {
-        let mut data = Vec::new();
-        flate2::bufread::ZlibDecoder::new(&self.bytes[self.header_size..])
-            .read_to_end(&mut data)?;
+        let mut data = Vec::with_capacity(self.size);
+        flate2::bufread::ZlibDecoder::new(&*self.bytes).read_to_end(&mut data)?;
         Ok((self.kind, data))
     }
-}
 
-/// Appends the checksum that ends a pack or an index.
-fn seal(bytes: &mut Vec<u8>) -> Result<Id> {
-    let mut hasher = gix::hash::hasher(gix::hash::Kind::Sha1);
-    hasher.update(bytes);
-    let id = Id::of(&hasher.try_finalize().map_err(Error::damaged)?);
-    bytes.extend(id.0);
-    Ok(id)
-}
-
-/// A pack of objects that are sorted by id, its index in git's version 2, and its checksum.
-fn build(objects: &[(Id, &[u8])]) -> Result<(Vec<u8>, Vec<u8>, Id)> {
-    let mut pack = [
-        *b"PACK",
-        2_u32.to_be_bytes(),
-        (objects.len() as u32).to_be_bytes(),
-    ]
-    .concat();
-    pack.reserve(objects.iter().map(|(_, bytes)| bytes.len()).sum::<usize>() + 20);
-    let mut index = [*b"\xFFtOc", 2_u32.to_be_bytes()].concat();
-    for first in 0..=u8::MAX {
-        index.extend((objects.partition_point(|(id, _)| id.0[0] <= first) as u32).to_be_bytes());
+    pub fn len(&self) -> usize {
+        self.bytes.len()
     }
-    index.extend(objects.iter().flat_map(|(id, _)| id.0));
-    index.extend(
-        objects
-            .iter()
-            .flat_map(|(_, bytes)| crc32fast::hash(bytes).to_be_bytes()),
-    );
-    let mut far = Vec::new();
-    for (_, bytes) in objects {
-        let near = i32::try_from(pack.len())
+}
+
+pub struct Writer {
+    folder: PathBuf,
+    file: BufWriter<tempfile::NamedTempFile>,
+    checksum: Sha1,
+    /// Each object's id, CRC and offset.
+    entries: Vec<(Id, u32, u64)>,
+    length: u64,
+}
+
+impl Writer {
+    pub fn new(folder: &Path, count: usize) -> Result<Self> {
+        disk::create_folder(folder)?;
+        let mut writer = Self {
+            file: BufWriter::with_capacity(1 << 20, disk::draft(&folder.join("pack"))?),
+            folder: folder.to_owned(),
+            checksum: Sha1::new(),
+            entries: Vec::with_capacity(count),
+            length: 0,
+        };
+        writer.write(&[*b"PACK", 2_u32.to_be_bytes(), (count as u32).to_be_bytes()].concat())?;
+        Ok(writer)
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.checksum.update(bytes);
+        self.length += bytes.len() as u64;
+        self.file.write_all(bytes).at("write to", &self.folder)
+    }
+
+    /// With a `base`, the object is a delta against the one that was added in that place.
+    pub fn add(&mut self, id: Id, object: &Packed, base: Option<usize>) -> Result<()> {
+        let header = match (base, object.kind) {
+            (Some(base), _) => Header::OfsDelta {
+                base_distance: self.length - self.entries[base].2,
+            },
+            (_, Kind::Commit) => Header::Commit,
+            (_, Kind::Tree) => Header::Tree,
+            (_, Kind::Blob) => Header::Blob,
+            (_, Kind::Tag) => Header::Tag,
+        };
+        let mut start = Vec::new();
+        header
+            .write_to(object.size as u64, &mut start)
+            .at("write to", &self.folder)?;
+        let mut crc = crc32fast::Hasher::new();
+        crc.update(&start);
+        crc.update(&object.bytes);
+        self.entries.push((id, crc.finalize(), self.length));
+        self.write(&start).and_then(|()| self.write(&object.bytes))
+    }
+
+    /// The index comes last, since that is what makes the pack visible. Returns its path.
+    pub fn finish(mut self) -> Result<PathBuf> {
+        let checksum = Id(self.checksum.clone().finalize().into());
+        self.write(&checksum.0)?;
+        let path = self.folder.join(format!("pack-{checksum}.pack"));
+        let file = self
+            .file
+            .into_inner()
+            .map_err(io::IntoInnerError::into_error);
+        disk::finish(file.at("write", &path)?, &path)?;
+        let path = path.with_extension("idx");
+        disk::replace(&path, &index(self.entries, checksum)).map(|()| path)
+    }
+}
+
+/// In git's version 2.
+fn index(mut entries: Vec<(Id, u32, u64)>, checksum: Id) -> Vec<u8> {
+    entries.sort_unstable();
+    let (mut index, mut far) = ([*b"\xFFtOc", 2_u32.to_be_bytes()].concat(), Vec::new());
+    for first in 0..=u8::MAX {
+        index.extend((entries.partition_point(|entry| entry.0.0[0] <= first) as u32).to_be_bytes());
+    }
+    index.extend(entries.iter().flat_map(|entry| entry.0.0));
+    index.extend(entries.iter().flat_map(|entry| entry.1.to_be_bytes()));
+    for &(_, _, offset) in &entries {
+        let near = i32::try_from(offset)
             .map(i32::cast_unsigned)
             .unwrap_or_else(|_| {
-                far.push(pack.len() as u64);
+                far.push(offset);
                 1 << 31 | (far.len() as u32 - 1)
             });
         index.extend(near.to_be_bytes());
-        pack.extend_from_slice(bytes);
     }
-    index.extend(far.iter().flat_map(|offset| offset.to_be_bytes()));
-    let checksum = seal(&mut pack)?;
-    index.extend(checksum.0);
-    seal(&mut index)?;
-    Ok((pack, index, checksum))
+    index.extend(
+        far.iter()
+            .flat_map(|offset| offset.to_be_bytes())
+            .chain(checksum.0),
+    );
+    let seal = Sha1::digest(&index);
+    index.extend(seal);
+    index
+}
+
+/// Whether a pack or an index ends with the checksum of all before.
+pub fn is_sealed(path: &Path) -> io::Result<bool> {
+    let file = std::fs::File::open(path)?;
+    let length = file.metadata()?.len().saturating_sub(20);
+    let (mut body, mut hasher, mut buffer) = (file.take(length), Sha1::new(), vec![0; 1 << 16]);
+    while let count @ 1.. = body.read(&mut buffer)? {
+        hasher.update(&buffer[..count]);
+    }
+    buffer.clear();
+    body.into_inner().read_to_end(&mut buffer)?;
+    Ok(buffer[..] == hasher.finalize()[..])
 }
 
 impl Store {
-    /// Writes the fresh objects as one pack. Its index comes last, since that is what makes it visible.
-    pub(super) fn flush(&self) -> Result<()> {
+    pub(super) fn pack_folder(&self) -> PathBuf {
+        self.path.join("objects/pack")
+    }
+
+    /// Writes the fresh objects as one pack.
+    pub fn flush(&self) -> Result<()> {
         let mut fresh = locked(&self.fresh);
-        let unwritten = fresh.iter().filter(|(_, packed)| !packed.is_written);
-        let mut objects: Vec<(Id, &[u8])> = unwritten
-            .map(|(&id, packed)| (id, &*packed.bytes))
+        let mut objects: Vec<_> = fresh
+            .iter()
+            .filter(|(_, packed)| !packed.is_written)
             .collect();
         if objects.is_empty() {
             return Ok(());
         }
-        objects.sort_unstable_by_key(|(id, _)| *id);
-        let (pack, index, checksum) = build(&objects)?;
-        let folder = self.path.join("objects/pack");
-        disk::create_folder(&folder)?;
-        disk::replace(&folder.join(format!("pack-{checksum}.pack")), &pack)?;
-        disk::replace(&folder.join(format!("pack-{checksum}.idx")), &index)?;
+        objects.sort_unstable_by_key(|(id, _)| **id);
+        let mut writer = Writer::new(&self.pack_folder(), objects.len())?;
+        objects
+            .into_iter()
+            .try_for_each(|(&id, packed)| writer.add(id, packed, None))?;
+        writer.finish()?;
         fresh
             .values_mut()
             .for_each(|packed| packed.is_written = true);

@@ -7,6 +7,8 @@ use crate::error::{Error, Result};
 const VERSION: u8 = 1;
 /// A damaged length must not make the decoder ask for all memory.
 const LIMIT: usize = 1 << 30;
+/// The same for the usual small record, and its largest size.
+const SMALL: (usize, usize) = (64 << 20, 128 << 10);
 
 pub fn encode(value: &impl Encode) -> Vec<u8> {
     let mut bytes = vec![VERSION];
@@ -19,7 +21,11 @@ pub fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T> {
     let Some((&VERSION, body)) = bytes.split_first() else {
         return Err(Error::damaged("a record has an unknown version tag"));
     };
-    let decoded = bincode::decode_from_slice(body, config::standard().with_limit::<LIMIT>());
+    let decoded = if body.len() <= SMALL.1 {
+        bincode::decode_from_slice(body, config::standard().with_limit::<{ SMALL.0 }>())
+    } else {
+        bincode::decode_from_slice(body, config::standard().with_limit::<LIMIT>())
+    };
     decoded
         .map(|(value, _)| value)
         .map_err(|error| Error::damaged(format!("a record does not decode: {error}")))

@@ -4,32 +4,57 @@
 //! is the point of no return: after a crash, the next process finishes the list.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
+use std::time::SystemTime;
 
-use super::{Lock, Store, disk, record};
-use crate::error::Result;
+use super::{Id, Lock, Store, disk, record, undo};
+use crate::error::{Error, Result};
+use crate::model::Digest;
 
 const STAGE: &str = "tenon-stage";
-const STEPS: &str = "steps";
+pub(super) const STEPS: &str = "steps";
 /// Where files that the user gave up are kept.
-const DISCARDED: &str = "discarded";
+pub const DISCARDED: &str = "discarded";
 
 #[derive(bincode::Encode, bincode::Decode)]
-struct Step {
+pub struct Step {
     /// From the folder that holds the store, or from the store itself.
-    path: String,
-    is_in_store: bool,
-    is_removal: bool,
+    pub path: String,
+    pub is_in_store: bool,
+    /// Of what it writes. `None` for a removal.
+    pub digest: Option<Digest>,
+    /// The stored file that it replaces, of which no copy need be kept.
+    pub replaces: Option<Id>,
+}
+
+#[derive(Default, bincode::Encode, bincode::Decode)]
+pub struct Plan {
+    /// What `undo` calls it. Without one, it cannot be undone.
+    pub label: Option<String>,
+    /// The number of the record that it undoes.
+    pub takes_back: Option<u64>,
+    pub steps: Vec<Step>,
+}
+
+type Stamp = Option<(u64, Option<SystemTime>)>;
+
+fn stamp(path: &Path) -> Stamp {
+    let file = fs::symlink_metadata(path)
+        .ok()
+        .filter(fs::Metadata::is_file)?;
+    Some((file.len(), file.modified().ok()))
 }
 
 pub struct Transaction<'a> {
     store: &'a Store,
-    steps: Vec<Step>,
+    pub(super) plan: Plan,
     discards: Option<PathBuf>,
+    /// The working files that it was planned on.
+    seen: Vec<(PathBuf, Stamp)>,
 }
 
 impl Step {
-    fn target(&self, store: &Path) -> PathBuf {
+    pub fn target(&self, store: &Path) -> PathBuf {
         store
             .parent()
             .filter(|_| !self.is_in_store)
@@ -38,8 +63,36 @@ impl Step {
     }
 }
 
-fn staged(store: &Path, number: usize, side: &str) -> PathBuf {
-    store.join(STAGE).join(format!("{number}.{side}"))
+impl Plan {
+    /// A store on a shared drive can come from anyone, so its steps must stay within it and its project.
+    pub(super) fn decode(store: &Path, bytes: &[u8]) -> Result<Self> {
+        let plan: Self = record::decode(bytes)?;
+        let is_safe = |step: &Step| {
+            let is_link =
+                |path: &Path| fs::symlink_metadata(path).is_ok_and(|found| found.is_symlink());
+            let names: Vec<_> = Path::new(&step.path).components().collect();
+            (step.is_in_store || store.ends_with(super::FOLDER))
+                && names
+                    .iter()
+                    .all(|name| matches!(name, Component::Normal(_)))
+                && !step
+                    .target(store)
+                    .ancestors()
+                    .take(names.len())
+                    .any(is_link)
+        };
+        match plan.steps.iter().find(|step| !is_safe(step)) {
+            Some(step) => Err(Error::damaged(format!(
+                "a list of steps leads outside it, to {:?}",
+                step.path
+            ))),
+            None => Ok(plan),
+        }
+    }
+}
+
+pub(super) fn part(folder: &Path, number: usize, side: &str) -> PathBuf {
+    folder.join(format!("{number}.{side}"))
 }
 
 fn clear_stage(store: &Path) {
@@ -56,11 +109,15 @@ fn new_discard_folder(store: &Path) -> PathBuf {
 }
 
 impl<'a> Transaction<'a> {
-    pub fn new(store: &'a Store, _: &Lock) -> Self {
+    pub fn new(store: &'a Store, _: &Lock, label: Option<String>) -> Self {
         Self {
             store,
-            steps: Vec::new(),
+            plan: Plan {
+                label,
+                ..Plan::default()
+            },
             discards: None,
+            seen: Vec::new(),
         }
     }
 
@@ -68,33 +125,56 @@ impl<'a> Transaction<'a> {
         self.store
     }
 
-    fn set(&mut self, path: &str, is_in_store: bool, content: Option<&[u8]>) -> Result<()> {
+    fn set(
+        &mut self,
+        path: &str,
+        is_in_store: bool,
+        content: Option<&[u8]>,
+        replaces: Option<Id>,
+    ) -> Result<()> {
         let step = Step {
             path: path.to_owned(),
             is_in_store,
-            is_removal: content.is_none(),
+            digest: content.map(Digest::of),
+            replaces,
         };
         if let Some(content) = content {
-            let new = staged(&self.store.path, self.steps.len(), "new");
+            let new = part(&self.store.path.join(STAGE), self.plan.steps.len(), "new");
             disk::write(&new, content)?;
             disk::keep_permissions(&step.target(&self.store.path), &new);
         }
-        self.steps.push(step);
+        self.plan.steps.push(step);
         Ok(())
+    }
+
+    /// Comes before a working file is read to decide about it. If it is saved after that, nothing is done.
+    pub fn watch(&mut self, path: &Path) {
+        self.seen.push((path.to_owned(), stamp(path)));
     }
 
     /// Writes or removes a working file. Steps run in the order in which they are given.
     pub fn set_file(&mut self, path: &str, content: Option<&[u8]>) -> Result<()> {
-        self.set(path, false, content)
+        self.set(path, false, content, None)
+    }
+
+    /// The same, for a file that is as `stored` has it.
+    pub fn replace_file(
+        &mut self,
+        path: &str,
+        stored: Option<Id>,
+        content: Option<&[u8]>,
+    ) -> Result<()> {
+        self.set(path, false, content, stored)
     }
 
     pub fn set_in_store(&mut self, path: &str, content: Option<&[u8]>) -> Result<()> {
-        self.set(path, true, content)
+        self.set(path, true, content, None)
     }
 
     /// The working files that it changes.
     pub fn files(&self) -> impl Iterator<Item = &str> {
-        self.steps
+        self.plan
+            .steps
             .iter()
             .filter(|step| !step.is_in_store)
             .map(|step| step.path.as_str())
@@ -116,29 +196,44 @@ impl<'a> Transaction<'a> {
         Ok(copy)
     }
 
-    pub fn commit(self) -> Result<()> {
-        let store = &self.store.path;
-        self.store.flush()?;
-        if let [only] = &self.steps[..] {
-            // One rename is atomic by itself.
-            return run(store, 0, only, false);
+    fn check_files(&self) -> Result<()> {
+        if let Some((path, _)) = self.seen.iter().find(|(path, seen)| stamp(path) != *seen) {
+            return Err(Error::new(
+                format!("{} was saved while Tenon worked", path.display()),
+                "Try again.",
+            ));
         }
+        let working = self.plan.steps.iter().filter(|step| !step.is_in_store);
+        working
+            .map(|step| step.target(&self.store.path))
+            .try_for_each(|path| disk::check_not_held(&path))
+    }
+
+    pub fn commit(self) -> Result<()> {
+        let (store, steps) = (&self.store.path, &self.plan.steps);
+        self.store.flush()?;
+        if steps.is_empty() {
+            return Ok(());
+        }
+        self.check_files()?;
         let list = store.join(STAGE).join(STEPS);
         disk::create_folder(&store.join(STAGE))?;
-        disk::replace(&list, &record::encode(&self.steps))?;
-        for (number, step) in self.steps.iter().enumerate() {
-            if let Err(error) = run(store, number, step, true) {
-                // If going back fails too, the list stays, and the next command goes forward.
-                self.steps[..number]
-                    .iter()
-                    .enumerate()
-                    .rev()
-                    .try_for_each(|(number, step)| take_back(store, number, step))?;
-                disk::remove(&list)?;
-                return Err(error);
+        disk::replace(&list, &record::encode(&self.plan))?;
+        for (number, step) in steps.iter().enumerate() {
+            if let Err(error) = run(store, number, step) {
+                let mut done = steps[..number].iter().enumerate().rev();
+                let back = done.try_for_each(|(number, step)| take_back(store, number, step));
+                return Err(match back.and_then(|()| disk::remove(&list)) {
+                    Ok(()) => error,
+                    Err(_) => error.with_hint(
+                        "Put that right. The next command then finishes what this one began.",
+                    ),
+                });
             }
         }
-        disk::remove(&list)
+        // The change is made. If tidying up fails, the next command does it.
+        let _ = conclude(store, &self.plan).and_then(|()| self.store.join_small_packs());
+        Ok(())
     }
 }
 
@@ -151,19 +246,18 @@ impl Drop for Transaction<'_> {
 }
 
 /// Doing a step twice is the same as doing it once.
-fn run(store: &Path, number: usize, step: &Step, keep_old: bool) -> Result<()> {
-    let (target, new, old) = (
-        step.target(store),
-        staged(store, number, "new"),
-        staged(store, number, "old"),
-    );
-    if !step.is_removal && !new.exists() {
+fn run(store: &Path, number: usize, step: &Step) -> Result<()> {
+    let [new, old] = ["new", "old"].map(|side| part(&store.join(STAGE), number, side));
+    let target = step.target(store);
+    if step.digest.is_some() && !new.exists() {
         return Ok(());
     }
-    if keep_old && target.is_file() && !old.exists() {
+    if target.is_file() && !old.exists() {
         disk::duplicate(&target, &old)?;
     }
-    if !step.is_removal {
+    if step.digest.is_some() {
+        // An earlier failure may have left an empty folder where the file belongs.
+        let _ = fs::remove_dir(&target);
         return disk::rename(&new, &target);
     }
     if target.is_file() {
@@ -185,15 +279,34 @@ fn run(store: &Path, number: usize, step: &Step, keep_old: bool) -> Result<()> {
 
 /// Leaves the stage as it was before the step, so that a crash here can still go forward.
 fn take_back(store: &Path, number: usize, step: &Step) -> Result<()> {
-    let (target, old) = (step.target(store), staged(store, number, "old"));
-    if !step.is_removal {
-        disk::duplicate(&target, &staged(store, number, "new"))?;
+    let [new, old] = ["new", "old"].map(|side| part(&store.join(STAGE), number, side));
+    let target = step.target(store);
+    if step.digest.is_some() {
+        disk::duplicate(&target, &new)?;
     }
     if old.exists() {
+        let _ = fs::remove_dir(&target);
         disk::rename(&old, &target)
     } else {
         disk::remove(&target)
     }
+}
+
+/// The stage, with what the steps replaced, becomes the record from which `undo` works.
+fn conclude(store: &Path, plan: &Plan) -> Result<()> {
+    let stage = store.join(STAGE);
+    if plan.label.is_none() {
+        return disk::remove(&stage.join(STEPS));
+    }
+    for (number, _) in plan
+        .steps
+        .iter()
+        .enumerate()
+        .filter(|(_, step)| step.replaces.is_some())
+    {
+        disk::remove(&part(&stage, number, "old"))?;
+    }
+    undo::file(store, &stage)
 }
 
 pub(super) fn is_pending(store: &Path) -> bool {
@@ -203,20 +316,21 @@ pub(super) fn is_pending(store: &Path) -> bool {
 pub(super) fn recover(store: &Path) -> Result<()> {
     let list = store.join(STAGE).join(STEPS);
     if let Some(bytes) = disk::read_if_present(&list)? {
-        let modified = |path: &Path| fs::metadata(path).and_then(|each| each.modified()).ok();
-        let (began, discards) = (modified(&list), new_discard_folder(store));
-        for (number, step) in record::decode::<Vec<Step>>(&bytes)?.iter().enumerate() {
+        let modified = |path: &Path| stamp(path).and_then(|stamp| stamp.1);
+        let (plan, began, discards) = (
+            Plan::decode(store, &bytes)?,
+            modified(&list),
+            new_discard_folder(store),
+        );
+        for (number, step) in plan.steps.iter().enumerate() {
+            let is_due = step.digest.is_none() || part(&store.join(STAGE), number, "new").exists();
             // Someone may have saved the file since the crash.
-            let (target, is_due) = (
-                step.target(store),
-                step.is_removal || staged(store, number, "new").exists(),
-            );
-            if is_due && !step.is_in_store && target.is_file() && modified(&target) >= began {
-                disk::rename(&target, &discards.join(&step.path))?;
+            if is_due && !step.is_in_store && modified(&step.target(store)) >= began {
+                disk::duplicate(&step.target(store), &discards.join(&step.path))?;
             }
-            run(store, number, step, false)?;
+            run(store, number, step)?;
         }
-        disk::remove(&list)?;
+        conclude(store, &plan)?;
     }
     clear_stage(store);
     Ok(())

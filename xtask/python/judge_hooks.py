@@ -55,7 +55,7 @@ SCRIPTS = {
         [("remove", 1), ("modfeature", 1)],
     ),
     "a call that fails": (
-        "try: api.attribute.edit_attributes(file, five[0], {'Name': 1.5})\nexcept TypeError: pass\n"
+        "try: api.attribute.edit_attributes(file, five[0], {'Name': 1.5})\nexcept Exception: pass\n"
         "file.end_transaction(); assert file.transaction is None and not file.history; step(0.5, five)",
         [("modtranslate", 5)],
     ),

@@ -24,6 +24,7 @@ class Sandbox:
     def environment(self) -> dict[str, str]:
         names = ["HOME", "USERPROFILE", "APPDATA", "XDG_CONFIG_HOME", "XDG_DATA_HOME"]
         author = {"GIT_AUTHOR_NAME": "Judge", "GIT_AUTHOR_EMAIL": "judge@example.org"}
+        author["GIT_AUTHOR_DATE"] = "1740992400 +0000"
         return {**os.environ, **dict.fromkeys(names, str(self.folder.parent)), **author}
 
     def tenon(self, *arguments: str, status: int = 0) -> str:
@@ -33,9 +34,12 @@ class Sandbox:
             env=self.environment(),
             capture_output=True,
             encoding="utf-8",
+            timeout=120,
         )
         if done.returncode != status:
-            raise CommandFailed(f"`tenon {' '.join(arguments)}` exited with {done.returncode}: {done.stderr}")
+            raise CommandFailed(
+                f"`tenon {' '.join(arguments)}` exited with {done.returncode}: {done.stderr or done.stdout}"
+            )
         return done.stdout
 
 
@@ -51,7 +55,7 @@ def main(cases: Iterable[str], judge: Callable[[Sandbox, str], Iterator[str]]) -
                 faults = list(judge(sandbox, case))
             except CommandFailed as error:
                 faults = [str(error)]
-        print(f"  {'FAILED' if faults else 'ok':6} {case}")
+        print(f"  {'FAILED' if faults else 'ok':6} {case}", flush=True)
         for fault in faults[:10]:
             print(f"         {fault}")
         has_failed |= bool(faults)

@@ -35,11 +35,14 @@ pub struct Args {
     /// Rename a branch, or with one name the current branch
     #[arg(short = 'm', long = "move", requires = "name", group = "action")]
     rename: bool,
+    /// List the branches of the remotes too
+    #[arg(short, long, conflicts_with = "name")]
+    all: bool,
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let Some(name) = &args.name else {
-        return list(ui);
+        return list(ui, args.all);
     };
     let project = ui.project(Access::Write)?;
     if args.rename {
@@ -65,8 +68,8 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     }
 }
 
-fn list(ui: &mut Ui) -> Result<Outcome> {
-    let branches = ui.project(Access::Read)?.branches()?;
+fn list(ui: &mut Ui, all: bool) -> Result<Outcome> {
+    let branches = ui.project(Access::Read)?.branches(all)?;
     let width = branches
         .iter()
         .map(|branch| branch.name.chars().count())

@@ -70,6 +70,7 @@ pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
             let JournalUse { confirmed, dropped, inferred } = used;
             text.styled(FAINT, format_args!("Journal of {path}: the file confirms {confirmed} of {}; {inferred} more inferred", counted(confirmed + dropped, "operation")));
         }
-        render::stale::findings_made_obsolete(text, &committed.obsolete);
+        render::trespasses(text, &committed.trespasses);
+render::stale::findings_made_obsolete(text, &committed.obsolete);
     })
 }

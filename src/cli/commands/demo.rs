@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Parser;
 
@@ -35,13 +35,6 @@ const FILES: &[(&str, &str)] = &fixtures! {
     "edits/rating-f120.poml" from "demo/rating-f120.poml",
 };
 
-fn is_free(folder: &Path) -> bool {
-    !folder.exists()
-        || folder
-            .read_dir()
-            .is_ok_and(|mut entries| entries.next().is_none())
-}
-
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let unused = || {
         (1..)
@@ -52,11 +45,11 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                     PathBuf::from(format!("tenon-demo-{count}"))
                 }
             })
-            .find(|name| is_free(&ui.path(name)))
+            .find(|name| disk::is_free(&ui.path(name)))
     };
     let shown = args.path.or_else(unused).unwrap_or_default();
     let folder = ui.path(&shown);
-    if !is_free(&folder) {
+    if !disk::is_free(&folder) {
         return Err(Error::new(
             format!("{} is not empty", shown.display()),
             "Name a new folder for the demo.",

@@ -158,7 +158,7 @@ pub fn report_as(
     ))
 }
 
-fn show(text: &mut Text, verb: &str, name: &str, report: &MergeReport, is_dry_run: bool) {
+pub fn show(text: &mut Text, verb: &str, name: &str, report: &MergeReport, is_dry_run: bool) {
     let id = report.id.map(|id| id.short()).unwrap_or_default();
     text.line(match report.outcome {
         MergeOutcome::UpToDate if verb != "Merged" => {
@@ -172,6 +172,7 @@ fn show(text: &mut Text, verb: &str, name: &str, report: &MergeReport, is_dry_ru
         MergeOutcome::Conflicts => format!("{verb} {name} as far as it goes without you"),
     });
     render::diff::summary(text, &report.files);
+    render::trespasses(text, &report.trespasses);
     render::stale::findings_made_obsolete(text, &report.obsolete);
     if !report.conflicts.is_empty() {
         conflicts::list(text, &report.conflicts, 10);

@@ -5,12 +5,15 @@ mod archive;
 mod bind;
 mod branch;
 mod cat;
+mod clone;
 mod commit;
 mod config;
 mod demo;
 mod diff;
 mod diff_files;
+mod fetch;
 mod freeze;
+mod gc;
 mod git_diff;
 mod git_setup;
 mod hook;
@@ -23,7 +26,10 @@ mod merge_file;
 mod modernise;
 mod operations;
 mod pick;
+mod pull;
+mod push;
 mod release;
+mod remote;
 mod resolve;
 mod restore;
 mod run;
@@ -34,6 +40,7 @@ mod stale;
 mod status;
 mod switch;
 mod unbind;
+mod undo;
 mod update;
 mod verify;
 mod watch;
@@ -67,14 +74,14 @@ commands! {
     Log log,
     Show show,
     Restore restore,
-    Cat cat,
+    Undo undo, Cat cat,
     Branch branch,
     Switch switch,
     Merge merge,
     Resolve resolve,
     CherryPick cherry_pick,
     Revert revert,
-    Run run,
+    Clone clone, Remote remote, Fetch fetch, Pull pull, Push push, Run run,
     Shell shell,
     Journal journal,
     Hook hook, Watch watch,
@@ -95,6 +102,6 @@ commands! {
     GitSetup git_setup,
     GitDiff git_diff,
     Config config,
-    Verify verify,
+    Verify verify, Gc gc,
     Demo demo,
 }

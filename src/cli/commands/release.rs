@@ -50,6 +50,9 @@ enum Action {
         #[arg(long, value_name = "CODE")]
         revision: Option<String>,
     },
+    /// Remove a release that no remote has yet
+    #[command(after_help = "Example:\n  tenon release withdraw tender")]
+    Withdraw { name: String },
     /// List the releases
     #[command(after_help = "Example:\n  tenon release list")]
     List,
@@ -149,6 +152,14 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                     Ok(Outcome::Finding)
                 }
             }
+        }
+        Action::Withdraw { name } => {
+            project.withdraw_release(&name)?;
+            ui.report(&json!({"withdrawn": name}), |text| {
+                text.line(format_args!(
+                    "Withdrew release {name}. `tenon undo` brings it back."
+                ))
+            })
         }
         Action::List => {
             let all = project.releases()?;

@@ -22,6 +22,20 @@ pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
                 head.map(|id| id.short()).unwrap_or_default()
             )),
         }
+        if let Some(upstream) = &status.upstream {
+            for (count, side, verb) in [
+                (upstream.behind, "behind", "pull"),
+                (upstream.ahead, "ahead of", "push"),
+            ] {
+                if count > 0 {
+                    text.line(format_args!(
+                        "{} {side} {}. Run `tenon {verb}`.",
+                        counted(count, "version"),
+                        upstream.branch
+                    ));
+                }
+            }
+        }
         render::some(text, &status.files, 100, "", |text, file| {
             render::diff::file_line(
                 text,

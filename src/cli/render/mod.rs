@@ -4,11 +4,16 @@ pub mod conflicts;
 pub mod diff;
 pub mod log;
 pub mod release;
+pub mod sharing;
 pub mod stale;
 
 use std::path::PathBuf;
 
 use super::ui::{FAINT, Text};
+
+use super::ui::YELLOW;
+use crate::project::Trespass;
+use crate::text::{counted, some_of};
 
 /// Says where discarded work is.
 pub fn copies(text: &mut Text, copies: &[PathBuf]) {
@@ -22,7 +27,10 @@ pub fn copies(text: &mut Text, copies: &[PathBuf]) {
         ));
     }
     if !copies.is_empty() {
-        text.styled(FAINT, "To get it back, copy it into the project.");
+        text.styled(
+            FAINT,
+            "To get it back, run `tenon undo`, or copy it into the project.",
+        );
     }
 }
 
@@ -47,4 +55,25 @@ pub fn some<T>(
             format_args!("{indent}… and {} more", items.len() - shown),
         );
     }
+}
+
+pub fn trespasses(text: &mut Text, all: &[Trespass]) {
+    some(
+        text,
+        all,
+        10,
+        "",
+        |text,
+         Trespass {
+             owner,
+             author,
+             objects,
+         }| {
+            let (count, some) = (counted(objects.len(), "object"), some_of(objects, 3));
+            text.styled(
+                YELLOW,
+                format_args!("{author} changed {count} owned by {owner}: {some}"),
+            );
+        },
+    );
 }

@@ -124,7 +124,18 @@ pub fn staleness(text: &mut Text, report: &Staleness, most: usize) {
                 YELLOW.bold(),
                 format_args!("{}:", counted(report.obsolete.len(), "obsolete binding")),
             );
-            some(text, &report.obsolete, most, "  ", finding);
+            for own in report.obsolete.chunk_by(|a, b| a.owner == b.owner) {
+                if first.owner.is_some() {
+                    text.styled(
+                        BOLD,
+                        own[0]
+                            .owner
+                            .as_ref()
+                            .map_or("Without an owner".into(), |name| format!("Owned by {name}")),
+                    );
+                }
+                some(text, own, most, "  ", finding);
+            }
             let target = quoted(&first.dependent);
             text.line(format_args!("Bring the work up to date and run `tenon modernise {target}`, or accept it with `tenon freeze {target} --reason TEXT`."));
         }

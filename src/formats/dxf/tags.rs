@@ -10,6 +10,8 @@ use crate::formats::Bytes;
 use crate::model::Value;
 use crate::text;
 
+/// The format allows 2049 characters.
+const VALUE_LIMIT: usize = 16 << 20;
 const BINARY: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,6 +136,15 @@ fn scan(bytes: &[u8], flavour: Flavour) -> Result<Scanned, (usize, String)> {
                 (code, value)
             }
         };
+        if value.len() > VALUE_LIMIT {
+            return Err((
+                first,
+                format!(
+                    "a value is longer than {} MiB, which is the limit",
+                    VALUE_LIMIT >> 20
+                ),
+            ));
+        }
         // Blanks at the end of a text count, unless the program pads every line, as the first shows.
         is_padded |= code == 0 && records.is_empty() && bytes[value.clone()].ends_with(b" ");
         if is_padded && matches!(flavour, Flavour::Text(_)) {

@@ -32,6 +32,17 @@ pub fn recognises(bytes: &[u8]) -> bool {
     Wrapping::peek(bytes).is_some_and(|start| Step::is_ifc(&start))
 }
 
+/// Whether a class is `ancestor`, or a kind of it in any release of IFC.
+pub fn is_kind_of(class: &str, ancestor: &str) -> bool {
+    let schemas = ["IFC4", "IFC2X3", "IFC4X3"]
+        .into_iter()
+        .filter_map(schema::Schema::named);
+    let mut known =
+        schemas.filter_map(|schema| schema.known_class(class).zip(schema.known_class(ancestor)));
+    class.eq_ignore_ascii_case(ancestor)
+        || known.any(|(class, ancestor)| class.is_a(&ancestor.name))
+}
+
 pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
     let (wrapping, text) = Wrapping::open(bytes)?;
     Ok(Arc::new(IfcFile {

@@ -30,8 +30,8 @@ fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK")
 }
 
-/// The place of the model in an archive, and at most `limit` bytes of it.
-fn unpack(bytes: &[u8], limit: u64) -> ZipResult<(usize, Vec<u8>)> {
+/// The place of the model in an archive, and as much of it as `wanted` asks for, given the size that it claims.
+fn unpack(bytes: &[u8], wanted: impl FnOnce(u64) -> u64) -> ZipResult<(usize, Vec<u8>)> {
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
     let is_model =
         |name: &str| name.to_ascii_lowercase().ends_with(".ifc") && !name.starts_with("__MACOSX");
@@ -42,10 +42,9 @@ fn unpack(bytes: &[u8], limit: u64) -> ZipResult<(usize, Vec<u8>)> {
     });
     let place = place.ok_or(ZipError::FileNotFound)?;
     let mut text = Vec::new();
-    archive
-        .by_index(place)?
-        .take(limit)
-        .read_to_end(&mut text)?;
+    let entry = archive.by_index(place)?;
+    let wanted = wanted(entry.size());
+    entry.take(wanted).read_to_end(&mut text)?;
     Ok((place, text))
 }
 
@@ -62,7 +61,7 @@ impl Wrapping {
     pub fn peek(bytes: &[u8]) -> Option<Vec<u8>> {
         const ENOUGH: usize = 1 << 16;
         let start = match is_zip(bytes) {
-            true => Cow::Owned(unpack(bytes, ENOUGH as u64).ok()?.1),
+            true => Cow::Owned(unpack(bytes, |_| ENOUGH as u64).ok()?.1),
             false => Cow::Borrowed(&bytes[..bytes.len().min(ENOUGH)]),
         };
         Some(Width::of(&start).narrow(&start).into_owned())
@@ -72,8 +71,20 @@ impl Wrapping {
         let mut archive = None;
         if is_zip(&bytes) {
             let limit = (bytes.len() as u64 * EXPANSION_LIMIT).clamp(64 << 20, 1 << 32);
-            let (place, text) = unpack(&bytes, limit).map_err(unusable)?;
-            if text.len() as u64 == limit {
+            let mut claimed = 0;
+            // One byte more lets the reader reach the end, where it checks the CRC.
+            let (place, text) = unpack(&bytes, |size| {
+                claimed = size;
+                if size < limit { size + 1 } else { 0 }
+            })
+            .map_err(unusable)?;
+            if text.len() as u64 > claimed {
+                return Err(Error::new(
+                    "the archive holds more than it claims to",
+                    "Export the model again.",
+                ));
+            }
+            if claimed >= limit {
                 let cause = format!(
                     "the archive expands to more than {} MiB, the limit for its size",
                     limit >> 20

@@ -332,7 +332,7 @@ impl Layout {
                         let at = self.step.entries[*index as usize].start as usize;
                         return Err(self.step.error(
                             *index,
-                            Fault::new(at, format!("references run deeper than {DEPTH_LIMIT}")),
+                            Fault::new(at, format!("references run deeper than the limit of {DEPTH_LIMIT}")),
                         ));
                     }
                     None => {

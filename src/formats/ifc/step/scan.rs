@@ -12,6 +12,9 @@ use crate::text;
 
 const CUT_OFF: &str = "the file ends too early, so it is probably cut off or still being written";
 
+/// The largest real records are the point lists of scanned terrain, with some tens of MiB.
+const RECORD_LIMIT: usize = 256 << 20;
+
 struct Scanner<'a> {
     bytes: &'a [u8],
     at: usize,
@@ -195,6 +198,15 @@ impl<'a> Scanner<'a> {
         self.at = self
             .arguments(arguments)
             .ok_or_else(|| Fault::new(start, format!("record #{id} has no end: {CUT_OFF}")))?;
+        if self.at - start > RECORD_LIMIT {
+            return Err(Fault::new(
+                start,
+                format!(
+                    "record #{id} is longer than {} MiB, which is the limit",
+                    RECORD_LIMIT >> 20
+                ),
+            ));
+        }
         let class = *self.class_places.entry(name).or_insert_with(|| {
             let first = &bytes[skip_blank(bytes, arguments + 1)..];
             let has_global_id = matches!(first.get(..24), Some([b'\'', id @ .., b'\'']) if !id.contains(&b' ') && !id.contains(&b'\''));

@@ -1,0 +1,44 @@
+use std::path::PathBuf;
+
+use crate::cli::render;
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::Result;
+use crate::project::Project;
+
+/// Make a working copy of a project, from a folder or a git server
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  tenon clone /shared/school\n  tenon clone git@example.org:office/school.git school"
+)]
+pub struct Args {
+    /// A folder, or an SSH or HTTPS address
+    address: String,
+    /// A new or empty folder, instead of one named after the address
+    path: Option<PathBuf>,
+    /// The branch to start on
+    #[arg(short, long)]
+    branch: Option<String>,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let mut names = args
+        .address
+        .rsplit(['/', '\\', ':'])
+        .map(|name| name.trim_end_matches(".git").trim_end_matches(".tenon"));
+    let folder = args.path.unwrap_or_else(|| {
+        names
+            .find(|name| !name.trim_matches('.').is_empty())
+            .unwrap_or("project")
+            .into()
+    });
+    let (fetched, branch) = Project::clone_from(
+        &args.address,
+        &ui.path("."),
+        &ui.path(&folder),
+        args.branch.as_deref(),
+    )?;
+    ui.report(&serde_json::json!({"root": folder.to_string_lossy(), "branch": branch, "fetched": fetched}), |text| {
+        render::sharing::fetched(text, &fetched);
+        text.line(format_args!("Cloned into {}, on branch {branch}", folder.display()));
+    })
+}

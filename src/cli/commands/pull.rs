@@ -1,0 +1,41 @@
+use crate::cli::render;
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::Result;
+use crate::project::{Access, MergeOptions, MergeOutcome};
+
+/// Fetch, and merge the remote's branch into this one
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tenon pull")]
+pub struct Args {
+    /// Instead of origin
+    remote: Option<String>,
+    /// The remote's branch, instead of the one with this branch's name
+    branch: Option<String>,
+    /// Refuse unless this branch has nothing new
+    #[arg(long)]
+    ff_only: bool,
+    /// Stop for every object that both sides modified, even in different features
+    #[arg(long)]
+    strict: bool,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let project = ui.project(Access::Write)?;
+    let (author, fetched) = (ui.author(&project)?, project.fetch(args.remote.as_deref())?);
+    let name = project.upstream(&fetched.remote, args.branch.as_deref())?;
+    let options = MergeOptions {
+        only_fast_forward: args.ff_only,
+        strict: args.strict,
+        ..MergeOptions::default()
+    };
+    let merged = project.merge(std::slice::from_ref(&name), &options, &author)?;
+    let mut report = serde_json::json!(merged);
+    report["fetched"] = serde_json::json!(fetched);
+    ui.report(&report, |text| {
+        render::sharing::fetched(text, &fetched);
+        super::merge::show(text, "Merged", &name, &merged, false);
+    })?;
+    Ok(Outcome::finding_if(
+        merged.outcome == MergeOutcome::Conflicts || !fetched.clashes.is_empty(),
+    ))
+}

@@ -1,0 +1,56 @@
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::Result;
+use crate::project::Access;
+
+/// List, add, change or remove the places that the project is shared through
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tenon remote add origin /shared/school")]
+pub struct Args {
+    #[command(subcommand)]
+    action: Option<Action>,
+    /// Show the addresses, as always
+    #[arg(short, long, hide = true)]
+    verbose: bool,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Name a folder, or an SSH or HTTPS address. The first push starts a store in a new or empty folder
+    #[command(
+        after_help = "Example:\n  tenon remote add origin https://example.org/office/school.git"
+    )]
+    Add { name: String, address: String },
+    /// Give a remote another address
+    #[command(after_help = "Example:\n  tenon remote set-url origin /archive/school")]
+    SetUrl { name: String, address: String },
+    /// Forget a remote
+    #[command(alias = "rm", after_help = "Example:\n  tenon remote remove backup")]
+    Remove { name: String },
+    /// List the remotes
+    #[command(after_help = "Example:\n  tenon remote list")]
+    List,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let action = args.action.unwrap_or(Action::List);
+    let project = ui.project(if matches!(action, Action::List) {
+        Access::Read
+    } else {
+        Access::Write
+    })?;
+    match action {
+        Action::Add { name, address } => project.add_remote(&name, &address)?,
+        Action::SetUrl { name, address } => project.change_remote(&name, Some(&address))?,
+        Action::Remove { name } => project.change_remote(&name, None)?,
+        Action::List => {}
+    }
+    let remotes = project.remotes()?;
+    ui.report(&serde_json::json!({"remotes": remotes}), |text| {
+        remotes
+            .iter()
+            .for_each(|remote| text.line(format_args!("{}  {}", remote.name, remote.shown())));
+        if remotes.is_empty() {
+            text.line("There is no remote.");
+        }
+    })
+}

@@ -1,0 +1,50 @@
+use crate::cli::render;
+use crate::cli::ui::{Outcome, Ui};
+use crate::error::Result;
+use crate::project::Access;
+use crate::text::some_of;
+
+/// Take back the last command that changed this project
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  tenon undo\n  tenon undo --list")]
+pub struct Args {
+    /// List what can be undone, the last command first
+    #[arg(long)]
+    list: bool,
+    /// Take back the last undo
+    #[arg(long, conflicts_with = "list")]
+    redo: bool,
+    /// Give up what was saved since, keeping a copy
+    #[arg(short = 'f', long, conflicts_with = "list")]
+    discard_changes: bool,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    if args.list {
+        let commands = ui.project(Access::Read)?.undoable()?;
+        return ui.report(&serde_json::json!({"commands": commands}), |text| {
+            commands.iter().for_each(|command| text.line(command));
+            if commands.is_empty() {
+                text.line("There is nothing to undo.");
+            }
+        });
+    }
+    let project = ui.project(Access::Write)?;
+    let undone = if args.redo {
+        project.redo(args.discard_changes)
+    } else {
+        project.undo(args.discard_changes)
+    }?;
+    ui.report(&undone, |text| {
+        let next = if args.redo {
+            ""
+        } else {
+            " `tenon undo --redo` brings it back."
+        };
+        text.line(format_args!("Took back the {}.{next}", undone.command));
+        if !undone.files.is_empty() {
+            text.line(format_args!("Put back {}", some_of(&undone.files, 10)));
+        }
+        render::copies(text, &undone.copies);
+    })
+}

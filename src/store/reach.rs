@@ -1,0 +1,71 @@
+//! What versions are made of, and copying that from one store to another.
+
+use gix::objs::Kind;
+use rayon::prelude::*;
+
+use super::objects::parts;
+use super::{Id, Store, locked};
+use crate::error::Result;
+use crate::model::Set;
+
+/// Each object that these commits reach, after all that it reaches in turn. `read` may refuse to enter one.
+pub(super) fn reached(
+    tips: &[(Id, Kind)],
+    mut read: impl FnMut(Id, Kind) -> Result<Option<Vec<u8>>>,
+) -> Result<Vec<(Id, Kind)>> {
+    let (mut order, mut seen) = (Vec::new(), Set::default());
+    let mut open: Vec<_> = tips.iter().map(|&tip| (tip, false)).collect();
+    while let Some(((id, kind), is_done)) = open.pop() {
+        if is_done {
+            order.push((id, kind));
+        } else if seen.insert(id)
+            && let Some(data) = read(id, kind)?
+        {
+            open.push(((id, kind), true));
+            open.extend(
+                parts(id, kind, &data)?
+                    .into_iter()
+                    .map(|part| (part, false)),
+            );
+        }
+    }
+    Ok(order)
+}
+
+impl Store {
+    /// Enough of an object to tell what it reaches.
+    pub(super) fn outline(&self, id: Id, kind: Kind) -> Result<Vec<u8>> {
+        if kind == Kind::Blob {
+            Ok(Vec::new())
+        } else {
+            self.checked(id, kind)
+        }
+    }
+
+    /// Takes over what these commits need, checking every hash. Returns the number of compressed bytes.
+    ///
+    /// A store that has an object has all that it reaches. The order of copying keeps that true if it stops early.
+    pub fn copy_from(&self, source: &Self, tips: &[Id]) -> Result<usize> {
+        const PACK_SIZE: usize = 256 << 20;
+        let tips: Vec<_> = tips.iter().map(|&id| (id, Kind::Commit)).collect();
+        let missing = reached(&tips, |id, kind| {
+            (!self.has(id))
+                .then(|| source.outline(id, kind))
+                .transpose()
+        })?;
+        let (task, mut total, mut held) = (crate::progress::task("Copying", missing.len()), 0, 0);
+        for batch in missing.chunks(512) {
+            let copy =
+                |&(id, kind): &(Id, Kind)| Ok(self.keep(id, kind, &source.checked(id, kind)?));
+            let size = batch.par_iter().map(copy).sum::<Result<usize>>()?;
+            (total, held) = (total + size, held + size);
+            if held > PACK_SIZE {
+                self.flush()?;
+                locked(&self.fresh).clear();
+                held = 0;
+            }
+            task.advance(batch.len());
+        }
+        self.flush().map(|()| total)
+    }
+}

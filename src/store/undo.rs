@@ -1,0 +1,77 @@
+//! The records of the last transactions, with what each replaced.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::transaction::{Plan, STEPS, part};
+use super::{Store, Transaction, disk};
+use crate::error::Result;
+
+const FOLDER: &str = "tenon-undo";
+pub const KEPT: usize = 50;
+
+pub struct Done {
+    pub number: u64,
+    pub plan: Plan,
+    folder: PathBuf,
+}
+
+impl Done {
+    /// What a step replaced, unless that was nothing or a stored file.
+    pub fn before(&self, step: usize) -> Result<Option<Vec<u8>>> {
+        disk::read_if_present(&part(&self.folder, step, "old"))
+    }
+}
+
+/// Newest first.
+fn numbers(store: &Path) -> Vec<u64> {
+    let entries = fs::read_dir(store.join(FOLDER))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let mut numbers: Vec<u64> = entries
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+        .collect();
+    numbers.sort_by(|a, b| b.cmp(a));
+    numbers
+}
+
+pub(super) fn file(store: &Path, stage: &Path) -> Result<()> {
+    let (numbers, place) = (numbers(store), |number: u64| {
+        store.join(FOLDER).join(number.to_string())
+    });
+    disk::rename(stage, &place(numbers.first().map_or(1, |last| last + 1)))?;
+    for &old in numbers.iter().skip(KEPT - 1) {
+        // The list goes first, so that half a record never counts.
+        let _ = disk::remove(&place(old).join(STEPS)).map(|()| fs::remove_dir_all(place(old)));
+    }
+    Ok(())
+}
+
+impl Store {
+    /// Newest first.
+    pub fn done(&self) -> Result<Vec<Done>> {
+        let mut all = Vec::new();
+        for number in numbers(&self.path).into_iter().take(KEPT) {
+            let folder = self.path.join(FOLDER).join(number.to_string());
+            if let Some(bytes) = disk::read_if_present(&folder.join(STEPS))? {
+                // What cannot be read cannot be undone, and neither can anything before it.
+                let Ok(plan) = Plan::decode(&self.path, &bytes) else {
+                    break;
+                };
+                all.push(Done {
+                    number,
+                    plan,
+                    folder,
+                });
+            }
+        }
+        Ok(all)
+    }
+}
+
+impl Transaction<'_> {
+    pub fn take_back(&mut self, done: &Done) {
+        self.plan.takes_back = Some(done.number);
+    }
+}
