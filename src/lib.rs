@@ -1,9 +1,27 @@
 //! Version control for building models.
 //!
-//! Each module uses only those listed before it. `docs/architecture.md` follows a commit and a merge through them.
+//! The library diffs, merges and edits IFC, DXF and `.poml` files. For projects, [`run`] takes the arguments of the
+//! `tenon` command.
+//!
+//! ```
+//! let folder = tempfile::tempdir()?;
+//! let [base, ours, theirs, out] = ["base", "ours", "theirs", "out"].map(|name| folder.path().join(name).with_extension("poml"));
+//! std::fs::write(&base, "addline 0, 0, 4, 0, <wall>;")?;
+//! tenon::apply(&base, "modtranslate 0, 1, [<wall>];", &ours)?;
+//! tenon::apply(&base, "addcircle 2, 2, 0.2, <column>;", &theirs)?;
+//!
+//! assert!(tenon::merge_file(&base, &ours, &theirs, &out)?.is_empty());
+//! let changes: Vec<_> = tenon::diff_files(&base, &out)?.into_iter().map(|object| (object.id, object.change)).collect();
+//! assert!(changes.contains(&("wall".into(), tenon::Change::Modified)));
+//! assert!(changes.contains(&("column".into(), tenon::Change::Added)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// Each module uses only those listed before it. `docs/architecture.md` follows a commit and a merge through them.
 
 mod error;
 mod progress;
+mod search;
 mod text;
 
 mod model;
@@ -29,10 +47,15 @@ mod merge;
 mod bindings;
 
 mod releases;
+mod rules;
 
 mod project;
 
+mod view;
+
 mod hooks;
+
+mod library;
 
 mod cli;
 
@@ -42,3 +65,4 @@ pub mod fuzzing;
 
 pub use cli::run;
 pub use error::{Error, Result};
+pub use library::{Change, ChangedObject, Conflict, apply, diff_files, merge_file};

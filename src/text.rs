@@ -153,7 +153,9 @@ pub(crate) fn quoted(word: &str) -> String {
 
 /// Text that stays text in HTML or XML, within an attribute too.
 pub(crate) fn html(text: &str) -> String {
-    let is_forbidden = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
+    let is_forbidden = |c: char| {
+        (c.is_control() && !matches!(c, '\n' | '\t')) || matches!(c, '\u{FFFE}' | '\u{FFFF}')
+    };
     let text = text.replace(is_forbidden, "\u{FFFD}").replace('&', "&amp;");
     text.replace('<', "&lt;")
         .replace('>', "&gt;")

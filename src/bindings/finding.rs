@@ -19,7 +19,8 @@ pub enum FreezePolicy {
     Hold,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Standing {
     Current,
     Obsolete,
@@ -42,7 +43,6 @@ pub struct Finding {
     /// The reason of its freeze, even if that has lapsed.
     pub freeze: Option<String>,
     pub changes: Vec<SourceChange>,
-    #[serde(skip)]
     pub standing: Standing,
     #[serde(skip)]
     pub binding: Binding,

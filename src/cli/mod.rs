@@ -16,7 +16,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use self::ui::{Outcome, Ui};
 use crate::error::{Error, Result};
@@ -25,7 +25,12 @@ use crate::error::{Error, Result};
 ///
 /// Exit status: 0 when done, 1 for a finding that needs a person, 2 for an error that changed nothing.
 #[derive(Parser)]
-#[command(name = "tenon", version, max_term_width = 100)]
+#[command(
+    name = "tenon",
+    version,
+    max_term_width = 100,
+    after_help = "`tenon demo` shows Tenon at work, and `tenon help COMMAND` explains a command."
+)]
 struct Cli {
     /// Report as JSON
     #[arg(long, global = true)]
@@ -47,9 +52,35 @@ impl Cli {
     }
 }
 
+/// All commands and options. The help lists the commands by task, which clap cannot do by itself.
+fn grammar() -> clap::Command {
+    let (command, bold) = (Cli::command(), ui::BOLD);
+    let (mut all, mut list) = (command.get_subcommands(), String::new());
+    for &(heading, count) in commands::GROUPS {
+        list += &format!("{0}{heading}:{0:#}\n", bold.underline());
+        for each in all.by_ref().take(count).filter(|each| !each.is_hide_set()) {
+            list += &format!(
+                "  {bold}{:12}{bold:#} {}\n",
+                each.get_name(),
+                each.get_about().unwrap_or_default()
+            );
+        }
+        list += "\n";
+    }
+    let template = format!(
+        "{{about-with-newline}}\n{{usage-heading}} {{usage}}\n\n{list}{0}Options:{0:#}\n{{options}}{{after-help}}",
+        bold.underline()
+    );
+    drop(all);
+    command.help_template(template)
+}
+
 /// Runs the `tenon` command with these arguments, of which the first is the program's name.
-pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let cli = match Cli::try_parse_from(arguments) {
+///
+/// It prints as the command does, and replaces the panic hook of the process.
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+    let matches = grammar().try_get_matches_from(arguments.into_iter().map(Into::into));
+    let cli = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli,
         Err(usage) => {
             let said = usage.to_string();

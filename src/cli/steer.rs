@@ -6,11 +6,11 @@ use super::console::{Answers, Terminal};
 use super::prompt::{Prompt, words};
 use super::ui::{BOLD, FAINT, GREEN, PLAIN, RED, Text, Ui, print_error};
 use crate::error::{Error, Result};
+use crate::language::brief;
 use crate::language::{self, Source, Statement};
-use crate::model::{Map, Poid, Value};
-use crate::operations::operands;
+use crate::model::Value;
 use crate::program::Interpreter;
-use crate::project::{Decision, Replay, STEERING};
+use crate::project::{Decision, Remark, Replay, STEERING};
 use crate::text::some_of;
 
 const OWN: [(&str, &str); 3] = [
@@ -26,52 +26,15 @@ fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-fn brief(statement: &Statement) -> String {
-    const LONGEST: usize = 300;
-    let text = language::print(std::slice::from_ref(statement));
-    let text = text.trim_end().trim_end_matches(';');
-    text.char_indices()
-        .nth(LONGEST)
-        .map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
-}
-
-/// For each step: its objects by name, and the other sides' steps that touch them.
 fn remarks(replay: &Replay) -> Vec<String> {
-    let steering = &replay.steering;
-    let mut touching: Map<(usize, Poid), Vec<&str>> = Map::default();
-    for step in &steering.steps {
-        operands(&step.statement).into_iter().for_each(|id| {
-            touching
-                .entry((step.file, id))
-                .or_default()
-                .push(&step.label)
-        });
-    }
-    let remark = |step: &crate::project::Step| {
-        let (model, ids) = (
-            steering.files[step.file].editor.model(),
-            operands(&step.statement),
-        );
-        let titles = some_of(
-            ids.iter()
-                .filter_map(|id| Some(model.title(model.get(id)?))),
-            3,
-        );
-        let mut rivals: Vec<&str> = ids
-            .iter()
-            .flat_map(|id| &touching[&(step.file, id.clone())])
-            .copied()
-            .filter(|label| label[..1] != step.label[..1])
-            .collect();
-        rivals.sort_by_key(|label| (&label[..1], label.len(), *label));
-        rivals.dedup();
+    let remark = |Remark { objects, rivals }| {
         one_line(&if rivals.is_empty() {
-            titles
+            objects
         } else {
-            format!("{titles}; also touched by {}", some_of(rivals, 5))
+            format!("{objects}; also touched by {}", some_of(rivals, 5))
         })
     };
-    steering.steps.iter().map(remark).collect()
+    replay.steering.remarks().into_iter().map(remark).collect()
 }
 
 fn heading(replay: &Replay, index: usize) -> Option<String> {

@@ -68,13 +68,12 @@ impl Comparison {
         let old = old
             .as_ref()
             .filter(|old| new.as_ref().is_none_or(|new| new.format == old.format));
-        let read = |file: Option<&StoredFile>| file.map(|file| history.document(file)).transpose();
-        let (before, after) = rayon::join(|| read(old), || read(new.as_ref()));
+        let [before, after] = history.documents(|| (), [old, new.as_ref()])?;
         let matching = match old.zip(new.as_ref()) {
             Some((old, new)) => history.objects(old)?.matching(&history.objects(new)?),
             None => Matching::default(),
         };
-        Self::with(before?.as_ref(), after?.as_ref(), matching)
+        Self::with(before.as_ref(), after.as_ref(), matching)
     }
 
     pub fn operations(&self) -> Vec<Statement> {

@@ -9,7 +9,7 @@ mod wording;
 pub use brief::Brief;
 pub use comparison::Comparison;
 pub use report::{
-    Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, ObjectName, OperationSummary,
+    Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, ObjectName, OperationSummary, summaries,
 };
 pub use variants::{Variants, conflict_set};
 pub use wording::{class_count, feature_label};

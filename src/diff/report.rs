@@ -306,7 +306,7 @@ fn lines(each: &ObjectDelta) -> Option<String> {
 }
 
 /// Additions of one class in a row count as one step.
-fn summaries(
+pub fn summaries(
     comparison: &Comparison,
     operations: &[Statement],
     path: &str,
@@ -368,7 +368,13 @@ fn summaries(
 fn short(model: &Model, value: &Value) -> String {
     match value {
         // The ledger's arguments are hashes, and its operands say it all.
-        _ if model.domain.ids_are_derived() => String::new(),
+        _ if model
+            .domain
+            .summary(crate::operations::ledger::PINS)
+            .is_some() =>
+        {
+            String::new()
+        }
         Value::List(items) if items.len() <= 4 => format!(
             "[{}]",
             items

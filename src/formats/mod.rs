@@ -5,11 +5,12 @@ mod ifc;
 pub mod ledger;
 mod plain;
 mod poml;
+mod rules;
 
 use std::any::Any;
 use std::sync::Arc;
 
-pub use ifc::is_kind_of;
+pub use ifc::{HOST, is_kind_of};
 pub use plain::{CONTENT, content_of, is_whole_file, nothing};
 pub use poml::is_change;
 
@@ -27,9 +28,11 @@ pub enum Format {
     Ledger,
     Dxf,
     Poml,
+    Rules,
 }
 
-const EXTENSIONS: [(&str, Format); 4] = [
+const EXTENSIONS: [(&str, Format); 5] = [
+    ("rules", Format::Rules),
     ("poml", Format::Poml),
     ("dxf", Format::Dxf),
     ("ifc", Format::Ifc),
@@ -48,6 +51,11 @@ impl Format {
             .map_or(Self::Plain, |row| row.1)
     }
 
+    /// Whether its objects are parts of a design, to which rules apply.
+    pub fn is_model(self) -> bool {
+        matches!(self, Self::Ifc | Self::Dxf | Self::Poml)
+    }
+
     /// For files whose name says nothing, such as those that git hands to a merge driver.
     pub fn of_content(bytes: &[u8]) -> Self {
         if ifc::recognises(bytes) {
@@ -63,7 +71,7 @@ impl Format {
     pub fn blank(self) -> Option<Vec<u8>> {
         match self {
             Self::Dxf => Some(dxf::blank()),
-            Self::Poml => Some(Vec::new()),
+            Self::Poml | Self::Rules => Some(Vec::new()),
             _ => None,
         }
     }
@@ -74,9 +82,25 @@ impl Format {
             Self::Ledger => ledger::read(&bytes),
             Self::Dxf => dxf::read(bytes),
             Self::Poml => poml::read(bytes),
-            Self::Ifc => ifc::read(bytes),
+            Self::Rules => rules::read(bytes),
+            Self::Ifc => ifc::begin(bytes)?(None),
         }
     }
+
+    /// Does the part of reading that gains nothing from a similar file, so that it can run while that one is read.
+    pub fn begin(self, bytes: Bytes) -> Result<Begun> {
+        match self {
+            Self::Ifc => ifc::begin(bytes),
+            _ => self.read(bytes).map(finished),
+        }
+    }
+}
+
+/// The rest of reading a file. Any document may be given, and another version of that file saves most of the work.
+pub type Begun = Box<dyn FnOnce(Option<&dyn Document>) -> Result<Arc<dyn Document>> + Send>;
+
+pub fn finished(document: Arc<dyn Document>) -> Begun {
+    Box::new(|_| Ok(document))
 }
 
 /// The other files of a merge, for records that belong to no object and so are not in the merged model.
@@ -84,6 +108,15 @@ impl Format {
 pub struct Others<'a> {
     pub origin: Option<&'a dyn Document>,
     pub theirs: &'a dyn Document,
+}
+
+/// A STEP file as a library for geometry needs it.
+pub struct Records {
+    pub text: Bytes,
+    /// Each record's id, start and end.
+    pub spans: Vec<(u64, usize, usize)>,
+    /// The record of each object, by its key.
+    pub ids: Map<Poid, u64>,
 }
 
 /// A file that has been read.
@@ -100,6 +133,11 @@ pub trait Document: Any + Send + Sync {
     /// The same, for a `target` that these operations lead to.
     fn write_steps(&self, target: &Model, _steps: &[Statement]) -> Result<Vec<u8>> {
         self.write(target, None)
+    }
+
+    /// For a STEP file, where its records lie.
+    fn records(&self) -> Option<Records> {
+        None
     }
 
     /// The operations that the file consists of, if it does.

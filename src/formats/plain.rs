@@ -289,3 +289,12 @@ impl Document for PlainFile {
             })
     }
 }
+
+/// The merge of the origin's, our and their text, unless lines conflict.
+pub(super) fn merged_text(texts: [&str; 3]) -> Option<String> {
+    let [origin, ours, theirs] = texts.map(|text| value_of(text.as_bytes().to_vec()));
+    let blend = nothing().domain.blend(Some(&origin), &ours, &theirs)?;
+    content_of(&blend.ours)
+        .ok()
+        .filter(|_| blend.clash.is_none())
+}

@@ -9,7 +9,8 @@ use crate::model::Set;
 use crate::model::{
     Delta, Domain, Fields, Fitted, Map, Model, Object, OnRemoval, Poid, Renaming, Role, Value,
 };
-use crate::operations::drawing::named_id;
+use crate::operations::drawing::{LAYER, OWNER, named_id};
+use crate::operations::product;
 use crate::operations::{created, infer, renamed, replay, reset_after};
 use crate::text::{self, Width};
 
@@ -82,7 +83,31 @@ impl Domain for Open {
     }
 
     fn on_removal(&self, feature: &str) -> OnRemoval {
-        self.drawing.on_removal(feature)
+        if product::USES.contains(&feature) {
+            OnRemoval::Forbid
+        } else {
+            self.drawing.on_removal(feature)
+        }
+    }
+
+    fn classes(&self) -> Vec<&str> {
+        self.drawing.classes()
+    }
+
+    fn wholes(&self) -> &'static [&'static str] {
+        &[product::PART_OF, OWNER, LAYER]
+    }
+
+    fn templates(&self) -> &'static [&'static str] {
+        &[product::PROTOTYPE, product::TYPE]
+    }
+
+    fn is_hierarchy(&self, feature: &str) -> bool {
+        feature == product::PART_OF
+    }
+
+    fn derived(&self, model: &Model, object: &Object, name: &str) -> Option<Value> {
+        self.drawing.derived(model, object, name)
     }
 
     fn companions(&self, model: &Model) -> Map<Poid, Vec<Poid>> {

@@ -35,6 +35,10 @@ pub fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
+pub fn cross(a: Point, b: Point) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
 /// The images of the two unit vectors and of the origin, and a shift in height.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Affine {

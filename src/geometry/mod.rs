@@ -2,6 +2,7 @@
 
 mod affine;
 mod frame;
+pub mod sketch;
 
-pub use affine::{Affine, Point, bearing, distance, dot, minus, plus, polar, times};
+pub use affine::{Affine, Point, bearing, cross, distance, dot, minus, plus, polar, times};
 pub use frame::{Frame, Turn, Vector, rounded};

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::{FileId, History, ObjectVersion, ObjectVersionId, StoredFile, Version};
 use crate::error::Result;
 use crate::model::{Map, Poid};
@@ -48,9 +50,26 @@ impl History {
             .map(|subject| (subject.clone(), Vec::new()))
             .collect();
         let mut known: Map<Id, Arc<States>> = Map::default();
-        for version in self.log(if subjects.is_empty() { &[] } else { tips }, &[])? {
-            // Only a file with a change can differ from all parents.
-            for path in self.changes(version.id)?.keys() {
+        let versions = self.log(if subjects.is_empty() { &[] } else { tips }, &[])?;
+        // Only a file with a change can differ from all parents.
+        let changed = |version: &Arc<Version>| {
+            let mut paths = Vec::new();
+            for (path, change) in self.changes(version.id)? {
+                paths.extend(
+                    self.changed_file(change)?
+                        .is_none_or(|file| by_file.contains_key(&file))
+                        .then_some(path),
+                );
+            }
+            Ok(paths)
+        };
+        for (version, paths) in versions.iter().zip(
+            versions
+                .par_iter()
+                .map(changed)
+                .collect::<Result<Vec<_>>>()?,
+        ) {
+            for path in &paths {
                 let now = self.file_at(version.id, path)?;
                 let file = now
                     .clone()

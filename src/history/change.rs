@@ -1,14 +1,16 @@
 //! What a version's change edge holds for one file.
 
-use super::History;
+use super::{FileId, History};
 use crate::error::{Error, Result};
 use crate::language::{self, Source, Statement};
 use crate::store::{Id, Tree, record};
 
 const OPERATIONS: &str = "poml";
+const FILE: &str = "of-";
 const REPORT: &str = "report";
 
 pub struct Change<R> {
+    pub file: FileId,
     /// They name objects as the origin's file does, and bulk data by digest.
     pub operations: Vec<Statement>,
     /// The same for people, so that showing a version reads no model.
@@ -24,7 +26,18 @@ impl History {
         let tree = parts
             .iter()
             .map(|(name, bytes)| Ok((name.to_string(), self.store.put_bytes(bytes)?)));
-        Ok(self.store.put_tree(&tree.collect::<Result<Tree>>()?)?.id())
+        let mut tree = tree.collect::<Result<Tree>>()?;
+        tree.insert(format!("{FILE}{}", change.file), self.store.put_blob(b"")?);
+        Ok(self.store.put_tree(&tree)?.id())
+    }
+
+    /// The file that a change is about. It is part of a name, so that a search of the history reads no blob.
+    pub(super) fn changed_file(&self, change: Id) -> Result<Option<FileId>> {
+        Ok(self
+            .store
+            .tree(change)?
+            .keys()
+            .find_map(|name| FileId::parse(name.strip_prefix(FILE)?)))
     }
 
     fn change_part(&self, change: Id, name: &str) -> Result<Vec<u8>> {

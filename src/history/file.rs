@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::{History, ObjectVersionId, ObjectVersions, Paths};
 use crate::error::{Error, Result};
-use crate::formats::{Bytes, Document, Format};
+use rayon::prelude::*;
+
+use crate::formats::{Begun, Bytes, Document, Format, finished};
 use crate::model::{Digest, Map};
 use crate::store::{Content, Id, Node, Tree, locked, record};
 
@@ -180,24 +182,62 @@ impl History {
             .map_err(|error| error.within(&file.path))
     }
 
+    /// Versions of one file, read side by side. `first` is one more, which the others are like.
+    pub fn documents<const N: usize>(
+        &self,
+        first: impl FnOnce() + Send,
+        files: [Option<&StoredFile>; N],
+    ) -> Result<[Option<Arc<dyn Document>>; N]> {
+        let begin = |file: &StoredFile| match self.cached(file.hash, file.format) {
+            Some(known) => Ok(finished(known)),
+            None => self
+                .bytes(file)
+                .and_then(|bytes| file.format.begin(Arc::new(bytes))),
+        };
+        let (_, begun): (_, Vec<_>) = rayon::join(first, || {
+            files
+                .par_iter()
+                .map(|file| file.map(|file| (file, begin(file))))
+                .collect()
+        });
+        let mut documents = [const { None }; N];
+        for (document, (file, begun)) in documents
+            .iter_mut()
+            .zip(begun)
+            .filter_map(|(place, each)| Some((place, each?)))
+        {
+            let outcome = begun.and_then(|begun| self.finish(file.hash, file.format, begun));
+            *document = Some(outcome.map_err(|error| error.within(&file.path))?);
+        }
+        Ok(documents)
+    }
+
+    fn cached(&self, hash: FileHash, format: Format) -> Option<Arc<dyn Document>> {
+        locked(&self.documents)
+            .iter()
+            .find(|each| each.0 == (hash, format))
+            .map(|each| each.1.clone())
+    }
+
+    fn finish(&self, hash: FileHash, format: Format, begun: Begun) -> Result<Arc<dyn Document>> {
+        const KEPT: usize = 4;
+        let last = locked(&self.documents).first().map(|each| each.1.clone());
+        let document = begun(last.as_deref())?;
+        let mut documents = locked(&self.documents);
+        documents.retain(|each| each.0 != (hash, format));
+        documents.insert(0, ((hash, format), document.clone()));
+        documents.truncate(KEPT);
+        Ok(document)
+    }
+
     pub fn parsed(
         &self,
         hash: FileHash,
         format: Format,
         bytes: impl FnOnce() -> Result<Bytes>,
     ) -> Result<Arc<dyn Document>> {
-        const KEPT: usize = 4;
-        if let Some((_, known)) = locked(&self.documents)
-            .iter()
-            .find(|each| each.0 == (hash, format))
-        {
-            return Ok(known.clone());
-        }
-        let document = format.read(bytes()?)?;
-        let mut documents = locked(&self.documents);
-        documents.insert(0, ((hash, format), document.clone()));
-        documents.truncate(KEPT);
-        Ok(document)
+        self.cached(hash, format)
+            .map_or_else(|| self.finish(hash, format, format.begin(bytes()?)?), Ok)
     }
 }
 

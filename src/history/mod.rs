@@ -39,3 +39,12 @@ impl History {
         }
     }
 }
+
+impl Drop for History {
+    fn drop(&mut self) {
+        let documents = std::mem::take(&mut *crate::store::locked(&self.documents));
+        if !documents.is_empty() {
+            crate::model::dispose(documents);
+        }
+    }
+}

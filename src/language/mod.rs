@@ -5,13 +5,14 @@ mod literal;
 mod parser;
 mod printer;
 mod program;
+pub mod rules;
 mod source;
 #[cfg(test)]
 mod tests;
 
 pub use literal::Literals;
 pub use parser::{parse, parse_value};
-pub use printer::{print, print_value};
+pub use printer::{brief, print, print_value};
 pub use program::{
     Action, Command, Expression, Instruction, NESTING, Procedure, Term, is_unfinished,
     parse_program,

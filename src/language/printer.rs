@@ -24,6 +24,16 @@ pub fn print(statements: &[Statement]) -> String {
     printer.out
 }
 
+/// One operation for a list, cut short if it is long.
+pub fn brief(statement: &Statement) -> String {
+    const LONGEST: usize = 300;
+    let text = print(std::slice::from_ref(statement));
+    let text = text.trim_end().trim_end_matches(';');
+    text.char_indices()
+        .nth(LONGEST)
+        .map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
 pub fn print_value(value: &Value) -> String {
     let mut printer = Printer::default();
     printer.count(value);

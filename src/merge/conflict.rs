@@ -30,12 +30,13 @@ pub enum Slot {
     File,
     Object(Poid),
     Feature(Poid, Name),
+    Rule(String),
 }
 
 impl Slot {
     pub fn object(&self) -> Option<&Poid> {
         match self {
-            Self::File => None,
+            Self::File | Self::Rule(_) => None,
             Self::Object(id) | Self::Feature(id, _) => Some(id),
         }
     }
@@ -87,6 +88,10 @@ pub enum Kind {
     Independent,
     /// The files cannot be merged object by object.
     WholeFile,
+    /// A validity rule holds on both sides, and not in the result.
+    BrokenRule,
+    /// Together, the sides' constraints and moves are too many, or have no solution.
+    Constraints,
 }
 
 /// A conflict as the merge finds it.
@@ -96,6 +101,7 @@ pub struct Clash {
     /// The clashing parts of the origin's, our and their value, where that is less than the whole.
     pub parts: Option<[Value; 3]>,
     pub users: Vec<Poid>,
+    pub reason: Option<String>,
 }
 
 /// What one of the three versions has in the place of a conflict.
@@ -118,7 +124,7 @@ pub struct Conflict {
     pub kind: Kind,
     pub object: Option<ObjectName>,
     pub feature: Option<String>,
-    /// For a whole file, why it does not merge.
+    /// What is wrong, where the three values do not show it.
     pub reason: Option<String>,
     pub origin: Stance,
     pub ours: Stance,
@@ -145,6 +151,18 @@ impl Conflict {
         }
     }
 
+    pub fn of_rule(path: &str, rule: &str, object: Option<ObjectName>, evidence: &str) -> Self {
+        let reason = format!(
+            "the rule \"{rule}\" holds on both sides, but not in the result, for {evidence}"
+        );
+        Self {
+            slot: Slot::Rule(rule.to_owned()),
+            kind: Kind::BrokenRule,
+            object,
+            ..Self::of_file(path, reason, ["", "holds", "holds"].map(String::from))
+        }
+    }
+
     pub(super) fn new(path: &str, clash: &Clash, models: [&Model; 3]) -> Self {
         let [origin, ours, theirs] = [0, 1, 2].map(|place| stance(clash, models, place, path));
         let object = clash.slot.object().and_then(|id| {
@@ -159,7 +177,7 @@ impl Conflict {
             kind: clash.kind,
             object,
             feature,
-            reason: None,
+            reason: clash.reason.clone(),
             origin,
             ours,
             theirs,
@@ -180,6 +198,9 @@ fn stance(clash: &Clash, models: [&Model; 3], place: usize, path: &str) -> Stanc
         .filter(|_| place > 0 && object.is_some())
         .collect();
     let value = match (&clash.parts, clash.slot.feature(), object) {
+        (Some(parts), ..) if clash.kind == Kind::Constraints => {
+            Brief::words(parts[place].as_text().unwrap_or_default().to_owned())
+        }
         (Some(parts), ..) => Brief::of(model, Some(&parts[place])),
         (_, Some(feature), _) => Brief::of(model, object.and_then(|object| object.get(feature))),
         (_, _, None) => Brief::words(if place == 0 { "absent" } else { "removed" }.into()),

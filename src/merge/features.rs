@@ -15,6 +15,7 @@ impl<'a> Merger<'a> {
             kind,
             parts,
             users: Vec::new(),
+            reason: None,
         });
         winner
     }

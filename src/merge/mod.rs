@@ -6,6 +6,7 @@
 mod conflict;
 mod documents;
 mod features;
+mod figures;
 mod integrity;
 mod obsolete;
 mod roster;
@@ -54,6 +55,7 @@ fn merge_models(
     merger.separate_namesakes();
     merger.mend_references();
     merger.break_cycles();
+    merger.solve_figures();
     merger.clashes.sort_by(|a, b| a.slot.cmp(&b.slot));
     let overtaken = merger.overtaken();
     (merger.result, merger.clashes, overtaken)

@@ -49,7 +49,10 @@ pub struct Leftovers<'a> {
 /// What happens to an object when something that one of its features names is removed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum OnRemoval {
+    /// The removal is refused, unless the feature is a collection. That loses the member.
     Refuse,
+    /// It is refused in any case.
+    Forbid,
     /// It loses the feature.
     Clear,
     /// It is removed too.
@@ -186,6 +189,36 @@ pub trait Domain: Send + Sync {
     /// Whether the format defines the class, as against allowing any.
     fn knows_class(&self, _class: &str) -> bool {
         false
+    }
+
+    /// The classes that the format defines.
+    fn classes(&self) -> Vec<&str> {
+        Vec::new()
+    }
+
+    /// The features that name what an object is a part of.
+    fn wholes(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// The features that name an object's parts.
+    fn parts(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// The features that name what an object inherits from, the nearest first.
+    fn templates(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// What a feature's number must be multiplied by to be in SI units.
+    fn si_factor(&self, _value: &Value) -> f64 {
+        1.0
+    }
+
+    /// A value that follows from an object's features, such as the length of a line.
+    fn derived(&self, _model: &Model, _object: &Object, _name: &str) -> Option<Value> {
+        None
     }
 
     /// The objects of a model with nothing in it.

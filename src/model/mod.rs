@@ -8,6 +8,7 @@ pub mod identity;
 mod object;
 mod record;
 mod renaming;
+mod subsystems;
 mod value;
 
 pub use compare::Comparer;
@@ -17,6 +18,7 @@ pub use domain::{Blend, Clue, Domain, Fitted, Leftovers, OnRemoval, Role, Streng
 pub use object::{CLASS, Model, NAME, Object, Poid, split_property, title, unused};
 pub use record::{Fields, Record, RecordId, RecordSource};
 pub use renaming::Renaming;
+pub use subsystems::Subsystems;
 pub use value::{Name, Value};
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;
@@ -28,4 +30,10 @@ pub const DEPTH_LIMIT: usize = 20_000;
 /// Runs one step of a recursion over a value, on more stack if it is running short.
 pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, step)
+}
+
+/// Frees a large value on another thread. A command that is about to end then never spends time on it.
+pub fn dispose(value: impl Send + 'static) {
+    // Without a thread, it is freed right here.
+    let _ = std::thread::Builder::new().spawn(|| drop(value));
 }

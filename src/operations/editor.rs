@@ -244,8 +244,29 @@ impl Editor {
             *argument = match (parameter.kind, &*argument) {
                 (Kind::Number, Value::Text(text)) => typed_number(text).unwrap_or(argument.clone()),
                 (Kind::Object | Kind::Chosen, Value::Text(name)) => self.named(parameter, name)?,
+                (Kind::Operands, Value::List(names))
+                    if declaration.name == super::constraints::DIMENSION =>
+                {
+                    let object = |each: &Value| {
+                        each.as_text()
+                            .map_or(Ok(each.clone()), |name| self.named(parameter, name))
+                    };
+                    Value::list(names.iter().map(object).collect::<Result<Vec<_>, _>>()?)
+                }
                 _ => continue,
             };
+        }
+        // An object that exists is a value, where there is room for one, and not the id of the new object.
+        if let [.., last_but_one, last] = parameters
+            && (last_but_one.kind, last.kind, complete.arguments.len() + 1)
+                == (Kind::Any, Kind::NewObject, parameters.len())
+            && complete
+                .arguments
+                .last()
+                .and_then(Value::as_object)
+                .is_some_and(|id| self.model().contains(id))
+        {
+            complete.arguments.push(self.fresh_id());
         }
         if Call::new(&complete).is_ok() {
             return Ok(complete);

@@ -2,7 +2,10 @@
 //!
 //! A named operation is used only if running it gives the new value. Like edits become one operation.
 
+use std::cell::LazyCell;
+
 use super::building::operation_for;
+use super::constraints::{CONSTRAINT, DIMENSION, DRIVEN, VALUE, VARIABLE};
 use super::placement::{PLACEMENT, Placement};
 use super::spelling::{feature_pairs, spelled};
 use super::{Workspace, drawing, ledger};
@@ -76,18 +79,40 @@ impl Edits {
 }
 
 pub fn infer(old: &Model, delta: &Delta, new: &Model) -> Vec<Statement> {
-    // A transform takes dimensions along, so what is left to explain shows only after running it.
-    let mut transforms = drawing::intent::transforms(delta, new);
-    if transforms.is_empty() {
-        return explain(delta, new);
+    // A dimension moves what is constrained, and a transform takes dimensions along. What is left shows only after running them.
+    let (mut workspace, mut steps) = (LazyCell::new(|| Workspace::new(old.clone())), Vec::new());
+    let mut rest = None;
+    for stage in [dimensions, drawing::intent::transforms] {
+        let mut statements = stage(rest.as_ref().unwrap_or(delta), new);
+        statements.retain(|statement| LazyCell::force_mut(&mut workspace).run(statement).is_ok());
+        if !statements.is_empty() {
+            rest = Some(Delta::between(workspace.model(), new));
+        }
+        steps.extend(statements);
     }
-    let mut workspace = Workspace::new(old.clone());
-    transforms.retain(|statement| workspace.run(statement).is_ok());
-    [
-        transforms,
-        explain(&Delta::between(workspace.model(), new), new),
-    ]
-    .concat()
+    [steps, explain(rest.as_ref().unwrap_or(delta), new)].concat()
+}
+
+/// New values of driving constraints and variables.
+fn dimensions(delta: &Delta, _: &Model) -> Vec<Statement> {
+    let changed = delta
+        .iter()
+        .filter(|each| matches!(&each.features[..], [only] if &**only == VALUE))
+        .filter_map(|each| each.both());
+    let driving = changed.filter(|(_, after)| {
+        [CONSTRAINT, VARIABLE].contains(&after.class()) && after.get(DRIVEN).is_none()
+    });
+    driving
+        .filter_map(|(_, after)| {
+            Some(Statement::new(
+                DIMENSION,
+                vec![
+                    after.get(VALUE)?.clone(),
+                    Value::list([Value::Object(after.id.clone())]),
+                ],
+            ))
+        })
+        .collect()
 }
 
 fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {

@@ -2,7 +2,10 @@
 
 use std::sync::LazyLock;
 
-use super::{Workspace, beam, building, drawing, general, ledger, queries, selection, transform};
+use super::{
+    Workspace, beam, building, constraints, drawing, general, ledger, product, queries, selection,
+    transform,
+};
 use crate::error::suggestion;
 use crate::language::Statement;
 use crate::model::{Map, Name, Poid, Value};
@@ -174,7 +177,10 @@ pub fn declarations() -> impl Iterator<Item = &'static Declaration> {
         drawing::shapes::TABLE,
         drawing::dimension::TABLE,
         drawing::attributes::TABLE,
+        constraints::TABLE,
         beam::TABLE,
+        product::CATALOGUE_TABLE,
+        product::PARTS_TABLE,
         selection::TABLE,
         queries::TABLE,
         ledger::TABLE,
@@ -200,6 +206,19 @@ impl Declaration {
             writes: Features::None,
             help,
             run,
+        }
+    }
+
+    pub const fn addition(
+        name: &'static str,
+        parameters: &'static [Parameter],
+        help: &'static str,
+        run: Run,
+    ) -> Self {
+        Self {
+            group: Group::Add,
+            writes: Features::All,
+            ..Self::query(name, parameters, help, run)
         }
     }
 
@@ -329,6 +348,12 @@ impl<'a> Call<'a> {
             Kind::NewObject,
             Kind::NewObjects,
         ])
+    }
+
+    pub fn new_object(&self) -> Result<&'a Poid, String> {
+        self.ids(&[Kind::NewObject])
+            .next()
+            .ok_or_else(|| "the new object needs a <POID>".into())
     }
 
     /// The arguments that say what is done, as against to what.

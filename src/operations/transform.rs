@@ -250,7 +250,7 @@ fn mapped_object(workspace: &Workspace, object: &Object, map: &Affine) -> Result
 }
 
 /// A copy with some control points elsewhere, which are counted from 0 here.
-fn reshaped(object: &Object, points: &[(usize, Point)]) -> Object {
+pub(super) fn reshaped(object: &Object, points: &[(usize, Point)]) -> Object {
     let mut result = object.clone();
     if let Some(body) = Body::of(object).map(|body| with_control_points(&body, points)) {
         let is_redrawn = object.class() == "DIMENSION"
@@ -294,6 +294,17 @@ fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     }
     if !moves.is_empty() {
         dimension::follow(workspace, &moves, &wholes, &map);
+        let alone = |id: &Poid| {
+            Some(
+                points
+                    .get(id)
+                    .filter(|_| !wholes.contains(id))?
+                    .iter()
+                    .map(|point| point.0 + 1)
+                    .collect(),
+            )
+        };
+        super::constraints::follow(workspace, &moves, alone)?;
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::constraints::Ties;
 use super::drawing::{Body, Context, control_points};
 use super::selection::Selection;
 use super::table::{Call, Declaration, Group, Kind};
@@ -69,6 +70,8 @@ pub struct Workspace {
     pub(super) context: Context,
     /// New objects rank after those of the file, in the order in which they are made.
     next_position: u32,
+    /// Gathered when an operation first needs them.
+    ties: Option<Ties>,
 }
 
 /// Runs a whole change. An error points at the statement that does not fit.
@@ -106,11 +109,19 @@ impl Workspace {
             fitted: Fitted::default(),
             context: Context::default(),
             next_position: u32::MAX / 2,
+            ties: None,
         }
     }
 
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    pub(super) fn ties(&mut self) -> (&Model, &Ties) {
+        (
+            &self.model,
+            self.ties.get_or_insert_with(|| Ties::of(&self.model)),
+        )
     }
 
     /// Runs one operation of a change.
@@ -172,6 +183,10 @@ impl Workspace {
 
     pub(super) fn revert(&mut self, undo: Undo) {
         for (id, before) in undo.objects.into_iter().rev() {
+            self.ties
+                .iter_mut()
+                .zip(&before)
+                .for_each(|(ties, object)| ties.note(object));
             match before {
                 Some(object) => self.model.insert(object),
                 None => self.model.remove(&id),
@@ -240,6 +255,7 @@ impl Workspace {
             object.position = self.next_position;
             self.next_position += 1;
         }
+        self.ties.iter_mut().for_each(|ties| ties.note(&object));
         let id = object.id.clone();
         self.written.insert(id.clone(), self.place);
         self.replaced.push((id, self.model.insert(object)));
@@ -324,6 +340,7 @@ impl Workspace {
                 };
                 let was_removed = written.contains_key(&missing) && !self.model.contains(&missing);
                 if was_removed
+                    && self.model.domain.on_removal(feature) != OnRemoval::Forbid
                     && (value.is_roster()
                         || self.model.domain.role(object) == Role::Link
                         || self.model.domain.on_removal(feature) == OnRemoval::Clear)

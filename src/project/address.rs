@@ -1,10 +1,12 @@
 //! What users type: revisions, paths, and `REV:path#id`.
 
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use super::Project;
 use crate::error::{Error, Result, suggestion};
 use crate::history::{ObjectVersion, ObjectVersions, StoredFile, Subject};
+use crate::model::{Model, Object};
 use crate::releases::RELEASES;
 use crate::store::{BRANCHES, Id};
 use crate::text::some_of;
@@ -94,6 +96,22 @@ pub fn pick<'a, T>(
             "Give its id or its exact name after `#`.",
         )
     })
+}
+
+/// The same among some objects of a model.
+pub fn object_in<'m>(
+    model: &Model,
+    objects: impl Iterator<Item = &'m Arc<Object>>,
+    typed: &str,
+    path: &str,
+) -> Result<&'m Object> {
+    let named: Vec<_> = objects
+        .map(|object| (&**object, model.domain.name(object)))
+        .collect();
+    pick(typed, path, named.iter(), |(object, name)| {
+        (object.key.bare(), object.class(), name.as_deref())
+    })
+    .map(|found| found.0)
 }
 
 /// Removed objects are found too, unless one that exists has the name.

@@ -154,7 +154,8 @@ impl Project {
             .merge_state()?
             .map_or_else(|| self.revision("HEAD"), |merge| Ok(merge.result))?;
         let version = source.map_or(Ok(current), |source| self.revision(source))?;
-        let (selection, mut wanted) = (self.selection(paths)?, self.history.files(version)?);
+        let (paths, subsystems) = self.split_subsystems(paths)?;
+        let (selection, mut wanted) = (self.selection(&paths)?, self.history.files(version)?);
         if let Some(unknown) = selection
             .0
             .iter()
@@ -170,12 +171,18 @@ impl Project {
                 "Check the path, or name another version with --source.",
             ));
         }
-        wanted.retain(|path, _| selection.has(path));
+        wanted.retain(|path, _| selection.has(path) && !subsystems.contains_key(path));
         let mut committed = self.history.files(current)?;
         committed.retain(|path, _| wanted.contains_key(path));
         let mut transaction =
             self.transaction(format!("restoring of {}", some_of(&selection.0, 3)))?;
-        let copies = self.check_out(&mut transaction, &committed, &wanted, Uncommitted::Discard)?;
+        let mut copies =
+            self.check_out(&mut transaction, &committed, &wanted, Uncommitted::Discard)?;
+        copies.extend(self.restore_subsystems(
+            &mut transaction,
+            [current, version],
+            &subsystems,
+        )?);
         let files = transaction.files().map(str::to_owned).collect();
         transaction.commit()?;
         Ok(Restored { files, copies })

@@ -48,6 +48,12 @@ impl Terms {
             .map_or_else(|| history.origin(sides), |from| Ok(Some(from)))
     }
 
+    pub fn has_decided(&self, conflict: &Conflict) -> bool {
+        self.decisions
+            .get(&conflict.path)
+            .is_some_and(|made| made.0.contains_key(&conflict.slot))
+    }
+
     pub fn steps(&self, path: &str) -> Option<Result<Vec<Statement>>> {
         self.steered
             .get(path)
@@ -328,11 +334,11 @@ impl Project {
             }
             None => {
                 let origin = origin.filter(|origin| origin.format == ours.format);
-                let read = |file| self.history.document(file);
-                let (old, (our_file, their_file)) = rayon::join(
-                    || origin.map(read).transpose(),
-                    || rayon::join(|| read(ours), || read(theirs)),
-                );
+                let [old, ..] = self
+                    .history
+                    .documents(|| (), [origin, Some(ours), Some(theirs)])?;
+                let (our_file, their_file) =
+                    (self.history.document(ours), self.history.document(theirs));
                 let (before, our, their) = (
                     self.objects_of(origin)?,
                     self.history.objects(ours)?,
@@ -344,7 +350,7 @@ impl Project {
                 };
                 match merge_documents(
                     path,
-                    old?.as_ref(),
+                    old.as_ref(),
                     [&our_file?, &their_file?],
                     Some(known),
                     options,

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use super::Project;
-use super::address::{Selection, pick, splits};
-use super::edits::Edit;
+use super::address::{Selection, object_in, splits};
+use super::edits::{Edit, Incoming};
+use super::subsystems::Roots;
 use crate::bindings::{Finding, View};
 use crate::diff::FileDiff;
 use crate::error::{Error, Result};
-use crate::formats::ledger;
+use crate::formats::{Format, ledger};
 use crate::history::{Author, Draft};
 use crate::model::identity::Given;
 use crate::model::{Model, Poid, Set};
@@ -49,8 +50,25 @@ impl Project {
         if self.merge_state()?.is_some() {
             return self.commit_merge(options, author);
         }
-        let selection = self.with_ledger(self.selection(&options.paths)?)?;
-        let (draft, files) = self.snapshot(&selection, options)?;
+        let (paths, subsystems) = self.split_subsystems(&options.paths)?;
+        let selection = self.with_ledger(self.selection(&paths)?)?;
+        let (mut draft, mut files) = self.snapshot(&selection, options, &subsystems)?;
+        let ledger = self
+            .configuration_bindings(&draft.files, &draft.changes)?
+            .map(|ledger| ledger.bytes());
+        if let Some(bytes) = &ledger {
+            let old = self.history.file_at(draft.origin, ledger::PATH)?;
+            let (file, comparison) = self.record(
+                &Incoming::new(ledger::PATH, bytes.clone(), Format::Ledger),
+                old.as_ref(),
+                |_, _| Given::default(),
+            )?;
+            draft.files.insert(file.path.clone(), file.tree);
+            let (change, report) = self.put_change(&[old, Some(file)], &comparison)?;
+            draft.changes.insert(report.path.clone(), change);
+            files.retain(|file| file.path != ledger::PATH);
+            files.insert(0, report);
+        }
         if files.is_empty() && !options.allow_empty {
             return Err(Error::new(
                 "there is nothing to commit",
@@ -66,10 +84,13 @@ impl Project {
         );
         let mut transaction = self.transaction(format!("commit {}", id.short()))?;
         transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
-        for path in files
+        if let Some(bytes) = &ledger {
+            transaction.set_file(ledger::PATH, Some(bytes))?;
+        }
+        let paths = files
             .iter()
-            .flat_map(|file| file.old_path.iter().chain([&file.path]))
-        {
+            .flat_map(|file| file.old_path.iter().chain([&file.path]));
+        for path in paths.filter(|path| !subsystems.contains_key(*path)) {
             self.clear_journal(&mut transaction, path)?;
         }
         transaction.commit()?;
@@ -87,6 +108,7 @@ impl Project {
         &self,
         selection: &Selection,
         options: &CommitOptions,
+        subsystems: &Roots,
     ) -> Result<(Draft, Vec<FileDiff>)> {
         let head = self.head()?;
         let mut draft = Draft {
@@ -108,7 +130,17 @@ impl Project {
             old.iter().for_each(|old| _ = draft.files.remove(&old.path));
             let (pair, comparison) = match new {
                 Some(path) => {
-                    let incoming = self.incoming_or_plain(&path, old.as_ref(), may_be_plain)?;
+                    let mut incoming = self.incoming_or_plain(&path, old.as_ref(), may_be_plain)?;
+                    if let Some(roots) = subsystems.get(&path) {
+                        incoming = self.only_subsystems(incoming, old.as_ref(), roots)?;
+                    }
+                    if let Some(same) = old.as_ref().filter(|old| {
+                        (old.hash, &old.path) == (incoming.hash, &path)
+                            && subsystems.contains_key(&path)
+                    }) {
+                        draft.files.insert(path, same.tree);
+                        continue;
+                    }
                     let (file, comparison) = self.record(&incoming, old.as_ref(), |old, new| {
                         self.corrections(&path, [old, new], options, &mut used)
                     })?;
@@ -157,14 +189,12 @@ impl Project {
         used: &mut Set<&'o str>,
     ) -> Given {
         let find = |side: usize, typed: &str| -> Option<Poid> {
-            let objects: Vec<_> = models[side]
-                .objects()
-                .map(|object| (object, models[side].domain.name(object)))
-                .collect();
-            let found = pick(typed, path, objects.iter(), |(object, name)| {
-                (object.key.bare(), object.class(), name.as_deref())
-            });
-            found.ok().map(|(object, _)| object.id.clone())
+            Some(
+                object_in(models[side], models[side].objects(), typed, path)
+                    .ok()?
+                    .id
+                    .clone(),
+            )
         };
         let here = |typed: &'o str| {
             let within = splits(typed).find_map(|(file, rest)| {

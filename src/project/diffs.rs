@@ -64,7 +64,8 @@ impl Project {
     ) -> Result<Diff> {
         let head = self.head()?;
         if old.is_some() && old != head {
-            let (draft, _) = self.snapshot(selection, &CommitOptions::default())?;
+            let (draft, _) =
+                self.snapshot(selection, &CommitOptions::default(), &Default::default())?;
             return self.diff_files(&self.history.files(old)?, &draft.files, selection, patch);
         }
         let mut diff = Diff::default();

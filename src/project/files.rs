@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::Compared;
 use super::{Diff, Patch, folder};
 use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
 use crate::formats::{Document, Format};
 use crate::language::{self, Source};
 use crate::merge::{Choice, Conflict, Merged, Options, Side, merge_documents};
+use crate::model::dispose;
 use crate::model::identity::Given;
 use crate::operations::replay;
 use crate::store::disk;
@@ -36,36 +38,49 @@ fn read<const N: usize>(
         .chain(contents.iter().map(|bytes| Format::of_content(bytes)))
         .find(|&format| format != Format::Plain)
         .unwrap_or(Format::Plain);
-    let files = contents.into_par_iter().enumerate().map(|(place, bytes)| {
+    let begun = contents.into_par_iter().enumerate().map(|(place, bytes)| {
         let is_absent = bytes.is_empty() && may_be_absent[place] && format != Format::Plain;
-        (!is_absent)
-            .then(|| {
-                format
-                    .read(Arc::new(bytes))
-                    .map_err(|error| error.within(paths[place].display()))
-            })
-            .transpose()
+        (!is_absent).then(|| format.begin(Arc::new(bytes)))
     });
-    let mut files = files
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect::<Result<Vec<_>>>()?
-        .into_iter();
-    Ok((format, std::array::from_fn(|_| files.next().flatten())))
+    let mut files: [Option<File>; N] = [const { None }; N];
+    for (place, begun) in begun.collect::<Vec<_>>().into_iter().enumerate() {
+        let file = begun.map(|begun| begun?(files.iter().flatten().next().map(|like| &**like)));
+        files[place] = file
+            .transpose()
+            .map_err(|error| error.within(paths[place].display()))?;
+    }
+    Ok((format, files))
 }
 
-pub fn diff(old: &Path, new: &Path, shown: &str, patch: Patch) -> Result<Diff> {
+pub fn compared(old: &Path, new: &Path, shown: &str) -> Result<Compared> {
     let is_device = |path: &Path| !path.is_file();
-    let (format, [old, new]) = read([old, new], shown, [old, new].map(is_device))?;
-    let comparison = Comparison::new(old.as_ref(), new.as_ref(), &Given::default())?;
-    let (operations, mut diff) = (comparison.operations(), Diff::default());
-    let [old_path, new_path] = [old, new].map(|file| file.map(|_| shown));
-    diff.push(
-        FileDiff::new(old_path, new_path, format, &comparison, &operations),
-        &operations,
-        patch,
+    let (format, documents) = read([old, new], shown, [old, new].map(is_device))?;
+    let comparison = Comparison::new(
+        documents[0].as_ref(),
+        documents[1].as_ref(),
+        &Given::default(),
+    )?;
+    let (operations, [old_path, new_path]) = (
+        comparison.operations(),
+        documents
+            .each_ref()
+            .map(|file| file.as_ref().map(|_| shown)),
     );
-    Ok(diff)
+    Ok(Compared {
+        report: FileDiff::new(old_path, new_path, format, &comparison, &operations),
+        documents,
+        comparison,
+        operations,
+    })
+}
+
+impl Compared {
+    pub fn into_diff(self, patch: Patch) -> Diff {
+        let mut diff = Diff::default();
+        diff.push(self.report, &self.operations, patch);
+        dispose((self.documents, self.comparison));
+        diff
+    }
 }
 
 #[derive(Default)]
@@ -140,6 +155,7 @@ pub fn merge(
             }
         }
     };
+    dispose((old, ours, theirs));
     disk::replace(out, &merged.bytes)?;
     let obsolete = merged.obsolete.iter().map(|each| ObsoleteObject {
         dependent: format!("{name}#{}", each.dependent.id),
@@ -206,4 +222,15 @@ pub fn apply(file: &Path, change: &Source, out: &Path) -> Result<usize> {
         )?;
     }
     Ok(statements.len())
+}
+
+/// The bill of materials of `path[#part]`, if that names a file.
+pub fn bill(here: &Path, typed: &str) -> Option<Result<Vec<crate::operations::product::Row>>> {
+    let (path, part) = super::address::splits(typed).find(|(path, _)| here.join(path).is_file())?;
+    let document = folder::read(&here.join(path)).and_then(|bytes| {
+        Format::of_name(path)
+            .read(Arc::new(bytes))
+            .map_err(|error| error.within(path))
+    });
+    Some(document.and_then(|document| super::configuring::bill(document.model(), path, part)))
 }

@@ -68,10 +68,16 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
         return Err(Error::new(cause, "Split it, or list it in .tenonignore."));
     }
     let mut bytes = Vec::new();
-bytes.try_reserve_exact(before.len() as usize).map_err(|_| Error::out_of_memory().within(path.display()))?;
-// A file that keeps growing must not keep us reading.
-let most = if before.is_file() { before.len() } else { store::FILE_LIMIT };
-file.take(most).read_to_end(&mut bytes).at("read", path)?;
+    bytes
+        .try_reserve_exact(before.len() as usize)
+        .map_err(|_| Error::out_of_memory().within(path.display()))?;
+    // A file that keeps growing must not keep us reading.
+    let most = if before.is_file() {
+        before.len()
+    } else {
+        store::FILE_LIMIT
+    };
+    file.take(most).read_to_end(&mut bytes).at("read", path)?;
     if before.is_file() && Stamp::of(&before) != Stamp::of(&fs::metadata(path).at("read", path)?) {
         return Err(Error::new(
             format!("{} changed while it was read", path.display()),

@@ -42,14 +42,14 @@ impl Project {
         new: &Incoming,
         old: Option<&StoredFile>,
     ) -> Result<(Arc<dyn Document>, Parsed, Content)> {
-        let rest = || {
-            rayon::join(
-                || self.document_like(old, new.format),
-                || self.store().put_content(&new.bytes),
-            )
+        let (mut document, old) = (None, old.filter(|old| old.format == new.format));
+        let read = || {
+            self.history
+                .documents(|| document = Some(self.parse(new)), [old])
         };
-        let (document, (before, content)) = rayon::join(|| self.parse(new), rest);
-        Ok((document?, before?, content?))
+        let (before, content) = rayon::join(read, || self.store().put_content(&new.bytes));
+        let (document, [before]) = (document.unwrap_or_else(|| self.parse(new))?, before?);
+        Ok((document, before, content?))
     }
 
     /// `given` has the user's corrections to the matching of two models.
@@ -181,7 +181,14 @@ impl Project {
             journal,
             ..report(pair, comparison, &operations)
         };
+        let file = pair
+            .iter()
+            .flatten()
+            .last()
+            .ok_or_else(|| crate::Error::damaged("a change has no file"))?
+            .id;
         let change = Change {
+            file,
             operations: abbreviate(operations, &comparison.new),
             report,
         };

@@ -10,6 +10,7 @@ use crate::history::{Author, Draft, Subject};
 use crate::releases::{
     Action, Closure, LOGS, Log, Manifest, RELEASES, Release, Transmittal, Violation, assemble,
 };
+use crate::rules::Breach;
 use crate::store::{Id, disk};
 
 #[derive(Default)]
@@ -19,6 +20,9 @@ pub struct ReleaseOptions {
     pub message: String,
     /// The reason with which to freeze whatever is obsolete.
     pub freeze: Option<String>,
+    /// The rules that it may break, and why.
+    pub waive: Vec<String>,
+    pub reason: String,
     pub all_branches: bool,
     pub revision: Option<String>,
 }
@@ -28,6 +32,7 @@ pub struct Created {
     /// `None` if it was refused.
     pub release: Option<ReleaseReport>,
     pub violations: Vec<Violation>,
+    pub broken: Vec<Breach>,
     /// Work that the release does not see.
     pub uncommitted: Vec<String>,
 }
@@ -85,6 +90,12 @@ impl Project {
         author: &Author,
     ) -> Result<Created> {
         self.check_new_name(name, "release")?;
+        if !options.waive.is_empty() && options.reason.trim().is_empty() {
+            return Err(Error::new(
+                "a waiver needs a reason",
+                "Say why the rule may be broken with `--reason TEXT`.",
+            ));
+        }
         let head = self.revision("HEAD")?;
         let (policy, judge) = (
             self.config(head)?.release.policy()?,
@@ -100,10 +111,13 @@ impl Project {
             .iter()
             .map(|edit| edit.path().to_owned())
             .collect();
-        if !closure.violations.is_empty() {
+        let (waivers, broken) =
+            self.release_breaches(head, &closure, &options.waive, &options.reason)?;
+        if !closure.violations.is_empty() || !broken.is_empty() {
             return Ok(Created {
                 release: None,
                 violations: closure.violations,
+                broken,
                 uncommitted,
             });
         }
@@ -130,6 +144,7 @@ impl Project {
             files: listed,
             members: closure.members()?,
             bindings: closure.bindings.clone(),
+            waivers,
         };
         let draft = Draft {
             parents: vec![head],
@@ -170,6 +185,7 @@ impl Project {
         Ok(Created {
             release: Some(self.release(name)?),
             violations: Vec::new(),
+            broken,
             uncommitted,
         })
     }

@@ -3,11 +3,13 @@
 use super::combine::{Steered, Terms};
 use super::steering::{SteeredFile, Steering, Step};
 use super::{MergeOptions, MergeReport, Project};
+use crate::diff::{Comparison, FileDiff};
 use crate::error::{Error, Result};
 use crate::formats::Format;
 use crate::history::{Author, StoredFile};
 use crate::language::{self, Place, Statement};
 use crate::merge::{Choice, Conflict, Side, Slot};
+use crate::model::Delta;
 use crate::model::{Model, Poid, Set, Value};
 use crate::operations::{
     Editor, Thread, context_after, is_setting, narrowed, reset_after, spelled,
@@ -168,6 +170,43 @@ impl Project {
             names,
             versions,
             origins,
+        })
+    }
+
+    /// A steered model as it is so far, against its origin. It has no file yet.
+    pub fn steered_so_far(&self, replay: &Replay, file: usize) -> Result<super::Compared> {
+        let (steered, path) = (
+            &replay.steering.files[file],
+            &replay.steering.files[file].path,
+        );
+        let stored = self.history.file(path, replay.origins[file])?;
+        let (origin, operations) = (self.history.document(&stored)?, steered.editor.recorded());
+        let (old, new) = (
+            origin.model().clone(),
+            steered
+                .editor
+                .settled()
+                .unwrap_or_else(|_| steered.editor.model().clone()),
+        );
+        let comparison = Comparison {
+            delta: Delta::between(&old, &new),
+            old,
+            new,
+            matching: Default::default(),
+            claims: Vec::new(),
+        };
+        let report = FileDiff::new(
+            Some(path),
+            Some(path),
+            stored.format,
+            &comparison,
+            &operations,
+        );
+        Ok(super::Compared {
+            report,
+            documents: [Some(origin), None],
+            comparison,
+            operations,
         })
     }
 

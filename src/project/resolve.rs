@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::address::{Selection, pick, splits};
 use super::checkout::Uncommitted;
-use super::merging::set_state;
+use super::stopped::set_state;
 use super::{Project, files};
 use crate::diff::feature_label;
 use crate::error::{Error, Result};
@@ -20,6 +20,7 @@ pub struct Resolution {
     pub choice: Choice,
     /// Whose operations run first, where both are kept.
     pub first: Side,
+    pub only_rules: bool,
 }
 
 #[derive(serde::Serialize)]
@@ -42,7 +43,7 @@ impl Project {
                 resolution.feature.as_deref(),
             )
         };
-        let chosen = select(&state.open()).or_else(|error| {
+        let mut chosen = select(&state.open()).or_else(|error| {
             if resolution.target.is_some() {
                 select(&state.conflicts)
             } else {
@@ -50,8 +51,22 @@ impl Project {
             }
         })?;
         check_choice(&chosen, &resolution.choice)?;
+        chosen.retain(|conflict| {
+            conflict.kind != Kind::BrokenRule || resolution.choice == Choice::Both
+        });
+        if resolution.only_rules
+            && chosen
+                .iter()
+                .any(|conflict| conflict.kind != Kind::BrokenRule)
+        {
+            return Err(Error::new(
+                "only a broken rule can be accepted",
+                "Take a side with --ours or --theirs.",
+            ));
+        }
         let is_replayed = |conflict: &&Conflict| {
-            resolution.choice == Choice::Both && conflict.kind != Kind::Independent
+            resolution.choice == Choice::Both
+                && !matches!(conflict.kind, Kind::Independent | Kind::BrokenRule)
         };
         let (replayed, plain): (Vec<&Conflict>, Vec<&Conflict>) =
             chosen.iter().partition(is_replayed);
@@ -203,6 +218,16 @@ impl Project {
 
 fn check_choice(chosen: &[Conflict], choice: &Choice) -> Result<()> {
     match choice {
+        Choice::Side(_) | Choice::Value(_)
+            if chosen
+                .iter()
+                .all(|conflict| conflict.kind == Kind::BrokenRule) =>
+        {
+            Err(Error::new(
+                "neither side broke the rule by itself, so there is no side to take",
+                "Mend the working files and run `tenon merge --continue`, or merge as it is after `tenon resolve --accept`.",
+            ))
+        }
         Choice::Value(_)
             if chosen.iter().any(|conflict| {
                 conflict.feature.is_none() || conflict.feature != chosen[0].feature

@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::configuring::Configuring;
 use super::{Access, Project};
 use crate::error::{Error, Result};
 use crate::formats::{Document, Format};
 use crate::history::FileHash;
-use crate::language::Source;
-use crate::operations::{Editor, renamed, saved_ids};
+use crate::language::{Source, Statement};
+use crate::operations::{Editor, constraints, renamed, saved_ids};
 use crate::program::{Console, Interpreter};
 use crate::store::{self, disk};
 
@@ -28,6 +29,14 @@ pub struct Saved {
     pub created: bool,
 }
 
+#[derive(serde::Serialize)]
+pub struct Solved {
+    pub restored: usize,
+    /// Constraints on points that are gone.
+    pub dropped: usize,
+    pub degrees_of_freedom: usize,
+}
+
 fn project_root(path: &Path) -> Option<PathBuf> {
     let folder = disk::parent(path).canonicalize().ok()?;
     folder
@@ -40,7 +49,7 @@ impl OpenModel {
     /// Imports come from `program_folder`, or from the model's project.
     pub fn open(path: &Path, program_folder: &Path) -> Result<Self> {
         let format = Format::of_name(&path.to_string_lossy());
-        if format == Format::Plain {
+        if !format.is_model() {
             return Err(Error::new(
                 format!("{} is not a model", path.display()),
                 "Name an .ifc, .dxf or .poml file.",
@@ -78,7 +87,16 @@ impl OpenModel {
     /// Runs a text wholly or not at all.
     pub fn run(&mut self, source: Source, console: &mut dyn Console) -> Result<()> {
         let depth = self.editor.depth();
-        let outcome = self.interpreter.run(source, &mut self.editor, console);
+        let folder = disk::parent(&self.path).to_owned();
+        let folders = [folder.clone(), project_root(&self.path).unwrap_or(folder)];
+        let outcome = self.interpreter.run(
+            source,
+            &mut Configuring {
+                editor: &mut self.editor,
+                folders,
+            },
+            console,
+        );
         let outcome = outcome.and_then(|()| {
             self.editor
                 .settled()
@@ -86,6 +104,35 @@ impl OpenModel {
                 .map_err(|fault| self.interpreter.error_at(fault))
         });
         outcome.inspect_err(|_| self.editor.rewind(depth))
+    }
+
+    /// Restores the constraints, and saves.
+    pub fn solve(mut self) -> Result<Solved> {
+        let path = self.path.display().to_string();
+        if self.hash.is_none() {
+            return Err(Error::new(
+                format!("there is no model {path}"),
+                "Check the path.",
+            ));
+        }
+        let before = constraints::survey(self.editor.model()).unwrap_or_default();
+        if !before.broken.is_empty() {
+            let outcome = self.editor.operate(
+                &Statement::new(constraints::SOLVE, Vec::new()),
+                &mut |_, _| Err(String::new()),
+            );
+            outcome.map_err(|cause| {
+                Error::new(cause, "Remove or change one of those constraints.").within(&path)
+            })?;
+            self.save()?;
+        }
+        let after = constraints::survey(self.editor.model()).unwrap_or_default();
+        let dropped = before.constraints - after.constraints;
+        Ok(Solved {
+            restored: before.broken.len() - dropped,
+            dropped,
+            degrees_of_freedom: after.degrees_of_freedom,
+        })
     }
 
     /// Writes the model and, in a project, its journal. Both change or neither does.

@@ -37,7 +37,11 @@ impl Project {
 
     /// The working files as a version that no branch has, or HEAD if they are the same.
     pub(super) fn working_version(&self) -> Result<(Id, Draft)> {
-        let (draft, _) = self.snapshot(&Selection::default(), &CommitOptions::default())?;
+        let (draft, _) = self.snapshot(
+            &Selection::default(),
+            &CommitOptions::default(),
+            &Default::default(),
+        )?;
         match draft.origin.filter(|_| draft.changes.is_empty()) {
             Some(head) => Ok((head, draft)),
             None => Ok((

@@ -85,7 +85,9 @@ impl Project {
             head,
             upstream: self.standing(head)?,
             bindings,
-            conflicts: merge.as_ref().map(|merge| merge.open()).unwrap_or_default(),
+            conflicts: self
+                .open_conflicts()
+                .unwrap_or_else(|_| merge.iter().flat_map(|merge| merge.open()).collect()),
             merging: merge.map(|merge| merge.name),
             files: edits.iter().map(file_status).collect(),
         })
@@ -120,11 +122,11 @@ impl Project {
             .map(|new| new.format)
             .or(edit.old.as_ref().map(|old| old.format))
             .unwrap_or(Format::Plain);
-        let (new, old) = rayon::join(
-            || incoming.as_ref().map(|new| self.parse(new)).transpose(),
-            || self.document_like(edit.old.as_ref(), format),
-        );
-        let (old, new) = (old?, new?);
+        let (mut new, old) = (None, edit.old.as_ref().filter(|old| old.format == format));
+        let old = self
+            .history
+            .documents(|| new = incoming.as_ref().map(|new| self.parse(new)), [old]);
+        let (new, [old]) = (new.transpose()?, old?);
         let claims = incoming
             .iter()
             .zip(&new)

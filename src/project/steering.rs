@@ -1,7 +1,7 @@
 //! Koch's merge: it starts at the origin, and a planner applies, skips or narrows each side's operations and adds new ones.
 
 use crate::language::{self, Statement};
-use crate::model::{Model, Poid, Value};
+use crate::model::{Map, Model, Poid, Value};
 use crate::operations::{Answer, Ask, Declaration, Editor, Group, RESET, narrowed, operands};
 use crate::program::Target;
 
@@ -23,6 +23,13 @@ pub enum Decision {
     Partly(Vec<Poid>),
     Applied,
     Skipped,
+}
+
+pub struct Remark {
+    /// A step's operands, in words.
+    pub objects: String,
+    /// The other sides' steps that touch them.
+    pub rivals: Vec<String>,
 }
 
 pub struct SteeredFile {
@@ -141,6 +148,41 @@ impl Steering {
 
     pub fn is_open(&self, index: usize) -> bool {
         matches!(self.decisions[index], Decision::Open | Decision::Partly(_))
+    }
+
+    pub fn remarks(&self) -> Vec<Remark> {
+        let mut touching: Map<(usize, Poid), Vec<&str>> = Map::default();
+        for step in &self.steps {
+            operands(&step.statement).into_iter().for_each(|id| {
+                touching
+                    .entry((step.file, id))
+                    .or_default()
+                    .push(&step.label)
+            });
+        }
+        let remark = |step: &Step| {
+            let (model, ids) = (
+                self.files[step.file].editor.model(),
+                operands(&step.statement),
+            );
+            let mut rivals: Vec<&str> = ids
+                .iter()
+                .flat_map(|id| &touching[&(step.file, id.clone())])
+                .copied()
+                .filter(|label| label[..1] != step.label[..1])
+                .collect();
+            rivals.sort_by_key(|label| (&label[..1], label.len(), *label));
+            rivals.dedup();
+            Remark {
+                objects: crate::text::some_of(
+                    ids.iter()
+                        .filter_map(|id| Some(model.title(model.get(id)?))),
+                    3,
+                ),
+                rivals: rivals.into_iter().map(str::to_owned).collect(),
+            }
+        };
+        self.steps.iter().map(remark).collect()
     }
 
     /// What is left of a step.

@@ -1,7 +1,7 @@
 //! Packing the store, and repairing it from a remote.
 
 use super::Project;
-use super::merging::{self, MergeState};
+use super::stopped::{self, MergeState};
 use super::transport::Transport;
 use crate::error::{Error, Result};
 use crate::store::{Id, Node, Roots, disk, record};
@@ -27,7 +27,7 @@ impl Project {
             for (number, step) in done.plan.steps.iter().enumerate() {
                 roots.trees.extend(step.replaces.map(Node::Tree));
                 let names_version = step.path.starts_with("refs/") || step.path == "HEAD";
-                match (step.is_in_store && (names_version || step.path == merging::STATE))
+                match (step.is_in_store && (names_version || step.path == stopped::STATE))
                     .then(|| done.before(number))
                     .transpose()?
                     .flatten()

@@ -24,6 +24,15 @@ pub struct Manifest {
     pub files: Vec<ReleasedFile>,
     pub members: Vec<Member>,
     pub bindings: Vec<ReleasedBinding>,
+    pub waivers: Vec<Waiver>,
+}
+
+/// A validity rule that the release breaks, and why it may.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Waiver {
+    pub rule: String,
+    pub reason: String,
+    pub objects: Vec<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -11,7 +11,7 @@ mod transmittal;
 pub use approvals::{Action, Entry, Event, Log, Progress};
 pub use assemble::assemble;
 pub use closure::{Closure, Violation};
-pub use manifest::{Manifest, Release};
+pub use manifest::{Manifest, Release, Waiver};
 pub use policy::{Policy, PolicySettings};
 pub use signature::SigningKey;
 pub use transmittal::Transmittal;

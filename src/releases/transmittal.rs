@@ -100,6 +100,21 @@ impl Transmittal<'_> {
                 rows: frozen.collect(),
             },
             Table {
+                title: "Waived rules".into(),
+                head: &["Rule", "Objects", "Reason"],
+                rows: manifest
+                    .waivers
+                    .iter()
+                    .map(|each| {
+                        vec![
+                            each.rule.clone(),
+                            crate::text::some_of(&each.objects, 20),
+                            each.reason.clone(),
+                        ]
+                    })
+                    .collect(),
+            },
+            Table {
                 title: "Log".into(),
                 head: &["Time", "Person", "Action", "Reason", "Key"],
                 rows: log.collect(),

@@ -3,6 +3,8 @@
 //! In the body, a number near the current record's id becomes its distance from it, which a shift of all ids keeps.
 //! Other numbers and GlobalIds move to a second stream. Any bytes survive the round trip, valid STEP or not.
 
+use crate::search;
+
 /// Marks in the body. Each but `FAR…` and `GLOBAL_ID` is followed by its operand.
 const NEAR: u8 = 1;
 const NEAR_OWN: u8 = 2;
@@ -14,6 +16,7 @@ const LITERAL: u8 = 6;
 const REACH: u64 = 1 << 13;
 const GLOBAL_ID_SIZE: usize = 22;
 
+#[inline]
 pub fn put_varint(out: &mut Vec<u8>, mut number: u64) {
     while number >= 0x80 {
         out.push(number as u8 | 0x80);
@@ -22,6 +25,7 @@ pub fn put_varint(out: &mut Vec<u8>, mut number: u64) {
     out.push(number as u8);
 }
 
+#[inline]
 fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
     let mut number = 0;
     for shift in (0..64).step_by(7) {
@@ -39,11 +43,8 @@ pub fn separate(bytes: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     memchr::memmem::find(&bytes[..bytes.len().min(64)], b"ISO-10303-21")?;
     let (mut body, mut numbers) = (Vec::with_capacity(bytes.len()), Vec::new());
     let (mut rest, mut own) = (bytes, 0_u64);
-    while let Some(at) = rest
-        .iter()
-        .position(|&byte| byte == b'#' || byte == b'\'' || byte <= LITERAL)
-    {
-        body.extend_from_slice(&rest[..at]);
+    while let Some(at) = search::first(rest, [b'#', b'\''], LITERAL + 1) {
+        search::append(&mut body, rest, at);
         let (sign, after) = (rest[at], &rest[at + 1..]);
         rest = after;
         match sign {
@@ -87,8 +88,8 @@ fn is_global_id(text: &[u8]) -> bool {
 pub fn join(mut body: &[u8], mut numbers: &[u8], size: usize) -> Option<Vec<u8>> {
     let mut out = Vec::with_capacity(size.min(body.len() * 4));
     let (mut own, mut digits) = (0_u64, itoa::Buffer::new());
-    while let Some(at) = body.iter().position(|&byte| byte <= LITERAL) {
-        out.extend_from_slice(&body[..at]);
+    while let Some(at) = search::first(body, [], LITERAL + 1) {
+        search::append(&mut out, body, at);
         (out.len() <= size).then_some(())?;
         let mark = body[at];
         body = &body[at + 1..];

@@ -120,9 +120,10 @@ impl Store {
     pub fn collect_garbage(&self, _: &Lock, roots: &Roots) -> Result<()> {
         let order = reached(&roots.tips(), |id, kind| self.outline(id, kind).map(Some))?;
         let old = self.repack(order, &|id, kind| self.checked(id, kind))?;
-        // What a reader on Windows holds open goes next time.
-        old.iter()
-            .for_each(|path| _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path)));
+        // What a reader on Windows holds open goes next time. No pack goes before its index.
+        let _ = old
+            .iter()
+            .try_for_each(|path| fs::remove_file(path).or_else(|_| fs::remove_dir_all(path)));
         Ok(())
     }
 

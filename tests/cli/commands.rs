@@ -234,3 +234,19 @@ fn the_demo_leaves_a_whole_project() {
     assert_eq!(s.json("-C tour verify")["problems"], json!([]));
     s.error("demo tour");
 }
+
+#[test]
+fn status_notices_an_edit_that_keeps_the_size_and_the_time() {
+    let s = Sandbox::with_file("notes.txt", "one");
+    let file = || {
+        std::fs::File::options()
+            .write(true)
+            .open(s.path("notes.txt"))
+            .unwrap()
+    };
+    let time = file().metadata().unwrap().modified().unwrap();
+    s.ok("status");
+    s.write("notes.txt", "two");
+    file().set_modified(time).unwrap();
+    assert_eq!(s.json("status")["files"][0]["change"], "modified");
+}

@@ -1,17 +1,39 @@
-//! Format, lint and type checks for both languages.
+//! Format, lint and type checks for Rust, Python and the page.
 
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::process;
 use crate::python::Python;
 use crate::workspace::cargo;
 
+fn web(program: &str) -> Command {
+    let root = crate::workspace::root();
+    let mut command = Command::new(if program.contains('/') {
+        root.join(program)
+    } else {
+        program.into()
+    });
+    command.current_dir(root);
+    command
+}
+
 /// Carries on after a failed check, so that one run shows every finding.
 pub fn run() -> Result<()> {
     let python = Python::prepare()?;
-    let checks: [(Command, &str); 5] = [
+    process::run(web("npm").args(["ci", "--silent", "--prefix", "xtask/web"]))
+        .context("this task needs Node.js and npm")?;
+    let checks: [(Command, &str); 8] = [
+        (
+            web("xtask/web/node_modules/.bin/tsc"),
+            "--project xtask/web",
+        ),
+        (
+            web("xtask/web/node_modules/.bin/eslint"),
+            "--config xtask/web/eslint.config.js src/view/page xtask/web",
+        ),
+        (cargo(), "fmt --check --manifest-path tests/fuzz/Cargo.toml"),
         (cargo(), "fmt --all --check"),
         (cargo(), "clippy --workspace --all-targets -- -D warnings"),
         (

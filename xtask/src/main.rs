@@ -21,7 +21,7 @@ enum Task {
     Fixture,
     /// Rewrite the IFC schema tables
     Schema,
-    /// Check the format, lints and types of all Rust and Python code
+    /// Check the format, lints and types of all code
     Lint,
     /// Run the acceptance trials on a release build
     Acceptance(acceptance::Options),

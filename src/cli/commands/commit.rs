@@ -21,7 +21,7 @@ pub struct Args {
         allow_hyphen_values = true
     )]
     message: Vec<String>,
-    /// Commit only these files and folders
+    /// Commit only these files and folders, or `PATH#OBJECT` with its parts and what they use
     paths: Vec<PathBuf>,
     /// Make a version even if no file changed
     #[arg(long)]

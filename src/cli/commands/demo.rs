@@ -27,6 +27,7 @@ macro_rules! fixtures {
 
 const FILES: &[(&str, &str)] = &fixtures! {
     "house.ifc" from "house.ifc",
+    "design.rules" from "demo/design.rules",
     "porch.calc" from "demo/porch.calc",
     "edits/porch-back.poml" from "demo/porch-back.poml",
     "edits/porch.poml" from "demo/porch.poml",

@@ -4,6 +4,7 @@ use crate::cli::render::{self, diff::View};
 use crate::cli::ui::{BOLD, Outcome, RED, Text, Ui};
 use crate::error::{Error, Result};
 use crate::project::{Access, Patch, VariantDiff};
+use crate::view;
 
 /// Show what changed, in the working files or between two versions
 #[derive(clap::Args)]
@@ -29,6 +30,9 @@ pub struct Args {
     /// Where --step writes it, instead of the standard output
     #[arg(short, long, value_name = "OUT", requires = "step")]
     output: Option<PathBuf>,
+    /// Also write a page that shows the changes, and works offline
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     view: View,
 }
@@ -65,6 +69,20 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
         args.view.patch()
     };
     let selection = project.selection(&args.paths)?;
+    let old = match versions[..] {
+        [old, new] if from_origin => project.origin([old, new])?,
+        [old, ..] => Some(old),
+        [] => project.revision("HEAD").ok(),
+    };
+    if let Some(path) = args.html.as_ref().filter(|_| versions.len() <= 2) {
+        let report = match versions[..] {
+            [first, second] if args.variants => {
+                view::Report::of_variants(&project, [first, second], &selection)?
+            }
+            _ => view::Report::of_versions(&project, old, versions.get(1).copied(), &selection)?,
+        };
+        write_page(ui, path, &report)?;
+    }
     let diff = match versions[..] {
         [first, second] if args.variants => {
             let variants = project.diff_variants([first, second], &selection)?;
@@ -73,10 +91,7 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
                 args.exit_code && !variants.files.is_empty(),
             ));
         }
-        [old, new] if from_origin => {
-            project.diff_versions(project.origin([old, new])?, new, &selection, patch)?
-        }
-        [old, new] => project.diff_versions(Some(old), new, &selection, patch)?,
+        [_, new] => project.diff_versions(old, new, &selection, patch)?,
         [] | [_] if !args.variants => {
             project.diff_working(versions.first().copied(), &selection, patch)?
         }
@@ -88,11 +103,6 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
         }
     };
     if let Some(count) = args.step {
-        let old = match versions[..] {
-            [old, new] if from_origin => project.origin([old, new])?,
-            [old, ..] => Some(old),
-            [] => project.revision("HEAD").ok(),
-        };
         let (bytes, taken) = project.after_steps(old, &diff, count)?;
         if taken > count {
             ui.aside(|text| {
@@ -117,6 +127,12 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
     Ok(Outcome::finding_if(
         args.exit_code && !diff.files.is_empty(),
     ))
+}
+
+pub fn write_page(ui: &mut Ui, path: &std::path::Path, report: &view::Report) -> Result<()> {
+    crate::store::disk::replace(&ui.path(path), view::page(Some(report)).as_bytes())?;
+    ui.aside(|text| text.line(format_args!("Wrote {}", path.display())));
+    Ok(())
 }
 
 fn show_variants(text: &mut Text, variants: &VariantDiff, view: View) {

@@ -4,6 +4,7 @@ use crate::cli::render::diff::View;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::files;
+use crate::view;
 
 /// Compare two files, without a project
 #[derive(clap::Args)]
@@ -14,17 +15,24 @@ pub struct Args {
     /// Exit with 1 if any object differs
     #[arg(long)]
     exit_code: bool,
+    /// Also write a page that shows the changes, and works offline
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     view: View,
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let diff = files::diff(
+    let compared = files::compared(
         &ui.path(&args.old),
         &ui.path(&args.new),
         &args.new.to_string_lossy(),
-        args.view.patch(),
     )?;
+    if let Some(path) = &args.html {
+        let title = format!("{} → {}", args.old.display(), args.new.display());
+        super::diff::write_page(ui, path, &view::Report::of_files(title, &compared))?;
+    }
+    let diff = compared.into_diff(args.view.patch());
     args.view.print(ui, &diff)?;
     Ok(Outcome::finding_if(
         args.exit_code && diff.files.iter().any(|file| !file.objects.is_empty()),

@@ -24,13 +24,12 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             file
         })
     };
-    match files::diff(
+    match files::compared(
         &device(old),
         &device(new),
         args.words.get(7).unwrap_or(path),
-        Patch::Without,
     ) {
-        Ok(diff) => View::default().print(ui, &diff),
+        Ok(compared) => View::default().print(ui, &compared.into_diff(Patch::Without)),
         Err(error) => {
             ui.text(|text| text.line(format_args!("{path}: cannot be compared: {error}")))
         }

@@ -5,8 +5,10 @@ mod archive;
 mod bind;
 mod branch;
 mod cat;
+mod check;
 mod clone;
 mod commit;
+mod completions;
 mod config;
 mod demo;
 mod diff;
@@ -21,10 +23,12 @@ mod impact;
 mod init;
 mod journal;
 mod log;
+mod man;
 mod merge;
 mod merge_file;
 mod modernise;
 mod operations;
+mod parts;
 mod pick;
 mod pull;
 mod push;
@@ -36,6 +40,7 @@ mod run;
 mod set;
 mod shell;
 mod show;
+mod solve;
 mod stale;
 mod status;
 mod switch;
@@ -43,6 +48,7 @@ mod unbind;
 mod undo;
 mod update;
 mod verify;
+mod view;
 mod watch;
 
 use self::pick::{cherry_pick, revert};
@@ -50,16 +56,19 @@ use super::ui::{Outcome, Ui};
 use crate::error::Result;
 
 macro_rules! commands {
-    ($($variant:ident $module:ident,)*) => {
+    ($($heading:literal: $($variant:ident $module:ident),*;)*) => {
         #[derive(clap::Subcommand)]
         pub enum Command {
-            $($variant($module::Args),)*
+            $($($variant($module::Args),)*)*
         }
+
+        /// Each heading of the help, and how many commands it has.
+        pub const GROUPS: &[(&str, usize)] = &[$(($heading, [$(stringify!($variant)),*].len()),)*];
 
         impl Command {
             pub fn run(self, ui: &mut Ui) -> Result<Outcome> {
                 match self {
-                    $(Self::$variant(args) => $module::run(args, ui),)*
+                    $($(Self::$variant(args) => $module::run(args, ui),)*)*
                 }
             }
         }
@@ -67,41 +76,15 @@ macro_rules! commands {
 }
 
 commands! {
-    Init init,
-    Status status,
-    Commit commit,
-    Diff diff,
-    Log log,
-    Show show,
-    Restore restore,
-    Undo undo, Cat cat,
-    Branch branch,
-    Switch switch,
-    Merge merge,
-    Resolve resolve,
-    CherryPick cherry_pick,
-    Revert revert,
-    Clone clone, Remote remote, Fetch fetch, Pull pull, Push push, Run run,
-    Shell shell,
-    Journal journal,
-    Hook hook, Watch watch,
-    Bind bind,
-    Unbind unbind,
-    Set set,
-    Stale stale,
-    Modernise modernise,
-    Freeze freeze,
-    Impact impact,
-    Update update,
-    Release release,
-    Archive archive,
-    DiffFiles diff_files,
-    MergeFile merge_file,
-    Apply apply,
-    Operations operations,
-    GitSetup git_setup,
-    GitDiff git_diff,
-    Config config,
-    Verify verify, Gc gc,
-    Demo demo,
+    "Every day": Status status, Diff diff, Commit commit, Log log, Show show, View view, Restore restore, Undo undo;
+    "Start": Demo demo, Init init, Clone clone, Config config;
+    "Work in parallel": Branch branch, Switch switch, Merge merge, Resolve resolve, CherryPick cherry_pick, Revert revert;
+    "Share": Pull pull, Push push, Fetch fetch, Remote remote;
+    "Know what is out of date":
+        Stale stale, Bind bind, Unbind unbind, Set set, Modernise modernise, Freeze freeze, Impact impact, Update update;
+    "Check and hand over": Check check, Release release, Parts parts, Archive archive, Cat cat;
+    "Model by operations":
+        Run run, Shell shell, Solve solve, Operations operations, Journal journal, Hook hook, Watch watch;
+    "Without a project": DiffFiles diff_files, MergeFile merge_file, Apply apply, GitSetup git_setup, GitDiff git_diff;
+    "Upkeep": Verify verify, Gc gc, Completions completions, Man man;
 }

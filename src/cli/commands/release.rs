@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::cli::render::{release, some};
+use crate::cli::render::{self, release, some};
 use crate::cli::settings::{SIGNING_KEY, Settings};
 use crate::cli::ui::{FAINT, Outcome, RED, Ui, YELLOW};
 use crate::error::{Error, Result};
@@ -71,6 +71,7 @@ enum Action {
 }
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("exception").multiple(true))]
 struct Create {
     name: String,
     /// `[REV:]PATH[#OBJECT]` or a folder. Without any, everything at HEAD
@@ -79,10 +80,13 @@ struct Create {
     #[arg(short, long, value_name = "TEXT")]
     message: Option<String>,
     /// Freeze the bindings of obsolete members, for this release
-    #[arg(long)]
+    #[arg(long, group = "exception")]
     freeze_obsolete: bool,
-    /// Why those members still hold
-    #[arg(long, value_name = "TEXT", requires = "freeze_obsolete")]
+    /// Let it break the validity rule of this name
+    #[arg(long, value_name = "RULE", group = "exception")]
+    waive: Vec<String>,
+    /// Why obsolete members still hold, or why a rule may be broken
+    #[arg(long, value_name = "TEXT", requires = "exception")]
     reason: Option<String>,
     /// Count successors on other branches too
     #[arg(long)]
@@ -194,12 +198,15 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
 fn create(ui: &mut Ui, project: &Project, args: Create) -> Result<Outcome> {
     let freeze = args.freeze_obsolete.then(|| {
         args.reason
+            .clone()
             .unwrap_or_else(|| "frozen for this release".into())
     });
     let options = ReleaseOptions {
         objects: args.objects,
         message: args.message.unwrap_or_default(),
         freeze,
+        waive: args.waive,
+        reason: args.reason.unwrap_or_default(),
         all_branches: args.all_branches,
         revision: args.revision,
     };
@@ -219,6 +226,13 @@ fn create(ui: &mut Ui, project: &Project, args: Create) -> Result<Outcome> {
             text.line(format_args!("  {}", violation.cause));
             text.styled(FAINT, format_args!("    {}", violation.remedy));
         });
+        render::check::breaches(text, &created.broken, 10);
+        if let Some(first) = created.broken.first() {
+            text.line(format_args!(
+                "Mend that and commit, or record an exception with `--waive {} --reason TEXT`.",
+                crate::text::quoted(&first.rule)
+            ));
+        }
         if !created.uncommitted.is_empty() {
             text.styled(
                 YELLOW,

@@ -29,6 +29,9 @@ pub struct Args {
     /// With --both, replay theirs and then ours
     #[arg(long, requires = "both")]
     theirs_first: bool,
+    /// Merge although the result breaks a rule
+    #[arg(long, group = "choice")]
+    accept: bool,
     /// Set this value: a text, a number, or anything in POML
     #[arg(long, group = "choice", allow_hyphen_values = true)]
     value: Option<String>,
@@ -38,7 +41,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let flags = [
         (args.ours, Choice::Side(Side::Ours)),
         (args.theirs, Choice::Side(Side::Theirs)),
-        (args.both, Choice::Both),
+        (args.both || args.accept, Choice::Both),
     ];
     let Some(choice) = flags
         .into_iter()
@@ -68,6 +71,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             target: args.target,
             feature: args.feature,
             choice,
+            only_rules: args.accept,
             first: if args.theirs_first {
                 Side::Theirs
             } else {

@@ -9,7 +9,7 @@ use crate::project::Access;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  tenon restore house.ifc --source HEAD~3")]
 pub struct Args {
-    /// Files and folders
+    /// Files and folders, or `PATH#OBJECT` for an object with its parts and what they use
     #[arg(required = true)]
     paths: Vec<PathBuf>,
     /// The version to take them from, instead of HEAD

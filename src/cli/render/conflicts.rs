@@ -39,6 +39,9 @@ fn one(text: &mut Text, conflict: &Conflict) {
             .line(format_args!("  {}: {what}", object.title())),
         None => text.line(format_args!(": {what}")),
     }
+    if conflict.kind == Kind::BrokenRule {
+        return;
+    }
     let stances = [
         ("origin", &conflict.origin),
         ("ours", &conflict.ours),
@@ -67,6 +70,10 @@ pub fn next_steps(text: &mut Text, conflicts: &[Conflict]) {
     let Some(first) = conflicts.first() else {
         return text.line("No conflict is open. Finish with `tenon merge --continue`.");
     };
+    if first.kind == Kind::BrokenRule {
+        text.line("The working files hold the merged result. Mend them, then run `tenon merge --continue`.");
+        return text.line("To merge as it is, run `tenon resolve --accept` first. `tenon merge --abort` gives up.");
+    }
     let object = first
         .object
         .as_ref()

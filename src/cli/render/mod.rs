@@ -1,5 +1,6 @@
 //! Reports as text for people.
 
+pub mod check;
 pub mod conflicts;
 pub mod diff;
 pub mod log;

@@ -69,6 +69,14 @@ pub fn details(text: &mut Text, report: &ReleaseReport) {
             ))
         });
     }
+    for waiver in &manifest.waivers {
+        text.line(format_args!(
+            "Waived: \"{}\" for {}: {}",
+            waiver.rule,
+            counted(waiver.objects.len(), "object"),
+            waiver.reason
+        ));
+    }
     text.styled(BOLD, "Log");
     for entry in &report.log {
         let event = &entry.event;

@@ -1,13 +1,14 @@
 //! What diff, merge and the operations need to know about drawings.
 
 use super::codes::{Type, type_of};
-use super::matching;
 use super::tables::{self, COMMON, IMPLIED, MODERN, SETTINGS, UNITS};
+use super::{constraints, matching};
 use crate::error::suggestion;
 use crate::model::{
     CLASS, Domain, Fields, Fitted, Leftovers, Map, Model, NAME, Object, OnRemoval, Poid, Role,
     Value,
 };
+use crate::operations::constraints::{CONSTRAINT, VALUE};
 use crate::operations::drawing::{
     ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT, check_name,
 };
@@ -103,6 +104,15 @@ impl Domain for Dxf {
         value: &Value,
         _: &mut Fitted,
     ) -> Result<Value, String> {
+        if constraints::is_one(object) && constraints::FEATURES.contains(&feature) {
+            return Ok(if feature == VALUE {
+                value
+                    .as_number()
+                    .map_or_else(|| as_lengths(value), Value::Length)
+            } else {
+                value.clone()
+            });
+        }
         let fields = || tables::fields(object.class()).iter().chain(&COMMON);
         let setting = SETTINGS
             .iter()
@@ -173,7 +183,7 @@ impl Domain for Dxf {
         match object.class() {
             _ if object.get(SHAPE).is_some() => Role::Element,
             _ if object.get(IMPLIED).is_some() => Role::Transient,
-            "GROUP" => Role::Link,
+            "GROUP" | CONSTRAINT => Role::Link,
             _ => Role::Resource,
         }
     }
@@ -193,6 +203,9 @@ impl Domain for Dxf {
                 .get(object.get(feature)?.as_object()?)
                 .map(|other| self.name(other).unwrap_or_else(|| other.key.to_string()))
         };
+        if constraints::is_one(object) {
+            return Some("Constraints".into());
+        }
         name(OWNER)
             .map(|block| format!("block {block}"))
             .or_else(|| name(LAYER))
@@ -242,6 +255,20 @@ impl Domain for Dxf {
 
     fn pair_leftovers(&self, leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
         matching::pairs(leftovers)
+    }
+
+    fn classes(&self) -> Vec<&str> {
+        let old =
+            "ARC BLOCK CIRCLE DIMENSION INSERT LAYER LINE POINT POLYLINE SOLID TEXT TRACE 3DFACE";
+        old.split(' ').chain(MODERN).collect()
+    }
+
+    fn wholes(&self) -> &'static [&'static str] {
+        &[OWNER, LAYER]
+    }
+
+    fn derived(&self, _: &Model, object: &Object, name: &str) -> Option<Value> {
+        crate::operations::drawing::measure(&Body::of(object)?, name).map(Value::Real)
     }
 
     fn keys_are_written(&self) -> bool {

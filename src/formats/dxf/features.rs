@@ -121,6 +121,7 @@ impl Reading {
         );
         (object.key, object.key_is_firm, object.position) =
             (item.key.clone(), item.key_is_firm, place as u32);
+        super::constraints::decode(&mut object);
         object
     }
 

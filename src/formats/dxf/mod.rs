@@ -3,6 +3,7 @@
 mod blank;
 mod codepage;
 mod codes;
+mod constraints;
 mod domain;
 mod features;
 mod layout;

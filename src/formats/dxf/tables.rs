@@ -46,7 +46,8 @@ pub const TABLES: [&str; 9] = [
 pub const OBJECT_TABLES: [&str; 6] = ["LTYPE", "LAYER", "STYLE", "VIEW", "UCS", "DIMSTYLE"];
 
 /// The dictionaries whose entries are objects. All others pass through.
-pub const DICTIONARIES: [&str; 12] = [
+pub const DICTIONARIES: [&str; 13] = [
+    crate::operations::constraints::DICTIONARY,
     "ACAD_GROUP",
     "ACAD_LAYOUT",
     "ACAD_MLEADERSTYLE",

@@ -15,6 +15,8 @@ pub struct Ifc {
     pub schema: &'static Schema,
     metres: Option<f64>,
     radians: Option<f64>,
+    square_metres: Option<f64>,
+    cubic_metres: Option<f64>,
 }
 
 impl Ifc {
@@ -23,6 +25,8 @@ impl Ifc {
             schema,
             metres: units::size(objects, "LENGTHUNIT"),
             radians: units::size(objects, "PLANEANGLEUNIT"),
+            square_metres: units::size(objects, "AREAUNIT"),
+            cubic_metres: units::size(objects, "VOLUMEUNIT"),
         }
     }
 
@@ -160,6 +164,63 @@ impl Domain for Ifc {
 
     fn knows_class(&self, class: &str) -> bool {
         self.class(class).is_ok()
+    }
+
+    fn classes(&self) -> Vec<&str> {
+        self.schema.class_names().collect()
+    }
+
+    fn wholes(&self) -> &'static [&'static str] {
+        &UPWARD
+    }
+
+    fn parts(&self) -> &'static [&'static str] {
+        &[tables::NESTS]
+    }
+
+    fn templates(&self) -> &'static [&'static str] {
+        &[TYPE]
+    }
+
+    fn si_factor(&self, value: &Value) -> f64 {
+        let of_type = |name: &str| match name
+            .trim_start_matches("IfcQuantity")
+            .trim_start_matches("Ifc")
+            .trim_end_matches("Measure")
+        {
+            "Length" | "PositiveLength" | "NonNegativeLength" => self.metres,
+            "Area" => self.square_metres,
+            "Volume" => self.cubic_metres,
+            "PlaneAngle" | "PositivePlaneAngle" => self.radians,
+            _ => None,
+        };
+        let factor = match value {
+            Value::Length(_) => self.metres,
+            Value::Typed(typed) => of_type(&typed.0),
+            Value::List(items) => items.first().map(|first| self.si_factor(first)),
+            // A property or a quantity may have a unit of its own.
+            Value::Record(record) => {
+                let fields = record.open();
+                let slot = self
+                    .schema
+                    .known_class(&fields.class)
+                    .and_then(|class| class.slot("Unit"));
+                let own = slot
+                    .and_then(|slot| units::size_of(fields.get(slot)))
+                    .filter(|_| &*fields.class != "IfcQuantityWeight");
+                own.or_else(|| of_type(&fields.class))
+                    .or_else(|| Some(self.si_factor(&self.essence(&fields)?)))
+            }
+            _ => None,
+        };
+        factor.unwrap_or(1.0)
+    }
+
+    fn derived(&self, model: &Model, object: &Object, name: &str) -> Option<Value> {
+        match ["X", "Y", "Z"].iter().position(|axis| *axis == name) {
+            Some(axis) => Some(Value::Length(placement::location(model, object)?[axis])),
+            None => (name == "GlobalId").then(|| Value::text(object.key.bare())),
+        }
     }
 
     fn is_frame(&self, object: &Object) -> bool {

@@ -19,7 +19,9 @@ use std::sync::Arc;
 use self::read::Read;
 use self::step::Step;
 use self::wrapping::Wrapping;
-use super::{Bytes, Document, Others};
+pub use tables::HOST;
+
+use super::{Begun, Bytes, Document, Others, Records};
 use crate::error::Result;
 use crate::model::{Map, Model, Poid};
 
@@ -43,11 +45,12 @@ pub fn is_kind_of(class: &str, ancestor: &str) -> bool {
         || known.any(|(class, ancestor)| class.is_a(&ancestor.name))
 }
 
-pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
+pub fn begin(bytes: Bytes) -> Result<Begun> {
     let (wrapping, text) = Wrapping::open(bytes)?;
-    Ok(Arc::new(IfcFile {
-        wrapping,
-        read: Read::new(Step::scan(text)?)?,
+    let outline = read::Outline::new(Step::scan(text)?)?;
+    Ok(Box::new(|like| {
+        let read = outline.read(like.and_then(ifc_file).map(|file| &file.read))?;
+        Ok(Arc::new(IfcFile { wrapping, read }))
     }))
 }
 
@@ -58,6 +61,24 @@ fn ifc_file(document: &dyn Document) -> Option<&IfcFile> {
 impl Document for IfcFile {
     fn model(&self) -> &Model {
         &self.read.model
+    }
+
+    fn records(&self) -> Option<Records> {
+        let step = &self.read.reading.layout.step;
+        let spans = step
+            .indexes()
+            .zip(&step.entries)
+            .map(|(index, entry)| (step.id(index), entry.start as usize, entry.end as usize));
+        let ids = self
+            .read
+            .objects
+            .values()
+            .map(|named| (named.key.clone(), step.id(named.records[0])));
+        Some(Records {
+            text: step.bytes.clone(),
+            spans: spans.collect(),
+            ids: ids.collect(),
+        })
     }
 
     fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Arc<dyn Document>> {
@@ -79,5 +100,44 @@ impl Document for IfcFile {
             text,
             others.map(|(origin, theirs)| (origin.map(|file| &file.wrapping), &theirs.wrapping)),
         )
+    }
+}
+
+#[test]
+fn a_similar_file_changes_no_digest() {
+    const HOUSE: &str = include_str!("../../../fixtures/house.ifc");
+    let read = |text: &str, like: Option<&dyn Document>| {
+        begin(Arc::new(text.into())).and_then(|rest| rest(like))
+    };
+    let digests = |file: Arc<dyn Document>| {
+        file.model()
+            .objects()
+            .map(|object| object.digest())
+            .collect::<Vec<_>>()
+    };
+    let house = read(HOUSE, None).unwrap();
+    let places: Vec<usize> = HOUSE
+        .match_indices(char::is_numeric)
+        .map(|found| found.0)
+        .collect();
+    for seed in 0..60 {
+        let (mut random, mut text) = (fastrand::Rng::with_seed(seed), HOUSE.to_owned());
+        // A wrong digit makes another value, another reference, a dangling one or a cycle.
+        for at in (0..3)
+            .map(|_| places[random.usize(..places.len())])
+            .collect::<Vec<_>>()
+        {
+            text.replace_range(at..=at, &random.digit(10).to_string());
+        }
+        let text = if seed % 2 == 0 {
+            text
+        } else {
+            text.replace('#', "#1")
+        };
+        assert_eq!(
+            read(&text, Some(&*house)).map(digests).ok(),
+            read(&text, None).map(digests).ok(),
+            "seed {seed}"
+        );
     }
 }

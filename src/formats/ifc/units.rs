@@ -22,14 +22,11 @@ pub fn size(objects: &[Object], kind: &str) -> Option<f64> {
         unit.as_record()
             .is_some_and(|unit| unit.open().get(1).as_text() == Some(kind))
     };
-    let mut unit = assignment
-        .get(0)
-        .members()
-        .iter()
-        .find(is_wanted)?
-        .as_record()?
-        .open();
-    let mut size = 1.0;
+    size_of(assignment.get(0).members().iter().find(is_wanted)?)
+}
+
+pub fn size_of(unit: &Value) -> Option<f64> {
+    let (mut unit, mut size) = (unit.as_record()?.open(), 1.0);
     while &*unit.class != "IfcSIUnit" {
         let factor = unit.get(3).as_record()?.open();
         size *= factor.get(0).as_number()?;
@@ -38,7 +35,13 @@ pub fn size(objects: &[Object], kind: &str) -> Option<f64> {
     let prefix = PREFIXES
         .iter()
         .find(|row| Some(row.0) == unit.get(2).as_text());
-    Some(size * prefix.map_or(1.0, |row| row.1))
+    // A square millimetre is the square of a millimetre.
+    let power = match unit.get(3).as_text() {
+        Some("SQUARE_METRE") => 2,
+        Some("CUBIC_METRE") => 3,
+        _ => 1,
+    };
+    Some(size * prefix.map_or(1.0, |row| row.1.powi(power)))
 }
 
 /// A unit's name. Exporters round the size of a degree differently.

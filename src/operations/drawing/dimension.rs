@@ -261,7 +261,7 @@ pub fn follow(
         .for_each(|object| workspace.put(object));
 }
 
-fn followed(dimension: &Object, mut body: Body, shifts: &[&[Point; 2]]) -> Option<Object> {
+pub fn followed(dimension: &Object, mut body: Body, shifts: &[&[Point; 2]]) -> Option<Object> {
     let codes: &[i16] = if body.flags(70) & 7 <= 1 {
         &[13, 14]
     } else {

@@ -3,10 +3,11 @@
 pub(super) mod attributes;
 mod body;
 mod context;
-pub(super) mod dimension;
+pub mod dimension;
 mod inquiry;
 pub(super) mod intent;
 mod mapping;
+mod measures;
 mod outline;
 mod points;
 pub(super) mod shapes;
@@ -20,9 +21,9 @@ pub(super) use inquiry::attribute_of;
 pub use intent::transform_between;
 pub(super) use mapping::mapped;
 pub use mapping::own_normal;
+pub use measures::measure;
 pub use outline::outline;
-pub(super) use points::with_control_points;
-pub use points::{control_points, landmarks};
+pub use points::{control_points, landmarks, with_control_points};
 
 use crate::model::Poid;
 

@@ -9,6 +9,7 @@ mod records;
 use std::sync::Arc;
 
 use self::patch::Patch;
+use super::constraints;
 use super::layout::{Layout, Sort};
 use super::read::Reading;
 use super::tables::IMPLIED;
@@ -86,6 +87,9 @@ pub fn patched(
     for id in &due {
         match target.get(id) {
             Some(object) if object.get(SHAPE).is_some() => writer.entity(object)?,
+            Some(object) if constraints::is_one(object) => {
+                writer.definition(&constraints::encoded(object))?
+            }
             Some(object) if object.get(IMPLIED).is_none() => writer.definition(object)?,
             _ => writer.remove(id),
         }

@@ -177,7 +177,7 @@ impl Reading {
     ) -> impl Iterator<Item = (Name, Index)> {
         let step = &self.layout.step;
         let mut records: Vec<Index> = records.collect();
-        records.sort_by_key(|&index| self.digests[index as usize]);
+        records.sort_by_key(|&index| self.digest(index));
         let mut named: Vec<(Name, Index)> = Vec::new();
         for index in records {
             let (class, draft) = (step.class(index), step.draft(index));

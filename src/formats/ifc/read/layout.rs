@@ -111,6 +111,12 @@ impl Layout {
         self.has(index, DECORATED)
     }
 
+    /// Records of one class that agree in this are read in the same way.
+    #[inline]
+    pub fn part_played(&self, index: Index) -> u8 {
+        self.flags[index as usize]
+    }
+
     pub fn is_folded(&self, index: Index) -> bool {
         self.has(index, FOLDED)
     }
@@ -137,7 +143,7 @@ impl Layout {
     }
 
     /// The references that keep their targets in use.
-    #[inline]
+    #[inline(always)]
     pub fn references(&self, index: Index) -> &[Index] {
         if self.has(index, DECORATOR) {
             &self.decorator_references[&index]
@@ -295,10 +301,29 @@ impl Layout {
         let mut on_cycle = crate::model::Set::default();
         let mut stack: Vec<(Index, usize, u16)> = Vec::new();
         for root in roots {
-            if depths[root as usize] == 0 {
-                depths[root as usize] = OPEN;
-                stack.push((root, 0, 0));
+            if depths[root as usize] != 0 {
+                continue;
             }
+            // Most files define a record after its parts, and then no stack is needed.
+            let depth_of = |&part: &Index| match part {
+                _ if part == NOWHERE || self.is_named(part) => 0,
+                _ => Some(depths[part as usize])
+                    .filter(|&depth| depth > 0)
+                    .unwrap_or(OPEN),
+            };
+            let deepest = self
+                .references(root)
+                .iter()
+                .map(depth_of)
+                .max()
+                .unwrap_or(0);
+            if usize::from(deepest) < DEPTH_LIMIT && !self.is_decorated(root) {
+                depths[root as usize] = deepest + 1;
+                sorted.order.push(root);
+                continue;
+            }
+            depths[root as usize] = OPEN;
+            stack.push((root, 0, 0));
             while let Some((index, next, deepest)) = stack.last_mut() {
                 let references = self.references(*index);
                 let decorator = || {
@@ -332,7 +357,10 @@ impl Layout {
                         let at = self.step.entries[*index as usize].start as usize;
                         return Err(self.step.error(
                             *index,
-                            Fault::new(at, format!("references run deeper than the limit of {DEPTH_LIMIT}")),
+                            Fault::new(
+                                at,
+                                format!("references run deeper than the limit of {DEPTH_LIMIT}"),
+                            ),
                         ));
                     }
                     None => {

@@ -1,6 +1,7 @@
 //! From records to objects, in four steps: the layout says what part each record plays,
 //! naming gives objects their ids, each record gets a digest, and objects get their features.
 
+mod digesting;
 mod features;
 mod layout;
 mod naming;
@@ -27,15 +28,24 @@ pub struct Read {
     pub model: Model,
 }
 
-impl Read {
+/// A file whose objects are known, and whose records have no digests yet.
+pub struct Outline(Arc<Layout>, Vec<Named>);
+
+impl Outline {
     pub fn new(step: Step) -> Result<Self> {
         let layout = Arc::new(Layout::new(step, &[])?);
-        let names = naming::names(&layout)?;
-        Self::named(layout, names)
+        naming::names(&layout).map(|names| Self(layout, names))
     }
 
+    /// The result is the same with any `like`. A similar file makes it quicker.
+    pub fn read(self, like: Option<&Read>) -> Result<Read> {
+        Read::named(self.0, self.1, like)
+    }
+}
+
+impl Read {
     /// Reads a file that was just written, where the writer knows which records are which object.
-    pub fn with_ids(step: Step, ids: &[(u64, Poid)]) -> Result<Self> {
+    pub fn with_ids(step: Step, ids: &[(u64, Poid)], like: &Self) -> Result<Self> {
         let known: Vec<_> = ids
             .iter()
             .filter_map(|(id, poid)| Some((step.index_of(*id)?, poid)))
@@ -45,7 +55,7 @@ impl Read {
             &known.iter().map(|each| each.0).collect::<Vec<_>>(),
         )?);
         let names = naming::given(&layout, &known);
-        Self::named(layout, names)
+        Self::named(layout, names, Some(like))
     }
 
     pub fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Self> {
@@ -54,11 +64,16 @@ impl Read {
             id: label(named),
             ..named.clone()
         });
-        Self::named(self.reading.layout.clone(), names.collect())
+        Self::named(self.reading.layout.clone(), names.collect(), Some(self))
     }
 
-    fn named(layout: Arc<Layout>, names: Vec<Named>) -> Result<Self> {
-        let reading = Arc::new(Reading::new(layout.clone(), &names, &layout.order)?);
+    fn named(layout: Arc<Layout>, names: Vec<Named>, like: Option<&Self>) -> Result<Self> {
+        let reading = Arc::new(Reading::new(
+            layout.clone(),
+            &names,
+            &layout.order,
+            like.map(|like| &*like.reading),
+        )?);
         let objects: Vec<Object> = features::objects(&reading, &names);
         let domain = Ifc::new(layout.step.schema, &objects);
         let model = Model::new(Arc::new(domain), objects);

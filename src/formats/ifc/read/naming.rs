@@ -110,8 +110,8 @@ pub fn names(layout: &Arc<Layout>) -> Result<Vec<Named>> {
     // Telling two styles apart can tell apart the materials that use them.
     let order = layout.sorted(repeated.into_iter())?.order;
     loop {
-        let reading = Reading::new(layout.clone(), &names, &order)?;
-        let finer = counted(&|index| reading.digests[index as usize]);
+        let reading = Reading::new(layout.clone(), &names, &order, None)?;
+        let finer = counted(&|index| reading.digest(index));
         if finer.len() <= names.len() {
             return Ok(finer);
         }

@@ -141,7 +141,7 @@ impl<'a> Properties<'a> {
                 (
                     std::cmp::Reverse(names.len()),
                     names,
-                    self.reading.digests[set.record as usize],
+                    self.reading.digest(set.record),
                 )
             });
             count_off(
@@ -192,8 +192,7 @@ fn read_set(reading: &Arc<Reading>, record: Index) -> Option<Arc<PropertySet>> {
         .map(|record| read_entry(reading, &name, record))
         .collect();
     entries.sort_by(|a, b| {
-        (&a.feature, reading.digests[a.record as usize])
-            .cmp(&(&b.feature, reading.digests[b.record as usize]))
+        (&a.feature, reading.digest(a.record)).cmp(&(&b.feature, reading.digest(b.record)))
     });
     entries.dedup_by_key(|entry| entry.record);
     if entries

@@ -2,24 +2,29 @@
 
 use std::sync::Arc;
 
+use super::digesting::Digests;
 use super::walk::{Scalar, Sink, Walk};
 use super::{Layout, Named};
 use crate::error::Result;
 use crate::formats::ifc::schema::Type;
 use crate::formats::ifc::step::{Index, string};
-use crate::model::{Digest, Encoder, Fields, Map, Record, RecordSource, Value};
+use crate::model::{Digest, Fields, Map, Record, RecordSource, Value};
 
 pub struct Reading {
     pub layout: Arc<Layout>,
     /// What a reference to an object or an anchor reads as.
-    names: Map<Index, (Value, Digest)>,
-    pub digests: Vec<Digest>,
-    has_references: Vec<bool>,
+    pub(super) names: Map<Index, (Value, Digest)>,
+    pub(super) digests: Digests,
 }
 
 impl Reading {
-    /// Digests the records in `order`, which also checks their syntax.
-    pub fn new(layout: Arc<Layout>, objects: &[Named], order: &[Index]) -> Result<Self> {
+    /// Digests the records in `order`, which also checks their syntax. Those that `like` has too are not parsed again.
+    pub fn new(
+        layout: Arc<Layout>,
+        objects: &[Named],
+        order: &[Index],
+        like: Option<&Self>,
+    ) -> Result<Self> {
         let mut names = Map::default();
         for named in objects {
             let name = (
@@ -36,37 +41,18 @@ impl Reading {
                     .or_insert((Value::part(id, feature.clone()), digest));
             }
         }
-        let count = layout.step.entries.len();
-        let mut reading = Self {
+        let reading = Self {
+            digests: Digests::new(layout.step.entries.len()),
             layout,
             names,
-            digests: vec![Digest::default(); count],
-            has_references: vec![false; count],
         };
-        let (mut encoder, mut decorations) = (Encoder::default(), Vec::new());
-        for &index in order {
-            let layout = &*reading.layout;
-            encoder.begin_record(layout.step.class(index).code);
-            let mut sink = Digesting {
-                reading: &reading,
-                encoder: &mut encoder,
-                has_references: false,
-            };
-            Walk::record(layout, index, &mut sink)
-                .map_err(|fault| layout.step.error(index, fault))?;
-            decorations.clear();
-            if layout.is_decorated(index) {
-                decorations.extend(
-                    layout
-                        .decorators
-                        .of(index)
-                        .map(|decorator| sink.digest_of(decorator)),
-                );
-            }
-            reading.has_references[index as usize] = sink.has_references;
-            reading.digests[index as usize] = encoder.end_record(&mut decorations);
-        }
+        reading.digest_all(order, like)?;
         Ok(reading)
+    }
+
+    #[inline]
+    pub fn digest(&self, index: Index) -> Digest {
+        self.digests.get(index)
     }
 
     /// The record's content, even if it has a name.
@@ -112,11 +98,11 @@ impl Reading {
 
 impl RecordSource for Reading {
     fn digest(&self, index: u32) -> Digest {
-        self.digests[index as usize]
+        self.digests.get(index)
     }
 
     fn has_references(&self, index: u32) -> bool {
-        self.has_references[index as usize]
+        self.digests.has_references(index)
     }
 
     fn open(self: Arc<Self>, index: u32) -> Arc<Fields> {
@@ -130,83 +116,6 @@ impl RecordSource for Reading {
             values: self.values(index),
             decorations: decorations.into_iter().map(|(value, _)| value).collect(),
         })
-    }
-}
-
-struct Digesting<'a> {
-    reading: &'a Reading,
-    encoder: &'a mut Encoder,
-    has_references: bool,
-}
-
-impl Digesting<'_> {
-    #[inline]
-    fn digest_of(&mut self, target: Index) -> Digest {
-        let reading = self.reading;
-        let name = reading
-            .layout
-            .is_named(target)
-            .then(|| reading.names.get(&target))
-            .flatten();
-        self.has_references |= name.is_some() || reading.has_references[target as usize];
-        name.map_or(reading.digests[target as usize], |name| name.1)
-    }
-}
-
-impl Sink for Digesting<'_> {
-    /// The mark of a set.
-    type Open = Option<usize>;
-
-    #[inline]
-    fn scalar(&mut self, scalar: Scalar) {
-        match scalar {
-            Scalar::Null => self.encoder.null(),
-            Scalar::Bool(value) => self.encoder.bool(value),
-            Scalar::Integer(value) => self.encoder.integer(value),
-            Scalar::Real(value) => self.encoder.real(value),
-            Scalar::Length(value) => self.encoder.length(value),
-            Scalar::Text(text) => self.encoder.text(text),
-            Scalar::Symbol(text) => self.encoder.symbol(text),
-        }
-    }
-
-    #[inline]
-    fn reference(&mut self, target: Index) {
-        let digest = self.digest_of(target);
-        self.encoder.reference(digest);
-    }
-
-    fn begin(&mut self, is_set: bool) -> Self::Open {
-        if is_set {
-            return Some(self.encoder.begin_set());
-        }
-        self.encoder.begin_list();
-        None
-    }
-
-    fn begin_member(&mut self, open: &Self::Open) {
-        if open.is_some() {
-            self.encoder.begin_member();
-        }
-    }
-
-    fn end(&mut self, open: Self::Open) {
-        match open {
-            Some(mark) => self.encoder.end_set(mark),
-            None => self.encoder.end_list(),
-        }
-    }
-
-    fn begin_typed(&mut self, of: &Type) {
-        self.encoder.typed(of.code);
-    }
-
-    fn note(&mut self, _: &[u8]) {
-        self.encoder.null();
-    }
-
-    fn end_field(&mut self, is_blank: bool) {
-        self.encoder.end_field(is_blank);
     }
 }
 

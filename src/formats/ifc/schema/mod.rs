@@ -122,6 +122,7 @@ impl Class {
         ancestors.iter().any(|ancestor| self.is_a(ancestor))
     }
 
+    #[inline]
     pub fn kind(&self, slot: usize) -> Kind {
         self.attributes
             .get(slot)

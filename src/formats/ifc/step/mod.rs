@@ -104,6 +104,12 @@ impl Step {
         })]
     }
 
+    #[inline]
+    pub fn arguments(&self, index: Index) -> &[u8] {
+        let entry = self.entries[index as usize];
+        &self.bytes[entry.arguments as usize..entry.end as usize]
+    }
+
     /// The record's text from its opening bracket on.
     pub fn tokens(&self, index: Index) -> Tokens<'_> {
         let entry = self.entries[index as usize];

@@ -189,7 +189,15 @@ impl<'a> Scanner<'a> {
             return Err(self.fault(equals, "expected `=` after the number of a record"));
         }
         let name_start = skip_blank(bytes, equals + 1);
-        let name = &bytes[name_start..word_end(bytes, name_start)];
+        // Up to the bracket is nearly always just a name that has come before.
+        let bracket = crate::search::first(&bytes[name_start..], *b"(;", 0).unwrap_or(0);
+        let known = self
+            .class_places
+            .get(&bytes[name_start..][..bracket])
+            .copied()
+            .filter(|_| bracket > 0);
+        let name = &bytes[name_start
+            ..known.map_or_else(|| word_end(bytes, name_start), |_| name_start + bracket)];
         let arguments = skip_blank(bytes, name_start + name.len());
         if bytes.get(arguments) != Some(&b'(') {
             return Err(self.fault(arguments, "expected `(` after the name of a class"));
@@ -207,12 +215,12 @@ impl<'a> Scanner<'a> {
                 ),
             ));
         }
-        let class = *self.class_places.entry(name).or_insert_with(|| {
+        let class = known.unwrap_or_else(|| *self.class_places.entry(name).or_insert_with(|| {
             let first = &bytes[skip_blank(bytes, arguments + 1)..];
             let has_global_id = matches!(first.get(..24), Some([b'\'', id @ .., b'\'']) if !id.contains(&b' ') && !id.contains(&b'\''));
             self.classes.push(schema.class(&String::from_utf8_lossy(name), has_global_id));
             self.classes.len() as u32 - 1
-        });
+}));
         self.ids.push(id);
         self.entries.push(Entry {
             start: start as u32,
@@ -227,22 +235,9 @@ impl<'a> Scanner<'a> {
     /// Notes the references up to the record's `;`, and returns the offset after it.
     #[inline]
     fn arguments(&mut self, mut at: usize) -> Option<usize> {
-        const MATTERS: [bool; 256] = {
-            let mut table = [false; 256];
-            (
-                table[b'#' as usize],
-                table[b';' as usize],
-                table[b'\'' as usize],
-                table[b'/' as usize],
-            ) = (true, true, true, true);
-            table
-        };
         let bytes = self.bytes;
         loop {
-            at += bytes
-                .get(at..)?
-                .iter()
-                .position(|&byte| MATTERS[usize::from(byte)])?;
+            at += crate::search::first(bytes.get(at..)?, *b"#;'/", 0)?;
             at = match bytes[at] {
                 b';' => return Some(at + 1),
                 b'\'' => string::end(bytes, at + 1)? + 1,
@@ -290,6 +285,7 @@ impl<'a> Scanner<'a> {
                 ));
             }
         }
+        drop(self.ids);
         let references = self.mentions.iter().map(|&id| ids.get(id)).collect();
         Ok(Step {
             bytes,

@@ -29,15 +29,29 @@ pub struct Tokens<'a> {
 /// Brackets nest three deep in real files.
 const NESTING_LIMIT: usize = 64;
 
+const POWERS: [u64; 16] = {
+    let (mut powers, mut place) = ([1; 16], 1);
+    while place < 16 {
+        powers[place] = powers[place - 1] * 10;
+        place += 1;
+    }
+    powers
+};
+
 /// The number at `at`, and where it ends. A number too large for any file saturates.
-#[inline]
+#[inline(always)]
 pub fn digits(bytes: &[u8], mut at: usize) -> (u64, usize) {
-    let mut number = 0_u64;
+    let (start, mut number) = (at, 0_u64);
     while let Some(digit @ b'0'..=b'9') = bytes.get(at) {
         number = number
-            .saturating_mul(10)
-            .saturating_add(u64::from(digit - b'0'));
+            .wrapping_mul(10)
+            .wrapping_add(u64::from(digit - b'0'));
         at += 1;
+    }
+    if at - start > 19 {
+        number = String::from_utf8_lossy(&bytes[start..at])
+            .parse()
+            .unwrap_or(u64::MAX);
     }
     (number, at)
 }
@@ -49,8 +63,16 @@ pub fn word_end(bytes: &[u8], at: usize) -> usize {
 }
 
 /// Moves past white space and comments. An open comment runs to the end.
-#[inline]
-pub fn skip_blank(bytes: &[u8], mut at: usize) -> usize {
+#[inline(always)]
+pub fn skip_blank(bytes: &[u8], at: usize) -> usize {
+    match bytes.get(at) {
+        Some(b'!'..=b'.' | b'0'..) => at,
+        Some(b'\n') if bytes.get(at + 1) == Some(&b'#') => at + 1,
+        _ => skip_any_blank(bytes, at),
+    }
+}
+
+fn skip_any_blank(bytes: &[u8], mut at: usize) -> usize {
     loop {
         match bytes.get(at) {
             Some(1..=b' ') => at += 1,
@@ -81,14 +103,14 @@ impl<'a> Tokens<'a> {
         &self.bytes[self.start..self.at]
     }
 
-    #[inline]
+    #[inline(always)]
     fn peek(&mut self) -> u8 {
         self.at = skip_blank(self.bytes, self.at);
         self.start = self.at;
         self.bytes.get(self.at).copied().unwrap_or(0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn expect(&mut self, sign: u8) -> Result<(), Fault> {
         if self.peek() != sign {
             return Err(self.fault(&format!("expected `{}`", char::from(sign))));
@@ -136,7 +158,7 @@ impl<'a> Tokens<'a> {
         self.items(depth + 1, |tokens, token| tokens.skip(token, depth + 1))
     }
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Result<Token<'a>, Fault> {
         let (first, bytes) = (self.peek(), self.bytes);
         let after = self.at + 1;
@@ -185,7 +207,7 @@ impl<'a> Tokens<'a> {
         Ok((token(&rest[..length]), self.at + length + 2))
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&self) -> Result<(Token<'a>, usize), Fault> {
         let (bytes, is_negative) = (self.bytes, self.bytes[self.at] == b'-');
         let unsigned = self.at + usize::from(is_negative || bytes[self.at] == b'+');
@@ -199,6 +221,20 @@ impl<'a> Tokens<'a> {
                 end,
             ));
         }
+        // Both parts are exact as reals, so their quotient is rounded just as a full parser would.
+        if end > unsigned && bytes.get(end) == Some(&b'.') {
+            let (fraction, last) = digits(bytes, end + 1);
+            if last - unsigned <= 16 && matches!(bytes.get(last), Some(b',' | b')')) {
+                let scale = POWERS[last - end - 1];
+                let real = (whole * scale + fraction) as f64 / scale as f64;
+                return Ok((Token::Real(if is_negative { -real } else { real }), last));
+            }
+        }
+        self.rare_number(unsigned, end)
+    }
+
+    fn rare_number(&self, unsigned: usize, end: usize) -> Result<(Token<'a>, usize), Fault> {
+        let bytes = self.bytes;
         let special = match bytes.get(end..end + 2) {
             Some(b".#") => self.not_finite(end + 2),
             _ if end == unsigned => self.not_finite(unsigned),
@@ -240,5 +276,21 @@ impl<'a> Tokens<'a> {
             self.bytes[..end].ends_with(b")").then_some(())?;
         }
         Some((Token::Real(real), end))
+    }
+}
+
+#[test]
+fn short_reals_read_as_the_standard_library_reads_them() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..20_000 {
+        let digits: String = (0..random.usize(1..19)).map(|_| random.digit(10)).collect();
+        let (whole, fraction) = digits.split_at(random.usize(1..=digits.len()));
+        let text = format!("-{whole}.{fraction}");
+        let written = format!("{text},");
+        assert_eq!(
+            Tokens::new(written.as_bytes(), 0).next().unwrap(),
+            Token::Real(text.parse().unwrap()),
+            "{text}"
+        );
     }
 }

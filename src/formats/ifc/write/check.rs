@@ -33,9 +33,9 @@ fn members(object: &Object, name: &str) -> Value {
     }))
 }
 
-pub fn holds(bytes: &Bytes, ids: &[(u64, Poid)], target: &Model) -> Result<()> {
+pub fn holds(bytes: &Bytes, ids: &[(u64, Poid)], target: &Model, source: &Read) -> Result<()> {
     let written = Step::scan(bytes.clone())
-        .and_then(|step| Read::with_ids(step, ids))
+        .and_then(|step| Read::with_ids(step, ids, source))
         .map_err(unwritable)?
         .model;
     let mut comparer = Comparer::across(target, &written);

@@ -23,7 +23,7 @@ fn records(read: &Read, is_wanted: fn(&Class) -> bool) -> impl Iterator<Item = (
         .filter(move |&index| wanted[layout.step.entries[index as usize].class as usize]);
     indexes
         .filter(|&index| !layout.is_named(index))
-        .map(|index| (read.reading.digests[index as usize], index))
+        .map(|index| (read.reading.digest(index), index))
 }
 
 /// A profile without a name is the outline of one element, and editing it must not edit another.

@@ -97,6 +97,6 @@ pub fn patched(
     });
     let ids: Vec<_> = ids.collect();
     let bytes = Arc::new(render::render(step, &writer.patch.finish()));
-    check::holds(&bytes, &ids, target)?;
+    check::holds(&bytes, &ids, target, source)?;
     Ok(Arc::unwrap_or_clone(bytes))
 }

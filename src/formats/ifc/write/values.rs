@@ -71,7 +71,7 @@ impl<'a> Writer<'a> {
         while let Some(index) = stack.pop() {
             if !self.layout.is_named(index) && self.layout.owner_slot(index).is_none() {
                 self.spare
-                    .entry(self.source.reading.digests[index as usize])
+                    .entry(self.source.reading.digest(index))
                     .or_default()
                     .push(self.layout.step.id(index));
             }

@@ -1,0 +1,288 @@
+//! Gives each record its digest, on all cores. Most of the time that reading takes is spent here.
+
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU8, AtomicU64};
+
+use rayon::prelude::*;
+
+use super::Reading;
+use super::walk::{Scalar, Sink, Walk};
+use crate::error::Result;
+use crate::formats::ifc::schema::Type;
+use crate::formats::ifc::step::{Index, NOWHERE};
+use crate::model::{Digest, Encoder};
+use crate::{progress, search};
+
+const DONE: u8 = 1;
+const HAS_REFERENCES: u8 = 2;
+
+/// Two threads may work out the same record, and then write the same.
+pub struct Digests {
+    halves: Vec<[AtomicU64; 2]>,
+    states: Vec<AtomicU8>,
+}
+
+impl Digests {
+    pub fn new(count: usize) -> Self {
+        Self {
+            halves: (0..count).map(|_| Default::default()).collect(),
+            states: (0..count).map(|_| Default::default()).collect(),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, index: Index) -> Digest {
+        let [low, high] = &self.halves[index as usize];
+        Digest((u128::from(high.load(Relaxed)) << 64 | u128::from(low.load(Relaxed))).to_le_bytes())
+    }
+
+    #[inline]
+    fn is_done(&self, index: Index) -> bool {
+        self.states[index as usize].load(Acquire) != 0
+    }
+
+    #[inline]
+    pub fn has_references(&self, index: Index) -> bool {
+        self.states[index as usize].load(Relaxed) & HAS_REFERENCES != 0
+    }
+
+    #[inline]
+    fn set(&self, index: Index, (digest, has_references): (Digest, bool)) {
+        let ([low, high], whole) = (&self.halves[index as usize], u128::from_le_bytes(digest.0));
+        low.store(whole as u64, Relaxed);
+        high.store((whole >> 64) as u64, Relaxed);
+        self.states[index as usize].store(
+            DONE | if has_references { HAS_REFERENCES } else { 0 },
+            Release,
+        );
+    }
+}
+
+/// Whether two records are written alike, but for the numbers of those that they refer to.
+#[inline]
+fn reads_alike(mut one: &[u8], mut other: &[u8]) -> bool {
+    if one == other {
+        return true;
+    }
+    // Within a string, `#` is a character like any other.
+    while let Some(at) = search::first(one, *b"#'", 0).filter(|&at| one[at] == b'#') {
+        let after = |bytes: &[u8]| {
+            at + 1
+                + bytes[at + 1..]
+                    .iter()
+                    .take_while(|byte| byte.is_ascii_digit())
+                    .count()
+        };
+        if other.get(..=at) != Some(&one[..=at])
+            || (after(one) == at + 1) != (after(other) == at + 1)
+        {
+            return false;
+        }
+        (one, other) = (&one[after(one)..], &other[after(other)..]);
+    }
+    one == other && !one.contains(&b'#')
+}
+
+impl Reading {
+    /// What stands for a record in those that refer to it, and whether that is or holds a reference to an object.
+    #[inline]
+    fn as_part(&self, target: Index) -> (Digest, bool) {
+        match self
+            .layout
+            .is_named(target)
+            .then(|| self.names.get(&target))
+            .flatten()
+        {
+            Some(name) => (name.1, true),
+            None => (
+                self.digests.get(target),
+                self.digests.has_references(target),
+            ),
+        }
+    }
+
+    pub(super) fn digest_all(&self, order: &[Index], like: Option<&Self>) -> Result<()> {
+        let like =
+            like.filter(|like| std::ptr::eq(like.layout.step.schema, self.layout.step.schema));
+        let (layout, task) = (
+            &*self.layout,
+            progress::task("Reading the model", order.len()),
+        );
+        let digest_run = |run: &[Index]| {
+            let (mut encoder, mut open) = (Encoder::default(), Vec::new());
+            for &root in run {
+                open.push(root);
+                // The order has a record's parts before it, but they may be in the run of another thread.
+                while let Some(&index) = open.last() {
+                    let waiting = open.len();
+                    let is_due = |part: &Index| {
+                        *part != NOWHERE && !self.digests.is_done(*part) && !layout.is_named(*part)
+                    };
+                    if !self.digests.is_done(index) {
+                        open.extend(layout.references(index).iter().copied().filter(is_due));
+                        if layout.is_decorated(index) {
+                            open.extend(layout.decorators.of(index).filter(is_due));
+                        }
+                        if open.len() > waiting {
+                            continue;
+                        }
+                        let known = like.and_then(|like| self.known(index, like));
+                        self.digests.set(
+                            index,
+                            known.map_or_else(|| self.worked_out(index, &mut encoder), Ok)?,
+                        );
+                    }
+                    open.pop();
+                }
+            }
+            task.advance(run.len());
+            Ok(())
+        };
+        // The first fault in the file's order, whichever thread finds one first.
+        order
+            .par_chunks(1 << 14)
+            .map(digest_run)
+            .collect::<Vec<Result<()>>>()
+            .into_iter()
+            .collect()
+    }
+
+    /// The digest of a record of the other file that has the same text and the same parts.
+    #[inline]
+    fn known(&self, index: Index, like: &Self) -> Option<(Digest, bool)> {
+        let (own, other) = (&*self.layout, &*like.layout);
+        let same_parts = |(&a, &b): (&Index, &Index)| {
+            if a == NOWHERE || b == NOWHERE {
+                a == b
+            } else {
+                self.as_part(a) == like.as_part(b)
+            }
+        };
+        let is_twin = |&twin: &Index| {
+            (twin as usize) < other.step.entries.len()
+                && own.step.class(index).code == other.step.class(twin).code
+                && own.step.class(index).is_rooted == other.step.class(twin).is_rooted
+                && own.part_played(index) == other.part_played(twin)
+                && reads_alike(own.step.arguments(index), other.step.arguments(twin))
+                && own.step.references(index).len() == other.step.references(twin).len()
+                && own
+                    .step
+                    .references(index)
+                    .iter()
+                    .zip(other.step.references(twin))
+                    .all(same_parts)
+        };
+        // Decorations are few, and a decorator points at records that have no digest yet.
+        if own.is_decorated(index) || own.is_decorator(index) {
+            return None;
+        }
+        let from_end = || {
+            (index as usize + other.step.entries.len())
+                .checked_sub(own.step.entries.len())
+                .map(|twin| twin as Index)
+        };
+        let twin = Some(index)
+            .filter(is_twin)
+            .or_else(|| from_end().filter(is_twin))
+            .or_else(|| other.step.index_of(own.step.id(index)).filter(is_twin))?;
+        Some((like.digests.get(twin), like.digests.has_references(twin)))
+    }
+
+    #[inline]
+    fn worked_out(&self, index: Index, encoder: &mut Encoder) -> Result<(Digest, bool)> {
+        let (layout, mut decorations) = (&*self.layout, Vec::new());
+        encoder.begin_record(layout.step.class(index).code);
+        let mut sink = Digesting {
+            reading: self,
+            encoder,
+            has_references: false,
+        };
+        Walk::record(layout, index, &mut sink).map_err(|fault| layout.step.error(index, fault))?;
+        if layout.is_decorated(index) {
+            decorations.extend(
+                layout
+                    .decorators
+                    .of(index)
+                    .map(|decorator| sink.digest_of(decorator)),
+            );
+        }
+        Ok((
+            sink.encoder.end_record(&mut decorations),
+            sink.has_references,
+        ))
+    }
+}
+
+struct Digesting<'a> {
+    reading: &'a Reading,
+    encoder: &'a mut Encoder,
+    has_references: bool,
+}
+
+impl Digesting<'_> {
+    #[inline]
+    fn digest_of(&mut self, target: Index) -> Digest {
+        let (digest, has_references) = self.reading.as_part(target);
+        self.has_references |= has_references;
+        digest
+    }
+}
+
+impl Sink for Digesting<'_> {
+    /// The mark of a set.
+    type Open = Option<usize>;
+
+    #[inline(always)]
+    fn scalar(&mut self, scalar: Scalar) {
+        match scalar {
+            Scalar::Null => self.encoder.null(),
+            Scalar::Bool(value) => self.encoder.bool(value),
+            Scalar::Integer(value) => self.encoder.integer(value),
+            Scalar::Real(value) => self.encoder.real(value),
+            Scalar::Length(value) => self.encoder.length(value),
+            Scalar::Text(text) => self.encoder.text(text),
+            Scalar::Symbol(text) => self.encoder.symbol(text),
+        }
+    }
+
+    #[inline(always)]
+    fn reference(&mut self, target: Index) {
+        let digest = self.digest_of(target);
+        self.encoder.reference(digest);
+    }
+
+    fn begin(&mut self, is_set: bool) -> Self::Open {
+        if is_set {
+            return Some(self.encoder.begin_set());
+        }
+        self.encoder.begin_list();
+        None
+    }
+
+    #[inline]
+    fn begin_member(&mut self, open: &Self::Open) {
+        if open.is_some() {
+            self.encoder.begin_member();
+        }
+    }
+
+    fn end(&mut self, open: Self::Open) {
+        match open {
+            Some(mark) => self.encoder.end_set(mark),
+            None => self.encoder.end_list(),
+        }
+    }
+
+    fn begin_typed(&mut self, of: &Type) {
+        self.encoder.typed(of.code);
+    }
+
+    fn note(&mut self, _: &[u8]) {
+        self.encoder.null();
+    }
+
+    #[inline]
+    fn end_field(&mut self, is_blank: bool) {
+        self.encoder.end_field(is_blank);
+    }
+}

@@ -1,0 +1,300 @@
+//! The equations that constraints come to. Each takes away one degree of freedom.
+
+use crate::geometry::{Point, cross, distance, dot, minus};
+
+/// An index into a sketch's values. A point goes by its x, which its y follows.
+pub type Unknown = usize;
+/// From one point to another.
+pub type Arm = [Unknown; 2];
+
+/// A constant plus multiples of unknowns.
+#[derive(Clone, Debug, Default)]
+pub struct Term {
+    pub constant: f64,
+    pub parts: Vec<(f64, Unknown)>,
+}
+
+impl Term {
+    pub fn number(constant: f64) -> Self {
+        Self {
+            constant,
+            parts: Vec::new(),
+        }
+    }
+
+    pub fn of(unknown: Unknown) -> Self {
+        Self {
+            constant: 0.0,
+            parts: vec![(1.0, unknown)],
+        }
+    }
+
+    pub fn plus(mut self, factor: f64, other: &Self) -> Self {
+        self.constant += factor * other.constant;
+        self.parts.extend(
+            other
+                .parts
+                .iter()
+                .map(|&(own, unknown)| (factor * own, unknown)),
+        );
+        self
+    }
+
+    pub fn at(&self, values: &[f64]) -> f64 {
+        self.constant
+            + self
+                .parts
+                .iter()
+                .map(|&(factor, unknown)| factor * values[unknown])
+                .sum::<f64>()
+    }
+}
+
+/// Angles are in degrees.
+#[derive(Clone, Debug)]
+pub enum Form {
+    Zero(Term),
+    /// Two points have the same x (0) or the same y (1).
+    Level(Arm, usize),
+    Distance(Arm, Term),
+    EqualLength([Arm; 2]),
+    Direction(Arm, Term),
+    /// The angle between two arms, to either side.
+    Angle([Arm; 2], Term),
+    /// The same for lines, which have no sense of direction.
+    Crossing([Arm; 2], f64),
+    /// A point's distance from a line, on either side.
+    Offset(Arm, Unknown, Term),
+    /// The first two multiply to the third.
+    Product([Term; 3]),
+    /// Centre, start, end, and a point that lies between those. It limits without taking a degree of freedom.
+    WithinArc([Unknown; 4]),
+}
+
+pub(super) fn point(values: &[f64], at: Unknown) -> Point {
+    [values[at], values[at + 1]]
+}
+
+pub(super) fn vector(values: &[f64], [from, to]: Arm) -> Point {
+    minus(point(values, to), point(values, from))
+}
+
+pub(super) fn length(values: &[f64], [from, to]: Arm) -> f64 {
+    distance(point(values, from), point(values, to))
+}
+
+pub(super) fn turn(from: Point, to: Point) -> f64 {
+    cross(from, to).atan2(dot(from, to)).to_degrees()
+}
+
+fn wrapped(degrees: f64, period: f64) -> f64 {
+    degrees - period * (degrees / period).round()
+}
+
+impl Form {
+    /// In the order of the operands. What comes later gives way first.
+    pub(super) fn points(&self) -> Vec<Unknown> {
+        match self {
+            Self::Zero(_) | Self::Product(_) => Vec::new(),
+            Self::Level(arm, _) | Self::Distance(arm, _) | Self::Direction(arm, _) => arm.into(),
+            Self::EqualLength(arms) | Self::Angle(arms, _) | Self::Crossing(arms, _) => {
+                arms.concat()
+            }
+            Self::Offset([from, to], point, _) => vec![*from, *to, *point],
+            Self::WithinArc(points) => points.into(),
+        }
+    }
+
+    fn terms(&self) -> &[Term] {
+        match self {
+            Self::Zero(term)
+            | Self::Distance(_, term)
+            | Self::Direction(_, term)
+            | Self::Angle(_, term)
+            | Self::Offset(_, _, term) => std::slice::from_ref(term),
+            Self::Product(terms) => terms,
+            _ => &[],
+        }
+    }
+
+    /// With x and y told apart, and each once.
+    pub(super) fn unknowns(&self) -> Vec<Unknown> {
+        let axes = if let Self::Level(_, axis) = *self {
+            axis..axis + 1
+        } else {
+            0..2
+        };
+        let coordinates = self
+            .points()
+            .into_iter()
+            .flat_map(|point| axes.clone().map(move |axis| point + axis));
+        let mut all = Vec::new();
+        for unknown in coordinates.chain(
+            self.terms()
+                .iter()
+                .flat_map(|term| &term.parts)
+                .map(|part| part.1),
+        ) {
+            all.extend((!all.contains(&unknown)).then_some(unknown));
+        }
+        all
+    }
+
+    /// The arms that must keep some length, or they would have no direction.
+    pub(super) fn arms(&self) -> &[Arm] {
+        match self {
+            Self::Level(arm, _) | Self::Direction(arm, _) | Self::Offset(arm, ..) => {
+                std::slice::from_ref(arm)
+            }
+            Self::Angle(arms, _) | Self::Crossing(arms, _) | Self::EqualLength(arms) => arms,
+            _ => &[],
+        }
+    }
+
+    /// True if it states no size, so that a figure of any size can meet it.
+    pub(super) fn is_incidence(&self) -> bool {
+        !matches!(self, Self::Direction(..) | Self::Angle(..))
+            && self.terms().iter().all(|term| term.constant == 0.0)
+    }
+
+    /// To which side an angle or an offset goes now: 1 or -1.
+    pub(super) fn side(&self, values: &[f64]) -> f64 {
+        let area = match self {
+            Self::Angle([first, second], _) => {
+                cross(vector(values, *first), vector(values, *second))
+            }
+            Self::Offset(line, point, _) => {
+                cross(vector(values, *line), vector(values, [line[0], *point]))
+            }
+            _ => 0.0,
+        };
+        if area < 0.0 { -1.0 } else { 1.0 }
+    }
+
+    /// How far it is from holding, as a length. `reach` is the radius at which angles are measured.
+    pub(super) fn residual(&self, values: &[f64], side: f64, reach: f64) -> f64 {
+        let arc = |degrees: f64, period: f64| reach * wrapped(degrees, period).to_radians();
+        let between =
+            |[first, second]: &[Arm; 2]| turn(vector(values, *first), vector(values, *second));
+        match self {
+            Self::Zero(term) => term.at(values),
+            Self::Level(arm, axis) => vector(values, *arm)[*axis],
+            Self::Distance(arm, wanted) => length(values, *arm) - wanted.at(values),
+            Self::EqualLength([first, second]) => length(values, *first) - length(values, *second),
+            Self::Direction(arm, degrees) => arc(
+                turn([1.0, 0.0], vector(values, *arm)) - degrees.at(values),
+                360.0,
+            ),
+            Self::Angle(arms, degrees) => arc(
+                between(arms) - side * wrapped(degrees.at(values), 360.0).abs(),
+                360.0,
+            ),
+            Self::Crossing(arms, degrees) => arc(between(arms) - degrees, 180.0),
+            Self::Offset(line, point, wanted) => {
+                cross(vector(values, *line), vector(values, [line[0], *point]))
+                    / length(values, *line)
+                    - side * wanted.at(values)
+            }
+            Self::Product([a, b, product]) => a.at(values) * b.at(values) - product.at(values),
+            Self::WithinArc([centre, start, end, point]) => {
+                let [to_end, to_point] = [end, point]
+                    .map(|to| between(&[[*centre, *start], [*centre, *to]]).rem_euclid(360.0));
+                reach
+                    * (to_point - to_end)
+                        .min(360.0 - to_point)
+                        .max(0.0)
+                        .to_radians()
+            }
+        }
+    }
+
+    /// Zero where it holds, and for most points of the form a (x² + y²) + b x + c y + d. That gives their locus.
+    pub(super) fn polynomial(&self, values: &[f64], side: f64) -> f64 {
+        let square = |arm: &Arm| dot(vector(values, *arm), vector(values, *arm));
+        let askew = |from: Point, to: &Arm, degrees: f64| {
+            let ((sine, cosine), to) = (degrees.to_radians().sin_cos(), vector(values, *to));
+            cross(from, to) * cosine - dot(from, to) * sine
+        };
+        match self {
+            Self::Distance(arm, wanted) => square(arm) - wanted.at(values).powi(2),
+            Self::EqualLength([first, second]) => square(first) - square(second),
+            Self::Direction(arm, degrees) => askew([1.0, 0.0], arm, degrees.at(values)),
+            Self::Angle([first, second], degrees) => askew(
+                vector(values, *first),
+                second,
+                side * wrapped(degrees.at(values), 360.0).abs(),
+            ),
+            Self::Crossing([first, second], degrees) => {
+                askew(vector(values, *first), second, *degrees)
+            }
+            Self::Offset(line, point, wanted) => {
+                askew(vector(values, *line), &[line[0], *point], 0.0)
+                    - side * wanted.at(values) * length(values, *line)
+            }
+            _ => self.residual(values, side, 1.0),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Equation {
+    pub(super) form: Form,
+    /// The constraint that it is a part of. Without one it belongs to a shape, and is never to blame.
+    pub(super) owner: Option<usize>,
+    pub(super) unknowns: Vec<Unknown>,
+    /// About how large it is.
+    pub(super) reach: f64,
+}
+
+impl Equation {
+    pub(super) fn new(form: Form, owner: Option<usize>, values: &[f64]) -> Self {
+        let lengths = form
+            .points()
+            .windows(2)
+            .map(|ends| length(values, [ends[0], ends[1]]))
+            .fold(0.0, f64::max);
+        Self {
+            unknowns: form.unknowns(),
+            reach: if lengths > 1e-6 { lengths } else { 1.0 },
+            form,
+            owner,
+        }
+    }
+
+    pub(super) fn takes_freedom(&self) -> bool {
+        !matches!(self.form, Form::WithinArc(_))
+    }
+
+    pub(super) fn residual(&self, values: &[f64]) -> f64 {
+        Some(
+            self.form
+                .residual(values, self.form.side(values), self.reach),
+        )
+        .filter(|residual| !residual.is_nan())
+        .unwrap_or(f64::INFINITY)
+    }
+
+    /// By central differences, whose step is taken as it was rounded. So map coordinates cost no digits.
+    pub(super) fn slope(&self, values: &mut [f64], unknown: Unknown) -> f64 {
+        let (here, side) = (values[unknown], self.form.side(values));
+        let step = if self.form.points().is_empty() {
+            1.0
+        } else {
+            1e-5 * self.reach.min(100.0)
+        };
+        let [low, high] = [here - step, here + step].map(|value| {
+            values[unknown] = value;
+            self.form.residual(values, side, self.reach)
+        });
+        values[unknown] = here;
+        // An angle that is half a turn off jumps between the two samples.
+        let rise = if (high - low).abs() > self.reach && step < 1.0 {
+            0.0
+        } else {
+            high - low
+        };
+        Some(rise / ((here + step) - (here - step)))
+            .filter(|slope| slope.is_finite())
+            .unwrap_or(0.0)
+    }
+}

@@ -1,0 +1,92 @@
+//! Damped least squares, for what cannot be constructed.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::equation::{Equation, Unknown};
+use super::{Node, PRECISION, System};
+use crate::model::Map;
+
+const STEPS: usize = 120;
+
+/// Each step is the shortest that helps, so that the figure stays near to where it was.
+pub fn least_squares(system: &mut System, equations: &[&Equation], unknowns: &[Unknown]) {
+    if unknowns.len() > system.most_unknowns {
+        return;
+    }
+    let columns: Map<Unknown, usize> = unknowns.iter().copied().zip(0..).collect();
+    // A driven value only reports, so it must not hold the figure back.
+    let ease: Vec<f64> = unknowns
+        .iter()
+        .map(|&unknown| {
+            if system.kinds[unknown] == Node::Driven {
+                1e3
+            } else {
+                1.0
+            }
+        })
+        .collect();
+    let cost = |values: &[f64]| {
+        equations
+            .iter()
+            .map(|equation| equation.residual(values).powi(2))
+            .sum::<f64>()
+    };
+    let (mut damping, mut now) = (1e-3, cost(&system.values));
+    for _ in 0..STEPS {
+        if now < PRECISION * PRECISION * 1e-4 || !now.is_finite() {
+            return;
+        }
+        let (mut normal, mut downhill) = (
+            DMatrix::<f64>::identity(unknowns.len(), unknowns.len()) * damping,
+            DVector::<f64>::zeros(unknowns.len()),
+        );
+        for equation in equations {
+            let own = equation
+                .unknowns
+                .iter()
+                .filter_map(|unknown| columns.get_key_value(unknown));
+            let row: Vec<(usize, f64)> = own
+                .map(|(&unknown, &column)| {
+                    (
+                        column,
+                        ease[column] * equation.slope(&mut system.values, unknown),
+                    )
+                })
+                .collect();
+            let residual = equation.residual(&system.values);
+            for &(column, slope) in &row {
+                downhill[column] -= slope * residual;
+                row.iter()
+                    .for_each(|&(other, its_slope)| normal[(column, other)] += slope * its_slope);
+            }
+        }
+        let before: Vec<f64> = unknowns
+            .iter()
+            .map(|&unknown| system.values[unknown])
+            .collect();
+        if let Some(factors) = normal.cholesky() {
+            factors
+                .solve(&downhill)
+                .iter()
+                .enumerate()
+                .for_each(|(column, step)| system.values[unknowns[column]] += ease[column] * step);
+        }
+        let next = cost(&system.values);
+        if next < now {
+            let has_stalled = next > now * (1.0 - 1e-6);
+            (now, damping) = (next, (damping / 8.0).max(1e-9));
+            if has_stalled {
+                return;
+            }
+        } else {
+            unknowns
+                .iter()
+                .zip(before)
+                .for_each(|(&unknown, value)| system.values[unknown] = value);
+            damping *= 10.0;
+            if damping > 1e6 {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,379 @@
+//! The grammar of Weiß's section 7.6.
+
+use std::ops::RangeInclusive;
+
+use super::tokens::{Token, Tokens};
+use crate::error::{Result, suggestion};
+use crate::language::{Place, Source};
+use crate::model::deeper;
+
+/// Bounds the depth of a tree, which is walked by recursion.
+const TOKEN_LIMIT: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Or,
+    And,
+    Equal,
+    Unequal,
+    Less,
+    Greater,
+    AtMost,
+    AtLeast,
+    Plus,
+    Minus,
+    Times,
+    Over,
+    Remainder,
+    Power,
+}
+
+/// From the loosest to the tightest.
+const LEVELS: [&[(&str, Operator)]; 6] = {
+    use Operator::*;
+    [
+        &[("|", Or)],
+        &[("&&", And)],
+        &[("==", Equal), ("!=", Unequal)],
+        &[("<", Less), (">", Greater), ("<=", AtMost), (">=", AtLeast)],
+        &[("+", Plus), ("-", Minus)],
+        &[("*", Times), ("/", Over), ("%", Remainder)],
+    ]
+};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Function {
+    One(fn(f64) -> f64),
+    Two(fn(f64, f64) -> f64),
+    /// Of its arguments, or of one argument for each unit in the subsystem.
+    All(fn(&[f64]) -> Option<f64>),
+    Exists,
+    Contains,
+}
+
+const SUM: Function = Function::All(|all| Some(all.iter().sum::<f64>() + 0.0));
+
+const FUNCTIONS: [(&str, Function); 32] = {
+    use Function::*;
+    [
+        ("sin", One(f64::sin)),
+        ("cos", One(f64::cos)),
+        ("tan", One(f64::tan)),
+        ("asin", One(f64::asin)),
+        ("acos", One(f64::acos)),
+        ("atan", One(f64::atan)),
+        ("sinh", One(f64::sinh)),
+        ("cosh", One(f64::cosh)),
+        ("tanh", One(f64::tanh)),
+        ("ln", One(f64::ln)),
+        ("log", One(f64::log10)),
+        ("exp", One(f64::exp)),
+        ("sqrt", One(f64::sqrt)),
+        ("abs", One(f64::abs)),
+        ("floor", One(f64::floor)),
+        ("ceil", One(f64::ceil)),
+        ("round", One(f64::round)),
+        ("sign", One(|x| if x == 0.0 { 0.0 } else { x.signum() })),
+        ("radians", One(f64::to_radians)),
+        ("degrees", One(f64::to_degrees)),
+        ("atan2", Two(f64::atan2)),
+        ("pow", Two(f64::powf)),
+        ("hypot", Two(f64::hypot)),
+        ("mod", Two(|a, b| a % b)),
+        ("sum", SUM),
+        (
+            "count",
+            All(|all| Some(all.iter().filter(|&&each| each != 0.0).count() as f64)),
+        ),
+        ("min", All(|all| all.iter().copied().reduce(f64::min))),
+        ("max", All(|all| all.iter().copied().reduce(f64::max))),
+        (
+            "avg",
+            All(|all| (!all.is_empty()).then(|| all.iter().sum::<f64>() / all.len() as f64)),
+        ),
+        (
+            "all",
+            All(|all| Some(f64::from(all.iter().all(|&each| each != 0.0)))),
+        ),
+        ("exists", Exists),
+        ("contains", Contains),
+    ]
+};
+
+impl Function {
+    fn arity(self) -> RangeInclusive<usize> {
+        match self {
+            Self::One(_) | Self::Exists => 1..=1,
+            Self::Two(_) | Self::Contains => 2..=2,
+            Self::All(_) => 1..=usize::MAX,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Node {
+    Number(f64),
+    Bool(bool),
+    Text(String),
+    List(Vec<Node>),
+    /// `Unit_attribute`, cut at each underscore. Only a model tells where the unit's name ends.
+    Attribute(Vec<String>, Place),
+    Count(String, Place),
+    /// With its text, under which a report shows its value.
+    Call(Function, Vec<Node>, String),
+    Not(Box<Node>),
+    Binary(Operator, Box<[Node; 2]>),
+    If(Box<[Node; 3]>),
+}
+
+impl Node {
+    pub fn children(&self) -> &[Node] {
+        match self {
+            Self::List(items) | Self::Call(_, items, _) => items,
+            Self::Not(inner) => std::slice::from_ref(inner),
+            Self::Binary(_, both) => &both[..],
+            Self::If(all) => &all[..],
+            _ => &[],
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Formula {
+    pub root: Node,
+    /// On one line and evenly spaced, so that its layout is no change.
+    pub text: String,
+}
+
+struct Parser<'a, 't> {
+    tokens: &'t mut Tokens<'a>,
+    text: String,
+    count: usize,
+}
+
+/// A text that is one expression.
+pub fn parse_formula(source: &Source) -> Result<Formula> {
+    let mut tokens = Tokens::new(source)?;
+    let formula = formula(&mut tokens)?;
+    if tokens.token == Token::End {
+        Ok(formula)
+    } else {
+        Err(tokens.expected("an operator"))
+    }
+}
+
+pub(super) fn formula(tokens: &mut Tokens) -> Result<Formula> {
+    let mut parser = Parser {
+        tokens,
+        text: String::new(),
+        count: 0,
+    };
+    let root = parser.expression()?;
+    if parser.tokens.token == Token::Sign(",") {
+        return Err(parser.tokens.error_at(
+            parser.tokens.place(),
+            "a comma has no meaning here; write decimals with a point",
+        ));
+    }
+    Ok(Formula {
+        root,
+        text: parser.text.trim_end().to_owned(),
+    })
+}
+
+impl Parser<'_, '_> {
+    fn advance(&mut self) -> Result<Token> {
+        self.count += 1;
+        if self.count > TOKEN_LIMIT {
+            return Err(self.tokens.error_at(
+                self.tokens.place(),
+                format!("a rule may have {TOKEN_LIMIT} words and signs; split this one"),
+            ));
+        }
+        let word = if let Token::Sign(sign) = self.tokens.token {
+            sign
+        } else {
+            self.tokens.typed()
+        };
+        if matches!(word, ")" | "]" | ",") {
+            self.close_up();
+        }
+        self.text += word;
+        self.text += if matches!(word, "(" | "[" | "!") {
+            ""
+        } else {
+            " "
+        };
+        self.tokens.advance()
+    }
+
+    fn close_up(&mut self) {
+        self.text.truncate(self.text.trim_end().len());
+    }
+
+    fn accept(&mut self, sign: &'static str) -> Result<bool> {
+        Ok(self.tokens.token == Token::Sign(sign) && self.advance().map(|_| true)?)
+    }
+
+    fn expect(&mut self, sign: &'static str) -> Result<()> {
+        if self.accept(sign)? {
+            Ok(())
+        } else {
+            Err(self.tokens.expected(&format!("`{sign}`")))
+        }
+    }
+
+    fn expression(&mut self) -> Result<Node> {
+        deeper(|| self.level(0))
+    }
+
+    fn level(&mut self, level: usize) -> Result<Node> {
+        let Some(operators) = LEVELS.get(level) else {
+            return self.unary();
+        };
+        // The word binds more loosely than `!`, so that `NOT a == b` reads as it is spoken.
+        if level == 2 && self.accept("NOT")? {
+            return Ok(Node::Not(deeper(|| self.level(level))?.into()));
+        }
+        let mut left = self.level(level + 1)?;
+        loop {
+            // The grammar lets `2 (a + b)` stand for a product. A new line is more likely a slip.
+            let is_factor = matches!(
+                self.tokens.token,
+                Token::Number(_) | Token::Name(_) | Token::Sign("(")
+            ) && !self.tokens.starts_line();
+            let operator = match operators
+                .iter()
+                .find(|row| self.tokens.token == Token::Sign(row.0))
+            {
+                Some(row) => self.advance().map(|_| row.1)?,
+                None if level == LEVELS.len() - 1 && is_factor => Operator::Times,
+                None => return Ok(left),
+            };
+            left = Node::Binary(operator, [left, self.level(level + 1)?].into());
+        }
+    }
+
+    fn unary(&mut self) -> Result<Node> {
+        for (sign, operator) in [("+", Operator::Plus), ("-", Operator::Minus)] {
+            if self.accept(sign)? {
+                self.close_up();
+                return Ok(Node::Binary(
+                    operator,
+                    [Node::Number(0.0), deeper(|| self.unary())?].into(),
+                ));
+            }
+        }
+        if self.accept("!")? {
+            return Ok(Node::Not(deeper(|| self.unary())?.into()));
+        }
+        let base = self.operand()?;
+        Ok(if self.accept("^")? {
+            Node::Binary(Operator::Power, [base, deeper(|| self.unary())?].into())
+        } else {
+            base
+        })
+    }
+
+    fn list(&mut self, close: &'static str) -> Result<Vec<Node>> {
+        let mut items = Vec::new();
+        while !self.accept(close)? {
+            if !items.is_empty() && !self.accept(",")? {
+                return Err(self.tokens.expected(&format!("`,` or `{close}`")));
+            }
+            items.push(self.expression()?);
+        }
+        Ok(items)
+    }
+
+    fn operand(&mut self) -> Result<Node> {
+        let (place, start) = (self.tokens.place(), self.text.len());
+        if matches!(self.tokens.token, Token::End | Token::Sign(_))
+            && !matches!(self.tokens.token, Token::Sign("(" | "[" | "IF"))
+        {
+            return Err(self.tokens.expected("a value"));
+        }
+        Ok(match self.advance()? {
+            Token::Number(number) => Node::Number(number),
+            Token::Text(text) => Node::Text(text),
+            Token::Name(parts) => self.named(parts, place, start)?,
+            Token::Sign("[") => Node::List(self.list("]")?),
+            Token::Sign("(") => self
+                .expression()
+                .and_then(|inner| self.expect(")").map(|()| inner))?,
+            _ => {
+                let condition = self.expression()?;
+                self.expect("THEN")?;
+                let then = self.expression()?;
+                let otherwise = if self.accept("ELSE")? {
+                    self.expression()?
+                } else {
+                    Node::Bool(true)
+                };
+                Node::If([condition, then, otherwise].into())
+            }
+        })
+    }
+
+    fn named(&mut self, parts: Vec<String>, place: Place, start: usize) -> Result<Node> {
+        let word = parts[0].to_lowercase();
+        Ok(match &parts[..] {
+            [unit @ .., last] if last == "COUNT" && !unit.is_empty() => {
+                Node::Count(unit.join("_"), place)
+            }
+            [name @ .., last] if last == "SUM" && name.len() > 1 => Node::Call(
+                SUM,
+                vec![Node::Attribute(name.to_vec(), place)],
+                parts.join("_"),
+            ),
+            [_, .., last] if last.is_empty() => {
+                return Err(self
+                    .tokens
+                    .error_at(place, "the name of an attribute must follow the `_`"));
+            }
+            [_, _, ..] => Node::Attribute(parts, place),
+            _ if word == "true" || word == "false" => Node::Bool(word == "true"),
+            _ if word == "pi" => Node::Number(std::f64::consts::PI),
+            _ if parts[0] == "e" => Node::Number(std::f64::consts::E),
+            _ if self.tokens.token == Token::Sign("(") => {
+                let Some(&(name, function)) = FUNCTIONS.iter().find(|row| row.0 == word) else {
+                    let near = suggestion(&word, FUNCTIONS.iter().map(|row| row.0));
+                    return Err(self
+                        .tokens
+                        .error_at(place, format!("there is no function `{}`{near}", parts[0])));
+                };
+                self.close_up();
+                self.advance()?;
+                let arguments = self.list(")")?;
+                if !function.arity().contains(&arguments.len()) {
+                    return Err(self.tokens.error_at(
+                        place,
+                        format!(
+                            "`{name}` takes {}",
+                            crate::text::counted(*function.arity().start(), "argument")
+                        ),
+                    ));
+                }
+                Node::Call(
+                    function,
+                    arguments,
+                    self.text[start..].trim_end().to_owned(),
+                )
+            }
+            _ => {
+                let near = suggestion(
+                    &word,
+                    ["IF", "THEN", "ELSE", "AND", "NOT", "true", "false", "rule"],
+                );
+                let advice = if near.is_empty() {
+                    "; write `Unit_attribute` or `Unit_COUNT`, and a text in double quotes"
+                } else {
+                    &near
+                };
+                return Err(self
+                    .tokens
+                    .error_at(place, format!("`{}` is not known{advice}", parts[0])));
+            }
+        })
+    }
+}

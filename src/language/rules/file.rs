@@ -1,0 +1,125 @@
+//! A file of named rules.
+
+use std::ops::Range;
+
+use super::expression::{Formula, formula};
+use super::tokens::{Token, Tokens};
+use crate::error::Result;
+use crate::language::{Place, Source};
+
+/// `Wall in IfcWall`
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub unit: String,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: String,
+    /// Each lies within the one before it.
+    pub variables: Vec<Variable>,
+    /// The variables as they are written.
+    pub scope: String,
+    pub tolerance: Option<f64>,
+    pub formula: Formula,
+    pub span: Range<usize>,
+}
+
+fn word(tokens: &mut Tokens, what: &str) -> Result<(String, String)> {
+    let word = match &tokens.token {
+        Token::Text(text) => text.clone(),
+        Token::Name(parts) => parts.join("_"),
+        _ => return Err(tokens.expected(what)),
+    };
+    let typed = tokens.typed().to_owned();
+    tokens.advance().map(|_| (word, typed))
+}
+
+fn variable(tokens: &mut Tokens) -> Result<(Variable, String)> {
+    let place = tokens.place();
+    let (name, typed) = word(tokens, "a name, as in `for Wall in IfcWall`")?;
+    if !tokens.accept("IN")? {
+        return Ok((
+            Variable {
+                unit: name.clone(),
+                name,
+                place,
+            },
+            typed,
+        ));
+    }
+    let place = tokens.place();
+    let (unit, typed_unit) = word(tokens, "a class or the name of an object")?;
+    Ok((
+        Variable { name, unit, place },
+        format!("{typed} in {typed_unit}"),
+    ))
+}
+
+fn rule(tokens: &mut Tokens) -> Result<Rule> {
+    let start = tokens.span.start;
+    if !tokens.accept("RULE")? {
+        return Err(tokens.expected(if start > 0 && !tokens.starts_line() {
+            "an operator"
+        } else {
+            "`rule \"Name\" for …:`"
+        }));
+    }
+    let (name, mut variables, mut scope) = (
+        word(tokens, "the rule's name in double quotes")?.0,
+        Vec::new(),
+        Vec::new(),
+    );
+    while tokens.accept("FOR")? || (!variables.is_empty() && tokens.accept(",")?) {
+        let (variable, typed) = variable(tokens)?;
+        variables.push(variable);
+        scope.push(typed);
+    }
+    let mut tolerance = None;
+    if tokens.accept("TOLERANCE")? {
+        let Token::Number(number) = tokens.token else {
+            return Err(tokens.expected("a number"));
+        };
+        tolerance = tokens.advance().map(|_| Some(number))?;
+    }
+    if !tokens.accept(":")? {
+        return Err(tokens.expected("`:`"));
+    }
+    let formula = formula(tokens)?;
+    tokens.accept(";")?;
+    Ok(Rule {
+        name,
+        variables,
+        scope: scope.join(", "),
+        tolerance,
+        formula,
+        span: start..tokens.previous_end,
+    })
+}
+
+pub fn parse_rules(source: &Source) -> Result<Vec<Rule>> {
+    const MOST_VARIABLES: usize = 8;
+    let (mut tokens, mut rules, mut names) = (
+        Tokens::new(source)?,
+        Vec::new(),
+        crate::model::Set::default(),
+    );
+    while tokens.token != Token::End {
+        let rule = rule(&mut tokens)?;
+        let fault = match &rule.name {
+            name if name.trim().is_empty() => "a rule needs a name".to_owned(),
+            name if !names.insert(name.clone()) => format!("there is a rule \"{name}\" already"),
+            _ if rule.variables.len() > MOST_VARIABLES => {
+                format!("a rule may have {MOST_VARIABLES} variables")
+            }
+            _ => {
+                rules.push(rule);
+                continue;
+            }
+        };
+        return Err(tokens.error_at(Place(rule.span.start), fault));
+    }
+    Ok(rules)
+}

@@ -1,0 +1,143 @@
+//! Geometric constraints and variables, as objects of a drawing.
+
+mod editing;
+mod figure;
+mod kinds;
+mod solving;
+mod ties;
+
+pub(super) use editing::TABLE;
+pub use editing::{DIMENSION, SOLVE};
+pub use figure::{Figure, Handle, MOVE};
+pub(super) use solving::follow;
+pub use ties::Ties;
+
+use crate::model::{Model, Object, Poid, Value};
+use crate::text::{number, some_of};
+
+pub const CONSTRAINT: &str = "CONSTRAINT";
+pub const VARIABLE: &str = "VARIABLE";
+/// Where a DXF file keeps both.
+pub const DICTIONARY: &str = "TENON_CONSTRAINTS";
+
+pub const KIND: &str = "Kind";
+/// Pairs of an object and the number of a control point, or 0 for its radius or value.
+pub const OPERANDS: &str = "Operands";
+/// A number, the coordinates of fixed points, or the object whose value it shares.
+pub const VALUE: &str = "Value";
+/// Set if the value follows the drawing.
+pub const DRIVEN: &str = "Driven";
+
+pub fn operands(constraint: &Object) -> Option<Vec<Handle>> {
+    let handle = |pair: &Value| match pair.members() {
+        [Value::Object(id), Value::Integer(index)] => {
+            Some((id.clone(), usize::try_from(*index).ok()?))
+        }
+        _ => None,
+    };
+    constraint
+        .get(OPERANDS)?
+        .members()
+        .iter()
+        .map(handle)
+        .collect()
+}
+
+/// `distance 5 <width> on [<a>, 1], [<a>, 2]`
+pub fn title(model: &Model, constraint: &Object) -> String {
+    let key = |id: &Poid| {
+        format!(
+            "<{}>",
+            model.get(id).map_or(id, |object| &object.key).as_str()
+        )
+    };
+    let handles = operands(constraint).unwrap_or_default();
+    let places = some_of(
+        handles.iter().map(|(id, index)| {
+            if *index == 0 {
+                key(id)
+            } else {
+                format!("[{}, {index}]", key(id))
+            }
+        }),
+        5,
+    );
+    format!(
+        "{} {}{}{places}",
+        label(constraint),
+        key(&constraint.id),
+        if handles.is_empty() { "" } else { " on " }
+    )
+}
+
+/// Its kind, and its value if that is one number.
+pub fn label(constraint: &Object) -> String {
+    let value = constraint
+        .get(VALUE)
+        .and_then(Value::as_number)
+        .map(|value| format!(" {}", number(value)));
+    format!(
+        "{}{}",
+        constraint.text(KIND).unwrap_or("constraint"),
+        value.unwrap_or_default()
+    )
+}
+
+#[derive(serde::Serialize)]
+pub struct Broken {
+    pub id: String,
+    pub title: String,
+    pub reason: String,
+}
+
+/// The state of a drawing's constraints.
+#[derive(Default, serde::Serialize)]
+pub struct Survey {
+    pub constraints: usize,
+    /// Of the entities that have constraints.
+    pub degrees_of_freedom: usize,
+    pub broken: Vec<Broken>,
+    pub redundant: Vec<String>,
+}
+
+impl Survey {
+    pub fn holds(&self) -> bool {
+        self.broken.is_empty() && self.redundant.is_empty()
+    }
+}
+
+/// `None` for a model without constraints.
+pub fn survey(model: &Model) -> Option<Survey> {
+    let mut survey = Survey::default();
+    for members in Ties::of(model).figures(model) {
+        let figure = Figure::new(model, &members, None);
+        let off = figure.sketch.broken().into_iter().map(|(owner, by)| {
+            (
+                figure.constraints[owner - 1],
+                format!("is off by {}", number(crate::geometry::rounded(by, 6))),
+            )
+        });
+        let lost = figure
+            .unusable
+            .iter()
+            .map(|&constraint| (constraint, "rests on something that is gone".to_owned()));
+        survey
+            .broken
+            .extend(off.chain(lost).map(|(constraint, reason)| Broken {
+                id: constraint.key.bare().to_owned(),
+                title: title(model, constraint),
+                reason,
+            }));
+        survey.redundant.extend(
+            figure
+                .sketch
+                .redundancy()
+                .into_iter()
+                .flatten()
+                .map(|owner| title(model, figure.constraints[owner - 1])),
+        );
+        survey.constraints += figure.constraints.len() + figure.unusable.len();
+        survey.degrees_of_freedom += figure.sketch.degrees_of_freedom();
+    }
+    (survey.constraints > 0).then_some(survey)
+}

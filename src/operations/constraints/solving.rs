@@ -1,0 +1,159 @@
+//! Solves again after an edit, as near to it as will do.
+
+use super::figure::{Figure, Handle, MOVE};
+use super::{Ties, title};
+use crate::geometry::sketch::Effort;
+use crate::geometry::{Affine, Point};
+use crate::model::{Map, Model, Object, Poid, Set};
+use crate::operations::Workspace;
+use crate::operations::drawing::dimension;
+use crate::text::some_of;
+
+/// How many objects may move, in turn. The first is for the seeds alone.
+const REACHES: [usize; 5] = [0, 64, 512, 4096, usize::MAX];
+
+/// A point or radius that the planner has put somewhere, and where a point was before.
+pub type Drag = (Handle, Option<Point>);
+
+fn named(model: &Model, figure: &Figure, numbers: &[usize]) -> String {
+    some_of(
+        numbers.iter().map(|&number| {
+            if number == MOVE {
+                "this move".to_owned()
+            } else {
+                title(model, figure.constraints[number - 1])
+            }
+        }),
+        12,
+    )
+}
+
+fn solved(
+    model: &Model,
+    ties: &Ties,
+    seeds: &[Poid],
+    drags: &[Drag],
+) -> Result<Vec<Object>, String> {
+    for reach in REACHES {
+        let region = ties.region(model, seeds, reach.max(2 * seeds.len()));
+        let mut figure = Figure::new(model, &region.members, Some(&region.loose));
+        if figure.sketch.broken().is_empty() {
+            break;
+        }
+        for (handle, before) in drags {
+            let Some(first) = figure.unknown(handle) else {
+                continue;
+            };
+            figure.range(handle).for_each(|unknown| {
+                figure
+                    .sketch
+                    .pin(unknown, figure.sketch.values[unknown], MOVE)
+            });
+            before
+                .iter()
+                .for_each(|before| figure.sketch.values[first..first + 2].copy_from_slice(before));
+        }
+        // So near to the edit, the frozen rest would bend the figure where it could follow.
+        if (reach > 0 || region.is_whole)
+            && figure
+                .sketch
+                .solve(if region.is_whole {
+                    Effort::Full
+                } else {
+                    Effort::Calm
+                })
+                .is_some()
+        {
+            return Ok(figure.changed());
+        }
+        if region.is_whole {
+            return Err(format!(
+                "there is no solution, since these cannot all hold: {}",
+                named(model, &figure, &figure.sketch.clash())
+            ));
+        }
+    }
+    Ok(Vec::new())
+}
+
+/// Makes the constraints around the seeds hold again, and takes tied dimensions along.
+pub fn restore(workspace: &mut Workspace, seeds: &[Poid], drags: &[Drag]) -> Result<(), String> {
+    let (model, ties) = workspace.ties();
+    let (changed, has_dimensions) = (solved(model, ties, seeds, drags)?, ties.has_dimensions);
+    let mut moves = Map::default();
+    for object in changed {
+        if has_dimensions {
+            moves.insert(
+                object.id.clone(),
+                dimension::movement(workspace.object(&object.id)?, &object),
+            );
+        }
+        workspace.put(object);
+    }
+    if !moves.is_empty() {
+        dimension::follow(workspace, &moves, &Set::default(), &Affine::default());
+    }
+    Ok(())
+}
+
+/// After a transform. `moves` has where each entity's control points were and are, and `points` those that were moved alone.
+pub fn follow(
+    workspace: &mut Workspace,
+    moves: &Map<Poid, Vec<[Point; 2]>>,
+    points: impl Fn(&Poid) -> Option<Vec<usize>>,
+) -> Result<(), String> {
+    let (_, ties) = workspace.ties();
+    let mut seeds: Vec<Poid> = moves
+        .keys()
+        .filter(|id| ties.is_tied(id))
+        .cloned()
+        .collect();
+    seeds.sort();
+    let mut drags = Vec::new();
+    for id in &seeds {
+        let (own, is_circle) = (&moves[id], workspace.object(id)?.class() == "CIRCLE");
+        let indexes =
+            points(id).unwrap_or_else(|| (0..=if is_circle { 1 } else { own.len() }).collect());
+        drags.extend(indexes.into_iter().map(|index| {
+            (
+                (id.clone(), index),
+                index
+                    .checked_sub(1)
+                    .and_then(|index| own.get(index))
+                    .map(|each| each[0]),
+            )
+        }));
+    }
+    if seeds.is_empty() {
+        Ok(())
+    } else {
+        restore(workspace, &seeds, &drags)
+    }
+}
+
+/// Refuses a constraint that follows from others, or contradicts them, whatever its value.
+pub fn require_independent(workspace: &mut Workspace, id: &Poid) -> Result<(), String> {
+    let (model, ties) = workspace.ties();
+    for reach in REACHES {
+        let region = ties.region(model, std::slice::from_ref(id), reach.max(6));
+        let figure = Figure::new(model, &region.members, Some(&region.loose));
+        let number = figure
+            .constraints
+            .iter()
+            .position(|constraint| constraint.id == *id);
+        if number.is_none_or(|place| figure.sketch.is_independent(place + 1)) {
+            break;
+        }
+        if region.is_whole {
+            let circuit = named(
+                model,
+                &figure,
+                &figure.sketch.redundancy().unwrap_or_default(),
+            );
+            return Err(format!(
+                "the drawing would be over-determined, since each of these is settled by the others: {circuit}; leave one out, or make a dimension \"driven\""
+            ));
+        }
+    }
+    Ok(())
+}

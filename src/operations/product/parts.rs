@@ -1,0 +1,285 @@
+//! The configuration level: adding parts, and passing key values down.
+
+use super::{
+    PART, PART_OF, PROTOTYPE, TYPE, attribute, attribute_feature, keys, linked, named, of_class,
+    plain, references, require_open, rules_of, type_id, unit,
+};
+use crate::model::{Comparer, Model, NAME, Object, Poid, Subsystems, Value};
+use crate::operations::Workspace;
+use crate::operations::table::{
+    Call, Declaration, Features, Group, Kind, NEW, OPERANDS, Parameter, optional, required,
+};
+use crate::text::some_of;
+
+const WHAT: Parameter = required("name", Kind::Text);
+const ATTRIBUTES: Parameter = optional("attributes", Kind::List);
+
+pub const TABLE: &[Declaration] = &[
+    Declaration::addition(
+        "addpart",
+        &[WHAT, ATTRIBUTES, NEW],
+        "Adds a part of the prototype or type of this name, within the part whose attributes equal its keys. In a model without types, it starts a configuration.",
+        add,
+    ),
+    Declaration::addition(
+        "addpartto",
+        &[required("whole", Kind::Object), WHAT, ATTRIBUTES, NEW],
+        "Adds a part within one subsystem.",
+        add,
+    ),
+    Declaration {
+        name: "modattribute",
+        group: Group::Modify,
+        parameters: &[
+            required("attribute", Kind::Text),
+            required("value", Kind::Any),
+            OPERANDS,
+        ],
+        reads: Features::All,
+        writes: Features::All,
+        help: "Sets an attribute of types, prototypes or parts, and of all parts below them that have it as a key.",
+        run: modify_attribute,
+    },
+    Declaration {
+        name: "modprototype",
+        group: Group::Modify,
+        parameters: &[required("prototype", Kind::Text), OPERANDS],
+        reads: Features::These(&[TYPE]),
+        writes: Features::These(&[PROTOTYPE]),
+        help: "Gives parts another prototype of their type.",
+        run: modify_prototype,
+    },
+    Declaration::query(
+        "getrules",
+        &[OPERANDS],
+        "Gives the names of the rules that concern parts.",
+        |workspace, call| {
+            let (model, subsystems) = (workspace.model(), Subsystems::of(workspace.model()));
+            let rules = rules_of(model, &subsystems);
+            let concerns = |id: Poid| {
+                rules
+                    .iter()
+                    .filter(move |(_, cases)| cases.iter().flatten().any(|part| part.id == id))
+            };
+            let lists = call
+                .operands()
+                .map(|id| {
+                    Value::list(
+                        concerns(id.clone()).filter_map(|(rule, _)| rule.get(NAME).cloned()),
+                    )
+                })
+                .collect();
+            workspace.answer_each(lists);
+            Ok(())
+        },
+    ),
+];
+
+/// A key counts where both have a value for it.
+fn keys_agree(model: &Model, part: &Object, whole: &Object) -> bool {
+    let mut comparer = Comparer::new(&*model.domain);
+    keys(model, part).iter().all(|key| {
+        attribute(model, part, key)
+            .zip(attribute(model, whole, key))
+            .is_none_or(|(own, other)| comparer.same(own, other))
+    })
+}
+
+/// For each type that the part's type is a part of, the one part that fits. A process model has several such types.
+fn wholes<'m>(
+    model: &'m Model,
+    part: &Object,
+    kind: &'m Object,
+    candidates: &[&'m Object],
+) -> Result<Vec<&'m Object>, String> {
+    let mut found: Vec<&Object> = Vec::new();
+    for wanted in linked(model, kind, PART_OF) {
+        let fitting: Vec<&Object> = candidates
+            .iter()
+            .copied()
+            .filter(|whole| {
+                whole.class() == PART
+                    && type_id(whole) == Some(&wanted.id)
+                    && keys_agree(model, part, whole)
+            })
+            .collect();
+        if fitting.len() > 1 {
+            let ids = some_of(
+                fitting
+                    .iter()
+                    .map(|whole| format!("<{}>", whole.id.as_str())),
+                4,
+            );
+            return Err(format!(
+                "it would fit into each of {ids}; give it more keys, or name one with `addpartto`"
+            ));
+        }
+        found.extend(fitting);
+    }
+    if found.is_empty() && kind.get(PART_OF).is_some() {
+        let value = |key: &str| {
+            Some(format!(
+                "{key} = {}",
+                crate::language::print_value(attribute(model, part, key)?)
+            ))
+        };
+        let values = some_of(keys(model, part).into_iter().filter_map(value), 8);
+        let types = linked(model, kind, PART_OF)
+            .filter_map(|each| each.text(NAME))
+            .collect::<Vec<_>>()
+            .join(" or ");
+        return Err(format!(
+            "there is no {types}{}{values} to put it in; add that first",
+            if values.is_empty() { "" } else { " with " }
+        ));
+    }
+    Ok(found)
+}
+
+fn add(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    let (model, name) = (workspace.model(), call.text("name"));
+    require_open(model)?;
+    let mut part = unit(call.new_object()?, PART, name, call.value("attributes"))?;
+    let within = call
+        .value("whole")
+        .as_object()
+        .map(|id| workspace.object(id))
+        .transpose()?
+        .map(|whole| &**whole);
+    if let Some(other) = within.filter(|whole| whole.class() != PART) {
+        return Err(format!("{} is not a part", model.title(other)));
+    }
+    let mut adopted = Vec::new();
+    let wholes = if model.objects().all(|object| object.class() != TYPE) {
+        Vec::from_iter(within)
+    } else {
+        let template = named(model, &[PROTOTYPE, TYPE], name)?;
+        let kind = linked(model, template, TYPE).next().unwrap_or(template);
+        part.set(&NAME.into(), kind.get(NAME).cloned());
+        part.set(&TYPE.into(), Some(Value::Object(kind.id.clone())));
+        part.set(
+            &PROTOTYPE.into(),
+            (template.id != kind.id).then(|| Value::Object(template.id.clone())),
+        );
+        let candidates = within.map_or_else(
+            || model.objects().map(|object| &**object).collect(),
+            |whole| Subsystems::of(model).below(whole),
+        );
+        let wholes = wholes(model, &part, kind, &candidates)?;
+        if within.is_some() && wholes.is_empty() {
+            return Err(format!(
+                "{} is no part of anything; use `addpart`",
+                model.title(kind)
+            ));
+        }
+        adopted = waiting_for(model, &part, kind, &wholes)?;
+        wholes
+    };
+    // A key is the part's own, so that it stays in step with its whole and not with its prototype.
+    let own_keys = keys(model, &part).into_iter().map(|key| {
+        let value = attribute(model, &part, key)
+            .or_else(|| wholes.iter().find_map(|whole| attribute(model, whole, key)));
+        (attribute_feature(key), value.cloned())
+    });
+    own_keys
+        .collect::<Vec<_>>()
+        .into_iter()
+        .for_each(|(feature, value)| part.set(&feature, value));
+    part.set(&PART_OF.into(), Some(references(wholes)));
+    [part]
+        .into_iter()
+        .chain(adopted)
+        .for_each(|object| workspace.put(object));
+    Ok(())
+}
+
+/// In a process model, each step is there once, and may come before some of those that it follows. This links those.
+fn waiting_for(
+    model: &Model,
+    part: &Object,
+    kind: &Object,
+    wholes: &[&Object],
+) -> Result<Vec<Object>, String> {
+    let is_shared = |kind: &Object| linked(model, kind, PART_OF).count() > 1;
+    let Some(&whole) = wholes
+        .first()
+        .filter(|_| of_class(model, TYPE).any(is_shared))
+    else {
+        return Ok(Vec::new());
+    };
+    let subsystems = Subsystems::of(model);
+    let root = subsystems.above(whole).pop().unwrap_or(whole);
+    let mut adopted = Vec::new();
+    for other in subsystems.below(root) {
+        let Some(its_kind) = linked(model, other, TYPE)
+            .next()
+            .filter(|its| is_shared(its) && keys_agree(model, other, part))
+        else {
+            continue;
+        };
+        if its_kind.id == kind.id {
+            return Err(format!(
+                "this configuration has its {} already",
+                model.title(other)
+            ));
+        }
+        if linked(model, its_kind, PART_OF).any(|each| each.id == kind.id)
+            && linked(model, other, PART_OF).all(|each| type_id(each) != Some(&kind.id))
+        {
+            let mut linked_up = other.clone();
+            linked_up.set(
+                &PART_OF.into(),
+                Some(references(linked(model, other, PART_OF).chain([part]))),
+            );
+            adopted.push(linked_up);
+        }
+    }
+    Ok(adopted)
+}
+
+fn modify_attribute(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    let (model, name) = (
+        workspace.model(),
+        call.text("attribute").trim_start_matches('$'),
+    );
+    let (subsystems, mut due) = (Subsystems::of(model), Vec::new());
+    for id in call.operands() {
+        let object = workspace.object(id)?;
+        if ![TYPE, PROTOTYPE, PART].contains(&object.class()) {
+            return Err(format!(
+                "{} is no type, prototype or part; use `modfeature`",
+                model.title(object)
+            ));
+        }
+        let follows = |other: &&Object| {
+            other.id == *id || (other.class() == PART && keys(model, other).contains(name))
+        };
+        due.extend(
+            subsystems
+                .below(object)
+                .into_iter()
+                .filter(follows)
+                .cloned(),
+        );
+    }
+    for mut object in due {
+        object.set(&attribute_feature(name), Some(plain(call.value("value"))));
+        workspace.put(object);
+    }
+    Ok(())
+}
+
+fn modify_prototype(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    let prototype = named(workspace.model(), &[PROTOTYPE], call.text("prototype"))?;
+    for id in call.operands() {
+        let part = workspace.object(id)?;
+        if part.class() != PART || type_id(part) != type_id(prototype) {
+            return Err(format!(
+                "{} is for another type than {}",
+                workspace.model().title(prototype),
+                workspace.model().title(part)
+            ));
+        }
+    }
+    workspace.set_on_operands(call, PROTOTYPE, Some(&Value::Object(prototype.id.clone())))
+}

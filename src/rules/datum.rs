@@ -1,0 +1,73 @@
+//! The values that an expression works with.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+/// The error says why there is no value. That is never a pass.
+pub type Outcome<T = Datum> = Result<T, String>;
+
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[serde(untagged)]
+pub enum Datum {
+    Number(f64),
+    Bool(bool),
+    Text(String),
+    List(Vec<Datum>),
+}
+
+/// Without a tolerance of the rule's own, reals this near to each other are equal.
+const RELATIVE: f64 = 1e-9;
+const ABSOLUTE: f64 = 1e-12;
+
+impl Datum {
+    /// As in the paper, true is 1 and false is 0.
+    pub fn number(&self) -> Outcome<f64> {
+        match *self {
+            Self::Number(number) => Ok(number),
+            Self::Bool(truth) => Ok(f64::from(truth)),
+            _ => Err(format!("{self} is not a number")),
+        }
+    }
+
+    pub fn truth(&self) -> Outcome<bool> {
+        self.number()
+            .map(|number| number != 0.0)
+            .map_err(|_| format!("{self} is neither true nor false"))
+    }
+
+    pub fn compare(&self, other: &Self, tolerance: Option<f64>) -> Outcome<Ordering> {
+        match (self, other) {
+            (Self::Text(a), Self::Text(b)) => Ok(a.cmp(b)),
+            (Self::List(a), Self::List(b)) => {
+                let mut orders = a.iter().zip(b).map(|(a, b)| a.compare(b, tolerance));
+                orders
+                    .find(|order| *order != Ok(Ordering::Equal))
+                    .unwrap_or(Ok(a.len().cmp(&b.len())))
+            }
+            _ => {
+                let (a, b) = self
+                    .number()
+                    .ok()
+                    .zip(other.number().ok())
+                    .ok_or_else(|| format!("{self} cannot be compared with {other}"))?;
+                let slack = tolerance.unwrap_or(ABSOLUTE) + RELATIVE * a.abs().max(b.abs());
+                Ok(if (a - b).abs() <= slack {
+                    Ordering::Equal
+                } else {
+                    a.total_cmp(&b)
+                })
+            }
+        }
+    }
+}
+
+impl fmt::Display for Datum {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => f.write_str(&crate::text::number(*number)),
+            Self::Bool(truth) => truth.fmt(f),
+            Self::Text(text) => write!(f, "\"{text}\""),
+            Self::List(items) => write!(f, "[{}]", crate::text::some_of(items, 8)),
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! Evaluates one expression for one object, and keeps the values that it read.
+
+use super::Case;
+use super::datum::{Datum, Outcome};
+use super::names::Meanings;
+use super::report::Reading;
+use super::scope::{Scope, Unit, within};
+use crate::language::rules::{Function, Node, Operator};
+use crate::model::deeper;
+
+pub struct Evaluation<'a, 'r> {
+    scopes: &'a [Scope<'a>],
+    meanings: &'r Meanings,
+    subject: Option<Unit<'a>>,
+    bound: Case<'a>,
+    tolerance: Option<f64>,
+    readings: Vec<Reading>,
+}
+
+fn finite(number: f64) -> Outcome {
+    if number.is_finite() {
+        Ok(Datum::Number(number))
+    } else {
+        Err("a calculation has no result, as for a division by zero".into())
+    }
+}
+
+impl<'a, 'r> Evaluation<'a, 'r> {
+    pub fn new(
+        scopes: &'a [Scope<'a>],
+        meanings: &'r Meanings,
+        case: Case<'a>,
+        tolerance: Option<f64>,
+    ) -> Self {
+        Self {
+            scopes,
+            meanings,
+            subject: case.first().map(|each| each.1),
+            bound: case,
+            tolerance,
+            readings: Vec::new(),
+        }
+    }
+
+    pub fn readings(self) -> Vec<Reading> {
+        self.readings
+    }
+
+    pub fn holds(&mut self, node: &Node) -> Outcome<bool> {
+        self.value(node)?.truth()
+    }
+
+    fn noted(&mut self, name: String, outcome: Outcome) -> Outcome {
+        if self.readings.iter().all(|reading| reading.name != name) {
+            self.readings.push(Reading {
+                name,
+                value: outcome.clone().ok(),
+            });
+        }
+        outcome
+    }
+
+    /// A variable, or else what the subject is a part of.
+    fn given(&self, name: &str) -> Option<Unit<'a>> {
+        self.bound
+            .iter()
+            .find(|each| each.0 == name)
+            .map(|each| each.1)
+            .or_else(|| self.subject?.whole(name))
+    }
+
+    fn attribute(&self, name: &str, attribute: &str) -> Outcome {
+        let unit = match self.given(name).map_or_else(
+            || within(self.scopes, self.subject, name),
+            |unit| vec![unit],
+        )[..]
+        {
+            [only] => only,
+            [] => return Err(format!("there is no {name} here")),
+            ref several => {
+                return Err(format!(
+                    "{name} could be any of {} objects; use `for`, or sum, min or max",
+                    several.len()
+                ));
+            }
+        };
+        let is_subject = self
+            .subject
+            .is_some_and(|subject| std::ptr::eq(subject.object, unit.object));
+        let missing = || {
+            Err(if is_subject {
+                format!("{attribute} is missing")
+            } else {
+                format!("{attribute} is missing from {}", unit.title())
+            })
+        };
+        unit.attribute(attribute).unwrap_or_else(missing)
+    }
+
+    fn value(&mut self, node: &Node) -> Outcome {
+        deeper(|| match node {
+            Node::Number(number) => Ok(Datum::Number(*number)),
+            Node::Bool(truth) => Ok(Datum::Bool(*truth)),
+            Node::Text(text) => Ok(Datum::Text(text.clone())),
+            Node::List(items) => items
+                .iter()
+                .map(|item| self.value(item))
+                .collect::<Outcome<_>>()
+                .map(Datum::List),
+            Node::Attribute(parts, place) => {
+                let (unit, attribute) = &self.meanings[&place.0];
+                self.noted(parts.join("_"), self.attribute(unit, attribute))
+            }
+            Node::Count(unit, _) => self.noted(
+                format!("{unit}_COUNT"),
+                Ok(Datum::Number(
+                    within(self.scopes, self.subject, unit).len() as f64
+                )),
+            ),
+            Node::Not(inner) => Ok(Datum::Bool(!self.holds(inner)?)),
+            Node::If(parts) => {
+                let branch = if self.holds(&parts[0])? {
+                    &parts[1]
+                } else {
+                    &parts[2]
+                };
+                self.value(branch)
+            }
+            Node::Binary(operator, both) => self.binary(*operator, &both[0], &both[1]),
+            Node::Call(function, arguments, text) => self.call(*function, arguments, text),
+        })
+    }
+
+    fn binary(&mut self, operator: Operator, left: &Node, right: &Node) -> Outcome {
+        use Operator::*;
+        if let Or | And = operator {
+            let first = self.holds(left)?;
+            return Ok(Datum::Bool(if first == (operator == Or) {
+                first
+            } else {
+                self.holds(right)?
+            }));
+        }
+        let (left, right) = (self.value(left), self.value(right));
+        let (left, right) = (left?, right?);
+        let order = |test: fn(std::cmp::Ordering) -> bool| {
+            left.compare(&right, self.tolerance)
+                .map(|order| Datum::Bool(test(order)))
+        };
+        let sum = |of: fn(f64, f64) -> f64| finite(of(left.number()?, right.number()?));
+        match (operator, &left, &right) {
+            (Plus, Datum::Text(a), Datum::Text(b)) => Ok(Datum::Text(format!("{a}{b}"))),
+            (Plus, ..) => sum(|a, b| a + b),
+            (Minus, ..) => sum(|a, b| a - b),
+            (Times, ..) => sum(|a, b| a * b),
+            (Over, ..) => sum(|a, b| a / b),
+            (Remainder, ..) => sum(|a, b| a % b),
+            (Power, ..) => sum(f64::powf),
+            (Less, ..) => order(|order| order.is_lt()),
+            (Greater, ..) => order(|order| order.is_gt()),
+            (AtMost, ..) => order(|order| order.is_le()),
+            (AtLeast, ..) => order(|order| order.is_ge()),
+            (Unequal, ..) => order(|order| order.is_ne()),
+            (Equal | Or | And, ..) => order(|order| order.is_eq()),
+        }
+    }
+
+    fn call(&mut self, function: Function, arguments: &[Node], text: &str) -> Outcome {
+        match function {
+            Function::One(of) => finite(of(self.value(&arguments[0])?.number()?)),
+            Function::Two(of) => finite(of(
+                self.value(&arguments[0])?.number()?,
+                self.value(&arguments[1])?.number()?,
+            )),
+            Function::Exists => Ok(Datum::Bool(self.value(&arguments[0]).is_ok())),
+            Function::Contains => Ok(Datum::Bool(
+                match (self.value(&arguments[0])?, self.value(&arguments[1])?) {
+                    (Datum::Text(whole), Datum::Text(part)) => whole.contains(&part),
+                    (Datum::List(items), item) => items.iter().any(|each| {
+                        each.compare(&item, self.tolerance)
+                            .is_ok_and(|order| order.is_eq())
+                    }),
+                    (whole, _) => return Err(format!("{whole} is neither a text nor a list")),
+                },
+            )),
+            Function::All(of) => {
+                let outcome = self.operands(arguments).and_then(|all| {
+                    finite(of(&all).ok_or_else(|| format!("{text} has nothing to work on"))?)
+                });
+                self.noted(text.to_owned(), outcome)
+            }
+        }
+    }
+
+    /// The first unit in an expression that stands for no particular object yet.
+    fn free_unit(&self, node: &Node) -> Option<&'r str> {
+        match node {
+            Node::Attribute(_, place) => {
+                Some(self.meanings[&place.0].0.as_str()).filter(|unit| self.given(unit).is_none())
+            }
+            _ => node
+                .children()
+                .iter()
+                .find_map(|child| deeper(|| self.free_unit(child))),
+        }
+    }
+
+    /// One argument with a free unit stands for its value at each such unit of the subsystem.
+    fn operands(&mut self, arguments: &[Node]) -> Outcome<Vec<f64>> {
+        let mut numbers = Vec::new();
+        match (arguments, self.free_unit(&arguments[0])) {
+            ([only], Some(name)) => {
+                let known = self.readings.len();
+                for unit in within(self.scopes, self.subject, name) {
+                    self.bound.push((name.to_owned(), unit));
+                    let value = self.value(only);
+                    self.bound.pop();
+                    self.readings.truncate(known);
+                    numbers.push(value?.number()?);
+                }
+            }
+            _ => {
+                for argument in arguments {
+                    match self.value(argument)? {
+                        Datum::List(items) => numbers.extend(
+                            items
+                                .iter()
+                                .map(Datum::number)
+                                .collect::<Outcome<Vec<_>>>()?,
+                        ),
+                        one => numbers.push(one.number()?),
+                    }
+                }
+            }
+        }
+        Ok(numbers)
+    }
+}

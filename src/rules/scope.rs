@@ -1,0 +1,233 @@
+//! A model as rules see it: units with attributes, in subsystems.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::datum::{Datum, Outcome};
+use crate::model::{
+    CLASS, Map, Model, NAME, Object, Poid, Role, Set, Subsystems, Value, split_property,
+};
+use crate::operations::product::{PART, PROTOTYPE, RULE, TYPE};
+
+pub struct Scope<'a> {
+    pub path: &'a str,
+    pub model: &'a Model,
+    pub(super) subsystems: Subsystems<'a>,
+    /// In the order of the file.
+    objects: Vec<&'a Object>,
+    members: RefCell<Map<String, Rc<Set<&'a Poid>>>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Unit<'a> {
+    pub scope: &'a Scope<'a>,
+    pub object: &'a Object,
+}
+
+/// A rule's names are composed, and those of a model may not be.
+pub(super) fn is_called(actual: &str, wanted: &str) -> bool {
+    actual == wanted || (!actual.is_ascii() && actual.nfc().eq(wanted.chars()))
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(path: &'a str, model: &'a Model) -> Self {
+        let mut objects: Vec<&Object> = model.objects().map(|object| &**object).collect();
+        objects.sort_by_key(|object| object.position);
+        Self {
+            path,
+            model,
+            subsystems: Subsystems::of(model),
+            objects,
+            members: RefCell::default(),
+        }
+    }
+
+    /// What an object is called besides its class. The entries of a catalogue are no units themselves.
+    pub(super) fn names_of(&self, object: &'a Object) -> Vec<&'a str> {
+        let template = |feature| {
+            self.model
+                .get(object.get(feature)?.as_object()?)?
+                .text(NAME)
+        };
+        match object.class() {
+            TYPE | PROTOTYPE | RULE => Vec::new(),
+            PART => [object.text(NAME), template(TYPE), template(PROTOTYPE)]
+                .into_iter()
+                .flatten()
+                .collect(),
+            _ => Vec::from_iter(object.text(NAME)),
+        }
+    }
+
+    /// The class that a name stands for, if the format defines one. `Wall` is short for `IfcWall`.
+    pub(super) fn class_for(&self, unit: &str) -> Option<String> {
+        let domain = &self.model.domain;
+        [unit.to_owned(), format!("Ifc{unit}")]
+            .into_iter()
+            .find(|class| domain.knows_class(class) || domain.classes().contains(&class.as_str()))
+    }
+
+    /// The objects of a class, or else those of a name.
+    pub(super) fn members(&self, unit: &str) -> Rc<Set<&'a Poid>> {
+        if let Some(known) = self.members.borrow().get(unit) {
+            return known.clone();
+        }
+        let (defined, mut verdicts) = (self.class_for(unit), Map::default());
+        let mut is_of_class = |object: &'a Object| {
+            *verdicts.entry(object.class()).or_insert_with(|| {
+                self.model
+                    .domain
+                    .is_a(object.class(), defined.as_deref().unwrap_or(unit))
+            })
+        };
+        // An IFC type often has the name of its occurrences, and must not be counted with them.
+        let has_name = |object: &Object| {
+            matches!(object.class(), "LAYER" | "BLOCK")
+                || self.model.domain.role(object) == Role::Element
+        };
+        let is_member = |object: &&&'a Object| {
+            is_of_class(object)
+                || (defined.is_none()
+                    && self
+                        .names_of(object)
+                        .iter()
+                        .any(|name| is_called(name, unit))
+                    && has_name(object))
+        };
+        let members: Rc<Set<&Poid>> = Rc::new(
+            self.objects
+                .iter()
+                .filter(is_member)
+                .map(|object| &object.id)
+                .collect(),
+        );
+        self.members
+            .borrow_mut()
+            .insert(unit.to_owned(), members.clone());
+        members
+    }
+}
+
+/// The units of a name in a subsystem, or in all models.
+pub(super) fn within<'a>(
+    scopes: &'a [Scope<'a>],
+    root: Option<Unit<'a>>,
+    name: &str,
+) -> Vec<Unit<'a>> {
+    match root {
+        Some(root) => among(root.scope, &root.scope.subsystems.below(root.object), name),
+        None => scopes
+            .iter()
+            .flat_map(|scope| among(scope, &scope.objects, name))
+            .collect(),
+    }
+}
+
+fn among<'a>(scope: &'a Scope<'a>, objects: &[&'a Object], name: &str) -> Vec<Unit<'a>> {
+    let members = scope.members(name);
+    objects
+        .iter()
+        .filter(|object| members.contains(&object.id))
+        .map(|&object| Unit { scope, object })
+        .collect()
+}
+
+impl<'a> Unit<'a> {
+    /// The nearest unit of this name that it is a part of.
+    pub fn whole(self, name: &str) -> Option<Self> {
+        among(self.scope, &self.scope.subsystems.above(self.object), name)
+            .first()
+            .copied()
+    }
+
+    pub fn title(self) -> String {
+        self.scope.model.title(self.object)
+    }
+
+    /// Its own, or else what it inherits. `None` if it has no such attribute.
+    pub fn attribute(self, name: &str) -> Option<Outcome> {
+        let model = self.scope.model;
+        let templates = model
+            .domain
+            .templates()
+            .iter()
+            .filter_map(|feature| Some(&**model.get(self.object.get(feature)?.as_object()?)?));
+        let mut lineage = [self.object]
+            .into_iter()
+            .chain(templates.filter(|_| name != NAME));
+        lineage
+            .find_map(|object| own(model, object, name))
+            .or_else(|| datum(model, &model.domain.derived(model, self.object, name)?).map(Ok))
+    }
+}
+
+/// A property may go without its set, as long as that leaves no doubt. The sets of the standard come first.
+fn own(model: &Model, object: &Object, name: &str) -> Option<Outcome> {
+    if let Some(value) = object.get(if name == "Class" { CLASS } else { name }) {
+        return datum(model, value).map(Ok);
+    }
+    let may_fit = |feature: &str| feature.ends_with(name) || !name.is_ascii();
+    let fitting = object
+        .features()
+        .iter()
+        .filter(|(feature, _)| may_fit(feature))
+        .filter_map(|(feature, value)| {
+            let (set, property) = split_property(feature)?;
+            (is_called(property, name) || is_called(feature, name))
+                .then(|| Some((set, datum(model, value)?)))?
+        });
+    let mut found: Vec<_> = fitting.collect();
+    let is_standard = |set: &str| {
+        ["Pset_", "Qto_", "BaseQuantities"]
+            .iter()
+            .any(|start| set.starts_with(start))
+    };
+    if found.iter().any(|each| is_standard(each.0)) {
+        found.retain(|each| is_standard(each.0));
+    }
+    let (set, first) = found.first()?;
+    Some(
+        match found.iter().find(|other| {
+            !other
+                .1
+                .compare(first, None)
+                .is_ok_and(|order| order.is_eq())
+        }) {
+            Some((other, _)) => Err(format!(
+                "{set} and {other} give different values for {name}; write the one that you mean as \"{set}.{name}\""
+            )),
+            None => Ok(first.clone()),
+        },
+    )
+}
+
+fn datum(model: &Model, value: &Value) -> Option<Datum> {
+    scaled(model, &model.essence(value), model.domain.si_factor(value))
+}
+
+/// An object goes by its name.
+fn scaled(model: &Model, value: &Value, factor: f64) -> Option<Datum> {
+    let text = |text: &str| Datum::Text(text.nfc().collect());
+    Some(match value.untyped() {
+        Value::Bool(truth) => Datum::Bool(*truth),
+        // The third value of an IFC logical.
+        Value::Symbol(symbol) if matches!(&**symbol, "U" | "UNKNOWN") => return None,
+        Value::Text(words) | Value::Symbol(words) => text(words),
+        Value::Object(id) => text(&model.domain.name(model.get(id)?)?),
+        Value::Record(record) => text(
+            model
+                .domain
+                .caption(model, &record.open())?
+                .trim_matches('"'),
+        ),
+        Value::List(items) | Value::Set(items) => Datum::List(
+            items
+                .iter()
+                .filter_map(|item| crate::model::deeper(|| scaled(model, item, factor)))
+                .collect(),
+        ),
+        number => Datum::Number(number.as_number()? * factor),
+    })
+}

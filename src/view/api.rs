@@ -1,0 +1,228 @@
+//! What the page can ask of a project. It calls what the command line calls.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::Report;
+use super::report::Marks;
+use super::scene::Scene;
+use crate::error::{Error, Result};
+use crate::history::Author;
+use crate::language::{Source, brief};
+use crate::operations::{is_setting, operands};
+use crate::program::{Console, Interpreter, Question};
+use crate::project::{Access, Decision, LogOptions, MergeOptions, Project, Replay, Selection};
+
+/// Asked at the time of a merge, which the version bears.
+pub type Authors = fn(&Project) -> Result<Author>;
+const MOST_VERSIONS: usize = 2000;
+
+#[derive(serde::Deserialize)]
+#[serde(tag = "call", rename_all = "kebab-case")]
+pub enum Call {
+    Project,
+    /// No version is the working files against HEAD, and one is its change.
+    Compare {
+        versions: Vec<String>,
+    },
+    StartMerge {
+        branch: String,
+    },
+    /// As typed at the prompt of `merge --interactive`.
+    Steer {
+        input: String,
+    },
+    FinishMerge {
+        message: String,
+    },
+    AbortMerge,
+}
+
+struct Merge {
+    replay: Replay,
+    interpreter: Interpreter,
+    scene: Scene,
+}
+
+pub struct Api {
+    root: PathBuf,
+    author: Authors,
+    merge: Option<Merge>,
+}
+
+#[derive(Default)]
+struct Output(Vec<String>);
+
+impl Console for Output {
+    fn print(&mut self, line: &str) {
+        self.0.push(line.to_owned());
+    }
+
+    fn title(&mut self, _: &str) {}
+
+    fn ask(&mut self, _: &Question) -> Option<String> {
+        None
+    }
+}
+
+fn pictured(report: &Report) -> Value {
+    json!({"report": report, "geometry": report.geometry()})
+}
+
+fn compare(project: &Project, typed: &[String]) -> Result<Report> {
+    let (versions, all) = (
+        typed
+            .iter()
+            .map(|name| project.revision(name))
+            .collect::<Result<Vec<_>>>()?,
+        &Selection::default(),
+    );
+    match versions[..] {
+        [] => Report::of_versions(project, project.revision("HEAD").ok(), None, all),
+        [only] => Report::of_versions(project, project.version(only)?.origin, Some(only), all),
+        [one, other, ..] => match project.origin([one, other])? {
+            origin if origin == Some(one) => Report::of_versions(project, origin, Some(other), all),
+            origin if origin == Some(other) => Report::of_versions(project, origin, Some(one), all),
+            _ => Report::of_variants(project, [one, other], all),
+        },
+    }
+}
+
+impl Merge {
+    fn state(&mut self, project: &Project, output: &Output) -> Result<Value> {
+        let (obstacles, steering) = (self.replay.steering.obstacles(), &self.replay.steering);
+        let (mut marks, mut steps) = (Marks::default(), Vec::new());
+        for (index, (step, remark)) in steering.steps.iter().zip(steering.remarks()).enumerate() {
+            let (path, ids) = (&steering.files[step.file].path, operands(&step.statement));
+            let is_rival = |other: usize| {
+                remark.rivals.contains(&steering.steps[other].label)
+                    && steering.decisions[other] != Decision::Skipped
+            };
+            if steering.is_open(index) && !remark.rivals.is_empty() {
+                let theirs: Vec<_> = (0..steering.steps.len())
+                    .filter(|&other| is_rival(other))
+                    .flat_map(|other| operands(&steering.steps[other].statement))
+                    .collect();
+                marks.conflicts.extend(
+                    ids.iter()
+                        .filter(|id| theirs.contains(id))
+                        .map(|id| format!("{path}#{id}")),
+                );
+            }
+            let state = match steering.decisions[index] {
+                Decision::Applied => "applied",
+                Decision::Skipped => "skipped",
+                _ => "open",
+            };
+            steps.push(json!({
+                "label": step.label, "path": path, "state": state, "obstacle": obstacles[index],
+                "text": brief(&steering.remainder(index).unwrap_or(step.statement.clone())),
+                "objects": remark.objects, "rivals": remark.rivals,
+                "operands": ids.iter().map(|id| id.bare()).collect::<Vec<_>>(),
+            }));
+        }
+        let (mut report, mut result) = (Report::default(), Vec::new());
+        (report.title, report.scene) =
+            ("The result so far".into(), std::mem::take(&mut self.scene));
+        for file in 0..steering.files.len() {
+            let compared = project.steered_so_far(&self.replay, file)?;
+            result.extend(
+                compared
+                    .operations
+                    .iter()
+                    .filter(|each| !is_setting(each))
+                    .map(brief),
+            );
+            report.add(String::new(), &compared, &marks);
+        }
+        let state = json!({"names": self.replay.names, "steps": steps, "result": result, "output": output.0, "picture": pictured(&report)});
+        self.scene = report.scene;
+        Ok(state)
+    }
+}
+
+impl Api {
+    pub fn new(root: PathBuf, author: Authors) -> Self {
+        Self {
+            root,
+            author,
+            merge: None,
+        }
+    }
+
+    /// The project is opened for each call, so that commands can run meanwhile.
+    pub fn answer(&mut self, call: Call) -> Result<Value> {
+        let project = Project::open(
+            &self.root,
+            if matches!(call, Call::FinishMerge { .. }) {
+                Access::Write
+            } else {
+                Access::Read
+            },
+        )?;
+        let (no_merge, mut output) = (
+            || Error::new("no merge is under way", "Start one."),
+            Output::default(),
+        );
+        match call {
+            Call::Project => {
+                let log = project.log(&LogOptions {
+                    subject: None,
+                    all_branches: true,
+                    most: Some(MOST_VERSIONS),
+                })?;
+                // A model that is being saved must not keep the rest from showing.
+                let bindings = project
+                    .working()
+                    .or_else(|_| project.revision("HEAD"))
+                    .and_then(|version| project.findings(version))?;
+                Ok(json!({
+                    "name": self.root.file_name().map(|name| name.to_string_lossy()), "versions": log, "bindings": bindings,
+                    "branches": project.branches(true)?, "releases": project.releases()?, "merging": self.merge.is_some(),
+                }))
+            }
+            Call::Compare { versions } => {
+                compare(&project, &versions).map(|report| pictured(&report))
+            }
+            Call::StartMerge { branch } => {
+                let merge = Merge {
+                    replay: project.start_replay(&[branch])?,
+                    interpreter: Interpreter::new(Vec::new()),
+                    scene: Scene::default(),
+                };
+                self.merge.insert(merge).state(&project, &output)
+            }
+            Call::Steer { input } => {
+                let merge = self.merge.as_mut().ok_or_else(no_merge)?;
+                let (steering, source) = (
+                    &mut merge.replay.steering,
+                    Source::new("input", input.as_bytes()),
+                );
+                let mark = steering.mark();
+                merge
+                    .interpreter
+                    .run(source, steering, &mut output)
+                    .inspect_err(|_| steering.rewind(mark))?;
+                merge.state(&project, &output)
+            }
+            Call::FinishMerge { message } => {
+                let options = MergeOptions {
+                    message: Some(message).filter(|text| !text.trim().is_empty()),
+                    ..MergeOptions::default()
+                };
+                let merged = project.finish_replay(
+                    &self.merge.as_ref().ok_or_else(no_merge)?.replay,
+                    &options,
+                    &(self.author)(&project)?,
+                )?;
+                self.merge = None;
+                Ok(json!(merged))
+            }
+            Call::AbortMerge => {
+                self.merge = None;
+                Ok(json!({}))
+            }
+        }
+    }
+}
