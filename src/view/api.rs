@@ -9,7 +9,7 @@ use super::report::Marks;
 use super::scene::Scene;
 use crate::error::{Error, Result};
 use crate::history::Author;
-use crate::language::{Source, brief};
+use crate::language::{Source, Statement, brief};
 use crate::operations::{is_setting, operands};
 use crate::program::{Console, Interpreter, Question};
 use crate::project::{Access, Decision, LogOptions, MergeOptions, Project, Replay, Selection};
@@ -89,6 +89,18 @@ fn compare(project: &Project, typed: &[String]) -> Result<Report> {
     }
 }
 
+/// Whether there is a feature that both operations write.
+fn write_alike(statements: [&Statement; 2]) -> bool {
+    match statements.map(|statement| {
+        crate::operations::Call::new(statement)
+            .ok()
+            .and_then(|call| call.writes())
+    }) {
+        [Some(one), Some(other)] => one.iter().any(|feature| other.contains(feature)),
+        _ => true,
+    }
+}
+
 impl Merge {
     fn state(&mut self, project: &Project, output: &Output) -> Result<Value> {
         let (obstacles, steering) = (self.replay.steering.obstacles(), &self.replay.steering);
@@ -98,6 +110,7 @@ impl Merge {
             let is_rival = |other: usize| {
                 remark.rivals.contains(&steering.steps[other].label)
                     && steering.decisions[other] != Decision::Skipped
+                    && write_alike([step, &steering.steps[other]].map(|each| &each.statement))
             };
             if steering.is_open(index) && !remark.rivals.is_empty() {
                 let theirs: Vec<_> = (0..steering.steps.len())

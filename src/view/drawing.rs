@@ -68,7 +68,19 @@ impl Flat {
             up as f64 / 2.0,
         ];
         if numbers.iter().all(|each| each.is_finite()) && !text.trim().is_empty() {
-            self.texts.push((numbers, readable(text, is_long)));
+            // A letter is about three quarters as wide as a capital is high.
+            let columns = body
+                .number(41)
+                .zip(body.number(40))
+                .filter(|&(width, _)| is_long && width > 0.0)
+                .map(|(width, height)| width / (0.75 * height));
+            self.texts.push((
+                numbers,
+                wrapped(
+                    &readable(text, is_long),
+                    columns.map_or(usize::MAX, |columns| columns as usize),
+                ),
+            ));
         }
     }
 
@@ -113,6 +125,23 @@ impl Flat {
                 .for_each(|points| self.run(map, points));
         }
     }
+}
+
+fn wrapped(text: &str, columns: usize) -> String {
+    let (mut out, mut used) = (String::new(), 0);
+    for word in text.split_inclusive([' ', '\n']) {
+        if used > 0 && used + word.trim_end().chars().count() > columns {
+            out.push('\n');
+            used = 0;
+        }
+        out += word;
+        used = if word.ends_with('\n') {
+            0
+        } else {
+            used + word.chars().count()
+        };
+    }
+    out
 }
 
 /// Without the codes that format it.

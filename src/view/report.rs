@@ -11,7 +11,7 @@ use crate::diff::{ObjectDiff, ObjectName, OperationSummary, conflict_set, summar
 use crate::error::Result;
 use crate::formats::Format;
 use crate::language::Statement;
-use crate::model::{Fate, Map, Poid, Set};
+use crate::model::{Comparer, Fate, Map, Name, Poid, Set};
 use crate::operations::{Workspace, operands};
 use crate::project::{Compared, Project, Selection};
 use crate::store::Id;
@@ -103,6 +103,27 @@ fn steps(operations: &[Statement]) -> Vec<&[Statement]> {
         .collect()
 }
 
+/// Edits of different features merge, and so are no conflict to the eye.
+fn disagree(sides: [&Compared; 2], id: &Poid) -> bool {
+    let [one, other] = sides.map(|side| &side.comparison);
+    match one.new.get(id).zip(other.new.get(id)) {
+        Some((ours, theirs)) => {
+            let both_changed = |name: &Name| {
+                [one, other].iter().all(|side| {
+                    side.delta
+                        .get(id)
+                        .is_some_and(|delta| delta.features.contains(name))
+                })
+            };
+            Comparer::across(&one.new, &other.new)
+                .differing(ours, theirs)
+                .iter()
+                .any(both_changed)
+        }
+        None => true,
+    }
+}
+
 type Frames = Map<Poid, Vec<(usize, Option<Look>)>>;
 
 impl Report {
@@ -179,7 +200,8 @@ impl Report {
                     .iter()
                     .filter(|other| old_path(other) == old_path(file))
                 {
-                    let both = conflict_set(&file.comparison.delta, &other.comparison.delta);
+                    let both = conflict_set(&file.comparison.delta, &other.comparison.delta)
+                        .filter(|id| disagree([file, other], id));
                     let objects = both.filter_map(|id| {
                         file.comparison.new.get(id).or(file.comparison.old.get(id))
                     });

@@ -13,6 +13,8 @@ const NOTHING_SELECTED: &str = "no trial has such a name";
 
 #[derive(clap::Args)]
 pub struct Options {
+    #[command(flatten)]
+    binary: workspace::Binary,
     /// Seed for the generated edits; repeat it for several
     #[arg(long = "seed", value_name = "N", default_values_t = [1, 2, 3])]
     seeds: Vec<u64>,
@@ -29,7 +31,7 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<()> {
     let suite = workspace::acceptance_suite()?;
-    let tenon = workspace::build_tenon()?;
+    let tenon = options.binary.path()?;
     let mut failed = Vec::new();
     for (index, seed) in options.seeds.iter().enumerate() {
         let is_repeat = index > 0;

@@ -9,9 +9,8 @@ use crate::{process, workspace};
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Judge this binary, instead of a release build
-    #[arg(long, value_name = "PATH")]
-    tenon: Option<PathBuf>,
+    #[command(flatten)]
+    binary: workspace::Binary,
     /// The folder of real models, instead of ../shared/corpus
     #[arg(long, value_name = "PATH")]
     corpus: Option<PathBuf>,
@@ -22,7 +21,7 @@ pub struct Options {
 /// Carries on after a failed judge, so that one run shows every finding.
 pub fn run(options: &Options) -> Result<()> {
     let corpus = options.corpus.clone();
-    let corpus = corpus.unwrap_or_else(|| workspace::root().join("../shared/corpus"));
+    let corpus = corpus.unwrap_or_else(workspace::corpus);
     ensure!(
         corpus.is_dir(),
         "there is no corpus at {}; name it with --corpus",
@@ -42,11 +41,7 @@ pub fn run(options: &Options) -> Result<()> {
     scripts.sort();
     ensure!(!scripts.is_empty(), "no judge has such a name");
 
-    let tenon = options
-        .tenon
-        .clone()
-        .map_or_else(workspace::build_tenon, Ok)?;
-    let arguments = [std::path::absolute(tenon)?, std::path::absolute(corpus)?];
+    let arguments = [options.binary.path()?, std::path::absolute(corpus)?];
     let (python, mut failed) = (Python::prepare()?, Vec::new());
     for script in scripts {
         println!("{script}");

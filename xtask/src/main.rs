@@ -2,6 +2,7 @@
 
 mod acceptance;
 mod bench;
+mod install;
 mod judges;
 mod lint;
 mod process;
@@ -27,6 +28,8 @@ enum Task {
     Acceptance(acceptance::Options),
     /// Have independent programs check the files that Tenon writes
     Judges(judges::Options),
+    /// Install from the package archive and from git, and run the demo
+    Install(install::Options),
     /// Measure a release build against git on a large model
     Bench(bench::Options),
 }
@@ -38,6 +41,7 @@ fn run(task: Task) -> Result<()> {
         Task::Lint => lint::run(),
         Task::Acceptance(options) => acceptance::run(&options),
         Task::Judges(options) => judges::run(&options),
+        Task::Install(options) => install::run(&options),
         Task::Bench(options) => bench::run(&options),
     }
 }

@@ -20,12 +20,16 @@ pub struct Python {
 }
 
 impl Python {
-    /// Installs the pinned packages, unless they are there already.
     pub fn prepare() -> Result<Self> {
+        Self::with("venv", "requirements.txt")
+    }
+
+    /// Installs the pinned packages of a list, unless they are there already.
+    pub fn with(folder: &str, list: &str) -> Result<Self> {
         let python = Self {
-            venv: workspace::scratch("venv")?,
+            venv: workspace::scratch(folder)?,
         };
-        let requirements = scripts().join("requirements.txt");
+        let requirements = scripts().join(list);
         let wanted = fs::read(&requirements)
             .with_context(|| format!("cannot read {}", requirements.display()))?;
         let stamp = python.venv.join("installed.txt");
@@ -57,6 +61,11 @@ impl Python {
         let mut command = self.interpreter();
         command.args(["-m", name]);
         command
+    }
+
+    /// A command that a package has installed.
+    pub fn program(&self, name: &str) -> Command {
+        Command::new(self.venv.join(VENV_PYTHON).with_file_name(name))
     }
 
     /// Caches go into the environment, which keeps them out of the source tree.

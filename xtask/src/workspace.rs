@@ -15,7 +15,7 @@ pub fn root() -> &'static Path {
 }
 
 /// Cargo's target folder. Going by our own path honours every way of moving it.
-fn target() -> Result<PathBuf> {
+pub fn target() -> Result<PathBuf> {
     let program = env::current_exe().context("cannot locate the xtask program")?;
     let target = program.ancestors().nth(2);
     Ok(target.context("run this through `cargo xtask`")?.into())
@@ -32,8 +32,26 @@ pub fn cargo() -> Command {
     command
 }
 
-/// Builds the release binary and returns its path.
-pub fn build_tenon() -> Result<PathBuf> {
+#[derive(clap::Args)]
+pub struct Binary {
+    /// Use this binary, instead of a release build
+    #[arg(long, value_name = "PATH")]
+    tenon: Option<PathBuf>,
+}
+
+impl Binary {
+    pub fn path(&self) -> Result<PathBuf> {
+        Ok(std::path::absolute(
+            self.tenon.clone().map_or_else(build_tenon, Ok)?,
+        )?)
+    }
+}
+
+pub fn corpus() -> PathBuf {
+    root().join("../shared/corpus")
+}
+
+fn build_tenon() -> Result<PathBuf> {
     process::run(cargo().args(["build", "--release", "--bin", "tenon"]))?;
     let name = format!("tenon{}", env::consts::EXE_SUFFIX);
     Ok(target()?.join("release").join(name))

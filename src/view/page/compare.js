@@ -127,7 +127,7 @@ export class Comparer {
     const floors = (upright.length ? upright : this.boxes(isOn)).map((box) => box[2]).sort((a, b) => a - b);
     Object.assign(this, { group, cut: (floors[floors.length >> 1] ?? 0) + CUT });
     // The terrain would leave the building small.
-    if (refits) this.fit(this.boxes((item) => !item.void && item.class !== "IfcSite" && (!group || item.group === group)));
+    if (refits) this.fit(this.boxes((item) => !item.void && !/IfcSite|IfcGeographicElement/.test(item.class) && (!group || item.group === group)));
     this.draw();
   }
 

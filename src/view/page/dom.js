@@ -50,8 +50,9 @@ export function button(text, onclick, className = "") {
  * @param {(choice: string) => void} choose
  */
 export function switcher(choices, chosen, choose) {
-  const press = (/** @type {string} */ choice) => all.forEach((each) => (each.ariaPressed = String(each.textContent === choice)));
+  /** @type {HTMLButtonElement[]} */
   const all = choices.map((choice) => button(choice, () => [press(choice), choose(choice)]));
+  const press = (/** @type {string} */ choice) => all.forEach((each) => (each.ariaPressed = String(each.textContent === choice)));
   press(chosen);
   return make("span", "switcher", ...all);
 }

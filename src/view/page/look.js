@@ -14,7 +14,10 @@ export const LOOKS = {
 };
 export const SELECTED = [20, 110, 240];
 
-/** @param {Item} item */
+/**
+ * @param {Item} item
+ * @returns {Style}
+ */
 export function styleOf(item, change = item.change) {
   return item.conflict ? "conflict" : item.obsolete ? "obsolete" : change;
 }

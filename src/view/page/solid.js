@@ -14,6 +14,8 @@ void main() {
   look = texelFetch(looks, ivec2(shape & 1023, shape >> 10), 0);
   seen = (corner.xyz - centre) * turn;
   gl_Position = (look.a >> 4 & layer) == 0u ? vec4(2, 2, 2, 1) : vec4(seen * scale, 1);
+  // Some renderers give an exactly upright line the wrong depth.
+  gl_Position.x += gl_Position.y * 1e-3;
 }`;
 const FRAGMENT = `#version 300 es
 precision highp float; precision highp int;

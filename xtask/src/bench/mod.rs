@@ -1,14 +1,18 @@
-//! Tenon and git side by side on a large model and a large drawing, measured as whole processes.
+//! Tenon and git side by side, measured as whole processes.
 
 mod bindings;
 mod drawing;
+mod features;
+mod history;
 mod measure;
 mod model;
+mod peers;
 mod report;
 mod tool;
 mod workload;
 
 use std::num::NonZeroUsize;
+use std::path::Path;
 
 use anyhow::Result;
 
@@ -17,86 +21,134 @@ use model::Model;
 use report::Results;
 use tool::Tool;
 
+/// In the order in which they run.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+enum Part {
+    /// The large IFC model
+    Model,
+    /// The same at ten times the size
+    Scale,
+    /// bimdelta and ifcdiff from PyPI, on the large model
+    Peers,
+    /// The largest real files
+    Corpus,
+    /// A large drawing
+    Drawing,
+    /// Rules, the HTML report and constraints
+    Features,
+    /// 5,000 commits of 500 files, and the size of a real history
+    History,
+    /// A million bindings. It is last, since a child process would inherit its peak of memory
+    Bindings,
+}
+
 #[derive(clap::Args)]
 pub struct Options {
+    #[arg(default_values = ["model", "corpus", "drawing", "features", "bindings"])]
+    parts: Vec<Part>,
     /// Size of the model; the generator needs room for several copies of its source
     #[arg(long, default_value_t = 50, value_parser = clap::value_parser!(u32).range(5..))]
     megabytes: u32,
     /// Number of runs to take the median of
     #[arg(long, default_value = "3")]
     runs: NonZeroUsize,
-    /// Measure only the graph of bindings, which needs no model
-    #[arg(long)]
-    bindings_only: bool,
-    /// Measure only diff and merge of the drawing
-    #[arg(long, conflicts_with = "bindings_only")]
-    drawing_only: bool,
+    #[command(flatten)]
+    binary: workspace::Binary,
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    if options.drawing_only {
-        return compare_on_drawing(options);
-    }
-    if !options.bindings_only {
-        compare_with_git(options)?;
-        compare_on_drawing(options)?;
-    }
-    // Last, since a child process would inherit this one's peak of memory.
-    let runs = (0..options.runs.get()).map(|_| bindings::seconds());
-    println!("{}", report::bindings_table(runs.collect::<Result<_>>()?));
-    Ok(())
-}
-
-fn compare_on_drawing(options: &Options) -> Result<()> {
-    let (tenon, git) = (Tool::Tenon(workspace::build_tenon()?), Tool::Git);
-    let versions = drawing::prepare()?;
-    let mut runs = Vec::new();
-    for _ in 0..options.runs.get() {
-        runs.push([
-            drawing::timings(&tenon, &versions)?,
-            drawing::timings(&git, &versions)?,
-        ]);
-    }
+    let (binary, runs) = (options.binary.path()?, options.runs.get());
+    let (tools, model) = ([Tool::Tenon(binary.clone()), Tool::Git], || {
+        Model::prepare(options.megabytes)
+    });
     println!(
-        "Drawing: {:.1} MB. Runs: {} (median time, highest peak).\n\n{}\n",
-        versions.base.metadata()?.len() as f64 / 1e6,
-        options.runs,
-        report::drawing_table(&runs)
-    );
-    Ok(())
-}
-
-fn compare_with_git(options: &Options) -> Result<()> {
-    let model = Model::prepare(options.megabytes)?;
-    let (tenon, git) = (Tool::Tenon(workspace::build_tenon()?), Tool::Git);
-
-    // Taking turns spreads any drift in the machine's speed over both tools.
-    let (mut tenon_runs, mut git_runs) = (Vec::new(), Vec::new());
-    for run in 1..=options.runs.get() {
-        eprintln!("Timing run {run} of {}", options.runs);
-        tenon_runs.push(workload::timings(&tenon, &model)?);
-        git_runs.push(workload::timings(&git, &model)?);
-    }
-    eprintln!("Measuring store sizes");
-    let tenon = Results {
-        runs: tenon_runs,
-        sizes: workload::sizes(&tenon, &model)?,
-    };
-    let git = Results {
-        runs: git_runs,
-        sizes: workload::sizes(&git, &model)?,
-    };
-
-    println!(
-        "Model: {:.1} MB. Runs: {} (median time, highest peak). Cores: {}.\n",
-        model.base.metadata()?.len() as f64 / 1e6,
-        options.runs,
+        "Runs: {runs} (median time, highest peak). Cores: {}.\n",
         std::thread::available_parallelism()?
     );
-    println!(
-        "{}\n\n{}\n",
-        report::time_table(&tenon, &git),
-        report::size_table(&tenon, &git)
-    );
+    for part in options
+        .parts
+        .iter()
+        .collect::<std::collections::BTreeSet<_>>()
+    {
+        let tables = match part {
+            Part::Model => {
+                let (model, timings) = model().and_then(|model| {
+                    in_turns(&tools, &model, runs).map(|timings| (model, timings))
+                })?;
+                let [tenon, git] = [0, 1].map(|tool| workload::sizes(&tools[tool], &model));
+                let bytes = model.base.metadata()?.len();
+                format!(
+                    "Model: {}\n\n{}\n\n{}",
+                    megabytes(&model.base)?,
+                    report::time_table(&timings, bytes),
+                    report::size_table(&tenon?, &git?)
+                )
+            }
+            Part::Scale => {
+                let (small, large) = (model()?, Model::prepare(10 * options.megabytes)?);
+                let timings = |model| {
+                    (0..runs)
+                        .map(|_| workload::timings(&tools[0], model))
+                        .collect::<Result<Vec<_>>>()
+                };
+                format!(
+                    "From {} to {}\n\n{}",
+                    megabytes(&small.base)?,
+                    megabytes(&large.base)?,
+                    report::scale_table(&timings(&small)?, &timings(&large)?)
+                )
+            }
+            Part::Peers => peers::table_of(&tools[0], &model()?)?,
+            Part::Corpus => {
+                let real = Model::largest_real(&binary, 3)?
+                    .into_iter()
+                    .map(|(name, model)| {
+                        Ok((
+                            format!("{name}, {}", megabytes(&model.base)?),
+                            in_turns(&tools, &model, runs)?,
+                        ))
+                    });
+                report::corpus_table(&real.collect::<Result<Vec<_>>>()?)
+            }
+            Part::Drawing => {
+                let versions = drawing::prepare()?;
+                let timings = (0..runs).map(|_| {
+                    Ok([
+                        drawing::timings(&tools[0], &versions)?,
+                        drawing::timings(&tools[1], &versions)?,
+                    ])
+                });
+                format!(
+                    "Drawing: {}\n\n{}",
+                    megabytes(&versions.base)?,
+                    report::drawing_table(&timings.collect::<Result<Vec<_>>>()?)
+                )
+            }
+            Part::Features => features::table_of(&tools[0], &binary, &model()?, runs)?,
+            Part::History => history::tables(&tools, runs)?,
+            Part::Bindings => report::bindings_table(
+                (0..runs)
+                    .map(|_| bindings::seconds())
+                    .collect::<Result<_>>()?,
+            ),
+        };
+        println!("{tables}\n");
+    }
     Ok(())
+}
+
+fn megabytes(file: &Path) -> Result<String> {
+    Ok(format!("{:.1} MB", file.metadata()?.len() as f64 / 1e6))
+}
+
+/// Taking turns spreads any drift in the machine's speed over both tools.
+fn in_turns(tools: &[Tool; 2], model: &Model, runs: usize) -> Result<Results> {
+    (0..runs)
+        .map(|_| {
+            Ok([
+                workload::timings(&tools[0], model)?,
+                workload::timings(&tools[1], model)?,
+            ])
+        })
+        .collect()
 }

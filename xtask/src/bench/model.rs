@@ -1,10 +1,13 @@
 //! The versions of the large model, generated once for each size.
 
 use std::fs;
-use std::path::PathBuf;
+use std::io::{self, BufRead, BufReader};
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+
+use super::measure::measure;
 
 use crate::{process, workspace};
 
@@ -18,7 +21,85 @@ pub struct Model {
     pub exported: PathBuf,
 }
 
+/// The GlobalIds of the first and the last element, which lie far apart.
+fn far_apart(file: &Path) -> Result<[String; 2]> {
+    let is_element = |line: &&str| {
+        [
+            "IFCBEAM(",
+            "IFCMEMBER(",
+            "IFCPLATE(",
+            "IFCWALL(",
+            "IFCCOLUMN(",
+            "IFCBUILDINGELEMENTPROXY(",
+        ]
+        .iter()
+        .any(|class| line.contains(class))
+    };
+    let mut ids = Vec::new();
+    for line in BufReader::new(fs::File::open(file)?).split(b'\n') {
+        ids.extend(
+            Some(&*String::from_utf8_lossy(&line?))
+                .filter(is_element)
+                .and_then(|line| line.split('\'').nth(1))
+                .map(str::to_owned),
+        );
+    }
+    ids.first()
+        .cloned()
+        .zip(ids.pop())
+        .map(Into::into)
+        .with_context(|| format!("{} has no element to edit", file.display()))
+}
+
 impl Model {
+    /// Each side renames one element.
+    pub fn largest_real(tenon: &Path, count: usize) -> Result<Vec<(String, Self)>> {
+        let mut files: Vec<PathBuf> = fs::read_dir(workspace::corpus().join("ifc"))
+            .context("there is no corpus")?
+            .flatten()
+            .map(|entry| entry.path())
+            .collect();
+        files.sort_by_key(|file| std::cmp::Reverse(file.metadata().map_or(0, |found| found.len())));
+        let prepare = |original: PathBuf| {
+            let name = original
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned();
+            let folder = workspace::scratch(&name)?;
+            fs::create_dir_all(&folder)?;
+            let [base, ours, theirs, change] =
+                ["base.ifc", "ours.ifc", "theirs.ifc", "change.poml"].map(|name| folder.join(name));
+            io::copy(
+                &mut fs::File::open(original)?,
+                &mut fs::File::create(&base)?,
+            )?;
+            for (id, side) in far_apart(&base)?.iter().zip([&ours, &theirs]) {
+                fs::write(
+                    &change,
+                    format!("modfeature \"Name\", [\"Edited\"], [<ifc:{id}>];"),
+                )?;
+                measure(
+                    Command::new(tenon)
+                        .arg("apply")
+                        .args([&base, &change])
+                        .arg("-o")
+                        .arg(side),
+                )?;
+            }
+            Ok((
+                name,
+                Self {
+                    base,
+                    exported: ours.clone(),
+                    ours,
+                    theirs,
+                },
+            ))
+        };
+        files.into_iter().take(count).map(prepare).collect()
+    }
+
     pub fn prepare(megabytes: u32) -> Result<Self> {
         let folder = workspace::scratch(&format!("model-{megabytes}"))?;
         if !folder.exists() {

@@ -10,18 +10,49 @@ const MIB: f64 = 1024.0 * KIB;
 
 type Pick = fn(&Timings) -> Cost;
 
-/// Each piece of work, with the most time that Tenon may take as a multiple of git's.
-const TIMED: [(&str, Pick, f64); 6] = [
-    ("First commit", |run| run.first_commit, 1.0),
-    ("Commit of one edit", |run| run.edit_commit, 0.5),
+enum Memory {
+    TimesFile(f64),
+    Mebibytes(f64),
+}
+
+/// Each piece of work, with the most time that Tenon may take as a multiple of git's, and the most memory.
+const TIMED: [(&str, Pick, f64, Memory); 6] = [
+    (
+        "First commit",
+        |run| run.first_commit,
+        1.0,
+        Memory::TimesFile(4.0),
+    ),
+    (
+        "Commit of one edit",
+        |run| run.edit_commit,
+        0.5,
+        Memory::TimesFile(4.0),
+    ),
     (
         "`diff-files` on a re-export (git: on the edit alone)",
         |run| run.diff_files,
         0.7,
+        Memory::TimesFile(6.0),
     ),
-    ("`merge-file`", |run| run.merge_file, 0.6),
-    ("`diff HEAD~1 HEAD`", |run| run.diff_commits, 0.05),
-    ("`status`, nothing changed", |run| run.status, 3.0),
+    (
+        "`merge-file`",
+        |run| run.merge_file,
+        0.6,
+        Memory::TimesFile(7.0),
+    ),
+    (
+        "`diff HEAD~1 HEAD`",
+        |run| run.diff_commits,
+        0.05,
+        Memory::Mebibytes(40.0),
+    ),
+    (
+        "`status`, nothing changed",
+        |run| run.status,
+        3.0,
+        Memory::Mebibytes(20.0),
+    ),
 ];
 
 enum SizeTarget {
@@ -29,20 +60,98 @@ enum SizeTarget {
     Bytes(u64),
 }
 
-pub struct Results {
-    pub runs: Vec<Timings>,
-    pub sizes: Sizes,
+/// Each run has Tenon's timings, then git's.
+pub type Results = Vec<[Timings; 2]>;
+
+fn costs(runs: &Results, pick: Pick) -> [Vec<Cost>; 2] {
+    [0, 1].map(|tool| runs.iter().map(|run| pick(&run[tool])).collect())
 }
 
-pub fn time_table(tenon: &Results, git: &Results) -> String {
-    let rows = TIMED.map(|(work, pick, target)| {
-        time_row(
-            work,
-            [tenon, git].map(|tool| tool.runs.iter().map(pick).collect()),
-            target,
+pub fn seconds(costs: &[Cost]) -> f64 {
+    median(costs.iter().map(|cost| cost.time.as_secs_f64()).collect())
+}
+
+/// In MiB. Not a number where the platform does not tell.
+pub fn peak(costs: &[Cost]) -> f64 {
+    costs
+        .iter()
+        .filter_map(|cost| cost.peak)
+        .max()
+        .map_or(f64::NAN, |bytes| bytes as f64 / MIB)
+}
+
+pub fn time_table(runs: &Results, file_size: u64) -> String {
+    let rows = TIMED.map(|(work, pick, target, memory)| {
+        let most = match memory {
+            Memory::TimesFile(factor) => factor * file_size as f64 / MIB,
+            Memory::Mebibytes(most) => most,
+        };
+        let costs = costs(runs, pick);
+        let met = yes_or_no(peak(&costs[0]) <= most);
+        format!("{} {most:.0} | {met} |", time_row(work, costs, target))
+    });
+    table(&[&TIME_HEADINGS[..], &["Target", "Met"]].concat(), &rows)
+}
+
+pub fn scale_table(small: &[Timings], large: &[Timings]) -> String {
+    let rows = TIMED.iter().take(5).map(|(work, pick, _, memory)| {
+        let [small, large] = [small, large].map(|runs| runs.iter().map(pick).collect::<Vec<_>>());
+        let (time, growth) = (
+            seconds(&large) / seconds(&small),
+            peak(&large) / peak(&small),
+        );
+        let most = if matches!(memory, Memory::TimesFile(_)) {
+            12.0
+        } else {
+            2.0
+        };
+        let work = work.split(" on ").next().unwrap_or(work);
+        format!(
+            "| {work} | {:.3} | {time:.1} | {:.0} | {growth:.1} | {most} | {} |",
+            seconds(&large),
+            peak(&large),
+            yes_or_no(time.max(growth) <= most)
         )
     });
-    table(&TIME_HEADINGS, &rows)
+    table(
+        &[
+            "Work",
+            "Tenon (s)",
+            "Growth",
+            "Peak (MiB)",
+            "Growth",
+            "Target",
+            "Met",
+        ],
+        &rows.collect::<Vec<_>>(),
+    )
+}
+
+pub fn corpus_table(files: &[(String, Results)]) -> String {
+    let row = |(name, runs): &(String, Results)| {
+        let ratios = TIMED
+            .iter()
+            .take(4)
+            .map(|each| costs(runs, each.1))
+            .map(|[tenon, git]| {
+                format!(
+                    " {:.2} ({:.0} ms) |",
+                    seconds(&tenon) / seconds(&git),
+                    1e3 * seconds(&tenon)
+                )
+            });
+        format!("| {name} |{}", ratios.collect::<String>())
+    };
+    table(
+        &[
+            "Ratio to git",
+            "First commit",
+            "Commit of one edit",
+            "`diff-files`",
+            "`merge-file`",
+        ],
+        &files.iter().map(row).collect::<Vec<_>>(),
+    )
 }
 
 /// Each run has Tenon's timings, then git's.
@@ -73,20 +182,15 @@ const TIME_HEADINGS: [&str; 7] = [
 ];
 
 fn time_row(work: &str, [tenon, git]: [Vec<Cost>; 2], target: f64) -> String {
-    let seconds =
-        |costs: &[Cost]| median(costs.iter().map(|cost| cost.time.as_secs_f64()).collect());
-    let (ours, theirs) = (seconds(&tenon), seconds(&git));
+    let (ours, theirs, peak) = (seconds(&tenon), seconds(&git), peak(&tenon));
     let ratio = ours / theirs;
-    let peak = tenon.iter().filter_map(|cost| cost.peak).max();
-    let peak = peak.map_or("n/a".into(), |bytes| format!("{:.0}", bytes as f64 / MIB));
     let met = yes_or_no(ratio <= target);
-    format!("| {work} | {ours:.4} | {theirs:.4} | {ratio:.3} | {target:.2} | {met} | {peak} |")
+    format!("| {work} | {ours:.4} | {theirs:.4} | {ratio:.3} | {target:.2} | {met} | {peak:.0} |")
 }
 
-pub fn size_table(tenon: &Results, git: &Results) -> String {
+pub fn size_table(tenon: &Sizes, git: &Sizes) -> String {
     use SizeTarget::{Bytes, TimesGit};
 
-    let (tenon, git) = (&tenon.sizes, &git.sizes);
     let rows = [
         (
             "After the first commit",
@@ -134,7 +238,7 @@ pub fn bindings_table(runs: Vec<f64>) -> String {
     table(&["Work", "Tenon (s)", "Target (s)", "Met"], &[row])
 }
 
-fn table(headings: &[&str], rows: &[String]) -> String {
+pub fn table(headings: &[&str], rows: &[String]) -> String {
     let alignments = " ---: |".repeat(headings.len() - 1);
     format!(
         "| {} |\n| --- |{alignments}\n{}",
@@ -148,14 +252,14 @@ fn median(mut values: Vec<f64>) -> f64 {
     f64::midpoint(values[(values.len() - 1) / 2], values[values.len() / 2])
 }
 
-fn size(bytes: u64) -> String {
+pub fn size(bytes: u64) -> String {
     match bytes as f64 {
         bytes if bytes < MIB => format!("{:.1} KiB", bytes / KIB),
         bytes => format!("{:.2} MiB", bytes / MIB),
     }
 }
 
-fn yes_or_no(met: bool) -> &'static str {
+pub fn yes_or_no(met: bool) -> &'static str {
     if met { "yes" } else { "**no**" }
 }
 

@@ -50,6 +50,14 @@ impl<'a> Project<'a> {
         }
     }
 
+    pub fn run(&self, arguments: &[&str]) -> Result<Cost> {
+        measure(&mut self.command(arguments))
+    }
+
+    pub fn write(&self, name: &str, text: &str) -> Result<()> {
+        Ok(fs::write(self.folder.join(name), text)?)
+    }
+
     pub fn diff_last_commit(&self) -> Result<Cost> {
         measure(&mut self.command(&["diff", "HEAD~1", "HEAD"]))
     }
@@ -105,14 +113,17 @@ impl<'a> Project<'a> {
     }
 
     /// Syncs the copy, so that the timed process does not pay for flushing it.
-    fn save(&self, version: &Path, name: &str) -> Result<()> {
+    pub fn save(&self, version: &Path, name: &str) -> Result<()> {
         let copy = self.folder.join(name);
-        fs::copy(version, &copy).with_context(|| format!("cannot copy {}", version.display()))?;
+        // Not `fs::copy`, which would keep a read-only mode.
+        let copied = fs::File::open(version)
+            .and_then(|mut from| io::copy(&mut from, &mut fs::File::create(&copy)?));
+        copied.with_context(|| format!("cannot copy {}", version.display()))?;
         Ok(fs::File::options().write(true).open(copy)?.sync_all()?)
     }
 
     /// A command that sees none of the user's git settings.
-    fn command(&self, arguments: &[&str]) -> Command {
+    pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = match self.tool {
             Tool::Tenon(program) => Command::new(program),
             Tool::Git => {
