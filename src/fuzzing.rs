@@ -37,6 +37,11 @@ pub fn dxf(bytes: &[u8]) {
 pub fn poml(bytes: &[u8]) {
     let source = Source::new("", bytes);
     let _ = language::parse_program(&source, &|word| word.starts_with("get"));
+    model(Format::Rules, bytes);
+    if let Ok(document) = Format::Poml.read(Arc::new(bytes.to_vec())) {
+        crate::operations::constraints::survey(document.model());
+        crate::rules::check(&[], &[crate::rules::Scope::new("model", document.model())]);
+    }
     if let Ok(change) = language::parse(&source) {
         let printed = language::print(&change);
         assert!(

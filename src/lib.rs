@@ -46,8 +46,9 @@ mod merge;
 
 mod bindings;
 
-mod releases;
 mod rules;
+
+mod releases;
 
 mod project;
 

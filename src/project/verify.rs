@@ -212,11 +212,9 @@ impl Project {
             )));
         }
         let versions = self.objects_of(pair[1].as_ref())?;
-        if !versions
-            .existing()
-            .map(|version| version.key())
-            .collect::<Set<_>>()
-            .eq(&comparison.new.objects().map(|object| &object.key).collect())
+        let keys: Set<_> = versions.existing().map(|version| version.key()).collect();
+        // An empty model may have objects, and a removed file has none.
+        if pair[1].is_some() && keys != comparison.new.objects().map(|object| &object.key).collect()
         {
             return Err(Error::damaged(
                 "its object versions are not those of its objects",

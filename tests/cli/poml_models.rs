@@ -78,3 +78,11 @@ fn a_change_that_lies_in_a_project_is_text_and_a_model_must_stay_whole() {
     s.write("frame.poml", format!("{FRAME}modtranslate 1, 0, [<lefd>];"));
     assert_mentions(&s.error("commit -m Typo"), &["frame.poml", "4:1", "`left`"]);
 }
+
+#[test]
+fn a_removed_model_leaves_the_store_sound() {
+    let s = Sandbox::with_file("frame.poml", FRAME);
+    s.remove("frame.poml");
+    s.commit("Remove the frame");
+    s.ok("verify");
+}

@@ -14,6 +14,9 @@ pub struct Args {
     /// A new or empty folder, instead of tenon-demo
     #[arg(conflicts_with = "json")]
     path: Option<PathBuf>,
+    /// Only write the files, to practise on
+    #[arg(long)]
+    files_only: bool,
 }
 
 /// `#` starts a remark, `$` a command that succeeds, and `!` one that ends with a finding.
@@ -59,6 +62,14 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     FILES
         .iter()
         .try_for_each(|(path, content)| disk::write(&folder.join(path), content.as_bytes()))?;
+    if args.files_only {
+        return ui.report(&serde_json::json!({"folder": shown}), |text| {
+            text.line(format_args!(
+                "Wrote a house and some edits of it to {}",
+                shown.display()
+            ))
+        });
+    }
     for (sign, line) in TOUR.lines().filter_map(|line| line.split_once(' ')) {
         if sign == "#" {
             ui.text(|text| text.styled(GREEN, format_args!("# {line}")))?;
