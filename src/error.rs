@@ -62,7 +62,11 @@ impl Error {
 
     /// Names the file or place that the cause is about.
     pub(crate) fn within(mut self, place: impl fmt::Display) -> Self {
-        self.cause = format!("{place}: {}", self.cause);
+        // A text that is read without knowing its file calls itself `line`.
+        self.cause = match self.cause.strip_prefix("line:") {
+            Some(rest) => format!("{place}:{rest}"),
+            None => format!("{place}: {}", self.cause),
+        };
         self
     }
 

@@ -63,11 +63,15 @@ pub struct Delta(Vec<ObjectDelta>);
 
 impl Delta {
     pub fn between(old: &Model, new: &Model) -> Self {
-        let kept_or_removed: Vec<_> = old
-            .objects()
-            .map(|object| (object, new.get(&object.id)))
-            .collect();
-        let mut found: Vec<ObjectDelta> = kept_or_removed
+        // Both are in the order of their ids, so one walk pairs them.
+        let (mut rest, mut pairs, mut added) = (new.objects().peekable(), Vec::new(), Vec::new());
+        for before in old.objects() {
+            added.extend(std::iter::from_fn(|| {
+                rest.next_if(|after| after.id < before.id)
+            }));
+            pairs.push((before, rest.next_if(|after| after.id == before.id)));
+        }
+        let mut found: Vec<ObjectDelta> = pairs
             .into_par_iter()
             .map_init(
                 || Comparer::across(old, new),
@@ -89,16 +93,12 @@ impl Delta {
             )
             .flatten()
             .collect();
-        found.extend(
-            new.objects()
-                .filter(|object| !old.contains(&object.id))
-                .map(|object| ObjectDelta {
-                    id: object.id.clone(),
-                    old: None,
-                    new: Some(object.clone()),
-                    features: Vec::new(),
-                }),
-        );
+        found.extend(added.into_iter().chain(rest).map(|object| ObjectDelta {
+            id: object.id.clone(),
+            old: None,
+            new: Some(object.clone()),
+            features: Vec::new(),
+        }));
         found.sort_by(|a, b| a.id.cmp(&b.id));
         Self(found)
     }

@@ -120,8 +120,14 @@ impl Object {
     }
 
     fn find(&self, name: &str) -> Result<usize, usize> {
-        self.features
-            .binary_search_by(|(each, _)| (**each).cmp(name))
+        // The first byte nearly always decides, which spares a call.
+        let order = |each: &str| {
+            each.bytes()
+                .next()
+                .cmp(&name.bytes().next())
+                .then_with(|| each.cmp(name))
+        };
+        self.features.binary_search_by(|(each, _)| order(each))
     }
 
     pub fn get(&self, name: &str) -> Option<&Value> {

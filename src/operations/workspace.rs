@@ -36,10 +36,13 @@ impl From<Value> for Answer {
 
 type Replaced = Vec<(Poid, Option<Arc<Object>>)>;
 
+/// Objects or control points, each with the rank in the selection that it had.
+type Reselected = Vec<((Poid, Option<i64>), Option<u64>)>;
+
 /// What it takes to undo one operation.
 pub struct Undo {
     objects: Replaced,
-    selection: Vec<((Poid, Option<i64>), Option<u64>)>,
+    selection: Reselected,
     context: Option<Box<Context>>,
 }
 

@@ -21,6 +21,8 @@ pub(super) struct Unit {
     module: Rc<str>,
 }
 
+type Procedures = Map<String, (Rc<Procedure>, Unit)>;
+
 /// What a run keeps from one text to the next.
 #[derive(Default)]
 pub struct Interpreter {
@@ -28,7 +30,7 @@ pub struct Interpreter {
     pub(super) widgets: Vec<Widget>,
     /// Where imports may lie, in the order of search.
     folders: Vec<PathBuf>,
-    modules: Map<Rc<str>, Map<String, (Rc<Procedure>, Unit)>>,
+    modules: Map<Rc<str>, Procedures>,
     /// An operation's place is its index here.
     pub(super) places: Vec<(Rc<Source>, Place)>,
 }

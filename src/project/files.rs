@@ -9,7 +9,7 @@ use super::Compared;
 use super::{Diff, Patch, folder};
 use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
-use crate::formats::{Document, Format};
+use crate::formats::{Begun, Document, Format};
 use crate::language::{self, Source};
 use crate::merge::{Choice, Conflict, Merged, Options, Side, merge_documents};
 use crate::model::dispose;
@@ -38,16 +38,31 @@ fn read<const N: usize>(
         .chain(contents.iter().map(|bytes| Format::of_content(bytes)))
         .find(|&format| format != Format::Plain)
         .unwrap_or(Format::Plain);
-    let begun = contents.into_par_iter().enumerate().map(|(place, bytes)| {
+    let begin = |(place, bytes): (usize, Vec<u8>)| {
         let is_absent = bytes.is_empty() && may_be_absent[place] && format != Format::Plain;
         (!is_absent).then(|| format.begin(Arc::new(bytes)))
-    });
-    let mut files: [Option<File>; N] = [const { None }; N];
-    for (place, begun) in begun.collect::<Vec<_>>().into_iter().enumerate() {
-        let file = begun.map(|begun| begun?(files.iter().flatten().next().map(|like| &**like)));
-        files[place] = file
-            .transpose()
-            .map_err(|error| error.within(paths[place].display()))?;
+    };
+    let finish = |place: usize, begun: Option<Result<Begun>>, like: Option<&File>| {
+        let file = begun.map(|begun| begun?(like.map(|like| &**like)));
+        file.transpose()
+            .map_err(|error| error.within(paths[place].display()))
+    };
+    // The others take over the first one's digests, and can do everything else meanwhile.
+    let mut rest: Vec<_> = contents.into_iter().enumerate().collect();
+    let first = rest.remove(0);
+    let (first, begun): (_, Vec<_>) = rayon::join(
+        || finish(0, begin(first), None),
+        || rest.into_par_iter().map(begin).collect(),
+    );
+    let first = first?;
+    let others: Vec<_> = begun
+        .into_par_iter()
+        .enumerate()
+        .map(|(place, begun)| finish(place + 1, begun, first.as_ref()))
+        .collect();
+    let mut files = [const { None }; N];
+    for (place, file) in files.iter_mut().zip([Ok(first)].into_iter().chain(others)) {
+        *place = file?;
     }
     Ok((format, files))
 }

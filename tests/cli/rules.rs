@@ -36,7 +36,7 @@ fn verdicts(model: &str, expressions: &[&str]) -> Vec<String> {
             .as_array()
             .unwrap()
             .iter()
-            .find(|each| each["rule"] == place.to_string())
+            .find(|each| each["rule"] == place.to_string().as_str())
             .map_or("true", |each| each["status"].as_str().unwrap())
     };
     (0..expressions.len())

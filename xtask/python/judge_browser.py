@@ -18,18 +18,28 @@ from judging import Sandbox, main
 FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 MARKUP = "<img src=x onerror=alert(1)></script>"
 # Without a graphics card, WebGL needs the software renderer. The others keep Chromium off the network.
-FLAGS = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-component-update", "--disable-quic"]
+FLAGS = [
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+]
 
 
 @contextmanager
 def opened(address: str, faults: list[str]) -> Iterator[Page]:
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS).new_page(viewport={"width": 1400, "height": 850})
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS).new_page(
+            viewport={"width": 1400, "height": 850}
+        )
         page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
         page.on("console", lambda note: faults.append(note.text) if note.type == "error" else None)
         page.on("dialog", lambda dialog: faults.append("a text ran as a script"))
         own = address.split("?")[0]
-        page.on("request", lambda sent: None if sent.url.startswith((own, "data:")) else faults.append(f"it asked for {sent.url}"))
+        page.on(
+            "request",
+            lambda sent: None if sent.url.startswith((own, "data:")) else faults.append(f"it asked for {sent.url}"),
+        )
         page.goto(address)
         expect.set_options(timeout=30_000)
         try:
@@ -85,7 +95,9 @@ def merge(sandbox: Sandbox, faults: list[str]) -> None:
             edit(sandbox, change)
             sandbox.tenon("commit", "-m", f"{change} {MARKUP}")
     command = [str(sandbox.binary), "view"]
-    with subprocess.Popen(command, cwd=sandbox.folder, env=sandbox.environment(), stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        command, cwd=sandbox.folder, env=sandbox.environment(), stdout=subprocess.PIPE, text=True
+    ) as server:
         try:
             with opened(next(server.stdout or iter([""])).split()[1], faults) as page:
                 page.locator(".versions").get_by_text("rating-f60").click()
@@ -110,9 +122,19 @@ def merge(sandbox: Sandbox, faults: list[str]) -> None:
                 expect(page.locator(".versions")).to_contain_text("Merge structure into main")
         finally:
             server.terminate()
-    objects = json.loads(sandbox.tenon("diff-files", str(FIXTURES / "house.ifc"), "house.ifc", "--json"))["files"][0]["objects"]
-    ratings = {each["name"]: feature["new"] for each in objects for feature in each["features"] if feature["name"].endswith("FireRating")}
-    if ratings != {"North wall": "F90", "Partition wall": "F60"} or sum(each["class"] == "IfcColumn" for each in objects) != 4:
+    objects = json.loads(sandbox.tenon("diff-files", str(FIXTURES / "house.ifc"), "house.ifc", "--json"))["files"][0][
+        "objects"
+    ]
+    ratings = {
+        each["name"]: feature["new"]
+        for each in objects
+        for feature in each["features"]
+        if feature["name"].endswith("FireRating")
+    }
+    if (
+        ratings != {"North wall": "F90", "Partition wall": "F60"}
+        or sum(each["class"] == "IfcColumn" for each in objects) != 4
+    ):
         faults.append(f"the merged file has {ratings} among {len(objects)} changes")
     sandbox.tenon("verify")
 

@@ -83,7 +83,9 @@ def copy(sandbox: Sandbox, name: str) -> Sandbox:
 def traced(sandbox: Sandbox, options: list[str], arguments: list[str]) -> tuple[subprocess.CompletedProcess[str], str]:
     log = sandbox.folder.with_suffix(".log")
     command = ["strace", "-qq", "-y", "-o", str(log), *options, str(sandbox.binary), *arguments]
-    done = subprocess.run(command, cwd=sandbox.folder, env=sandbox.environment(), capture_output=True, text=True, timeout=60)
+    done = subprocess.run(
+        command, cwd=sandbox.folder, env=sandbox.environment(), capture_output=True, text=True, timeout=60
+    )
     return done, log.read_text()
 
 

@@ -47,7 +47,11 @@ def judge(sandbox: Sandbox, case: str) -> Iterator[str]:
     (sandbox.folder / "design.rules").write_text(RULES)
     sandbox.tenon("init")
     model = ifcopenshell.open(sandbox.folder / case)
-    wanted = {(rule, each.GlobalId, "missing" if holds is None else "broken") for rule, each, holds in verdicts(model) if not holds}
+    wanted = {
+        (rule, each.GlobalId, "missing" if holds is None else "broken")
+        for rule, each, holds in verdicts(model)
+        if not holds
+    }
     report = json.loads(sandbox.tenon("check", "--json", "--junit", "../report.xml", status=int(bool(wanted))))
     found = {(each["rule"], each["object"]["id"], each["status"]) for each in report["broken"]}
     yield from (f"only {'Tenon' if each in found else 'IfcOpenShell'} has {each}" for each in sorted(found ^ wanted))

@@ -52,7 +52,20 @@ def sketch(chance: random.Random) -> tuple[list[complex], list[Constraint]]:
         c, place = chance.randrange(new), complex(chance.uniform(-10, 20), chance.uniform(-15, 15))
         arm, reach = at[b] - at[a], chance.uniform(0.5, 1.5)
         bars = [each for each in plain[2:] if each.kind == "distance" and c not in each.points]
-        match chance.choice(["distance", "angle3", "linedistance", "horizontal", "vertical", "parallel", "perpendicular", "equal", "split", "split"]):
+        match chance.choice(
+            [
+                "distance",
+                "angle3",
+                "linedistance",
+                "horizontal",
+                "vertical",
+                "parallel",
+                "perpendicular",
+                "equal",
+                "split",
+                "split",
+            ]
+        ):
             case "split" if bars:
                 bar = chance.choice(bars)
                 plain.remove(bar)
@@ -63,7 +76,9 @@ def sketch(chance: random.Random) -> tuple[list[complex], list[Constraint]]:
                 place = complex(place.real, at[a].imag) if kind == "horizontal" else complex(at[a].real, place.imag)
                 first = [Constraint(kind, (a, new))]
             case "parallel" | "perpendicular" | "equal" as kind:
-                place = at[c] + arm * {"parallel": reach, "perpendicular": reach * 1j, "equal": place / abs(place)}[kind]
+                place = (
+                    at[c] + arm * {"parallel": reach, "perpendicular": reach * 1j, "equal": place / abs(place)}[kind]
+                )
                 first, c = [Constraint(kind, (a, b, c, new))], a if kind == "equal" else c
             case _:
                 first, c = [Constraint("distance", (a, new))], b
@@ -72,7 +87,9 @@ def sketch(chance: random.Random) -> tuple[list[complex], list[Constraint]]:
     has_value = ["distance", "angle3", "linedistance"]
     if min(abs(one - other) for place, one in enumerate(at) for other in at[:place]) < 1:
         return sketch(chance)
-    return at, [Constraint(each.kind, each.points, each.measure(at) if each.kind in has_value else None) for each in plain]
+    return at, [
+        Constraint(each.kind, each.points, each.measure(at) if each.kind in has_value else None) for each in plain
+    ]
 
 
 def solvespace(start: list[complex], constraints: list[Constraint]) -> list[complex] | None:
@@ -107,7 +124,9 @@ def program(start: list[complex], constraints: list[Constraint]) -> str:
     lines = [f"addpoly [{corners}], <s>;", 'addconstraint "fixed", [[<s>, 1]];']
     for each in constraints:
         value = "" if each.value is None else f", {each.value:.12f}"
-        lines.append(f'addconstraint "{each.kind}", [{", ".join(f"[<s>, {point + 1}]" for point in each.points)}]{value};')
+        lines.append(
+            f'addconstraint "{each.kind}", [{", ".join(f"[<s>, {point + 1}]" for point in each.points)}]{value};'
+        )
     return "\n".join([*lines, "getpoints [<s>]; getfreedom;"])
 
 
@@ -132,7 +151,8 @@ def judge(sandbox: Sandbox, case: str) -> Iterator[str]:
             yield f"sketch {done} is off by {worst}, with {output[1]} degrees of freedom"
         same += all(abs(one - other) < 1e-3 for one, other in zip(ours, theirs, strict=True))
     print(f"         {same} of {COUNT} as SolveSpace, {COUNT - same} another solution")
-    print(f"         each took {seconds[0] / COUNT * 1e3:.1f} ms as a process, and {seconds[1] / COUNT * 1e3:.1f} ms within SolveSpace")
+    process, inner = (each / COUNT * 1e3 for each in seconds)
+    print(f"         each took {process:.1f} ms as a process, and {inner:.1f} ms within SolveSpace")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ use crate::operations::drawing::dimension;
 use crate::text::some_of;
 
 /// How many objects may move, in turn. The first is for the seeds alone.
-const REACHES: [usize; 5] = [0, 64, 512, 4096, usize::MAX];
+const REACHES: [usize; 4] = [0, 64, 512, usize::MAX];
 
 /// A point or radius that the planner has put somewhere, and where a point was before.
 pub type Drag = (Handle, Option<Point>);

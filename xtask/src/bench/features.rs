@@ -71,7 +71,7 @@ pub fn table_of(tenon: &Tool, binary: &Path, model: &Model, runs: usize) -> Resu
     let edit = |post: usize, count: usize| -> Result<Vec<Cost>> {
         let steps = (0..count).map(|step| {
             format!(
-                "moddimension {}, [<dxf:TENON_CONSTRAINTS:H{post}>];\n",
+                "moddimension {}, [<h{post}>];\n",
                 3.001 + 0.001 * step as f64
             )
         });

@@ -21,26 +21,20 @@ pub struct Model {
     pub exported: PathBuf,
 }
 
-/// The GlobalIds of the first and the last element, which lie far apart.
+/// The GlobalIds of the first and the last object, which lie far apart.
 fn far_apart(file: &Path) -> Result<[String; 2]> {
-    let is_element = |line: &&str| {
-        [
-            "IFCBEAM(",
-            "IFCMEMBER(",
-            "IFCPLATE(",
-            "IFCWALL(",
-            "IFCCOLUMN(",
-            "IFCBUILDINGELEMENTPROXY(",
-        ]
-        .iter()
-        .any(|class| line.contains(class))
+    let is_object = |line: &&str| {
+        !["IFCREL", "PROPERT", "QUANTITY"]
+            .iter()
+            .any(|word| line.contains(word))
     };
     let mut ids = Vec::new();
     for line in BufReader::new(fs::File::open(file)?).split(b'\n') {
         ids.extend(
             Some(&*String::from_utf8_lossy(&line?))
-                .filter(is_element)
-                .and_then(|line| line.split('\'').nth(1))
+                .filter(is_object)
+                .and_then(|line| line.split_once("('")?.1.split('\'').next())
+                .filter(|id| id.len() == 22 && !id.contains(' '))
                 .map(str::to_owned),
         );
     }
@@ -48,7 +42,7 @@ fn far_apart(file: &Path) -> Result<[String; 2]> {
         .cloned()
         .zip(ids.pop())
         .map(Into::into)
-        .with_context(|| format!("{} has no element to edit", file.display()))
+        .with_context(|| format!("{} has no object to edit", file.display()))
 }
 
 impl Model {

@@ -22,7 +22,8 @@ pub fn objects(reading: &Arc<Reading>, names: &[Named]) -> Vec<Object> {
         properties: Properties::new(reading),
         relationships: Map::default(),
     };
-    let share = names.len().div_ceil(rayon::current_num_threads());
+    // Each share reads the sets and relationships of its objects anew, so shares are few.
+    let share = names.len() / (4 * rayon::current_num_threads());
     names
         .par_iter()
         .with_min_len(share.max(500))

@@ -19,6 +19,9 @@ pub const SETS: &str = "~sets";
 /// Escapes what has a meaning in a feature's name.
 fn escaped(name: &str, special: &[char]) -> String {
     let is_special = |c: &char| *c == '\\' || special.contains(c);
+    if !name.contains(|c| is_special(&c)) {
+        return name.to_owned();
+    }
     name.chars()
         .flat_map(|c| is_special(&c).then_some('\\').into_iter().chain([c]))
         .collect()
@@ -69,6 +72,8 @@ pub struct Properties<'a> {
     reading: &'a Arc<Reading>,
     sets: Map<Index, Option<Arc<PropertySet>>>,
     definitions: Map<Index, Vec<Index>>,
+    /// Exporters share one property among many sets.
+    entries: Map<Index, Entry>,
 }
 
 impl<'a> Properties<'a> {
@@ -77,6 +82,7 @@ impl<'a> Properties<'a> {
             reading,
             sets: Map::default(),
             definitions: Map::default(),
+            entries: Map::default(),
         }
     }
 
@@ -121,7 +127,7 @@ impl<'a> Properties<'a> {
             match self
                 .sets
                 .entry(record)
-                .or_insert_with(|| read_set(self.reading, record))
+                .or_insert_with(|| read_set(self.reading, record, &mut self.entries))
             {
                 Some(set) => holdings
                     .sets
@@ -163,7 +169,11 @@ fn count_off<'a>(entries: impl Iterator<Item = &'a mut Entry>) {
     }
 }
 
-fn read_set(reading: &Arc<Reading>, record: Index) -> Option<Arc<PropertySet>> {
+fn read_set(
+    reading: &Arc<Reading>,
+    record: Index,
+    known: &mut Map<Index, Entry>,
+) -> Option<Arc<PropertySet>> {
     let holds_quantities = match &*reading.layout.step.class(record).name {
         "IfcPropertySet" => false,
         "IfcElementQuantity" => true,
@@ -188,9 +198,26 @@ fn read_set(reading: &Arc<Reading>, record: Index) -> Option<Arc<PropertySet>> {
     let records = members
         .iter()
         .filter_map(|member| member.as_record()?.index_in(reading));
-    let mut entries: Vec<Entry> = records
-        .map(|record| read_entry(reading, &name, record))
-        .collect();
+    let entry = |record: Index| {
+        let is_of_set = |entry: &&Entry| {
+            entry
+                .feature
+                .strip_prefix(&name)
+                .is_some_and(|rest| rest.starts_with('.'))
+        };
+        known
+            .get(&record)
+            .filter(is_of_set)
+            .cloned()
+            .unwrap_or_else(|| {
+                let entry = read_entry(reading, &name, record);
+                known.extend(
+                    (reading.layout.uses[record as usize] > 1).then(|| (record, entry.clone())),
+                );
+                entry
+            })
+    };
+    let mut entries: Vec<Entry> = records.map(entry).collect();
     entries.sort_by(|a, b| {
         (&a.feature, reading.digest(a.record)).cmp(&(&b.feature, reading.digest(b.record)))
     });
@@ -232,7 +259,7 @@ fn read_entry(reading: &Arc<Reading>, set: &str, record: Index) -> Entry {
             .map(|value| Value::typed(class.name.clone(), value.clone())),
         _ => None,
     };
-    let feature = format!("{set}.{}", escaped(name, &['~'])).into();
+    let feature = [set, ".", &escaped(name, &['~'])].concat().into();
     Entry {
         feature,
         value: plain.unwrap_or_else(|| reading.record(record)),
