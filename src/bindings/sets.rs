@@ -1,8 +1,12 @@
 //! Named sets: the paper's set objects. One binding covers all members, whichever they are at the time.
 
+use std::collections::BTreeSet;
+
 use super::Place;
-use crate::model::{Model, Object, Value};
+use crate::error::suggestion;
+use crate::model::{Model, Object, Value, split_property};
 use crate::operations::TYPE;
+use crate::text::some_of;
 
 #[derive(Clone, Debug, Default)]
 pub struct SetDefinition {
@@ -57,6 +61,50 @@ impl SetDefinition {
         self.class.is_some() || self.group.is_some() || !self.conditions.is_empty()
     }
 
+    /// Says which test names something that none of the models has. Such a set would stay empty without a word.
+    pub fn check(&self, models: &[&Model]) -> Result<(), String> {
+        let objects = || {
+            models
+                .iter()
+                .flat_map(|&model| model.objects().map(move |object| (model, object)))
+        };
+        if let Some(class) = &self.class
+            && !objects().any(|(model, object)| {
+                model.domain.knows_class(class) || model.domain.is_a(object.class(), class)
+            })
+        {
+            let classes: BTreeSet<&str> = objects().map(|(_, object)| object.class()).collect();
+            return Err(format!(
+                "there is no class `{class}`{}",
+                suggestion(class, classes)
+            ));
+        }
+        if let Some(group) = &self.group {
+            let groups: BTreeSet<String> = objects()
+                .filter_map(|(model, object)| model.domain.group(model, object))
+                .collect();
+            if !groups.contains(group) {
+                return Err(format!(
+                    "nothing is in `{group}`; there are {}",
+                    some_of(groups.iter().map(|name| format!("`{name}`")), 8)
+                ));
+            }
+        }
+        for name in self.conditions.iter().map(|condition| sides(condition).0) {
+            if objects().all(|(_, object)| object.lookup(name).is_none()) {
+                let features = objects().flat_map(|(_, object)| object.features());
+                let labels: BTreeSet<&str> = features
+                    .map(|(name, _)| split_property(name).map_or(&**name, |property| property.1))
+                    .collect();
+                return Err(format!(
+                    "nothing has a feature `{name}`{}",
+                    suggestion(name, labels)
+                ));
+            }
+        }
+        Ok(())
+    }
+
     pub fn admits(&self, model: &Model, object: &Object) -> bool {
         self.class
             .as_ref()
@@ -72,13 +120,14 @@ impl SetDefinition {
     }
 }
 
+fn sides(condition: &str) -> (&str, &str) {
+    let (name, wanted) = condition.split_once('=').unwrap_or((condition, ""));
+    (name.trim(), wanted.trim())
+}
+
 /// An occurrence has its type's value unless it has its own.
 fn holds(model: &Model, object: &Object, condition: &str) -> bool {
-    let (name, wanted) = condition
-        .split_once('=')
-        .map_or((condition, ""), |(name, wanted)| {
-            (name.trim(), wanted.trim())
-        });
+    let (name, wanted) = sides(condition);
     let of_type = || model.get(object.get(TYPE)?.as_object()?)?.lookup(name);
     let Some(value) = object.lookup(name).or_else(of_type) else {
         return false;

@@ -28,6 +28,9 @@ pub fn class_count(count: usize, class: &str) -> String {
         return counted(count, &class.to_lowercase());
     };
     let noun = spaced(name.trim_end_matches("StandardCase"));
+    if noun == "furniture" && count != 1 {
+        return format!("{count} pieces of furniture");
+    }
     match noun
         .strip_suffix('y')
         .filter(|stem| count != 1 && !stem.ends_with(['a', 'e', 'o']))

@@ -10,6 +10,7 @@ use crate::language::{self, Source, Statement};
 use crate::model::identity::{BY_ID, Given, Matching};
 use crate::model::{Delta, Model, Poid, Value};
 use crate::operations::Workspace;
+use crate::operations::constraints::{CONSTRAINT, DIMENSION, VALUE, VARIABLE};
 
 /// Which key is which: from the origin to each side, and from our side to theirs.
 pub struct Alignment {
@@ -166,15 +167,20 @@ fn with_typed_values(merged: Model, clashes: &[Clash], options: &Options) -> Res
         if let (Slot::Feature(id, feature), Some(Choice::Value(text))) =
             (&clash.slot, options.decisions.0.get(&clash.slot))
         {
+            let is_dimension = &**feature == VALUE
+                && workspace
+                    .model()
+                    .get(id)
+                    .is_some_and(|object| [CONSTRAINT, VARIABLE].contains(&object.class()));
             let statement = |value: Value| {
-                Statement::new(
-                    "modfeature",
-                    vec![
-                        Value::Text(feature.clone()),
-                        Value::list([value]),
-                        Value::list([Value::Object(id.clone())]),
-                    ],
-                )
+                let target = Value::list([Value::Object(id.clone())]);
+                match is_dimension {
+                    true => Statement::new(DIMENSION, vec![value, target]),
+                    false => Statement::new(
+                        "modfeature",
+                        vec![Value::Text(feature.clone()), Value::list([value]), target],
+                    ),
+                }
             };
             let current = workspace.model().feature(id, feature).map(Value::untyped);
             let wants_text = matches!(current, Some(Value::Text(_)))

@@ -1,43 +1,63 @@
 //! Merges constrained figures by what the planners did to them, and then solves.
-//!
-//! A side's new dimensions explain some of its movement. What they leave over is put down to drags: the point that is
-//! farthest off, then the next after solving again. So this needs no journal, and works for loose files too.
-
-use std::collections::BTreeMap;
 
 use super::conflict::Kind;
+use super::drags::{NOISE, Shift, Shifts, Variants, is_only_moved, with_changes};
 use super::{Merger, Side, Slot};
-use crate::geometry::sketch::{Effort, TOLERANCE};
-use crate::model::{Comparer, Fate, Model, Object, Poid, Set, Value};
-use crate::operations::constraints::{
-    CONSTRAINT, DRIVEN, Figure, Handle, MOVE, Ties, VALUE, title,
-};
-use crate::operations::drawing::{
-    ASSOCIATION, Body, PICTURE, SHAPE, control_points, dimension, with_control_points,
-};
+use crate::geometry::sketch::Effort;
+use crate::model::{Fate, Model, Object, Poid, Set, Value};
+use crate::operations::constraints::{CONSTRAINT, DRIVEN, Figure, Handle, Ties, VALUE, title};
+use crate::operations::drawing::{ASSOCIATION, Body, PICTURE, SHAPE, dimension};
 use crate::text::{number, some_of};
 
-/// Beyond so many, all that is still off counts as dragged.
-const MOST_DRAGS: usize = 16;
+/// Why there is no merged figure, and the numbers of the constraints and drags at fault.
+type Failure = (&'static str, Vec<usize>);
 
-/// How far each coordinate of a point, or a radius, was dragged.
-type Drags = BTreeMap<Handle, Vec<f64>>;
+const NO_SOLUTION: &str = "have no solution";
 
-/// Whether one shape is the other with its control points elsewhere.
-fn is_only_moved(model: &Model, before: &Object, after: &Object) -> bool {
-    let (Some(old), Some(new)) = (Body::of(before), Body::of(after)) else {
-        return false;
-    };
-    let points: Vec<_> = control_points(&new).into_iter().enumerate().collect();
-    Comparer::new(&*model.domain).same(&with_control_points(&old, &points).value(), &new.value())
+/// In the order in which they are numbered after the constraints, each with its side.
+fn drags(shifts: &[Shifts; 2]) -> impl Iterator<Item = (usize, &Handle, &Shift)> {
+    let all = (0..2).flat_map(|side| {
+        shifts[side]
+            .iter()
+            .map(move |(handle, shift)| (side, handle, shift))
+    });
+    all.filter(|(_, _, shift)| shift.is_dragged)
 }
 
-fn with_changes(model: &Model, changed: Vec<Object>) -> Model {
-    let mut model = model.clone();
-    changed
-        .into_iter()
-        .for_each(|object| _ = model.insert(object));
-    model
+/// Solves with each dragged point where its planner put it.
+fn replay(figure: &mut Figure, shifts: &[Shifts; 2]) -> Result<(), Failure> {
+    let is_solved = figure.sketch.solve(Effort::Full).is_some();
+    match figure.sketch.redundancy() {
+        Some(circuit) => return Err(("over-determine the drawing", circuit)),
+        None if !is_solved => return Err((NO_SOLUTION, figure.sketch.clash())),
+        None => {}
+    }
+    // Along an axis that it was not dragged on, a point stays put or goes where the other side took it. Nothing else was asked for.
+    let pinned = |follows: bool| {
+        let mut sketch = figure.sketch.clone();
+        for ((side, handle, shift), owner) in drags(shifts).zip(figure.constraints.len() + 1..) {
+            let other = shifts[1 - side]
+                .get(handle)
+                .filter(|other| follows || other.is_dragged);
+            for ((axis, unknown), by) in figure.range(handle).enumerate().zip(&shift.by) {
+                let along = other.and_then(|other| other.by.get(axis)).unwrap_or(&0.0);
+                let place = if by.abs() > NOISE {
+                    shift.to[axis]
+                } else {
+                    sketch.values[unknown] + along
+                };
+                sketch.pin(unknown, place, owner);
+            }
+        }
+        sketch
+    };
+    let [mut still, mut following] = [false, true].map(pinned);
+    figure.sketch = match () {
+        () if still.solve(Effort::Calm).is_some() => still,
+        () if following.solve(Effort::Full).is_some() => following,
+        () => return Err((NO_SOLUTION, following.clash())),
+    };
+    Ok(())
 }
 
 impl Merger<'_> {
@@ -112,145 +132,31 @@ impl Merger<'_> {
         })
     }
 
-    /// The model with the figure where the origin has it. An entity that was reshaped in other ways stays as it is.
-    fn unmoved(&self, model: &Model, members: &[Poid]) -> Model {
-        let reset = |id: &Poid| {
-            let (before, mut now) = (self.origin.get(id)?, Object::clone(model.get(id)?));
-            let sides = self.sides.iter().filter_map(|side| side.get(id));
-            let reshaped = sides
-                .filter(|side| side.get(SHAPE).is_some() && !is_only_moved(model, before, side))
-                .collect::<Vec<_>>();
-            let feature = if now.get(DRIVEN).is_some() {
-                VALUE
-            } else {
-                SHAPE
-            };
-            let base = reshaped
-                .first()
-                .filter(|_| {
-                    std::ptr::eq(model, &self.result) || !is_only_moved(model, before, &now)
-                })
-                .map_or(before, |side| side);
-            now.set(
-                &feature.into(),
-                base.get(feature).or(now.get(feature)).cloned(),
-            );
-            Some(now).filter(|_| reshaped.len() < 2)
-        };
-        with_changes(model, members.iter().filter_map(reset).collect())
-    }
-
-    fn drags(&self, side: Side, members: &[Poid]) -> Drags {
-        let (model, start) = (
-            self.sides[side as usize],
-            self.unmoved(self.sides[side as usize], members),
-        );
-        let (end, mut predicted) = (
-            Figure::new(model, members, None),
-            Figure::new(&start, members, None),
-        );
-        predicted.sketch.solve(Effort::Full);
-        let gap = |values: &[f64], handle: &Handle| {
-            end.range(handle)
-                .zip(predicted.range(handle))
-                .map(|(to, from)| end.sketch.values[to] - values[from])
-                .collect::<Vec<_>>()
-        };
-        let is_drawn = |handle: &&Handle| model.feature(&handle.0, SHAPE).is_some();
-        let (mut drags, mut pinned, mut now) = (
-            Drags::new(),
-            predicted.sketch.clone(),
-            predicted.sketch.values.clone(),
-        );
-        loop {
-            let mut off: Vec<(f64, &Handle)> = end
-                .unknowns
-                .keys()
-                .filter(is_drawn)
-                .map(|handle| {
-                    (
-                        gap(&now, handle)
-                            .iter()
-                            .map(|each| each * each)
-                            .sum::<f64>()
-                            .sqrt(),
-                        handle,
-                    )
-                })
-                .collect();
-            off.retain(|each| each.0 > 10.0 * TOLERANCE && !drags.contains_key(each.1));
-            off.sort_by(|a, b| b.0.total_cmp(&a.0));
-            if off.is_empty() {
-                return drags;
-            }
-            for (_, handle) in off.into_iter().take(if drags.len() < MOST_DRAGS {
-                1
-            } else {
-                usize::MAX
-            }) {
-                end.range(handle)
-                    .zip(predicted.range(handle))
-                    .for_each(|(to, from)| pinned.pin(from, end.sketch.values[to], MOVE));
-                drags.insert(handle.clone(), gap(&predicted.sketch.values, handle));
-            }
-            let mut trial = pinned.clone();
-            trial.solve(Effort::Calm).inspect(|_| now = trial.values);
-        }
-    }
-
-    /// The solved objects, or else why there are none, and the numbers of the constraints at fault.
-    fn replayed(
+    /// Where one side dragged and the other only changed dimensions, the drags may come first.
+    fn dimensions_last(
         &self,
-        figure: &mut Figure,
-        drags: &[Drags; 2],
-    ) -> Result<Vec<Object>, (&'static str, Vec<usize>)> {
-        const NO_SOLUTION: &str = "have no solution";
-        let is_solved = figure.sketch.solve(Effort::Full).is_some();
-        match figure.sketch.redundancy() {
-            Some(circuit) => return Err(("over-determine the drawing", circuit)),
-            None if !is_solved => return Err((NO_SOLUTION, figure.sketch.clash())),
-            None => {}
-        }
-        // A point that was dragged along one axis stays put on the other if it can.
-        let with_drags = |holds_still: bool| {
-            let (mut sketch, mut owner) = (figure.sketch.clone(), figure.constraints.len());
-            for (side, (handle, by)) in
-                (0..2).flat_map(|side| drags[side].iter().map(move |drag| (side, drag)))
-            {
-                owner += 1;
-                let is_shared = drags[1 - side].contains_key(handle);
-                for (unknown, by) in figure
-                    .range(handle)
-                    .zip(by)
-                    .filter(|each| each.1.abs() > TOLERANCE || (holds_still && !is_shared))
-                {
-                    sketch.pin(unknown, figure.sketch.values[unknown] + by, owner);
-                }
-            }
-            match sketch.solve(if holds_still {
-                Effort::Calm
-            } else {
-                Effort::Full
-            }) {
-                Some(_) => Ok(sketch),
-                None => Err((
-                    NO_SOLUTION,
-                    if holds_still {
-                        Vec::new()
-                    } else {
-                        sketch.clash()
-                    },
-                )),
-            }
-        };
-        figure.sketch = with_drags(true).or_else(|_| with_drags(false))?;
-        Ok(figure.changed())
+        variants: &Variants,
+        shifts: &[Shifts; 2],
+        members: &[Poid],
+    ) -> Option<Model> {
+        let lead = Side::BOTH[drags(shifts).next()?.0];
+        let is_known = |id| self.sides[lead as usize].contains(id);
+        (drags(shifts).all(|drag| drag.0 == lead as usize) && members.iter().all(is_known))
+            .then_some(())?;
+        let start = variants.start(&self.result, Some(lead));
+        let mut figure = Figure::new(&start, members, None);
+        figure
+            .sketch
+            .solve(Effort::Full)
+            .filter(|_| figure.sketch.redundancy().is_none())?;
+        Some(with_changes(&start, figure.changed()))
     }
 
     fn solve_figure(&mut self, members: &[Poid]) {
-        let (start, drags) = (
-            self.unmoved(&self.result, members),
-            Side::BOTH.map(|side| self.drags(side, members)),
+        let variants = Variants::new(members, self.origin, self.sides);
+        let (start, shifts) = (
+            variants.start(&self.result, None),
+            Side::BOTH.map(|side| variants.shifts(side)),
         );
         let mut figure = Figure::new(&start, members, None);
         let own: Set<&Poid> = members.iter().collect();
@@ -280,10 +186,17 @@ impl Merger<'_> {
         self.clashes.retain(
             |clash| !matches!(&clash.slot, Slot::Feature(id, feature) if is_followed(id, feature)),
         );
-        match self.replayed(&mut figure, &drags) {
-            Ok(changed) => self.result = with_changes(&start, changed),
-            Err((verb, numbers)) => self.contradict(&figure, &drags, verb, &numbers, members),
+        let solved = replay(&mut figure, &shifts)
+            .map(|()| with_changes(&start, figure.changed()))
+            .or_else(|failure| {
+                self.dimensions_last(&variants, &shifts, members)
+                    .ok_or(failure)
+            });
+        match solved {
+            Ok(model) => self.result = model,
+            Err(failure) => self.contradict(&figure, &shifts, failure, members),
         }
+        self.followed.extend(dimensions.iter().cloned());
         for id in &dimensions {
             let Some((side, mut tied)) = self
                 .sides
@@ -320,16 +233,11 @@ impl Merger<'_> {
     fn contradict(
         &mut self,
         figure: &Figure,
-        drags: &[Drags; 2],
-        verb: &str,
-        numbers: &[usize],
+        shifts: &[Shifts; 2],
+        (verb, numbers): Failure,
         members: &[Poid],
     ) {
-        let moves = drags
-            .iter()
-            .enumerate()
-            .flat_map(|(side, drags)| drags.iter().map(move |drag| (side, drag)));
-        let moves = moves.map(|(side, ((id, index), by))| {
+        let moves = drags(shifts).map(|(side, (id, index), Shift { by, .. })| {
             let key = self
                 .result
                 .get(id)

@@ -5,16 +5,18 @@
 
 mod conflict;
 mod documents;
+mod drags;
 mod features;
 mod figures;
 mod integrity;
 mod obsolete;
+mod parts;
 mod roster;
 
 pub use conflict::{Choice, Clash, Conflict, Decisions, Kind, Side, Slot, Stance};
 pub use documents::{Alignment, Merged, Obsolete, merge_documents, mismatch};
 
-use crate::model::{Delta, Model, Set};
+use crate::model::{Delta, Model, Poid, Set};
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -34,6 +36,8 @@ struct Merger<'a> {
     /// Starts as our side.
     result: Model,
     clashes: Vec<Clash>,
+    /// Dimensions that the merge itself took along with their figure.
+    followed: Set<Poid>,
 }
 
 /// The merged model, with the chosen side or else ours in place of each conflict, the conflicts, and what became obsolete.
@@ -50,11 +54,13 @@ fn merge_models(
         options,
         result: sides[0].clone(),
         clashes: Vec::new(),
+        followed: Set::default(),
     };
     merger.merge_objects();
     merger.separate_namesakes();
     merger.mend_references();
     merger.break_cycles();
+    merger.pass_keys_down();
     merger.solve_figures();
     merger.clashes.sort_by(|a, b| a.slot.cmp(&b.slot));
     let overtaken = merger.overtaken();

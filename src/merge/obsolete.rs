@@ -27,6 +27,7 @@ impl Merger<'_> {
                 };
             for dependent in self.deltas[side as usize]
                 .changed()
+                .filter(|each| !self.followed.contains(&each.id))
                 .filter_map(|each| self.result.get(&each.id))
             {
                 let (mut open, mut reached) = (self.result.sources_of(dependent), Set::default());

@@ -287,6 +287,11 @@ fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let mut moves: Map<Poid, Vec<[Point; 2]>> = Map::default();
     for object in moved {
         if object.get(SHAPE).is_some() {
+            super::constraints::carry(
+                workspace,
+                &object,
+                map.mirrors() && wholes.contains(&object.id),
+            )?;
             let before = workspace.object(&object.id)?;
             moves.insert(object.id.clone(), dimension::movement(before, &object));
         }

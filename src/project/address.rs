@@ -93,7 +93,10 @@ pub fn pick<'a, T>(
         );
         Error::new(
             format!("{path} has no object \"{typed}\"{near}"),
-            "Give its id or its exact name after `#`.",
+            format!(
+                "Give its id or its exact name after `#`. `tenon objects {} TEXT` looks for one.",
+                crate::text::quoted(path)
+            ),
         )
     })
 }
@@ -308,6 +311,15 @@ impl Project {
         } else {
             format!("version {}", version.short())
         };
+        if let Some(inner) = self
+            .readings(path)
+            .find_map(|folder| files.keys().find(|file| Selection::covers(&folder, file)))
+        {
+            return Error::new(
+                format!("{path} is a folder"),
+                format!("Name its files one by one, such as {inner}."),
+            );
+        }
         let cause = format!(
             "{place} has no file {path}{}",
             suggestion(path, files.keys().map(String::as_str))

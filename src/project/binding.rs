@@ -7,6 +7,7 @@ use crate::bindings::{Binding, Finding, Judge, Ledger, Pins, Source, View};
 use crate::diff::feature_label;
 use crate::error::{Error, Result, suggestion};
 use crate::formats::{Format, ledger};
+use crate::history::Draft;
 use crate::model::{Set, split_property};
 use crate::store::Id;
 use crate::text::{quoted, some_of};
@@ -229,6 +230,28 @@ impl Project {
         let mut all = entered(&judge.view, &judge.view.bindings()?)?;
         all.sort_by(|a, b| (&a.dependent, &a.source).cmp(&(&b.dependent, &b.source)));
         Ok(all)
+    }
+
+    /// The bindings of files that one version has and its successor lacks.
+    pub(super) fn orphaned(&self, draft: &Draft) -> Result<Vec<Entered>> {
+        if !draft.files.contains_key(ledger::PATH)
+            || draft
+                .changes
+                .keys()
+                .all(|path| draft.files.contains_key(path))
+        {
+            return Ok(Vec::new());
+        }
+        let (before, now) = (
+            View::new(&self.history, &self.history.files(draft.origin)?)?,
+            View::new(&self.history, &draft.files)?,
+        );
+        let mut bindings = before.bindings()?;
+        bindings.retain(|binding| {
+            binding.marked_version.is_none()
+                && now.file(now.locate(&binding.dependent).file).is_none()
+        });
+        entered(&before, &bindings)
     }
 
     pub fn unbind(&self, dependent: &str, sources: &[String]) -> Result<Vec<Entered>> {

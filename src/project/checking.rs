@@ -207,7 +207,10 @@ impl Project {
         let conflict = |((path, rule), all): ((&str, &str), Vec<&Failure>)| {
             let evidence = all.iter().map(|each| match &each.breach {
                 Ok(breach) => format!("{} ({})", breach.title(), breach.evidence()),
-                Err((_, error)) => error.cause().lines().next().unwrap_or_default().to_owned(),
+                Err((_, error)) => format!(
+                    "a name or a sign that cannot be read, at {}",
+                    error.cause().lines().next().unwrap_or_default()
+                ),
             });
             Conflict::of_rule(
                 path,

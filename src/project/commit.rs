@@ -35,6 +35,8 @@ pub struct Committed {
     pub files: Vec<FileDiff>,
     /// What is obsolete now, and was not before.
     pub obsolete: Vec<Finding>,
+    /// Bindings whose dependent file this commit removes.
+    pub orphaned: Vec<super::Entered>,
     pub trespasses: Vec<super::Trespass>,
 }
 
@@ -82,6 +84,7 @@ impl Project {
             self.newly_obsolete(draft.origin, id)?,
             self.trespasses(draft.origin, id)?,
         );
+        let orphaned = self.orphaned(&draft)?;
         let mut transaction = self.transaction(format!("commit {}", id.short()))?;
         transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
         if let Some(bytes) = &ledger {
@@ -99,6 +102,7 @@ impl Project {
             branch,
             files,
             obsolete,
+            orphaned,
             trespasses,
         })
     }

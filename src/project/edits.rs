@@ -1,5 +1,6 @@
 //! How the working files differ from a version, with renames found.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::address::Selection;
@@ -8,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Bytes, Document, Format};
 use crate::history::{FileHash, FileId, FileRecord, Paths, StoredFile};
 use crate::model::identity::{Given, Matching};
-use crate::model::{Model, Role};
+use crate::model::{Model, Role, Set};
 
 /// A file that was added, modified, removed or renamed.
 pub struct Edit {
@@ -211,7 +212,43 @@ impl Project {
                 .collect())
         })?;
         assign(removed, &|olds, path| self.shared_objects(olds, path))?;
+        assign(removed, &|olds, path| self.shared_lines(olds, path))?;
         Ok(edits)
+    }
+
+    /// For small ordinary files of one extension.
+    fn shared_lines(&self, olds: &[StoredFile], path: &str) -> Result<Vec<f64>> {
+        const LARGEST: u64 = 1 << 20;
+        let is_candidate = |old: &StoredFile| {
+            old.format == Format::Plain
+                && old.size <= LARGEST
+                && Path::new(&old.path).extension() == Path::new(path).extension()
+        };
+        let is_small = || {
+            self.root
+                .join(path)
+                .metadata()
+                .is_ok_and(|file| file.len() <= LARGEST)
+        };
+        let lines = |bytes: &[u8]| -> Set<Vec<u8>> {
+            let all = bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+            all.filter(|line| !line.is_empty())
+                .map(<[u8]>::to_vec)
+                .collect()
+        };
+        let new = match olds.iter().any(is_candidate) && is_small() {
+            true => lines(&self.incoming(path)?.bytes),
+            false => return Ok(Vec::new()),
+        };
+        let share = |old: &StoredFile| {
+            let old = if is_candidate(old) {
+                lines(&self.history.bytes(old)?)
+            } else {
+                Set::default()
+            };
+            Ok(old.intersection(&new).count() as f64 / old.len().max(new.len()).max(1) as f64)
+        };
+        olds.iter().map(share).collect()
     }
 
     fn shared_objects(&self, olds: &[StoredFile], path: &str) -> Result<Vec<f64>> {

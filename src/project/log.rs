@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Project;
-use super::address::Address;
+use super::address::{Address, Selection};
 use crate::diff::{FeatureDiff, FileDiff};
 use crate::error::Result;
 use crate::history::{ObjectVersionId, Version};
@@ -71,13 +71,18 @@ impl Project {
             .chain(self.head()?)
             .collect();
         let (mut tips, mut without, mut address) = (Vec::from_iter(self.head()?), Vec::new(), None);
+        let mut folder = Selection::default();
         if let Some(typed) = options.subject.as_deref() {
             let or_head =
                 |typed: &str| self.revision(if typed.is_empty() { "HEAD" } else { typed });
             let range = typed
                 .split_once("..")
+                .filter(|_| typed != "..")
                 .and_then(|(from, to)| or_head(from).ok().zip(or_head(to).ok()));
             match (range, self.revision(typed)) {
+                (None, Err(_)) if self.here.join(typed).is_dir() => {
+                    folder = self.selection(&[typed.into()])?
+                }
                 (Some((from, to)), _) => (without, tips) = (vec![from], vec![to]),
                 (_, Ok(id)) => tips = vec![id],
                 (_, Err(unknown)) => {
@@ -101,6 +106,16 @@ impl Project {
             Some(address) => self.history_of(address, &versions, &[everywhere, tips].concat())?,
             None => versions.iter().map(|version| (version.id, None)).collect(),
         };
+        for version in versions.iter().filter(|_| !folder.0.is_empty()) {
+            if !self
+                .history
+                .changes(version.id)?
+                .keys()
+                .any(|path| folder.has(path))
+            {
+                chosen.remove(&version.id);
+            }
+        }
         let mut nearest: Map<Id, Vec<Id>> = Map::default();
         let mut entries = Vec::new();
         for version in versions.into_iter().rev() {

@@ -22,6 +22,7 @@ pub mod git_setup;
 mod git_transport;
 mod ignore;
 mod journal;
+mod listing;
 mod log;
 mod merging;
 mod names;
@@ -93,6 +94,11 @@ pub enum Access {
     Write,
 }
 
+fn root_of(here: &Path) -> Option<&Path> {
+    here.ancestors()
+        .find(|folder| folder.join(store::FOLDER).is_dir())
+}
+
 fn require_free(folder: &Path) -> Result<()> {
     if !store::disk::is_free(folder) {
         return Err(Error::new(
@@ -127,15 +133,12 @@ impl Project {
     /// Finds the project that `here` is in.
     pub fn open(here: &Path, access: Access) -> Result<Self> {
         let here = here.canonicalize().at("open", here)?;
-        let root = here
-            .ancestors()
-            .find(|folder| folder.join(store::FOLDER).is_dir())
-            .ok_or_else(|| {
-                Error::new(
-                    format!("{} is not in a Tenon project", here.display()),
-                    "Go to a project's folder, or start one with `tenon init`.",
-                )
-            })?;
+        let root = root_of(&here).ok_or_else(|| {
+            Error::new(
+                format!("{} is not in a Tenon project", here.display()),
+                "Go to a project's folder, or start one with `tenon init`.",
+            )
+        })?;
         let path = root.join(store::FOLDER);
         Store::check(&path)?;
         let lock = (access == Access::Write || Store::needs_recovery(&path))
@@ -152,6 +155,11 @@ impl Project {
 
     pub fn root(&self) -> &Path {
         &self.root
+    }
+
+    /// The root of another project that this one lies in.
+    pub fn enclosing(&self) -> Option<&Path> {
+        root_of(self.root.parent()?)
     }
 
     pub fn store_path(&self) -> &Path {

@@ -57,6 +57,26 @@ impl Project {
             group: options.group.clone(),
             conditions: options.conditions.clone(),
         };
+        let files = set
+            .places
+            .iter()
+            .filter_map(|place| judge.view.file(place.subject.file));
+        let documents: Vec<_> = files
+            .filter(|_| set.has_tests())
+            .map(|file| self.history.document(file))
+            .collect::<Result<_>>()?;
+        set.check(
+            &documents
+                .iter()
+                .map(|document| document.model())
+                .collect::<Vec<_>>(),
+        )
+        .map_err(|cause| {
+            Error::new(
+                cause,
+                "Correct the name. `tenon objects FILE` lists what a model has.",
+            )
+        })?;
         let (mut ledger, report) = (
             judge.view.ledger.clone(),
             named_set(&judge.view, name, &set)?,

@@ -93,7 +93,7 @@ impl Project {
         })
     }
 
-    fn standing(&self, head: Option<Id>) -> Result<Option<Upstream>> {
+    pub(super) fn standing(&self, head: Option<Id>) -> Result<Option<Upstream>> {
         let Some((branch, theirs)) = self.branch().map_or(Ok(None), |own| self.tracked(&own))?
         else {
             return Ok(None);

@@ -167,6 +167,7 @@ impl Project {
             branch,
             files: report.files,
             obsolete,
+            orphaned: Vec::new(),
             trespasses,
         })
     }

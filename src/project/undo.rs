@@ -15,6 +15,8 @@ pub struct Undone {
     /// The working files that it changed.
     pub files: Vec<String>,
     pub copies: Vec<PathBuf>,
+    /// The branch has gone back behind what a remote has from it.
+    pub was_shared: bool,
 }
 
 /// The records whose effect still stands, newest first. An undo that is itself taken back is void.
@@ -93,6 +95,13 @@ impl Project {
     }
 
     fn take_back(&self, done: &Done, new_label: String, discard: bool) -> Result<Undone> {
+        let behind = || {
+            Ok::<_, Error>(
+                self.standing(self.head()?)?
+                    .map_or(0, |upstream| upstream.behind),
+            )
+        };
+        let was_behind = behind()?;
         let (mut transaction, mut copies) = (self.transaction(new_label)?, Vec::new());
         transaction.take_back(done);
         let steps = &done.plan.steps;
@@ -150,6 +159,8 @@ impl Project {
             command: label(done).to_owned(),
             files,
             copies,
+            was_shared: label(done).starts_with("commit")
+                && behind().is_ok_and(|now| now > was_behind),
         })
     }
 }

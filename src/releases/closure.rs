@@ -33,6 +33,8 @@ pub struct Closure<'a> {
     judge: &'a Judge<'a>,
     views: Map<Id, View<'a>>,
     intrinsic: Map<(Id, FileId), Map<Poid, Vec<Poid>>>,
+    /// For the address of a member from an earlier version, the member that rests on it.
+    brought_in: Map<String, String>,
     /// The reason with which to freeze what is obsolete.
     freeze: Option<&'a str>,
     pub chosen: BTreeMap<(Subject, ObjectVersionId), Chosen>,
@@ -51,6 +53,7 @@ impl<'a> Closure<'a> {
             judge,
             views: Map::default(),
             intrinsic: Map::default(),
+            brought_in: Map::default(),
             freeze,
             chosen: BTreeMap::new(),
             bindings: Vec::new(),
@@ -110,8 +113,13 @@ impl<'a> Closure<'a> {
                 continue;
             };
             if let Entry::Vacant(entry) = self.chosen.entry((subject.clone(), id)) {
-                entry.insert(chosen);
+                let user = entry
+                    .insert(chosen)
+                    .needed_by
+                    .clone()
+                    .filter(|_| at != self.judge.tip);
                 let needed_by = Some(self.names(&subject, at)?.0);
+                self.brought_in.extend(needed_by.clone().zip(user));
                 next.extend(
                     self.intrinsic_sources(&subject, at)?
                         .into_iter()
@@ -311,14 +319,19 @@ impl<'a> Closure<'a> {
                     .iter()
                     .any(|known| known.property == 3 && known.dependent == dependent)
                 {
-                    let remedy =
-                        dependent
-                            .as_ref()
-                            .map_or("Select only one of them.".to_owned(), |user| {
-                                format!(
-                                    "Modernise {user} and commit, or give it a release of its own."
-                                )
-                            });
+                    // An intrinsic source only came along. What is out of date is the declared binding that led to it.
+                    let mut root = dependent.clone();
+                    let mut seen = crate::model::Set::default();
+                    while let Some(user) = root
+                        .as_ref()
+                        .filter(|user| seen.insert((*user).clone()))
+                        .and_then(|user| self.brought_in.get(user))
+                    {
+                        root = Some(user.clone());
+                    }
+                    let remedy = root.map_or("Select only one of them.".to_owned(), |user| {
+                        format!("Modernise {user} and commit, or give it a release of its own.")
+                    });
                     let cause = format!(
                         "the release would hold two versions of {title}: {}, and {}",
                         why(rival),

@@ -41,6 +41,10 @@ pub fn check<'a>(files: &[Source], scopes: &'a [Scope<'a>]) -> Report {
         for rule in rules {
             let line = crate::text::line_at(source.text.as_bytes(), rule.span.start);
             let checked = Checked::new(&rule.name, &source.name, Some(line), &rule.formula.text);
+            let lacking = rule
+                .variables
+                .iter()
+                .find(|each| names.is_lacking(&each.unit));
             let run = Run {
                 scopes,
                 source,
@@ -53,7 +57,23 @@ pub fn check<'a>(files: &[Source], scopes: &'a [Scope<'a>]) -> Report {
             });
             let outcome =
                 known.and_then(|()| run.over(cases(&rule.variables, scopes), &names, &mut report));
-            outcome.unwrap_or_else(|error| report.add_fault(&source.name, &rule.name, error));
+            match (outcome, lacking) {
+                (Err(error), _) => report.add_fault(&source.name, &rule.name, error),
+                (_, Some(variable)) => report.broken.push(Breach {
+                    rule: rule.name.clone(),
+                    file: source.name.clone(),
+                    path: None,
+                    object: None,
+                    key: None,
+                    status: Status::Missing,
+                    reason: Some(format!(
+                        "nothing is called `{}` (line {line})",
+                        variable.unit
+                    )),
+                    values: Vec::new(),
+                }),
+                _ => {}
+            }
         }
     }
     for scope in scopes {

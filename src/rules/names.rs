@@ -27,12 +27,23 @@ fn unknown(source: &Source, place: Place, cause: String, near: Option<&str>) -> 
     source.locate(place, Error::new(cause + &near, "Correct the name. One with spaces or signs goes in quotes, as in Wall_\"Fire rating\"."))
 }
 
+fn unnumbered(name: &str) -> impl Iterator<Item = char> {
+    name.chars().filter(|c| !c.is_ascii_digit())
+}
+
 impl<'a> Names<'a> {
     pub fn new(scopes: &'a [Scope<'a>]) -> Self {
         Self {
             scopes,
             attributes: OnceCell::new(),
         }
+    }
+
+    /// Whether it is neither here, nor a class of a format that the project has no model of.
+    pub fn is_lacking(&self, name: &str) -> bool {
+        let is_class = name.starts_with("Ifc")
+            || (name.len() > 2 && name.chars().all(|c| c.is_ascii_uppercase()));
+        !is_class && !self.scopes.is_empty() && !self.is_unit(name)
     }
 
     fn is_unit(&self, name: &str) -> bool {
@@ -61,6 +72,8 @@ impl<'a> Names<'a> {
         });
         nearest(name, variables.iter().copied(), 0.5)
             .or_else(|| nearest(name, in_models.collect::<BTreeSet<_>>(), least))
+            // "Column 2" beside "Column 1" is a sibling that was removed.
+            .filter(|near| !unnumbered(near).eq(unnumbered(name)))
     }
 
     /// A unit that no model has may just have been removed, so that is only noted.

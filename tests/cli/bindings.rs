@@ -173,3 +173,34 @@ fn wrong_requests_say_what_is_wrong() {
     );
     assert_mentions(&s.error("stale"), &["tenon.toml", "lapse"]);
 }
+
+#[test]
+fn a_mistyped_test_of_a_set_is_refused() {
+    let s = Sandbox::with_house();
+    for (test, right) in [
+        ("--class IfcWal", "`IfcWall`"),
+        ("--in Groundfloor", "`Ground floor`"),
+        ("--where LoadBaring=true", "`LoadBearing`"),
+    ] {
+        assert_mentions(&s.error(&format!("set bearing house.ifc {test}")), &[right]);
+    }
+    assert_mentions(&s.ok("set ramps house.ifc --class IfcRamp"), &["0 members"]);
+}
+
+#[test]
+fn a_dependent_that_is_renamed_and_edited_keeps_its_binding_or_is_named() {
+    let s = Sandbox::with_house();
+    s.write("a.calc", "span 4\nload 5\nmoment 10\n");
+    s.ok("bind a.calc --to house.ifc");
+    s.commit("Bind");
+    s.remove("a.calc");
+    s.write("b.calc", "span 4\nload 5\nmoment 11\n");
+    s.commit("Rename");
+    assert_mentions(&s.ok("bind"), &["b.calc"]);
+    s.remove("b.calc");
+    s.write("c.calc", "all anew\n");
+    assert_mentions(
+        &s.ok("commit -m Replace"),
+        &["b.calc", "rested on house.ifc", "tenon bind"],
+    );
+}

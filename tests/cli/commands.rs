@@ -250,3 +250,42 @@ fn status_notices_an_edit_that_keeps_the_size_and_the_time() {
     file().set_modified(time).unwrap();
     assert_eq!(s.json("status")["files"][0]["change"], "modified");
 }
+
+#[test]
+fn objects_are_found_by_a_part_of_their_name_and_show_their_features() {
+    let s = Sandbox::with_house();
+    assert_eq!(
+        crate::common::column(&s.json("objects house.ifc 'NORTH W'")["objects"], "name"),
+        ["North wall", "Upper north wall"]
+    );
+    s.edit(
+        "house.ifc",
+        r#"modfeature "Pset_WallCommon.FireRating", ["F90"], [<North wall>];"#,
+    );
+    assert_mentions(
+        &s.ok("objects 'house.ifc#North wall'"),
+        &["Pset_WallCommon.FireRating: F90"],
+    );
+    assert_mentions(
+        &s.ok("objects 'HEAD:house.ifc#North wall'"),
+        &["Pset_WallCommon.FireRating: F30"],
+    );
+}
+
+#[test]
+fn a_folder_has_a_log_and_a_project_within_it_is_pointed_out() {
+    let s = Sandbox::with_house();
+    s.write("statics/a.calc", "1");
+    s.commit("Calculate");
+    s.write("notes.txt", "1");
+    s.commit("Note");
+    assert_eq!(
+        crate::common::column(&s.json("log statics")["versions"], "message"),
+        ["Calculate"]
+    );
+    assert_mentions(
+        &s.error("modernise statics"),
+        &["is a folder", "statics/a.calc"],
+    );
+    assert_mentions(&s.ok("init statics"), &["within the project"]);
+}

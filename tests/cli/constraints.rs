@@ -336,3 +336,104 @@ fn check_finds_what_an_outside_edit_broke_and_solve_restores_it() {
     assert_mentions(&s.ok("solve plan.dxf"), &["No constraint"]);
     s.ok("check");
 }
+
+/// The lines after merging two programs, which is the same either way round. `None` for a conflict.
+fn merged(start: &str, programs: [&str; 2]) -> Option<Vec<f64>> {
+    let [one, other] = [[0, 1], [1, 0]].map(|[ours, theirs]| {
+        let s = drawn("m.poml", start);
+        s.diverge(
+            |s| _ = s.program("m.poml", programs[ours]),
+            |s| _ = s.program("m.poml", programs[theirs]),
+        );
+        let is_clean = s.run("merge other").status.success();
+        s.ok("check");
+        is_clean.then(|| lines(&s, "m.poml"))
+    });
+    assert_eq!(one, other);
+    one
+}
+
+#[test]
+fn a_turn_or_a_move_of_the_whole_figure_takes_the_other_side_along() {
+    let bar = r#"addline 0, 0, 4, 0, <a>; addconstraint "fixed", [[<a>, 1]]; addconstraint "distance", [<a>], 4, <d>;"#;
+    assert_eq!(
+        merged(
+            bar,
+            ["modrotate 0, 0, 90, [<a>];", "moddimension 6, [<d>];"]
+        )
+        .unwrap(),
+        [0.0, 0.0, 0.0, 6.0]
+    );
+    let corner = r#"addline 0, 0, 4, 0, <a>; addline 4, 0, 4, 3, <b>; addconstraint "horizontal", [<a>];
+        addconstraint "vertical", [<b>]; addconstraint "coincident", [[<a>, 2], [<b>, 1]];"#;
+    assert_eq!(
+        merged(
+            corner,
+            [
+                "modtranslate 10, 1, [<a>, <b>];",
+                "modtranslate 2, 0, [[<a>, 2]];"
+            ]
+        )
+        .unwrap(),
+        [10.0, 1.0, 16.0, 1.0, 16.0, 1.0, 16.0, 4.0]
+    );
+}
+
+#[test]
+fn a_drag_ends_where_it_was_put_or_conflicts() {
+    let chain = r#"addline 0, 0, 4, 0, <a>; addline 4, 0, 7, 0, <b>; addconstraint "fixed", [[<a>, 1]];
+        addconstraint "horizontal", [<a>]; addconstraint "coincident", [[<a>, 2], [<b>, 1]]; addconstraint "distance", [<a>], 4, <d>;"#;
+    assert_eq!(
+        merged(
+            chain,
+            ["modtranslate 2, 1, [[<b>, 2]];", "moddimension 5, [<d>];"]
+        )
+        .unwrap(),
+        [0.0, 0.0, 5.0, 0.0, 5.0, 0.0, 9.0, 1.0]
+    );
+    let linked = r#"addline 0, 0, 4, 0, <a>; addline 0, 0, 0, 4, <b>; addconstraint "fixed", [[<a>, 1], [<b>, 1]];
+        addconstraint "equal", [<a>, <b>];"#;
+    let longer = "modtranslate 1, 0, [[<a>, 2]];";
+    assert_eq!(
+        merged(linked, [longer, "modtranslate 0, 2, [[<b>, 2]];"]),
+        None
+    );
+    assert_eq!(
+        merged(linked, [longer, "modtranslate 0, 1, [[<b>, 2]];"]).unwrap(),
+        [0.0, 0.0, 5.0, 0.0, 0.0, 0.0, 0.0, 5.0]
+    );
+}
+
+#[test]
+fn a_dimension_typed_into_a_conflict_is_solved() {
+    for model in FORMATS {
+        let s = drawn(model, &format!("{FRAME}{SIZES}"));
+        s.diverge(
+            |s| _ = s.program(model, "moddimension 6, [\"width\"];"),
+            |s| _ = s.program(model, "moddimension 8, [\"width\"];"),
+        );
+        s.finding("merge other");
+        s.ok(&format!("resolve {model} --value 7"));
+        s.ok("merge --continue");
+        assert_eq!(lines(&s, model), frame(7.0, 3.0));
+    }
+}
+
+#[test]
+fn constraints_stay_on_their_points_in_a_mirror_and_refuse_an_ellipse() {
+    for model in FORMATS {
+        let s = drawn(
+            model,
+            r#"addarc 0, 0, 5, 0, 90, <r>; addline 5, 0, 9, 0, <l>; addconstraint "coincident", [[<r>, 2], [<l>, 1]];"#,
+        );
+        s.program(model, "modmirror 0, 0, 0, 1, [<r>, <l>];");
+        assert_eq!(lines(&s, model), [-5.0, 0.0, -9.0, 0.0]);
+        s.commit("Mirror");
+        s.ok("check");
+        s.ok("verify");
+        assert_mentions(
+            &refused(&s, model, "modscale 0, 0, 2, 1, [<r>];"),
+            &["ELLIPSE", "coincident"],
+        );
+    }
+}

@@ -179,6 +179,7 @@ fn every_report_keeps_its_fields() {
             "log",
             "log \"house.ifc#North wall\"",
             "show other",
+            "objects 'house.ifc#North wall'",
         ],
     );
     s.export_again("house.ifc", 1, Renew::All);

@@ -265,3 +265,26 @@ fn a_wall_takes_its_windows_along() {
     s.ok("restore \"house.ifc#Ground floor\" --source HEAD~1");
     assert_eq!(s.read("house.ifc"), HOUSE);
 }
+
+#[test]
+fn a_merge_passes_a_changed_key_to_the_parts_that_the_other_side_added() {
+    let s = Sandbox::new();
+    s.ok("init");
+    s.program("m.poml", r#"addtype "Bay", [], []; addtype "Deck", ["Bay"], [["$x"]]; addtype "Plank", ["Deck"], [["$x"]]; addpart "Bay", [["x", 3]], <bay>;"#);
+    s.commit("Start");
+    s.diverge(
+        |s| _ = s.program("m.poml", r#"modattribute "x", 4, [<bay>];"#),
+        |s| {
+            _ = s.program(
+                "m.poml",
+                r#"addpart "Deck", [["x", 3]]; addpart "Plank", [["x", 3]], <plank>;"#,
+            )
+        },
+    );
+    s.ok("merge other");
+    assert_eq!(
+        s.program("m.poml", r#"getfeature "Attributes.x", [<plank>];"#),
+        "4.0\n"
+    );
+    s.ok("verify");
+}

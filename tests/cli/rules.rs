@@ -62,6 +62,7 @@ fn the_grammar_has_the_usual_meaning() {
             "0.1 + 0.2 == 0.3 && 0.1 + 0.2 <= 0.3 && !(0.1 + 0.2 > 0.3)",
             "1 > 2 | 2 > 1 && 1 < 2",
             "not 1 == 2 and (false or true)",
+            "1 < 2 <= 2 < 3 && !(1 <= 9 <= 3) && !(3 > 0 > 0.5)",
             "IF 1 > 2 THEN false",
             "IF 1 > 2 THEN false ELSE IF true THEN true ELSE false",
             "abs(sin(pi)) < 1e-9 && sqrt(16) == max(1, 4, 2) && ln(e) == 1 && log(100) == 2",
@@ -352,4 +353,35 @@ fn rules_apply_to_drawings() {
     let report = s.json_finding("check");
     assert_eq!(column(&report["broken"], "rule"), ["Short"]);
     assert_eq!(report["broken"][0]["values"][0]["value"], 5.0);
+}
+
+#[test]
+fn a_rule_for_something_that_is_not_there_is_no_pass() {
+    let s =
+        with_rules("rule \"Roof\" for S in \"Attic flat\": true\nrule \"Lines\" for LINE: true\n");
+    let broken = s.json_finding("check")["broken"].clone();
+    assert_eq!(
+        (column(&broken, "rule"), column(&broken, "status")),
+        (vec!["Roof".into()], vec!["missing".into()])
+    );
+}
+
+#[test]
+fn a_removed_object_is_not_taken_for_a_slip_in_its_siblings_name() {
+    let s = with_rules("rule \"Stands\": \"Column 2\"_COUNT == 1\n");
+    s.ok("check");
+    s.edit("house.ifc", "remove [<Column 2>];");
+    assert_eq!(
+        column(&s.json_finding("check")["broken"], "status"),
+        ["broken"]
+    );
+}
+
+#[test]
+fn a_rule_that_cannot_be_read_replaces_the_last_junit_report() {
+    let s = with_rules(INSULATED);
+    s.ok("check --junit ../report.xml");
+    s.write("design.rules", "rule \"Torn\": 1 <");
+    s.error("check --junit ../report.xml");
+    assert_mentions(&s.read("../report.xml"), &["errors=\"1\"", "design.rules"]);
 }

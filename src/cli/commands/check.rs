@@ -24,7 +24,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let check = ui.project(Access::Read)?.check(args.revision.as_deref())?;
+    let check = ui.project(Access::Read)?.check(args.revision.as_deref());
+    // A CI server must not find the last run's verdict.
+    if let (Err(error), Some(path)) = (
+        &check,
+        args.junit.as_ref().filter(|path| path.as_os_str() != "-"),
+    ) {
+        disk::replace(&ui.path(path), render::check::junit_error(error).as_bytes())?;
+    }
+    let check = check?;
     let outcome = Outcome::finding_if(!check.holds());
     match args.junit {
         Some(path) if path.as_os_str() == "-" => {

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use crate::cli::render;
-use crate::cli::ui::{FAINT, Outcome, Ui};
+use crate::cli::ui::{FAINT, Outcome, Ui, YELLOW};
 use crate::error::Result;
 use crate::formats::Format;
 use crate::operations::JournalUse;
@@ -70,6 +70,9 @@ pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
             let JournalUse { confirmed, dropped, inferred } = used;
             text.styled(FAINT, format_args!("Journal of {path}: the file confirms {confirmed} of {}; {inferred} more inferred", counted(confirmed + dropped, "operation")));
         }
+        render::some(text, &committed.orphaned, 5, "", |text, each| {
+            text.styled(YELLOW, format_args!("{} rested on {}. If another file takes its place, run `tenon bind` for that.", each.dependent_title, each.source_title));
+        });
         render::trespasses(text, &committed.trespasses);
 render::stale::findings_made_obsolete(text, &committed.obsolete);
     })

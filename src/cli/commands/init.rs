@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use crate::cli::ui::{Outcome, Ui};
+use crate::cli::ui::{Outcome, Ui, YELLOW};
 use crate::error::Result;
 use crate::project::Project;
 
@@ -26,5 +26,8 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let project = Project::init(&ui.path(&args.path))?;
     ui.report(&serde_json::json!({"root": project.root().to_string_lossy()}), |text| {
         text.line("Started a project on branch main. Save your models here, then run `tenon commit -m TEXT`.");
+        if let Some(outer) = project.enclosing() {
+            text.styled(YELLOW, format_args!("It lies within the project {}. If you meant that one, delete the new .tenon folder.", outer.display()));
+        }
     })
 }

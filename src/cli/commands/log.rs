@@ -9,7 +9,7 @@ use crate::project::{Access, LogOptions};
     after_help = "Examples:\n  tenon log --graph --all\n  tenon log \"house.ifc#North wall\""
 )]
 pub struct Args {
-    /// A revision, a range `A..B`, or `[REV:]PATH[#OBJECT]`
+    /// A revision, a range `A..B`, a folder, or `[REV:]PATH[#OBJECT]`
     subject: Option<String>,
     /// Draw the successor edges, and name where each merge's change starts
     #[arg(long)]

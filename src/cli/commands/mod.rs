@@ -27,6 +27,7 @@ mod man;
 mod merge;
 mod merge_file;
 mod modernise;
+mod objects;
 mod operations;
 mod parts;
 mod pick;
@@ -76,7 +77,7 @@ macro_rules! commands {
 }
 
 commands! {
-    "Every day": Status status, Diff diff, Commit commit, Log log, Show show, View view, Restore restore, Undo undo;
+    "Every day": Status status, Diff diff, Commit commit, Log log, Show show, Objects objects, View view, Restore restore, Undo undo;
     "Start": Demo demo, Init init, Clone clone, Config config;
     "Work in parallel": Branch branch, Switch switch, Merge merge, Resolve resolve, CherryPick cherry_pick, Revert revert;
     "Share": Pull pull, Push push, Fetch fetch, Remote remote;

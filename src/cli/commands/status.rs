@@ -22,7 +22,7 @@ pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
                 head.map(|id| id.short()).unwrap_or_default()
             )),
         }
-        if let Some(upstream) = &status.upstream {
+        if let (Some(upstream), None) = (&status.upstream, &status.merging) {
             for (count, side, verb) in [
                 (upstream.behind, "behind", "pull"),
                 (upstream.ahead, "ahead of", "push"),

@@ -45,6 +45,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         if !undone.files.is_empty() {
             text.line(format_args!("Put back {}", some_of(&undone.files, 10)));
         }
+        if undone.was_shared {
+            text.line("The remote has that commit, so a pull would bring it back. To withdraw it for all, redo, then run `tenon revert HEAD`.");
+        }
         render::copies(text, &undone.copies);
     })
 }

@@ -111,6 +111,22 @@ pub fn check(text: &mut Text, check: &Check, most: usize) {
     }
 }
 
+pub fn junit_error(error: &crate::error::Error) -> String {
+    suite(
+        "tests=\"1\" failures=\"0\" errors=\"1\"",
+        &format!(
+            "    <testcase classname=\"tenon\" name=\"check\"><error>{}</error></testcase>\n",
+            html(error.cause())
+        ),
+    )
+}
+
+fn suite(counts: &str, cases: &str) -> String {
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"tenon check\" {counts}>\n{cases}  </testsuite>\n</testsuites>\n"
+    )
+}
+
 /// One test case for each rule, and one for each drawing's constraints.
 pub fn junit(check: &Check) -> String {
     let line = |breach: &Breach| {
@@ -138,9 +154,7 @@ pub fn junit(check: &Check) -> String {
         cases.len(),
         cases.iter().filter(|case| !case.2.is_empty()).count()
     );
-    let mut xml = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"tenon check\" {counts}>\n"
-    );
+    let mut xml = String::new();
     for (file, name, failures) in cases {
         let failure = failures.first().map(|first| {
             format!(
@@ -158,5 +172,5 @@ pub fn junit(check: &Check) -> String {
             failure.unwrap_or_default()
         );
     }
-    xml + "  </testsuite>\n</testsuites>\n"
+    suite(&counts, &xml)
 }

@@ -88,4 +88,9 @@ pub fn next_steps(text: &mut Text, conflicts: &[Conflict]) {
     };
     text.line("Until you decide, the working files have our side of each conflict.");
     text.line(format_args!("Decide with `tenon resolve {target} --theirs` (or {other}), then run `tenon merge --continue`."));
+    if first.feature.as_ref().is_some_and(|feature| {
+        feature.eq_ignore_ascii_case("geometry") || feature == crate::operations::GEOMETRY
+    }) {
+        text.line("`tenon view` shows both sides in a picture.");
+    }
 }

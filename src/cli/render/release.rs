@@ -59,7 +59,7 @@ pub fn details(text: &mut Text, report: &ReleaseReport) {
     text.styled(BOLD, "Members");
     some(text, &manifest.members, 50, "  ", |text, member| {
         text.span(PLAIN, format_args!("  {}", member.title))
-            .styled(FAINT, format_args!("  version {:.8}", member.version))
+            .styled(FAINT, format_args!("  state {:.8}", member.version))
     });
     for binding in &manifest.bindings {
         binding.frozen.iter().for_each(|reason| {

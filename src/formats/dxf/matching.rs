@@ -89,6 +89,38 @@ struct Pairing<'a> {
 
 type Bucket = [Vec<usize>; 2];
 
+/// Pairs entities that lie on top of each other: by handle, then layer by layer, and last one that changed its layer.
+fn unstacked(mut stack: [Vec<(usize, &Entity)>; 2]) -> Vec<(usize, usize)> {
+    let keys: [fn(&Entity) -> Digest; 2] = [
+        |entity| {
+            Value::list([
+                entity.layer.clone(),
+                Value::text(entity.object.key.as_str()),
+            ])
+            .digest()
+        },
+        |entity| entity.layer.digest(),
+    ];
+    let mut pairs = Vec::new();
+    for key in keys {
+        let mut waiting: Map<Digest, Vec<usize>> = Map::default();
+        for (index, entity) in stack[1].iter().rev() {
+            waiting.entry(key(entity)).or_default().push(*index);
+        }
+        stack[0].retain(|&(old, entity)| {
+            let new = waiting.get_mut(&key(entity)).and_then(Vec::pop);
+            pairs.extend(new.map(|new| (old, new)));
+            new.is_none()
+        });
+        let left: Set<usize> = waiting.into_values().flatten().collect();
+        stack[1].retain(|(index, _)| left.contains(index));
+    }
+    if let ([old], [new]) = (&stack[0][..], &stack[1][..]) {
+        pairs.push((old.0, new.0));
+    }
+    pairs
+}
+
 impl<'a> Pairing<'a> {
     fn buckets(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<Bucket> {
         let mut buckets: BTreeMap<Digest, Bucket> = BTreeMap::new();
@@ -167,17 +199,46 @@ impl<'a> Pairing<'a> {
             ])
             .digest()
         };
-        let at = |side: usize, map: Affine| {
-            candidates[side]
-                .iter()
-                .filter_map(|&index| Some((place(self.open[side][index].as_ref()?, map), index)))
-                .collect::<Vec<_>>()
+        let mut places: BTreeMap<Digest, [Vec<(usize, &Entity)>; 2]> = BTreeMap::new();
+        for (side, map) in [(0, map), (1, Affine::default())] {
+            for &index in &candidates[side] {
+                if let Some(entity) = self.open[side][index]
+                    .as_ref()
+                    .filter(|entity| !entity.points.is_empty())
+                {
+                    places.entry(place(entity, map)).or_default()[side].push((index, entity));
+                }
+            }
+        }
+        places.into_values().flat_map(unstacked).collect()
+    }
+
+    /// Entities that kept their handles and layers, and all moved alike.
+    fn by_handles_and_shift(&mut self) {
+        let mut shifts: BTreeMap<Digest, Vec<(usize, usize)>> = BTreeMap::new();
+        let key = |entity: &Entity| {
+            Some(Value::list([
+                entity.handle()?,
+                entity.layer.clone(),
+                entity.shape()?,
+            ]))
         };
-        let targets: Map<Digest, usize> = at(1, Affine::default()).into_iter().collect();
-        at(0, map)
-            .into_iter()
-            .filter_map(|(digest, old)| Some((old, *targets.get(&digest)?)))
-            .collect()
+        for (old, new) in self.unique(key) {
+            if let Some((before, after)) = self.get(old, new) {
+                let shift = Value::lengths(&times(minus(after.points[0], before.points[0]), 0.01));
+                shifts.entry(shift.digest()).or_default().push((old, new));
+            }
+        }
+        for found in shifts.into_values() {
+            // Like entities in a row have such a shift too, when one is removed and the handles close up.
+            let shapes: Set<Digest> = found
+                .iter()
+                .filter_map(|&(old, _)| Some(self.open[0][old].as_ref()?.shape()?.digest()))
+                .collect();
+            if shapes.len() >= 3 {
+                self.pair_moved(found, 3);
+            }
+        }
     }
 
     fn pair_moved(&mut self, mut found: Vec<(usize, usize)>, least: usize) {
@@ -274,6 +335,7 @@ pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
             || (a.content.members().iter().any(|part| !part.is_blank())
                 && a.content.digest() == b.content.digest())
     };
+    pairing.by_handles_and_shift();
     // Copies on several layers lie on top of each other, and must not trade places.
     pairing.by(
         "place",

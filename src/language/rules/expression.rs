@@ -41,6 +41,9 @@ const LEVELS: [&[(&str, Operator)]; 6] = {
     ]
 };
 
+/// The level of `<`.
+const ORDERINGS: usize = 3;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Function {
     One(fn(f64) -> f64),
@@ -235,7 +238,7 @@ impl Parser<'_, '_> {
         if level == 2 && self.accept("NOT")? {
             return Ok(Node::Not(deeper(|| self.level(level))?.into()));
         }
-        let mut left = self.level(level + 1)?;
+        let (mut left, mut middle) = (self.level(level + 1)?, None);
         loop {
             // The grammar lets `2 (a + b)` stand for a product. A new line is more likely a slip.
             let is_factor = matches!(
@@ -250,7 +253,16 @@ impl Parser<'_, '_> {
                 None if level == LEVELS.len() - 1 && is_factor => Operator::Times,
                 None => return Ok(left),
             };
-            left = Node::Binary(operator, [left, self.level(level + 1)?].into());
+            let right = self.level(level + 1)?;
+            // `a < x < b` is a range, and no comparison of a truth with `b`.
+            let next = (level == ORDERINGS).then(|| right.clone());
+            left = match std::mem::replace(&mut middle, next) {
+                Some(middle) => Node::Binary(
+                    Operator::And,
+                    [left, Node::Binary(operator, [middle, right].into())].into(),
+                ),
+                None => Node::Binary(operator, [left, right].into()),
+            };
         }
     }
 

@@ -88,11 +88,13 @@ impl<'a> Matcher<'a> {
         let unsure = self.models[NEW].objects().filter(|object| {
             !object.key_is_firm && self.models[NEW].domain.role(object) == Role::Element
         });
-        let (kept, changed): (Vec<bool>, Vec<bool>) = unsure
-            .filter_map(|object| {
-                Some(self.models[OLD].get(self.matching.old_of(&object.id)?)?.key == object.key)
+        let (kept, changed): (Vec<[&Object; 2]>, Vec<_>) = unsure
+            .filter_map(|new| {
+                let old = self.models[OLD].get(self.matching.old_of(&new.id)?)?;
+                Some([&**old, &**new])
             })
-            .partition(|&is_kept| is_kept);
+            .partition(|[old, new]| old.key == new.key);
+        self.reopen_coincidences(&changed);
         let shared_id = |side: usize, id: &Poid| self.shared_id(side, id);
         let leftovers = Leftovers {
             open: [&self.open[OLD], &self.open[NEW]],
@@ -104,6 +106,26 @@ impl<'a> Matcher<'a> {
             self.matching.pair(&old, &new, basis);
         }
         self.close()
+    }
+
+    /// Where much has changed under its old key, the few that equal an object of another key may have landed on it by chance.
+    fn reopen_coincidences(&mut self, rekeyed: &[[&'a Object; 2]]) {
+        let keys: Set<&Poid> = self.open[OLD].iter().map(|object| &object.key).collect();
+        let steady = self.open[NEW]
+            .iter()
+            .filter(|object| keys.contains(&object.key));
+        if rekeyed.len() < steady.count() {
+            for &[old, new] in rekeyed {
+                if self.matching.basis(&new.id) == Some("content") {
+                    self.matching.unpair(&new.id);
+                    self.open[OLD].push(old);
+                    self.open[NEW].push(new);
+                }
+            }
+            for side in &mut self.open {
+                side.sort_by_key(|object| object.position);
+            }
+        }
     }
 
     fn is_done(&self) -> bool {

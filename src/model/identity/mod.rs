@@ -45,6 +45,12 @@ impl Matching {
         }
     }
 
+    fn unpair(&mut self, new: &Poid) {
+        if let Some((old, _)) = self.old_of.remove(new) {
+            self.new_of.remove(&old);
+        }
+    }
+
     pub fn old_of(&self, new: &Poid) -> Option<&Poid> {
         self.old_of.get(new).map(|(old, _)| old)
     }

@@ -338,13 +338,10 @@ fn add_constraint(workspace: &mut Workspace, call: &Call) -> Result<(), String> 
         return Err("a point or circle is listed twice".into());
     }
     let kind = tangency(workspace, sort.name, &mut handles);
-    let operands = Value::list(handles.iter().map(|(id, index)| {
-        Value::list([Value::Object(id.clone()), Value::Integer(*index as i64)])
-    }));
     let features = [
         (NAME, Value::text(&name_for(workspace, id, kind, &handles))),
         (KIND, Value::text(kind)),
-        (OPERANDS, operands),
+        (OPERANDS, super::operand_list(&handles)),
     ];
     let mut constraint = Object::new(
         id.clone(),

@@ -9,7 +9,7 @@ mod ties;
 pub(super) use editing::TABLE;
 pub use editing::{DIMENSION, SOLVE};
 pub use figure::{Figure, Handle, MOVE};
-pub(super) use solving::follow;
+pub(super) use solving::{carry, follow};
 pub use ties::Ties;
 
 use crate::model::{Model, Object, Poid, Value};
@@ -41,6 +41,13 @@ pub fn operands(constraint: &Object) -> Option<Vec<Handle>> {
         .iter()
         .map(handle)
         .collect()
+}
+
+fn operand_list(handles: &[Handle]) -> Value {
+    let pair = |(id, index): &Handle| {
+        Value::list([Value::Object(id.clone()), Value::Integer(*index as i64)])
+    };
+    Value::list(handles.iter().map(pair))
 }
 
 /// `distance 5 <width> on [<a>, 1], [<a>, 2]`

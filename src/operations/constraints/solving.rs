@@ -1,7 +1,7 @@
 //! Solves again after an edit, as near to it as will do.
 
 use super::figure::{Figure, Handle, MOVE};
-use super::{Ties, title};
+use super::{OPERANDS, Ties, operand_list, operands, title};
 use crate::geometry::sketch::Effort;
 use crate::geometry::{Affine, Point};
 use crate::model::{Map, Model, Object, Poid, Set};
@@ -92,6 +92,39 @@ pub fn restore(workspace: &mut Workspace, seeds: &[Poid], drags: &[Drag]) -> Res
     }
     if !moves.is_empty() {
         dimension::follow(workspace, &moves, &Set::default(), &Affine::default());
+    }
+    Ok(())
+}
+
+/// Keeps the constraints of an entity on the same points, before it is replaced by its image.
+pub fn carry(workspace: &mut Workspace, image: &Object, mirrors: bool) -> Result<(), String> {
+    let (model, ties) = workspace.ties();
+    let (mut users, before) = (ties.constraints_on(model, &image.id), model.get(&image.id));
+    if before.is_some_and(|before| before.class() != image.class())
+        && let Some(user) = users.first()
+    {
+        return Err(format!(
+            "that would make it an {}, for which {} cannot hold",
+            image.class(),
+            title(model, user)
+        ));
+    }
+    // An arc runs counter-clockwise, so its ends change places in a mirror.
+    users.retain(|_| mirrors && image.class() == "ARC");
+    for mut user in users {
+        let swapped =
+            operands(&user)
+                .unwrap_or_default()
+                .into_iter()
+                .map(|(id, index)| match index {
+                    2 | 3 if id == image.id => (id, 5 - index),
+                    _ => (id, index),
+                });
+        user.set(
+            &OPERANDS.into(),
+            Some(operand_list(&swapped.collect::<Vec<_>>())),
+        );
+        workspace.put(user);
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! Which constraints rest on which objects, so that an edit need look only at what is near.
 
+use std::collections::BTreeSet;
+
 use super::CONSTRAINT;
 use crate::model::{Map, Model, NAME, Object, Poid, Set};
 use crate::operations::drawing::ASSOCIATION;
@@ -55,6 +57,14 @@ impl Ties {
 
     pub(super) fn is_tied(&self, id: &Poid) -> bool {
         self.users.contains_key(id)
+    }
+
+    pub(super) fn constraints_on(&self, model: &Model, id: &Poid) -> Vec<Object> {
+        let users: BTreeSet<&Poid> = self.users.get(id).into_iter().flatten().collect();
+        users
+            .into_iter()
+            .filter_map(|user| Some(Object::clone(model.get(user)?)))
+            .collect()
     }
 
     /// Spreads from the seeds until `most` objects are loose.

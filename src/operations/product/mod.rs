@@ -9,6 +9,7 @@ mod views;
 pub(super) use catalogue::TABLE as CATALOGUE_TABLE;
 pub use catalogue::{USE_CATALOGUE, with_catalogue};
 pub(super) use parts::TABLE as PARTS_TABLE;
+pub use parts::with_merged_keys;
 pub use views::{Row, bill, origin_of, rules_of, sources_of, uses};
 
 use crate::error::suggestion;

@@ -269,6 +269,21 @@ fn modify_attribute(workspace: &mut Workspace, call: &Call) -> Result<(), String
     Ok(())
 }
 
+/// A part that one side added, with the keys that its wholes have after a merge.
+pub fn with_merged_keys(side: &Model, merged: &Model, id: &Poid) -> Option<Object> {
+    let mut part = Object::clone(merged.get(id).filter(|part| part.class() == PART)?);
+    let (before, mut comparer) = (side.get(id)?, Comparer::new(&*merged.domain));
+    for key in keys(side, before) {
+        let own = attribute(side, before, key);
+        let whole = linked(side, before, PART_OF)
+            .find(|whole| own.is_some() && comparer.same_option(own, attribute(side, whole, key)));
+        if let Some(now) = whole.and_then(|whole| attribute(merged, merged.get(&whole.id)?, key)) {
+            part.set(&attribute_feature(key), Some(now.clone()));
+        }
+    }
+    Some(part)
+}
+
 fn modify_prototype(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let prototype = named(workspace.model(), &[PROTOTYPE], call.text("prototype"))?;
     for id in call.operands() {

@@ -1,0 +1,48 @@
+use crate::cli::render::some;
+use crate::cli::ui::{FAINT, Outcome, PLAIN, Ui};
+use crate::error::Result;
+use crate::project::Access;
+
+/// List the objects of a model, or the features of one
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  tenon objects house.ifc wall\n  tenon objects \"house.ifc#North wall\""
+)]
+pub struct Args {
+    #[arg(value_name = "[REV:]PATH[#OBJECT]")]
+    address: String,
+    /// Only those whose class or name holds this, in any case
+    text: Option<String>,
+    /// List all, without cutting short
+    #[arg(long)]
+    full: bool,
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let objects = ui
+        .project(Access::Read)?
+        .objects(&args.address, &args.text.unwrap_or_default())?;
+    ui.report(&serde_json::json!({"objects": objects}), |text| {
+        some(
+            text,
+            &objects,
+            if args.full { usize::MAX } else { 100 },
+            "",
+            |text, object| {
+                let name = object
+                    .name
+                    .as_ref()
+                    .map(|name| format!(" \"{name}\""))
+                    .unwrap_or_default();
+                text.span(PLAIN, format_args!("{}{name}", object.class))
+                    .styled(FAINT, format_args!("  #{}", object.id));
+                for feature in &object.features {
+                    text.line(format_args!("  {}: {}", feature.name, feature.value));
+                }
+            },
+        );
+        if objects.is_empty() {
+            text.line("No object fits.");
+        }
+    })
+}
