@@ -362,7 +362,7 @@ fn a_rule_for_something_that_is_not_there_is_no_pass() {
     let broken = s.json_finding("check")["broken"].clone();
     assert_eq!(
         (column(&broken, "rule"), column(&broken, "status")),
-        (vec!["Roof".into()], vec!["missing".into()])
+        (vec!["Roof"], vec!["missing"])
     );
 }
 
