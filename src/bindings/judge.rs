@@ -23,7 +23,7 @@ pub struct Judge<'a> {
     reports: RefCell<Map<Id, Rc<FileDiff>>>,
 }
 
-fn is_watched(watch: &[String], feature: &str) -> bool {
+pub fn is_watched(watch: &[String], feature: &str) -> bool {
     watch
         .iter()
         .any(|name| name == feature || split_property(feature).is_some_and(|(set, _)| set == name))

@@ -1,6 +1,7 @@
 //! Reads statements at a prompt, with history and completion, or line by line from a pipe.
 
-use std::io::BufRead;
+use std::collections::VecDeque;
+use std::io::{BufRead, Read};
 use std::path::PathBuf;
 
 use rustyline::error::ReadlineError;
@@ -11,6 +12,7 @@ use crate::error::suggestion;
 use crate::language::{Source, is_unfinished};
 use crate::operations::declarations;
 use crate::program::COMMANDS;
+use crate::text::{Width, decode};
 
 const KEYWORDS: [&str; 8] = [
     "if", "else", "endif", "while", "endwhile", "proc", "endproc", "const",
@@ -62,6 +64,8 @@ pub struct Prompt {
     editor: Option<rustyline::Editor<Words, FileHistory>>,
     history: Option<PathBuf>,
     topics: Vec<(String, &'static str)>,
+    /// The lines of a piped text in UTF-16, which cannot be cut before it is decoded.
+    wide: VecDeque<String>,
 }
 
 fn name_of(usage: &str) -> &str {
@@ -96,6 +100,7 @@ impl Prompt {
         Self {
             editor,
             history,
+            wide: VecDeque::new(),
             topics: own
                 .chain(commands)
                 .chain(declarations().map(|each| (each.usage(), each.help)))
@@ -105,6 +110,18 @@ impl Prompt {
 
     pub fn is_interactive(&self) -> bool {
         self.editor.is_some()
+    }
+
+    fn piped_line(&mut self) -> Option<String> {
+        let mut input = std::io::stdin().lock();
+        if self.wide.is_empty() && Width::of(input.fill_buf().ok()?) != Width::Narrow {
+            let mut all = Vec::new();
+            input.read_to_end(&mut all).ok()?;
+            self.wide = decode(&all).lines().map(str::to_owned).collect();
+        }
+        self.wide
+            .pop_front()
+            .or_else(|| Some(decode(&input.split(b'\n').next()?.ok()?)))
     }
 
     /// The next whole input, or `None` at the end. `names` are offered for completion besides the commands.
@@ -125,12 +142,7 @@ impl Prompt {
                     Err(ReadlineError::Interrupted) => return Some(String::new()),
                     line => line.ok(),
                 },
-                None => std::io::stdin()
-                    .lock()
-                    .split(b'\n')
-                    .next()
-                    .and_then(Result::ok)
-                    .map(|line| crate::text::decode(&line)),
+                None => self.piped_line(),
             };
             let Some(line) = line else {
                 return Some(input).filter(|input| !input.is_empty());

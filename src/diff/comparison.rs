@@ -76,6 +76,17 @@ impl Comparison {
         Self::with(before.as_ref(), after.as_ref(), matching)
     }
 
+    /// For models that share their ids already. It serves for wording only, and has no delta.
+    pub fn of_aligned(old: &Model, new: &Model) -> Self {
+        Self {
+            old: old.clone(),
+            new: new.clone(),
+            matching: Matching::default(),
+            delta: Delta::default(),
+            claims: Vec::new(),
+        }
+    }
+
     pub fn operations(&self) -> Vec<Statement> {
         self.explained().0
     }

@@ -339,3 +339,14 @@ impl<'a> Wording<'a> {
         }
     }
 }
+
+impl Comparison {
+    /// What became of one feature.
+    pub fn summary(&self, id: &crate::model::Poid, feature: &str) -> Option<String> {
+        Wording::new(self).summary(
+            feature,
+            self.old.feature(id, feature),
+            self.new.feature(id, feature),
+        )
+    }
+}

@@ -3,6 +3,7 @@
 mod dxf;
 mod ifc;
 pub mod ledger;
+mod lines;
 mod plain;
 mod poml;
 mod rules;
@@ -108,6 +109,8 @@ pub fn finished(document: Arc<dyn Document>) -> Begun {
 pub struct Others<'a> {
     pub origin: Option<&'a dyn Document>,
     pub theirs: &'a dyn Document,
+    /// What the result will be called.
+    pub path: &'a str,
 }
 
 /// A STEP file as a library for geometry needs it.

@@ -2,15 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use similar::{MergeResolution, TextMerge};
-
+use super::lines::{self, Lines};
 use super::{Bytes, Document, Others};
 use crate::error::{Error, Result};
 use crate::model::{
     Blend, CLASS, Digest, Domain, Fields, Fitted, Map, Model, Object, Poid, Record, RecordSource,
     Value,
 };
-use crate::text::{self, Width};
+use crate::text;
 
 pub const CONTENT: &str = "Content";
 const FILE: &str = "File";
@@ -90,75 +89,6 @@ pub fn content_of(value: &Value) -> Result<String, usize> {
         .ok_or(bytes.len())
 }
 
-/// Text, apart from how it was saved.
-struct Lines {
-    text: Vec<u8>,
-    width: Width,
-    has_mark: bool,
-    has_crlf: bool,
-    /// Whether the text is in a code page, and so was converted to UTF-8.
-    is_western: bool,
-}
-
-impl Lines {
-    fn of(bytes: &[u8]) -> Option<Self> {
-        let width = Width::of(bytes);
-        let narrow = width.narrow(bytes);
-        let is_document = [b"%PDF".as_slice(), b"{\\rtf"]
-            .iter()
-            .any(|start| narrow.starts_with(start));
-        if is_document
-            || narrow.contains(&0)
-            || (width != Width::Narrow && width.widen(narrow.to_vec()) != bytes)
-        {
-            return None;
-        }
-        let body = text::without_mark(&narrow);
-        let text = text::utf8_or_western(body);
-        let has_crlf =
-            text.contains('\n') && text.matches("\r\n").count() == text.matches('\n').count();
-        let is_western = text.as_bytes() != body;
-        let text = if has_crlf {
-            text.replace("\r\n", "\n")
-        } else {
-            text.into_owned()
-        }
-        .into_bytes();
-        Some(Self {
-            text,
-            width,
-            has_mark: body.len() < narrow.len(),
-            has_crlf,
-            is_western,
-        })
-    }
-
-    /// Other text, saved the way this was. A code page that lacks a character gives way to UTF-8.
-    fn save(&self, text: &[u8]) -> Vec<u8> {
-        let mut text = String::from_utf8_lossy(text).into_owned();
-        if self.has_crlf {
-            text = text.replace("\r\n", "\n").replace('\n', "\r\n");
-        }
-        let (western, _, is_lossy) = encoding_rs::WINDOWS_1252.encode(&text);
-        let body = if self.is_western && !is_lossy {
-            &western
-        } else {
-            text.as_bytes()
-        };
-        self.width.widen(
-            [
-                if self.has_mark {
-                    "\u{FEFF}".as_bytes()
-                } else {
-                    b""
-                },
-                body,
-            ]
-            .concat(),
-        )
-    }
-}
-
 struct Plain;
 
 impl Domain for Plain {
@@ -195,47 +125,12 @@ impl Domain for Plain {
 
     fn blend(&self, origin: Option<&Value>, ours: &Value, theirs: &Value) -> Option<Blend> {
         let lines = |value: &Value| Lines::of(&bytes_of(value)?);
-        let (origin, ours, theirs) = (lines(origin?)?, lines(ours)?, lines(theirs)?);
-        let merge = TextMerge::from_lines(&origin.text[..], &ours.text[..], &theirs.text[..]);
-        let (mut results, mut clash): ([Vec<u8>; 2], [Vec<u8>; 3]) = Default::default();
-        for region in merge.regions() {
-            let before: Vec<u8> = region
-                .base_range()
-                .filter_map(|line| merge.base_line(line))
-                .flatten()
-                .copied()
-                .collect();
-            let our: Vec<u8> = region
-                .ours_range()
-                .filter_map(|line| merge.ours_line(line))
-                .flatten()
-                .copied()
-                .collect();
-            let their: Vec<u8> = region
-                .theirs_range()
-                .filter_map(|line| merge.theirs_line(line))
-                .flatten()
-                .copied()
-                .collect();
-            let is_theirs = region.resolution() == MergeResolution::Theirs;
-            results[0].extend(if is_theirs { &their } else { &our });
-            results[1].extend(if is_theirs || region.is_conflict() {
-                &their
-            } else {
-                &our
-            });
-            if region.is_conflict() {
-                clash
-                    .iter_mut()
-                    .zip([before, our, their])
-                    .for_each(|(all, lines)| all.extend(lines));
-            }
-        }
-        let [with_ours, with_theirs] = results.map(|text| value_of(ours.save(&text)));
+        let (results, clash) = lines::merge([&lines(origin?)?, &lines(ours)?, &lines(theirs)?]);
+        let [ours, theirs] = results.map(value_of);
         Some(Blend {
-            ours: with_ours,
-            theirs: with_theirs,
-            clash: merge.is_conflicted().then(|| clash.map(value_of)),
+            ours,
+            theirs,
+            clash: clash.map(|texts| texts.map(value_of)),
         })
     }
 }

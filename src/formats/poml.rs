@@ -1,7 +1,9 @@
 //! A model that is a text: the operations that build it from nothing.
 
+use std::any::Any;
 use std::sync::Arc;
 
+use super::lines::{self, Lines};
 use super::{Bytes, Document, Others, dxf};
 use crate::error::{Error, Result};
 use crate::language::{self, Source, Statement};
@@ -178,6 +180,20 @@ pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
     super::relabel(&(Arc::new(file) as Arc<dyn Document>), &keys)
 }
 
+/// An object in which the model that a text builds differs from `target`.
+fn first_difference(bytes: &[u8], target: &Model) -> Result<Option<Poid>> {
+    let ids = target
+        .objects()
+        .map(|object| (object.key.clone(), object.id.clone()))
+        .filter(|(key, id)| key != id)
+        .collect();
+    let written = super::relabel(&read(Arc::new(bytes.to_vec()))?, &ids)?;
+    Ok(Delta::between(written.model(), target)
+        .changed()
+        .next()
+        .map(|each| each.id.clone()))
+}
+
 impl Document for PomlFile {
     fn model(&self) -> &Model {
         &self.model
@@ -206,7 +222,22 @@ impl Document for PomlFile {
         Some(&self.statements)
     }
 
-    fn write(&self, target: &Model, _: Option<Others>) -> Result<Vec<u8>> {
+    fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>> {
+        // Where a merge by line builds the same model, it also keeps their comments and their wording.
+        let lines =
+            |file: &dyn Document| Lines::of(&(file as &dyn Any).downcast_ref::<Self>()?.bytes);
+        let by_line = others.and_then(|others| {
+            let ([merged, _], clash) = lines::merge([
+                &lines(others.origin?)?,
+                &lines(self)?,
+                &lines(others.theirs)?,
+            ]);
+            (clash.is_none() && matches!(first_difference(&merged, target), Ok(None)))
+                .then_some(merged)
+        });
+        if let Some(bytes) = by_line {
+            return Ok(bytes);
+        }
         self.write_steps(
             target,
             &infer(&self.model, &Delta::between(&self.model, target), target),
@@ -246,16 +277,10 @@ impl Document for PomlFile {
             added
         };
         let bytes = width.widen((old + &added).into_bytes());
-        let ids = target
-            .objects()
-            .map(|object| (object.key.clone(), object.id.clone()))
-            .filter(|(key, id)| key != id)
-            .collect();
-        let written = super::relabel(&read(Arc::new(bytes.clone()))?, &ids)?;
-        match Delta::between(written.model(), target).changed().next() {
+        match first_difference(&bytes, target)? {
             None => Ok(bytes),
             Some(wrong) => Err(Error::new(
-                format!("{} cannot be written as operations", wrong.id),
+                format!("{wrong} cannot be written as operations"),
                 "Change that object in another way.",
             )),
         }

@@ -63,6 +63,11 @@ impl FileId {
     pub fn new(path: &str, first_content: FileHash) -> Self {
         Self(Digest::of(&[path.as_bytes(), &first_content.0].concat()))
     }
+
+    /// The id to try when this one is taken.
+    pub fn next(self) -> Self {
+        Self(Digest::of(&self.0.0))
+    }
 }
 
 #[derive(Clone)]

@@ -163,6 +163,26 @@ impl Conflict {
         }
     }
 
+    /// Where both sides' values have the same short form, says what each side did instead.
+    pub(super) fn told_apart(
+        mut self,
+        comparisons: &impl std::ops::Deref<Target = [crate::diff::Comparison; 2]>,
+    ) -> Self {
+        if let Slot::Feature(id, feature) = &self.slot
+            && self.ours.value.to_string() == self.theirs.value.to_string()
+        {
+            for (stance, comparison) in [&mut self.ours, &mut self.theirs]
+                .into_iter()
+                .zip(&**comparisons)
+            {
+                if let Some(words) = comparison.summary(id, feature) {
+                    stance.value = Brief::words(words);
+                }
+            }
+        }
+        self
+    }
+
     pub(super) fn new(path: &str, clash: &Clash, models: [&Model; 3]) -> Self {
         let [origin, ours, theirs] = [0, 1, 2].map(|place| stance(clash, models, place, path));
         let object = clash.slot.object().and_then(|id| {

@@ -1,14 +1,15 @@
 //! Merges three files into the bytes of a fourth.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use super::{Choice, Clash, Conflict, Options, Side, Slot, merge_models};
-use crate::diff::ObjectName;
+use crate::diff::{Comparison, ObjectName};
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others, relabel};
 use crate::language::{self, Source, Statement};
 use crate::model::identity::{BY_ID, Given, Matching};
-use crate::model::{Delta, Model, Poid, Value};
+use crate::model::{Delta, Model, NAME, Poid, Role, Value};
 use crate::operations::Workspace;
 use crate::operations::constraints::{CONSTRAINT, DIMENSION, VALUE, VARIABLE};
 
@@ -74,11 +75,14 @@ pub fn merge_documents(
             keys: [key(&each.dependent)?, key(&each.source)?],
         })
     });
+    let comparisons =
+        LazyCell::new(|| [1, 2].map(|side| Comparison::of_aligned(base, models[side])));
     match ours.write(
         &merged,
         Some(Others {
             origin: origin.map(|origin| &**origin),
             theirs: &*theirs,
+            path,
         }),
     ) {
         Ok(bytes) => Ok(Ok(Merged {
@@ -86,7 +90,7 @@ pub fn merge_documents(
             obsolete: obsolete.collect(),
             conflicts: clashes
                 .iter()
-                .map(|clash| Conflict::new(path, clash, models))
+                .map(|clash| Conflict::new(path, clash, models).told_apart(&comparisons))
                 .collect(),
         })),
         Err(error) if options.decisions.0.keys().all(|slot| *slot == Slot::File) => {
@@ -143,6 +147,27 @@ fn align(origin: &Model, sides: [&File; 2], known: Option<Alignment>) -> Result<
             .and_then(|known| our_additions.get(known.between.old_of(&object.key)?));
         twin.into_iter()
             .for_each(|twin| given.pairs.pair(twin, &object.id, BY_ID));
+    }
+    // A DXF layer's id follows from its name. In a `.poml` model it does not.
+    if origin.domain.ids_are_derived() {
+        let name = |object: &crate::model::Object| {
+            let is_entry = origin.domain.role(object) != Role::Element;
+            Some((
+                object.class().to_owned(),
+                object.text(NAME).filter(|_| is_entry)?.to_uppercase(),
+            ))
+        };
+        let ours: crate::model::Map<_, _> = ours
+            .model()
+            .objects()
+            .filter(is_new)
+            .filter_map(|object| Some((name(object)?, &object.id)))
+            .collect();
+        for object in theirs.model().objects().filter(is_new) {
+            if let Some(twin) = name(object).and_then(|name| ours.get(&name)) {
+                given.pairs.pair(twin, &object.id, "name");
+            }
+        }
     }
     let matching = Matching::find_equal(ours.model(), theirs.model(), &given);
     let theirs = relabel(

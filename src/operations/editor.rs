@@ -244,14 +244,21 @@ impl Editor {
             *argument = match (parameter.kind, &*argument) {
                 (Kind::Number, Value::Text(text)) => typed_number(text).unwrap_or(argument.clone()),
                 (Kind::Object | Kind::Chosen, Value::Text(name)) => self.named(parameter, name)?,
-                (Kind::Operands, Value::List(names))
-                    if declaration.name == super::constraints::DIMENSION =>
-                {
-                    let object = |each: &Value| {
-                        each.as_text()
-                            .map_or(Ok(each.clone()), |name| self.named(parameter, name))
-                    };
-                    Value::list(names.iter().map(object).collect::<Result<Vec<_>, _>>()?)
+                (Kind::Any, Value::Text(name)) if parameter.name == "material" => {
+                    self.named(parameter, name)?
+                }
+                // An optional number may have been left out before the operands.
+                (
+                    Kind::Operands
+                    | Kind::Targets
+                    | Kind::Originals
+                    | Kind::Chosen
+                    | Kind::Parts
+                    | Kind::Point
+                    | Kind::Number,
+                    list @ Value::List(_),
+                ) if parameter.kind != Kind::Number || parameter.is_optional => {
+                    self.with_names_resolved(parameter, list)?
                 }
                 _ => continue,
             };
@@ -375,6 +382,19 @@ impl Editor {
             complete.arguments.push(value.ok_or_else(missing)?);
         }
         Ok(complete)
+    }
+
+    fn with_names_resolved(&self, parameter: &Parameter, value: &Value) -> Result<Value, String> {
+        Ok(match value {
+            Value::Text(name) => self.named(parameter, name)?,
+            Value::List(items) => {
+                let items = items
+                    .iter()
+                    .map(|item| crate::model::deeper(|| self.with_names_resolved(parameter, item)));
+                Value::list(items.collect::<Result<Vec<_>, _>>()?)
+            }
+            other => other.clone(),
+        })
     }
 
     /// The one object of a name or POID.

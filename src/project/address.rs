@@ -93,10 +93,7 @@ pub fn pick<'a, T>(
         );
         Error::new(
             format!("{path} has no object \"{typed}\"{near}"),
-            format!(
-                "Give its id or its exact name after `#`. `tenon objects {} TEXT` looks for one.",
-                crate::text::quoted(path)
-            ),
+            "Give its id or its exact name after `#`. `tenon objects FILE TEXT` looks for one.",
         )
     })
 }

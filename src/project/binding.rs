@@ -1,14 +1,17 @@
 //! Declaring and removing bindings. This sees the working files, so that one commit can hold an edit and its binding.
 
+use std::collections::BTreeSet;
+
 use super::Project;
 use super::address::Address;
 use super::sets::no_such_set;
-use crate::bindings::{Binding, Finding, Judge, Ledger, Pins, Source, View};
+use crate::bindings::{Binding, Finding, Judge, Ledger, Pins, Place, Source, View, is_watched};
 use crate::diff::feature_label;
 use crate::error::{Error, Result, suggestion};
 use crate::formats::{Format, ledger};
-use crate::history::Draft;
+use crate::history::{Draft, Subject};
 use crate::model::{Set, split_property};
+use crate::operations::{TYPE, drawing::SHAPE};
 use crate::store::Id;
 use crate::text::{quoted, some_of};
 
@@ -127,28 +130,43 @@ impl Project {
                     "Name another source.",
                 ));
             }
-            let watch = options
+            let mut watch = options
                 .watch
                 .iter()
                 .map(|typed| watched(view, &pins, typed))
                 .collect::<Result<Vec<_>>>()?
                 .concat();
-            let mut binding = Binding {
-                dependent: dependent.clone(),
-                source,
-                pins,
-                watch,
-                marked_version: None,
-            };
-            // Binding again changes what is watched. It must not hide that the dependent is obsolete.
-            binding = ledger
-                .counterpart(&binding)
-                .map_or(binding.clone(), |known| Binding {
-                    watch: binding.watch,
-                    ..known
-                });
-            ledger.bind(&binding);
-            made.push(binding);
+            let mut sources = Vec::new();
+            for template in inherited_from(earlier.as_ref().unwrap_or(view), &pins, &watch)? {
+                let source = Source::One(template);
+                sources.push((
+                    earlier.as_ref().unwrap_or(view).pins(&source, &ledger)?,
+                    source,
+                    watch.clone(),
+                ));
+            }
+            watch.extend(
+                (!sources.is_empty() && !watch.iter().any(|name| name == TYPE))
+                    .then(|| TYPE.to_owned()),
+            );
+            for (pins, source, watch) in [(pins, source, watch)].into_iter().chain(sources) {
+                let mut binding = Binding {
+                    dependent: dependent.clone(),
+                    source,
+                    pins,
+                    watch,
+                    marked_version: None,
+                };
+                // Binding again changes what is watched. It must not hide that the dependent is obsolete.
+                binding = ledger
+                    .counterpart(&binding)
+                    .map_or(binding.clone(), |known| Binding {
+                        watch: binding.watch,
+                        ..known
+                    });
+                ledger.bind(&binding);
+                made.push(binding);
+            }
         }
         if let Some(command) = &options.command {
             if address.object.is_some() {
@@ -285,6 +303,35 @@ impl Project {
     }
 }
 
+/// The types from which the pinned objects inherit a watched property. A change there gives the object no new version.
+fn inherited_from(view: &View, pins: &Pins, watch: &[String]) -> Result<Vec<Place>> {
+    let mut types = BTreeSet::new();
+    for subject in pins.0.keys().filter(|_| !watch.is_empty()) {
+        let (Some(file), Some(version)) = (view.file(subject.file), view.object(subject)?) else {
+            continue;
+        };
+        let document = view.history.document(file)?;
+        let (model, objects) = (document.model(), view.objects(file)?);
+        let template = model.get(version.key()).and_then(|object| {
+            let template = model.get(object.get(TYPE)?.as_object()?)?;
+            let mut names = template.features().iter().map(|feature| &*feature.0);
+            names.find(|name| {
+                split_property(name).is_some()
+                    && is_watched(watch, name)
+                    && object.get(name).is_none()
+            })?;
+            objects
+                .existing()
+                .find(|version| *version.key() == template.key)
+        });
+        types.extend(template.map(|version| Subject {
+            file: file.id,
+            object: Some(version.poid.clone()),
+        }));
+    }
+    types.iter().map(|subject| view.place(subject)).collect()
+}
+
 /// The features or property sets that a typed name means. A name that the source's model lacks would never fire.
 fn watched(view: &View, pins: &Pins, typed: &str) -> Result<Vec<String>> {
     let mut known: Set<String> = Set::default();
@@ -311,7 +358,13 @@ fn watched(view: &View, pins: &Pins, typed: &str) -> Result<Vec<String>> {
                 .map(str::to_owned),
         );
     }
-    let typed = typed.trim_end_matches(".*");
+    // An entity's place is part of its geometry.
+    let is_place = typed.eq_ignore_ascii_case("placement") && known.contains(SHAPE);
+    let typed = if is_place {
+        SHAPE
+    } else {
+        typed.trim_end_matches(".*")
+    };
     let mut meant: Vec<String> = known
         .iter()
         .filter(|name| {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::address::Selection;
 use super::{Project, folder};
 use crate::error::{Error, Result, suggestion};
-use crate::history::Paths;
+use crate::history::{FileHash, Paths};
 use crate::store::Transaction;
 use crate::text::some_of;
 
@@ -27,6 +27,28 @@ pub struct Restored {
 }
 
 impl Project {
+    /// The paths whose bytes differ between two sets of files.
+    pub(super) fn rewritten(&self, from: &Paths, to: &Paths) -> Result<BTreeSet<String>> {
+        let mut paths = BTreeSet::new();
+        for path in from
+            .keys()
+            .chain(to.keys())
+            .filter(|path| from.get(*path) != to.get(*path))
+        {
+            if self.hash_in(from, path)? != self.hash_in(to, path)? {
+                paths.insert(path.clone());
+            }
+        }
+        Ok(paths)
+    }
+
+    fn hash_in(&self, files: &Paths, path: &str) -> Result<Option<FileHash>> {
+        files
+            .get(path)
+            .map(|&tree| self.history.file(path, tree).map(|file| file.hash))
+            .transpose()
+    }
+
     /// Stages the steps from one set of files to another. Returns where discarded work will be.
     pub(super) fn check_out(
         &self,
@@ -35,12 +57,6 @@ impl Project {
         to: &Paths,
         uncommitted: Uncommitted,
     ) -> Result<Vec<PathBuf>> {
-        let hash_in = |files: &Paths, path: &str| {
-            files
-                .get(path)
-                .map(|&tree| self.history.file(path, tree).map(|file| file.hash))
-                .transpose()
-        };
         let is_due = |path: &&String| {
             uncommitted == Uncommitted::Discard || from.get(*path) != to.get(*path)
         };
@@ -52,7 +68,7 @@ impl Project {
             .filter(is_due)
             .collect::<BTreeSet<_>>()
         {
-            let (before, after) = (hash_in(from, path)?, hash_in(to, path)?);
+            let (before, after) = (self.hash_in(from, path)?, self.hash_in(to, path)?);
             if before == after && uncommitted != Uncommitted::Discard {
                 continue;
             }
@@ -139,7 +155,7 @@ impl Project {
                         && found.is_dir()
                         && !empties(&self.root, place, &is_leaving) =>
                 {
-                    return Err(blocked(&format!("the folder {place}")));
+                    return Err(blocked("a folder that holds uncommitted or ignored files"));
                 }
                 _ => {}
             }

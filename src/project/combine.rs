@@ -48,6 +48,15 @@ impl Terms {
             .map_or_else(|| history.origin(sides), |from| Ok(Some(from)))
     }
 
+    /// What the command is called.
+    pub fn noun(&self) -> &'static str {
+        match (self.picked_from, self.intent) {
+            (None, _) => "merge",
+            (_, Some(_)) => "cherry-pick",
+            (_, None) => "revert",
+        }
+    }
+
     pub fn has_decided(&self, conflict: &Conflict) -> bool {
         self.decisions
             .get(&conflict.path)
@@ -220,7 +229,11 @@ impl Project {
             }
             _ if same(ours, theirs) => ours.clone(),
             (Some(only), None) | (None, Some(only)) if is_untouched(only) => None,
-            (Some(only), None) | (None, Some(only)) if origin.is_none() => Some(only.clone()),
+            (Some(only), None) | (None, Some(only))
+                if origin.is_none() && options.contested.is_empty() =>
+            {
+                Some(only.clone())
+            }
             (Some(ours), Some(theirs)) => {
                 let both_renamed =
                     our_path != their_path && ![our_path, their_path].contains(&old_path);

@@ -126,17 +126,33 @@ impl Project {
             Vec::new(),
             Set::default(),
         );
+        let has_new = edits.iter().any(|edit| edit.old.is_none());
+        // A renamed file keeps the id that a new one from the same template would get at its old path.
+        let taken: Set<_> = draft
+            .files
+            .iter()
+            .filter(|_| has_new)
+            .map(|(path, &tree)| self.history.file(path, tree).map(|file| file.id))
+            .collect::<Result<_>>()?;
+        // All leave first, since one file may take another's path.
+        edits
+            .iter()
+            .filter_map(Edit::old_path)
+            .for_each(|path| _ = draft.files.remove(path));
         let task = crate::progress::task("Recording files", edits.len());
         for edit in edits {
             // Only a commit, which has a message, must be told again that a broken model is meant.
             let may_be_plain = options.as_plain || (options.message.is_empty() && edit.was_plain());
             let Edit { old, new } = edit;
-            old.iter().for_each(|old| _ = draft.files.remove(&old.path));
+
             let (pair, comparison) = match new {
                 Some(path) => {
                     let mut incoming = self.incoming_or_plain(&path, old.as_ref(), may_be_plain)?;
                     if let Some(roots) = subsystems.get(&path) {
                         incoming = self.only_subsystems(incoming, old.as_ref(), roots)?;
+                    }
+                    while taken.contains(&incoming.id) {
+                        incoming.id = incoming.id.next();
                     }
                     if let Some(same) = old.as_ref().filter(|old| {
                         (old.hash, &old.path) == (incoming.hash, &path)

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Bytes, Document, Format};
 use crate::history::{FileHash, FileId, FileRecord, Paths, StoredFile};
 use crate::model::identity::{Given, Matching};
-use crate::model::{Model, Role, Set};
+use crate::model::{Map, Model, Role, Set};
 
 /// A file that was added, modified, removed or renamed.
 pub struct Edit {
@@ -43,6 +43,8 @@ pub struct Incoming {
     pub bytes: Bytes,
     pub hash: FileHash,
     pub format: Format,
+    /// The id that it gets if it is a new file.
+    pub id: FileId,
     /// Only a working file has a journal.
     pub is_working: bool,
 }
@@ -59,9 +61,11 @@ impl Incoming {
     }
 
     pub fn new(path: &str, bytes: Vec<u8>, format: Format) -> Self {
+        let hash = FileHash::of(&bytes);
         Self {
             path: path.to_owned(),
-            hash: FileHash::of(&bytes),
+            hash,
+            id: FileId::new(path, hash),
             bytes: Arc::new(bytes),
             is_working: false,
             format,
@@ -138,28 +142,89 @@ impl Project {
             .filter(|path| !found.contains_key(*path))
             .map(stored)
             .collect::<Result<_>>()?;
-        let added: Vec<String> = found
+        let mut added: Vec<String> = found
             .keys()
             .filter(|path| !versioned.contains_key(*path))
             .cloned()
             .collect();
-        let mut edits = self.find_renames(&mut removed, added)?;
+        found.retain(|path, _| selection.has(path));
+        let modified = self.modified(versioned, &found)?;
+        let mut modified: Vec<StoredFile> = modified.iter().map(stored).collect::<Result<_>>()?;
+        let mut edits = self.find_displaced(&mut modified, &removed, &mut added)?;
+        edits.extend(self.find_renames(&mut removed, added)?);
         edits.extend(removed.into_iter().map(|old| Edit {
             old: Some(old),
             new: None,
         }));
-        found.retain(|path, _| selection.has(path));
-        for path in self.modified(versioned, &found)? {
-            edits.push(Edit {
-                old: Some(stored(&path)?),
-                new: Some(path),
-            });
-        }
+        edits.extend(modified.into_iter().map(|old| Edit {
+            new: Some(old.path.clone()),
+            old: Some(old),
+        }));
         edits.retain(|edit| {
             selection.has(edit.path()) || edit.old_path().is_some_and(|path| selection.has(path))
         });
         edits.sort_by(|a, b| a.path().cmp(b.path()));
         Ok(edits)
+    }
+
+    /// Finds the files that moved unchanged to another path while something else took theirs, as when sheets are renumbered.
+    fn find_displaced(
+        &self,
+        modified: &mut Vec<StoredFile>,
+        removed: &[StoredFile],
+        added: &mut Vec<String>,
+    ) -> Result<Vec<Edit>> {
+        let size = |path: &str| self.root.join(path).metadata().map_or(0, |file| file.len());
+        let sizes: Set<u64> = modified
+            .iter()
+            .map(|old| old.size)
+            .filter(|&size| size > 0)
+            .collect();
+        let mut homes: Map<FileHash, String> = Map::default();
+        if modified.len() + added.len() > 1 {
+            for path in modified
+                .iter()
+                .map(|old| &old.path)
+                .chain(&*added)
+                .filter(|path| sizes.contains(&size(path)))
+            {
+                homes.extend(self.working_hash(path)?.map(|hash| (hash, path.clone())));
+            }
+        }
+        let mut moves: Vec<Edit> = Vec::new();
+        for old in modified.iter() {
+            let Some(home) = homes.remove(&old.hash) else {
+                continue;
+            };
+            // Otherwise it is a copy, of a file that was then edited.
+            let hash = self.working_hash(&old.path)?;
+            let is_replaced = modified
+                .iter()
+                .chain(removed)
+                .any(|other| Some(other.hash) == hash)
+                || (old.format.is_model()
+                    && self.shared_objects(std::slice::from_ref(old), &old.path)?[0] < 0.1);
+            moves.extend(is_replaced.then(|| Edit {
+                old: Some(old.clone()),
+                new: Some(home),
+            }));
+        }
+        // A file cannot move to a path whose own file has nowhere to go.
+        let is_free = |moves: &[Edit], path: &str| {
+            added.iter().any(|new| new == path)
+                || moves.iter().any(|edit| edit.old_path() == Some(path))
+        };
+        while let Some(blocked) = moves.iter().position(|edit| !is_free(&moves, edit.path())) {
+            moves.remove(blocked);
+        }
+        modified.retain(|old| moves.iter().all(|edit| edit.old_path() != Some(&old.path)));
+        added.extend(
+            moves
+                .iter()
+                .filter_map(|edit| Some(edit.old_path()?.to_owned())),
+        );
+        added.retain(|path| moves.iter().all(|edit| edit.path() != path));
+        Ok(moves)
     }
 
     /// Gives each added file the removed one that it is most like, if they have half in common.

@@ -5,11 +5,12 @@ use super::checkout::Uncommitted;
 use super::combine::{Combined, Terms};
 use super::stopped::{MergeState, set_state};
 use super::{Patch, Project, blame};
-use crate::bindings::Finding;
+use crate::bindings::{Finding, View};
 use crate::diff::FileDiff;
 use crate::error::{Error, Result};
 use crate::history::{Author, Draft, Paths};
-use crate::merge::Conflict;
+use crate::merge::{Choice, Conflict, Side};
+use crate::model::Map;
 use crate::store::{BRANCHES, Id};
 use crate::text::some_of;
 
@@ -45,6 +46,11 @@ pub struct MergeReport {
     /// What is obsolete after it, and was not before.
     pub obsolete: Vec<Finding>,
     pub trespasses: Vec<super::Trespass>,
+}
+
+fn is_about_pins(conflict: &Conflict) -> bool {
+    conflict.path == crate::formats::ledger::PATH
+        && conflict.feature.as_deref() == Some(crate::operations::ledger::PINS)
 }
 
 impl MergeReport {
@@ -96,7 +102,7 @@ impl Project {
         match theirs[..] {
             [] => Ok(MergeReport::up_to_date()),
             [only] if follows(only)? => {
-                self.conclude(MergeOutcome::FastForward, only, None, options)
+                self.conclude(MergeOutcome::FastForward, "merge", only, None, options)
             }
             _ if options.only_fast_forward => Err(Error::new(
                 format!("{branch} and {name} both have new work"),
@@ -176,6 +182,7 @@ impl Project {
             }
         }
         let result = self.put_merge(&versions, &terms, files, author, &message)?;
+        let noun = terms.noun();
         if !conflicts.is_empty() {
             let state = MergeState {
                 name: name.to_owned(),
@@ -185,18 +192,19 @@ impl Project {
                 result,
                 conflicts,
             };
-            return self.conclude(MergeOutcome::Conflicts, result, Some(state), options);
+            return self.conclude(MergeOutcome::Conflicts, noun, result, Some(state), options);
         }
         if terms.picked_from.is_some() && self.history.changes(result)?.is_empty() {
             return Ok(MergeReport::up_to_date());
         }
-        self.conclude(MergeOutcome::Merged, result, None, options)
+        self.conclude(MergeOutcome::Merged, noun, result, None, options)
     }
 
     /// Brings the result into the folder, and moves the branch unless the merge stops.
     fn conclude(
         &self,
         outcome: MergeOutcome,
+        noun: &str,
         result: Id,
         state: Option<MergeState>,
         options: &MergeOptions,
@@ -215,7 +223,10 @@ impl Project {
             self.trespasses(ours, result)?,
         );
         if !options.dry_run {
-            let mut transaction = self.transaction(format!("merge into {branch}"))?;
+            let mut transaction = self.transaction(format!(
+                "{noun} {} {branch}",
+                if noun == "merge" { "into" } else { "on" }
+            ))?;
             self.check_out(
                 &mut transaction,
                 &self.history.files(ours)?,
@@ -242,15 +253,15 @@ impl Project {
         })
     }
 
-    /// Work in a file with conflicts would be taken for part of the merge.
+    /// Work in the files of a stopped merge would be taken for part of it, and be given up with it.
     fn refuse_edits_in_conflicts(&self, state: &MergeState) -> Result<()> {
-        let mut edits = self.edits(&self.history.files(state.sides[0])?, &Selection::default())?;
-        edits.retain(|edit| {
-            state
-                .conflicts
-                .iter()
-                .any(|conflict| conflict.path == edit.path())
-        });
+        let ours = self.history.files(state.sides[0])?;
+        let (mut edits, mut touched) = (
+            self.edits(&ours, &Selection::default())?,
+            self.rewritten(&ours, &self.history.files(state.result)?)?,
+        );
+        touched.extend(state.conflicts.iter().map(|conflict| conflict.path.clone()));
+        edits.retain(|edit| touched.contains(edit.path()));
         if edits.is_empty() {
             return Ok(());
         }
@@ -263,6 +274,50 @@ impl Project {
         ))
     }
 
+    /// Where both sides modernised a dependent, the side that saw the merged source wins. If neither did, it is obsolete anyway.
+    fn with_pins_decided(
+        &self,
+        sides: [Id; 2],
+        terms: &Terms,
+        files: &Paths,
+        conflicts: &[Conflict],
+    ) -> Result<Option<Terms>> {
+        let open: Vec<_> = conflicts
+            .iter()
+            .filter(|conflict| is_about_pins(conflict) && !terms.has_decided(conflict))
+            .collect();
+        if open.is_empty() {
+            return Ok(None);
+        }
+        let (merged, theirs) = (
+            View::new(&self.history, files)?,
+            View::new(&self.history, &self.history.files(sides[1])?)?,
+        );
+        let (mut terms, bindings): (_, Map<_, _>) = (
+            terms.clone(),
+            theirs
+                .ledger
+                .bindings()
+                .map(|binding| (binding.id(), binding))
+                .collect(),
+        );
+        for conflict in open {
+            let side = match conflict.slot.object().and_then(|id| bindings.get(id)) {
+                Some(binding) if merged.pins(&binding.source, &merged.ledger)? == binding.pins => {
+                    Side::Theirs
+                }
+                _ => Side::Ours,
+            };
+            terms
+                .decisions
+                .entry(conflict.path.clone())
+                .or_default()
+                .0
+                .insert(conflict.slot.clone(), Choice::Side(side));
+        }
+        Ok(Some(terms))
+    }
+
     /// The merged files, and the conflicts with who caused them.
     pub(super) fn attempt(&self, sides: [Id; 2], terms: &Terms) -> Result<(Paths, Vec<Conflict>)> {
         let Combined {
@@ -272,6 +327,11 @@ impl Project {
             marks,
             ..
         } = self.combine(sides, terms)?;
+        if let Some(terms) = self.with_pins_decided(sides, terms, &files, &conflicts)? {
+            let (files, mut conflicts) = self.attempt(sides, &terms)?;
+            conflicts.retain(|conflict| !is_about_pins(conflict));
+            return Ok((files, conflicts));
+        }
         self.add_marks(&mut files, &marks)?;
         let versions = [
             terms.base(&self.history, &sides)?,

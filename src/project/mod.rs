@@ -209,7 +209,7 @@ impl Project {
                     "the folder shows version {}, which is on no branch",
                     id.short()
                 ),
-                "Start one here with `tenon switch -c NAME`, or go back with `tenon switch main`.",
+                "Start one here with `tenon switch -c NAME`, or switch to one that `tenon branch` lists.",
             )),
         }
     }

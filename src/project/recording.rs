@@ -7,7 +7,7 @@ use super::edits::Incoming;
 use crate::diff::{Comparison, FileChange, FileDiff};
 use crate::error::Result;
 use crate::formats::Document;
-use crate::history::{Change, FileId, ObjectVersions, Paths, Predecessor, StoredFile, pair_files};
+use crate::history::{Change, ObjectVersions, Paths, Predecessor, StoredFile, pair_files};
 use crate::language::Statement;
 use crate::model::identity::{BY_ID, Given, Matching};
 use crate::model::{Map, Model, Poid, Set};
@@ -70,7 +70,7 @@ impl Project {
             given.unwrap_or_default(),
             claims,
         )?;
-        let id = old.map_or_else(|| FileId::new(&new.path, new.hash), |old| old.id);
+        let id = old.map_or(new.id, |old| old.id);
         let parent = Predecessor {
             versions: &self.objects_of(old)?,
             matching: &comparison.matching,

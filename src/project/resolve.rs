@@ -130,6 +130,7 @@ impl Project {
                 self.history.file(path, tree)?,
                 self.history.file(path, new_tree)?,
             );
+            transaction.watch(&self.root.join(path));
             if old.hash == new.hash || self.working_hash(path)?.is_none_or(|hash| hash == old.hash)
             {
                 continue;

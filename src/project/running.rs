@@ -11,7 +11,7 @@ use crate::history::FileHash;
 use crate::language::{Source, Statement};
 use crate::operations::{Editor, constraints, renamed, saved_ids};
 use crate::program::{Console, Interpreter};
-use crate::store::{self, disk};
+use crate::store::disk;
 
 pub struct OpenModel {
     path: PathBuf,
@@ -37,12 +37,20 @@ pub struct Solved {
     pub degrees_of_freedom: usize,
 }
 
+/// Where a file is or will be, behind any links.
+fn real(path: &Path) -> Option<PathBuf> {
+    path.canonicalize().ok().or_else(|| {
+        Some(
+            disk::parent(path)
+                .canonicalize()
+                .ok()?
+                .join(path.file_name()?),
+        )
+    })
+}
+
 fn project_root(path: &Path) -> Option<PathBuf> {
-    let folder = disk::parent(path).canonicalize().ok()?;
-    folder
-        .ancestors()
-        .find(|folder| folder.join(store::FOLDER).is_dir())
-        .map(Path::to_owned)
+    super::root_of(&real(path)?).map(Path::to_owned)
 }
 
 impl OpenModel {
@@ -165,6 +173,14 @@ impl OpenModel {
         let project = project_root(&self.path)
             .map(|root| Project::open(&root, Access::Write))
             .transpose()?;
+        let target = real(&self.path).unwrap_or(self.path.clone());
+        let mut transaction = project
+            .as_ref()
+            .map(|project| project.transaction(format!("program on {}", self.path.display())))
+            .transpose()?;
+        transaction
+            .iter_mut()
+            .for_each(|transaction| transaction.watch(&target));
         if disk::read_if_present(&self.path)?
             .as_deref()
             .map(FileHash::of)
@@ -179,13 +195,9 @@ impl OpenModel {
                 "Run the operations again, on the model as it is now.",
             ));
         }
-        match project {
-            Some(project) => {
-                let (path, mut transaction) = (
-                    project
-                        .path_of(&std::path::absolute(&self.path).unwrap_or(self.path.clone()))?,
-                    project.transaction(format!("program on {}", self.path.display()))?,
-                );
+        match project.as_ref().zip(transaction) {
+            Some((project, mut transaction)) => {
+                let path = project.path_of(&target)?;
                 transaction.set_file(&path, Some(&bytes))?;
                 if written.steps().is_none() {
                     project.extend_journal(&mut transaction, &path, &steps)?;

@@ -106,8 +106,9 @@ impl Project {
             .open()
             .iter()
             .any(|conflict| conflict.kind == Kind::BrokenRule);
+        let changed = self.rewritten(&ours, &files)?;
         let is_merged = |path: &str| {
-            ours.get(path) != files.get(path)
+            changed.contains(path)
                 || (mends_rule
                     && (Format::of_name(path).is_model() || Format::of_name(path) == Format::Rules))
                 || state.conflicts.iter().any(|conflict| conflict.path == path)
@@ -118,8 +119,11 @@ impl Project {
         } else {
             self.combine(state.sides, &state.terms)?.sources
         };
+        edits
+            .iter()
+            .filter_map(|edit| edit.old_path())
+            .for_each(|path| _ = files.remove(path));
         for edit in edits {
-            edit.old.iter().for_each(|old| _ = files.remove(&old.path));
             if let Some(path) = &edit.new {
                 let incoming = self.incoming_or_plain(path, edit.old.as_ref(), options.as_plain)?;
                 let file = match edit.old_path().and_then(|path| sources.get(path)) {
@@ -137,6 +141,7 @@ impl Project {
                 files.insert(path.clone(), file.tree);
             }
         }
+        super::names::check_all(files.keys()).map_err(|error| error.with_hint("Rename it."))?;
         let report = self.diff_files(&ours, &files, &Selection::default(), Patch::Without)?;
         let id = self.put_merge(
             &state.sides,
@@ -154,7 +159,8 @@ impl Project {
             self.newly_obsolete(before, id)?,
             self.trespasses(before, id)?,
         );
-        let mut transaction = self.transaction(format!("merge of {}", state.name))?;
+        let mut transaction =
+            self.transaction(format!("{} of {}", state.terms.noun(), state.name))?;
         transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
         set_state(&mut transaction, None)?;
         report
@@ -179,17 +185,11 @@ impl Project {
             self.history.files(state.result)?,
             self.history.files(state.sides[0])?,
         ];
-        let untouched: Vec<String> = ours
-            .iter()
-            .filter(|(path, tree)| {
-                merged.get(*path) == Some(tree)
-                    && !state.conflicts.iter().any(|each| each.path == **path)
-            })
-            .map(|each| each.0.clone())
-            .collect();
-        untouched
-            .iter()
-            .for_each(|path| _ = (merged.remove(path), ours.remove(path)));
+        let mut touched = self.rewritten(&ours, &merged)?;
+        touched.extend(state.conflicts.iter().map(|conflict| conflict.path.clone()));
+        for files in [&mut merged, &mut ours] {
+            files.retain(|path, _| touched.contains(path));
+        }
         let mut transaction = self.transaction(format!("giving up the merge of {}", state.name))?;
         let copies = self.check_out(&mut transaction, &merged, &ours, Uncommitted::Discard)?;
         set_state(&mut transaction, None)?;

@@ -19,6 +19,20 @@ pub enum Datum {
 const RELATIVE: f64 = 1e-9;
 const ABSOLUTE: f64 = 1e-12;
 
+/// Orders runs of digits by their value, so that F30 comes before F120.
+fn pieces(text: &str) -> impl Iterator<Item = (usize, &[u8])> {
+    text.as_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
+        .map(|piece| {
+            let zeros = piece.iter().take_while(|&&byte| byte == b'0').count();
+            if piece[0].is_ascii_digit() {
+                (piece.len() - zeros, &piece[zeros..])
+            } else {
+                (usize::MAX, piece)
+            }
+        })
+}
+
 impl Datum {
     /// As in the paper, true is 1 and false is 0.
     pub fn number(&self) -> Outcome<f64> {
@@ -37,7 +51,7 @@ impl Datum {
 
     pub fn compare(&self, other: &Self, tolerance: Option<f64>) -> Outcome<Ordering> {
         match (self, other) {
-            (Self::Text(a), Self::Text(b)) => Ok(a.cmp(b)),
+            (Self::Text(a), Self::Text(b)) => Ok(pieces(a).cmp(pieces(b)).then_with(|| a.cmp(b))),
             (Self::List(a), Self::List(b)) => {
                 let mut orders = a.iter().zip(b).map(|(a, b)| a.compare(b, tolerance));
                 orders

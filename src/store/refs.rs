@@ -76,14 +76,20 @@ impl Transaction<'_> {
 
     pub fn set_ref(&mut self, name: &str, target: Option<Id>) -> Result<()> {
         const PACKED: &str = "packed-refs";
-        if target.is_none()
-            && let Some(packed) = disk::read_if_present(&self.store().path.join(PACKED))?
-        {
-            let ending = format!(" {name}\n");
-            let lines = packed
-                .split_inclusive(|&byte| byte == b'\n')
-                .filter(|line| !line.ends_with(ending.as_bytes()));
-            self.set_in_store(PACKED, Some(&lines.flatten().copied().collect::<Vec<_>>()))?;
+        if target.is_none() {
+            let pending = self.packed_refs.take();
+            if let Some(packed) = pending.map_or_else(
+                || disk::read_if_present(&self.store().path.join(PACKED)),
+                |packed| Ok(Some(packed)),
+            )? {
+                let ending = format!(" {name}\n");
+                let lines = packed
+                    .split_inclusive(|&byte| byte == b'\n')
+                    .filter(|line| !line.ends_with(ending.as_bytes()));
+                let rest: Vec<u8> = lines.flatten().copied().collect();
+                self.set_in_store(PACKED, Some(&rest))?;
+                self.packed_refs = Some(rest);
+            }
         }
         self.set_in_store(
             name,

@@ -49,6 +49,8 @@ pub struct Transaction<'a> {
     store: &'a Store,
     pub(super) plan: Plan,
     discards: Option<PathBuf>,
+    /// Git's list of refs, as the steps so far leave it.
+    pub(super) packed_refs: Option<Vec<u8>>,
     /// The working files that it was planned on.
     seen: Vec<(PathBuf, Stamp)>,
 }
@@ -117,6 +119,7 @@ impl<'a> Transaction<'a> {
                 ..Plan::default()
             },
             discards: None,
+            packed_refs: None,
             seen: Vec::new(),
         }
     }

@@ -264,7 +264,7 @@ fn wrong_names_say_what_to_do() {
     [exit 2]
     $ tenon log 'house.ifc#Nort wall'
     error: house.ifc has no object "Nort wall"; did you mean `North wall`?
-    hint: Give its id or its exact name after `#`. `tenon objects house.ifc TEXT` looks for one.
+    hint: Give its id or its exact name after `#`. `tenon objects FILE TEXT` looks for one.
     [exit 2]
     $ tenon log 'house.ifc#Column 1'
     error: 2 objects in house.ifc are named "Column 1": IfcColumn 1ni4PG4KQJjVnu$GSjZKgF, IfcColumn 2PtZAb1q7PmVQHu2W_RUfL

@@ -83,7 +83,7 @@ fn a_merge_that_stopped_still_marks_obsolete_work() {
 }
 
 #[test]
-fn sides_that_modernised_to_different_versions_can_be_resolved() {
+fn sides_that_each_saw_part_of_the_merged_source_leave_it_obsolete() {
     let s = Sandbox::with_calculation();
     let revise = |s: &Sandbox, poml: &str| {
         s.edit("house.ifc", poml);
@@ -93,9 +93,7 @@ fn sides_that_modernised_to_different_versions_can_be_resolved() {
         |s| revise(s, MOVE_NORTH_WALL),
         |s| revise(s, &rate("North wall", "F90")),
     );
-    assert_mentions(&s.finding("merge other"), &["wall.calc"]);
-    s.ok("resolve --ours");
-    s.ok("merge --continue");
+    assert_mentions(&s.ok("merge other"), &["Now obsolete", "wall.calc"]);
     assert_eq!(s.obsolete(), STALE);
 }
 

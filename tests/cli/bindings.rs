@@ -204,3 +204,45 @@ fn a_dependent_that_is_renamed_and_edited_keeps_its_binding_or_is_named() {
         &["b.calc", "rested on house.ifc", "tenon bind"],
     );
 }
+
+#[test]
+fn a_watched_property_that_the_type_gives_is_watched_there() {
+    let s = Sandbox::with_house();
+    let rate = |value: &str| {
+        s.program(
+            "house.ifc",
+            &format!(
+                r#"modfeature "Pset_WallCommon.AcousticRating", ["{value}"], ["Cavity wall 350"];"#
+            ),
+        )
+    };
+    rate("R55");
+    s.write("w.calc", "1");
+    assert_mentions(
+        &s.ok("bind w.calc --to 'house.ifc#North wall' --watch AcousticRating"),
+        &["Cavity wall 350"],
+    );
+    s.commit("Bind");
+    s.ok("stale");
+    rate("R30");
+    assert_mentions(&s.finding("stale"), &["R55 → R30"]);
+}
+
+#[test]
+fn of_two_sides_that_modernised_the_one_that_saw_the_merged_source_counts() {
+    let s = Sandbox::with_file("load.txt", "1");
+    s.write("w.calc", "1");
+    s.ok("bind w.calc --to load.txt");
+    s.commit("Bind");
+    s.write("load.txt", "2");
+    s.commit("Raise");
+    s.diverge(
+        |s| _ = s.ok("modernise w.calc"),
+        |s| {
+            s.write("load.txt", "3");
+            s.ok("modernise w.calc");
+        },
+    );
+    s.ok("merge other");
+    s.ok("stale");
+}

@@ -162,3 +162,44 @@ fn a_partial_release_holds_its_members_and_what_they_need() {
     assert_sound(&part);
     assert_eq!(diff(drawn(&members), part), NONE);
 }
+
+#[test]
+fn their_draw_order_properties_and_dictionaries_arrive() {
+    let base = drawn("addline 0, 0, 1, 0, <a>; addline 0, 0, 0, 2, <b>;");
+    let ours = applied(&base, "modtranslate 1, 0, [<b>]; addcircle 0, 0, 1, <c>;");
+    let space = of_class(&base, "BLOCK_RECORD")[0].get(5).to_owned();
+    let root = of_class(&base, "DICTIONARY")[0].get(5).to_owned();
+    let edits = [
+        (
+            format!("BLOCK_RECORD 5:{space}"),
+            "102:{ACAD_XDICTIONARY 360:F0 102:}",
+        ),
+        (
+            format!("5:{root} 330:0 100:AcDbDictionary 281:1"),
+            "3:STATICS 350:F2",
+        ),
+        (
+            "2:HEADER".into(),
+            "9:$CUSTOMPROPERTYTAG 1:Client 9:$CUSTOMPROPERTY 1:School",
+        ),
+    ];
+    let theirs = edits.iter().fold(base.clone(), |text, (place, more)| {
+        swapped(&text, place, &format!("{place} {more}"))
+    });
+    let records = format!(
+        "DICTIONARY 5:F0 330:{space} 100:AcDbDictionary 280:1 281:1 3:ACAD_SORTENTS 360:F1
+         SORTENTSTABLE 5:F1 330:F0 100:AcDbSortentsTable 330:{space} 331:{} 5:FFF
+         DICTIONARY 5:F2 330:{root} 100:AcDbDictionary 281:1 3:Load 350:F3
+         XRECORD 5:F3 330:F2 100:AcDbXrecord 280:1 1:snow",
+        find(&base, "a").get(5)
+    );
+    let s = three_files([&base, &ours, &with(&theirs, "OBJECTS", &records)]);
+    s.ok(MERGE);
+    let merged = s.read("out.dxf");
+    assert_eq!(diff(&ours, &merged), ["modified HEADER Custom.Client"]);
+    assert_eq!(
+        of_class(&merged, "SORTENTSTABLE")[0].get(331),
+        find(&merged, "a").get(5)
+    );
+    assert_eq!(of_class(&merged, "XRECORD")[0].get(1), "snow");
+}

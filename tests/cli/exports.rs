@@ -123,3 +123,19 @@ fn an_ifczip_is_merged_as_a_model_and_restored_byte_for_byte() {
     s.write("house.ifczip", &origin[..origin.len() / 2]);
     assert_mentions(&s.error("commit -m Cut"), &["house.ifczip"]);
 }
+
+#[test]
+fn a_model_that_the_other_side_zipped_is_merged_into_an_archive() {
+    let (s, edit) = (Sandbox::with_house(), rate("North wall", "F90"));
+    s.diverge(
+        |s| s.edit("house.ifc", &edit),
+        |s| {
+            s.remove("house.ifc");
+            s.write("house.ifczip", zipped(HOUSE));
+        },
+    );
+    s.ok("merge other");
+    let result = s.bytes("house.ifczip");
+    assert_same_model(unzipped(&result, "house.ifc"), edited(HOUSE, &edit));
+    assert_eq!(unzipped(&result, "readme.txt"), "For the client");
+}

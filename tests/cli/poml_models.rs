@@ -84,5 +84,41 @@ fn a_removed_model_leaves_the_store_sound() {
     let s = Sandbox::with_file("frame.poml", FRAME);
     s.remove("frame.poml");
     s.commit("Remove the frame");
+    assert_eq!(s.json("show")["files"][0]["change"], "removed");
+    s.ok("verify");
+}
+
+#[test]
+fn a_merge_keeps_their_comments_where_the_lines_merge() {
+    let base = "addline 0, 0, 1, 0, <a>;\n\naddline 0, 1, 1, 1, <b>;\n";
+    let ours = base.replace("1, 0, <a>", "2, 0, <a>");
+    let edit = |text: &str| text.replace("1, 1, <b>;", "5, 1, <b>; // as agreed");
+    let s = Sandbox::with_file("m.poml", base);
+    s.diverge(
+        |s| s.write("m.poml", &ours),
+        |s| s.write("m.poml", edit(base)),
+    );
+    s.ok("merge other");
+    assert_eq!(s.read("m.poml"), edit(&ours));
+}
+
+#[test]
+fn a_layer_that_both_sides_add_is_one_layer() {
+    let s = Sandbox::with_file("m.poml", "addline 0, 0, 1, 0, <a>;\n");
+    let draw = |s: &Sandbox, y: u8| {
+        _ = s.program(
+            "m.poml",
+            &format!("l = addlayer \"New\"; setdeflayer $l; addline 0, {y}, 1, {y};"),
+        )
+    };
+    s.diverge(|s| draw(s, 1), |s| draw(s, 2));
+    s.ok("merge other");
+    let count = |text: &str| {
+        s.json(&format!("objects m.poml {text}"))["objects"]
+            .as_array()
+            .unwrap()
+            .len()
+    };
+    assert_eq!((count("new"), count("line")), (1, 3));
     s.ok("verify");
 }

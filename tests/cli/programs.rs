@@ -257,3 +257,25 @@ fn a_change_is_checked_before_it_is_applied() {
         assert!(!s.path("out.ifc").exists());
     }
 }
+
+#[test]
+fn names_stand_for_operands_and_a_number_takes_no_text() {
+    let s = Sandbox::with_house();
+    s.program("house.ifc", r#"modtranslate 1, 0, ["North wall"]; modfeature "Description", ["North wall"], ["Partition wall"]; remove ["Side window"];"#);
+    assert_mentions(
+        &s.ok("diff"),
+        &[
+            "moved by (1, 0, 0)",
+            "Description",
+            "- IfcWindow \"Side window\"",
+        ],
+    );
+    s.write(
+        "../comma.opl",
+        r#"modfeature "Pset_WallCommon.ThermalTransmittance", ["0,35"], ["North wall"];"#,
+    );
+    assert_mentions(
+        &s.error("run ../comma.opl --on house.ifc"),
+        &["with a point"],
+    );
+}

@@ -62,6 +62,7 @@ fn the_grammar_has_the_usual_meaning() {
             "0.1 + 0.2 == 0.3 && 0.1 + 0.2 <= 0.3 && !(0.1 + 0.2 > 0.3)",
             "1 > 2 | 2 > 1 && 1 < 2",
             "not 1 == 2 and (false or true)",
+            "\"F30\" < \"F120\" && \"F030\" != \"F30\" && \"A9\" < \"B1\"",
             "1 < 2 <= 2 < 3 && !(1 <= 9 <= 3) && !(3 > 0 > 0.5)",
             "IF 1 > 2 THEN false",
             "IF 1 > 2 THEN false ELSE IF true THEN true ELSE false",

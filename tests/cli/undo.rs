@@ -110,3 +110,27 @@ fn packs_stay_few_and_gc_drops_only_what_nothing_reaches() {
     s.ok("verify");
     s.git("--git-dir .tenon fsck --strict");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_program_writes_through_links_and_can_be_undone() {
+    const LINE: &str = "addline 0, 0, 1, 0, <a>;\n";
+    let s = Sandbox::with_file("real/m.poml", LINE);
+    std::os::unix::fs::symlink("real", s.path("folder")).unwrap();
+    std::os::unix::fs::symlink("real/m.poml", s.path("link.poml")).unwrap();
+    for model in ["folder/m.poml", "link.poml"] {
+        s.program(model, "modtranslate 1, 0, [<a>];");
+        assert_ne!(s.read("real/m.poml"), LINE);
+        s.ok("undo");
+        assert_eq!(s.read(model), LINE);
+    }
+}
+
+#[test]
+fn refs_that_git_has_packed_go_together() {
+    let s = Sandbox::with_house();
+    s.ok("release create first");
+    s.git("--git-dir .tenon pack-refs --all");
+    s.ok("release withdraw first");
+    assert_eq!(s.git("--git-dir .tenon for-each-ref").lines().count(), 1);
+}

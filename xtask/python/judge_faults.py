@@ -127,13 +127,17 @@ def sync_order(log: str) -> Iterator[str]:
 
 
 def random_kills(sandbox: Sandbox, command: str, states: list[object], seconds: float) -> Iterator[str]:
-    chance = random.Random(command)
-    for _ in range(12):
+    chance, landed = random.Random(command), 0
+    while landed < 8:
         trial = copy(sandbox, "trial")
         line = [str(trial.binary), *COMMANDS[command]]
         with subprocess.Popen(line, cwd=trial.folder, env=trial.environment(), stdout=subprocess.DEVNULL) as process:
             time.sleep(chance.uniform(0, seconds))
             process.kill()
+        if process.returncode == -9:
+            landed += 1
+        else:
+            seconds *= 0.7
         if state(trial) not in states:
             yield "kill -9 left another state"
 

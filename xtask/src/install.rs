@@ -19,7 +19,7 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<()> {
     let outside = env::temp_dir().join(format!("tenon-install-{}", std::process::id()));
     fs::create_dir_all(&outside)?;
-    let outcome = both_ways(options, &outside);
+    let outcome = both_ways(options, &outside).and(forget_build(options));
     fs::remove_dir_all(&outside)
         .context("cannot clean up")
         .and(outcome)
@@ -67,8 +67,18 @@ fn both_ways(options: &Options, outside: &Path) -> Result<()> {
     )
 }
 
+/// Cargo takes any copy of the package for the one that it built last, and would compile nothing.
+fn forget_build(options: &Options) -> Result<()> {
+    execute(
+        cargo()
+            .args(["clean", "--quiet", "--package", "tenon-vcs"])
+            .args((!options.debug).then_some("--release")),
+    )
+}
+
 fn install(options: &Options, outside: &Path, way: &str, source: &[&str]) -> Result<()> {
     let (root, home): (PathBuf, _) = (outside.join(way), outside.join(format!("{way} büro")));
+    forget_build(options)?;
     let mut command = cargo();
     command
         .current_dir(outside)

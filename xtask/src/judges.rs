@@ -20,13 +20,13 @@ pub struct Options {
 
 /// Carries on after a failed judge, so that one run shows every finding.
 pub fn run(options: &Options) -> Result<()> {
-    let corpus = options.corpus.clone();
-    let corpus = corpus.unwrap_or_else(workspace::corpus);
+    let corpus = options.corpus.clone().unwrap_or_else(workspace::corpus);
     ensure!(
-        corpus.is_dir(),
-        "there is no corpus at {}; name it with --corpus",
+        corpus.is_dir() || options.corpus.is_none(),
+        "there is no corpus at {}",
         corpus.display()
     );
+    let has_corpus = corpus.is_dir();
     let wanted = options.name.as_deref().unwrap_or_default();
     let mut scripts = Vec::new();
     for entry in python::scripts()
@@ -45,6 +45,12 @@ pub fn run(options: &Options) -> Result<()> {
     let (python, mut failed) = (Python::prepare()?, Vec::new());
     for script in scripts {
         println!("{script}");
+        if !has_corpus
+            && std::fs::read_to_string(python::scripts().join(&script))?.contains(".corpus")
+        {
+            println!("  left out, since it needs real files; name their folder with --corpus");
+            continue;
+        }
         if let Err(error) = process::run(python.interpreter().arg(script).args(&arguments)) {
             failed.push(format!("{error:#}"));
         }

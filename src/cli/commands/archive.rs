@@ -14,9 +14,9 @@ pub struct Args {
     /// The archive
     folder: PathBuf,
     /// Rebuild files from the archive alone. It needs no project
-    #[arg(long, requires = "output")]
+    #[arg(long)]
     restore: bool,
-    /// A new folder for the rebuilt files
+    /// A new folder for the rebuilt files, instead of `restored`
     #[arg(short, long, value_name = "OUT", requires = "restore")]
     output: Option<PathBuf>,
     /// The branch, release or version to rebuild, instead of the one that was current
@@ -26,7 +26,8 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let folder = ui.path(&args.folder);
-    if let Some(out) = &args.output {
+    if args.restore {
+        let out = &args.output.unwrap_or("restored".into());
         let files = archive::restore(&folder, args.source.as_deref(), &ui.path(out))?;
         return ui.report(&serde_json::json!({"files": files}), |text| {
             text.line(format_args!(

@@ -95,6 +95,7 @@ impl Reading {
                         .take(1)
                         .for_each(|(_, value)| features.push(name, value));
                 }
+                self.custom_properties(&mut features);
                 "HEADER".into()
             }
             Sort::Implied(name) => {
@@ -123,6 +124,20 @@ impl Reading {
             (item.key.clone(), item.key_is_firm, place as u32);
         super::constraints::decode(&mut object);
         object
+    }
+
+    fn custom_properties(&self, features: &mut Features) {
+        let (tags, header) = (&self.layout.tags, self.layout.sections.get("HEADER"));
+        for groups in header
+            .into_iter()
+            .flat_map(|header| tags.record(header.start).windows(4))
+        {
+            let names = [0, 2].map(|place| tags.raw(groups[place]).trim_ascii());
+            if groups[0].code == 9 && names == tables::CUSTOM_VARIABLES.map(str::as_bytes) {
+                let name = format!("{}{}", tables::CUSTOM, tags.text(groups[1]));
+                features.push_counted(&name, Value::text(&tags.text(groups[3])));
+            }
+        }
     }
 
     /// The record's own groups. Its extension data and its extension dictionary become features.

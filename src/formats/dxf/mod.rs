@@ -75,13 +75,12 @@ impl Document for DxfFile {
     }
 
     fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>> {
-        let theirs = others.and_then(|others| (others.theirs as &dyn Any).downcast_ref::<Self>());
-        write::patched(
-            &self.reading,
-            &self.model,
-            target,
-            theirs.map(|file| &*file.reading.layout),
-        )
-        .map(|bytes| self.width.widen(bytes))
+        fn reading(file: &dyn Document) -> Option<&Reading> {
+            Some(&(file as &dyn Any).downcast_ref::<DxfFile>()?.reading)
+        }
+        let others = others
+            .and_then(|others| Some((others.origin.and_then(reading), reading(others.theirs)?)));
+        write::patched(&self.reading, &self.model, target, others)
+            .map(|bytes| self.width.widen(bytes))
     }
 }

@@ -79,6 +79,10 @@ pub const SETTINGS: [(&str, i16); 13] = [
     ("$PDSIZE", 40),
 ];
 
+/// The start of the feature for one of the drawing's custom properties, and the variables with its name and its value.
+pub const CUSTOM: &str = "Custom.";
+pub const CUSTOM_VARIABLES: [&str; 2] = ["$CUSTOMPROPERTYTAG", "$CUSTOMPROPERTY"];
+
 /// The header variables that name a table's entry, with the entry that every drawing has.
 pub const CURRENT: [(&str, &str, &str); 5] = [
     ("$CLAYER", "LAYER", "0"),

@@ -207,6 +207,14 @@ impl Fitter<'_> {
                     None if self.schema.known_class(&typed.0).is_some() => {
                         Err(format!("the quantity {name} must be a number"))
                     }
+                    None if value.as_text().is_some()
+                        && (typed.1.as_number().is_some() || matches!(typed.1, Value::Bool(_))) =>
+                    {
+                        Err(format!(
+                            "{name} is an {}, and this is a text; write decimals with a point, or change the type with IfcLabel(\"…\")",
+                            typed.0
+                        ))
+                    }
                     kept => kept.map_or_else(|| self.property(name, value, None), Ok),
                 }
             }

@@ -89,6 +89,7 @@ impl Document for IfcFile {
     }
 
     fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>> {
+        let path = others.as_ref().map_or("", |others| others.path);
         let others = others
             .and_then(|others| Some((others.origin.and_then(ifc_file), ifc_file(others.theirs)?)));
         let text = write::patched(
@@ -96,10 +97,12 @@ impl Document for IfcFile {
             target,
             others.map(|(origin, theirs)| (origin.map(|file| &file.read), &theirs.read)),
         )?;
-        self.wrapping.close(
-            text,
-            others.map(|(origin, theirs)| (origin.map(|file| &file.wrapping), &theirs.wrapping)),
-        )
+        let Some((origin, theirs)) = others else {
+            return self.wrapping.close(text, None);
+        };
+        let mut sides = [&self.wrapping, &theirs.wrapping];
+        sides.sort_by_key(|side| !side.suits(path));
+        sides[0].close(text, Some((origin.map(|file| &file.wrapping), sides[1])))
     }
 }
 

@@ -103,6 +103,15 @@ impl Wrapping {
         Ok((Self { archive, width }, bytes))
     }
 
+    /// Whether a file of this name is expected to be wrapped like this.
+    pub fn suits(&self, path: &str) -> bool {
+        path.to_lowercase().ends_with(if self.archive.is_some() {
+            ".ifczip"
+        } else {
+            ".ifc"
+        })
+    }
+
     /// The entries besides the model, such as textures.
     fn attachments(&self) -> ZipResult<BTreeMap<String, Attachment>> {
         let mut found = BTreeMap::new();

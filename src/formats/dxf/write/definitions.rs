@@ -8,10 +8,11 @@ use super::{Writer, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::layout::{Layout, Sort};
 use crate::formats::dxf::tables::{
-    BLOCK_RECORD, CURRENT, IMPLIED, LAYER_STATES, MEMBERS, OBJECT_TABLES, OFF, SETTINGS,
+    BLOCK_RECORD, CURRENT, CUSTOM, CUSTOM_VARIABLES, IMPLIED, LAYER_STATES, MEMBERS, OBJECT_TABLES,
+    OFF, SETTINGS,
 };
 use crate::formats::dxf::tags::Index;
-use crate::model::{Map, NAME, Object, Poid, Value};
+use crate::model::{Map, NAME, Name, Object, Poid, Value};
 use crate::operations::drawing::{Body, DEFINITION, DICTIONARY, named_id};
 
 impl Writer<'_> {
@@ -84,14 +85,62 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn put(&mut self, old: Option<Index>, place: Place, draft: Draft) {
+    pub(super) fn put(&mut self, old: Option<Index>, place: Place, draft: Draft) {
         match old {
             Some(old) => self.patch.replace(old, vec![draft]),
             None => self.patch.add(place, [draft]),
         }
     }
 
+    /// Writes all custom properties anew, if one has changed.
+    fn custom_properties(&mut self, object: &Object) {
+        let is_custom = |feature: &&(Name, Value)| feature.0.starts_with(CUSTOM);
+        let old = self
+            .source
+            .get(&object.id)
+            .into_iter()
+            .flat_map(|old| old.features());
+        let has_changed = old
+            .chain(object.features())
+            .filter(is_custom)
+            .any(|(name, _)| self.has_changed(object, name));
+        let Some(header) = self.layout.sections.get("HEADER").filter(|_| has_changed) else {
+            return;
+        };
+        let [tag, value] = CUSTOM_VARIABLES;
+        let new: Vec<_> = object
+            .features()
+            .iter()
+            .filter(is_custom)
+            .flat_map(|(name, text)| {
+                [
+                    (9, tag),
+                    (1, &name[CUSTOM.len()..]),
+                    (9, value),
+                    (1, text.as_text().unwrap_or_default()),
+                ]
+            })
+            .map(|(code, text)| self.patch.text(code, text))
+            .collect();
+        self.patch.edit(header.start, |groups| {
+            let mut is_custom = false;
+            groups.retain(|(code, text)| {
+                if *code == 9 {
+                    is_custom = text.trim_ascii().starts_with(value.as_bytes());
+                }
+                !is_custom
+            });
+            // AutoCAD reads them only after this variable.
+            let anchor = groups
+                .iter()
+                .position(|group| group.1.trim_ascii() == b"$LASTSAVEDBY");
+            let place = anchor.map_or(groups.len(), |place| groups.len().min(place + 2));
+            groups.splice(place..place, new);
+        });
+    }
+
     fn header(&mut self, object: &Object) -> Result<()> {
+        self.custom_properties(object);
         for (name, code) in SETTINGS
             .into_iter()
             .filter(|row| self.has_changed(object, row.0))
@@ -270,7 +319,7 @@ impl Writer<'_> {
     }
 
     /// Lists a record in a dictionary of the root, which is made if need be. Returns that dictionary's handle.
-    fn enter(
+    pub(super) fn enter(
         &mut self,
         dictionary: &str,
         name: &str,

@@ -1,5 +1,6 @@
 //! Writes a changed drawing by patching the records of its file.
 
+mod carried;
 mod definitions;
 mod entities;
 mod patch;
@@ -48,11 +49,12 @@ fn unwritable(cause: impl std::fmt::Display) -> Error {
     )
 }
 
+/// `others` are the origin and their side of a merge.
 pub fn patched(
     reading: &Reading,
     source: &Model,
     target: &Model,
-    theirs: Option<&Layout>,
+    others: Option<(Option<&Reading>, &Reading)>,
 ) -> Result<Vec<u8>> {
     let layout = &*reading.layout;
     let mut writer = Writer {
@@ -71,9 +73,7 @@ pub fn patched(
         picture_users: None,
     };
     let due = writer.due(&Delta::between(source, target));
-    if due.is_empty() {
-        return Ok(layout.tags.bytes.to_vec());
-    }
+
     writer.check_names(&due)?;
     // Every object has its handle and its name before anything refers to it.
     let added: Vec<&Object> = due
@@ -94,8 +94,15 @@ pub fn patched(
             _ => writer.remove(id),
         }
     }
+    let has_carried = match others {
+        Some((Some(origin), theirs)) => writer.carry(origin, theirs)?,
+        _ => false,
+    };
+    if due.is_empty() && !has_carried {
+        return Ok(layout.tags.bytes.to_vec());
+    }
     writer.mend_current();
-    writer.declare(theirs)?;
+    writer.declare(others.map(|(_, theirs)| &*theirs.layout))?;
     let (bytes, offsets) = writer.patch.render(&reading.ids)?;
     let bytes = Arc::new(bytes);
     check(&bytes, &offsets, target)?;

@@ -16,7 +16,9 @@ pub fn drop_pointers(groups: &mut Vec<Group>, gone: &Set<u64>) {
     for group in groups.drain(..) {
         let (is_gone, last) = (
             matches!(group.0, 330 | 331 | 350 | 360)
-                && parse_handle(&group.1).is_some_and(|handle| gone.contains(&handle)),
+                && parse_handle(&group.1).is_some_and(|handle| {
+                    gone.contains(&handle) || (is_order && group.0 == 331 && handle == 0)
+                }),
             kept.last().map(|last| last.0),
         );
         match group.0 {
