@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Compared;
-use super::{Diff, Patch, folder};
+use super::{Diff, Patch};
 use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
 use crate::formats::{Begun, Document, Format};
@@ -15,6 +15,7 @@ use crate::merge::{Choice, Conflict, Merged, Options, Side, merge_documents};
 use crate::model::dispose;
 use crate::model::identity::Given;
 use crate::operations::replay;
+use crate::project::working::folder;
 use crate::store::disk;
 
 type File = Arc<dyn Document>;
@@ -247,5 +248,7 @@ pub fn bill(here: &Path, typed: &str) -> Option<Result<Vec<crate::operations::pr
             .read(Arc::new(bytes))
             .map_err(|error| error.within(path))
     });
-    Some(document.and_then(|document| super::configuring::bill(document.model(), path, part)))
+    Some(document.and_then(|document| {
+        crate::project::modelling::configuring::bill(document.model(), path, part)
+    }))
 }

@@ -1,9 +1,9 @@
 //! Packing the store, and repairing it from a remote.
 
 use super::Project;
-use super::stopped::{self, MergeState};
-use super::transport::Transport;
 use crate::error::{Error, Result};
+use crate::project::merge::stopped::{self, MergeState};
+use crate::project::share::transport::Transport;
 use crate::store::{Id, Node, Roots, disk, record};
 
 #[derive(serde::Serialize)]

@@ -1,11 +1,11 @@
 //! Checks that the store holds what it claims to.
 
 use super::Project;
-use super::recording::{Pair, path_of};
 use crate::error::{Error, Result};
 use crate::history::{Version, pair_files};
 use crate::model::{Delta, Map, Set};
 use crate::operations::Workspace;
+use crate::project::working::recording::{Pair, path_of};
 use crate::releases::RELEASES;
 use crate::store::{BRANCHES, Id};
 
@@ -61,7 +61,8 @@ impl Project {
     /// Every file must match its hash, and every change must lead from its origin to its version.
     pub fn verify(&self) -> Result<Verification> {
         let (mut report, mut objects) = (Verification::default(), Map::default());
-        let refs = [BRANCHES, super::remotes::TRACKING].map(|prefix| self.store().refs(prefix));
+        let refs = [BRANCHES, crate::project::share::remotes::TRACKING]
+            .map(|prefix| self.store().refs(prefix));
         let mut open: Vec<Id> = refs
             .into_iter()
             .collect::<Result<Vec<_>>>()?

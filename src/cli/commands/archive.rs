@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Access, archive};
+use crate::project::{Access, restore_archive};
 use crate::text::counted;
 
 /// Write the history as plain files, or rebuild the models from them
@@ -28,7 +28,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let folder = ui.path(&args.folder);
     if args.restore {
         let out = &args.output.unwrap_or("restored".into());
-        let files = archive::restore(&folder, args.source.as_deref(), &ui.path(out))?;
+        let files = restore_archive(&folder, args.source.as_deref(), &ui.path(out))?;
         return ui.report(&serde_json::json!({"files": files}), |text| {
             text.line(format_args!(
                 "Rebuilt {} in {}",

@@ -1,0 +1,175 @@
+//! Approving, rejecting and promoting releases.
+
+use crate::error::{Error, Result};
+use crate::history::Author;
+use crate::project::Project;
+use crate::releases::{Action, Entry, Event, LOGS, Log, Progress, RELEASES, Release, SigningKey};
+use crate::text::some_of;
+
+#[derive(serde::Serialize)]
+pub struct ReleaseReport {
+    #[serde(flatten)]
+    pub release: Release,
+    #[serde(flatten)]
+    pub progress: Progress,
+    pub log: Vec<Entry>,
+}
+
+#[derive(Default)]
+pub struct Promotion {
+    /// The state that the user expects to reach.
+    pub to: Option<String>,
+    pub status: Option<String>,
+    pub revision: Option<String>,
+    pub reason: String,
+}
+
+pub fn revision_codes(releases: &[ReleaseReport]) -> Vec<String> {
+    releases
+        .iter()
+        .flat_map(|each| &each.log)
+        .filter_map(|entry| entry.event.revision.clone())
+        .collect()
+}
+
+fn next_state(report: &ReleaseReport) -> Result<&str> {
+    report.progress.next_state.as_deref().ok_or_else(|| {
+        Error::new(
+            format!(
+                "release {} is {}, which is its last state",
+                report.release.manifest.name, report.progress.state
+            ),
+            "Create a new release for further work.",
+        )
+    })
+}
+
+impl Project {
+    pub fn release(&self, name: &str) -> Result<ReleaseReport> {
+        let (release, log) = (
+            Release::find(&self.history, name)?,
+            Log::of(&self.history, name)?,
+        );
+        Ok(ReleaseReport {
+            progress: log.progress(&release),
+            release,
+            log: log.entries,
+        })
+    }
+
+    /// Oldest first.
+    pub fn releases(&self) -> Result<Vec<ReleaseReport>> {
+        let mut all: Vec<ReleaseReport> = self
+            .store()
+            .refs(RELEASES)?
+            .iter()
+            .map(|(name, _)| self.release(name))
+            .collect::<Result<_>>()?;
+        all.sort_by_key(|each| each.release.manifest.number);
+        Ok(all)
+    }
+
+    fn append(
+        &self,
+        release: &Release,
+        author: &Author,
+        key: Option<&SigningKey>,
+        event: impl FnOnce(&Log) -> Event,
+    ) -> Result<ReleaseReport> {
+        let (name, log) = (
+            &release.manifest.name,
+            Log::of(&self.history, &release.manifest.name)?,
+        );
+        let tip = log.append(&self.history, &event(&log), author, key)?;
+        let mut transaction = self.transaction(format!("entry in the log of release {name}"))?;
+        transaction.set_ref(&format!("{LOGS}{name}"), Some(tip))?;
+        transaction.commit()?;
+        self.release(name)
+    }
+
+    /// Records a verdict on the release's next state.
+    pub fn review(
+        &self,
+        name: &str,
+        approves: bool,
+        reason: &str,
+        author: &Author,
+        key: Option<&SigningKey>,
+    ) -> Result<ReleaseReport> {
+        let report = self.release(name)?;
+        let (state, policy) = (next_state(&report)?, &report.release.manifest.policy);
+        if !policy.accepts(key) {
+            let cause = format!(
+                "release {name} counts only verdicts signed by one of its {} listed keys",
+                policy.signers.len()
+            );
+            return Err(Error::new(
+                cause,
+                "Sign with --key PATH. The keys are those that tenon.toml listed when the release was made.",
+            ));
+        }
+        let action = if approves {
+            Action::Approve
+        } else {
+            Action::Reject
+        };
+        self.append(&report.release, author, key, |log| {
+            log.event(&report.release, action, state, author, reason)
+        })
+    }
+
+    /// The inner error says what the release still lacks.
+    pub fn promote(
+        &self,
+        name: &str,
+        promotion: &Promotion,
+        author: &Author,
+        key: Option<&SigningKey>,
+    ) -> Result<Result<ReleaseReport, String>> {
+        let report = self.release(name)?;
+        let (next, progress) = (next_state(&report)?, &report.progress);
+        if let Some(other) = promotion.to.as_ref().filter(|to| {
+            !to.replace('-', " ")
+                .eq_ignore_ascii_case(&next.replace('-', " "))
+        }) {
+            return Err(Error::new(
+                format!(
+                    "release {name} is {}, so its next state is {next} and not {other}",
+                    progress.state
+                ),
+                "Promote it one state at a time.",
+            ));
+        }
+        let state = &report.release.manifest.policy.states[progress.place + 1];
+        let status = state
+            .status(promotion.status.as_deref())?
+            .or(progress.status.clone());
+        let revision = state.revision(
+            promotion.revision.as_deref(),
+            progress.revision.as_deref(),
+            &revision_codes(&self.releases()?),
+        )?;
+        if !progress.may_advance() {
+            return Ok(Err(match &progress.rejected_by[..] {
+                [] => format!(
+                    "it has {} of the {} that {next} needs",
+                    progress.approved_by.len(),
+                    crate::text::counted(progress.approvals_needed, "approval")
+                ),
+                names => format!("it was rejected by {}", some_of(names, 5)),
+            }));
+        }
+        let event = |log: &Log| Event {
+            status,
+            revision,
+            ..log.event(
+                &report.release,
+                Action::Promote,
+                next,
+                author,
+                &promotion.reason,
+            )
+        };
+        self.append(&report.release, author, key, event).map(Ok)
+    }
+}

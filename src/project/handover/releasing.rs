@@ -1,0 +1,270 @@
+//! Creating a release, and handing it over.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::formats::ledger;
+use crate::history::{Author, Draft, Subject};
+use crate::project::address::Selection;
+use crate::project::working::names;
+use crate::project::{Patch, Project, ReleaseReport};
+use crate::releases::{
+    Action, Closure, LOGS, Log, Manifest, RELEASES, Release, Transmittal, Violation, assemble,
+};
+use crate::rules::Breach;
+use crate::store::{Id, disk};
+
+#[derive(Default)]
+pub struct ReleaseOptions {
+    /// `[REV:]path[#id]`, or a folder. Without any, everything at HEAD.
+    pub objects: Vec<String>,
+    pub message: String,
+    /// The reason with which to freeze whatever is obsolete.
+    pub freeze: Option<String>,
+    /// The rules that it may break, and why.
+    pub waive: Vec<String>,
+    pub reason: String,
+    pub all_branches: bool,
+    pub revision: Option<String>,
+}
+
+#[derive(serde::Serialize)]
+pub struct Created {
+    /// `None` if it was refused.
+    pub release: Option<ReleaseReport>,
+    pub violations: Vec<Violation>,
+    pub broken: Vec<Breach>,
+    /// Work that the release does not see.
+    pub uncommitted: Vec<String>,
+}
+
+impl Project {
+    fn select(&self, head: Id, typed: &[String]) -> Result<Vec<(Subject, Id)>> {
+        let files = self.history.files(head)?;
+        let within = |folder: &str| -> Result<Vec<(Subject, Id)>> {
+            let paths = files
+                .iter()
+                .filter(|(path, _)| *path != ledger::PATH && Selection::covers(folder, path));
+            paths
+                .map(|(path, &tree)| {
+                    Ok((
+                        Subject {
+                            file: self.history.file(path, tree)?.id,
+                            object: None,
+                        },
+                        head,
+                    ))
+                })
+                .collect()
+        };
+        let mut selection = if typed.is_empty() {
+            within("")?
+        } else {
+            Vec::new()
+        };
+        for typed in typed {
+            match self.existing(head, typed) {
+                Ok(address) => selection.push((address.subject(), address.version)),
+                Err(error) => selection.extend(
+                    self.path_of(Path::new(typed))
+                        .and_then(|folder| within(&folder))
+                        .ok()
+                        .filter(|found| !found.is_empty())
+                        .ok_or(error)?,
+                ),
+            }
+        }
+        if selection.is_empty() {
+            Err(Error::new(
+                "there is nothing to release",
+                "Commit some files first.",
+            ))
+        } else {
+            Ok(selection)
+        }
+    }
+
+    pub fn create_release(
+        &self,
+        name: &str,
+        options: &ReleaseOptions,
+        author: &Author,
+    ) -> Result<Created> {
+        self.check_new_name(name, "release")?;
+        if !options.waive.is_empty() && options.reason.trim().is_empty() {
+            return Err(Error::new(
+                "a waiver needs a reason",
+                "Say why the rule may be broken with `--reason TEXT`.",
+            ));
+        }
+        let head = self.revision("HEAD")?;
+        let (policy, judge) = (
+            self.config(head)?.release.policy()?,
+            self.judge(head, options.all_branches)?,
+        );
+        let closure = Closure::new(
+            &judge,
+            self.select(head, &options.objects)?,
+            options.freeze.as_deref(),
+        )?;
+        let uncommitted = self
+            .edits(&self.history.files(head)?, &Selection::default())?
+            .iter()
+            .map(|edit| edit.path().to_owned())
+            .collect();
+        let (waivers, broken) =
+            self.release_breaches(head, &closure, &options.waive, &options.reason)?;
+        if !closure.violations.is_empty() || !broken.is_empty() {
+            return Ok(Created {
+                release: None,
+                violations: closure.violations,
+                broken,
+                uncommitted,
+            });
+        }
+        let (mut files, listed) = assemble(&self.history, &closure)?;
+        let (before, earlier) = (self.history.files(head)?, self.releases()?);
+        files.extend(
+            before
+                .get(ledger::PATH)
+                .map(|&tree| (ledger::PATH.to_owned(), tree)),
+        );
+        let manifest = Manifest {
+            name: name.to_owned(),
+            number: earlier
+                .last()
+                .map_or(1, |last| last.release.manifest.number.saturating_add(1)),
+            message: options.message.clone(),
+            version: head.to_string(),
+            previous: earlier
+                .last()
+                .map(|last| last.release.manifest.name.clone()),
+            created_by: author.name.clone(),
+            created_at: author.timestamp(),
+            policy,
+            files: listed,
+            members: closure.members()?,
+            bindings: closure.bindings.clone(),
+            waivers,
+        };
+        let draft = Draft {
+            parents: vec![head],
+            origin: Some(head),
+            changes: self.put_changes(&before, &files, |_| Ok(Vec::new()))?,
+            files,
+            manifest: Some(manifest.bytes()),
+        };
+        let release = Release::read(
+            &self.history,
+            name,
+            self.history
+                .put_version(&draft, author, &format!("Release {name}"))?,
+        )?;
+        let (first, log) = (&manifest.policy.states[0], Log::default());
+        let mut event = log.event(
+            &release,
+            Action::Create,
+            &first.name,
+            author,
+            &options.message,
+        );
+        (event.status, event.revision) = (
+            first.status(None)?,
+            first.revision(
+                options.revision.as_deref(),
+                None,
+                &super::approving::revision_codes(&earlier),
+            )?,
+        );
+        let (tip, mut transaction) = (
+            log.append(&self.history, &event, author, None)?,
+            self.transaction(format!("creation of release {name}"))?,
+        );
+        transaction.set_ref(&format!("{LOGS}{name}"), Some(tip))?;
+        transaction.set_ref(&format!("{RELEASES}{name}"), Some(release.id))?;
+        transaction.commit()?;
+        Ok(Created {
+            release: Some(self.release(name)?),
+            violations: Vec::new(),
+            broken,
+            uncommitted,
+        })
+    }
+
+    /// Writes into a new or empty folder, which appears whole or not at all. Returns the paths within it.
+    pub fn export_release(
+        &self,
+        name: &str,
+        folder: &Path,
+        since: Option<&str>,
+    ) -> Result<Vec<String>> {
+        let ReleaseReport {
+            release, progress, ..
+        } = self.release(name)?;
+        crate::project::require_free(folder)?;
+        let since = since.or(release.manifest.previous.as_deref());
+        let [before, mut files] = [
+            self.history
+                .files(since.map(|since| self.revision(since)).transpose()?)?,
+            self.history.files(release.id)?,
+        ];
+        let mut changes = self
+            .diff_files(&before, &files, &Selection::default(), Patch::Without)?
+            .files;
+        changes.retain(|file| file.path != ledger::PATH);
+        files.remove(ledger::PATH);
+        let log = Log::of(&self.history, name)?;
+        let sheet = Transmittal {
+            release: &release,
+            progress: &progress,
+            log: &log,
+            since,
+            changes: &changes,
+        };
+        let mut papers = vec![
+            ("manifest.json".to_owned(), release.bytes.clone()),
+            ("transmittal.html".into(), sheet.html().into()),
+            ("transmittal.csv".into(), sheet.csv()),
+        ];
+        for (place, entry) in (1..).zip(&log.entries) {
+            let path = format!("log/{place:02}-{:?}.json", entry.event.action).to_lowercase();
+            papers.extend(
+                entry
+                    .signature
+                    .clone()
+                    .map(|signature| (format!("{path}.sig"), signature.into_bytes())),
+            );
+            papers.push((path, entry.text.clone().into_bytes()));
+        }
+        // The project's own files keep their names.
+        let top = |path: &str| path.split('/').next().unwrap_or_default().to_lowercase();
+        let is_free = |prefix: &String| {
+            !papers.iter().any(|(paper, _)| {
+                files
+                    .keys()
+                    .any(|path| top(path) == top(&format!("{prefix}{paper}")))
+            })
+        };
+        let prefix = (0..)
+            .map(|count| "release-".repeat(count))
+            .find(is_free)
+            .unwrap_or_default();
+        let draft = disk::draft_folder(disk::parent(folder))?;
+        let (inside, mut written) = (draft.path().join("release"), Vec::new());
+        for (path, &tree) in &files {
+            names::check(path)?;
+            disk::write(
+                &inside.join(path),
+                &self.history.bytes(&self.history.file(path, tree)?)?,
+            )?;
+            written.push(path.clone());
+        }
+        for (path, bytes) in papers {
+            written.push(format!("{prefix}{path}"));
+            disk::write(&inside.join(format!("{prefix}{path}")), &bytes)?;
+        }
+        // Only some systems rename onto an empty folder. If it cannot go, the rename says why.
+        let _ = std::fs::remove_dir(folder);
+        disk::rename(&inside, folder).map(|()| written)
+    }
+}

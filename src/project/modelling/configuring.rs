@@ -1,0 +1,263 @@
+//! Configurations in a project: their catalogues, their bindings to those, and their bills of materials.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::bindings::{Binding, Ledger, Pins, Source, View};
+use crate::error::{Error, Result};
+use crate::formats::Format;
+use crate::history::{Paths, StoredFile, Subject};
+use crate::language::Statement;
+use crate::model::{Comparer, Delta, Model, Object, Set, Value};
+use crate::operations::product::{self, PART, PROTOTYPE, Row, TYPE, USE_CATALOGUE};
+use crate::operations::{Answer, Ask, Editor, infer};
+use crate::program::Target;
+use crate::project::Project;
+use crate::project::address::{object_in, splits};
+use crate::project::working::folder;
+use crate::text::some_of;
+
+/// An editor that can also read a catalogue.
+pub struct Configuring<'a> {
+    pub editor: &'a mut Editor,
+    /// The model's folder, and the one that a catalogue must lie within.
+    pub folders: [PathBuf; 2],
+}
+
+impl Configuring<'_> {
+    fn catalogue(&self, typed: &str) -> Result<Model> {
+        let [path, fence] = [&self.folders[0].join(typed), &self.folders[1]].map(|path| {
+            path.canonicalize()
+                .map_err(|error| Error::io("read", path, &error))
+        });
+        match path? {
+            path if path.starts_with(fence?)
+                && path.is_file()
+                && Path::new(typed).is_relative() =>
+            {
+                Ok(Format::Poml
+                    .read(Arc::new(folder::read(&path)?))
+                    .map_err(|error| error.within(typed))?
+                    .model()
+                    .clone())
+            }
+            _ => Err(Error::new(
+                "a catalogue must be a file of the project, named from the model's folder",
+                "",
+            )),
+        }
+    }
+}
+
+impl Target for Configuring<'_> {
+    fn operate(&mut self, statement: &Statement, ask: Ask) -> Result<Answer, String> {
+        let (USE_CATALOGUE, [Value::Text(path)]) =
+            (statement.name.as_str(), &statement.arguments[..])
+        else {
+            return self.editor.operate(statement, ask);
+        };
+        let (path, model) = (path.replace('\\', "/"), self.editor.model().clone());
+        let target = product::with_catalogue(
+            &model,
+            &self
+                .catalogue(&path)
+                .map_err(|error| error.cause().to_owned())?,
+            &path,
+        )?;
+        for step in infer(&model, &Delta::between(&model, &target), &target) {
+            self.editor.operate(
+                &Statement {
+                    place: statement.place,
+                    ..step
+                },
+                ask,
+            )?;
+        }
+        Ok(Answer::default())
+    }
+}
+
+pub(in crate::project) fn bill(model: &Model, path: &str, part: Option<&str>) -> Result<Vec<Row>> {
+    let parts = model.objects().filter(|object| object.class() == PART);
+    let rows = product::bill(
+        model,
+        part.map(|typed| object_in(model, parts, typed, path))
+            .transpose()?,
+    );
+    if rows.is_empty() {
+        Err(Error::new(
+            format!("{path} has no parts"),
+            "Name a .poml model that was built with `addpart`.",
+        ))
+    } else {
+        Ok(rows)
+    }
+}
+
+impl Project {
+    pub fn bill(&self, typed: Option<&str>) -> Result<Vec<Row>> {
+        let version = self.working()?;
+        if let Some(typed) = typed {
+            let (file, part) = splits(typed).last().unwrap_or((typed, None));
+            let file = self.address_from(Some(version), file)?.file;
+            return bill(self.history.document(&file)?.model(), &file.path, part);
+        }
+        let mut found = Vec::new();
+        for file in self.poml_files(&self.history.files(version)?)? {
+            found.extend(
+                bill(self.history.document(&file)?.model(), &file.path, None)
+                    .map(|rows| (file.path, rows)),
+            );
+        }
+        match found.len() {
+            0 => Err(Error::new(
+                "the project has no configuration",
+                "Build one in a .poml model with `addpart`.",
+            )),
+            1 => Ok(found.remove(0).1),
+            _ => Err(Error::new(
+                format!(
+                    "there are configurations in {}",
+                    some_of(found.iter().map(|each| &each.0), 8)
+                ),
+                "Name one of them.",
+            )),
+        }
+    }
+
+    fn poml_files(&self, files: &Paths) -> Result<Vec<StoredFile>> {
+        let named = files
+            .iter()
+            .filter(|(path, _)| Format::of_name(path) == Format::Poml);
+        let files = named
+            .map(|(path, &tree)| self.history.file(path, tree))
+            .collect::<Result<Vec<_>>>()?;
+        Ok(files
+            .into_iter()
+            .filter(|file| file.format == Format::Poml)
+            .collect())
+    }
+
+    /// The ledger with each configuration of `due` bound to just the types and prototypes that it uses, if that changes it.
+    pub(in crate::project) fn configuration_bindings(
+        &self,
+        files: &Paths,
+        due: &Paths,
+    ) -> Result<Option<Ledger>> {
+        let mut configurations = Vec::new();
+        for file in self.poml_files(
+            &files
+                .iter()
+                .filter(|file| due.contains_key(file.0))
+                .map(|(path, &tree)| (path.clone(), tree))
+                .collect(),
+        )? {
+            let document = self.history.document(&file)?;
+            configurations.extend(
+                document
+                    .model()
+                    .objects()
+                    .any(|object| object.class() == PART)
+                    .then_some((file, document.clone())),
+            );
+        }
+        if configurations.is_empty() {
+            return Ok(None);
+        }
+        let view = View::new(&self.history, files)?;
+        let mut ledger = view.ledger.clone();
+        for (file, document) in &configurations {
+            for (root, entries) in product::sources_of(document.model()) {
+                let Some(dependent) = subject_of(&view, file, root)? else {
+                    continue;
+                };
+                let mut wanted = Set::default();
+                for entry in entries {
+                    if let Some(binding) = self.binding_to(&view, files, file, &dependent, entry)? {
+                        wanted.insert(binding.id());
+                        ledger
+                            .counterpart(&binding)
+                            .is_none()
+                            .then(|| ledger.bind(&binding));
+                    }
+                }
+                for binding in view.ledger.bindings().filter(|binding| {
+                    binding.dependent.subject == dependent && !wanted.contains(&binding.id())
+                }) {
+                    let Source::One(place) = &binding.source else {
+                        continue;
+                    };
+                    // One that is still in use stays, even if its catalogue has lost it.
+                    let is_used = place
+                        .subject
+                        .object
+                        .as_ref()
+                        .is_some_and(|id| product::uses(document.model(), root, id));
+                    if !is_used
+                        && view
+                            .object(&view.locate(place))?
+                            .is_some_and(|source| [TYPE, PROTOTYPE].contains(&&*source.class))
+                    {
+                        ledger.unbind(&binding);
+                    }
+                }
+            }
+        }
+        Ok((ledger.bytes() != view.ledger.bytes()).then_some(ledger))
+    }
+
+    /// A copy that differs from its catalogue is pinned to nothing, which makes the configuration obsolete at once.
+    fn binding_to(
+        &self,
+        view: &View,
+        files: &Paths,
+        own: &StoredFile,
+        dependent: &Subject,
+        entry: &Object,
+    ) -> Result<Option<Binding>> {
+        let (mut home, mut is_current) = (own.clone(), true);
+        if let Some((typed, original)) = product::origin_of(entry) {
+            let path = self
+                .path_of(&self.root.join(&own.path).with_file_name(typed))
+                .unwrap_or_default();
+            let Some(&tree) = files.get(&path) else {
+                return Ok(None);
+            };
+            home = self.history.file(&path, tree)?;
+            let catalogue = self.history.document(&home)?;
+            is_current = catalogue.model().get(&entry.id).is_some_and(|now| {
+                Comparer::new(&*catalogue.model().domain)
+                    .differing(now, &original)
+                    .is_empty()
+            });
+        }
+        let Some(subject) = subject_of(view, &home, entry)? else {
+            return Ok(None);
+        };
+        let source = Source::One(view.place(&subject)?);
+        let pins = if is_current {
+            view.pins(&source, &view.ledger)?
+        } else {
+            Pins::default()
+        };
+        Ok(Some(Binding {
+            dependent: view.place(dependent)?,
+            source,
+            pins,
+            watch: Vec::new(),
+            marked_version: None,
+        }))
+    }
+}
+
+fn subject_of(view: &View, file: &StoredFile, object: &Object) -> Result<Option<Subject>> {
+    let poid = view
+        .objects(file)?
+        .existing()
+        .find(|version| *version.key() == object.key)
+        .map(|version| version.poid.clone());
+    Ok(poid.map(|poid| Subject {
+        file: file.id,
+        object: Some(poid),
+    }))
+}

@@ -1,0 +1,214 @@
+//! A model that is open for a program or a prompt.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::configuring::Configuring;
+use crate::error::{Error, Result};
+use crate::formats::{Document, Format};
+use crate::history::FileHash;
+use crate::language::{Source, Statement};
+use crate::operations::{Editor, constraints, renamed, saved_ids};
+use crate::program::{Console, Interpreter};
+use crate::project::{Access, Project};
+use crate::store::disk;
+
+pub struct OpenModel {
+    path: PathBuf,
+    format: Format,
+    /// Of the bytes on the disk, if there are any.
+    hash: Option<FileHash>,
+    document: Arc<dyn Document>,
+    pub editor: Editor,
+    pub interpreter: Interpreter,
+}
+
+#[derive(serde::Serialize)]
+pub struct Saved {
+    pub operations: usize,
+    pub created: bool,
+}
+
+#[derive(serde::Serialize)]
+pub struct Solved {
+    pub restored: usize,
+    /// Constraints on points that are gone.
+    pub dropped: usize,
+    pub degrees_of_freedom: usize,
+}
+
+/// Where a file is or will be, behind any links.
+fn real(path: &Path) -> Option<PathBuf> {
+    path.canonicalize().ok().or_else(|| {
+        Some(
+            disk::parent(path)
+                .canonicalize()
+                .ok()?
+                .join(path.file_name()?),
+        )
+    })
+}
+
+fn project_root(path: &Path) -> Option<PathBuf> {
+    crate::project::root_of(&real(path)?).map(Path::to_owned)
+}
+
+impl OpenModel {
+    /// Imports come from `program_folder`, or from the model's project.
+    pub fn open(path: &Path, program_folder: &Path) -> Result<Self> {
+        let format = Format::of_name(&path.to_string_lossy());
+        if !format.is_model() {
+            return Err(Error::new(
+                format!("{} is not a model", path.display()),
+                "Name an .ifc, .dxf or .poml file.",
+            ));
+        }
+        let bytes = disk::read_if_present(path)?;
+        let hash = bytes.as_deref().map(FileHash::of);
+        let bytes = bytes
+            .filter(|bytes| !bytes.is_empty())
+            .or_else(|| format.blank())
+            .ok_or_else(|| {
+                Error::new(
+                    format!("there is no model {}", path.display()),
+                    "Check the path. Only a .dxf or .poml model can start from nothing.",
+                )
+            })?;
+        let document = format
+            .read(Arc::new(bytes))
+            .map_err(|error| error.within(path.display()))?;
+        Ok(Self {
+            interpreter: Interpreter::new(
+                [program_folder.to_owned()]
+                    .into_iter()
+                    .chain(project_root(path))
+                    .collect(),
+            ),
+            editor: Editor::new(document.model().clone()),
+            path: path.to_owned(),
+            format,
+            hash,
+            document,
+        })
+    }
+
+    /// Runs a text wholly or not at all.
+    pub fn run(&mut self, source: Source, console: &mut dyn Console) -> Result<()> {
+        let depth = self.editor.depth();
+        let folder = disk::parent(&self.path).to_owned();
+        let folders = [folder.clone(), project_root(&self.path).unwrap_or(folder)];
+        let outcome = self.interpreter.run(
+            source,
+            &mut Configuring {
+                editor: &mut self.editor,
+                folders,
+            },
+            console,
+        );
+        let outcome = outcome.and_then(|()| {
+            self.editor
+                .settled()
+                .map(drop)
+                .map_err(|fault| self.interpreter.error_at(fault))
+        });
+        outcome.inspect_err(|_| self.editor.rewind(depth))
+    }
+
+    /// Restores the constraints, and saves.
+    pub fn solve(mut self) -> Result<Solved> {
+        let path = self.path.display().to_string();
+        if self.hash.is_none() {
+            return Err(Error::new(
+                format!("there is no model {path}"),
+                "Check the path.",
+            ));
+        }
+        let before = constraints::survey(self.editor.model()).unwrap_or_default();
+        if !before.broken.is_empty() {
+            let outcome = self.editor.operate(
+                &Statement::new(constraints::SOLVE, Vec::new()),
+                &mut |_, _| Err(String::new()),
+            );
+            outcome.map_err(|cause| {
+                Error::new(cause, "Remove or change one of those constraints.").within(&path)
+            })?;
+            self.save()?;
+        }
+        let after = constraints::survey(self.editor.model()).unwrap_or_default();
+        let dropped = before.constraints - after.constraints;
+        Ok(Solved {
+            restored: before.broken.len() - dropped,
+            dropped,
+            degrees_of_freedom: after.degrees_of_freedom,
+        })
+    }
+
+    /// Writes the model and, in a project, its journal. Both change or neither does.
+    pub fn save(&mut self) -> Result<Saved> {
+        let mut steps = self.editor.recorded();
+        let saved = Saved {
+            operations: steps
+                .iter()
+                .filter(|each| !crate::operations::is_setting(each))
+                .count(),
+            created: false,
+        };
+        if saved.operations == 0 {
+            return Ok(saved);
+        }
+        let model = self
+            .editor
+            .settled()
+            .map_err(|fault| self.interpreter.error_at(fault))?;
+        let bytes = Arc::new(
+            self.document
+                .write_steps(&model, &steps)
+                .map_err(|error| error.within(self.path.display()))?,
+        );
+        let written = self.format.read(bytes.clone())?;
+        steps = renamed(
+            &steps,
+            &saved_ids(self.document.model(), &model, written.model()),
+        );
+        let project = project_root(&self.path)
+            .map(|root| Project::open(&root, Access::Write))
+            .transpose()?;
+        let target = real(&self.path).unwrap_or(self.path.clone());
+        let mut transaction = project
+            .as_ref()
+            .map(|project| project.transaction(format!("program on {}", self.path.display())))
+            .transpose()?;
+        transaction
+            .iter_mut()
+            .for_each(|transaction| transaction.watch(&target));
+        if disk::read_if_present(&self.path)?
+            .as_deref()
+            .map(FileHash::of)
+            != self.hash
+        {
+            let cause = format!(
+                "another program has saved {} meanwhile",
+                self.path.display()
+            );
+            return Err(Error::new(
+                cause,
+                "Run the operations again, on the model as it is now.",
+            ));
+        }
+        match project.as_ref().zip(transaction) {
+            Some((project, mut transaction)) => {
+                let path = project.path_of(&target)?;
+                transaction.set_file(&path, Some(&bytes))?;
+                if written.steps().is_none() {
+                    project.extend_journal(&mut transaction, &path, &steps)?;
+                }
+                transaction.commit()?;
+            }
+            None => disk::replace(&self.path, &bytes)?,
+        }
+        let created = self.hash.replace(FileHash::of(&bytes)).is_none();
+        self.editor = self.editor.continued(written.model().clone());
+        self.document = written;
+        Ok(Saved { created, ..saved })
+    }
+}

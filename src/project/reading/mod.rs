@@ -1,0 +1,6 @@
+//! Looking at versions: their log, their objects and their differences.
+
+pub mod comparing;
+pub mod diffs;
+pub mod listing;
+pub mod log;

@@ -1,0 +1,210 @@
+//! Commits or restores one object with all that it reaches. These are Weiß's snapshot and revise.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::edits::Incoming;
+use crate::diff::Comparison;
+use crate::error::{Error, Result};
+use crate::formats::Document;
+use crate::history::StoredFile;
+use crate::language::Source;
+use crate::model::identity::Given;
+use crate::model::{Delta, Model, Object, Poid, Role, Set, Subsystems};
+use crate::operations::product::{self, PROTOTYPE, TYPE};
+use crate::operations::{infer, replay};
+use crate::project::Project;
+use crate::project::address::{object_in, splits};
+use crate::store::{Id, Transaction};
+
+/// For each path, objects as they were typed.
+pub type Roots = BTreeMap<String, Vec<String>>;
+
+/// `base`, with the subsystems as `donor` has them.
+fn grafted(base: &Model, donor: &Model, roots: &[String], path: &str) -> Result<Model> {
+    let mut taken: Set<Poid> = Set::default();
+    let [old, new] = [base, donor].map(Subsystems::of);
+    for typed in roots {
+        let root = object_in(donor, donor.objects(), typed, path)
+            .or_else(|error| object_in(base, base.objects(), typed, path).map_err(|_| error))?;
+        for (model, subsystems) in [(base, &old), (donor, &new)] {
+            let members: Set<&Poid> = model
+                .get(&root.id)
+                .into_iter()
+                .flat_map(|root| subsystems.below(root))
+                .map(|member| &member.id)
+                .collect();
+            let rules = product::rules_of(model, subsystems).into_iter();
+            let concerned =
+                rules.filter(|(_, cases)| cases.iter().any(|case| members.contains(&case[0].id)));
+            taken.extend(
+                concerned
+                    .map(|(rule, _)| &rule.id)
+                    .chain(members.iter().copied())
+                    .cloned(),
+            );
+        }
+    }
+    // Types and materials come along. Anything else does only if it is new, and a mere connection to it does not count.
+    let mut open: Vec<Poid> = taken.iter().cloned().collect();
+    while let Some(id) = open.pop() {
+        let Some(object) = donor.get(&id) else {
+            continue;
+        };
+        object.references(|feature, other, _| {
+            let is_shared = |other: &Arc<Object>| {
+                donor.domain.role(other) == Role::Resource
+                    || [TYPE, PROTOTYPE].contains(&other.class())
+            };
+            let is_connection = object.get(feature).is_some_and(|value| value.is_roster())
+                && !product::USES.contains(&&**feature);
+            let is_needed = donor.get(other).is_some_and(is_shared)
+                || (!base.contains(other) && !is_connection);
+            open.extend((is_needed && taken.insert(other.clone())).then(|| other.clone()));
+        });
+    }
+    let mut target = base.clone();
+    for id in &taken {
+        let Some(mut object) = donor.get(id).map(|object| Object::clone(object)) else {
+            target.remove(id);
+            continue;
+        };
+        for (name, value) in object
+            .features()
+            .to_vec()
+            .into_iter()
+            .filter(|(_, value)| value.is_roster() && value.has_references())
+        {
+            let kept = value.members().iter().filter(|member| {
+                !member.refers_to(|id, _| !base.contains(id) && !taken.contains(id))
+            });
+            object.set(&name, value.with_members(kept.cloned().collect()));
+        }
+        target.insert(object);
+    }
+    // Replaying checks what a removal leaves behind.
+    replay(
+        base,
+        &infer(base, &Delta::between(base, &target), &target),
+        &Source::new(path, b""),
+    )
+    .map_err(|error| {
+        let cause = error
+            .cause()
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .replacen(":1:1", "", 1);
+        Error::new(cause, "Name that object too, or the whole file.")
+    })
+}
+
+/// The bytes of `base` with the subsystems of `donor`, or `None` if that is all of `donor`.
+fn graft(
+    base: &Arc<dyn Document>,
+    donor: &Arc<dyn Document>,
+    roots: &[String],
+    path: &str,
+) -> Result<Option<Vec<u8>>> {
+    if let Some(reason) = crate::merge::mismatch([base.model(), donor.model()]) {
+        return Err(Error::new(
+            format!("{path} cannot be taken in parts, since {reason}"),
+            "Name the whole file.",
+        ));
+    }
+    let Comparison { old, new, .. } = Comparison::new(Some(base), Some(donor), &Given::default())?;
+    let target = grafted(&old, &new, roots, path)?;
+    let is_all = Delta::between(&target, &new).changed().next().is_none();
+    (!is_all)
+        .then(|| {
+            base.write(&target, None)
+                .map_err(|error| error.within(path))
+        })
+        .transpose()
+}
+
+impl Project {
+    /// Parts `path#object` into the path and the object. A file whose name has a `#` is itself.
+    pub(super) fn split_subsystems(&self, typed: &[PathBuf]) -> Result<(Vec<PathBuf>, Roots)> {
+        let (mut paths, mut roots, mut whole) = (Vec::new(), Roots::new(), Vec::new());
+        for typed in typed {
+            let text = typed.to_string_lossy();
+            match splits(&text).find(|(path, _)| self.here.join(path).is_file()) {
+                Some((path, Some(object))) => {
+                    roots
+                        .entry(self.path_of(Path::new(path))?)
+                        .or_default()
+                        .push(object.to_owned());
+                    paths.push(path.into());
+                }
+                _ => {
+                    whole.push(self.path_of(typed)?);
+                    paths.push(typed.clone());
+                }
+            }
+        }
+        roots.retain(|path, _| {
+            !whole
+                .iter()
+                .any(|prefix| crate::project::Selection::covers(prefix, path))
+        });
+        Ok((paths, roots))
+    }
+
+    /// What a commit of these subsystems makes of the file.
+    pub(super) fn only_subsystems(
+        &self,
+        working: Incoming,
+        old: Option<&StoredFile>,
+        roots: &[String],
+    ) -> Result<Incoming> {
+        let base = self.document_like(old, working.format)?;
+        let base = base
+            .map(Ok)
+            .or_else(|| Some(working.format.read(Arc::new(working.format.blank()?))));
+        let base = base.ok_or_else(|| {
+            Error::new(
+                format!("{} has no version yet", working.path),
+                "Commit the whole file first.",
+            )
+        })??;
+        Ok(graft(&base, &self.parse(&working)?, roots, &working.path)?
+            .map(|bytes| Incoming::new(&working.path, bytes, working.format))
+            .unwrap_or(working))
+    }
+
+    pub(super) fn restore_subsystems(
+        &self,
+        transaction: &mut Transaction,
+        versions: [Id; 2],
+        all: &Roots,
+    ) -> Result<Vec<PathBuf>> {
+        let ([current, source], mut copies) = (versions, Vec::new());
+        for (path, roots) in all {
+            let stored = self
+                .address_from(Some(source), &self.root.join(path).to_string_lossy())?
+                .file;
+            transaction.watch(&self.root.join(path));
+            let working = self.incoming(path)?;
+            let bytes = graft(
+                &self.parse(&working)?,
+                &self.history.document(&stored)?,
+                roots,
+                path,
+            )?
+            .map_or_else(|| self.history.bytes(&stored), Ok)?;
+            if bytes != *working.bytes {
+                if self
+                    .history
+                    .file_at(current, path)?
+                    .is_none_or(|file| file.hash != working.hash)
+                {
+                    copies.push(transaction.keep_copy(path, &working.bytes)?);
+                }
+                transaction.set_file(path, Some(&bytes))?;
+            }
+        }
+        Ok(copies)
+    }
+}
