@@ -100,6 +100,25 @@ pub fn merge_documents(
     }
 }
 
+/// Writes a model that goes by the origin's ids into our file, with what both sides did to records that are no objects.
+pub fn write_onto(
+    path: &str,
+    origin: &File,
+    sides: [&File; 2],
+    known: Alignment,
+    model: &Model,
+) -> Result<Vec<u8>> {
+    let [ours, theirs] = align(origin.model(), sides, Some(known))?;
+    ours.write(
+        model,
+        Some(Others {
+            origin: Some(&**origin),
+            theirs: &*theirs,
+            path,
+        }),
+    )
+}
+
 pub fn mismatch(sides: [&Model; 2]) -> Option<String> {
     let theirs = sides[1].domain.conventions();
     sides[0].domain.conventions().into_iter().find_map(|(what, ours)| {

@@ -14,7 +14,7 @@ mod parts;
 mod roster;
 
 pub use conflict::{Choice, Clash, Conflict, Decisions, Kind, Side, Slot, Stance};
-pub use documents::{Alignment, Merged, Obsolete, merge_documents, mismatch};
+pub use documents::{Alignment, Merged, Obsolete, merge_documents, mismatch, write_onto};
 
 use crate::model::{Delta, Model, Poid, Set};
 

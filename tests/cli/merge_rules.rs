@@ -221,3 +221,69 @@ fn different_properties_of_a_material_merge() {
     let theirs = |model: &str| replaced(model, "(840.)", "(1030.)");
     assert_same_model(merged(&origin, &ours, &theirs(&origin)), theirs(&ours));
 }
+
+/// The house with further records.
+fn house_with(records: &str) -> String {
+    let end = crate::common::HOUSE.rfind("ENDSEC;").unwrap();
+    [
+        &crate::common::HOUSE[..end],
+        records,
+        &crate::common::HOUSE[end..],
+    ]
+    .concat()
+}
+
+fn merged_file([origin, ours, theirs]: [String; 3]) -> String {
+    let s = Sandbox::with_file("house.ifc", origin);
+    s.diverge(
+        |s| s.write("house.ifc", ours),
+        |s| s.write("house.ifc", theirs),
+    );
+    s.ok("merge other");
+    s.read("house.ifc")
+}
+
+#[test]
+fn a_document_that_one_side_revises_and_the_other_starts_to_use_stays_one() {
+    let wall = crate::common::HOUSE
+        .lines()
+        .find(|line| line.contains("'North wall'"))
+        .unwrap()
+        .split('=')
+        .next()
+        .unwrap();
+    let document = |revision: &str| {
+        format!(
+            "#9000=IFCDOCUMENTINFORMATION('X','Specification',$,$,$,$,$,'{revision}',$,$,$,$,$,$,$,$,$);\n"
+        )
+    };
+    let link =
+        format!("#9001=IFCRELASSOCIATESDOCUMENT('0aaaaaaaaaaaaaaaaaaaaa',$,$,$,({wall}),#9000);\n");
+    let merged = merged_file(
+        [document("A"), document("B"), document("A") + &link].map(|records| house_with(&records)),
+    );
+    assert_eq!(merged.matches("IFCDOCUMENTINFORMATION").count(), 1);
+    assert!(merged.contains(&document("B")) && merged.contains("IFCRELASSOCIATESDOCUMENT"));
+}
+
+#[test]
+fn their_edit_of_an_unused_profile_replaces_it() {
+    let pipe = |radius: &str| {
+        house_with(&format!(
+            "#9000=IFCCIRCLEPROFILEDEF(.AREA.,'Pipe',$,{radius});\n"
+        ))
+    };
+    let merged = merged_file([
+        pipe("0.5"),
+        pipe("0.5").replace("'North wall'", "'Back wall'"),
+        pipe("0.75"),
+    ]);
+    let pipes: Vec<&str> = merged
+        .lines()
+        .filter(|line| line.contains("'Pipe'"))
+        .collect();
+    assert!(
+        matches!(pipes[..], [only] if only.contains("0.75")),
+        "{pipes:?}"
+    );
+}

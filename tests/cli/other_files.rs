@@ -280,7 +280,17 @@ fn files_that_take_each_others_names_keep_their_edits_apart() {
         s.write("1.txt", view);
         s.write("2.txt", plan);
     };
-    for (rename, home) in [(&renumber as &dyn Fn(&Sandbox), "3.txt"), (&swap, "1.txt")] {
+    let in_parts = |s: &Sandbox| {
+        renumber(s);
+        s.write("1.txt", "site\n");
+        s.ok("commit -m Part 3.txt");
+        s.write("notes.md", "renumbered");
+    };
+    for (rename, home) in [
+        (&renumber as &dyn Fn(&Sandbox), "3.txt"),
+        (&swap, "1.txt"),
+        (&in_parts, "3.txt"),
+    ] {
         let s = Sandbox::with_file("1.txt", plan);
         s.write("2.txt", view);
         s.commit("Two sheets");

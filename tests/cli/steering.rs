@@ -237,3 +237,14 @@ fn a_diff_writes_the_model_after_each_step() {
     }
     assert_mentions(&s.error("diff HEAD~1 HEAD --step 3"), &["only 2"]);
 }
+
+#[test]
+fn a_steered_merge_keeps_what_no_operation_tells() {
+    let s = Sandbox::with_house();
+    s.diverge(
+        |s| s.replace("house.ifc", "HEADER;", "HEADER;\n/* for the tender */"),
+        |s| s.edit("house.ifc", &rate("North wall", "F90")),
+    );
+    s.typing(0, "merge other --interactive", "apply B\ndone\n");
+    assert_mentions(&s.read("house.ifc"), &["for the tender", "F90"]);
+}

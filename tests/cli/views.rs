@@ -6,7 +6,7 @@ use std::process::{Child, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::common::{BINARY, Sandbox, assert_mentions, column, rate};
+use crate::common::{BINARY, Sandbox, assert_mentions, assert_same_model, column, rate};
 
 fn report(page: &str) -> Value {
     serde_json::from_str(
@@ -145,5 +145,5 @@ fn a_merge_through_the_server_reaches_the_disk_only_when_it_is_finished() {
             .1["outcome"],
         "merged"
     );
-    assert_eq!(s.read("house.ifc"), s.ok("cat other:house.ifc"));
+    assert_same_model(s.read("house.ifc"), s.ok("cat other:house.ifc"));
 }

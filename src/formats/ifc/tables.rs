@@ -32,7 +32,9 @@ const DIRECT: [(&str, &str); 7] = [
 pub const UPWARD: [&str; 5] = [CONTAINER, PART_OF, HOST, OPENING, "NestedIn"];
 
 /// Shared resources that are objects, and the attributes that name them.
-const RESOURCES: [(&str, &[&str]); 4] = [
+const RESOURCES: [(&str, &[&str]); 6] = [
+    ("IfcClassification", &["Name", "Source"]),
+    ("IfcDocumentInformation", &["Name"]),
     ("IfcMaterial", &["Name"]),
     ("IfcSurfaceStyle", &["Name"]),
     ("IfcPresentationLayerAssignment", &["Name"]),

@@ -7,7 +7,9 @@ use crate::error::{Error, Result};
 use crate::formats::Format;
 use crate::history::{Author, Draft, FileId, History, Paths, StoredFile, pair_files};
 use crate::language::{self, Source, Statement};
-use crate::merge::{Alignment, Conflict, Decisions, Options, Side, Slot, merge_documents};
+use crate::merge::{
+    Alignment, Conflict, Decisions, Options, Side, Slot, merge_documents, write_onto,
+};
 use crate::model::{Map, Set};
 use crate::operations::replay;
 use crate::project::Project;
@@ -294,15 +296,46 @@ impl Project {
         let model = replay(document.model(), &steps, &source)?;
         let ids = document.model().objects().map(|object| object.id.clone());
         let removed = ids.filter(|id| !model.contains(id)).collect();
-        let bytes = document
-            .write_steps(&model, &steps)
-            .map_err(|error| error.within(path))?;
+        // A `.poml` model is its operations. Other files hold more than operations tell, such as a header or textures.
+        let bytes = match origin.format {
+            Format::Poml => document.write_steps(&model, &steps),
+            _ => {
+                let [ours, theirs] = [
+                    self.history.document(sides[0])?,
+                    self.history.document(sides[1])?,
+                ];
+                write_onto(
+                    path,
+                    &document,
+                    [&ours, &theirs],
+                    self.alignment(Some(&origin), sides)?,
+                    &model,
+                )
+            }
+        };
+        let bytes = bytes.map_err(|error| error.within(path))?;
         self.record_merged(
             &Incoming::new(path, bytes, origin.format),
             Some(&origin),
             sides,
             removed,
         )
+    }
+
+    fn alignment(
+        &self,
+        origin: Option<&StoredFile>,
+        [ours, theirs]: [&StoredFile; 2],
+    ) -> Result<Alignment> {
+        let (before, our, their) = (
+            self.objects_of(origin)?,
+            self.history.objects(ours)?,
+            self.history.objects(theirs)?,
+        );
+        Ok(Alignment {
+            sides: [before.matching(&our), before.matching(&their)],
+            between: our.matching(&their),
+        })
     }
 
     /// The inner error says why the two conflict as whole files.
@@ -352,15 +385,7 @@ impl Project {
                     .documents(|| (), [origin, Some(ours), Some(theirs)])?;
                 let (our_file, their_file) =
                     (self.history.document(ours), self.history.document(theirs));
-                let (before, our, their) = (
-                    self.objects_of(origin)?,
-                    self.history.objects(ours)?,
-                    self.history.objects(theirs)?,
-                );
-                let known = Alignment {
-                    sides: [before.matching(&our), before.matching(&their)],
-                    between: our.matching(&their),
-                };
+                let known = self.alignment(origin, sides)?;
                 match merge_documents(
                     path,
                     old.as_ref(),

@@ -24,6 +24,10 @@ impl Edit {
         self.old.as_ref().map(|old| old.path.as_str())
     }
 
+    fn paths(&self) -> impl Iterator<Item = &str> {
+        self.old_path().into_iter().chain(self.new.as_deref())
+    }
+
     pub fn was_plain(&self) -> bool {
         self.old
             .as_ref()
@@ -152,8 +156,11 @@ impl Project {
             .filter(|path| !versioned.contains_key(*path))
             .cloned()
             .collect();
-        found.retain(|path, _| selection.has(path));
-        let modified = self.modified(versioned, &found)?;
+        // Other files matter only if they traded names with selected ones, so one that cannot be read is no obstacle.
+        let modified = self.modified(versioned, &found).or_else(|_| {
+            found.retain(|path, _| selection.has(path));
+            self.modified(versioned, &found)
+        })?;
         let mut modified: Vec<StoredFile> = modified.iter().map(stored).collect::<Result<_>>()?;
         let mut edits = self.find_displaced(&mut modified, &removed, &mut added)?;
         edits.extend(self.find_renames(&mut removed, added)?);
@@ -165,9 +172,7 @@ impl Project {
             new: Some(old.path.clone()),
             old: Some(old),
         }));
-        edits.retain(|edit| {
-            selection.has(edit.path()) || edit.old_path().is_some_and(|path| selection.has(path))
-        });
+        let mut edits = selected(edits, selection);
         edits.sort_by(|a, b| a.path().cmp(b.path()));
         Ok(edits)
     }
@@ -203,10 +208,11 @@ impl Project {
             };
             // Otherwise it is a copy, of a file that was then edited.
             let hash = self.working_hash(&old.path)?;
-            let is_replaced = modified
-                .iter()
-                .chain(removed)
-                .any(|other| Some(other.hash) == hash)
+            let is_replaced = modified.iter().any(|other| other.path == home)
+                || modified
+                    .iter()
+                    .chain(removed)
+                    .any(|other| Some(other.hash) == hash)
                 || (old.format.is_model()
                     && self.shared_objects(std::slice::from_ref(old), &old.path)?[0] < 0.1);
             moves.extend(is_replaced.then(|| Edit {
@@ -337,6 +343,23 @@ impl Project {
             _ => Ok(0.0),
         };
         olds.iter().map(share).collect()
+    }
+}
+
+/// Files that took each other's paths go together.
+fn selected(mut rest: Vec<Edit>, selection: &Selection) -> Vec<Edit> {
+    let (mut edits, mut linked): (Vec<Edit>, Set<String>) = Default::default();
+    loop {
+        let is_due = |edit: &mut Edit| {
+            edit.paths()
+                .any(|path| selection.has(path) || linked.contains(path))
+        };
+        let due: Vec<Edit> = rest.extract_if(.., is_due).collect();
+        if due.is_empty() {
+            return edits;
+        }
+        linked.extend(due.iter().flat_map(Edit::paths).map(str::to_owned));
+        edits.extend(due);
     }
 }
 

@@ -6,7 +6,7 @@ use crate::formats::ifc::read::Read;
 use crate::formats::ifc::schema::Class;
 use crate::formats::ifc::step::Index;
 use crate::formats::ifc::tables;
-use crate::model::{Digest, Fields, Map};
+use crate::model::{Digest, Fields, Map, Set};
 
 /// The unnamed records of some classes, with their digests.
 fn records(read: &Read, is_wanted: fn(&Class) -> bool) -> impl Iterator<Item = (Digest, Index)> {
@@ -47,6 +47,21 @@ impl Writer<'_> {
                 .collect()
         };
         self.reusable.get_or_insert_with(ids).get(&digest).copied()
+    }
+
+    /// Deletes the definitions that nobody uses, and that their side removed or replaced.
+    pub(super) fn drop_library(&mut self, origin: &Read, theirs: &Read) {
+        fn unused(read: &Read) -> impl Iterator<Item = (Digest, Index)> {
+            records(read, tables::is_library)
+                .filter(|&(_, index)| read.reading.layout.uses[index as usize] == 0)
+        }
+        let mut gone: Set<Digest> = unused(origin).map(|(digest, _)| digest).collect();
+        if !gone.is_empty() {
+            records(theirs, tables::is_library).for_each(|(digest, _)| _ = gone.remove(&digest));
+            for (_, index) in unused(self.source).filter(|(digest, _)| gone.contains(digest)) {
+                self.patch.delete(self.layout.step.id(index));
+            }
+        }
     }
 
     /// Brings along the definitions that their side added but does not use, and keeps those that it kept.

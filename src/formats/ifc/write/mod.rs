@@ -85,6 +85,9 @@ pub fn patched(
     writer.objects(&Delta::between(&source.model, target))?;
     if let Some((origin, theirs)) = others {
         writer.carry_library(origin, theirs)?;
+        origin
+            .into_iter()
+            .for_each(|origin| writer.drop_library(origin, theirs));
     }
     if writer.patch.is_empty() {
         return Ok(step.bytes.to_vec());
