@@ -125,7 +125,7 @@ fn clean(lines: &[Line]) -> Vec<u8> {
 pub fn merge(all: [&Lines; 3]) -> ([Vec<u8>; 2], Option<[Vec<u8>; 3]>) {
     let [origin, ours, theirs] = all.map(|each| clean(&each.lines));
     let merge = TextMerge::from_lines(&origin[..], &ours[..], &theirs[..]);
-    let (mut results, mut clash): ([Vec<(&Line, bool)>; 2], [Vec<u8>; 3]) = Default::default();
+    let (mut results, mut clash) = ([Vec::new(), Vec::new()], <[Vec<u8>; 3]>::default());
     for region in merge.regions() {
         let parts = [
             &all[0].lines[region.base_range()],
