@@ -11,6 +11,7 @@ use crate::workspace;
 
 const FILES: usize = 500;
 const COMMITS: usize = 5000;
+const MEASURED: usize = 20;
 const BINDINGS: usize = 50;
 
 fn plan(file: usize, version: usize) -> String {
@@ -36,16 +37,18 @@ fn long_past(tenon: &Tool, runs: usize) -> Result<String> {
     let project = Project::init(tenon)?;
     (0..FILES).try_for_each(|file| project.write(&format!("{file}.poml"), &plan(file, 0)))?;
     project.run(&["commit", "-m", "Start"])?;
-    for file in 0..BINDINGS {
-        project.run(&[
-            "bind",
-            &format!("{}.poml", FILES - 1 - file),
-            "--to",
-            &format!("{file}.poml#l1"),
-        ])?;
-    }
+    project.run(&["branch", "start"])?;
     let mut commits = Vec::new();
     for commit in 0..COMMITS - 1 {
+        // Bindings slow each commit down, so they come just before those that are measured. They pin the first version.
+        for file in (0..BINDINGS).filter(|_| commit == COMMITS - MEASURED - 1) {
+            project.run(&[
+                "bind",
+                &format!("{}.poml", FILES - 1 - file),
+                "--to",
+                &format!("start:{file}.poml#l1"),
+            ])?;
+        }
         project.write(
             &format!("{}.poml", commit % FILES),
             &plan(commit % FILES, 1 + commit / FILES),
@@ -54,7 +57,7 @@ fn long_past(tenon: &Tool, runs: usize) -> Result<String> {
     }
     std::thread::sleep(Duration::from_secs(3));
     project.status()?;
-    let mut rows = vec![("commit".to_owned(), commits.split_off(COMMITS - 100))];
+    let mut rows = vec![("commit".to_owned(), commits.split_off(COMMITS - MEASURED))];
     for (command, status) in [
         ("status", 0),
         ("log -n 20", 0),
