@@ -1,4 +1,5 @@
-//! The decoders as the targets in `tests/fuzz` call them. Each may refuse its input, but must not panic.
+//! The decoders as the targets in `tests/fuzz` call them. Each may refuse its input, but must not
+//! panic.
 
 use std::sync::Arc;
 

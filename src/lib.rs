@@ -1,7 +1,7 @@
 //! Version control for building models.
 //!
-//! The library diffs, merges and edits IFC, DXF and `.poml` files. For projects, [`run`] takes the arguments of the
-//! `tenon` command.
+//! The library diffs, merges and edits IFC, DXF and `.poml` files. For projects, [`run`] takes the
+//! arguments of the `tenon` command.
 //!
 //! ```
 //! let folder = tempfile::tempdir()?;
@@ -17,7 +17,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Each module uses only those listed before it. `docs/architecture.md` follows a commit and a merge through them.
+// Each module uses only those listed before it. `docs/architecture.md` follows a commit and a merge
+// through them.
 
 mod error;
 mod progress;

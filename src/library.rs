@@ -67,7 +67,8 @@ pub fn diff_files(old: impl AsRef<Path>, new: impl AsRef<Path>) -> Result<Vec<Ch
     Ok(changed.collect())
 }
 
-/// Merges two variants of `base` into `out`, as `tenon merge-file` does. `out` has our side of each conflict.
+/// Merges two variants of `base` into `out`, as `tenon merge-file` does. `out` has our side of each
+/// conflict.
 pub fn merge_file(
     base: impl AsRef<Path>,
     ours: impl AsRef<Path>,
@@ -94,7 +95,8 @@ pub fn merge_file(
         .collect())
 }
 
-/// Applies operations in POML to a file, and writes the result to `out`. If one of them fails, nothing is written.
+/// Applies operations in POML to a file, and writes the result to `out`. If one of them fails,
+/// nothing is written.
 pub fn apply(file: impl AsRef<Path>, poml: &str, out: impl AsRef<Path>) -> Result<()> {
     files::apply(
         file.as_ref(),

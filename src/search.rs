@@ -1,4 +1,5 @@
-//! Vector search for bytes that are only a few apart, where the setup of `memchr` would cost more than it saves.
+//! Vector search for bytes that are only a few apart, where the setup of `memchr` would cost more
+//! than it saves.
 
 use wide::u8x16;
 

@@ -165,7 +165,8 @@ pub(crate) fn html(text: &str) -> String {
 
 /// A table that a spreadsheet opens as UTF-8, and in which it finds no formula.
 pub(crate) fn csv(rows: &[Vec<String>]) -> Vec<u8> {
-    // Where the list separator is a semicolon, a spreadsheet starts a new cell there, quotes or not.
+    // Where the list separator is a semicolon, a spreadsheet starts a new cell there, quotes or
+    // not.
     let defused = |part: &str| {
         let is_formula = part
             .trim_start_matches([' ', '"'])

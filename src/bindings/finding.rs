@@ -8,7 +8,8 @@ use super::Binding;
 use crate::diff::OperationSummary;
 use crate::history::Version;
 
-/// What a later successor of the source does to a freeze. These are the two ways in Beer and Firmenich.
+/// What a later successor of the source does to a freeze. These are the two ways in Beer and
+/// Firmenich.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum FreezePolicy {

@@ -41,7 +41,8 @@ impl Graph {
 
     /// For each node, whether it is one of `starts` or a chain of bindings leads there.
     fn reach(&self, starts: &[Node], direction: Direction) -> Vec<bool> {
-        let (mut reached, mut open) = (vec![false; self.0.node_count()], starts.to_vec());
+        let mut reached = vec![false; self.0.node_count()];
+        let mut open = starts.to_vec();
         while let Some(node) = open.pop() {
             if !std::mem::replace(&mut reached[node], true) {
                 open.extend(self.neighbours(node, direction));
@@ -50,14 +51,14 @@ impl Graph {
         reached
     }
 
-    /// What an update has to go through: all on a chain from a changed node to a target. Without targets, to anywhere.
+    /// What an update has to go through: all on a chain from a changed node to a target. Without
+    /// targets, to anywhere.
     pub fn domain(&self, changed: &[Node], targets: Option<&[Node]>) -> Vec<bool> {
         let mut domain = self.reach(changed, Outgoing);
         if let Some(targets) = targets {
-            domain
-                .iter_mut()
-                .zip(self.reach(targets, Incoming))
-                .for_each(|(inside, is_needed)| *inside &= is_needed);
+            for (inside, is_needed) in domain.iter_mut().zip(self.reach(targets, Incoming)) {
+                *inside &= is_needed;
+            }
         }
         domain
     }
@@ -80,18 +81,21 @@ impl Graph {
                 .filter_map(|source| ages[source])
                 .max()
                 .map_or(0, |oldest| oldest + 1);
-            step.iter().for_each(|&node| ages[node] = Some(age));
+            for &node in step.iter() {
+                ages[node] = Some(age);
+            }
             stations.resize(stations.len().max(age + 1), Vec::new());
             stations[age].push(step);
         }
-        stations
-            .iter_mut()
-            .for_each(|station| station.sort_unstable());
+        for station in stations.iter_mut() {
+            station.sort_unstable();
+        }
         stations
     }
 
-    /// The edges that are left when each zone keeps only its border nodes: those that are bound across zones, and `kept`.
-    /// Within a zone, an edge then stands for a chain through inner nodes.
+    /// The edges that are left when each zone keeps only its border nodes: those that are bound
+    /// across zones, and `kept`. Within a zone, an edge then stands for a chain through inner
+    /// nodes.
     pub fn condensed<Z: PartialEq>(
         &self,
         zone: impl Fn(Node) -> Z,
@@ -104,8 +108,11 @@ impl Graph {
                 .any(|other| zone(other) != zone(node))
         };
         let mut is_border: Vec<bool> = nodes.clone().map(crosses).collect();
-        kept.iter().for_each(|&node| is_border[node] = true);
-        let (mut edges, mut last_visitor) = (Vec::new(), vec![usize::MAX; nodes.len()]);
+        for &node in kept.iter() {
+            is_border[node] = true;
+        }
+        let mut edges = Vec::new();
+        let mut last_visitor = vec![usize::MAX; nodes.len()];
         for start in nodes.filter(|&node| is_border[node]) {
             let mut open: Vec<Node> = self.dependents(start).collect();
             while let Some(node) = open.pop() {

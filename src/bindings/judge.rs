@@ -63,7 +63,8 @@ impl<'a> Judge<'a> {
         })
     }
 
-    /// One finding for each binding. `ledger` is the one that they come from, which may be older than the tip's.
+    /// One finding for each binding. `ledger` is the one that they come from, which may be older
+    /// than the tip's.
     pub fn findings(&self, bindings: Vec<Binding>, ledger: &Ledger) -> Result<Vec<Finding>> {
         let now: Vec<Pins> = bindings
             .iter()
@@ -96,10 +97,8 @@ impl<'a> Judge<'a> {
             (_, Some(_)) if self.policy == FreezePolicy::Hold => Standing::Questioned,
             _ => Standing::Obsolete,
         };
-        let ((dependent, dependent_title), (source, source_title)) = (
-            self.view.names(&binding.dependent)?,
-            self.view.source_names(&binding.source)?,
-        );
+        let (dependent, dependent_title) = self.view.names(&binding.dependent)?;
+        let (source, source_title) = self.view.source_names(&binding.source)?;
         Ok(Finding {
             dependent,
             source,
@@ -173,7 +172,8 @@ impl<'a> Judge<'a> {
         now: &Pins,
         watch: &[String],
     ) -> Result<Option<Vec<SourceChange>>> {
-        let (mut is_obsolete, mut changes) = (false, Vec::new());
+        let mut is_obsolete = false;
+        let mut changes = Vec::new();
         for (subject, &pinned) in pins
             .0
             .iter()
@@ -181,10 +181,8 @@ impl<'a> Judge<'a> {
         {
             let births = self.births(subject)?;
             let pin = births.iter().rfind(|birth| birth.id == Some(pinned));
-            let (known_then, here) = (
-                pin.map(|pin| self.ancestors(pin.version.id)).transpose()?,
-                self.ancestors(self.tip)?,
-            );
+            let known_then = pin.map(|pin| self.ancestors(pin.version.id)).transpose()?;
+            let here = self.ancestors(self.tip)?;
             let mut later: Vec<&Birth> = Vec::new();
             for birth in births.iter().filter(|birth| {
                 birth.id != Some(pinned)
@@ -245,7 +243,8 @@ impl<'a> Judge<'a> {
         if watch.is_empty() || later.is_empty() {
             return Ok(!later.is_empty());
         }
-        // The stored reports are quick to read, but only the models tell whether an edit was taken back.
+        // The stored reports are quick to read, but only the models tell whether an edit was taken
+        // back.
         if later.iter().all(|birth| birth.version.parents.len() < 2)
             && self.describe(later, watch)?.is_empty()
         {

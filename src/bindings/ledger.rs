@@ -8,7 +8,8 @@ use crate::history::{FileId, ObjectVersionId, Subject};
 use crate::model::{Digest, Model, Object, Poid, Value};
 use crate::operations::ledger::{BINDING, FREEZE, PINS};
 
-/// A subject, with what it was called when the entry was made. The path finds a file that was deleted and added again.
+/// A subject, with what it was called when the entry was made. The path finds a file that was
+/// deleted and added again.
 #[derive(Clone, Debug)]
 pub struct Place {
     pub subject: Subject,
@@ -124,7 +125,8 @@ pub struct Binding {
     pub pins: Pins,
     /// The features that matter. Empty means all.
     pub watch: Vec<String>,
-    /// Set if this is the mark of an intrinsic binding that a merge left obsolete. It holds for this version of the dependent.
+    /// Set if this is the mark of an intrinsic binding that a merge left obsolete. It holds for
+    /// this version of the dependent.
     pub marked_version: Option<ObjectVersionId>,
 }
 

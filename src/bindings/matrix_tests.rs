@@ -6,9 +6,9 @@ type Matrix = Vec<Vec<bool>>;
 
 fn matrix(size: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Matrix {
     let mut matrix = vec![vec![false; size]; size];
-    edges
-        .into_iter()
-        .for_each(|(from, to)| matrix[from][to] = true);
+    for (from, to) in edges {
+        matrix[from][to] = true;
+    }
     matrix
 }
 
@@ -55,10 +55,8 @@ fn domain_and_ages_agree_with_the_matrices() {
         let mut random = fastrand::Rng::with_seed(seed);
         let (size, edges) = random_graph(&mut random);
         let [changed, targets] = [(); 2].map(|()| random.choose_multiple(0..size, 2));
-        let (graph, h) = (
-            Graph::new(size, edges.clone()),
-            hull(&matrix(size, edges.clone())),
-        );
+        let graph = Graph::new(size, edges.clone());
+        let h = hull(&matrix(size, edges.clone()));
         let leads = |from: usize, to: usize| from == to || h[from][to];
         let expected: Vec<bool> = (0..size)
             .map(|node| {
@@ -68,7 +66,8 @@ fn domain_and_ages_agree_with_the_matrices() {
         let domain = graph.domain(&changed, Some(&targets));
         assert_eq!(domain, expected, "seed {seed}");
 
-        // A cycle becomes a macro, which its lowest node stands for. An age is the greatest k with an entry in Bᵏ.
+        // A cycle becomes a macro, which its lowest node stands for. An age is the greatest k with
+        // an entry in Bᵏ.
         let macro_of = |node: usize| {
             (0..size)
                 .find(|&other| leads(node, other) && leads(other, node))

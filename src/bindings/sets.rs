@@ -1,4 +1,5 @@
-//! Named sets: the paper's set objects. One binding covers all members, whichever they are at the time.
+//! Named sets: the paper's set objects. One binding covers all members, whichever they are at the
+//! time.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +11,8 @@ use crate::text::some_of;
 
 #[derive(Clone, Debug, Default)]
 pub struct SetDefinition {
-    /// Objects that are members as such, and files whose objects are members if they pass the tests.
+    /// Objects that are members as such, and files whose objects are members if they pass the
+    /// tests.
     pub places: Vec<Place>,
     pub class: Option<String>,
     /// A storey or a layer.
@@ -61,7 +63,8 @@ impl SetDefinition {
         self.class.is_some() || self.group.is_some() || !self.conditions.is_empty()
     }
 
-    /// Says which test names something that none of the models has. Such a set would stay empty without a word.
+    /// Says which test names something that none of the models has. Such a set would stay empty
+    /// without a word.
     pub fn check(&self, models: &[&Model]) -> Result<(), String> {
         let objects = || {
             models

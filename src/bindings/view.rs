@@ -189,7 +189,8 @@ impl<'a> View<'a> {
         if file.format == Format::Plain {
             return Ok(Vec::new());
         }
-        let (document, versions) = (self.history.document(file)?, self.objects(file)?);
+        let document = self.history.document(file)?;
+        let versions = self.objects(file)?;
         let poids: Map<&Poid, &Poid> = versions
             .existing()
             .map(|version| (version.key(), &version.poid))

@@ -32,10 +32,9 @@ pub struct Terminal<'a> {
 impl<'a> Terminal<'a> {
     pub fn new(ui: &'a mut Ui, given: Answers) -> Self {
         let mut answers: BTreeMap<String, VecDeque<String>> = BTreeMap::new();
-        given
-            .given
-            .into_iter()
-            .for_each(|(name, value)| answers.entry(name).or_default().push_back(value));
+        for (name, value) in given.given {
+            answers.entry(name).or_default().push_back(value);
+        }
         Self {
             ui,
             answers,

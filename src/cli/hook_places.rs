@@ -47,7 +47,8 @@ pub fn remember(places: &[Place]) -> Result<()> {
     disk::replace(&path, &text)
 }
 
-/// A program's own folder on Windows or macOS, or else the one that the XDG variable or its default gives.
+/// A program's own folder on Windows or macOS, or else the one that the XDG variable or its default
+/// gives.
 fn application_folder(xdg: &str, default: &str) -> Result<PathBuf> {
     let home = env::home_dir().ok_or_else(|| not_found("your home folder"))?;
     Ok(
@@ -60,8 +61,8 @@ fn application_folder(xdg: &str, default: &str) -> Result<PathBuf> {
 }
 
 fn site_packages(python: Option<&Path>) -> Result<PathBuf> {
-    const ASK: &str = "import site, sys, sysconfig; \
-        print(sysconfig.get_path('purelib') if sys.prefix != sys.base_prefix else site.getusersitepackages())";
+    const ASK: &str = "import site, sys, sysconfig; print(sysconfig.get_path('purelib') if \
+                       sys.prefix != sys.base_prefix else site.getusersitepackages())";
     let python = python.unwrap_or(Path::new(if cfg!(windows) { "python" } else { "python3" }));
     // Isolated, so that no file in the current folder passes for a module.
     let output = Command::new(python)

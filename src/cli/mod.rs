@@ -23,7 +23,8 @@ use crate::error::{Error, Result};
 
 /// Version control for building models.
 ///
-/// Exit status: 0 when done, 1 for a finding that needs a person, 2 for an error that changed nothing.
+/// Exit status: 0 when done, 1 for a finding that needs a person, 2 for an error that changed
+/// nothing.
 #[derive(Parser)]
 #[command(
     name = "tenon",
@@ -54,8 +55,10 @@ impl Cli {
 
 /// All commands and options. The help lists the commands by task, which clap cannot do by itself.
 fn grammar() -> clap::Command {
-    let (command, bold) = (Cli::command(), ui::BOLD);
-    let (mut all, mut list) = (command.get_subcommands(), String::new());
+    let command = Cli::command();
+    let bold = ui::BOLD;
+    let mut all = command.get_subcommands();
+    let mut list = String::new();
     for &(heading, count) in commands::GROUPS {
         list += &format!("{0}{heading}:{0:#}\n", bold.underline());
         for each in all.by_ref().take(count).filter(|each| !each.is_hide_set()) {
@@ -68,7 +71,8 @@ fn grammar() -> clap::Command {
         list += "\n";
     }
     let template = format!(
-        "{{about-with-newline}}\n{{usage-heading}} {{usage}}\n\n{list}{0}Options:{0:#}\n{{options}}{{after-help}}",
+        "{{about-with-newline}}\n{{usage-heading}} \
+         {{usage}}\n\n{list}{0}Options:{0:#}\n{{options}}{{after-help}}",
         bold.underline()
     );
     drop(all);
@@ -97,7 +101,8 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode
             return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
         }
     };
-    // The store turns a panic over damaged data into an error, which the default hook would print as well.
+    // The store turns a panic over damaged data into an error, which the default hook would print
+    // as well.
     std::panic::set_hook(Box::new(|panic| {
         *crate::store::locked(&PANIC) = panic.to_string()
     }));

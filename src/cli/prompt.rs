@@ -124,7 +124,8 @@ impl Prompt {
             .or_else(|| Some(decode(&input.split(b'\n').next()?.ok()?)))
     }
 
-    /// The next whole input, or `None` at the end. `names` are offered for completion besides the commands.
+    /// The next whole input, or `None` at the end. `names` are offered for completion besides the
+    /// commands.
     pub fn read(&mut self, names: impl FnOnce() -> Vec<String>) -> Option<String> {
         if let Some(editor) = &mut self.editor {
             let words = self
@@ -165,7 +166,9 @@ impl Prompt {
         let shown = self.topics.iter().enumerate().filter(|(place, topic)| {
             name_of(&topic.0) == name || (name.is_empty() && *place < own)
         });
-        shown.for_each(|(_, (usage, help))| text.span(BOLD, usage).line(format_args!("  {help}")));
+        for (_, (usage, help)) in shown {
+            text.span(BOLD, usage).line(format_args!("  {help}"));
+        }
         if name.is_empty() {
             text.line(format_args!(
                 "`help NAME` explains any of: {}",

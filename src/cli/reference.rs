@@ -1,4 +1,5 @@
-//! Tests that write the reference pages, so that they cannot drift. `TENON_BLESS=1 cargo test` updates them.
+//! Tests that write the reference pages, so that they cannot drift. `TENON_BLESS=1 cargo test`
+//! updates them.
 
 use std::fmt::Write;
 
@@ -20,7 +21,9 @@ fn check_page(name: &str, page: &str) {
 
 #[test]
 fn the_command_reference_is_current() {
-    let mut page = "# Commands\n\nA test writes this page from `tenon --help`. Every command also takes `--json` and `-C FOLDER`.\n".to_owned();
+    let mut page = "# Commands\n\nA test writes this page from `tenon --help`. Every command also \
+                    takes `--json` and `-C FOLDER`.\n"
+        .to_owned();
     let mut cli = super::Cli::command()
         .disable_help_subcommand(true)
         .disable_help_flag(true)
@@ -55,15 +58,16 @@ fn describe(page: &mut String, name: &str, command: &clap::Command) {
             .join("\n")
     )
     .unwrap();
-    command
-        .get_subcommands()
-        .for_each(|inner| describe(page, &format!("{name} {}", inner.get_name()), inner));
+    for inner in command.get_subcommands() {
+        describe(page, &format!("{name} {}", inner.get_name()), inner);
+    }
 }
 
 #[test]
 fn the_operation_reference_is_current() {
-    let mut page = "# Operations\n\nA test writes this page from the operation table. An argument with `?` may be left out.\n\
-                    [The language](language.md) explains how values are spelled.\n"
+    let mut page = "# Operations\n\nA test writes this page from the operation table. An argument \
+                    with `?` may be left out.\n[The language](language.md) explains how values \
+                    are spelled.\n"
         .to_owned();
     let mut all: Vec<_> = declarations().collect();
     all.sort_by_key(|each| each.group);

@@ -53,11 +53,12 @@ fn heading(replay: &Replay, index: usize) -> Option<String> {
 }
 
 fn list(text: &mut Text, replay: &mut Replay) {
-    let (obstacles, remarks) = (replay.steering.obstacles(), remarks(replay));
+    let obstacles = replay.steering.obstacles();
+    let remarks = remarks(replay);
     for (index, step) in replay.steering.steps.iter().enumerate() {
-        heading(replay, index)
-            .into_iter()
-            .for_each(|heading| text.styled(BOLD, heading));
+        if let Some(heading) = heading(replay, index) {
+            text.styled(BOLD, heading);
+        }
         let (style, state) = match (&replay.steering.decisions[index], &obstacles[index]) {
             (Decision::Applied, _) => (GREEN, "applied"),
             (Decision::Skipped, _) => (FAINT, "skipped"),
@@ -81,7 +82,8 @@ fn list(text: &mut Text, replay: &mut Replay) {
 /// It applies all that can run, side after side.
 pub fn plan(replay: &mut Replay) -> String {
     let mut plan = String::from(
-        "// Edit this plan, and run it with `tenon merge` and --from-plan. It starts at the origin.\n// Any other operation may go in between.\n",
+        "// Edit this plan, and run it with `tenon merge` and --from-plan. It starts at the \
+         origin.\n// Any other operation may go in between.\n",
     );
     STEERING
         .iter()
@@ -112,10 +114,8 @@ pub fn plan(replay: &mut Replay) -> String {
 }
 
 pub fn follow(ui: &mut Ui, replay: &mut Replay, plan: Source, answers: Answers) -> Result<()> {
-    let (mut interpreter, mut terminal) = (
-        Interpreter::new(vec![ui.path(".")]),
-        Terminal::new(ui, answers),
-    );
+    let mut interpreter = Interpreter::new(vec![ui.path(".")]);
+    let mut terminal = Terminal::new(ui, answers);
     interpreter.run(plan, &mut replay.steering, &mut terminal)?;
     terminal.check_all_used()
 }
@@ -128,11 +128,14 @@ pub fn converse<T>(
     finish: impl Fn(&Ui, &Replay) -> Result<T>,
 ) -> Result<Option<T>> {
     let own = [&STEERING[..], &OWN].concat();
-    let (mut prompt, mut interpreter) =
-        (Prompt::new(ui, &own), Interpreter::new(vec![ui.path(".")]));
+    let mut prompt = Prompt::new(ui, &own);
+    let mut interpreter = Interpreter::new(vec![ui.path(".")]);
     ui.aside(|text| {
         list(text, replay);
-        text.line("The models are as in the origin. Use `apply`, `skip`, `take`, any operation, `undo` and `redo`; then `done`. `help` says more.");
+        text.line(
+            "The models are as in the origin. Use `apply`, `skip`, `take`, any operation, `undo` \
+             and `redo`; then `done`. `help` says more.",
+        );
     });
     let mut terminal = Terminal::new(ui, answers);
     loop {
@@ -155,10 +158,8 @@ pub fn converse<T>(
                 Ok(None)
             }
             _ => {
-                let (mark, before) = (
-                    replay.steering.mark(),
-                    prompt.is_interactive().then(|| replay.steering.obstacles()),
-                );
+                let mark = replay.steering.mark();
+                let before = prompt.is_interactive().then(|| replay.steering.obstacles());
                 let outcome = interpreter.run(
                     Source::new("input", input.as_bytes()),
                     &mut replay.steering,

@@ -37,7 +37,8 @@ impl Outcome {
     }
 }
 
-/// Characters that a terminal would obey instead of showing, among them those that reverse the writing direction.
+/// Characters that a terminal would obey instead of showing, among them those that reverse the
+/// writing direction.
 fn is_command(c: char) -> bool {
     c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
@@ -180,7 +181,9 @@ impl Ui {
 pub fn print_error(error: &Error) {
     let mut text = Text::default();
     text.span(RED.bold(), "error: ");
-    error.cause().split('\n').for_each(|line| text.line(line));
+    for line in error.cause().split('\n') {
+        text.line(line);
+    }
     text.span(BOLD, "hint: ").line(error.hint());
     // There is nowhere left to report a failure to.
     let _ = anstream::stderr().write_all(text.0.as_bytes());

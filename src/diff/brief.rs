@@ -172,9 +172,9 @@ impl Serialize for Brief {
             Self::Described(words, details) if details.is_empty() => words.serialize(serializer),
             Self::Described(_, details) => {
                 let mut map = serializer.serialize_map(Some(details.len()))?;
-                details
-                    .iter()
-                    .try_for_each(|(name, detail)| map.serialize_entry(name, detail))?;
+                for (name, detail) in details.iter() {
+                    map.serialize_entry(name, detail)?;
+                }
                 map.end()
             }
         }

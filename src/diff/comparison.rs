@@ -63,7 +63,8 @@ impl Comparison {
         })
     }
 
-    /// The history says which object is which. Under another format a file has other objects, so those count as new.
+    /// The history says which object is which. Under another format a file has other objects, so
+    /// those count as new.
     pub fn of_stored(history: &History, [old, new]: &[Option<StoredFile>; 2]) -> Result<Self> {
         let old = old
             .as_ref()

@@ -127,10 +127,8 @@ impl FileDiff {
         comparison: &Comparison,
         operations: &[Statement],
     ) -> Self {
-        let (path, change) = (
-            new_path.or(old_path).unwrap_or_default(),
-            FileChange::of(old_path, new_path),
-        );
+        let path = new_path.or(old_path).unwrap_or_default();
+        let change = FileChange::of(old_path, new_path);
         let mut wording = Wording::new(comparison);
         let mut listed: Vec<&ObjectDelta> = comparison
             .delta
@@ -222,7 +220,8 @@ fn notes(comparison: &Comparison) -> Vec<String> {
 
 /// A link that comes or goes with what it links is no news.
 fn goes_with_another(comparison: &Comparison, each: &ObjectDelta) -> bool {
-    let (fate, mut follows) = (each.fate(), false);
+    let fate = each.fate();
+    let mut follows = false;
     if let Some(object) =
         each.new.as_ref().or(each.old.as_ref()).filter(|object| {
             fate != Fate::Modified && comparison.new.domain.role(object) == Role::Link
@@ -261,7 +260,8 @@ fn object_diff(
     let mut features = Vec::new();
     if let Some((before, after)) = each.both() {
         for name in &each.features {
-            let (old, new) = (before.get(name), after.get(name));
+            let old = before.get(name);
+            let new = after.get(name);
             features.extend(wording.summary(name, old, new).map(|summary| FeatureDiff {
                 name: name.to_string(),
                 old: Brief::of(&comparison.old, old),

@@ -144,10 +144,8 @@ impl<'a> Wording<'a> {
     }
 
     fn arrow(&self, old: Option<&Value>, new: Option<&Value>) -> String {
-        let (before, after) = (
-            Brief::of(&self.comparison.old, old).to_string(),
-            Brief::of(&self.comparison.new, new).to_string(),
-        );
+        let before = Brief::of(&self.comparison.old, old).to_string();
+        let after = Brief::of(&self.comparison.new, new).to_string();
         match (old, new) {
             _ if before != after => format!("{before} → {after}"),
             (Some(Value::Typed(old)), Some(Value::Typed(new))) if old.0 != new.0 => {
@@ -161,7 +159,8 @@ impl<'a> Wording<'a> {
     }
 
     fn movement(&mut self, old: &Value, new: &Value) -> Option<String> {
-        let (before, after) = (Placement::read(old)?, Placement::read(new)?);
+        let before = Placement::read(old)?;
+        let after = Placement::read(new)?;
         if !self.comparer.same(before.parent(), after.parent()) {
             return Some(
                 match Brief::of(&self.comparison.new, Some(after.parent())) {
@@ -231,20 +230,16 @@ impl<'a> Wording<'a> {
             .all(|value| value.is_roster())
             .then_some(())?;
         let [old, new] = [old, new].map(|value| value.map(Value::members).unwrap_or_default());
-        let (gone, come) = (
-            self.comparer.missing(old, new),
-            self.comparer.missing(new, old),
-        );
+        let gone = self.comparer.missing(old, new);
+        let come = self.comparer.missing(new, old);
         let list = |model: &Model, members: &[&Value]| {
             members
                 .iter()
                 .map(|&member| Brief::of(model, Some(member)).to_string())
                 .collect::<Vec<_>>()
         };
-        let (mut gone, mut come) = (
-            list(&self.comparison.old, &gone),
-            list(&self.comparison.new, &come),
-        );
+        let mut gone = list(&self.comparison.old, &gone);
+        let mut come = list(&self.comparison.new, &come);
         let edited: Vec<String> = gone
             .extract_if(.., |name| {
                 come.iter()
@@ -266,7 +261,8 @@ impl<'a> Wording<'a> {
         })
     }
 
-    /// Lists the single values in which two values of the same shape differ. False if the shapes differ.
+    /// Lists the single values in which two values of the same shape differ. False if the shapes
+    /// differ.
     fn details(&mut self, name: &str, old: &Value, new: &Value, found: &mut Vec<String>) -> bool {
         if self.comparer.same(old, new) {
             return true;
@@ -274,7 +270,8 @@ impl<'a> Wording<'a> {
         match (old, new) {
             _ if found.len() > MOST_DETAILS => false,
             (Value::Record(old), Value::Record(new)) => {
-                let (old, new) = (old.open(), new.open());
+                let old = old.open();
+                let new = new.open();
                 let domain = &self.comparison.new.domain;
                 let own = domain.essence(&old).and(old.get(0).as_text());
                 let mut slots = 0..old.values.len().max(new.values.len());

@@ -38,7 +38,8 @@ impl Lines {
         {
             return None;
         }
-        let (mut rest, mut lines) = (text::without_mark(&narrow), Vec::new());
+        let mut rest = text::without_mark(&narrow);
+        let mut lines = Vec::new();
         let has_mark = rest.len() < narrow.len();
         while !rest.is_empty() {
             let (bytes, tail) =
@@ -72,7 +73,8 @@ impl Lines {
             .then_some(!is_declared && western.len() > unicode.len())
     }
 
-    /// Saves lines the way this text was. Those that are marked as foreign come from the other side.
+    /// Saves lines the way this text was. Those that are marked as foreign come from the other
+    /// side.
     fn save(&self, lines: &[(&Line, bool)]) -> Vec<u8> {
         let count = |ending: &&[u8]| {
             self.lines
@@ -80,10 +82,8 @@ impl Lines {
                 .filter(|line| line.ending == *ending)
                 .count()
         };
-        let (usual, is_western) = (
-            ENDINGS.into_iter().max_by_key(count).unwrap_or_default(),
-            self.is_western(),
-        );
+        let usual = ENDINGS.into_iter().max_by_key(count).unwrap_or_default();
+        let is_western = self.is_western();
         let western = |line: &Line| {
             let text = text::utf8_or_western(&line.bytes);
             let (bytes, _, is_lossy) = encoding_rs::WINDOWS_1252.encode(&text);
@@ -121,11 +121,13 @@ fn clean(lines: &[Line]) -> Vec<u8> {
     text.into_bytes()
 }
 
-/// Takes the origin, ours and theirs. Returns the result with our and with their side of the lines that clash, and those lines.
+/// Takes the origin, ours and theirs. Returns the result with our and with their side of the lines
+/// that clash, and those lines.
 pub fn merge(all: [&Lines; 3]) -> ([Vec<u8>; 2], Option<[Vec<u8>; 3]>) {
     let [origin, ours, theirs] = all.map(|each| clean(&each.lines));
     let merge = TextMerge::from_lines(&origin[..], &ours[..], &theirs[..]);
-    let (mut results, mut clash) = ([Vec::new(), Vec::new()], <[Vec<u8>; 3]>::default());
+    let mut results = [Vec::new(), Vec::new()];
+    let mut clash = <[Vec<u8>; 3]>::default();
     for region in merge.regions() {
         let parts = [
             &all[0].lines[region.base_range()],
@@ -144,10 +146,9 @@ pub fn merge(all: [&Lines; 3]) -> ([Vec<u8>; 2], Option<[Vec<u8>; 3]>) {
             );
         }
         if region.is_conflict() {
-            clash
-                .iter_mut()
-                .zip(parts)
-                .for_each(|(text, lines)| text.extend(clean(lines)));
+            for (text, lines) in clash.iter_mut().zip(parts) {
+                text.extend(clean(lines));
+            }
         }
     }
     (

@@ -88,7 +88,8 @@ impl Format {
         }
     }
 
-    /// Does the part of reading that gains nothing from a similar file, so that it can run while that one is read.
+    /// Does the part of reading that gains nothing from a similar file, so that it can run while
+    /// that one is read.
     pub fn begin(self, bytes: Bytes) -> Result<Begun> {
         match self {
             Self::Ifc => ifc::begin(bytes),
@@ -97,14 +98,16 @@ impl Format {
     }
 }
 
-/// The rest of reading a file. Any document may be given, and another version of that file saves most of the work.
+/// The rest of reading a file. Any document may be given, and another version of that file saves
+/// most of the work.
 pub type Begun = Box<dyn FnOnce(Option<&dyn Document>) -> Result<Arc<dyn Document>> + Send>;
 
 pub fn finished(document: Arc<dyn Document>) -> Begun {
     Box::new(|_| Ok(document))
 }
 
-/// The other files of a merge, for records that belong to no object and so are not in the merged model.
+/// The other files of a merge, for records that belong to no object and so are not in the merged
+/// model.
 #[derive(Clone, Copy)]
 pub struct Others<'a> {
     pub origin: Option<&'a dyn Document>,

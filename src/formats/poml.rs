@@ -16,7 +16,8 @@ use crate::operations::product;
 use crate::operations::{created, infer, renamed, replay, reset_after};
 use crate::text::{self, Width};
 
-/// A drawing's classes are in capitals, and follow a drawing's rules. All others may have any features.
+/// A drawing's classes are in capitals, and follow a drawing's rules. All others may have any
+/// features.
 struct Open {
     drawing: Arc<dyn Domain>,
     /// Where entities go until a layer is chosen.
@@ -164,7 +165,10 @@ pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
     let source = Source::new("line", &bytes);
     let statements = language::parse(&source)?;
     let model = replay(&nothing()?, &statements, &source).map_err(|error| {
-        error.with_hint("Correct that line. A .poml model starts from nothing; a change to another model is no model by itself.")
+        error.with_hint(
+            "Correct that line. A .poml model starts from nothing; a change to another model is \
+             no model by itself.",
+        )
     })?;
     let keys = model
         .objects()
@@ -223,7 +227,8 @@ impl Document for PomlFile {
     }
 
     fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>> {
-        // Where a merge by line builds the same model, it also keeps their comments and their wording.
+        // Where a merge by line builds the same model, it also keeps their comments and their
+        // wording.
         let lines =
             |file: &dyn Document| Lines::of(&(file as &dyn Any).downcast_ref::<Self>()?.bytes);
         let by_line = others.and_then(|others| {

@@ -38,7 +38,8 @@ impl Domain for Rules {
                 Ok(value.clone())
             }
             _ => Err(format!(
-                "a rule has the texts {NAME}, {SCOPE}, {EXPRESSION} and {COMMENT}, and the number {TOLERANCE}"
+                "a rule has the texts {NAME}, {SCOPE}, {EXPRESSION} and {COMMENT}, and the number \
+                 {TOLERANCE}"
             )),
         }
     }
@@ -114,7 +115,9 @@ fn spelled(rule: &Object) -> String {
 
 fn parse(bytes: Bytes) -> Result<RulesFile> {
     let source = Source::new("line", &bytes);
-    let (mut spans, mut objects, mut taken) = (Vec::new(), Vec::new(), 0);
+    let mut spans = Vec::new();
+    let mut objects = Vec::new();
+    let mut taken = 0;
     for (position, rule) in (0..).zip(parse_rules(&source)?) {
         let above = source.text[taken..rule.span.start]
             .split_inclusive('\n')
@@ -165,7 +168,8 @@ impl RulesFile {
                 .or_else(|| theirs?.wording(rule))
                 .map_or_else(|| spelled(rule), str::to_owned)
         };
-        let (mut text, mut done) = (String::new(), 0);
+        let mut text = String::new();
+        let mut done = 0;
         for (id, span) in &self.spans {
             text += &self.text[done..span.start];
             done = span.end;
@@ -221,12 +225,11 @@ impl Document for RulesFile {
         ))
     }
 
-    /// A merge by lines keeps both sides' layout and loose comments, so it is taken where it gives the same rules.
+    /// A merge by lines keeps both sides' layout and loose comments, so it is taken where it gives
+    /// the same rules.
     fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>> {
-        let (origin, theirs) = (
-            others.and_then(|others| own(others.origin?)),
-            others.and_then(|others| own(others.theirs)),
-        );
+        let origin = others.and_then(|others| own(others.origin?));
+        let theirs = others.and_then(|others| own(others.theirs));
         let by_lines = origin.zip(theirs).and_then(|(origin, theirs)| {
             plain::merged_text([&origin.text, &self.text, &theirs.text])
         });

@@ -92,7 +92,8 @@ impl Affine {
         Self::about(centre, [x, 0.0], [0.0, y])
     }
 
-    /// The map that keeps shapes and takes one pair of points to another, with or without mirroring.
+    /// The map that keeps shapes and takes one pair of points to another, with or without
+    /// mirroring.
     pub fn similarity(from: [Point; 2], to: [Point; 2], mirrors: bool) -> Self {
         let frame = |[a, b]: [Point; 2], side: f64| {
             let x = minus(b, a);

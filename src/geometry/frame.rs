@@ -57,7 +57,10 @@ impl Turn {
     /// The centre about which this turn takes one point to another.
     pub fn centre(self, from: Vector, to: Vector) -> [f64; 2] {
         let [x, y, _] = self.direction(from);
-        let (dx, dy, a, b) = (to[0] - x, to[1] - y, 1.0 - self.cos, self.sin);
+        let dx = to[0] - x;
+        let dy = to[1] - y;
+        let a = 1.0 - self.cos;
+        let b = self.sin;
         let scale = a * a + b * b;
         [(a * dx - b * dy) / scale, (b * dx + a * dy) / scale]
     }
@@ -108,7 +111,8 @@ mod tests {
 
     #[test]
     fn a_turn_finds_its_own_centre() {
-        let (turn, from) = (Turn::new(40.0), [5.0, -2.0, 1.0]);
+        let turn = Turn::new(40.0);
+        let from = [5.0, -2.0, 1.0];
         let centre = turn.centre(from, turn.point(from, [1.0, 3.0]));
         assert_eq!(centre.map(|each| rounded(each, 9)), [1.0, 3.0]);
     }

@@ -42,9 +42,9 @@ impl History {
     /// Newest first, for all subjects in one walk.
     pub fn births(&self, tips: &[Id], subjects: &[Subject]) -> Result<Map<Subject, Vec<Birth>>> {
         let mut by_file: Map<FileId, Vec<&Subject>> = Map::default();
-        subjects
-            .iter()
-            .for_each(|subject| by_file.entry(subject.file).or_default().push(subject));
+        for subject in subjects.iter() {
+            by_file.entry(subject.file).or_default().push(subject);
+        }
         let mut births: Map<Subject, Vec<Birth>> = subjects
             .iter()
             .map(|subject| (subject.clone(), Vec::new()))

@@ -31,7 +31,8 @@ impl History {
         Ok(self.store.put_tree(&tree)?.id())
     }
 
-    /// The file that a change is about. It is part of a name, so that a search of the history reads no blob.
+    /// The file that a change is about. It is part of a name, so that a search of the history reads
+    /// no blob.
     pub(super) fn changed_file(&self, change: Id) -> Result<Option<FileId>> {
         Ok(self
             .store

@@ -81,7 +81,8 @@ pub struct StoredFile {
     pub size: u64,
     /// How often the file as a whole was modernised.
     pub renewals: u32,
-    /// The version of the file as a whole, which follows from those of its objects. Noise leaves it alone.
+    /// The version of the file as a whole, which follows from those of its objects. Noise leaves it
+    /// alone.
     pub state: ObjectVersionId,
     pub content: Content,
     pub objects: Node,

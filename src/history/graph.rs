@@ -11,7 +11,8 @@ use crate::store::Id;
 impl History {
     /// The versions from which successor edges lead to `tips`, and the tips themselves.
     pub fn ancestors(&self, tips: &[Id]) -> Result<Set<Id>> {
-        let (mut found, mut open) = (Set::default(), tips.to_vec());
+        let mut found = Set::default();
+        let mut open = tips.to_vec();
         while let Some(id) = open.pop() {
             if found.insert(id) {
                 open.extend(&self.version(id)?.parents);
@@ -20,17 +21,19 @@ impl History {
         Ok(found)
     }
 
-    /// The ancestors of `tips` that are not ancestors of `without`, newest first, and each before its parents.
+    /// The ancestors of `tips` that are not ancestors of `without`, newest first, and each before
+    /// its parents.
     pub fn log(&self, tips: &[Id], without: &[Id]) -> Result<Vec<Arc<Version>>> {
-        let (all, hidden) = (self.ancestors(tips)?, self.ancestors(without)?);
+        let all = self.ancestors(tips)?;
+        let hidden = self.ancestors(without)?;
         let mut children: Map<Id, usize> = Map::default();
         for &id in &all {
-            self.version(id)?
-                .parents
-                .iter()
-                .for_each(|&parent| *children.entry(parent).or_default() += 1);
+            for &parent in self.version(id)?.parents.iter() {
+                *children.entry(parent).or_default() += 1;
+            }
         }
-        let (mut ready, mut log) = (BinaryHeap::new(), Vec::new());
+        let mut ready = BinaryHeap::new();
+        let mut log = Vec::new();
         for &id in all.iter().filter(|id| !children.contains_key(id)) {
             ready.push((self.version(id)?.author.seconds, 0, id));
         }
@@ -54,7 +57,8 @@ impl History {
         Ok(log)
     }
 
-    /// The common ancestors that no other common ancestor succeeds. Criss-cross merges leave several.
+    /// The common ancestors that no other common ancestor succeeds. Criss-cross merges leave
+    /// several.
     pub fn merge_bases(&self, one: &[Id], other: &[Id]) -> Result<Vec<Id>> {
         let mut common = self.ancestors(one)?;
         let others = self.ancestors(other)?;

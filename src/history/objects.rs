@@ -1,4 +1,5 @@
-//! The versions of a file's objects, sorted by POID in chunks whose borders depend only on the POIDs.
+//! The versions of a file's objects, sorted by POID in chunks whose borders depend only on the
+//! POIDs.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -158,7 +159,8 @@ impl ObjectVersions {
         matching
     }
 
-    /// The versions for a model, whose objects go by their keys. In a merge, `origin` tells whose versions are news.
+    /// The versions for a model, whose objects go by their keys. In a merge, `origin` tells whose
+    /// versions are news.
     pub fn advance(
         file: FileId,
         model: &Model,
@@ -212,11 +214,9 @@ impl ObjectVersions {
                     ..(*only).clone()
                 },
                 before => {
-                    let (class, name, content) = (
-                        object.class().to_owned(),
-                        model.domain.name(object),
-                        Some(object.digest()),
-                    );
+                    let class = object.class().to_owned();
+                    let name = model.domain.name(object);
+                    let content = Some(object.digest());
                     ObjectVersion {
                         poid: poid.clone(),
                         key,
@@ -246,13 +246,15 @@ impl ObjectVersions {
     }
 }
 
-/// From each object's key to its POID: that of its predecessor, that of a removed object which returns, or a new one.
+/// From each object's key to its POID: that of its predecessor, that of a removed object which
+/// returns, or a new one.
 fn assign_poids<'a>(
     model: &Model,
     parents: &[Predecessor<'a>],
     earlier: &dyn Fn(usize, &Object) -> Option<&'a ObjectVersion>,
 ) -> Map<Poid, Poid> {
-    let (mut poids, mut taken) = (Map::default(), Set::default());
+    let mut poids = Map::default();
+    let mut taken = Set::default();
     for parent in 0..parents.len() {
         for object in model.objects() {
             if let Some(version) = earlier(parent, object).filter(|version| {

@@ -1,6 +1,7 @@
 //! Trees that mirror the project's folders.
 //!
-//! Each name has a prefix, so that git never takes a user's name for one of its own, such as `.gitmodules`.
+//! Each name has a prefix, so that git never takes a user's name for one of its own, such as
+//! `.gitmodules`.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +16,8 @@ const FILE: &str = "f-";
 const FOLDER: &str = "d-";
 
 const LONGEST: usize = 4096;
-/// A few trees can name the same folder endlessly. This is room for some 300,000 files, each counted with its path.
+/// A few trees can name the same folder endlessly. This is room for some 300,000 files, each
+/// counted with its path.
 const SIZE_LIMIT: usize = 64 << 20;
 const ENTRY: usize = 128;
 
@@ -30,7 +32,8 @@ impl History {
     }
 
     fn put_folder(&self, paths: &[(&str, Id)]) -> Result<Node> {
-        let (mut tree, mut folders) = (Tree::new(), BTreeMap::<_, Vec<_>>::new());
+        let mut tree = Tree::new();
+        let mut folders = BTreeMap::<_, Vec<_>>::new();
         for &(path, id) in paths {
             match path.split_once('/') {
                 Some((folder, rest)) => folders.entry(folder).or_default().push((rest, id)),
@@ -44,7 +47,8 @@ impl History {
     }
 
     pub(super) fn paths(&self, root: Option<Node>) -> Result<Paths> {
-        let (mut paths, mut size) = (Paths::new(), 0);
+        let mut paths = Paths::new();
+        let mut size = 0;
         let mut folders = Vec::from_iter(root.map(|node| (String::new(), node.id())));
         while let Some((folder, id)) = folders.pop() {
             for (name, node) in self.store.tree(id)? {

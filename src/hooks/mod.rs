@@ -1,4 +1,5 @@
-//! The hooks for CAD tools, and putting them where a tool loads them. They are Python, embedded in the binary.
+//! The hooks for CAD tools, and putting them where a tool loads them. They are Python, embedded in
+//! the binary.
 
 use std::path::Path;
 
@@ -56,9 +57,11 @@ impl Tool {
         }
     }
 
-    /// `program` is how the hook calls Tenon. The starter comes last, so that a tool never loads half a hook.
+    /// `program` is how the hook calls Tenon. The starter comes last, so that a tool never loads
+    /// half a hook.
     pub fn install(self, folder: &Path, program: &Path) -> Result<()> {
-        let (package, program) = (folder.join(PACKAGE), program.to_string_lossy());
+        let package = folder.join(PACKAGE);
+        let program = program.to_string_lossy();
         disk::create_folder(&package)?;
         for (name, text) in MODULES.iter().chain([&("program.txt", &*program)]) {
             disk::replace(&package.join(name), text.as_bytes())?;

@@ -31,10 +31,8 @@ impl Literals {
             ("record", [Symbol(class) | Text(class), rest @ ..]) => {
                 let is_marker = |value: &Value| matches!(value, Symbol(word) if &**word == WITH);
                 let mut parts = rest.splitn(2, is_marker).map(<[Value]>::to_vec);
-                let (values, decorations) = (
-                    parts.next().unwrap_or_default(),
-                    parts.next().unwrap_or_default(),
-                );
+                let values = parts.next().unwrap_or_default();
+                let decorations = parts.next().unwrap_or_default();
                 Record(self::Record::new(class.clone(), values, decorations))
             }
             ("typed", [Symbol(name) | Text(name), value]) => {

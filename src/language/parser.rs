@@ -132,10 +132,11 @@ mod tests {
 
     #[test]
     fn printing_gives_back_what_was_parsed() {
-        let text = "modtranslate 0.0, -1.0e-7, [<ifc:2O2Fr$t4X7Zf8NOew3FLOH>, <ifc:IfcMaterial:Grün\\040hell>];\n\
-                    modfeature \"a\\\\b \\\"Tür\\\"\\n\\033\", [], [];\n\
-                    any [set, null, true, ELEMENT], [list, set], [typed, IfcLabel, \"x\"], [real, \"-inf\"], -9223372036854775808;\n\
-                    any [define, 1, [record, A, [part, <x>, \"y\"], with, <layer>]], [same, 1], [note, [symbol, \"*\"]];\n";
+        let text = "modtranslate 0.0, -1.0e-7, [<ifc:2O2Fr$t4X7Zf8NOew3FLOH>, \
+                    <ifc:IfcMaterial:Grün\\040hell>];\nmodfeature \"a\\\\b \\\"Tür\\\"\\n\\033\", \
+                    [], [];\nany [set, null, true, ELEMENT], [list, set], [typed, IfcLabel, \
+                    \"x\"], [real, \"-inf\"], -9223372036854775808;\nany [define, 1, [record, A, \
+                    [part, <x>, \"y\"], with, <layer>]], [same, 1], [note, [symbol, \"*\"]];\n";
         assert_eq!(reprinted(text).unwrap(), text);
     }
 

@@ -9,10 +9,9 @@ use crate::model::{Map, Poid, Record, RecordId, Value, deeper};
 
 pub fn print(statements: &[Statement]) -> String {
     let mut printer = Printer::default();
-    statements
-        .iter()
-        .flat_map(|each| &each.arguments)
-        .for_each(|value| printer.count(value));
+    for value in statements.iter().flat_map(|each| &each.arguments) {
+        printer.count(value);
+    }
     for statement in statements {
         printer.out.push_str(&statement.name);
         if !statement.arguments.is_empty() {
@@ -54,16 +53,17 @@ impl Printer {
         match value {
             Value::Typed(typed) => self.count(&typed.1),
             Value::List(items) | Value::Set(items) => {
-                items.iter().for_each(|item| deeper(|| self.count(item)))
+                for item in items.iter() {
+                    deeper(|| self.count(item));
+                }
             }
             Value::Record(record) => {
                 let uses = self.uses.entry(record.id()).or_default();
                 *uses += 1;
                 if *uses == 1 {
-                    record
-                        .open()
-                        .all()
-                        .for_each(|field| deeper(|| self.count(field)));
+                    for field in record.open().all() {
+                        deeper(|| self.count(field));
+                    }
                 }
             }
             _ => {}
@@ -182,9 +182,9 @@ impl Printer {
 
     fn poid(&mut self, id: &Poid) {
         self.out.push('<');
-        id.as_str()
-            .chars()
-            .for_each(|c| self.character(c, fits_poid(c)));
+        for c in id.as_str().chars() {
+            self.character(c, fits_poid(c));
+        }
         self.out.push('>');
     }
 

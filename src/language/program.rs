@@ -85,9 +85,11 @@ pub fn parse_program(
     }
 }
 
-/// Whether a text has opened more blocks or brackets than it closed, so that a prompt should wait for more.
+/// Whether a text has opened more blocks or brackets than it closed, so that a prompt should wait
+/// for more.
 pub fn is_unfinished(source: &Source) -> bool {
-    let (mut lexer, mut open) = (Lexer::new(source), 0);
+    let mut lexer = Lexer::new(source);
+    let mut open = 0;
     while let Some(token) = lexer.as_mut().ok().and_then(|lexer| lexer.advance().ok()) {
         match token {
             Token::Word("if" | "while" | "proc") | Token::Sign("(" | "[") => open += 1,
@@ -161,11 +163,13 @@ impl Parser<'_> {
     }
 
     fn action(&mut self, depth: usize) -> Result<Action> {
-        let (place, word) = (self.lexer.place, self.word("the name of an operation")?);
+        let place = self.lexer.place;
+        let word = self.word("the name of an operation")?;
         match word.as_str() {
             "if" | "while" => {
                 self.skip_ends()?;
-                let (condition, body) = (self.expression(0)?, self.block(depth + 1)?);
+                let condition = self.expression(0)?;
+                let body = self.block(depth + 1)?;
                 if word == "while" {
                     return self
                         .close("endwhile", place)
@@ -181,7 +185,8 @@ impl Parser<'_> {
                     .map(|()| Action::If(condition, body, other))
             }
             "proc" => {
-                let (name, mut parameters) = (self.word("the name of the procedure")?, Vec::new());
+                let name = self.word("the name of the procedure")?;
+                let mut parameters = Vec::new();
                 while (parameters.is_empty() && !self.ends_command()) || self.lexer.accept(",")? {
                     parameters.push(self.word("the name of a parameter")?);
                 }
@@ -217,7 +222,8 @@ impl Parser<'_> {
     fn command(&mut self, name: String) -> Result<Command> {
         let mut arguments = Vec::new();
         if name == "call" {
-            let (place, mut procedure) = (self.lexer.place, self.word("the name of a procedure")?);
+            let place = self.lexer.place;
+            let mut procedure = self.word("the name of a procedure")?;
             if self.lexer.accept(".")? {
                 procedure = format!("{procedure}.{}", self.word("the name of a procedure")?);
             }

@@ -34,20 +34,16 @@ impl Source {
         const SHOWN: usize = 60;
         let (before, after) = self.text.split_at(self.text.floor_char_boundary(place.0));
         let start = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
-        let (line, column) = (
-            text::line_at(self.text.as_bytes(), place.0),
-            start.chars().count(),
-        );
+        let line = text::line_at(self.text.as_bytes(), place.0);
+        let column = start.chars().count();
         let left: String = start.chars().skip(column.saturating_sub(SHOWN)).collect();
         let right: String = after
             .chars()
             .take_while(|&c| c != '\n')
             .take(SHOWN)
             .collect();
-        let (shown, indent) = (
-            format!("{left}{right}").replace('\t', " "),
-            left.chars().count(),
-        );
+        let shown = format!("{left}{right}").replace('\t', " ");
+        let indent = left.chars().count();
         let cause = format!(
             "{}:{line}:{}: {error}\n  {shown}\n  {:indent$}^",
             self.name,

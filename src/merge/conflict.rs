@@ -206,11 +206,10 @@ impl Conflict {
 }
 
 fn stance(clash: &Clash, models: [&Model; 3], place: usize, path: &str) -> Stance {
-    let (model, id) = (models[place], clash.slot.object());
-    let (object, before) = (
-        id.and_then(|id| model.get(id)),
-        id.and_then(|id| models[0].get(id)),
-    );
+    let model = models[place];
+    let id = clash.slot.object();
+    let object = id.and_then(|id| model.get(id));
+    let before = id.and_then(|id| models[0].get(id));
     let users: Vec<_> = clash
         .users
         .iter()

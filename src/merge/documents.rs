@@ -37,8 +37,9 @@ pub struct Obsolete {
 
 type File = Arc<dyn Document>;
 
-/// The inner error says why the files do not merge object by object, which is a conflict about the whole file.
-/// `known` is what the history says about identity. Without it, identity is worked out from the files.
+/// The inner error says why the files do not merge object by object, which is a conflict about the
+/// whole file. `known` is what the history says about identity. Without it, identity is worked out
+/// from the files.
 pub fn merge_documents(
     path: &str,
     origin: Option<&File>,
@@ -100,7 +101,8 @@ pub fn merge_documents(
     }
 }
 
-/// Writes a model that goes by the origin's ids into our file, with what both sides did to records that are no objects.
+/// Writes a model that goes by the origin's ids into our file, with what both sides did to records
+/// that are no objects.
 pub fn write_onto(
     path: &str,
     origin: &File,
@@ -121,10 +123,19 @@ pub fn write_onto(
 
 pub fn mismatch(sides: [&Model; 2]) -> Option<String> {
     let theirs = sides[1].domain.conventions();
-    sides[0].domain.conventions().into_iter().find_map(|(what, ours)| {
-        let (_, theirs) = theirs.iter().find(|each| each.0 == what && each.1 != ours)?;
-        Some(format!("the {what} differs: ours is {ours}, theirs is {theirs}; export both sides with the same {what}"))
-    })
+    sides[0]
+        .domain
+        .conventions()
+        .into_iter()
+        .find_map(|(what, ours)| {
+            let (_, theirs) = theirs
+                .iter()
+                .find(|each| each.0 == what && each.1 != ours)?;
+            Some(format!(
+                "the {what} differs: ours is {ours}, theirs is {theirs}; export both sides with \
+                 the same {what}"
+            ))
+        })
 }
 
 /// Gives both sides the origin's ids, and one id to whatever both added.
@@ -148,11 +159,12 @@ fn align(origin: &Model, sides: [&File; 2], known: Option<Alignment>) -> Result<
         )
     };
     let (ours, theirs) = rayon::join(|| labelled(Side::Ours), || labelled(Side::Theirs));
-    let (ours, theirs) = (ours?, theirs?);
+    let ours = ours?;
+    let theirs = theirs?;
     let mut given = Given::default();
-    origin
-        .objects()
-        .for_each(|object| given.pairs.pair(&object.id, &object.id, BY_ID));
+    for object in origin.objects() {
+        given.pairs.pair(&object.id, &object.id, BY_ID);
+    }
     let is_new = |object: &&Arc<crate::model::Object>| !origin.contains(&object.id);
     let our_additions: crate::model::Map<_, _> = ours
         .model()
@@ -164,8 +176,9 @@ fn align(origin: &Model, sides: [&File; 2], known: Option<Alignment>) -> Result<
         let twin = known
             .as_ref()
             .and_then(|known| our_additions.get(known.between.old_of(&object.key)?));
-        twin.into_iter()
-            .for_each(|twin| given.pairs.pair(twin, &object.id, BY_ID));
+        if let Some(twin) = twin {
+            given.pairs.pair(twin, &object.id, BY_ID);
+        }
     }
     // A DXF layer's id follows from its name. In a `.poml` model it does not.
     if origin.domain.ids_are_derived() {

@@ -1,8 +1,8 @@
 //! Works out what the planners did to a constrained figure, as opposed to what followed from it.
 //!
-//! A side's new dimensions explain some of its movement. What they leave over is put down to a move of the whole figure,
-//! or else to drags: the point that is farthest off, then the next after solving again. So this needs no journal, and
-//! works for loose files too.
+//! A side's new dimensions explain some of its movement. What they leave over is put down to a move
+//! of the whole figure, or else to drags: the point that is farthest off, then the next after
+//! solving again. So this needs no journal, and works for loose files too.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -18,7 +18,8 @@ use crate::operations::drawing::{Body, SHAPE, control_points, with_control_point
 const MOST_DRAGS: usize = 16;
 pub const NOISE: f64 = 10.0 * TOLERANCE;
 
-/// The coordinates of a point, or a radius: where a side has them, and how much of that its dimensions do not explain.
+/// The coordinates of a point, or a radius: where a side has them, and how much of that its
+/// dimensions do not explain.
 pub struct Shift {
     pub to: Vec<f64>,
     pub by: Vec<f64>,
@@ -49,7 +50,8 @@ fn point(figure: &Figure, handle: &Handle) -> Option<Point> {
     figure.sketch.values[figure.range(handle)].try_into().ok()
 }
 
-/// The shift and turn that takes all points of one figure to their places in the other, if any has moved.
+/// The shift and turn that takes all points of one figure to their places in the other, if any has
+/// moved.
 fn whole_move(from: &Figure, to: &Figure) -> Option<Affine> {
     let pairs = from
         .unknowns
@@ -111,10 +113,8 @@ impl<'a> Variants<'a> {
 
     fn whole_move(&self, side: Side) -> Option<Affine> {
         let model = &self.sides[side as usize];
-        let (start, end) = (
-            self.reset(model, &self.origin, false),
-            Figure::new(model, self.members, None),
-        );
+        let start = self.reset(model, &self.origin, false);
+        let end = Figure::new(model, self.members, None);
         let mut predicted = Figure::new(&start, self.members, None);
         predicted.sketch.solve(Effort::Full);
         whole_move(&predicted, &end)
@@ -130,13 +130,12 @@ impl<'a> Variants<'a> {
         )
     }
 
-    /// Puts the figure where `places` has it. An entity that was reshaped in other ways stays as it is.
+    /// Puts the figure where `places` has it. An entity that was reshaped in other ways stays as it
+    /// is.
     fn reset(&self, model: &Model, places: &Model, is_merged: bool) -> Model {
         let reset = |id: &Poid| {
-            let (mut now, mut sides) = (
-                Object::clone(model.get(id)?),
-                self.sides.iter().filter_map(|side| side.get(id)),
-            );
+            let mut now = Object::clone(model.get(id)?);
+            let mut sides = self.sides.iter().filter_map(|side| side.get(id));
             let feature = if now.get(DRIVEN).is_some() {
                 VALUE
             } else {
@@ -169,10 +168,8 @@ impl<'a> Variants<'a> {
     pub fn shifts(&self, side: Side) -> Shifts {
         let model = &self.sides[side as usize];
         let start = self.reset(model, &self.origin, false);
-        let (end, mut predicted) = (
-            Figure::new(model, self.members, None),
-            Figure::new(&start, self.members, None),
-        );
+        let end = Figure::new(model, self.members, None);
+        let mut predicted = Figure::new(&start, self.members, None);
         predicted.sketch.solve(Effort::Full);
         let gap = |values: &[f64], handle: &Handle| {
             let both = end.range(handle).zip(predicted.range(handle));
@@ -191,7 +188,8 @@ impl<'a> Variants<'a> {
         let mut shifts: Shifts = drawn
             .map(|handle| (handle.clone(), shift(handle)))
             .collect();
-        let (mut pinned, mut now) = (predicted.sketch.clone(), predicted.sketch.values.clone());
+        let mut pinned = predicted.sketch.clone();
+        let mut now = predicted.sketch.values.clone();
         for round in 0.. {
             let size = |handle| gap(&now, handle).into_iter().fold(0.0, f64::hypot);
             let mut off: Vec<_> = shifts
@@ -207,10 +205,9 @@ impl<'a> Variants<'a> {
                 off.into_iter()
                     .take(if round < MOST_DRAGS { 1 } else { usize::MAX })
             {
-                predicted
-                    .range(handle)
-                    .zip(&shift.to)
-                    .for_each(|(unknown, &to)| pinned.pin(unknown, to, MOVE));
+                for (unknown, &to) in predicted.range(handle).zip(&shift.to) {
+                    pinned.pin(unknown, to, MOVE);
+                }
                 shift.is_dragged = true;
             }
             let mut trial = pinned.clone();

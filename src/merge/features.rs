@@ -94,19 +94,17 @@ impl<'a> Merger<'a> {
                 let counts = [&[][..], contents[0], contents[1]]
                     .map(|list| Value::list(list.iter().cloned().map(Value::Object)));
                 let winner = self.clash(Slot::Object(id), Kind::BothAdded, Some(counts));
-                contents[winner.other() as usize]
-                    .iter()
-                    .for_each(|part| self.take_object(part, winner));
+                for part in contents[winner.other() as usize].iter() {
+                    self.take_object(part, winner);
+                }
             }
         }
     }
 
     /// Whether a side modified an object beyond dropping its connections to what that side removed.
     fn is_edited(&self, id: &Poid, side: Side) -> bool {
-        let (model, delta) = (
-            self.sides[side as usize],
-            self.deltas[side as usize].get(id),
-        );
+        let model = self.sides[side as usize];
+        let delta = self.deltas[side as usize].get(id);
         let Some((delta, (old, new))) = delta.and_then(|delta| Some((delta, delta.both()?))) else {
             return false;
         };
@@ -134,7 +132,8 @@ impl<'a> Merger<'a> {
         is_contested: bool,
         comparer: &mut Comparer,
     ) {
-        let (id, origin) = (&ours.id, self.origin.get(&ours.id));
+        let id = &ours.id;
+        let origin = self.origin.get(&ours.id);
         let changed_by = |side: Side, name: &Name| match self.deltas[side as usize].get(id) {
             Some(delta) if delta.old.is_none() => [ours, theirs][side as usize].get(name).is_some(),
             delta => delta.is_some_and(|delta| delta.features.binary_search(name).is_ok()),
@@ -144,7 +143,8 @@ impl<'a> Merger<'a> {
             .into_iter()
             .map(|name| (Side::BOTH.map(|side| changed_by(side, &name)), name))
             .collect();
-        let (mut merged, clashes_before) = (ours.clone(), self.clashes.len());
+        let mut merged = ours.clone();
+        let clashes_before = self.clashes.len();
         if self.result.domain.keys_are_written()
             && origin.is_some_and(|origin| origin.key == ours.key)
         {
@@ -230,10 +230,8 @@ impl<'a> Merger<'a> {
                 .filter(|(name, value)| is_foreign(name, value) && !fits(object, name, value));
             features.map(|(name, _)| name.clone()).collect()
         };
-        let (class, slot) = (
-            Name::from(CLASS),
-            Slot::Feature(merged.id.clone(), CLASS.into()),
-        );
+        let class = Name::from(CLASS);
+        let slot = Slot::Feature(merged.id.clone(), CLASS.into());
         if misfits(merged).is_empty() {
             return;
         }

@@ -32,7 +32,8 @@ fn replay(figure: &mut Figure, shifts: &[Shifts; 2]) -> Result<(), Failure> {
         None if !is_solved => return Err((NO_SOLUTION, figure.sketch.clash())),
         None => {}
     }
-    // Along an axis that it was not dragged on, a point stays put or goes where the other side took it. Nothing else was asked for.
+    // Along an axis that it was not dragged on, a point stays put or goes where the other side took
+    // it. Nothing else was asked for.
     let pinned = |follows: bool| {
         let mut sketch = figure.sketch.clone();
         for ((side, handle, shift), owner) in drags(shifts).zip(figure.constraints.len() + 1..) {
@@ -72,7 +73,8 @@ impl Merger<'_> {
         self.drop_twins();
         for members in Ties::of(&self.result).figures(&self.result) {
             let is_edited = |side: Side| members.iter().any(|id| self.has_edited(side, id));
-            // An outside edit that broke a side is for `check` to report, and no fault of the merge.
+            // An outside edit that broke a side is for `check` to report, and no fault of the
+            // merge.
             let is_sound = |side: Side| {
                 Figure::new(self.sides[side as usize], &members, None)
                     .sketch
@@ -104,11 +106,11 @@ impl Merger<'_> {
             )
             .digest()
         };
-        let (ours, mut used): (Set<_>, Set<Poid>) = (
-            added(0).map(|object| meaning(object)).collect(),
-            Set::default(),
-        );
-        added(1).for_each(|object| object.references(|_, id, _| _ = used.insert(id.clone())));
+        let ours: Set<_> = added(0).map(|object| meaning(object)).collect();
+        let mut used: Set<Poid> = Set::default();
+        for object in added(1) {
+            object.references(|_, id, _| _ = used.insert(id.clone()));
+        }
         let twins = added(1).filter(|object| {
             ours.contains(&meaning(object))
                 && !self.sides[0].contains(&object.id)
@@ -154,10 +156,8 @@ impl Merger<'_> {
 
     fn solve_figure(&mut self, members: &[Poid]) {
         let variants = Variants::new(members, self.origin, self.sides);
-        let (start, shifts) = (
-            variants.start(&self.result, None),
-            Side::BOTH.map(|side| variants.shifts(side)),
-        );
+        let start = variants.start(&self.result, None);
+        let shifts = Side::BOTH.map(|side| variants.shifts(side));
         let mut figure = Figure::new(&start, members, None);
         let own: Set<&Poid> = members.iter().collect();
         let is_tied = |object: &&std::sync::Arc<Object>| {
@@ -169,7 +169,8 @@ impl Merger<'_> {
             .filter(is_tied)
             .map(|object| object.id.clone())
             .collect();
-        // Where an object ends up is the solver's to say, unless the sides reshaped it in other ways.
+        // Where an object ends up is the solver's to say, unless the sides reshaped it in other
+        // ways.
         let is_followed = |id: &Poid, feature: &str| match feature {
             SHAPE | PICTURE if dimensions.contains(id) => true,
             SHAPE => {
@@ -221,11 +222,11 @@ impl Merger<'_> {
                     dimension::followed(&tied, body, &moves.iter().collect::<Vec<_>>())
                 })
                 .unwrap_or(tied);
-            self.result.edit(id).into_iter().for_each(|object| {
-                [SHAPE, PICTURE]
-                    .into_iter()
-                    .for_each(|feature| object.set(&feature.into(), tied.get(feature).cloned()))
-            });
+            if let Some(object) = self.result.edit(id) {
+                for feature in [SHAPE, PICTURE] {
+                    object.set(&feature.into(), tied.get(feature).cloned());
+                }
+            }
         }
     }
 
@@ -296,14 +297,16 @@ impl Merger<'_> {
                     .is_some_and(|name| ![SHAPE, VALUE, DRIVEN].contains(&&**name))
         });
         let winner = self.clash(slot, Kind::Constraints, Some(parts));
-        self.clashes.last_mut().into_iter().for_each(|clash| {
-            clash.reason = Some(format!("together, these constraints and moves {verb}"))
-        });
+        if let Some(clash) = self.clashes.last_mut() {
+            clash.reason = Some(format!("together, these constraints and moves {verb}"));
+        }
         for id in members {
             match (self.sides[winner as usize].get(id), self.result.edit(id)) {
-                (Some(chosen), Some(object)) => [SHAPE, VALUE, DRIVEN]
-                    .into_iter()
-                    .for_each(|feature| object.set(&feature.into(), chosen.get(feature).cloned())),
+                (Some(chosen), Some(object)) => {
+                    for feature in [SHAPE, VALUE, DRIVEN] {
+                        object.set(&feature.into(), chosen.get(feature).cloned());
+                    }
+                }
                 (None, Some(object)) if object.class() == CONSTRAINT => _ = self.result.remove(id),
                 _ => {}
             }

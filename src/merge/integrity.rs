@@ -1,4 +1,5 @@
-//! Edits that are each fine can break a model together. This finds those, and keeps the result whole.
+//! Edits that are each fine can break a model together. This finds those, and keeps the result
+//! whole.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -45,12 +46,12 @@ impl Merger<'_> {
                     self.restore(&slot);
                 }
             }
-            self.clashes
-                .iter_mut()
-                .filter(|clash| clash.slot == slot)
-                .for_each(|clash| clash.users = users.iter().cloned().collect());
+            for clash in self.clashes.iter_mut().filter(|clash| clash.slot == slot) {
+                clash.users = users.iter().cloned().collect();
+            }
         }
-        // What lost its conflict stays away, and takes its users along. Anything else that is needed comes back.
+        // What lost its conflict stays away, and takes its users along. Anything else that is
+        // needed comes back.
         let mut banned: Set<Slot> = self
             .clashes
             .iter()
@@ -84,7 +85,8 @@ impl Merger<'_> {
         }
     }
 
-    /// What one side removed and undisputed edits of the other use, with those users. Swapping the sides gives the same.
+    /// What one side removed and undisputed edits of the other use, with those users. Swapping the
+    /// sides gives the same.
     fn disputed(&self, touched: &BTreeSet<Poid>) -> BTreeMap<Slot, BTreeSet<Poid>> {
         let in_conflict: Set<&Slot> = self.clashes.iter().map(|clash| &clash.slot).collect();
         let mut disputed: BTreeMap<Slot, BTreeSet<Poid>> = BTreeMap::new();
@@ -118,11 +120,13 @@ impl Merger<'_> {
         disputed
     }
 
-    /// An object that stays although one side removed it keeps what was removed with it, such as its doors.
+    /// An object that stays although one side removed it keeps what was removed with it, such as
+    /// its doors.
     fn bring_back_belongings(&mut self, touched: &BTreeSet<Poid>, banned: &Set<Slot>) -> bool {
         let mut due = Vec::new();
         for side in Side::BOTH {
-            let (keeper, remover) = (self.sides[side as usize], self.sides[side.other() as usize]);
+            let keeper = self.sides[side as usize];
+            let remover = self.sides[side.other() as usize];
             let is_kept = |id: &Poid| {
                 self.result.contains(id)
                     && self.deltas[side.other() as usize].fate(id) == Fate::Removed
@@ -157,8 +161,9 @@ impl Merger<'_> {
                 );
             }
         }
-        due.iter()
-            .for_each(|(id, side)| self.take_object(id, *side));
+        for (id, side) in due.iter() {
+            self.take_object(id, *side);
+        }
         !due.is_empty()
     }
 
@@ -201,12 +206,9 @@ impl Merger<'_> {
                         members.sort_by_cached_key(|member| {
                             places.get(&member.digest()).copied().unwrap_or(usize::MAX)
                         });
-                        self.result
-                            .edit(&neighbour.id)
-                            .into_iter()
-                            .for_each(|object| {
-                                object.set(name, value.with_members(members.clone()))
-                            });
+                        if let Some(object) = self.result.edit(&neighbour.id) {
+                            object.set(name, value.with_members(members.clone()));
+                        }
                     }
                 }
             }
@@ -321,10 +323,9 @@ impl Merger<'_> {
                 .iter()
                 .filter_map(|member| Some((member, winner.get(member)?)))
             {
-                self.result
-                    .edit(member)
-                    .into_iter()
-                    .for_each(|object| object.set(&feature, chosen.get(&feature).cloned()));
+                if let Some(object) = self.result.edit(member) {
+                    object.set(&feature, chosen.get(&feature).cloned());
+                }
             }
         }
     }
@@ -332,7 +333,8 @@ impl Merger<'_> {
 
 /// The objects that a feature leads to from `start`, if it leads back there.
 fn cycle(model: &Model, start: &Poid, feature: &str) -> Option<Set<Poid>> {
-    let (mut reached, mut open) = (Set::default(), vec![start.clone()]);
+    let mut reached = Set::default();
+    let mut open = vec![start.clone()];
     while let Some(id) = open.pop() {
         if let Some(value) = model.feature(&id, feature) {
             value.references(&mut |next, _| {

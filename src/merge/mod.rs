@@ -1,7 +1,7 @@
 //! Merging two variants of a model.
 //!
-//! Each side's operations are taken by their net effect on features. So an edit that was undone is no edit,
-//! and an operation that both sides have, however it got there, applies once.
+//! Each side's operations are taken by their net effect on features. So an edit that was undone is
+//! no edit, and an operation that both sides have, however it got there, applies once.
 
 mod conflict;
 mod documents;
@@ -40,7 +40,8 @@ struct Merger<'a> {
     followed: Set<Poid>,
 }
 
-/// The merged model, with the chosen side or else ours in place of each conflict, the conflicts, and what became obsolete.
+/// The merged model, with the chosen side or else ours in place of each conflict, the conflicts,
+/// and what became obsolete.
 fn merge_models(
     origin: &Model,
     sides: [&Model; 2],

@@ -17,7 +17,8 @@ impl Merger<'_> {
         let mut found: Vec<Overtaken> = Vec::new();
         let mut seen = Set::default();
         for side in Side::BOTH {
-            let (own, other) = (self.sides[side as usize], self.sides[side.other() as usize]);
+            let own = self.sides[side as usize];
+            let other = self.sides[side.other() as usize];
             let mut comparer = Comparer::across(own, &self.result);
             let mut is_news_to =
                 |model: &crate::model::Model, id: &Poid| match (model.get(id), self.result.get(id))
@@ -30,7 +31,8 @@ impl Merger<'_> {
                 .filter(|each| !self.followed.contains(&each.id))
                 .filter_map(|each| self.result.get(&each.id))
             {
-                let (mut open, mut reached) = (self.result.sources_of(dependent), Set::default());
+                let mut open = self.result.sources_of(dependent);
+                let mut reached = Set::default();
                 while let Some(source) = open.pop() {
                     let Some(object) = self
                         .result

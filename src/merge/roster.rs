@@ -32,25 +32,25 @@ pub fn blend(
     }
     let mut subjects: BTreeMap<_, [Vec<Value>; 3]> = BTreeMap::new();
     for (place, members) in [old, ours, theirs].into_iter().enumerate() {
-        members.iter().for_each(|member| {
-            subjects.entry(subject(member)).or_default()[place].push(member.clone())
-        });
+        for member in members.iter() {
+            subjects.entry(subject(member)).or_default()[place].push(member.clone());
+        }
     }
     let (mut results, mut clash): ([Vec<Value>; 2], [Vec<Value>; 3]) = Default::default();
     for (subject, members) in subjects {
         match merge_members(&members, !subject.is_empty(), comparer) {
-            Some(merged) => results
-                .iter_mut()
-                .for_each(|result| result.extend(merged.iter().cloned())),
+            Some(merged) => {
+                for result in results.iter_mut() {
+                    result.extend(merged.iter().cloned());
+                }
+            }
             None => {
-                results
-                    .iter_mut()
-                    .zip(&members[1..])
-                    .for_each(|(result, own)| result.extend(own.iter().cloned()));
-                clash
-                    .iter_mut()
-                    .zip(members)
-                    .for_each(|(all, own)| all.extend(own));
+                for (result, own) in results.iter_mut().zip(&members[1..]) {
+                    result.extend(own.iter().cloned());
+                }
+                for (all, own) in clash.iter_mut().zip(members) {
+                    all.extend(own);
+                }
             }
         }
     }
@@ -84,12 +84,12 @@ fn merge_members(
             .cloned()
             .collect::<Vec<_>>()
     };
-    let (we_added, they_added) = (missing(ours, old), missing(theirs, old));
-    let (we_removed, they_removed) = (missing(old, ours), missing(old, theirs));
-    let (only_they_added, only_they_removed) = (
-        missing(&they_added, &we_added),
-        missing(&they_removed, &we_removed),
-    );
+    let we_added = missing(ours, old);
+    let they_added = missing(theirs, old);
+    let we_removed = missing(old, ours);
+    let they_removed = missing(old, theirs);
+    let only_they_added = missing(&they_added, &we_added);
+    let only_they_removed = missing(&they_removed, &we_removed);
     let additions_differ = !only_they_added.is_empty() || we_added.len() != they_added.len();
     let both_replaced = only_they_removed.len() < they_removed.len();
     let both_connected = is_connection && !we_added.is_empty() && !they_added.is_empty();
@@ -112,7 +112,8 @@ fn merge_lists(old: &[Value], ours: &[Value], theirs: &[Value]) -> Option<Vec<Va
             .copied()
             .collect::<Vec<_>>()
     };
-    // The side that reordered leads. Else either may, as long as swapping the sides picks the same one.
+    // The side that reordered leads. Else either may, as long as swapping the sides picks the same
+    // one.
     let we_lead = match [&our, &their].map(|list| order(list) != order(&old)) {
         [true, true] if order(&our) != order(&their) => return None,
         [we, they] if we != they => we,
@@ -123,8 +124,10 @@ fn merge_lists(old: &[Value], ours: &[Value], theirs: &[Value]) -> Option<Vec<Va
     } else {
         (theirs, ours, &in_theirs, &in_ours)
     };
-    // Each of the follower's additions goes after the last member before it that the leader has too.
-    let (mut additions, mut anchor) = (Map::<Option<Digest>, Vec<Value>>::default(), None);
+    // Each of the follower's additions goes after the last member before it that the leader has
+    // too.
+    let mut additions = Map::<Option<Digest>, Vec<Value>>::default();
+    let mut anchor = None;
     for member in follower {
         let digest = member.digest();
         if in_leader.contains(&digest) {

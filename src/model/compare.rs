@@ -32,7 +32,8 @@ impl<'a> Comparer<'a> {
         }
     }
 
-    /// A comparer that also finds a part equal to a copy of it, where both models agree on that part.
+    /// A comparer that also finds a part equal to a copy of it, where both models agree on that
+    /// part.
     pub fn across(one: &'a Model, other: &'a Model) -> Self {
         Self {
             models: Some([one, other]),
@@ -40,7 +41,8 @@ impl<'a> Comparer<'a> {
         }
     }
 
-    /// A comparer that also finds an amount equal to itself in another unit. `None` if the units are the same.
+    /// A comparer that also finds an amount equal to itself in another unit. `None` if the units
+    /// are the same.
     pub fn converting(one: &'a Model, other: &'a Model) -> Option<Self> {
         let conversion = one.domain.metres()? / other.domain.metres()?;
         ((conversion - 1.0).abs() > RELATIVE).then(|| Self {
@@ -51,7 +53,8 @@ impl<'a> Comparer<'a> {
 
     /// The features in which two objects differ, in order.
     pub fn differing(&mut self, one: &Object, other: &Object) -> Vec<Name> {
-        let (mut left, mut right) = (one.features(), other.features());
+        let mut left = one.features();
+        let mut right = other.features();
         let mut found = Vec::new();
         while let (Some((a, x)), Some((b, y))) = (left.first(), right.first()) {
             let order = a.cmp(b);

@@ -64,7 +64,9 @@ pub struct Delta(Vec<ObjectDelta>);
 impl Delta {
     pub fn between(old: &Model, new: &Model) -> Self {
         // Both are in the order of their ids, so one walk pairs them.
-        let (mut rest, mut pairs, mut added) = (new.objects().peekable(), Vec::new(), Vec::new());
+        let mut rest = new.objects().peekable();
+        let mut pairs = Vec::new();
+        let mut added = Vec::new();
         for before in old.objects() {
             added.extend(std::iter::from_fn(|| {
                 rest.next_if(|after| after.id < before.id)

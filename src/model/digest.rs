@@ -58,7 +58,8 @@ impl ClassCode {
     }
 }
 
-/// Builds the encoding. A reader can feed it straight from a file's tokens, with no values in between.
+/// Builds the encoding. A reader can feed it straight from a file's tokens, with no values in
+/// between.
 #[derive(Default)]
 pub struct Encoder {
     bytes: Vec<u8>,
@@ -223,9 +224,9 @@ impl Encoder {
             }
             Value::List(items) => {
                 self.begin_list();
-                items
-                    .iter()
-                    .for_each(|item| deeper(|| self.value_with(item, digest_of)));
+                for item in items.iter() {
+                    deeper(|| self.value_with(item, digest_of));
+                }
                 self.end_list();
             }
             Value::Set(items) => {
@@ -276,8 +277,10 @@ mod tests {
 
     #[test]
     fn set_order_means_nothing_and_list_order_does() {
-        let [a, b] = [Value::Integer(1), Value::text("two")];
-        let (one, other) = ([a.clone(), b.clone()], [b, a]);
+        let a = Value::Integer(1);
+        let b = Value::text("two");
+        let one = [a.clone(), b.clone()];
+        let other = [b, a];
         assert_eq!(
             Value::set(one.clone()).digest(),
             Value::set(other.clone()).digest()

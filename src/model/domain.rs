@@ -1,4 +1,5 @@
-//! What a format knows about the meaning of its objects. Diff and merge ask; they never look at files.
+//! What a format knows about the meaning of its objects. Diff and merge ask; they never look at
+//! files.
 
 use super::{Digest, Fields, Map, Model, NAME, Object, Poid, Record, RecordId, Value};
 
@@ -69,7 +70,8 @@ pub struct Blend {
     pub clash: Option<[Value; 3]>,
 }
 
-/// Records that `Domain::fit` has seen, so that shared ones stay shared. The key's record is kept alive.
+/// Records that `Domain::fit` has seen, so that shared ones stay shared. The key's record is kept
+/// alive.
 pub type Fitted = Map<RecordId, (Record, Record)>;
 
 /// Good for ids, and not for secrets.
@@ -81,7 +83,8 @@ pub trait Domain: Send + Sync {
     /// The proper spelling of a class, or why objects cannot have it.
     fn class(&self, typed: &str) -> Result<String, String>;
 
-    /// Turns a value as a person writes it into the value that a file would give, or says why it does not fit.
+    /// Turns a value as a person writes it into the value that a file would give, or says why it
+    /// does not fit.
     fn fit(
         &self,
         object: &Object,
@@ -136,7 +139,8 @@ pub trait Domain: Send + Sync {
         Vec::new()
     }
 
-    /// Features that an edit often changes alone, with what to call a match that rests on all the others.
+    /// Features that an edit often changes alone, with what to call a match that rests on all the
+    /// others.
     fn volatile_features(&self) -> &'static [(&'static str, &'static str)] {
         &[]
     }
@@ -161,7 +165,8 @@ pub trait Domain: Send + Sync {
         None
     }
 
-    /// True if an id follows from what the object is. Ids are then never matched, and two files merge without an origin.
+    /// True if an id follows from what the object is. Ids are then never matched, and two files
+    /// merge without an origin.
     fn ids_are_derived(&self) -> bool {
         false
     }
@@ -176,12 +181,14 @@ pub trait Domain: Send + Sync {
         true
     }
 
-    /// An id for a new object, and another for each count. It is random unless the format numbers its objects.
+    /// An id for a new object, and another for each count. It is random unless the format numbers
+    /// its objects.
     fn fresh_id(&self, count: u64) -> Poid {
         Poid::new(format!("id:{:012x}", random(count) >> 16))
     }
 
-    /// True for an id that a counter dealt out, so that another file may have it for another object.
+    /// True for an id that a counter dealt out, so that another file may have it for another
+    /// object.
     fn is_serial(&self, _id: &Poid) -> bool {
         false
     }

@@ -32,7 +32,8 @@ pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, step)
 }
 
-/// Frees a large value on another thread. A command that is about to end then never spends time on it.
+/// Frees a large value on another thread. A command that is about to end then never spends time on
+/// it.
 pub fn dispose(value: impl Send + 'static) {
     // Without a thread, it is freed right here.
     let _ = std::thread::Builder::new().spawn(|| drop(value));

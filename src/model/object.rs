@@ -79,7 +79,8 @@ pub fn title(class: &str, name: Option<&str>, id: &str) -> String {
     )
 }
 
-/// The set and the name of a property, as in `Set.Name`, still escaped. `None` for any other feature.
+/// The set and the name of a property, as in `Set.Name`, still escaped. `None` for any other
+/// feature.
 pub fn split_property(feature: &str) -> Option<(&str, &str)> {
     let mut is_escaped = false;
     let dot = feature.bytes().position(|byte| {

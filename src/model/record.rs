@@ -38,10 +38,8 @@ impl Fields {
 impl Drop for Fields {
     fn drop(&mut self) {
         // A long chain of records would otherwise overflow the stack as it unwinds.
-        let (values, decorations) = (
-            std::mem::take(&mut self.values),
-            std::mem::take(&mut self.decorations),
-        );
+        let values = std::mem::take(&mut self.values);
+        let decorations = std::mem::take(&mut self.decorations);
         deeper(|| drop((values, decorations)));
     }
 }

@@ -11,7 +11,9 @@ pub struct Subsystems<'a> {
 
 /// The start and then all that the links lead to, the nearest first.
 fn reached<'a>(links: &Links<'a>, start: &'a Object) -> Vec<&'a Object> {
-    let (mut found, mut seen, mut next) = (vec![start], Set::from_iter([&start.id]), 0);
+    let mut found = vec![start];
+    let mut seen = Set::from_iter([&start.id]);
+    let mut next = 0;
     while let Some(object) = found.get(next) {
         let linked = links.get(&object.id).into_iter().flatten();
         found.extend(linked.filter(|other| seen.insert(&other.id)));
@@ -22,7 +24,8 @@ fn reached<'a>(links: &Links<'a>, start: &'a Object) -> Vec<&'a Object> {
 
 impl<'a> Subsystems<'a> {
     pub fn of(model: &'a Model) -> Self {
-        let (mut wholes, mut parts) = (Links::default(), Links::default());
+        let mut wholes = Links::default();
+        let mut parts = Links::default();
         for object in model.objects() {
             let linked = |features: &'static [&'static str]| {
                 let values = features.iter().filter_map(|feature| object.get(feature));

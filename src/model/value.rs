@@ -161,15 +161,14 @@ impl Value {
             Self::Part(part) => found(&part.0, Some(&part.1)),
             Self::Typed(typed) => typed.1.visit_references(seen, found),
             Self::List(items) | Self::Set(items) => {
-                items
-                    .iter()
-                    .for_each(|item| deeper(|| item.visit_references(seen, found)));
+                for item in items.iter() {
+                    deeper(|| item.visit_references(seen, found));
+                }
             }
             Self::Record(record) if record.has_references() && seen.insert(record.id()) => {
-                record
-                    .open()
-                    .all()
-                    .for_each(|value| deeper(|| value.visit_references(seen, found)));
+                for value in record.open().all() {
+                    deeper(|| value.visit_references(seen, found));
+                }
             }
             _ => {}
         }

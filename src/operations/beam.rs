@@ -1,4 +1,5 @@
-//! Koch's three-span beam. This file is all that a domain takes: its operations, and what they compute.
+//! Koch's three-span beam. This file is all that a domain takes: its operations, and what they
+//! compute.
 
 use super::Workspace;
 use super::selection::{select, selected, unselect};
@@ -33,8 +34,9 @@ pub const TABLE: &[Declaration] = &[
         writes: Features::These(&[DEAD_LOAD]),
         help: "Sets the dead load of beams, in kN/m.",
         run: |workspace, call| {
-            call.operands()
-                .try_for_each(|id| beam(workspace, id).map(drop))?;
+            for id in call.operands() {
+                beam(workspace, id)?;
+            }
             workspace.set_on_operands(call, DEAD_LOAD, Some(&Value::Real(call.number("load"))))
         },
     },
@@ -118,8 +120,9 @@ fn add(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
         "Position".into(),
         Value::lengths(&[call.number("x"), call.number("y")]),
     ));
-    call.operands()
-        .for_each(|id| workspace.put(Object::new(id.clone(), BEAM.into(), features.clone())));
+    for id in call.operands() {
+        workspace.put(Object::new(id.clone(), BEAM.into(), features.clone()));
+    }
     Ok(())
 }
 
@@ -150,7 +153,8 @@ fn moments([l1, l2, l3]: [f64; 3], [q1, q2, q3]: [f64; 3]) -> [f64; 2] {
 }
 
 fn support_moments(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let (mut values, mut lines) = (Vec::new(), Vec::new());
+    let mut values = Vec::new();
+    let mut lines = Vec::new();
     for id in call.operands() {
         let beam = beam(workspace, id)?;
         let number = |name: &str| beam.get(name).and_then(Value::as_number).unwrap_or(0.0);

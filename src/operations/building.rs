@@ -17,7 +17,8 @@ pub const TABLE: &[Declaration] = &[
         parameters: &[required("container", Kind::Object), OPERANDS],
         reads: Features::None,
         writes: Features::These(&[CONTAINER]),
-        help: "Puts elements into a storey, space or other spatial container. Their placement stays as it is.",
+        help: "Puts elements into a storey, space or other spatial container. Their placement \
+               stays as it is.",
         run: set_declared_feature,
     },
     Declaration {

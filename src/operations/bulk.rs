@@ -1,4 +1,5 @@
-//! Keeps bulk data out of stored changes. The version's file holds it already, so a change names it by digest.
+//! Keeps bulk data out of stored changes. The version's file holds it already, so a change names it
+//! by digest.
 
 use super::spelling::feature_pairs;
 use super::table::{Call, Group};

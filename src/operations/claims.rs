@@ -18,7 +18,8 @@ pub struct JournalUse {
 /// A feature of an object.
 type Slot = (Poid, Name);
 
-/// Runs what can run. `seen` gets each such statement's index with the objects as they were before it.
+/// Runs what can run. `seen` gets each such statement's index with the objects as they were before
+/// it.
 fn attempt(
     old: &Model,
     claims: &[Statement],
@@ -38,7 +39,8 @@ fn attempt(
 /// Which object is which, for those that the steps leave just as the file has them.
 pub fn identities(old: &Model, claims: &[Statement], new: &Model, given: &mut Given) {
     let workspace = attempt(old, claims, |_, _, _| {});
-    let (mut comparer, mut seen) = (Comparer::new(&*new.domain), Set::default());
+    let mut comparer = Comparer::new(&*new.domain);
+    let mut seen = Set::default();
     for id in claims
         .iter()
         .flat_map(operands)
@@ -72,8 +74,9 @@ pub fn saved_ids(old: &Model, made: &Model, saved: &Model) -> Map<Poid, Poid> {
         return Map::default();
     }
     let mut given = Given::default();
-    old.objects()
-        .for_each(|object| given.pairs.pair(&object.id, &object.id, BY_ID));
+    for object in old.objects() {
+        given.pairs.pair(&object.id, &object.id, BY_ID);
+    }
     let matching = Matching::find_equal(made, saved, &given);
     added()
         .filter_map(|object| Some((object.id.clone(), matching.new_of(&object.id)?.clone())))
@@ -81,7 +84,8 @@ pub fn saved_ids(old: &Model, made: &Model, saved: &Model) -> Map<Poid, Poid> {
         .collect()
 }
 
-/// The claims that the file bears out. A step holds if every feature that it changed has the file's value after it or after a later step.
+/// The claims that the file bears out. A step holds if every feature that it changed has the file's
+/// value after it or after a later step.
 fn borne_out(old: &Model, claims: &[Statement], new: &Model) -> Vec<Statement> {
     let mut comparer = Comparer::new(&*new.domain);
     let mut changed: Vec<Option<Vec<Slot>>> = vec![None; claims.len()];
@@ -130,7 +134,8 @@ fn borne_out(old: &Model, claims: &[Statement], new: &Model) -> Vec<Statement> {
     kept
 }
 
-/// The first steps in a new file rest on what every file has, such as layer 0. So that comes before them.
+/// The first steps in a new file rest on what every file has, such as layer 0. So that comes before
+/// them.
 fn with_frame(old: &Model, made: &Model, new: &Model) -> (Model, Vec<Statement>) {
     if old.objects().len() > old.domain.given().len() {
         return (old.clone(), Vec::new());
@@ -176,7 +181,8 @@ pub fn confirm(
     let claims = renamed(&claims, &saved_ids(&start, made.model(), new));
     let steps =
         |statements: &[Statement]| statements.iter().filter(|each| !is_setting(each)).count();
-    let (candidates, mut kept) = (borne_out(&start, &claims, new), Vec::new());
+    let candidates = borne_out(&start, &claims, new);
+    let mut kept = Vec::new();
     let mut workspace = attempt(&start, &candidates, |index, _, _| {
         kept.push(candidates[index].clone())
     });

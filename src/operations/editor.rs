@@ -7,7 +7,8 @@ use super::workspace::{Answer, Undo};
 use crate::language::{Place, Statement};
 use crate::model::{Model, Poid, Value};
 
-/// Puts a question to the person at the program. The first text is the name by which `--set` answers it.
+/// Puts a question to the person at the program. The first text is the name by which `--set`
+/// answers it.
 pub type Ask<'a> = &'a mut dyn FnMut(&str, &str) -> Result<String, String>;
 
 struct Step {
@@ -136,10 +137,8 @@ impl Editor {
         let declaration = Declaration::named(&statement.name)?;
         let complete = self.completed(declaration, statement, ask)?;
         let call = Call::new(&complete)?;
-        let (name, count) = (
-            declaration.name,
-            call.value("count").as_number().unwrap_or(1.0) as usize,
-        );
+        let name = declaration.name;
+        let count = call.value("count").as_number().unwrap_or(1.0) as usize;
         let mut request = |what: &str, read: fn(&str) -> Option<Value>| {
             let typed = ask(name, call.value("prompt").as_text().unwrap_or(what))?;
             let value = read(&typed).ok_or_else(|| format!("\"{typed}\" is not {what}"))?;
@@ -232,14 +231,16 @@ impl Editor {
         Ok(())
     }
 
-    /// Fills in what OML may leave out: operands from the selection, new ids, and what a mouse would pick.
+    /// Fills in what OML may leave out: operands from the selection, new ids, and what a mouse
+    /// would pick.
     fn completed(
         &mut self,
         declaration: &Declaration,
         statement: &Statement,
         ask: Ask,
     ) -> Result<Statement, String> {
-        let (mut complete, parameters) = (statement.clone(), declaration.parameters);
+        let mut complete = statement.clone();
+        let parameters = declaration.parameters;
         for (argument, parameter) in complete.arguments.iter_mut().zip(parameters) {
             *argument = match (parameter.kind, &*argument) {
                 (Kind::Number, Value::Text(text)) => typed_number(text).unwrap_or(argument.clone()),
@@ -263,7 +264,8 @@ impl Editor {
                 _ => continue,
             };
         }
-        // An object that exists is a value, where there is room for one, and not the id of the new object.
+        // An object that exists is a value, where there is room for one, and not the id of the new
+        // object.
         if let [.., last_but_one, last] = parameters
             && (last_but_one.kind, last.kind, complete.arguments.len() + 1)
                 == (Kind::Any, Kind::NewObject, parameters.len())
@@ -335,10 +337,8 @@ impl Editor {
             .iter()
             .rposition(|each| !each.kind.is_implied())
             .map_or(0, |last| last + 1);
-        let (tail, given) = (
-            &required[start..],
-            complete.arguments.len().saturating_sub(start),
-        );
+        let tail = &required[start..];
+        let given = complete.arguments.len().saturating_sub(start);
         let fits = |count: &usize| {
             let last = &complete.arguments[complete.arguments.len() - count..];
             tail.iter()

@@ -28,7 +28,8 @@ pub const TABLE: &[Declaration] = &[
         ],
         reads: Features::None,
         writes: Features::NamedBy("feature"),
-        help: "Sets an attribute, property or any other feature to the value in the list. An empty list clears it.",
+        help: "Sets an attribute, property or any other feature to the value in the list. An \
+               empty list clears it.",
         run: modify_feature,
     },
     Declaration {
@@ -46,7 +47,8 @@ pub const TABLE: &[Declaration] = &[
         parameters: &[required("ids", Kind::Ids), OPERANDS],
         reads: Features::None,
         writes: Features::None,
-        help: "Gives each object the id at its place in `ids`. The rest of the change still calls it by its old POID.",
+        help: "Gives each object the id at its place in `ids`. The rest of the change still calls \
+               it by its old POID.",
         run: modify_ids,
     },
     Declaration {
@@ -69,7 +71,9 @@ pub const TABLE: &[Declaration] = &[
         writes: Features::All,
         help: "Removes objects, with their connections to others.",
         run: |workspace, call| {
-            call.operands().for_each(|id| workspace.remove(id));
+            for id in call.operands() {
+                workspace.remove(id);
+            }
             Ok(())
         },
     },

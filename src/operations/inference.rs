@@ -1,6 +1,7 @@
 //! Finds the operations that turn one state of a model into another.
 //!
-//! A named operation is used only if running it gives the new value. Like edits become one operation.
+//! A named operation is used only if running it gives the new value. Like edits become one
+//! operation.
 
 use std::cell::LazyCell;
 
@@ -44,7 +45,8 @@ impl Edit {
         }
     }
 
-    /// Equal placements are kept apart unless they are one record, or applying the edit would tie their owners together.
+    /// Equal placements are kept apart unless they are one record, or applying the edit would tie
+    /// their owners together.
     fn key(&self) -> Key {
         let placement = self
             .arguments
@@ -79,8 +81,10 @@ impl Edits {
 }
 
 pub fn infer(old: &Model, delta: &Delta, new: &Model) -> Vec<Statement> {
-    // A dimension moves what is constrained, and a transform takes dimensions along. What is left shows only after running them.
-    let (mut workspace, mut steps) = (LazyCell::new(|| Workspace::new(old.clone())), Vec::new());
+    // A dimension moves what is constrained, and a transform takes dimensions along. What is left
+    // shows only after running them.
+    let mut workspace = LazyCell::new(|| Workspace::new(old.clone()));
+    let mut steps = Vec::new();
     let mut rest = None;
     for stage in [dimensions, drawing::intent::transforms] {
         let mut statements = stage(rest.as_ref().unwrap_or(delta), new);
@@ -124,8 +128,11 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
             .or(each.old.as_ref())
             .map(|object| object.position)
     });
-    let (mut statements, mut edits) = (Vec::new(), Edits::default());
-    let (mut turns, mut keys, mut rekeyed) = (Vec::new(), Vec::new(), Vec::new());
+    let mut statements = Vec::new();
+    let mut edits = Edits::default();
+    let mut turns = Vec::new();
+    let mut keys = Vec::new();
+    let mut rekeyed = Vec::new();
     for each in changed {
         let id = Value::Object(each.id.clone());
         if let Some(after) = each
@@ -141,12 +148,9 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
                 if let Some((statement, drawn)) = drawing::shapes::addition(new, added) =>
             {
                 statements.push((Stage::Add, statement));
-                comparer
-                    .differing(&drawn, added)
-                    .iter()
-                    .for_each(|feature| {
-                        edits.push(assignment(new, &drawn, added, feature), &each.id)
-                    });
+                for feature in comparer.differing(&drawn, added).iter() {
+                    edits.push(assignment(new, &drawn, added, feature), &each.id);
+                }
             }
             (None, Some(added)) => {
                 let generic = || {
@@ -168,7 +172,9 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
                             own,
                         }) => turns.push((turn, own, &each.id)),
                         Some(Movement { own, .. }) => {
-                            own.into_iter().for_each(|edit| edits.push(edit, &each.id))
+                            for edit in own {
+                                edits.push(edit, &each.id);
+                            }
                         }
                         None => edits.push(assignment(new, before, after, feature), &each.id),
                     }
@@ -178,16 +184,18 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
         }
     }
     let mut sharers: Map<_, usize> = Map::default();
-    turns
-        .iter()
-        .for_each(|(turn, ..)| *sharers.entry(turn.key()).or_default() += 1);
+    for (turn, ..) in turns.iter() {
+        *sharers.entry(turn.key()).or_default() += 1;
+    }
     for (turn, own, id) in turns {
         let chosen = if sharers[&turn.key()] > 1 {
             vec![turn]
         } else {
             own
         };
-        chosen.into_iter().for_each(|edit| edits.push(edit, id));
+        for edit in chosen {
+            edits.push(edit, id);
+        }
     }
     statements.extend(edits.list.into_iter().map(|(mut edit, operands)| {
         edit.arguments.push(Value::list(operands));
@@ -241,11 +249,10 @@ struct Movement {
 
 fn movement(before: &Object, after: &Object, comparer: &mut Comparer) -> Option<Movement> {
     let target = after.get(PLACEMENT)?;
-    let (old, new) = (
-        Placement::read(before.get(PLACEMENT)?)?,
-        Placement::read(target)?,
-    );
-    let (degrees, offset) = (old.degrees_to(&new), old.offset_to(&new));
+    let old = Placement::read(before.get(PLACEMENT)?)?;
+    let new = Placement::read(target)?;
+    let degrees = old.degrees_to(&new);
+    let offset = old.offset_to(&new);
     if !offset
         .iter()
         .chain(&old.frame.origin)

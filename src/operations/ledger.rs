@@ -22,7 +22,8 @@ pub const TABLE: &[Declaration] = &[
         ],
         reads: Features::None,
         writes: Features::All,
-        help: "Records that a dependent rests on the pinned versions of a source. `tenon bind` writes it.",
+        help: "Records that a dependent rests on the pinned versions of a source. `tenon bind` \
+               writes it.",
         run: |workspace, call| add(workspace, call, BINDING),
     },
     Declaration {
@@ -37,7 +38,8 @@ pub const TABLE: &[Declaration] = &[
         ],
         reads: Features::None,
         writes: Features::All,
-        help: "Accepts a binding although its source has moved on to the pinned versions. `tenon freeze` writes it.",
+        help: "Accepts a binding although its source has moved on to the pinned versions. `tenon \
+               freeze` writes it.",
         run: |workspace, call| add(workspace, call, FREEZE),
     },
     Declaration {
@@ -65,13 +67,13 @@ fn add(workspace: &mut Workspace, call: &Call, class: &str) -> Result<(), String
         .zip(call.settings())
         .map(|(parameter, value)| (parameter.name.into(), value.clone()))
         .collect();
-    call.operands().for_each(|id| {
+    for id in call.operands() {
         workspace.put(Object::new(
             id.clone(),
             class.as_str().into(),
             features.clone(),
-        ))
-    });
+        ));
+    }
     Ok(())
 }
 

@@ -1,4 +1,5 @@
-//! Modelling operations: the table that declares them, running them, and inferring them from two states.
+//! Modelling operations: the table that declares them, running them, and inferring them from two
+//! states.
 
 mod beam;
 mod building;

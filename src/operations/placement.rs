@@ -110,7 +110,8 @@ impl Placement {
     }
 
     pub fn rotated(&self, centre: [f64; 2], degrees: f64) -> Value {
-        let (turn, Frame { origin, z, x }) = (Turn::new(degrees), self.frame);
+        let turn = Turn::new(degrees);
+        let Frame { origin, z, x } = self.frame;
         self.with(Frame {
             origin: turn.point(origin, centre),
             z: turn.direction(z),
@@ -118,7 +119,8 @@ impl Placement {
         })
     }
 
-    /// The turn about the vertical that leads to `other`, judged by the direction that is most nearly level.
+    /// The turn about the vertical that leads to `other`, judged by the direction that is most
+    /// nearly level.
     pub fn degrees_to(&self, other: &Self) -> f64 {
         let is_upright = self.frame.x[0].hypot(self.frame.x[1]) > 0.5 * self.frame.x[2].abs();
         let level = |frame: Frame| if is_upright { frame.x } else { frame.z };

@@ -85,7 +85,8 @@ pub fn renamed(statements: &[Statement], ids: &Map<Poid, Poid>) -> Vec<Statement
     statements.iter().map(rename).collect()
 }
 
-/// Follows objects through a run of changes. Each change names them by the keys of its own origin, and this by those of the first.
+/// Follows objects through a run of changes. Each change names them by the keys of its own origin,
+/// and this by those of the first.
 #[derive(Clone, Default)]
 pub struct Thread {
     /// From the present key, where it differs.

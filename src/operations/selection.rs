@@ -128,8 +128,9 @@ pub const TABLE: &[Declaration] = &[
         "Empties the selection.",
         |workspace, _| {
             let all: Vec<Target> = workspace.selection.ranks.keys().cloned().collect();
-            all.into_iter()
-                .for_each(|target| workspace.selection.set(target, false));
+            for target in all {
+                workspace.selection.set(target, false);
+            }
             Ok(())
         },
     ),
@@ -182,9 +183,9 @@ fn select_where(workspace: &mut Workspace, mut fits: impl FnMut(&Model, &Object)
         .collect();
     found.sort();
     let any = !found.is_empty();
-    found
-        .into_iter()
-        .for_each(|(_, id)| workspace.selection.set((id, None), true));
+    for (_, id) in found {
+        workspace.selection.set((id, None), true);
+    }
     any
 }
 
@@ -247,7 +248,8 @@ pub fn find_feature<'o>(object: &'o Object, name: &str) -> Option<&'o Value> {
 }
 
 fn by_feature(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let (name, wanted) = (call.text("feature"), call.value("value"));
+    let name = call.text("feature");
+    let wanted = call.value("value");
     let domain = workspace.model().domain.clone();
     let mut comparer = Comparer::new(&*domain);
     select_where(workspace, |model, object| {

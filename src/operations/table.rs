@@ -1,4 +1,5 @@
-//! The one table of operations. Validation, independence, help and the reference page all come from it.
+//! The one table of operations. Validation, independence, help and the reference page all come from
+//! it.
 
 use std::sync::LazyLock;
 
@@ -278,14 +279,16 @@ impl<'a> Call<'a> {
                 declaration.usage()
             ));
         }
-        let (mut spare, mut given) = (count - least, statement.arguments.iter());
+        let mut spare = count - least;
+        let mut given = statement.arguments.iter();
         let mut arguments = Vec::new();
         for parameter in parameters {
             let is_given = !parameter.is_optional || spare > 0;
             spare -= usize::from(parameter.is_optional && is_given);
             let value = if is_given { given.next() } else { None };
             if value.is_some_and(|value| !parameter.kind.accepts(value)) {
-                let (wanted, usage) = (parameter.kind.description(), declaration.usage());
+                let wanted = parameter.kind.description();
+                let usage = declaration.usage();
                 return Err(format!(
                     "`{}` must be {wanted} in `{usage}`",
                     parameter.name

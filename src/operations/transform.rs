@@ -1,4 +1,5 @@
-//! Operations that move objects, or copies of them: entities in any way, and building elements rigidly.
+//! Operations that move objects, or copies of them: entities in any way, and building elements
+//! rigidly.
 
 use super::Workspace;
 use super::drawing::{ASSOCIATION, Body, PICTURE, SHAPE, dimension, mapped, with_control_points};
@@ -55,7 +56,8 @@ pub const TABLE: &[Declaration] = &[
             optional("dz", Kind::Number),
             TARGETS,
         ],
-        "Moves objects, or control points such as `[<a>, 2]`. An element moves along the axes of what it is placed in.",
+        "Moves objects, or control points such as `[<a>, 2]`. An element moves along the axes of \
+         what it is placed in.",
     ),
     transform(
         "modrotate",
@@ -261,7 +263,8 @@ pub(super) fn reshaped(object: &Object, points: &[(usize, Point)]) -> Object {
 }
 
 fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let (map, mut moved) = (file_map(workspace, call)?, Vec::new());
+    let map = file_map(workspace, call)?;
+    let mut moved = Vec::new();
     let mut points: std::collections::BTreeMap<Poid, Vec<(usize, Point)>> = Default::default();
     for target in call.value("objects").members() {
         match target.as_object() {
@@ -316,10 +319,8 @@ fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
 
 fn add_copies(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let map = file_map(workspace, call)?;
-    let (originals, copies): (Vec<&Poid>, Vec<&Poid>) = (
-        call.ids(&[Kind::Originals]).collect(),
-        call.operands().collect(),
-    );
+    let originals: Vec<&Poid> = call.ids(&[Kind::Originals]).collect();
+    let copies: Vec<&Poid> = call.operands().collect();
     if originals.len() != copies.len() {
         return Err("each object needs one POID for its copy".into());
     }

@@ -11,7 +11,8 @@ use crate::geometry::Point;
 use crate::language::{Place, Source, Statement};
 use crate::model::{Fitted, Map, Model, Name, Object, OnRemoval, Poid, Role, Set, Value};
 
-/// The type of a value that is taken unchecked. Real files break their schema, and their changes must still replay.
+/// The type of a value that is taken unchecked. Real files break their schema, and their changes
+/// must still replay.
 pub(super) const RAW: &str = "raw";
 
 /// What a GET operation gives, and how to say it if the value alone would not do.
@@ -148,14 +149,15 @@ impl Workspace {
                 return Err(format!("<{}> is listed twice", id.as_str()));
             }
         }
-        call.ids(&[
+        for id in call.ids(&[
             Kind::Object,
             Kind::Operand,
             Kind::Targets,
             Kind::Parts,
             Kind::Originals,
-        ])
-        .try_for_each(|id| self.object(id).map(drop))?;
+        ]) {
+            self.object(id)?;
+        }
         if let Some(id) = call
             .ids(&[Kind::NewObject, Kind::NewObjects])
             .find(|id| self.model.contains(id) || !seen.insert(id))
@@ -186,19 +188,18 @@ impl Workspace {
 
     pub(super) fn revert(&mut self, undo: Undo) {
         for (id, before) in undo.objects.into_iter().rev() {
-            self.ties
-                .iter_mut()
-                .zip(&before)
-                .for_each(|(ties, object)| ties.note(object));
+            for (ties, object) in self.ties.iter_mut().zip(&before) {
+                ties.note(object);
+            }
             match before {
                 Some(object) => self.model.insert(object),
                 None => self.model.remove(&id),
             };
         }
         self.selection.restore(undo.selection);
-        undo.context
-            .into_iter()
-            .for_each(|context| self.context = *context);
+        if let Some(context) = undo.context {
+            self.context = *context;
+        }
     }
 
     /// One value stands alone, and several are a list.
@@ -258,7 +259,9 @@ impl Workspace {
             object.position = self.next_position;
             self.next_position += 1;
         }
-        self.ties.iter_mut().for_each(|ties| ties.note(&object));
+        for ties in self.ties.iter_mut() {
+            ties.note(&object);
+        }
         let id = object.id.clone();
         self.written.insert(id.clone(), self.place);
         self.replaced.push((id, self.model.insert(object)));
@@ -364,7 +367,8 @@ impl Workspace {
                     .or(written.get(&object.id))
                     .copied()
                     .unwrap_or_default();
-                let (user, id) = (self.model.title(object), missing.as_str());
+                let user = self.model.title(object);
+                let id = missing.as_str();
                 return Err((
                     place,
                     match was_removed {
@@ -372,17 +376,17 @@ impl Workspace {
                             "{user} still uses <{id}> in its {feature}; remove or change it too"
                         ),
                         false => format!(
-                            "{feature} of {user} refers to <{id}>, or a part of it, which the model does not have"
+                            "{feature} of {user} refers to <{id}>, or a part of it, which the \
+                             model does not have"
                         ),
                     },
                 ));
             }
         }
         for (id, feature, value) in tidied {
-            self.model
-                .edit(&id)
-                .into_iter()
-                .for_each(|object| object.set(&feature, value.clone()));
+            if let Some(object) = self.model.edit(&id) {
+                object.set(&feature, value.clone());
+            }
         }
         Ok(())
     }

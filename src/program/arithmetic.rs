@@ -81,7 +81,8 @@ pub fn apply(sign: &str, operands: &[Value]) -> Result<Value, String> {
 }
 
 fn calculate(sign: &str, a: &Value, b: &Value) -> Result<Value, String> {
-    let (a, b) = (number(a)?, number(b)?);
+    let a = number(a)?;
+    let b = number(b)?;
     if let (&Value::Integer(a), &Value::Integer(b)) = (&a, &b) {
         let whole = match sign {
             "+" => a.checked_add(b),

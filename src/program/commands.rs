@@ -87,7 +87,9 @@ impl Run<'_> {
 
     fn say(&mut self, place: Place, text: &str) -> Result<()> {
         self.spend(place, 10 + text.len() / 8)?;
-        text.split('\n').for_each(|line| self.console.print(line));
+        for line in text.split('\n') {
+            self.console.print(line);
+        }
         Ok(())
     }
 
@@ -98,7 +100,8 @@ impl Run<'_> {
         command: &Command,
         variable: Option<&str>,
     ) -> Result<Answer> {
-        let (name, arguments) = (command.name.as_str(), self.values(&command.arguments)?);
+        let name = command.name.as_str();
+        let arguments = self.values(&command.arguments)?;
         let joined = |gap: &str| arguments.iter().map(shown).collect::<Vec<_>>().join(gap);
         let value = match (name, &arguments[..]) {
             ("print", _) => self.say(place, &joined(" ")).map(|()| Value::Null)?,
@@ -219,7 +222,8 @@ impl Run<'_> {
             });
             answer.ok_or_else(|| {
                 format!(
-                    "this asks for {prompt}, and nobody is there to answer; pass --set {name}=VALUE"
+                    "this asks for {prompt}, and nobody is there to answer; pass --set \
+                     {name}=VALUE"
                 )
             })
         };

@@ -143,7 +143,15 @@ impl Run<'_> {
             .ask(question)
             .or(question.default.map(str::to_owned));
         let name = question.name;
-        self.at(place, answer.ok_or_else(|| format!("the dialog asks for `{name}`, and nobody is there to answer; pass --set {name}=VALUE")))
+        self.at(
+            place,
+            answer.ok_or_else(|| {
+                format!(
+                    "the dialog asks for `{name}`, and nobody is there to answer; pass --set \
+                     {name}=VALUE"
+                )
+            }),
+        )
     }
 
     fn show(&mut self, place: Place, dialog: usize) -> Result<()> {
@@ -156,7 +164,8 @@ impl Run<'_> {
         parts.sort_by_key(|(side, _)| *side);
         self.spend(place, 10 * parts.len())?;
         self.console.title(&title);
-        let (mut label, mut buttons) = (None, Vec::new());
+        let mut label = None;
+        let mut buttons = Vec::new();
         for (_, index) in parts {
             let widget = self.state.widgets[index].clone();
             // A label is the prompt of the field after it.
@@ -166,14 +175,11 @@ impl Run<'_> {
                 None
             }
             .unwrap_or(widget.name.clone());
-            label
-                .take()
-                .into_iter()
-                .for_each(|text| self.console.title(&text));
-            let (default, choices) = (
-                shown(&widget.value),
-                widget.choices.iter().map(shown).collect::<Vec<_>>(),
-            );
+            if let Some(text) = label.take() {
+                self.console.title(&text);
+            }
+            let default = shown(&widget.value);
+            let choices = widget.choices.iter().map(shown).collect::<Vec<_>>();
             let question = Question {
                 name: &widget.name,
                 prompt: &prompt,
@@ -208,7 +214,9 @@ impl Run<'_> {
                 }
             };
         }
-        label.into_iter().for_each(|text| self.console.title(&text));
+        if let Some(text) = label {
+            self.console.title(&text);
+        }
         let choices: Vec<String> = buttons
             .iter()
             .map(|button| button.caption.clone())

@@ -112,7 +112,8 @@ impl Run<'_> {
         self.steps += steps;
         let over = || {
             format!(
-                "the program takes more than {STEP_LIMIT} steps, which is the limit; does a loop never end?"
+                "the program takes more than {STEP_LIMIT} steps, which is the limit; does a loop \
+                 never end?"
             )
         };
         self.at(
@@ -323,7 +324,8 @@ impl Run<'_> {
     }
 
     fn module_path(&self, name: &str) -> Result<PathBuf, String> {
-        let (file, folders) = (format!("{name}.pro"), &self.state.folders);
+        let file = format!("{name}.pro");
+        let folders = &self.state.folders;
         let found = folders
             .iter()
             .find_map(|folder| folder.join(&file).canonicalize().ok())

@@ -1,4 +1,5 @@
-//! Runs OPL programs. What they do to a model goes through a `Target`, and what they ask and say through a `Console`.
+//! Runs OPL programs. What they do to a model goes through a `Target`, and what they ask and say
+//! through a `Console`.
 
 mod arithmetic;
 mod commands;

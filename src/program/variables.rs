@@ -27,7 +27,8 @@ impl Default for Variables {
     }
 }
 
-/// How many values a value holds, and how deep. A record that comes twice counts once, as it is printed once.
+/// How many values a value holds, and how deep. A record that comes twice counts once, as it is
+/// printed once.
 fn measure(value: &Value, seen: &mut Set<crate::model::RecordId>) -> (usize, usize) {
     let mut of_all = |values: &mut dyn Iterator<Item = &Value>| {
         values.fold((1, 1), |(weight, depth), value| {
@@ -46,13 +47,15 @@ fn measure(value: &Value, seen: &mut Set<crate::model::RecordId>) -> (usize, usi
         Value::Note(inner) => of_all(&mut [&**inner].into_iter()),
         Value::Record(record) if !record.is_from_file() => {
             let fields = record.open();
-            let (mut weight, mut depth) = (1, 1);
+            let mut weight = 1;
+            let mut depth = 1;
             for field in fields.all().filter({
                 let is_new = seen.insert(record.id());
                 move |_| is_new
             }) {
                 let inner = deeper(|| measure(field, seen));
-                (weight, depth) = (weight + inner.0, depth.max(inner.1 + 1));
+                weight = weight + inner.0;
+                depth = depth.max(inner.1 + 1);
             }
             (weight, depth)
         }
@@ -152,7 +155,8 @@ impl Variables {
         .map(|()| weight)
     }
 
-    /// Changes a list where it is, be that among the globals. `grown` is the weight that it gains, if it only gains.
+    /// Changes a list where it is, be that among the globals. `grown` is the weight that it gains,
+    /// if it only gains.
     pub fn replace(
         &mut self,
         name: &str,

@@ -218,10 +218,8 @@ impl Project {
     }
 
     fn no_such_file(&self, version: Id, typed: &str) -> Error {
-        let (path, files) = (
-            typed.split('#').next().unwrap_or(typed),
-            self.history.files(version).unwrap_or_default(),
-        );
+        let path = typed.split('#').next().unwrap_or(typed);
+        let files = self.history.files(version).unwrap_or_default();
         let is_working = self
             .history
             .version(version)

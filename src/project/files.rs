@@ -20,8 +20,8 @@ use crate::store::disk;
 
 type File = Arc<dyn Document>;
 
-/// Reads files of one format, which a name or else the content tells. `name` is what they are versions of.
-/// An empty file in a place that `may_be_absent` is no file, as git means it.
+/// Reads files of one format, which a name or else the content tells. `name` is what they are
+/// versions of. An empty file in a place that `may_be_absent` is no file, as git means it.
 fn read<const N: usize>(
     paths: [&Path; N],
     name: &str,
@@ -76,12 +76,10 @@ pub fn compared(old: &Path, new: &Path, shown: &str) -> Result<Compared> {
         documents[1].as_ref(),
         &Given::default(),
     )?;
-    let (operations, [old_path, new_path]) = (
-        comparison.operations(),
-        documents
-            .each_ref()
-            .map(|file| file.as_ref().map(|_| shown)),
-    );
+    let operations = comparison.operations();
+    let [old_path, new_path] = documents
+        .each_ref()
+        .map(|file| file.as_ref().map(|_| shown));
     Ok(Compared {
         report: FileDiff::new(old_path, new_path, format, &comparison, &operations),
         documents,
@@ -145,7 +143,8 @@ pub fn merge(
         Ok(merged) => merged,
         Err(reason) => {
             let [before, our, their] = [origin, sides[0], sides[1]].map(folder::read);
-            let (before, sides) = (before?, [our?, their?]);
+            let before = before?;
+            let sides = [our?, their?];
             let unchanged = Side::BOTH
                 .into_iter()
                 .find(|&side| sides[side as usize] == before);

@@ -61,9 +61,9 @@ pub fn run(folder: &Path, program: &Path) -> Result<PathBuf> {
         ("mergetool.tenon.trustExitCode", "true".to_owned()),
         ("diff.tenon.command", format!("{tenon} git-diff --")),
     ];
-    settings
-        .iter()
-        .try_for_each(|(key, value)| git(folder, &["config", "--local", key, value]).map(drop))?;
+    for (key, value) in settings.iter() {
+        git(folder, &["config", "--local", key, value])?;
+    }
     let mut bytes = disk::read_if_present(&attributes)?.unwrap_or_default();
     for line in PATTERNS.map(|pattern| format!("{pattern} merge=tenon diff=tenon -text")) {
         if !String::from_utf8_lossy(&bytes)

@@ -177,7 +177,8 @@ impl Project {
                     "the folder shows version {}, which is on no branch",
                     id.short()
                 ),
-                "Start one here with `tenon switch -c NAME`, or switch to one that `tenon branch` lists.",
+                "Start one here with `tenon switch -c NAME`, or switch to one that `tenon branch` \
+                 lists.",
             )),
         }
     }

@@ -15,7 +15,8 @@ pub struct Collected {
 impl Project {
     /// What a ref, a stopped merge or `undo` can still lead to.
     fn roots(&self) -> Result<Roots> {
-        let (mut roots, mut merges) = (Roots::default(), Vec::from_iter(self.merge_state()?));
+        let mut roots = Roots::default();
+        let mut merges = Vec::from_iter(self.merge_state()?);
         roots.commits.extend(
             self.store()
                 .refs("refs/")?
@@ -77,8 +78,9 @@ impl Project {
 
     /// Returns how many objects it took from the remotes.
     pub fn repair(&self) -> Result<usize> {
-        let (scratch, mut spares, mut trouble) =
-            (disk::draft_folder(self.store_path())?, Vec::new(), None);
+        let scratch = disk::draft_folder(self.store_path())?;
+        let mut spares = Vec::new();
+        let mut trouble = None;
         for (number, remote) in self.remotes()?.iter().enumerate() {
             match Transport::open(&remote.address)
                 .and_then(|each| each.whole(&scratch.path().join(number.to_string())))

@@ -60,7 +60,8 @@ impl Verification {
 impl Project {
     /// Every file must match its hash, and every change must lead from its origin to its version.
     pub fn verify(&self) -> Result<Verification> {
-        let (mut report, mut objects) = (Verification::default(), Map::default());
+        let mut report = Verification::default();
+        let mut objects = Map::default();
         let refs = [BRANCHES, crate::project::share::remotes::TRACKING]
             .map(|prefix| self.store().refs(prefix));
         let mut open: Vec<Id> = refs
@@ -98,7 +99,8 @@ impl Project {
             "Verifying",
             self.history.ancestors(&open).map_or(0, |all| all.len()),
         );
-        let (mut seen, mut files) = (Set::default(), Map::default());
+        let mut seen = Set::default();
+        let mut files = Map::default();
         while let Some(id) = open.pop() {
             if seen.insert(id) {
                 let outcome = self.history.version(id).and_then(|version| {
@@ -138,7 +140,11 @@ impl Project {
                 || entry.signature.is_some() != entry.signer.is_some()
         };
         report.log.iter().find(is_forged).map_or(Ok(()), |entry| {
-            Err(Error::damaged(format!("entry {} in the log of release {name} does not cover its seal, or its signature is false", entry.event.number)))
+            Err(Error::damaged(format!(
+                "entry {} in the log of release {name} does not cover its seal, or its signature \
+                 is false",
+                entry.event.number
+            )))
         })
     }
 
@@ -156,13 +162,9 @@ impl Project {
                     .and_then(|file| self.history.bytes(&file).and(self.history.objects(&file)))
                     .map(drop)
             };
-            checked
-                .entry(tree)
-                .or_insert_with(check)
-                .as_ref()
-                .err()
-                .into_iter()
-                .for_each(|error| report.note(version.id, Some(path), error));
+            if let Some(error) = checked.entry(tree).or_insert_with(check).as_ref().err() {
+                report.note(version.id, Some(path), error);
+            }
         }
         let changes = self.history.changes(version.id)?;
         for pair in pair_files(&self.history, &self.history.files(version.origin)?, &files)? {

@@ -178,12 +178,11 @@ impl Log {
         )
     }
 
-    /// The tip of a log with every entry of both. No entry of ours is replaced, whatever theirs has under its name.
+    /// The tip of a log with every entry of both. No entry of ours is replaced, whatever theirs has
+    /// under its name.
     pub fn unite(history: &History, ours: Id, theirs: Id) -> Result<Id> {
-        let (our, mut all) = (
-            Self::read(history, Some(ours))?.tree,
-            Self::read(history, Some(theirs))?.tree,
-        );
+        let our = Self::read(history, Some(ours))?.tree;
+        let mut all = Self::read(history, Some(theirs))?.tree;
         let their = all.clone();
         all.extend(our.clone());
         if all == our && history.ancestors(&[ours])?.contains(&theirs) {
@@ -202,7 +201,8 @@ impl Log {
         }
     }
 
-    /// Replays the log. An entry counts only if it covers the seal and the sealed policy allowed it at the time.
+    /// Replays the log. An entry counts only if it covers the seal and the sealed policy allowed it
+    /// at the time.
     pub fn progress(&self, release: &Release) -> Progress {
         let policy = &release.manifest.policy;
         let signers = policy.fingerprints();
@@ -219,8 +219,10 @@ impl Log {
             rejected_by: Vec::new(),
             place,
         };
-        let (mut progress, mut verdicts) = (enter(0, None, None), BTreeMap::new());
-        // A promotion did not know of the verdicts that were given at the same time, so it comes first.
+        let mut progress = enter(0, None, None);
+        let mut verdicts = BTreeMap::new();
+        // A promotion did not know of the verdicts that were given at the same time, so it comes
+        // first.
         let mut entries: Vec<&Entry> = self
             .entries
             .iter()
@@ -267,8 +269,8 @@ impl Log {
                             .map(|each| each.name.clone())
                             .collect()
                     };
-                    (progress.approved_by, progress.rejected_by) =
-                        (who(Action::Approve), who(Action::Reject));
+                    progress.approved_by = who(Action::Approve);
+                    progress.rejected_by = who(Action::Reject);
                 }
                 _ => {}
             }

@@ -1,4 +1,5 @@
-//! The files of a release. Where it has only some objects of a model, it gets a valid file that holds those.
+//! The files of a release. Where it has only some objects of a model, it gets a valid file that
+//! holds those.
 
 use super::Closure;
 use super::manifest::ReleasedFile;
@@ -14,7 +15,8 @@ pub fn assemble(history: &History, closure: &Closure) -> Result<(Paths, Vec<Rele
         .iter()
         .map(|((subject, _), chosen)| (subject, chosen.at))
         .collect();
-    let (mut paths, mut listed) = (Paths::new(), Vec::new());
+    let mut paths = Paths::new();
+    let mut listed = Vec::new();
     for members in chosen.chunk_by(|a, b| a.0.file == b.0.file) {
         let mut members: Vec<(&Subject, Id, &StoredFile)> = members
             .iter()
@@ -72,10 +74,8 @@ struct Donor {
 
 impl Donor {
     fn new(history: &History, base: &StoredFile, file: &StoredFile) -> Result<Self> {
-        let (comparison, versions) = (
-            Comparison::of_stored(history, &[Some(base.clone()), Some(file.clone())])?,
-            history.objects(file)?,
-        );
+        let comparison = Comparison::of_stored(history, &[Some(base.clone()), Some(file.clone())])?;
+        let versions = history.objects(file)?;
         if comparison.old.domain.conventions() != comparison.new.domain.conventions() {
             return Err(Error::new(
                 "its members come from versions with different schemas or units",
@@ -107,9 +107,9 @@ fn extract(
     members: &[(&Subject, Id, &StoredFile)],
 ) -> Result<StoredFile> {
     let mut files: Vec<&StoredFile> = Vec::new();
-    members.iter().for_each(|member| {
-        files.extend((!files.iter().any(|file| file.tree == member.2.tree)).then_some(member.2))
-    });
+    for member in members.iter() {
+        files.extend((!files.iter().any(|file| file.tree == member.2.tree)).then_some(member.2));
+    }
     let donors: Vec<Donor> = files
         .iter()
         .map(|file| Donor::new(history, base, file))
@@ -175,15 +175,15 @@ fn support(donors: &[Donor], wanted: Vec<(Poid, usize)>) -> (Model, Map<Poid, us
     while let Some((id, place)) = open.pop() {
         let model = &donors[place].model;
         let mut needed: Vec<Poid> = companions[place].get(&id).cloned().unwrap_or_default();
-        model.get(&id).into_iter().for_each(|object| {
+        if let Some(object) = model.get(&id) {
             object.references(|feature, other, _| {
                 let is_connection = object.get(feature).is_some_and(|value| value.is_roster())
                     && model
                         .get(other)
                         .is_some_and(|other| domain.role(other) != Role::Resource);
                 needed.extend((!is_connection).then(|| other.clone()));
-            })
-        });
+            });
+        }
         for other in needed {
             if !taken.contains_key(&other) {
                 // The newest version serves, as long as no member asks for another.

@@ -1,4 +1,5 @@
-//! Closes a selection of object versions over its bindings, and checks the three properties of Beer and Firmenich.
+//! Closes a selection of object versions over its bindings, and checks the three properties of Beer
+//! and Firmenich.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -104,8 +105,8 @@ impl<'a> Closure<'a> {
 
     /// Adds subjects, and returns what they rest on.
     fn take_in(&mut self, subjects: Vec<(Subject, Chosen)>) -> Result<Vec<(Subject, Chosen)>> {
-        let (mut next, mut by_ledger) =
-            (Vec::new(), BTreeMap::<Id, Map<FileId, Vec<Subject>>>::new());
+        let mut next = Vec::new();
+        let mut by_ledger = BTreeMap::<Id, Map<FileId, Vec<Subject>>>::new();
         for (subject, chosen) in subjects {
             let at = chosen.at;
             self.load(at)?;
@@ -133,7 +134,8 @@ impl<'a> Closure<'a> {
                             )
                         }),
                 );
-                // Bindings can be declared long after a version was made, so its last ledger is the one that counts.
+                // Bindings can be declared long after a version was made, so its last ledger is the
+                // one that counts.
                 by_ledger
                     .entry(self.judge.last_with(&subject, id)?.unwrap_or(at))
                     .or_default()
@@ -169,10 +171,9 @@ impl<'a> Closure<'a> {
         };
         if !self.intrinsic.contains_key(&(at, subject.file)) {
             let mut sources: Map<Poid, Vec<Poid>> = Map::default();
-            self.view(at)
-                .intrinsic(file)?
-                .into_iter()
-                .for_each(|(source, dependent)| sources.entry(dependent).or_default().push(source));
+            for (source, dependent) in self.view(at).intrinsic(file)? {
+                sources.entry(dependent).or_default().push(source);
+            }
             self.intrinsic.insert((at, subject.file), sources);
         }
         let sources = self.intrinsic[&(at, subject.file)]
@@ -235,7 +236,8 @@ impl<'a> Closure<'a> {
                     3,
                     cause,
                     format!(
-                        "{modernise}, or accept it with `tenon freeze {target} --reason TEXT`. Then commit."
+                        "{modernise}, or accept it with `tenon freeze {target} --reason TEXT`. \
+                         Then commit."
                     ),
                 );
                 None
@@ -244,7 +246,8 @@ impl<'a> Closure<'a> {
             _ => finding.freeze.clone(),
         };
         let mut needed = Vec::new();
-        // A mark's source is in the dependent's own file, and a binding that is current holds for the source as it is now.
+        // A mark's source is in the dependent's own file, and a binding that is current holds for
+        // the source as it is now.
         let pins = match standing {
             _ if finding.intrinsic => Default::default(),
             Standing::Current => self.judge.view.pins(
@@ -265,7 +268,8 @@ impl<'a> Closure<'a> {
                 None => violation(
                     2,
                     format!(
-                        "{dependent_title} rests on a version of {source_title} that was never committed"
+                        "{dependent_title} rests on a version of {source_title} that was never \
+                         committed"
                     ),
                     "Modernise it, and commit.".to_owned(),
                 ),
@@ -292,7 +296,8 @@ impl<'a> Closure<'a> {
                 let Some(&(_, rival)) = rival else {
                     continue;
                 };
-                // A removal is a version too, or the release would put the object back into its file.
+                // A removal is a version too, or the release would put the object back into its
+                // file.
                 let view = self.view(rival.at);
                 let removal = view.object(subject)?.map(|object| object.id(subject.file));
                 if view
@@ -319,7 +324,8 @@ impl<'a> Closure<'a> {
                     .iter()
                     .any(|known| known.property == 3 && known.dependent == dependent)
                 {
-                    // An intrinsic source only came along. What is out of date is the declared binding that led to it.
+                    // An intrinsic source only came along. What is out of date is the declared
+                    // binding that led to it.
                     let mut root = dependent.clone();
                     let mut seen = crate::model::Set::default();
                     while let Some(user) = root

@@ -1,4 +1,5 @@
-//! What a release holds. The seal is the BLAKE3 hash of the manifest's bytes, which are kept as they were written.
+//! What a release holds. The seal is the BLAKE3 hash of the manifest's bytes, which are kept as
+//! they were written.
 
 use serde::{Deserialize, Serialize};
 

@@ -30,7 +30,8 @@ struct StateSettings {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Policy {
     pub states: Vec<State>,
-    /// Public keys as `authorized_keys` has them. If there are any, only approvals that one of them signed count.
+    /// Public keys as `authorized_keys` has them. If there are any, only approvals that one of them
+    /// signed count.
     pub signers: Vec<String>,
 }
 
@@ -173,7 +174,8 @@ impl State {
         })
     }
 
-    /// The code that was asked for, or the present one if it suits this state, or else the next that no release has.
+    /// The code that was asked for, or the present one if it suits this state, or else the next
+    /// that no release has.
     pub fn revision(
         &self,
         wanted: Option<&str>,

@@ -1,4 +1,5 @@
-//! The sheet that goes with a release, as a page and as a table. Whatever users named stays text in both.
+//! The sheet that goes with a release, as a page and as a table. Whatever users named stays text in
+//! both.
 
 use std::fmt::Write;
 
@@ -22,9 +23,12 @@ struct Table {
     rows: Vec<Vec<String>>,
 }
 
-const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;max-width:62rem;margin:2rem auto;padding:0 1rem;color:#1d2430}\
-    table{border-collapse:collapse;width:100%}th,td{text-align:left;vertical-align:top;padding:.3rem .6rem;\
-    border-bottom:1px solid #d5d9e0;overflow-wrap:anywhere}th{background:#f1f3f6;white-space:nowrap}h2{font-size:1.1rem;margin-top:2rem}";
+const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;max-width:62rem;margin:2rem \
+                     auto;padding:0 \
+                     1rem;color:#1d2430}table{border-collapse:collapse;width:100%}th,\
+                     td{text-align:left;vertical-align:top;padding:.3rem .6rem;border-bottom:1px \
+                     solid #d5d9e0;overflow-wrap:anywhere}th{background:#f1f3f6;white-space:\
+                     nowrap}h2{font-size:1.1rem;margin-top:2rem}";
 
 fn word(value: impl std::fmt::Debug) -> String {
     format!("{value:?}").to_lowercase()
@@ -32,7 +36,8 @@ fn word(value: impl std::fmt::Debug) -> String {
 
 impl Transmittal<'_> {
     fn tables(&self) -> Vec<Table> {
-        let (manifest, progress) = (&self.release.manifest, self.progress);
+        let manifest = &self.release.manifest;
+        let progress = self.progress;
         let facts = [
             ("Release", Some(&manifest.name)),
             (
@@ -131,7 +136,8 @@ impl Transmittal<'_> {
     pub fn html(&self) -> String {
         let name = html(&self.release.manifest.name);
         let mut page = format!(
-            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>Transmittal {name}</title>\n<style>{STYLE}</style>\n<h1>Transmittal {name}</h1>\n"
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>Transmittal \
+             {name}</title>\n<style>{STYLE}</style>\n<h1>Transmittal {name}</h1>\n"
         );
         for table in self.tables() {
             let _ = writeln!(page, "<h2>{}</h2>", html(&table.title));
@@ -201,13 +207,12 @@ fn change_rows(file: &FileDiff) -> Vec<Vec<String>> {
     let is_detailed = file.format != Format::Plain
         && matches!(file.change, FileChange::Modified | FileChange::Renamed);
     rows.extend(file.objects.iter().filter(|_| is_detailed).map(|each| {
-        let (object, details) = (
-            each.object.clone(),
-            each.features
-                .iter()
-                .map(|feature| feature.summary.as_str())
-                .collect::<Vec<_>>(),
-        );
+        let object = each.object.clone();
+        let details = each
+            .features
+            .iter()
+            .map(|feature| feature.summary.as_str())
+            .collect::<Vec<_>>();
         vec![
             file.path.clone(),
             word(each.change),

@@ -141,8 +141,10 @@ impl<'a, 'r> Evaluation<'a, 'r> {
                 self.holds(right)?
             }));
         }
-        let (left, right) = (self.value(left), self.value(right));
-        let (left, right) = (left?, right?);
+        let left = self.value(left);
+        let right = self.value(right);
+        let left = left?;
+        let right = right?;
         let order = |test: fn(std::cmp::Ordering) -> bool| {
             left.compare(&right, self.tolerance)
                 .map(|order| Datum::Bool(test(order)))

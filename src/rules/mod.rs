@@ -20,7 +20,8 @@ use crate::language::rules::{Formula, Variable, parse_formula, parse_rules};
 use crate::model::{NAME, Object, Value};
 use crate::operations::product::{self, EXPRESSION};
 
-/// The units that a rule's names stand for, once. It is about the first, or about all models if there is none.
+/// The units that a rule's names stand for, once. It is about the first, or about all models if
+/// there is none.
 type Case<'a> = Vec<(String, Unit<'a>)>;
 
 struct Run<'a, 'r> {
@@ -33,7 +34,8 @@ struct Run<'a, 'r> {
 
 /// A rule that cannot be evaluated is a fault in the report, so that the others are still checked.
 pub fn check<'a>(files: &[Source], scopes: &'a [Scope<'a>]) -> Report {
-    let (mut report, names) = (Report::default(), Names::new(scopes));
+    let mut report = Report::default();
+    let names = Names::new(scopes);
     for source in files {
         let rules = parse_rules(source)
             .map_err(|error| report.add_fault(&source.name, "", error))
@@ -104,7 +106,8 @@ fn check_stored<'a>(
             )
         })?;
     let source = Source::new(format!("{}#{name}", scope.path), text.as_bytes());
-    let (formula, scopes) = (parse_formula(&source)?, std::slice::from_ref(scope));
+    let formula = parse_formula(&source)?;
+    let scopes = std::slice::from_ref(scope);
     let bound = |part: &'a Object| {
         scope.names_of(part).into_iter().map(move |name| {
             (

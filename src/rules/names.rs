@@ -1,4 +1,5 @@
-//! Finds out what a rule's names mean, and tells a mistyped name from something that the models lack.
+//! Finds out what a rule's names mean, and tells a mistyped name from something that the models
+//! lack.
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
@@ -24,7 +25,14 @@ fn unknown(source: &Source, place: Place, cause: String, near: Option<&str>) -> 
     let near = near
         .map(|name| format!("; did you mean `{name}`?"))
         .unwrap_or_default();
-    source.locate(place, Error::new(cause + &near, "Correct the name. One with spaces or signs goes in quotes, as in Wall_\"Fire rating\"."))
+    source.locate(
+        place,
+        Error::new(
+            cause + &near,
+            "Correct the name. One with spaces or signs goes in quotes, as in Wall_\"Fire \
+             rating\".",
+        ),
+    )
 }
 
 fn unnumbered(name: &str) -> impl Iterator<Item = char> {
@@ -160,7 +168,8 @@ impl<'a> Names<'a> {
         source: &Source,
         notes: &mut Vec<String>,
     ) -> Result<Meanings> {
-        let (mut meanings, mut open) = (Meanings::default(), vec![(root, false)]);
+        let mut meanings = Meanings::default();
+        let mut open = vec![(root, false)];
         while let Some((node, is_optional)) = open.pop() {
             let is_optional = is_optional || matches!(node, Node::Call(Function::Exists, ..));
             open.extend(
@@ -182,7 +191,8 @@ impl<'a> Names<'a> {
                     let found = cut(&|unit| variables.contains(&unit))
                         .or_else(|| cut(&|unit| self.is_unit(unit)));
                     let (unit, attribute) = parts.split_at(found.unwrap_or(1));
-                    let (unit, attribute) = (unit.join("_"), attribute.join("_"));
+                    let unit = unit.join("_");
+                    let attribute = attribute.join("_");
                     match (found, is_optional) {
                         (_, true) => {}
                         (Some(_), _) => self.check_attribute(&attribute, source, *place)?,

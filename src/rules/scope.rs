@@ -44,7 +44,8 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// What an object is called besides its class. The entries of a catalogue are no units themselves.
+    /// What an object is called besides its class. The entries of a catalogue are no units
+    /// themselves.
     pub(super) fn names_of(&self, object: &'a Object) -> Vec<&'a str> {
         let template = |feature| {
             self.model
@@ -74,7 +75,8 @@ impl<'a> Scope<'a> {
         if let Some(known) = self.members.borrow().get(unit) {
             return known.clone();
         }
-        let (defined, mut verdicts) = (self.class_for(unit), Map::default());
+        let defined = self.class_for(unit);
+        let mut verdicts = Map::default();
         let mut is_of_class = |object: &'a Object| {
             *verdicts.entry(object.class()).or_insert_with(|| {
                 self.model
@@ -163,7 +165,8 @@ impl<'a> Unit<'a> {
     }
 }
 
-/// A property may go without its set, as long as that leaves no doubt. The sets of the standard come first.
+/// A property may go without its set, as long as that leaves no doubt. The sets of the standard
+/// come first.
 fn own(model: &Model, object: &Object, name: &str) -> Option<Outcome> {
     if let Some(value) = object.get(if name == "Class" { CLASS } else { name }) {
         return datum(model, value).map(Ok);
@@ -196,7 +199,8 @@ fn own(model: &Model, object: &Object, name: &str) -> Option<Outcome> {
                 .is_ok_and(|order| order.is_eq())
         }) {
             Some((other, _)) => Err(format!(
-                "{set} and {other} give different values for {name}; write the one that you mean as \"{set}.{name}\""
+                "{set} and {other} give different values for {name}; write the one that you mean \
+                 as \"{set}.{name}\""
             )),
             None => Ok(first.clone()),
         },

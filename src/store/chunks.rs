@@ -1,4 +1,5 @@
-//! Long data as chunks with content-defined borders, so that versions share what they have in common.
+//! Long data as chunks with content-defined borders, so that versions share what they have in
+//! common.
 
 use rayon::prelude::*;
 
@@ -29,10 +30,12 @@ pub struct Content {
 }
 
 impl Store {
-    /// Puts nodes under a tree whose shape depends only on their ids, so that an edit changes one path of it.
+    /// Puts nodes under a tree whose shape depends only on their ids, so that an edit changes one
+    /// path of it.
     pub fn put_sequence(&self, mut nodes: Vec<Node>) -> Result<Node> {
         while nodes.len() > 1 {
-            let (mut parents, mut group) = (Vec::new(), Tree::new());
+            let mut parents = Vec::new();
+            let mut group = Tree::new();
             for (place, &node) in nodes.iter().enumerate() {
                 group.insert(format!("{:02x}", group.len()), node);
                 let is_border = group.len() > 3 && node.id().0[19] % FAN_OUT.0 == 0;
@@ -100,9 +103,9 @@ impl Store {
             bytes
                 .try_reserve(more)
                 .map_err(|_| Error::out_of_memory())?;
-            chunks
-                .iter()
-                .for_each(|chunk| bytes.extend_from_slice(chunk));
+            for chunk in chunks.iter() {
+                bytes.extend_from_slice(chunk);
+            }
         }
         Ok(bytes)
     }

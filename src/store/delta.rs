@@ -1,4 +1,5 @@
-//! Git's deltas, which `gix` reads but does not compute, and the choice of what to compute them against.
+//! Git's deltas, which `gix` reads but does not compute, and the choice of what to compute them
+//! against.
 
 use crate::model::Map;
 
@@ -11,7 +12,8 @@ fn window(bytes: &[u8], at: usize) -> Option<u64> {
     Some((word ^ word >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15))
 }
 
-/// The least hash in each of some classes of an object's windows. Similar objects share most of them.
+/// The least hash in each of some classes of an object's windows. Similar objects share most of
+/// them.
 pub type Sketch = [u64; 16];
 
 pub fn sketch(bytes: &[u8]) -> Sketch {
@@ -26,7 +28,8 @@ pub fn sketch(bytes: &[u8]) -> Sketch {
 
 /// For each object, the earlier one that is most like it.
 pub fn bases<K: Copy + Eq + std::hash::Hash>(sketches: &[(K, Sketch)]) -> Vec<Option<usize>> {
-    let (mut last, mut depths) = (Map::default(), Vec::with_capacity(sketches.len()));
+    let mut last = Map::default();
+    let mut depths = Vec::with_capacity(sketches.len());
     let choose = |(place, (kind, sketch)): (usize, &(K, Sketch))| {
         let hashes = || {
             sketch
@@ -53,9 +56,9 @@ pub fn bases<K: Copy + Eq + std::hash::Hash>(sketches: &[(K, Sketch)]) -> Vec<Op
 pub fn encode(base: &[u8], target: &[u8]) -> Vec<u8> {
     const LONGEST_COPY: usize = 0xFFFF;
     let mut out = Vec::new();
-    [base, target]
-        .iter()
-        .for_each(|each| super::numbering::put_varint(&mut out, each.len() as u64));
+    for each in [base, target].iter() {
+        super::numbering::put_varint(&mut out, each.len() as u64);
+    }
     let key = |bytes: &[u8], at: usize| {
         Some(window(bytes, at)? ^ window(bytes, at + WINDOW / 2)?.rotate_left(23))
     };
@@ -65,11 +68,13 @@ pub fn encode(base: &[u8], target: &[u8]) -> Vec<u8> {
         .filter_map(|at| Some((key(base, at)?, at)))
         .collect();
     let insert = |out: &mut Vec<u8>, bytes: &[u8]| {
-        bytes
-            .chunks(127)
-            .for_each(|part| out.extend([part.len() as u8].iter().chain(part)));
+        for part in bytes.chunks(127) {
+            out.extend([part.len() as u8].iter().chain(part));
+        }
     };
-    let (mut done, mut at, mut expected) = (0, 0, 0);
+    let mut done = 0;
+    let mut at = 0;
+    let mut expected = 0;
     while let Some(hash) = key(target, at) {
         let run = |from: usize| {
             let pairs = base
@@ -85,7 +90,8 @@ pub fn encode(base: &[u8], target: &[u8]) -> Vec<u8> {
                 from,
             )
         };
-        // After a value that was replaced by one of the same length, the base goes on where it left off.
+        // After a value that was replaced by one of the same length, the base goes on where it left
+        // off.
         let candidates = places
             .get(&hash)
             .copied()
@@ -110,7 +116,9 @@ pub fn encode(base: &[u8], target: &[u8]) -> Vec<u8> {
             mask | u8::from(fields[place] != 0) << place
         }));
         out.extend(fields.iter().filter(|&&byte| byte != 0));
-        (done, at, expected) = (at + length, at + length, from + length);
+        done = at + length;
+        at = at + length;
+        expected = from + length;
     }
     insert(&mut out, &target[done..]);
     out

@@ -31,7 +31,8 @@ pub fn create_folder(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// A folder in which to prepare something that is then renamed into `parent`. It goes when it is dropped.
+/// A folder in which to prepare something that is then renamed into `parent`. It goes when it is
+/// dropped.
 pub fn draft_folder(parent: &Path) -> Result<tempfile::TempDir> {
     create_folder(parent)?;
     tempfile::Builder::new()

@@ -36,7 +36,8 @@ pub struct Store {
     shared: gix::ThreadSafeRepository,
     /// Handles are not for sharing, so each call borrows one.
     idle: Mutex<Vec<gix::Repository>>,
-    /// Objects made since opening. They can be read at once, and reach the disk with the next transaction.
+    /// Objects made since opening. They can be read at once, and reach the disk with the next
+    /// transaction.
     fresh: Mutex<Map<Id, pack::Packed>>,
 }
 
@@ -80,9 +81,9 @@ impl Store {
             ("objects/info/packs", String::new()),
             ("refs/.keep", String::new()),
         ];
-        files
-            .iter()
-            .try_for_each(|(name, text)| disk::write(&inside.join(name), text.as_bytes()))?;
+        for (name, text) in files.iter() {
+            disk::write(&inside.join(name), text.as_bytes())?;
+        }
         // Only some systems rename onto an empty folder. If it cannot go, the rename says why.
         let _ = std::fs::remove_dir(path);
         disk::rename(&inside, path)?;

@@ -1,7 +1,9 @@
-//! Separates a STEP file's text from its numbering, so that a renumbered export shares chunks with the last.
+//! Separates a STEP file's text from its numbering, so that a renumbered export shares chunks with
+//! the last.
 //!
-//! In the body, a number near the current record's id becomes its distance from it, which a shift of all ids keeps.
-//! Other numbers and GlobalIds move to a second stream. Any bytes survive the round trip, valid STEP or not.
+//! In the body, a number near the current record's id becomes its distance from it, which a shift
+//! of all ids keeps. Other numbers and GlobalIds move to a second stream. Any bytes survive the
+//! round trip, valid STEP or not.
 
 use crate::search;
 
@@ -41,17 +43,22 @@ fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
 /// The body and the numbers, or `None` if this is not a STEP file.
 pub fn separate(bytes: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     memchr::memmem::find(&bytes[..bytes.len().min(64)], b"ISO-10303-21")?;
-    let (mut body, mut numbers) = (Vec::with_capacity(bytes.len()), Vec::new());
-    let (mut rest, mut own) = (bytes, 0_u64);
+    let mut body = Vec::with_capacity(bytes.len());
+    let mut numbers = Vec::new();
+    let mut rest = bytes;
+    let mut own = 0_u64;
     while let Some(at) = search::first(rest, [b'#', b'\''], LITERAL + 1) {
         search::append(&mut body, rest, at);
-        let (sign, after) = (rest[at], &rest[at + 1..]);
+        let sign = rest[at];
+        let after = &rest[at + 1..];
         rest = after;
         match sign {
             b'#' if matches!(after.first(), Some(b'1'..=b'9')) => {
-                let (mut number, mut length) = (0, 0);
+                let mut number = 0;
+                let mut length = 0;
                 while let Some(digit @ b'0'..=b'9') = after.get(length).filter(|_| length < 18) {
-                    (number, length) = (number * 10 + u64::from(digit - b'0'), length + 1);
+                    number = number * 10 + u64::from(digit - b'0');
+                    length = length + 1;
                 }
                 rest = &after[length..];
                 let is_own = matches!(rest, [b'=', ..] | [b' ', b'=', ..]);
@@ -87,7 +94,8 @@ fn is_global_id(text: &[u8]) -> bool {
 /// `None` if the streams do not fit each other, or give more than `size` bytes.
 pub fn join(mut body: &[u8], mut numbers: &[u8], size: usize) -> Option<Vec<u8>> {
     let mut out = Vec::with_capacity(size.min(body.len() * 4));
-    let (mut own, mut digits) = (0_u64, itoa::Buffer::new());
+    let mut own = 0_u64;
+    let mut digits = itoa::Buffer::new();
     while let Some(at) = search::first(body, [], LITERAL + 1) {
         search::append(&mut out, body, at);
         (out.len() <= size).then_some(())?;

@@ -26,7 +26,8 @@ impl Id {
         Self(id.as_bytes().try_into().unwrap_or_default())
     }
 
-    /// Without git's detection of forged collisions, which is several times slower. BLAKE3 vouches for each file.
+    /// Without git's detection of forged collisions, which is several times slower. BLAKE3 vouches
+    /// for each file.
     fn of_object(kind: Kind, data: &[u8]) -> Self {
         let header = gix::objs::encode::loose_header(kind, data.len() as u64);
         Self(

@@ -1,6 +1,7 @@
 //! Writes git packs with their index.
 //!
-//! `gix` can index a pack only by inflating and hashing every object again, which would double the cost of a commit.
+//! `gix` can index a pack only by inflating and hashing every object again, which would double the
+//! cost of a commit.
 
 use std::cell::RefCell;
 use std::io::{self, BufWriter, Read, Write};
@@ -137,7 +138,8 @@ impl Writer {
 /// In git's version 2.
 fn index(mut entries: Vec<(Id, u32, u64)>, checksum: Id) -> Vec<u8> {
     entries.sort_unstable();
-    let (mut index, mut far) = ([*b"\xFFtOc", 2_u32.to_be_bytes()].concat(), Vec::new());
+    let mut index = [*b"\xFFtOc", 2_u32.to_be_bytes()].concat();
+    let mut far = Vec::new();
     for first in 0..=u8::MAX {
         index.extend((entries.partition_point(|entry| entry.0.0[0] <= first) as u32).to_be_bytes());
     }
@@ -166,7 +168,9 @@ fn index(mut entries: Vec<(Id, u32, u64)>, checksum: Id) -> Vec<u8> {
 pub fn is_sealed(path: &Path) -> io::Result<bool> {
     let file = std::fs::File::open(path)?;
     let length = file.metadata()?.len().saturating_sub(20);
-    let (mut body, mut hasher, mut buffer) = (file.take(length), Sha1::new(), vec![0; 1 << 16]);
+    let mut body = file.take(length);
+    let mut hasher = Sha1::new();
+    let mut buffer = vec![0; 1 << 16];
     while let count @ 1.. = body.read(&mut buffer)? {
         hasher.update(&buffer[..count]);
     }
@@ -192,13 +196,13 @@ impl Store {
         }
         objects.sort_unstable_by_key(|(id, _)| **id);
         let mut writer = Writer::new(&self.pack_folder(), objects.len())?;
-        objects
-            .into_iter()
-            .try_for_each(|(&id, packed)| writer.add(id, packed, None))?;
+        for (&id, packed) in objects {
+            writer.add(id, packed, None)?;
+        }
         writer.finish()?;
-        fresh
-            .values_mut()
-            .for_each(|packed| packed.is_written = true);
+        for packed in fresh.values_mut() {
+            packed.is_written = true;
+        }
         Ok(())
     }
 }

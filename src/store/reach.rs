@@ -8,12 +8,14 @@ use super::{Id, Store, locked};
 use crate::error::Result;
 use crate::model::Set;
 
-/// Each object that these commits reach, after all that it reaches in turn. `read` may refuse to enter one.
+/// Each object that these commits reach, after all that it reaches in turn. `read` may refuse to
+/// enter one.
 pub(super) fn reached(
     tips: &[(Id, Kind)],
     mut read: impl FnMut(Id, Kind) -> Result<Option<Vec<u8>>>,
 ) -> Result<Vec<(Id, Kind)>> {
-    let (mut order, mut seen) = (Vec::new(), Set::default());
+    let mut order = Vec::new();
+    let mut seen = Set::default();
     let mut open: Vec<_> = tips.iter().map(|&tip| (tip, false)).collect();
     while let Some(((id, kind), is_done)) = open.pop() {
         if is_done {
@@ -42,9 +44,11 @@ impl Store {
         }
     }
 
-    /// Takes over what these commits need, checking every hash. Returns the number of compressed bytes.
+    /// Takes over what these commits need, checking every hash. Returns the number of compressed
+    /// bytes.
     ///
-    /// A store that has an object has all that it reaches. The order of copying keeps that true if it stops early.
+    /// A store that has an object has all that it reaches. The order of copying keeps that true if
+    /// it stops early.
     pub fn copy_from(&self, source: &Self, tips: &[Id]) -> Result<usize> {
         const PACK_SIZE: usize = 256 << 20;
         let tips: Vec<_> = tips.iter().map(|&id| (id, Kind::Commit)).collect();
@@ -53,12 +57,15 @@ impl Store {
                 .then(|| source.outline(id, kind))
                 .transpose()
         })?;
-        let (task, mut total, mut held) = (crate::progress::task("Copying", missing.len()), 0, 0);
+        let task = crate::progress::task("Copying", missing.len());
+        let mut total = 0;
+        let mut held = 0;
         for batch in missing.chunks(512) {
             let copy =
                 |&(id, kind): &(Id, Kind)| Ok(self.keep(id, kind, &source.checked(id, kind)?));
             let size = batch.par_iter().map(copy).sum::<Result<usize>>()?;
-            (total, held) = (total + size, held + size);
+            total = total + size;
+            held = held + size;
             if held > PACK_SIZE {
                 self.flush()?;
                 locked(&self.fresh).clear();

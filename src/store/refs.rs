@@ -64,7 +64,8 @@ impl Store {
     }
 }
 
-/// Refs are written as files of the transaction, since `gix` neither syncs them nor moves several at once.
+/// Refs are written as files of the transaction, since `gix` neither syncs them nor moves several
+/// at once.
 impl Transaction<'_> {
     pub fn set_head(&mut self, head: &Head) -> Result<()> {
         let text = match head {

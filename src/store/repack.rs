@@ -83,7 +83,9 @@ impl Store {
             return Ok(());
         }
         small.sort();
-        let (mut total, mut objects, mut joined) = (0, Map::default(), Vec::new());
+        let mut total = 0;
+        let mut objects = Map::default();
+        let mut joined = Vec::new();
         for (size, path) in small {
             if total > SMALL || (joined.len() > MOST_SMALL_PACKS / 2 && size > 2 * total) {
                 break;
@@ -96,7 +98,8 @@ impl Store {
                 .map_err(Error::damaged)?
                 .iter()
             {
-                let (id, (kind, data)) = (Id::of(&entry.oid), self.stored(Id::of(&entry.oid))?);
+                let id = Id::of(&entry.oid);
+                let (kind, data) = self.stored(Id::of(&entry.oid))?;
                 id.check(kind, &data)?;
                 objects.insert(id, Packed::new(kind, &data, Effort::Quick));
             }
@@ -104,9 +107,9 @@ impl Store {
             joined.push(path);
         }
         let mut writer = Writer::new(&self.pack_folder(), objects.len())?;
-        objects
-            .iter()
-            .try_for_each(|(&id, packed)| writer.add(id, packed, None))?;
+        for (&id, packed) in objects.iter() {
+            writer.add(id, packed, None)?;
+        }
         let new = writer.finish()?;
         for index in joined.iter().filter(|index| **index != new) {
             for extension in ["idx", "pack", "rev"] {
@@ -127,8 +130,8 @@ impl Store {
         Ok(())
     }
 
-    /// The same with sound copies from other stores in place of damaged objects. Returns how many it took over.
-    /// The old packs are set aside, since they may hold work that no other store has.
+    /// The same with sound copies from other stores in place of damaged objects. Returns how many
+    /// it took over. The old packs are set aside, since they may hold work that no other store has.
     pub fn repair(&self, _: &Lock, roots: &Roots, spares: &[Self]) -> Result<usize> {
         let spare = |id, kind| spares.iter().find_map(|store| store.checked(id, kind).ok());
         let mut mended = 0;
@@ -192,9 +195,9 @@ impl Store {
                 .zip(bases)
                 .map(pack)
                 .collect::<Result<_>>()?;
-            packed
-                .iter()
-                .try_for_each(|(id, object, base)| writer.add(*id, object, *base))?;
+            for (id, object, base) in packed.iter() {
+                writer.add(*id, object, *base)?;
+            }
         }
         let new = writer.finish()?;
         let written = gix::odb::pack::Bundle::at(&new, HASH).map_err(Error::damaged)?;

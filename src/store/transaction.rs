@@ -1,7 +1,7 @@
 //! Changes working files and refs together: all of them, or none.
 //!
-//! New contents are staged in the store first, so a full disk changes nothing. Writing the list of steps
-//! is the point of no return: after a crash, the next process finishes the list.
+//! New contents are staged in the store first, so a full disk changes nothing. Writing the list of
+//! steps is the point of no return: after a crash, the next process finishes the list.
 
 use std::fs;
 use std::path::{Component, Path, PathBuf};
@@ -66,7 +66,8 @@ impl Step {
 }
 
 impl Plan {
-    /// A store on a shared drive can come from anyone, so its steps must stay within it and its project.
+    /// A store on a shared drive can come from anyone, so its steps must stay within it and its
+    /// project.
     pub(super) fn decode(store: &Path, bytes: &[u8]) -> Result<Self> {
         let plan: Self = record::decode(bytes)?;
         let is_safe = |step: &Step| {
@@ -150,7 +151,8 @@ impl<'a> Transaction<'a> {
         Ok(())
     }
 
-    /// Comes before a working file is read to decide about it. If it is saved after that, nothing is done.
+    /// Comes before a working file is read to decide about it. If it is saved after that, nothing
+    /// is done.
     pub fn watch(&mut self, path: &Path) {
         self.seen.push((path.to_owned(), stamp(path)));
     }
@@ -213,7 +215,8 @@ impl<'a> Transaction<'a> {
     }
 
     pub fn commit(self) -> Result<()> {
-        let (store, steps) = (&self.store.path, &self.plan.steps);
+        let store = &self.store.path;
+        let steps = &self.plan.steps;
         self.store.flush()?;
         if steps.is_empty() {
             return Ok(());
@@ -320,11 +323,9 @@ pub(super) fn recover(store: &Path) -> Result<()> {
     let list = store.join(STAGE).join(STEPS);
     if let Some(bytes) = disk::read_if_present(&list)? {
         let modified = |path: &Path| stamp(path).and_then(|stamp| stamp.1);
-        let (plan, began, discards) = (
-            Plan::decode(store, &bytes)?,
-            modified(&list),
-            new_discard_folder(store),
-        );
+        let plan = Plan::decode(store, &bytes)?;
+        let began = modified(&list);
+        let discards = new_discard_folder(store);
         for (number, step) in plan.steps.iter().enumerate() {
             let is_due = step.digest.is_none() || part(&store.join(STAGE), number, "new").exists();
             // Someone may have saved the file since the crash.

@@ -37,9 +37,8 @@ fn numbers(store: &Path) -> Vec<u64> {
 }
 
 pub(super) fn file(store: &Path, stage: &Path) -> Result<()> {
-    let (numbers, place) = (numbers(store), |number: u64| {
-        store.join(FOLDER).join(number.to_string())
-    });
+    let numbers = numbers(store);
+    let place = |number: u64| store.join(FOLDER).join(number.to_string());
     disk::rename(stage, &place(numbers.first().map_or(1, |last| last + 1)))?;
     for &old in numbers.iter().skip(KEPT - 1) {
         // The list goes first, so that half a record never counts.

@@ -71,13 +71,11 @@ fn pictured(report: &Report) -> Value {
 }
 
 fn compare(project: &Project, typed: &[String]) -> Result<Report> {
-    let (versions, all) = (
-        typed
-            .iter()
-            .map(|name| project.revision(name))
-            .collect::<Result<Vec<_>>>()?,
-        &Selection::default(),
-    );
+    let versions = typed
+        .iter()
+        .map(|name| project.revision(name))
+        .collect::<Result<Vec<_>>>()?;
+    let all = &Selection::default();
     match versions[..] {
         [] => Report::of_versions(project, project.revision("HEAD").ok(), None, all),
         [only] => Report::of_versions(project, project.version(only)?.origin, Some(only), all),
@@ -103,10 +101,13 @@ fn write_alike(statements: [&Statement; 2]) -> bool {
 
 impl Merge {
     fn state(&mut self, project: &Project, output: &Output) -> Result<Value> {
-        let (obstacles, steering) = (self.replay.steering.obstacles(), &self.replay.steering);
-        let (mut marks, mut steps) = (Marks::default(), Vec::new());
+        let obstacles = self.replay.steering.obstacles();
+        let steering = &self.replay.steering;
+        let mut marks = Marks::default();
+        let mut steps = Vec::new();
         for (index, (step, remark)) in steering.steps.iter().zip(steering.remarks()).enumerate() {
-            let (path, ids) = (&steering.files[step.file].path, operands(&step.statement));
+            let path = &steering.files[step.file].path;
+            let ids = operands(&step.statement);
             let is_rival = |other: usize| {
                 remark.rivals.contains(&steering.steps[other].label)
                     && steering.decisions[other] != Decision::Skipped
@@ -135,9 +136,10 @@ impl Merge {
                 "operands": ids.iter().map(|id| id.bare()).collect::<Vec<_>>(),
             }));
         }
-        let (mut report, mut result) = (Report::default(), Vec::new());
-        (report.title, report.scene) =
-            ("The result so far".into(), std::mem::take(&mut self.scene));
+        let mut report = Report::default();
+        let mut result = Vec::new();
+        report.title = "The result so far".into();
+        report.scene = std::mem::take(&mut self.scene);
         for file in 0..steering.files.len() {
             let compared = project.steered_so_far(&self.replay, file)?;
             result.extend(
@@ -174,10 +176,8 @@ impl Api {
                 Access::Read
             },
         )?;
-        let (no_merge, mut output) = (
-            || Error::new("no merge is under way", "Start one."),
-            Output::default(),
-        );
+        let no_merge = || Error::new("no merge is under way", "Start one.");
+        let mut output = Output::default();
         match call {
             Call::Project => {
                 let log = project.log(&LogOptions {
@@ -208,10 +208,8 @@ impl Api {
             }
             Call::Steer { input } => {
                 let merge = self.merge.as_mut().ok_or_else(no_merge)?;
-                let (steering, source) = (
-                    &mut merge.replay.steering,
-                    Source::new("input", input.as_bytes()),
-                );
+                let steering = &mut merge.replay.steering;
+                let source = Source::new("input", input.as_bytes());
                 let mark = steering.mark();
                 merge
                     .interpreter

@@ -15,7 +15,8 @@ const DEEPEST: usize = 12;
 pub struct Flat {
     /// Each as x, y, x, y and so on.
     pub runs: Vec<Vec<f64>>,
-    /// Each with x, y, height, degrees, and which share of its width and of its height lies before that point.
+    /// Each with x, y, height, degrees, and which share of its width and of its height lies before
+    /// that point.
     pub texts: Vec<([f64; 6], String)>,
     #[serde(skip)]
     parts: usize,
@@ -55,10 +56,8 @@ impl Flat {
             .filter(|_| is_long)
             .map(crate::geometry::bearing)
             .or(body.number(50));
-        let ([x, y], height) = (
-            map.point(at.unwrap_or_default()),
-            body.number(40).unwrap_or(1.0) * map.scale(),
-        );
+        let [x, y] = map.point(at.unwrap_or_default());
+        let height = body.number(40).unwrap_or(1.0) * map.scale();
         let numbers = [
             x,
             y,
@@ -119,16 +118,16 @@ impl Flat {
                 }
                 _ => vec![part("LWPOLYLINE", path).with_flags(70, 1)],
             };
-            parts
-                .iter()
-                .filter_map(outline)
-                .for_each(|points| self.run(map, points));
+            for points in parts.iter().filter_map(outline) {
+                self.run(map, points);
+            }
         }
     }
 }
 
 fn wrapped(text: &str, columns: usize) -> String {
-    let (mut out, mut used) = (String::new(), 0);
+    let mut out = String::new();
+    let mut used = 0;
     for word in text.split_inclusive([' ', '\n']) {
         if used > 0 && used + word.trim_end().chars().count() > columns {
             out.push('\n');
@@ -159,7 +158,8 @@ fn readable(text: &str, is_long: bool) -> String {
     let text = signs.iter().fold(text.to_owned(), |text, (code, sign)| {
         text.replace(code, sign)
     });
-    let (mut out, mut rest) = (String::new(), text.chars());
+    let mut out = String::new();
+    let mut rest = text.chars();
     while let Some(c) = rest.next() {
         match c {
             '{' | '}' if is_long => {}
@@ -192,11 +192,9 @@ impl<'a> Drawing<'a> {
     pub fn new(model: &'a Model) -> Self {
         let mut blocks: Map<_, Vec<&Object>> = Map::default();
         for object in model.objects() {
-            object
-                .get(OWNER)
-                .and_then(Value::as_object)
-                .into_iter()
-                .for_each(|block| blocks.entry(block).or_default().push(object));
+            if let Some(block) = object.get(OWNER).and_then(Value::as_object) {
+                blocks.entry(block).or_default().push(object);
+            }
         }
         Self {
             model,
@@ -242,14 +240,15 @@ impl<'a> Drawing<'a> {
             .iter()
             .filter_map(|(id, index)| points_of(id)?.get(index.saturating_sub(1)).copied())
             .collect();
-        let (size, map) = (self.mark_size(), Affine::default());
-        points.iter().for_each(|&point| {
+        let size = self.mark_size();
+        let map = Affine::default();
+        for &point in points.iter() {
             flat.run(
                 &map,
                 [0.0, 90.0, 180.0, 270.0, 0.0]
                     .map(|degrees| plus(point, polar(0.3 * size, degrees))),
-            )
-        });
+            );
+        }
         let middle = times(
             points.iter().copied().reduce(plus)?,
             1.0 / points.len() as f64,
@@ -275,7 +274,8 @@ impl<'a> Drawing<'a> {
         Some(())
     }
 
-    /// In proportion to the constrained entities. A power of two, so that a small edit leaves it alone.
+    /// In proportion to the constrained entities. A power of two, so that a small edit leaves it
+    /// alone.
     fn mark_size(&self) -> f64 {
         *self.mark_size.get_or_init(|| {
             let operands = self
@@ -364,9 +364,8 @@ impl<'a> Drawing<'a> {
                 let [x, y] = definition
                     .and_then(|each| each.point(10))
                     .unwrap_or_default();
-                let (degrees, scale) = (body.number(50).unwrap_or(0.0), |code| {
-                    body.number(code).unwrap_or(1.0)
-                });
+                let degrees = body.number(50).unwrap_or(0.0);
+                let scale = |code| body.number(code).unwrap_or(1.0);
                 let shift = body.point(10).unwrap_or_default();
                 let placed = Affine {
                     x: polar(scale(41), degrees),
@@ -379,7 +378,9 @@ impl<'a> Drawing<'a> {
                     .and_then(|block| self.blocks.get(block))
                     .into_iter()
                     .flatten();
-                parts.for_each(|part| self.entity(part, &map, depth + 1, flat));
+                for part in parts {
+                    self.entity(part, &map, depth + 1, flat);
+                }
             }
             _ => flat.run(map, outline(body).unwrap_or_default()),
         }

@@ -1,4 +1,5 @@
-//! Triangles for building elements. Only this file knows `ifc-lite`, and nothing that it makes is ever hashed.
+//! Triangles for building elements. Only this file knows `ifc-lite`, and nothing that it makes is
+//! ever hashed.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -25,7 +26,8 @@ impl Solid {
     fn of(meshes: &[Mesh], base: Vector) -> Option<Self> {
         const WELD: f64 = 1e4;
         const FLAT: f32 = 0.85;
-        let (mut solid, mut places) = (Self::default(), Map::default());
+        let mut solid = Self::default();
+        let mut places = Map::default();
         let mut sides: Map<[u32; 2], Vector3<f32>> = Map::default();
         for mesh in meshes {
             let mut place = |point: &[f32]| {
@@ -82,10 +84,8 @@ pub fn solids(
     let id = |key: &Poid| u32::try_from(*records.ids.get(key)?).ok();
     let task = crate::progress::task("Meshing", elements.len());
     let of_run = |run: &[(&Poid, Vec<&Poid>)]| {
-        let (mut decoder, mut router) = (
-            EntityDecoder::with_arc_index(&records.text[..], index.clone()),
-            GeometryRouter::with_scale(metres),
-        );
+        let mut decoder = EntityDecoder::with_arc_index(&records.text[..], index.clone());
+        let mut router = GeometryRouter::with_scale(metres);
         router.set_rtc_offset(base.into());
         let mut solid = |(key, openings): &(&Poid, Vec<&Poid>)| {
             let element = decoder.decode_by_id(id(key)?).ok()?;

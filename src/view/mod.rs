@@ -29,7 +29,8 @@ const MODULES: [&str; 11] = [
 
 /// One file that needs nothing else. Without a report, it asks the server for the project.
 pub fn page(report: Option<&Report>) -> String {
-    // An inline script cannot import, so the modules are joined. Their top-level names are all different.
+    // An inline script cannot import, so the modules are joined. Their top-level names are all
+    // different.
     let lines = MODULES
         .iter()
         .flat_map(|module| module.lines())
@@ -42,7 +43,8 @@ pub fn page(report: Option<&Report>) -> String {
         .unwrap_or_default()
         .replace('<', "\\u003c");
     let geometry = report.map(Report::geometry).unwrap_or_default();
-    let (nonce, style) = (Digest::of(data.as_bytes()), include_str!("page/style.css"));
+    let nonce = Digest::of(data.as_bytes());
+    let style = include_str!("page/style.css");
     let title = crate::text::html(report.map_or("Tenon", |report| &report.title));
     let connect = if report.is_some() { "'none'" } else { "'self'" };
     // The geometry comes last, so that the lists show while a large page is still loading.

@@ -1,4 +1,5 @@
-//! What the page shows of a comparison: for each file and each side, its objects through the steps of the change.
+//! What the page shows of a comparison: for each file and each side, its objects through the steps
+//! of the change.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -18,7 +19,8 @@ use crate::store::Id;
 
 /// Beyond this many steps, neighbours are joined.
 const MOST_STEPS: usize = 200;
-/// Objects times steps. Beyond this, only a step's operands follow it, and all others jump at the end.
+/// Objects times steps. Beyond this, only a step's operands follow it, and all others jump at the
+/// end.
 const MOST_LOOKS: usize = 100_000;
 /// To mesh a state in between, the file must be written. This many bytes are worth it.
 const WRITING_BUDGET: usize = 64 << 20;
@@ -97,7 +99,8 @@ fn steps(operations: &[Statement]) -> Vec<&[Statement]> {
     let runs: Vec<_> = operations
         .chunk_by(|a, b| is_long && a.name.starts_with("add") && b.name.starts_with("add"))
         .collect();
-    let (mut rest, size) = (operations, runs.len().div_ceil(MOST_STEPS).max(1));
+    let mut rest = operations;
+    let size = runs.len().div_ceil(MOST_STEPS).max(1);
     runs.chunks(size)
         .filter_map(|runs| rest.split_off(..runs.iter().map(|run| run.len()).sum()))
         .collect()
@@ -159,10 +162,9 @@ impl Report {
         marks.conflicts.extend(
             conflicts.filter_map(|each| Some(format!("{}#{}", each.path, each.object?.id))),
         );
-        project
-            .compared(old, version, selection)?
-            .iter()
-            .for_each(|file| report.add(String::new(), file, &marks));
+        for file in project.compared(old, version, selection)?.iter() {
+            report.add(String::new(), file, &marks);
+        }
         Ok(report)
     }
 
@@ -187,13 +189,11 @@ impl Report {
                 .unwrap_or(file.report.path.clone())
         };
         for (side, version) in versions.into_iter().enumerate() {
-            let (mut marks, title) = (
-                Marks::of(project, version)?,
-                format!(
-                    "{}: {}",
-                    ["A", "B"][side],
-                    describe(project, Some(version))?
-                ),
+            let mut marks = Marks::of(project, version)?;
+            let title = format!(
+                "{}: {}",
+                ["A", "B"][side],
+                describe(project, Some(version))?
             );
             for file in &sides[side] {
                 for other in sides[1 - side]
@@ -220,12 +220,10 @@ impl Report {
     }
 
     fn frames(&mut self, file: &Compared, steps: &[&[Statement]]) -> Frames {
-        let (format, old, new, [before, after]) = (
-            file.report.format,
-            &file.comparison.old,
-            &file.comparison.new,
-            &file.documents,
-        );
+        let format = file.report.format;
+        let old = &file.comparison.old;
+        let new = &file.comparison.new;
+        let [before, after] = &file.documents;
         let written = |model, count: usize| {
             format
                 .read(Arc::new(
@@ -267,8 +265,9 @@ impl Report {
             .filter(|_| steps.len() > 1)
             .and_then(|file| file.records())
             .map_or(1, |records| records.text.len());
-        let (mut workspace, mut count, mut writes) =
-            (Workspace::new(old.clone()), 0, WRITING_BUDGET / size);
+        let mut workspace = Workspace::new(old.clone());
+        let mut count = 0;
+        let mut writes = WRITING_BUDGET / size;
         for (number, step) in (1..steps.len()).zip(steps) {
             // One that fails here leaves its objects to the last step.
             step.iter()
@@ -301,20 +300,24 @@ impl Report {
             let known = ids
                 .iter()
                 .filter(|id| looks.contains_key(*id) || !model.contains(id));
-            known.for_each(|id| note(id, number, looks.get(id).copied()));
+            for id in known {
+                note(id, number, looks.get(id).copied());
+            }
         }
         let moved: Set<Poid> = changing
             .into_iter()
             .chain(file.operations.iter().flat_map(operands))
             .collect();
-        moved
-            .iter()
-            .for_each(|id| note(id, steps.len(), last.get(id).copied()));
+        for id in moved.iter() {
+            note(id, steps.len(), last.get(id).copied());
+        }
         frames
     }
 
     pub(super) fn add(&mut self, title: String, file: &Compared, marks: &Marks) {
-        let (report, comparison, steps) = (&file.report, &file.comparison, steps(&file.operations));
+        let report = &file.report;
+        let comparison = &file.comparison;
+        let steps = steps(&file.operations);
         let mut frames = if report.format == Format::Plain {
             Frames::default()
         } else {
@@ -340,17 +343,15 @@ impl Report {
             .objects()
             .map(|object| (&comparison.new, object, false))
             .chain(removed.map(|object| (&comparison.old, object, true)));
-        let (mut items, mut unmeshed) = (Vec::new(), 0);
+        let mut items = Vec::new();
+        let mut unmeshed = 0;
         for (model, object, is_removed) in all {
-            let (name, own) = (
-                ObjectName::new(model, object, &report.path),
-                frames.remove(&object.id).unwrap_or_default(),
-            );
-            let (diff, address) = (
-                listed.get(&(&*name.id, is_removed)),
-                format!("{}#{}", report.path, name.id),
-            );
-            let (obsolete, void) = (marks.obsolete.contains(&address), is_void(model, object));
+            let name = ObjectName::new(model, object, &report.path);
+            let own = frames.remove(&object.id).unwrap_or_default();
+            let diff = listed.get(&(&*name.id, is_removed));
+            let address = format!("{}#{}", report.path, name.id);
+            let obsolete = marks.obsolete.contains(&address);
+            let void = is_void(model, object);
             if diff.is_none() && !obsolete && own.iter().all(|frame| frame.1.is_none()) {
                 continue;
             }
@@ -398,10 +399,8 @@ impl Report {
             match all.pop().filter(|_| all.is_empty()) {
                 Some(only) => OperationSummary { operands, ..only },
                 None => {
-                    let (name, subject) = (
-                        crate::text::counted(step.len(), "operation"),
-                        crate::text::counted(operands.len(), "object"),
-                    );
+                    let name = crate::text::counted(step.len(), "operation");
+                    let subject = crate::text::counted(operands.len(), "object");
                     OperationSummary {
                         name,
                         arguments: String::new(),

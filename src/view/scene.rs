@@ -76,7 +76,8 @@ impl Scene {
         self.shapes.extend(shape);
     }
 
-    /// The look of each of these objects that has one. `file` is asked for only if something must be meshed.
+    /// The look of each of these objects that has one. `file` is asked for only if something must
+    /// be meshed.
     pub fn looks<'a>(
         &mut self,
         format: Format,
@@ -99,7 +100,8 @@ impl Scene {
         model: &Model,
         objects: impl Iterator<Item = &'a Arc<Object>>,
     ) -> Vec<(&'a Object, Digest)> {
-        let (drawing, mut keys) = (Drawing::new(model), Vec::new());
+        let drawing = Drawing::new(model);
+        let mut keys = Vec::new();
         for object in objects.filter(|object| drawing.shows(object)) {
             let flat = drawing.flat(object);
             // With the id, so that two equal entities can differ in colour.
@@ -119,16 +121,12 @@ impl Scene {
         objects: impl Iterator<Item = &'a Arc<Object>>,
         file: impl FnOnce() -> Option<Arc<dyn Document>>,
     ) -> Vec<(&'a Object, Digest)> {
-        let (metres, mut openings) = (
-            model.domain.metres().unwrap_or(1.0),
-            Map::<&Poid, Vec<&Object>>::default(),
-        );
+        let metres = model.domain.metres().unwrap_or(1.0);
+        let mut openings = Map::<&Poid, Vec<&Object>>::default();
         for object in model.objects() {
-            object
-                .get(HOST)
-                .and_then(Value::as_object)
-                .into_iter()
-                .for_each(|host| openings.entry(host).or_default().push(object));
+            if let Some(host) = object.get(HOST).and_then(Value::as_object) {
+                openings.entry(host).or_default().push(object);
+            }
         }
         let cuts = |object: &Object| openings.get(&object.id).into_iter().flatten().copied();
         let key = |object: &'a Object| {
@@ -139,9 +137,9 @@ impl Scene {
                 .into_iter()
                 .chain(cuts(object))
                 .flat_map(|each| [each.get(PLACEMENT), each.get(GEOMETRY)]);
-            values
-                .flatten()
-                .for_each(|value| follow(model, value, &mut encoder, 0));
+            for value in values.flatten() {
+                follow(model, value, &mut encoder, 0);
+            }
             encoder.finish()
         };
         let keys: Vec<_> = objects
@@ -182,9 +180,11 @@ impl Scene {
         keys
     }
 
-    /// As `page/geometry.js` reads it: a length, a JSON list of the shapes, then the solids' numbers; deflated, in Base64.
+    /// As `page/geometry.js` reads it: a length, a JSON list of the shapes, then the solids'
+    /// numbers; deflated, in Base64.
     pub fn encoded(&self) -> String {
-        let (mut listed, mut numbers) = (Vec::new(), Vec::new());
+        let mut listed = Vec::new();
+        let mut numbers = Vec::new();
         for shape in &self.shapes {
             listed.push(match shape {
                 Shape::Flat(flat) => serde_json::json!(flat),

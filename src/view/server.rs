@@ -1,6 +1,7 @@
 //! Serves the page to one person on this machine.
 //!
-//! Other pages in their browser can reach this port too. So a request needs the token, and the right Host and Origin.
+//! Other pages in their browser can reach this port too. So a request needs the token, and the
+//! right Host and Origin.
 
 use std::io::Read;
 use std::path::PathBuf;

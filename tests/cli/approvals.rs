@@ -91,8 +91,8 @@ fn the_sealed_policy_counts_each_person_once() {
 #[test]
 fn a_team_names_its_own_states_and_codes() {
     let s = released(
-        "[[release.states]]\nname = 'draft'\n\
-         [[release.states]]\nname = 'issued'\napprovers = 0\nstatus-codes = ['F']\nrevision-prefix = 'R'\n",
+        "[[release.states]]\nname = 'draft'\n[[release.states]]\nname = 'issued'\napprovers = \
+         0\nstatus-codes = ['F']\nrevision-prefix = 'R'\n",
     );
     s.ok("release promote r --to issued");
     assert_eq!(standing(&s), "issued, F, R01");

@@ -122,7 +122,8 @@ fn a_binding_survives_renames_and_new_global_ids() {
 #[test]
 fn merge_file_reports_a_door_added_to_a_wall_that_moved() {
     let s = Sandbox::new();
-    let (opening, door) = ("1".repeat(22), "2".repeat(22));
+    let opening = "1".repeat(22);
+    let door = "2".repeat(22);
     let add = format!(
         r#"addobject "IfcOpeningElement", [["Host", <South wall>]], <ifc:{opening}>;
            addobject "IfcDoor", [["Opening", <ifc:{opening}>]], <ifc:{door}>;"#

@@ -77,7 +77,8 @@ fn a_branch_that_is_behind_moves_forward() {
     s.ok("branch apart");
     s.export_again("house.ifc", 1, Renew::Relationships);
     s.commit("Export again");
-    let (head, bytes) = (s.head(), s.bytes("house.ifc"));
+    let head = s.head();
+    let bytes = s.bytes("house.ifc");
     s.ok("merge behind");
     assert_eq!(s.head(), head);
     s.ok("switch behind");

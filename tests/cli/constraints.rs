@@ -3,7 +3,8 @@
 use crate::common::{Sandbox, assert_mentions, column};
 
 const FRAME: &str = include_str!("../../fixtures/programs/frame.opl");
-const SIZES: &str = "addconstraint \"distance\", [$top], 4, <width>; addconstraint \"distance\", [$left], 3, <height>;";
+const SIZES: &str = "addconstraint \"distance\", [$top], 4, <width>; addconstraint \"distance\", \
+                     [$left], 3, <height>;";
 const FORMATS: [&str; 2] = ["frame.poml", "frame.dxf"];
 
 fn drawn(model: &str, program: &str) -> Sandbox {
@@ -58,7 +59,8 @@ fn a_distance_from_a_fixed_point_stretches_a_line() {
     for model in FORMATS {
         let s = drawn(
             model,
-            "a = addline 0, 0, 4, 0;\naddconstraint \"fixed\", [[$a, 1]];\naddconstraint \"distance\", [[$a, 1], [$a, 2]], 5;",
+            "a = addline 0, 0, 4, 0;\naddconstraint \"fixed\", [[$a, 1]];\naddconstraint \
+             \"distance\", [[$a, 1], [$a, 2]], 5;",
         );
         assert_eq!(lines(&s, model), [0.0, 0.0, 5.0, 0.0]);
         assert_mentions(
@@ -79,8 +81,11 @@ fn a_distance_from_a_fixed_point_stretches_a_line() {
 
 #[test]
 fn each_kind_puts_its_last_point_where_it_belongs() {
-    const START: &str = "addline 0, 0, 8, 0, <a>; addcircle 0, 10, 5, <c>; addarc 20, 0, 5, 0, 90, <r>; addline 3, 4, 6, 8, <b>;
-        addconstraint \"fixed\", [<a>, <c>, [<r>, 1], [<r>, 2]]; addconstraint \"radius\", [<c>]; addconstraint \"fixedx\", [[<r>, 3]]; addconstraint \"fixed\", [[<b>, 1]];";
+    const START: &str = "addline 0, 0, 8, 0, <a>; addcircle 0, 10, 5, <c>; addarc 20, 0, 5, 0, \
+                         90, <r>; addline 3, 4, 6, 8, <b>;
+        addconstraint \"fixed\", [<a>, <c>, [<r>, 1], [<r>, 2]]; addconstraint \"radius\", [<c>]; \
+                         addconstraint \"fixedx\", [[<r>, 3]]; addconstraint \"fixed\", [[<b>, \
+                         1]];";
     let cases: [(&str, [f64; 2]); 21] = [
         (r#""horizontal", [<b>]"#, [6.0, 4.0]),
         (r#""vertical", [<b>]"#, [3.0, 8.0]),
@@ -122,9 +127,9 @@ fn each_kind_puts_its_last_point_where_it_belongs() {
         ))[2..]
             .to_vec()
     };
-    cases
-        .iter()
-        .for_each(|(constraint, wanted)| assert_eq!(solved(constraint), wanted, "{constraint}"));
+    for (constraint, wanted) in cases.iter() {
+        assert_eq!(solved(constraint), wanted, "{constraint}");
+    }
     let [x, y] = solved(r#""arc", [<r>, [<b>, 2]]"#)[..] else {
         panic!()
     };
@@ -138,9 +143,11 @@ fn each_kind_puts_its_last_point_where_it_belongs() {
 fn a_line_is_laid_against_two_circles() {
     let s = drawn(
         "belt.poml",
-        "addcircle 0, 0, 1, <a>; addcircle 10, 0, 7, <b>; addline 0, 2, 9, 8, <l>; addconstraint \"fixed\", [<a>, <b>];
+        "addcircle 0, 0, 1, <a>; addcircle 10, 0, 7, <b>; addline 0, 2, 9, 8, <l>; addconstraint \
+         \"fixed\", [<a>, <b>];
         addconstraint \"radius\", [<a>]; addconstraint \"radius\", [<b>];
-        addconstraint \"tangentat\", [<a>, <l>]; addconstraint \"tangentat\", [<b>, [<l>, 2], [<l>, 1]];",
+        addconstraint \"tangentat\", [<a>, <l>]; addconstraint \"tangentat\", [<b>, [<l>, 2], \
+         [<l>, 1]];",
     );
     assert_eq!(lines(&s, "belt.poml"), [-0.6, 0.8, 5.8, 5.6]);
     assert_eq!(s.program("belt.poml", "getfreedom;"), "0\n");
@@ -168,8 +175,10 @@ fn tangent_circles_keep_five_degrees_of_freedom() {
 
 #[test]
 fn a_triangle_with_three_sides_takes_no_angle() {
-    let sides = "addline 0, 0, 4, 0, <a>; addline 0, 3, 9, 9, <b>; addconstraint \"horizontal\", [<a>], <level>; addconstraint \"distance\", [<a>], 4, <s1>;
-        addconstraint \"distance\", [[<a>, 1], [<b>, 1]], 3, <s2>; addconstraint \"distance\", [[<a>, 2], [<b>, 1]], 5, <s3>;";
+    let sides = "addline 0, 0, 4, 0, <a>; addline 0, 3, 9, 9, <b>; addconstraint \"horizontal\", \
+                 [<a>], <level>; addconstraint \"distance\", [<a>], 4, <s1>;
+        addconstraint \"distance\", [[<a>, 1], [<b>, 1]], 3, <s2>; addconstraint \"distance\", \
+                 [[<a>, 2], [<b>, 1]], 5, <s3>;";
     let s = drawn("triangle.poml", sides);
     for degrees in ["90", "60"] {
         let message = refused(
@@ -186,7 +195,11 @@ fn a_triangle_with_three_sides_takes_no_angle() {
         &["no solution", "<s1>", "<s2>", "distance 8 <s3>"],
     );
     assert!(!message.contains("<level>"));
-    s.program("triangle.poml", "addconstraint \"angle3\", [[<a>, 2], [<a>, 1], [<b>, 1]], \"driven\", <corner>; moddimension 4, [<s2>, <s3>];");
+    s.program(
+        "triangle.poml",
+        "addconstraint \"angle3\", [[<a>, 2], [<a>, 1], [<b>, 1]], \"driven\", <corner>; \
+         moddimension 4, [<s2>, <s3>];",
+    );
     assert_eq!(
         numbers(&s.program("triangle.poml", "getfeature \"Value\", [<corner>];")),
         [60.0]
@@ -200,7 +213,8 @@ fn a_triangle_with_three_sides_takes_no_angle() {
 #[test]
 fn variables_are_shared_and_computed() {
     for model in FORMATS {
-        let variables = "h = addvariable \"h\", 3; two = addvariable \"two\", 2; w = addvariable \"w\", 1, true; addconstraint \"product\", [$h, $two, $w];
+        let variables = "h = addvariable \"h\", 3; two = addvariable \"two\", 2; w = addvariable \
+                         \"w\", 1, true; addconstraint \"product\", [$h, $two, $w];
             addconstraint \"distance\", [$top], $w; addconstraint \"distance\", [$left], $h;";
         let s = drawn(model, &format!("{FRAME}{variables}"));
         assert_eq!(lines(&s, model), frame(6.0, 3.0));
@@ -216,7 +230,8 @@ fn variables_are_shared_and_computed() {
 fn a_move_without_a_solution_changes_nothing() {
     let s = drawn(
         "line.poml",
-        "addline 0, 0, 5, 0, <a>; addconstraint \"fixed\", [[<a>, 1]], <pin>; addconstraint \"distance\", [<a>], 5, <span>;",
+        "addline 0, 0, 5, 0, <a>; addconstraint \"fixed\", [[<a>, 1]], <pin>; addconstraint \
+         \"distance\", [<a>], 5, <span>;",
     );
     assert_mentions(
         &refused(&s, "line.poml", "modtranslate 1, 1, [[<a>, 2]];"),
@@ -262,8 +277,10 @@ fn one_branch_widens_a_frame_and_the_other_raises_it() {
 
 #[test]
 fn what_only_followed_is_no_conflict() {
-    let triangle = "addline 0, 0, 6, 0, <base>; addline 3, 4, 3, 9, <mast>; addconstraint \"fixed\", [<base>]; addconstraint \"vertical\", [<mast>];
-        addconstraint \"distance\", [[<base>, 1], [<mast>, 1]], 5, <a>; addconstraint \"distance\", [[<base>, 2], [<mast>, 1]], 5, <b>;";
+    let triangle = "addline 0, 0, 6, 0, <base>; addline 3, 4, 3, 9, <mast>; addconstraint \
+                    \"fixed\", [<base>]; addconstraint \"vertical\", [<mast>];
+        addconstraint \"distance\", [[<base>, 1], [<mast>, 1]], 5, <a>; addconstraint \
+                    \"distance\", [[<base>, 2], [<mast>, 1]], 5, <b>;";
     let s = drawn("mast.poml", triangle);
     s.diverge(
         |s| _ = s.program("mast.poml", "moddimension 8, [<a>];"),
@@ -316,7 +333,8 @@ fn sides_that_contradict_each_other_conflict() {
 fn check_finds_what_an_outside_edit_broke_and_solve_restores_it() {
     let s = drawn(
         "plan.dxf",
-        "a = addline 0, 0, 4, 0; addconstraint \"fixed\", [[$a, 1]]; addconstraint \"horizontal\", [$a]; addconstraint \"distance\", [$a], 7.25;",
+        "a = addline 0, 0, 4, 0; addconstraint \"fixed\", [[$a, 1]]; addconstraint \
+         \"horizontal\", [$a]; addconstraint \"distance\", [$a], 7.25;",
     );
     s.write(
         "plan.dxf",

@@ -31,7 +31,8 @@ fn any_flipped_bit_is_found_and_repaired_from_the_remote() {
     let mut random = fastrand::Rng::with_seed(1);
     for round in 0..16 {
         let all = packs(&s);
-        let (file, bit) = (&all[random.usize(..all.len())], random.usize(..));
+        let file = &all[random.usize(..all.len())];
+        let bit = random.usize(..);
         // The first bytes are those that a reader trusts most.
         flip(file, if round % 4 == 0 { bit % 128 } else { bit });
         s.finding("verify");
@@ -81,7 +82,8 @@ fn a_missing_pack_is_fetched_again_and_a_broken_ref_is_a_finding() {
 #[test]
 fn a_file_that_a_tool_holds_stops_the_command_and_nothing_changes() {
     let s = Sandbox::with_variants(&rate("North wall", "F90"), &rate("South wall", "F60"));
-    let (head, ours) = (s.head(), s.read("house.ifc"));
+    let head = s.head();
+    let ours = s.read("house.ifc");
     let held = fs::File::open(s.path("house.ifc")).unwrap();
     held.lock_shared().unwrap();
     for line in ["switch other", "merge other"] {

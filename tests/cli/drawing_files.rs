@@ -32,7 +32,8 @@ fn contains(bytes: &[u8], part: &[u8]) -> bool {
 fn binary(drawing: &str, has_wide_codes: bool) -> Vec<u8> {
     let mut bytes = b"AutoCAD Binary DXF\r\n\x1a\0".to_vec();
     for pair in drawing.lines().collect::<Vec<_>>().chunks_exact(2) {
-        let (code, value): (i16, _) = (pair[0].trim().parse().unwrap(), pair[1]);
+        let code: i16 = pair[0].trim().parse().unwrap();
+        let value = pair[1];
         bytes.extend(&code.to_le_bytes()[..1 + usize::from(has_wide_codes)]);
         match code {
             10..=59 | 140..=149 => bytes.extend(value.parse::<f64>().unwrap().to_le_bytes()),
@@ -150,7 +151,8 @@ fn a_binary_drawing_merges_with_a_text_one_and_stays_binary() {
 
 #[test]
 fn a_dwg_is_versioned_whole_with_a_hint() {
-    let (s, dwg) = (Sandbox::new(), b"AC1032\0\0\0\0\x01\x02");
+    let s = Sandbox::new();
+    let dwg = b"AC1032\0\0\0\0\x01\x02";
     s.ok("init");
     s.write("plan.DWG", dwg);
     assert_mentions(&s.ok("commit -m Start"), &["Export it as DXF"]);
@@ -164,7 +166,8 @@ fn a_dwg_is_versioned_whole_with_a_hint() {
 
 #[test]
 fn a_cut_off_or_foreign_file_is_an_error_that_says_where() {
-    let (s, plan) = (Sandbox::new(), r12("", "", LINE));
+    let s = Sandbox::new();
+    let plan = r12("", "", LINE);
     s.write("good.dxf", &plan);
     let error = |bytes: &[u8]| {
         s.write("bad.dxf", bytes);

@@ -143,7 +143,8 @@ fn an_edit_keeps_explicit_defaults_and_the_spelling_of_names() {
 
 #[test]
 fn entities_that_move_onto_each_other_keep_their_identity() {
-    // Each line has a copy on another layer, and the shift puts the first two where the next two were.
+    // Each line has a copy on another layer, and the shift puts the first two where the next two
+    // were.
     let lines = [(0, 40), (5, 40), (20, 33), (50, 12), (70, 9), (90, 3)];
     let plan = |shift: i32, handles: bool| {
         let entities = lines.iter().enumerate().flat_map(|(place, (x, top))| {
@@ -162,7 +163,8 @@ fn entities_that_move_onto_each_other_keep_their_identity() {
         r12("", "", &entities.collect::<Vec<_>>().join(" "))
     };
     for (shift, handles) in [(5, true), (1000, true), (1000, false)] {
-        let (old, new) = (plan(0, handles), plan(shift, handles));
+        let old = plan(0, handles);
+        let new = plan(shift, handles);
         assert_eq!(diff(&old, &new), ["modified LINE Geometry"; 12]);
         assert_eq!(operations(&old, &new).len(), 1);
     }

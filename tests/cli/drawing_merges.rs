@@ -57,7 +57,8 @@ fn their_additions_bring_layers_blocks_and_styles() {
         addlayer "Notes", "", "dash", "", "", "iso", "", <notes>; {DOOR} {INSERT}
         setdeflayer <notes>; addtext 0, 0, 0, "Hall", <t>; {DIMENSION}"#
     );
-    let (origin, ours) = (drawn(LINE), "adddim 0, 9, 0, 0, 0, 7, 0, <own>;");
+    let origin = drawn(LINE);
+    let ours = "adddim 0, 9, 0, 0, 0, 7, 0, <own>;";
     let result = merge_of(&origin, ours, &theirs);
     assert_eq!(
         diff(applied(&origin, &format!("{ours} {theirs}")), &result),
@@ -106,7 +107,8 @@ fn a_layer_that_both_sides_add_is_one_layer() {
 
 #[test]
 fn different_features_of_an_entity_merge_and_two_moves_do_not() {
-    let (origin, shift) = (drawn(LINE), "modtranslate 1, 0, [<a>];");
+    let origin = drawn(LINE);
+    let shift = "modtranslate 1, 0, [<a>];";
     let result = merge_of(&origin, shift, r#"modfeature "Colour", [3], [<a>];"#);
     assert_eq!(find(&result, "a").values(&[62, 10]), "3 1");
     let [ours, theirs] =

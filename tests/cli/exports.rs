@@ -103,7 +103,8 @@ fn unzipped(bytes: &[u8], name: &str) -> String {
 
 #[test]
 fn an_ifczip_is_merged_as_a_model_and_restored_byte_for_byte() {
-    let (ours, theirs) = (rate("North wall", "F90"), "remove [<Column 4>];");
+    let ours = rate("North wall", "F90");
+    let theirs = "remove [<Column 4>];";
     let origin = zipped(HOUSE);
     let s = Sandbox::with_file("house.ifczip", &origin);
     s.diverge(
@@ -126,7 +127,8 @@ fn an_ifczip_is_merged_as_a_model_and_restored_byte_for_byte() {
 
 #[test]
 fn a_model_that_the_other_side_zipped_is_merged_into_an_archive() {
-    let (s, edit) = (Sandbox::with_house(), rate("North wall", "F90"));
+    let s = Sandbox::with_house();
+    let edit = rate("North wall", "F90");
     s.diverge(
         |s| s.edit("house.ifc", &edit),
         |s| {

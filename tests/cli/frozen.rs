@@ -1,4 +1,5 @@
-//! A store that format 1 wrote, which every later release must open whole. Neither it nor these values may change.
+//! A store that format 1 wrote, which every later release must open whole. Neither it nor these
+//! values may change.
 
 use std::fs;
 use std::path::Path;
@@ -16,10 +17,8 @@ fn copy(from: &Path, to: &Path) {
 }
 
 fn version_1() -> Sandbox {
-    let (s, fixture) = (
-        Sandbox::new(),
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/stores/v1"),
-    );
+    let s = Sandbox::new();
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/stores/v1");
     copy(&fixture.join("files"), &s.path(""));
     copy(&fixture.join("store"), &s.path(".tenon"));
     s
@@ -39,10 +38,8 @@ fn every_version_has_its_bytes_and_its_change() {
             .iter()
             .filter(|file| file["change"] != "removed")
         {
-            let (path, objects) = (
-                file["path"].as_str().unwrap(),
-                file["objects"].as_array().unwrap().len(),
-            );
+            let path = file["path"].as_str().unwrap();
+            let objects = file["objects"].as_array().unwrap().len();
             let hash = blake3::hash(&s.run(&format!("cat {id}:{path}")).stdout);
             listing += &format!(
                 "  {path} {} {objects} {hash:.16}\n",
@@ -110,10 +107,12 @@ fn its_stopped_merge_goes_on_and_its_commands_can_be_undone() {
     s.ok("verify");
 }
 
-/// The same bytes must give the same chunks and object versions, or old and new stores would no longer meet.
+/// The same bytes must give the same chunks and object versions, or old and new stores would no
+/// longer meet.
 #[test]
 fn a_new_store_has_the_same_hashes() {
-    let (old, new) = (version_1(), Sandbox::new());
+    let old = version_1();
+    let new = Sandbox::new();
     let first = old.git("--git-dir .tenon rev-list --max-parents=0 main");
     for path in column(&old.json(&format!("show {first}"))["files"], "path") {
         new.write(

@@ -22,7 +22,8 @@ fn repository(ours: &str, theirs: &str) -> Sandbox {
 #[test]
 fn merge_file_writes_over_ours_and_needs_no_extensions() {
     let s = Sandbox::new();
-    let (ours, theirs) = (rate("North wall", "F90"), "remove [<Column 4>];");
+    let ours = rate("North wall", "F90");
+    let theirs = "remove [<Column 4>];";
     s.write("base", HOUSE);
     s.write("local", edited(HOUSE, &ours));
     s.write("remote", edited(HOUSE, theirs));
@@ -39,7 +40,8 @@ fn merge_file_writes_over_ours_and_needs_no_extensions() {
 
 #[test]
 fn git_merges_and_diffs_through_tenon() {
-    let (ours, theirs) = (rate("North wall", "F90"), "remove [<Column 4>];");
+    let ours = rate("North wall", "F90");
+    let theirs = "remove [<Column 4>];";
     let s = repository(&ours, theirs);
     assert_mentions(
         &s.git("diff HEAD~1 HEAD"),
@@ -65,7 +67,8 @@ fn a_conflict_stops_git_and_leaves_a_valid_model() {
 
 #[test]
 fn the_mergetool_settles_what_a_line_merge_could_not() {
-    let (ours, theirs) = (rate("North wall", "F90"), "remove [<Column 4>];");
+    let ours = rate("North wall", "F90");
+    let theirs = "remove [<Column 4>];";
     let s = repository(&ours, theirs);
     s.write(".git/info/attributes", "*.ifc merge=text\n");
     assert!(!s.try_git("merge --no-edit other").status.success());

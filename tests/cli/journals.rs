@@ -18,7 +18,9 @@ fn claim(s: &Sandbox, poml: &str) {
 #[test]
 fn steps_that_the_file_confirms_become_the_change_and_the_rest_is_inferred() {
     let s = Sandbox::with_house();
-    MOVES.iter().for_each(|step| claim(&s, step));
+    for step in MOVES.iter() {
+        claim(&s, step);
+    }
     assert_eq!(s.ok("journal show house.ifc").lines().count(), 2);
     s.edit("house.ifc", &(MOVES.concat() + &rate("West wall", "F90")));
     assert_mentions(
@@ -118,7 +120,9 @@ fn tools_that_write_at_once_lose_no_step() {
         tool
     };
     let mut tools: Vec<_> = (0..8).map(start).collect();
-    tools.iter_mut().for_each(|tool| drop(tool.stdin.take()));
+    for tool in tools.iter_mut() {
+        drop(tool.stdin.take());
+    }
     assert!(tools.iter_mut().all(|tool| tool.wait().unwrap().success()));
     assert_eq!(s.ok("journal show house.ifc").lines().count(), 8);
 }

@@ -1,4 +1,5 @@
-//! The fields of every `--json` report. Programs rely on them, so a snapshot here may gain lines and never lose one.
+//! The fields of every `--json` report. Programs rely on them, so a snapshot here may gain lines
+//! and never lose one.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,9 +17,9 @@ fn gather(value: &Value, path: String, fields: &mut BTreeMap<String, BTreeSet<&'
         Value::Number(_) => "number",
         Value::String(_) => "text",
         Value::Array(items) => {
-            items
-                .iter()
-                .for_each(|item| gather(item, format!("{path}[]"), fields));
+            for item in items.iter() {
+                gather(item, format!("{path}[]"), fields);
+            }
             "list"
         }
         Value::Object(all) => {
@@ -58,7 +59,8 @@ impl Shapes {
 
 #[test]
 fn every_report_keeps_its_fields() {
-    let (s, mut shapes) = (Sandbox::new(), Shapes::default());
+    let s = Sandbox::new();
+    let mut shapes = Shapes::default();
     s.write("house.ifc", HOUSE);
     s.write("wall.calc", "holds\n");
     s.write(

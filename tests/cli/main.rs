@@ -1,4 +1,5 @@
-//! Tests that run the `tenon` binary as a planner would, and look only at what it prints and writes.
+//! Tests that run the `tenon` binary as a planner would, and look only at what it prints and
+//! writes.
 
 mod common;
 

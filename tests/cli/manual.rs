@@ -21,7 +21,9 @@ fn blocks(name: &str, language: &str) -> Vec<String> {
 /// A command ends with a finding only where the page shows something of its output.
 #[test]
 fn the_tutorial_runs_without_any_settings() {
-    let (s, mut folder, mut count) = (Sandbox::new(), ".".to_owned(), 0);
+    let s = Sandbox::new();
+    let mut folder = ".".to_owned();
+    let mut count = 0;
     s.set_author(None);
     for step in blocks("docs/tutorial.md", "console")
         .concat()
@@ -48,10 +50,8 @@ fn the_tutorial_runs_without_any_settings() {
 
 #[test]
 fn the_examples_of_rules_and_configurations_work() {
-    let (s, product) = (
-        Sandbox::with_house(),
-        blocks("docs/configurations.md", "text"),
-    );
+    let s = Sandbox::with_house();
+    let product = blocks("docs/configurations.md", "text");
     s.write("design.rules", &blocks("docs/rules.md", "text")[0]);
     s.write("catalogue.poml", &product[0]);
     s.program("order.poml", &product[1]);

@@ -4,7 +4,8 @@ use crate::common::*;
 
 #[track_caller]
 fn assert_merges(one: &str, other: &str, expected: &str) {
-    let (one, other) = (edited(HOUSE, one), edited(HOUSE, other));
+    let one = edited(HOUSE, one);
+    let other = edited(HOUSE, other);
     let expected = edited(HOUSE, expected);
     assert_same_model(merged(HOUSE, &one, &other), &expected);
     assert_same_model(merged(HOUSE, &other, &one), &expected);
@@ -176,7 +177,8 @@ fn owners_of_a_shared_property_set_are_edited_apart() {
     let rate = |column: &str, rating: &str| {
         format!(r#"modfeature "Pset_ColumnCommon.FireRating", ["{rating}"], [<{column}>];"#)
     };
-    let (ours, theirs) = (rate("Column 1", "F60"), rate("Column 2", "F90"));
+    let ours = rate("Column 1", "F60");
+    let theirs = rate("Column 2", "F90");
     assert_independent(&ours, &theirs);
     assert_eq!(
         diff(HOUSE, edited(HOUSE, &ours)),
@@ -254,7 +256,8 @@ fn a_document_that_one_side_revises_and_the_other_starts_to_use_stays_one() {
         .unwrap();
     let document = |revision: &str| {
         format!(
-            "#9000=IFCDOCUMENTINFORMATION('X','Specification',$,$,$,$,$,'{revision}',$,$,$,$,$,$,$,$,$);\n"
+            "#9000=IFCDOCUMENTINFORMATION('X','Specification',$,$,$,$,$,'{revision}',$,$,$,$,$,$,\
+             $,$,$);\n"
         )
     };
     let link =

@@ -2,15 +2,14 @@
 
 use crate::common::*;
 
-/// `odd` diffs as unchanged, is committed byte for byte, and merges as our, their and the origin's file.
+/// `odd` diffs as unchanged, is committed byte for byte, and merges as our, their and the origin's
+/// file.
 #[track_caller]
 fn assert_reads_as(clean: &str, odd: impl AsRef<[u8]>) {
     let odd = odd.as_ref();
     assert_eq!(diff(clean, odd), NONE);
-    let (ours, theirs) = (
-        rate("North wall", "F90"),
-        rename("South wall", "Street wall") + "remove [<Column 4>];",
-    );
+    let ours = rate("North wall", "F90");
+    let theirs = rename("South wall", "Street wall") + "remove [<Column 4>];";
     let expected = edited(clean, &(ours.clone() + &theirs));
     let s = Sandbox::with_file("odd.ifc", odd);
     assert!(s.run("cat HEAD:odd.ifc").stdout == odd);

@@ -18,7 +18,9 @@ fn any_bytes_come_back() {
         ("Pläne/Süd ansicht.txt", b"a\r\nb\nc"),
     ];
     let s = Sandbox::with_house();
-    files.iter().for_each(|(path, bytes)| s.write(path, bytes));
+    for (path, bytes) in files.iter() {
+        s.write(path, bytes);
+    }
     s.commit("Other files");
     for (path, bytes) in files {
         assert!(
@@ -68,7 +70,8 @@ fn deciding_a_line_keeps_the_lines_that_merged() {
 #[test]
 fn binary_files_conflict_whole() {
     let origin = format!("\0{BRIEF}");
-    let (ours, theirs) = (origin.replace("Two", "Six"), origin.replace("No c", "C"));
+    let ours = origin.replace("Two", "Six");
+    let theirs = origin.replace("No c", "C");
     let s = Sandbox::with_file("plan.pdf", &origin);
     s.diverge(
         |s| s.write("plan.pdf", &ours),
@@ -270,7 +273,8 @@ fn a_stopped_merge_neither_commits_nor_gives_up_earlier_work() {
 
 #[test]
 fn files_that_take_each_others_names_keep_their_edits_apart() {
-    let (plan, view) = ("plan\n", "view\n");
+    let plan = "plan\n";
+    let view = "view\n";
     let renumber = |s: &Sandbox| {
         s.remove("1.txt");
         s.write("2.txt", plan);

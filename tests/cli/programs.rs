@@ -34,10 +34,9 @@ fn the_three_span_beam_gives_its_moments_and_records_its_change() {
     let id = recorded.split(['<', '>']).nth(1).unwrap();
     assert_eq!(
         recorded.replace(id, "b"),
-        "addbeam 0.0, 0.0, <b>;\nmoddeadload 5.4, [<b>];\n\
-         modlength 4.25, [[<b>, 1]];\nmodlength 4.95, [[<b>, 2]];\nmodlength 3.8, [[<b>, 3]];\n\
-         modliveload 2.75, [[<b>, 1], [<b>, 2]];\n\
-         modliveload 0.0, [[<b>, 1]];\nmodliveload 2.75, [[<b>, 3]];"
+        "addbeam 0.0, 0.0, <b>;\nmoddeadload 5.4, [<b>];\nmodlength 4.25, [[<b>, 1]];\nmodlength \
+         4.95, [[<b>, 2]];\nmodlength 3.8, [[<b>, 3]];\nmodliveload 2.75, [[<b>, 1], [<b>, \
+         2]];\nmodliveload 0.0, [[<b>, 1]];\nmodliveload 2.75, [[<b>, 3]];"
     );
     s.ok("verify");
 }
@@ -107,7 +106,8 @@ fn variables_lists_procedures_and_control_flow() {
 
 #[test]
 fn undo_redo_and_again() {
-    let program = "a = addline 0, 0, 1, 0; select $a; modtranslate 1, 0; again; again; undo 2; redo; getpoints;";
+    let program = "a = addline 0, 0, 1, 0; select $a; modtranslate 1, 0; again; again; undo 2; \
+                   redo; getpoints;";
     assert_eq!(printed(program), "[[2.0, 0.0], [3.0, 0.0]]\n");
 }
 
@@ -174,7 +174,8 @@ fn a_failed_program_says_where_and_leaves_the_model() {
 
 #[test]
 fn steps_depth_and_memory_have_limits() {
-    let endless = "a = [0]; while (listsize $a) < 4000; listadd $a, 1; endwhile; while true; b = [$a, $a]; endwhile;";
+    let endless = "a = [0]; while (listsize $a) < 4000; listadd $a, 1; endwhile; while true; b = \
+                   [$a, $a]; endwhile;";
     assert_mentions(&failure(endless), &["steps"]);
     assert_mentions(&failure("proc P; call P; endproc; call P;"), &["200"]);
     assert_mentions(

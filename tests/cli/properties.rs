@@ -18,7 +18,8 @@ fn random_edits(rng: &mut Rng) -> String {
     let mut poml = String::new();
     for step in 0..rng.usize(1..=4) {
         let index = rng.usize(..elements.len());
-        let (object, n) = (elements[index], rng.u8(1..=3));
+        let object = elements[index];
+        let n = rng.u8(1..=3);
         poml += &match rng.u8(..10) {
             0 => format!("modtranslate {n}.5, 0.0, [<{object}>];"),
             1 => format!("modrotate 1.0, 2.0, {n}5.0, [<{object}>];"),

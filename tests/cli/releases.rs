@@ -32,7 +32,9 @@ impl Dimension {
             ),
         };
         let [p, q, l, t] = names.map(|name| format!("'{prefix}{name}'"));
-        names.iter().for_each(|name| put(name, 1));
+        for name in names.iter() {
+            put(name, 1);
+        }
         s.ok(&format!("bind {l} --to {p} {q}"));
         s.record(&format!("bind {t} --to {l}"));
         put(names[3], 2);
@@ -239,10 +241,8 @@ fn names_stay_text_in_both_sheets() {
     s.commit("Rename");
     s.ok("release create second -m '+2 <b>'");
     s.ok("release export second ../out");
-    let (page, table) = (
-        s.read("../out/transmittal.html"),
-        s.read("../out/transmittal.csv"),
-    );
+    let page = s.read("../out/transmittal.html");
+    let table = s.read("../out/transmittal.csv");
     assert_mentions(
         &page,
         &["Changes since first", "&lt;script&gt;", "&lt;b&gt;"],

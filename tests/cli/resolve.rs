@@ -177,10 +177,8 @@ fn abort_and_dry_run_leave_everything_as_it_was() {
 
 #[test]
 fn strict_stops_for_an_object_that_both_sides_modified() {
-    let (ours, theirs) = (
-        rate("North wall", "F60"),
-        "modtranslate 0.0, 0.2, [<North wall>];",
-    );
+    let ours = rate("North wall", "F60");
+    let theirs = "modtranslate 0.0, 0.2, [<North wall>];";
     let s = Sandbox::with_variants(&ours, theirs);
     let head = s.head();
     s.ok("merge --dry-run other");

@@ -2,7 +2,8 @@
 
 use crate::common::{HOUSE, Sandbox, assert_mentions, column, conflicts};
 
-const INSULATED: &str = "rule \"Outer walls are insulated\" for Wall in IfcWall:\n  IF Wall_IsExternal THEN Wall_ThermalTransmittance <= 0.45\n";
+const INSULATED: &str = "rule \"Outer walls are insulated\" for Wall in IfcWall:\n  IF \
+                         Wall_IsExternal THEN Wall_ThermalTransmittance <= 0.45\n";
 const COLD_WALL: &str =
     r#"modfeature "Pset_WallCommon.ThermalTransmittance", [0.6], [<North wall>];"#;
 
@@ -67,7 +68,8 @@ fn the_grammar_has_the_usual_meaning() {
             "IF 1 > 2 THEN false",
             "IF 1 > 2 THEN false ELSE IF true THEN true ELSE false",
             "abs(sin(pi)) < 1e-9 && sqrt(16) == max(1, 4, 2) && ln(e) == 1 && log(100) == 2",
-            "[1, 2] == [1.0, 2.0] && contains([\"F30\", \"F60\"], W_FireRating) && sum([1, 2]) == 3",
+            "[1, 2] == [1.0, 2.0] && contains([\"F30\", \"F60\"], W_FireRating) && sum([1, 2]) == \
+             3",
             "W_Name == \"North wall\" && W_Type == 'Cavity wall 350' && W_Class == \"IfcWall\"",
             "W_\"Pset_WallCommon.FireRating\" == W_Pset_WallCommon.FireRating",
             "\"Ground floor\"_Elevation == 0 && IfcBuildingStorey_Name == \"Ground floor\"",
@@ -102,10 +104,12 @@ fn what_cannot_be_worked_out_is_never_a_pass() {
 #[test]
 fn a_subsystem_is_the_spatial_and_part_structure() {
     let s = with_rules(
-        "rule \"Doors\" for Storey in IfcBuildingStorey: IF Storey_Elevation == 0 THEN IfcDoor_COUNT == 2 && sum(Door_OverallWidth) == 1.9 ELSE IfcDoor_COUNT == 0\n\
-         rule \"Inherited\" for IfcWindow: IfcWindow_ThermalTransmittance == 1.1 && IfcWall_IsExternal\n\
-         rule \"Subclasses\": IfcBuildingElement_COUNT > IfcWall_COUNT && IfcDoor_OverallHeight_SUM == 4.2\n\
-         rule \"Nested\" for Storey in \"Ground floor\", Tür in IfcDoor tolerance 0.11: Tür_OverallWidth == 1\n",
+        "rule \"Doors\" for Storey in IfcBuildingStorey: IF Storey_Elevation == 0 THEN \
+         IfcDoor_COUNT == 2 && sum(Door_OverallWidth) == 1.9 ELSE IfcDoor_COUNT == 0\nrule \
+         \"Inherited\" for IfcWindow: IfcWindow_ThermalTransmittance == 1.1 && \
+         IfcWall_IsExternal\nrule \"Subclasses\": IfcBuildingElement_COUNT > IfcWall_COUNT && \
+         IfcDoor_OverallHeight_SUM == 4.2\nrule \"Nested\" for Storey in \"Ground floor\", Tür in \
+         IfcDoor tolerance 0.11: Tür_OverallWidth == 1\n",
     );
     let report = s.json("check");
     let counts: Vec<_> = report["rules"]
@@ -191,20 +195,19 @@ fn a_slip_shows_its_line_and_the_nearest_name() {
 
 #[test]
 fn rules_read_the_same_however_they_are_saved() {
-    let (s, text) = (with_rules(INSULATED), INSULATED.replace('\n', "\r\n"));
+    let s = with_rules(INSULATED);
+    let text = INSULATED.replace('\n', "\r\n");
     s.edit("house.ifc", COLD_WALL);
     let wide = |text: &str| {
         text.encode_utf16()
             .flat_map(u16::to_le_bytes)
             .collect::<Vec<u8>>()
     };
-    let (clean, curly) = (
-        s.finding("check"),
-        INSULATED
-            .replacen('"', "“", 1)
-            .replacen('"', "”", 1)
-            .replace(" <= ", "\u{A0}≤ "),
-    );
+    let clean = s.finding("check");
+    let curly = INSULATED
+        .replacen('"', "“", 1)
+        .replacen('"', "”", 1)
+        .replace(" <= ", "\u{A0}≤ ");
     for bytes in [
         format!("\u{FEFF}{text}").into_bytes(),
         wide(&format!("\u{FEFF}{text}")),
@@ -350,7 +353,11 @@ fn rules_apply_to_drawings() {
         "plan.dxf",
         "addline 0, 0, 3, 4; addline 0, 0, 0, 1; addcircle 0, 0, 2;",
     );
-    s.write("plan.rules", "rule \"Short\" for L in LINE: L_Length <= 4\nrule \"Layer\" for LAYER: LINE_COUNT == 2 && ARC_COUNT == 0 && CIRCLE_Radius == 2 | LINE_COUNT == 0");
+    s.write(
+        "plan.rules",
+        "rule \"Short\" for L in LINE: L_Length <= 4\nrule \"Layer\" for LAYER: LINE_COUNT == 2 \
+         && ARC_COUNT == 0 && CIRCLE_Radius == 2 | LINE_COUNT == 0",
+    );
     let report = s.json_finding("check");
     assert_eq!(column(&report["broken"], "rule"), ["Short"]);
     assert_eq!(report["broken"][0]["values"][0]["value"], 5.0);

@@ -111,10 +111,16 @@ fn a_shared_release_is_replaced_by_neither_a_push_nor_a_fetch() {
     assert_mentions(&s.error("release withdraw tender"), &["on a remote"]);
 
     // Not even a remote that someone has tampered with.
-    s.git("--git-dir ../b/.tenon push --quiet --force ../hub refs/releases/tender refs/release-logs/tender");
+    s.git(
+        "--git-dir ../b/.tenon push --quiet --force ../hub refs/releases/tender \
+         refs/release-logs/tender",
+    );
     s.finding("fetch");
     assert_eq!(seal("."), first);
-    s.git("--git-dir .tenon push --quiet --force ../hub refs/releases/tender refs/release-logs/tender");
+    s.git(
+        "--git-dir .tenon push --quiet --force ../hub refs/releases/tender \
+         refs/release-logs/tender",
+    );
     s.ok("-C ../b release withdraw tender");
     s.ok("-C ../b fetch");
     assert_eq!(seal("../b"), first);

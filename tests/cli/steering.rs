@@ -110,14 +110,15 @@ fn the_crane_runway_takes_parts_from_both_variants() {
     s.commit("Section through the hall");
     let a = "modtranslate 0, 200, [<bracket1>, <bracket2>, <girder>, <trolley>, <bridge>];";
     let b = "modscale 600, 7100, 1, 0.6, [<bridge>]; modtranslate 0, 200, [<bridge>];
-        modtranslate 50, 100, [<bracket1>, <girder>, <trolley>]; modtranslate -50, 100, [<bracket2>];";
+        modtranslate 50, 100, [<bracket1>, <girder>, <trolley>]; modtranslate -50, 100, \
+             [<bracket2>];";
     s.diverge(
         |s| _ = s.program("section.dxf", a),
         |s| _ = s.program("section.dxf", b),
     );
     let before = s.ok("cat HEAD~1:section.dxf");
-    let steering = "take B, [<bridge>]\ntake A, [<trolley>]\nskip A\nskip B\n\
-        remove [<girder>]\naddrect 550, 6600, 850, 7100, <taller>\ndone\n";
+    let steering = "take B, [<bridge>]\ntake A, [<trolley>]\nskip A\nskip B\nremove \
+                    [<girder>]\naddrect 550, 6600, 850, 7100, <taller>\ndone\n";
     s.typing(0, "merge other -i", steering);
 
     let result = s.read("section.dxf");

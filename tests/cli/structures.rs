@@ -32,7 +32,8 @@ const REVERSED: &str = "(0.,0.,1.),(0.,1.,0.),(1.,0.,0.),(0.,0.,0.)";
 
 fn triangles(points: &str, faces: &str) -> String {
     with_rock(&format!(
-        "#800=IFCTRIANGULATEDFACESET(#801,$,.T.,({faces}),$);\n#801=IFCCARTESIANPOINTLIST3D(({points}));"
+        "#800=IFCTRIANGULATEDFACESET(#801,$,.T.,({faces}),$);\n#\
+         801=IFCCARTESIANPOINTLIST3D(({points}));"
     ))
 }
 
@@ -108,9 +109,12 @@ fn placements_in_a_cycle() {
 fn with_boundaries() -> String {
     with_records(
         HOUSE,
-        "#800=IFCRELSPACEBOUNDARY2NDLEVEL('1111111111111111111111',#24,'2ndLevel','2a',#445,#311,$,.PHYSICAL.,.INTERNAL.,$,#801);
-         #801=IFCRELSPACEBOUNDARY2NDLEVEL('2222222222222222222222',#24,'2ndLevel','2a',#455,#311,$,.PHYSICAL.,.INTERNAL.,$,#800);
-         #802=IFCRELSPACEBOUNDARY2NDLEVEL('3333333333333333333333',#24,'2ndLevel','2a',#445,#358,$,.PHYSICAL.,.INTERNAL.,#800,$);",
+        "#800=IFCRELSPACEBOUNDARY2NDLEVEL('1111111111111111111111',#24,'2ndLevel','2a',#445,#311,\
+         $,.PHYSICAL.,.INTERNAL.,$,#801);
+         #801=IFCRELSPACEBOUNDARY2NDLEVEL('2222222222222222222222',#24,'2ndLevel','2a',#455,#311,$,\
+         .PHYSICAL.,.INTERNAL.,$,#800);
+         #802=IFCRELSPACEBOUNDARY2NDLEVEL('3333333333333333333333',#24,'2ndLevel','2a',#445,#358,$,\
+         .PHYSICAL.,.INTERNAL.,#800,$);",
     )
 }
 

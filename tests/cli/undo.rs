@@ -8,7 +8,8 @@ fn a_commit_is_taken_back_and_its_work_stays_in_the_folder() {
     let first = s.head();
     s.edit("house.ifc", &rate("North wall", "F90"));
     s.commit("Rate");
-    let (second, saved) = (s.head(), s.read("house.ifc"));
+    let second = s.head();
+    let saved = s.read("house.ifc");
     s.ok("undo");
     assert_eq!((s.head(), s.read("house.ifc")), (first, saved));
     s.ok("gc");
@@ -46,7 +47,8 @@ fn a_deleted_branch_and_a_discarded_file_come_back_after_gc() {
 #[test]
 fn a_merge_is_taken_back_step_by_step() {
     let s = Sandbox::with_variants(&rate("North wall", "F90"), &rate("North wall", "F60"));
-    let (head, ours) = (s.head(), s.read("house.ifc"));
+    let head = s.head();
+    let ours = s.read("house.ifc");
     s.finding("cherry-pick other 'house.ifc#North wall'");
     s.ok("gc");
     s.ok("resolve --theirs");

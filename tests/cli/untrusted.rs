@@ -27,7 +27,8 @@ fn tree(s: &Sandbox, entries: &[(&str, &str)]) -> String {
 
 /// Puts a version with this tree of files on `main`.
 fn publish(s: &Sandbox, files: &str) {
-    let (root, who) = (tree(s, &[("files", files)]), "A <a@example.org> 1 +0000");
+    let root = tree(s, &[("files", files)]);
+    let who = "A <a@example.org> 1 +0000";
     let commit = format!(
         "tree {root}\nparent {}\nauthor {who}\ncommitter {who}\ntenon-format 1\n\nWork\n",
         s.head()

@@ -5,9 +5,9 @@ use crate::common::*;
 /// Each row is a file, its sources and its command. The source `a` then changes.
 fn derived(files: &[(&str, &str, &str)]) -> Sandbox {
     let s = Sandbox::with_file("a", "1\n");
-    files
-        .iter()
-        .for_each(|(file, ..)| s.write(file, format!("old {file}\n")));
+    for (file, ..) in files.iter() {
+        s.write(file, format!("old {file}\n"));
+    }
     for (file, sources, command) in files {
         s.ok(&format!("bind {file} --to {sources} --command '{command}'"));
     }

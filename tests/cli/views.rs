@@ -22,10 +22,8 @@ fn report(page: &str) -> Value {
 
 #[test]
 fn a_report_is_one_page_in_which_names_stay_text() {
-    let (s, name) = (
-        Sandbox::with_house(),
-        "</script><img src=x onerror=alert(1)><!--",
-    );
+    let s = Sandbox::with_house();
+    let name = "</script><img src=x onerror=alert(1)><!--";
     s.edit("house.ifc", "remove [<Side window>];");
     s.replace("house.ifc", "'North wall'", &format!("'{name}'"));
     s.ok("diff --html ../report.html");
@@ -63,7 +61,8 @@ impl Served {
     }
 
     fn send(&self, start: &str, headers: &str, body: &str) -> (u16, String) {
-        let (mut stream, mut answer) = (TcpStream::connect(&self.1).unwrap(), String::new());
+        let mut stream = TcpStream::connect(&self.1).unwrap();
+        let mut answer = String::new();
         write!(
             stream,
             "{start} HTTP/1.0\r\n{headers}\r\nContent-Length: {}\r\n\r\n{body}",
@@ -97,7 +96,8 @@ impl Drop for Served {
 fn the_server_answers_only_its_own_page() {
     let s = Sandbox::with_house();
     let served = Served::start(&s);
-    let (page, host) = (format!("GET /?{}", served.2), format!("Host: {}", served.1));
+    let page = format!("GET /?{}", served.2);
+    let host = format!("Host: {}", served.1);
     assert!(served.1.starts_with("127.0.0.1:"));
     assert_eq!(served.send(&page, &host, "").0, 200);
     assert_eq!(served.send("GET /", &host, "").0, 403);
@@ -125,7 +125,8 @@ fn the_server_answers_only_its_own_page() {
 #[test]
 fn a_merge_through_the_server_reaches_the_disk_only_when_it_is_finished() {
     let s = Sandbox::with_variants(&rate("North wall", "F60"), &rate("North wall", "F90"));
-    let (served, before) = (Served::start(&s), s.read("house.ifc"));
+    let served = Served::start(&s);
+    let before = s.read("house.ifc");
     let (_, state) = served.call(json!({"call": "start-merge", "branch": "other"}));
     assert_eq!(column(&state["steps"], "label"), ["A1", "B1"]);
     assert_eq!(

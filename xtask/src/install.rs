@@ -77,7 +77,8 @@ fn forget_build(options: &Options) -> Result<()> {
 }
 
 fn install(options: &Options, outside: &Path, way: &str, source: &[&str]) -> Result<()> {
-    let (root, home): (PathBuf, _) = (outside.join(way), outside.join(format!("{way} büro")));
+    let root: PathBuf = outside.join(way);
+    let home = outside.join(format!("{way} büro"));
     forget_build(options)?;
     let mut command = cargo();
     command

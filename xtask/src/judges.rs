@@ -42,7 +42,8 @@ pub fn run(options: &Options) -> Result<()> {
     ensure!(!scripts.is_empty(), "no judge has such a name");
 
     let arguments = [options.binary.path()?, std::path::absolute(corpus)?];
-    let (python, mut failed) = (Python::prepare()?, Vec::new());
+    let python = Python::prepare()?;
+    let mut failed = Vec::new();
     for script in scripts {
         println!("{script}");
         if !has_corpus

@@ -62,9 +62,8 @@ pub fn acceptance_suite() -> Result<PathBuf> {
     let suite = root().join("../shared/acceptance");
     ensure!(
         suite.is_dir(),
-        "there is no acceptance suite at {}\n\
-         The trials and their corpus are not part of this repository. \
-         Put the `shared` folder beside the project's folder.",
+        "there is no acceptance suite at {}\nThe trials and their corpus are not part of this \
+         repository. Put the `shared` folder beside the project's folder.",
         suite.display()
     );
     Ok(suite)

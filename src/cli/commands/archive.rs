@@ -8,7 +8,8 @@ use crate::text::counted;
 /// Write the history as plain files, or rebuild the models from them
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  tenon archive ../house-archive\n  tenon archive --restore ../house-archive -o ../rebuilt"
+    after_help = "Examples:\n  tenon archive ../house-archive\n  tenon archive --restore \
+                  ../house-archive -o ../rebuilt"
 )]
 pub struct Args {
     /// The archive

@@ -6,7 +6,9 @@ use crate::project::{Access, BindOptions};
 /// Declare that a file or object rests on others, or list the bindings
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  tenon bind wall.calc --to \"house.ifc#North wall\" --watch geometry,placement\n  tenon bind areas.csv --to house.ifc --command \"python areas.py\""
+    after_help = "Examples:\n  tenon bind wall.calc --to \"house.ifc#North wall\" --watch \
+                  geometry,placement\n  tenon bind areas.csv --to house.ifc --command \"python \
+                  areas.py\""
 )]
 #[command(group = clap::ArgGroup::new("what").args(["to", "command"]).multiple(true).requires("dependent"))]
 pub struct Args {

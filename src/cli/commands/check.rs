@@ -9,8 +9,9 @@ use crate::store::disk;
 /// Check the validity rules and the geometric constraints
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  tenon check\n  tenon check main --junit report.xml\n\n\
-A rule, in any file named *.rules:\n  rule \"Outer walls are insulated\" for Wall in IfcWall:\n    IF Wall_IsExternal THEN Wall_ThermalTransmittance <= 0.45"
+    after_help = "Examples:\n  tenon check\n  tenon check main --junit report.xml\n\nA rule, in \
+                  any file named *.rules:\n  rule \"Outer walls are insulated\" for Wall in \
+                  IfcWall:\n    IF Wall_IsExternal THEN Wall_ThermalTransmittance <= 0.45"
 )]
 pub struct Args {
     /// In this version, instead of the working files

@@ -7,9 +7,8 @@ use crate::project::Project;
 
 /// Make a working copy of a project, from a folder or a git server
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  tenon clone /shared/school\n  tenon clone git@example.org:office/school.git school"
-)]
+#[command(after_help = "Examples:\n  tenon clone /shared/school\n  tenon clone \
+                        git@example.org:office/school.git school")]
 pub struct Args {
     /// A folder, or an SSH or HTTPS address
     address: String,

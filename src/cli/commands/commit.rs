@@ -66,14 +66,36 @@ pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
             committed.branch
         ));
         render::diff::summary(text, &committed.files);
-        for (path, used) in committed.files.iter().filter(|file| file.format != Format::Poml).filter_map(|file| Some((&file.path, file.journal?))) {
-            let JournalUse { confirmed, dropped, inferred } = used;
-            text.styled(FAINT, format_args!("Journal of {path}: the file confirms {confirmed} of {}; {inferred} more inferred", counted(confirmed + dropped, "operation")));
+        for (path, used) in committed
+            .files
+            .iter()
+            .filter(|file| file.format != Format::Poml)
+            .filter_map(|file| Some((&file.path, file.journal?)))
+        {
+            let JournalUse {
+                confirmed,
+                dropped,
+                inferred,
+            } = used;
+            text.styled(
+                FAINT,
+                format_args!(
+                    "Journal of {path}: the file confirms {confirmed} of {}; {inferred} more \
+                     inferred",
+                    counted(confirmed + dropped, "operation")
+                ),
+            );
         }
         render::some(text, &committed.orphaned, 5, "", |text, each| {
-            text.styled(YELLOW, format_args!("{} rested on {}. If another file takes its place, run `tenon bind` for that.", each.dependent_title, each.source_title));
+            text.styled(
+                YELLOW,
+                format_args!(
+                    "{} rested on {}. If another file takes its place, run `tenon bind` for that.",
+                    each.dependent_title, each.source_title
+                ),
+            );
         });
         render::trespasses(text, &committed.trespasses);
-render::stale::findings_made_obsolete(text, &committed.obsolete);
+        render::stale::findings_made_obsolete(text, &committed.obsolete);
     })
 }

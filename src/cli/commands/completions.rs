@@ -4,7 +4,8 @@ use crate::error::Result;
 /// Print the script with which a shell completes Tenon's commands
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  source <(tenon completions bash)\n  tenon completions powershell >> $PROFILE"
+    after_help = "Examples:\n  source <(tenon completions bash)\n  tenon completions powershell \
+                  >> $PROFILE"
 )]
 pub struct Args {
     shell: clap_complete::Shell,

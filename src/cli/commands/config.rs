@@ -55,13 +55,13 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         .filter_map(|key| Some((key, settings.get(key)?)))
         .collect();
     ui.report(&values, |text| {
-        values.iter().for_each(|(key, value)| {
+        for (key, value) in values.iter() {
             if args.key.is_some() {
                 text.line(value)
             } else {
                 text.line(format_args!("{key}={value}"))
             }
-        });
+        }
     })?;
     Ok(Outcome::finding_if(args.key.is_some() && values.is_empty()))
 }

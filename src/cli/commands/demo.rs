@@ -59,9 +59,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             "Name a new folder for the demo.",
         ));
     }
-    FILES
-        .iter()
-        .try_for_each(|(path, content)| disk::write(&folder.join(path), content.as_bytes()))?;
+    for (path, content) in FILES.iter() {
+        disk::write(&folder.join(path), content.as_bytes())?;
+    }
     if args.files_only {
         return ui.report(&serde_json::json!({"folder": shown}), |text| {
             text.line(format_args!(

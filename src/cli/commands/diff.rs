@@ -9,10 +9,12 @@ use crate::view;
 /// Show what changed, in the working files or between two versions
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  tenon diff\n  tenon diff HEAD~1 HEAD --by operation\n  tenon diff main structure --variants"
+    after_help = "Examples:\n  tenon diff\n  tenon diff HEAD~1 HEAD --by operation\n  tenon diff \
+                  main structure --variants"
 )]
 pub struct Args {
-    /// The old and the new version. Without the new, the working files; without either, from HEAD. `A...B` starts at their origin
+    /// The old and the new version. Without the new, the working files; without either, from HEAD.
+    /// `A...B` starts at their origin
     #[arg(value_name = "REVISION")]
     words: Vec<String>,
     /// Only these files and folders
@@ -39,7 +41,8 @@ pub struct Args {
 
 pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
     let project = ui.project(Access::Read)?;
-    let (mut versions, mut from_origin) = (Vec::new(), false);
+    let mut versions = Vec::new();
+    let mut from_origin = false;
     for word in &args.words {
         let range = word
             .split_once("...")
@@ -151,11 +154,13 @@ fn show_variants(text: &mut Text, variants: &VariantDiff, view: View) {
         render::some(text, versions, 10, "", |text, version| {
             render::log::line(text, version, &[])
         });
-        variants
+        for file in variants
             .files
             .iter()
             .filter_map(|file| [&file.first, &file.second][place].as_ref())
-            .for_each(|file| view.file(text, file));
+        {
+            view.file(text, file);
+        }
     }
     let touched: Vec<_> = variants
         .files

@@ -6,7 +6,8 @@ use crate::project::Access;
 /// Accept obsolete work as it is, with a reason
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  tenon freeze wall.calc --reason \"The wall moved, but its loads are the same\""
+    after_help = "Example:\n  tenon freeze wall.calc --reason \"The wall moved, but its loads are \
+                  the same\""
 )]
 pub struct Args {
     /// `[REV:]PATH[#OBJECT]`

@@ -12,8 +12,16 @@ pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
         &ui.path("."),
         &std::env::current_exe().unwrap_or_else(|_| "tenon".into()),
     )?;
-    ui.report(&serde_json::json!({"attributes": attributes.to_string_lossy()}), |text| {
-        text.line("`git merge`, `git diff` and `git mergetool --tool tenon` now use Tenon for IFC and DXF files.");
-        text.line("Commit .gitattributes, and run `tenon git-setup` once in every other clone.");
-    })
+    ui.report(
+        &serde_json::json!({"attributes": attributes.to_string_lossy()}),
+        |text| {
+            text.line(
+                "`git merge`, `git diff` and `git mergetool --tool tenon` now use Tenon for IFC \
+                 and DXF files.",
+            );
+            text.line(
+                "Commit .gitattributes, and run `tenon git-setup` once in every other clone.",
+            );
+        },
+    )
 }

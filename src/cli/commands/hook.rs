@@ -58,9 +58,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             vec![tool]
         }
         Action::Uninstall { tool } => {
-            places
-                .extract_if(.., |place| place.tool == tool)
-                .try_for_each(|place| tool.uninstall(&place.folder))?;
+            for place in places.extract_if(.., |place| place.tool == tool) {
+                tool.uninstall(&place.folder)?;
+            }
             hook_places::remember(&places)?;
             vec![tool]
         }
@@ -80,12 +80,10 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         .map(|(tool, state, folder)| json!({"tool": tool, "state": state, "folder": folder}));
     ui.report(&json!({"hooks": hooks.collect::<Vec<_>>()}), |text| {
         for (tool, state, folder) in &rows {
-            let (name, folder) = (
-                tool.name(),
-                folder
-                    .map(|folder| folder.display().to_string())
-                    .unwrap_or_default(),
-            );
+            let name = tool.name();
+            let folder = folder
+                .map(|folder| folder.display().to_string())
+                .unwrap_or_default();
             text.line(match state {
                 State::Installed => {
                     format!("{name}: installed in {folder}. The tool loads it when it starts.")

@@ -88,15 +88,14 @@ fn dot(text: &mut Text, impact: &Impact) {
             "  subgraph cluster_{zone} {{ label={};",
             quote(path)
         ));
-        nodes.iter().for_each(|(node, label)| {
-            text.line(format_args!("    n{node} [label={}];", quote(label)))
-        });
+        for (node, label) in nodes.iter() {
+            text.line(format_args!("    n{node} [label={}];", quote(label)));
+        }
         text.line("  }");
     }
-    impact
-        .edges
-        .iter()
-        .for_each(|(from, to)| text.line(format_args!("  n{from} -> n{to};")));
+    for (from, to) in impact.edges.iter() {
+        text.line(format_args!("  n{from} -> n{to};"));
+    }
     text.line("}");
 }
 
@@ -112,13 +111,12 @@ fn mermaid(text: &mut Text, impact: &Impact) {
     text.line("flowchart LR");
     for (zone, (path, nodes)) in zones(impact).into_iter().enumerate() {
         text.line(format_args!("  subgraph f{zone}{}", quote(path)));
-        nodes
-            .iter()
-            .for_each(|(node, label)| text.line(format_args!("    n{node}{}", quote(label))));
+        for (node, label) in nodes.iter() {
+            text.line(format_args!("    n{node}{}", quote(label)));
+        }
         text.line("  end");
     }
-    impact
-        .edges
-        .iter()
-        .for_each(|(from, to)| text.line(format_args!("  n{from} --> n{to}")));
+    for (from, to) in impact.edges.iter() {
+        text.line(format_args!("  n{from} --> n{to}"));
+    }
 }

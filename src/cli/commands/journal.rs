@@ -58,10 +58,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                 .map(|step| language::print(step))
                 .collect();
             ui.report(&serde_json::json!({"steps": steps}), |text| {
-                steps
-                    .iter()
-                    .flat_map(|step| step.lines())
-                    .for_each(|line| text.line(line))
+                for line in steps.iter().flat_map(|step| step.lines()) {
+                    text.line(line);
+                }
             })
         }
         Action::Clear { .. } => {

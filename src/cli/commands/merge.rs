@@ -11,7 +11,8 @@ use crate::store::disk;
 /// Bring the work of another branch into this one
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  tenon merge structure\n  tenon merge structure --interactive\n  tenon merge --continue"
+    after_help = "Examples:\n  tenon merge structure\n  tenon merge structure --interactive\n  \
+                  tenon merge --continue"
 )]
 pub struct Args {
     /// One or more branches, or any revisions

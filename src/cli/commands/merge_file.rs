@@ -52,9 +52,19 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             text.line(format_args!("Merged {}", options.name));
         } else {
             conflicts::list(text, &report.conflicts, 50);
-            text.line(format_args!("{} has our side of each conflict. Edit it, or merge again with --ours or --theirs.", options.name));
+            text.line(format_args!(
+                "{} has our side of each conflict. Edit it, or merge again with --ours or \
+                 --theirs.",
+                options.name
+            ));
         }
-        render::stale::made_obsolete(text, report.obsolete.iter().map(|each| [&each.dependent_title, &each.source_title]));
+        render::stale::made_obsolete(
+            text,
+            report
+                .obsolete
+                .iter()
+                .map(|each| [&each.dependent_title, &each.source_title]),
+        );
     })?;
     Ok(Outcome::finding_if(!report.conflicts.is_empty()))
 }

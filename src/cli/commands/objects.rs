@@ -6,7 +6,8 @@ use crate::project::Access;
 /// List the objects of a model, or the features of one
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  tenon objects house.ifc wall\n  tenon objects \"house.ifc#North wall\""
+    after_help = "Examples:\n  tenon objects house.ifc wall\n  tenon objects \"house.ifc#North \
+                  wall\""
 )]
 pub struct Args {
     #[arg(value_name = "[REV:]PATH[#OBJECT]")]

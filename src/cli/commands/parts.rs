@@ -6,9 +6,8 @@ use crate::project::{Access, files};
 
 /// Print the bill of materials of a configuration
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  tenon parts scaffold.poml\n  tenon parts tender:scaffold.poml#north --csv > parts.csv"
-)]
+#[command(after_help = "Examples:\n  tenon parts scaffold.poml\n  tenon parts \
+                        tender:scaffold.poml#north --csv > parts.csv")]
 pub struct Args {
     /// A .poml model, or one subsystem of it. Without one, the project's only configuration
     #[arg(value_name = "[REV:]PATH[#PART]")]

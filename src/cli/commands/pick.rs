@@ -48,7 +48,8 @@ pub mod cherry_pick {
     /// Take over the change of one version, or of some of its objects
     #[derive(clap::Args)]
     #[command(
-        after_help = "Examples:\n  tenon cherry-pick structure~1\n  tenon cherry-pick structure \"house.ifc#North wall\""
+        after_help = "Examples:\n  tenon cherry-pick structure~1\n  tenon cherry-pick structure \
+                      \"house.ifc#North wall\""
     )]
     pub struct Args {
         #[command(flatten)]
@@ -65,9 +66,8 @@ pub mod revert {
 
     /// Take back the change of one version, or of some of its objects, in a new version
     #[derive(clap::Args)]
-    #[command(
-        after_help = "Examples:\n  tenon revert HEAD~2\n  tenon revert HEAD \"house.ifc#North wall\""
-    )]
+    #[command(after_help = "Examples:\n  tenon revert HEAD~2\n  tenon revert HEAD \
+                            \"house.ifc#North wall\"")]
     pub struct Args {
         #[command(flatten)]
         choice: Choice,

@@ -21,7 +21,8 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let project = ui.project(Access::Write)?;
-    let (author, fetched) = (ui.author(&project)?, project.fetch(args.remote.as_deref())?);
+    let author = ui.author(&project)?;
+    let fetched = project.fetch(args.remote.as_deref())?;
     let name = project.upstream(&fetched.remote, args.branch.as_deref())?;
     let options = MergeOptions {
         only_fast_forward: args.ff_only,

@@ -13,7 +13,8 @@ use crate::text::{counted, some_of};
 /// Seal a set of object versions, approve it and hand it over
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  tenon release create tender && tenon release approve tender && tenon release promote tender"
+    after_help = "Example:\n  tenon release create tender && tenon release approve tender && \
+                  tenon release promote tender"
 )]
 pub struct Args {
     #[command(subcommand)]
@@ -24,12 +25,14 @@ pub struct Args {
 enum Action {
     /// Select object versions, add what they rest on, check and seal them
     #[command(
-        after_help = "Example:\n  tenon release create walls \"house.ifc#North wall\" HEAD~2:wall.calc"
+        after_help = "Example:\n  tenon release create walls \"house.ifc#North wall\" \
+                      HEAD~2:wall.calc"
     )]
     Create(Create),
     /// Agree that a release may enter its next state
     #[command(
-        after_help = "Example:\n  tenon release approve tender --reason \"Checked\" --key ~/.ssh/id_ed25519"
+        after_help = "Example:\n  tenon release approve tender --reason \"Checked\" --key \
+                      ~/.ssh/id_ed25519"
     )]
     Approve(Verdict),
     /// Keep a release from entering its next state
@@ -168,8 +171,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         Action::List => {
             let all = project.releases()?;
             ui.report(&json!({"releases": all}), |text| {
-                all.iter()
-                    .for_each(|report| release::headline(text, report));
+                for report in all.iter() {
+                    release::headline(text, report);
+                }
                 all.is_empty()
                     .then(|| text.line("No release has been made."));
             })

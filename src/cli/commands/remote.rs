@@ -15,7 +15,8 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
-    /// Name a folder, or an SSH or HTTPS address. The first push starts a store in a new or empty folder
+    /// Name a folder, or an SSH or HTTPS address. The first push starts a store in a new or empty
+    /// folder
     #[command(
         after_help = "Example:\n  tenon remote add origin https://example.org/office/school.git"
     )]
@@ -46,9 +47,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     }
     let remotes = project.remotes()?;
     ui.report(&serde_json::json!({"remotes": remotes}), |text| {
-        remotes
-            .iter()
-            .for_each(|remote| text.line(format_args!("{}  {}", remote.name, remote.shown())));
+        for remote in remotes.iter() {
+            text.line(format_args!("{}  {}", remote.name, remote.shown()));
+        }
         if remotes.is_empty() {
             text.line("There is no remote.");
         }

@@ -8,7 +8,8 @@ use crate::text::counted;
 /// List the conflicts of a merge, or decide them
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  tenon resolve\n  tenon resolve house.ifc --theirs\n  tenon resolve \"house.ifc#North wall\" --feature FireRating --value F90"
+    after_help = "Examples:\n  tenon resolve\n  tenon resolve house.ifc --theirs\n  tenon resolve \
+                  \"house.ifc#North wall\" --feature FireRating --value F90"
 )]
 pub struct Args {
     /// The conflicts of this file or object, instead of all

@@ -11,7 +11,8 @@ use crate::text::counted;
 /// Run a modelling program on a model
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  tenon run grid.opl --on plan.dxf\n  tenon run profile.opl --on section.dxf --set size=IPE200"
+    after_help = "Examples:\n  tenon run grid.opl --on plan.dxf\n  tenon run profile.opl --on \
+                  section.dxf --set size=IPE200"
 )]
 pub struct Args {
     program: PathBuf,
@@ -49,7 +50,8 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
 /// The program's output has the standard output to itself.
 pub fn report(ui: &mut Ui, saved: &Saved, model: &Path, output: &[String]) -> Result<Outcome> {
     if !ui.json {
-        let (count, model) = (counted(saved.operations, "operation"), model.display());
+        let count = counted(saved.operations, "operation");
+        let model = model.display();
         ui.aside(|text| match saved {
             Saved { operations: 0, .. } => text.line(format_args!("Left {model} as it was")),
             Saved { created: true, .. } => text.line(format_args!("Created {model} with {count}")),

@@ -7,7 +7,8 @@ use crate::text::counted;
 /// Name a set of objects for one binding to cover, or list the sets
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  tenon set bearing house.ifc --class IfcWall --in \"Ground floor\" --where LoadBearing=true"
+    after_help = "Example:\n  tenon set bearing house.ifc --class IfcWall --in \"Ground floor\" \
+                  --where LoadBearing=true"
 )]
 pub struct Args {
     name: Option<String>,

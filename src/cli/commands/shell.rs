@@ -54,9 +54,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             ("steps", "") => terminal
                 .ui
                 .text(|text| {
-                    language::print(&model.editor.recorded())
-                        .lines()
-                        .for_each(|line| text.line(line))
+                    for line in language::print(&model.editor.recorded()).lines() {
+                        text.line(line);
+                    }
                 })
                 .map(drop),
             ("save" | "exit" | "quit", "") => model.save().and_then(|saved| {

@@ -33,11 +33,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         &serde_json::json!({"version": version, "files": diff.files}),
         |text| {
             render::log::line(text, &version, &[]);
-            version
-                .message
-                .lines()
-                .skip(1)
-                .for_each(|line| text.line(line));
+            for line in version.message.lines().skip(1) {
+                text.line(line);
+            }
             if let [ours, theirs] = version.parents[..] {
                 let origin = version
                     .origin

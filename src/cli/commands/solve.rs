@@ -18,10 +18,8 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let path = ui.path(&args.model);
     let solved = OpenModel::open(&path, disk::parent(&path))?.solve()?;
     ui.report(&solved, |text| {
-        let (model, freedom) = (
-            args.model.display(),
-            counted(solved.degrees_of_freedom, "degree"),
-        );
+        let model = args.model.display();
+        let freedom = counted(solved.degrees_of_freedom, "degree");
         match solved.restored + solved.dropped {
             0 => text.line(format_args!(
                 "No constraint of {model} is broken. It has {freedom} of freedom left."

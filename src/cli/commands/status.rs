@@ -44,9 +44,9 @@ pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
                 file.change,
                 file.objects,
             );
-            file.error
-                .iter()
-                .for_each(|error| text.styled(RED, format_args!("  cannot be read: {error}")));
+            for error in file.error.iter() {
+                text.styled(RED, format_args!("  cannot be read: {error}"));
+            }
         });
         render::stale::ledger(text, &status.bindings, 40);
         match &status.merging {

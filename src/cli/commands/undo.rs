@@ -23,7 +23,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     if args.list {
         let commands = ui.project(Access::Read)?.undoable()?;
         return ui.report(&serde_json::json!({"commands": commands}), |text| {
-            commands.iter().for_each(|command| text.line(command));
+            for command in commands.iter() {
+                text.line(command);
+            }
             if commands.is_empty() {
                 text.line("There is nothing to undo.");
             }
@@ -46,7 +48,10 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             text.line(format_args!("Put back {}", some_of(&undone.files, 10)));
         }
         if undone.was_shared {
-            text.line("The remote has that commit, so a pull would bring it back. To withdraw it for all, redo, then run `tenon revert HEAD`.");
+            text.line(
+                "The remote has that commit, so a pull would bring it back. To withdraw it for \
+                 all, redo, then run `tenon revert HEAD`.",
+            );
         }
         render::copies(text, &undone.copies);
     })

@@ -32,9 +32,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                 YELLOW,
                 "These commands are new or changed. They run with all your rights:",
             );
-            new.iter().for_each(|recipe| {
-                text.line(format_args!("  {}: {}", recipe.path, recipe.command))
-            });
+            for recipe in new.iter() {
+                text.line(format_args!("  {}: {}", recipe.path, recipe.command));
+            }
         });
         if args.yes
             || ui
@@ -55,16 +55,15 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         },
     )?;
     ui.report(&report, |text| {
-        report
-            .modernised
-            .iter()
-            .for_each(|object| text.line(format_args!("Rebuilt and modernised {object}")));
-        report.left.iter().for_each(|left| {
+        for object in report.modernised.iter() {
+            text.line(format_args!("Rebuilt and modernised {object}"));
+        }
+        for left in report.left.iter() {
             text.styled(
                 YELLOW,
                 format_args!("{} is still obsolete: {}", left.object, left.reason),
-            )
-        });
+            );
+        }
         match (report.modernised.is_empty(), report.left.is_empty()) {
             (true, true) => text.line("Nothing needs an update."),
             (false, _) => text.line("Look at the results, then commit them."),

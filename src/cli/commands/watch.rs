@@ -22,7 +22,8 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             root.display()
         ))
     });
-    let (mut watch, mut trouble) = (Watch::default(), String::new());
+    let mut watch = Watch::default();
+    let mut trouble = String::new();
     loop {
         // Opened anew each time, to see the commits that were made meanwhile.
         let sightings = watch

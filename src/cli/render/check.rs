@@ -78,10 +78,9 @@ pub fn check(text: &mut Text, check: &Check, most: usize) {
             ));
         }
     }
-    report
-        .notes
-        .iter()
-        .for_each(|note| text.styled(YELLOW, note));
+    for note in report.notes.iter() {
+        text.styled(YELLOW, note);
+    }
     for idle in report
         .rules
         .iter()
@@ -95,15 +94,16 @@ pub fn check(text: &mut Text, check: &Check, most: usize) {
             ),
         );
     }
-    let (all, failed) = (
-        report.rules.len(),
-        report
-            .by_rule()
-            .filter(|(_, breaches)| !breaches.is_empty())
-            .count(),
-    );
+    let all = report.rules.len();
+    let failed = report
+        .by_rule()
+        .filter(|(_, breaches)| !breaches.is_empty())
+        .count();
     match (all, failed) {
-        (0, _) if check.drawings.is_empty() => text.line("There are no rules. Write some in a file such as design.rules; `tenon check --help` shows how."),
+        (0, _) if check.drawings.is_empty() => text.line(
+            "There are no rules. Write some in a file such as design.rules; `tenon check --help` \
+             shows how.",
+        ),
         (0, _) => {}
         (1, 0) => text.styled(GREEN, "The rule holds."),
         (_, 0) => text.styled(GREEN, format_args!("All {all} rules hold.")),
@@ -123,7 +123,8 @@ pub fn junit_error(error: &crate::error::Error) -> String {
 
 fn suite(counts: &str, cases: &str) -> String {
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"tenon check\" {counts}>\n{cases}  </testsuite>\n</testsuites>\n"
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite \
+         name=\"tenon check\" {counts}>\n{cases}  </testsuite>\n</testsuites>\n"
     )
 }
 

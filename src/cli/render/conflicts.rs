@@ -71,8 +71,14 @@ pub fn next_steps(text: &mut Text, conflicts: &[Conflict]) {
         return text.line("No conflict is open. Finish with `tenon merge --continue`.");
     };
     if first.kind == Kind::BrokenRule {
-        text.line("The working files hold the merged result. Mend them, then run `tenon merge --continue`.");
-        return text.line("To merge as it is, run `tenon resolve --accept` first. `tenon merge --abort` gives up.");
+        text.line(
+            "The working files hold the merged result. Mend them, then run `tenon merge \
+             --continue`.",
+        );
+        return text.line(
+            "To merge as it is, run `tenon resolve --accept` first. `tenon merge --abort` gives \
+             up.",
+        );
     }
     let object = first
         .object
@@ -87,7 +93,10 @@ pub fn next_steps(text: &mut Text, conflicts: &[Conflict]) {
         _ => "--ours",
     };
     text.line("Until you decide, the working files have our side of each conflict.");
-    text.line(format_args!("Decide with `tenon resolve {target} --theirs` (or {other}), then run `tenon merge --continue`."));
+    text.line(format_args!(
+        "Decide with `tenon resolve {target} --theirs` (or {other}), then run `tenon merge \
+         --continue`."
+    ));
     if first.feature.as_ref().is_some_and(|feature| {
         feature.eq_ignore_ascii_case("geometry") || feature == crate::operations::GEOMETRY
     }) {

@@ -1,4 +1,5 @@
-//! A diff as sentences about the building, grouped by storey or layer and cut short when it is long.
+//! A diff as sentences about the building, grouped by storey or layer and cut short when it is
+//! long.
 
 use std::collections::BTreeMap;
 
@@ -65,7 +66,9 @@ impl View {
         if files.is_empty() {
             text.line("No changes.");
         }
-        files.iter().for_each(|file| self.file(text, file));
+        for file in files.iter() {
+            self.file(text, file);
+        }
     }
 
     pub fn file(self, text: &mut Text, file: &FileDiff) {
@@ -73,9 +76,9 @@ impl View {
             return super::stale::ledger(text, &file.objects, self.most(LINES_PER_FILE));
         }
         headline(text, file);
-        file.notes
-            .iter()
-            .for_each(|note| text.styled(YELLOW, format_args!("  {note}")));
+        for note in file.notes.iter() {
+            text.styled(YELLOW, format_args!("  {note}"));
+        }
         if self.by == By::Operation {
             return some(
                 text,
@@ -109,12 +112,12 @@ impl View {
             );
         }
         let mut groups: BTreeMap<Option<&str>, Vec<&ObjectDiff>> = BTreeMap::new();
-        file.objects.iter().for_each(|object| {
+        for object in file.objects.iter() {
             groups
                 .entry(object.group.as_deref())
                 .or_default()
-                .push(object)
-        });
+                .push(object);
+        }
         let most = self.most((LINES_PER_FILE / groups.len().max(1)).max(5));
         let mut is_cut = false;
         some(
@@ -124,9 +127,9 @@ impl View {
             "  ",
             |text, (group, objects)| {
                 let indent = if group.is_some() { "    " } else { "  " };
-                group
-                    .iter()
-                    .for_each(|group| text.styled(BOLD, format_args!("  {group}")));
+                for group in group.iter() {
+                    text.styled(BOLD, format_args!("  {group}"));
+                }
                 let lines = self.lines(objects, most);
                 is_cut |= lines.len() > most.saturating_add(1);
                 some(text, &lines, most, indent, |text, (fate, line)| {
@@ -171,7 +174,8 @@ impl View {
             .join(", ")
     }
 
-    /// If like changes are still too many, objects share a line when the same features changed, whatever the values.
+    /// If like changes are still too many, objects share a line when the same features changed,
+    /// whatever the values.
     fn lines(self, objects: &[&ObjectDiff], most: usize) -> Vec<(Fate, String)> {
         let exact = |object: &ObjectDiff| self.sentence(object);
         let lines = self.crowded(objects, &exact, &exact);
@@ -199,7 +203,8 @@ impl View {
         likeness: &dyn Fn(&ObjectDiff) -> String,
         exact: &dyn Fn(&ObjectDiff) -> String,
     ) -> Vec<(Fate, String)> {
-        let (mut crowds, mut places) = (Vec::<Vec<&ObjectDiff>>::new(), Map::default());
+        let mut crowds = Vec::<Vec<&ObjectDiff>>::new();
+        let mut places = Map::default();
         for &object in objects {
             let place = *places
                 .entry((object.change, &object.object.class, likeness(object)))
@@ -253,9 +258,9 @@ impl View {
 
     fn matches(self, text: &mut Text, file: &FileDiff) {
         let mut bases: BTreeMap<&str, usize> = BTreeMap::new();
-        file.matched
-            .iter()
-            .for_each(|each| *bases.entry(&each.by).or_default() += 1);
+        for each in file.matched.iter() {
+            *bases.entry(&each.by).or_default() += 1;
+        }
         if !bases.is_empty() {
             let parts: Vec<String> = bases
                 .iter()

@@ -49,7 +49,9 @@ pub fn some<T>(
     } else {
         most
     };
-    items[..shown].iter().for_each(|item| show(text, item));
+    for item in items[..shown].iter() {
+        show(text, item);
+    }
     if shown < items.len() {
         text.styled(
             FAINT,
@@ -70,7 +72,8 @@ pub fn trespasses(text: &mut Text, all: &[Trespass]) {
              author,
              objects,
          }| {
-            let (count, some) = (counted(objects.len(), "object"), some_of(objects, 3));
+            let count = counted(objects.len(), "object");
+            let some = some_of(objects, 3);
             text.styled(
                 YELLOW,
                 format_args!("{author} changed {count} owned by {owner}: {some}"),

@@ -29,7 +29,8 @@ pub fn headline(text: &mut Text, report: &ReleaseReport) {
 }
 
 pub fn next_step(text: &mut Text, report: &ReleaseReport) {
-    let (progress, name) = (&report.progress, quoted(&report.release.manifest.name));
+    let progress = &report.progress;
+    let name = quoted(&report.release.manifest.name);
     match &progress.next_state {
         None => {}
         Some(_) if !progress.rejected_by.is_empty() => text.line(format_args!(
@@ -54,7 +55,9 @@ pub fn next_step(text: &mut Text, report: &ReleaseReport) {
 pub fn details(text: &mut Text, report: &ReleaseReport) {
     let manifest = &report.release.manifest;
     headline(text, report);
-    manifest.message.lines().for_each(|line| text.line(line));
+    for line in manifest.message.lines() {
+        text.line(line);
+    }
     text.line(format_args!("Seal {}", report.release.seal));
     text.styled(BOLD, "Members");
     some(text, &manifest.members, 50, "  ", |text, member| {
@@ -62,12 +65,12 @@ pub fn details(text: &mut Text, report: &ReleaseReport) {
             .styled(FAINT, format_args!("  state {:.8}", member.version))
     });
     for binding in &manifest.bindings {
-        binding.frozen.iter().for_each(|reason| {
+        for reason in binding.frozen.iter() {
             text.line(format_args!(
                 "Frozen: {} on {}: {reason}",
                 binding.dependent, binding.source
-            ))
-        });
+            ));
+        }
     }
     for waiver in &manifest.waivers {
         text.line(format_args!(

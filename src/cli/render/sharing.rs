@@ -11,7 +11,11 @@ fn clashes(text: &mut Text, remote: &str, names: &[String]) {
             RED,
             format_args!("{remote} has another release named {name}. Neither was replaced."),
         );
-        text.line(format_args!("If yours is unshared, run `tenon release withdraw {}`, and create it under another name.", quoted(name)));
+        text.line(format_args!(
+            "If yours is unshared, run `tenon release withdraw {}`, and create it under another \
+             name.",
+            quoted(name)
+        ));
     });
 }
 

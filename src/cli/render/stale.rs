@@ -81,19 +81,16 @@ fn finding(text: &mut Text, finding: &Finding) {
     };
     text.span(BOLD, format_args!("  {}", finding.dependent_title))
         .line(format_args!(" rests on {}{fate}", finding.source_title));
-    finding
-        .freeze
-        .iter()
-        .for_each(|reason| text.line(format_args!("    frozen before the last change: {reason}")));
+    for reason in finding.freeze.iter() {
+        text.line(format_args!("    frozen before the last change: {reason}"));
+    }
     some(text, &finding.changes, 5, "    ", |text, change| {
-        let (version, mut names) = (
-            &change.version,
-            change
-                .operations
-                .iter()
-                .map(|operation| operation.name.as_str())
-                .collect::<Vec<_>>(),
-        );
+        let version = &change.version;
+        let mut names = change
+            .operations
+            .iter()
+            .map(|operation| operation.name.as_str())
+            .collect::<Vec<_>>();
         names.dedup();
         let operations = if names.is_empty() {
             String::new()
@@ -137,7 +134,10 @@ pub fn staleness(text: &mut Text, report: &Staleness, most: usize) {
                 some(text, own, most, "  ", finding);
             }
             let target = quoted(&first.dependent);
-            text.line(format_args!("Bring the work up to date and run `tenon modernise {target}`, or accept it with `tenon freeze {target} --reason TEXT`."));
+            text.line(format_args!(
+                "Bring the work up to date and run `tenon modernise {target}`, or accept it with \
+                 `tenon freeze {target} --reason TEXT`."
+            ));
         }
         None => text.line("Nothing is obsolete."),
     }

@@ -61,7 +61,8 @@ impl Codepage {
         if !text.contains('\\') {
             return text;
         }
-        let (mut units, mut rest) = (Vec::new(), &*text);
+        let mut units = Vec::new();
+        let mut rest = &*text;
         while let Some(c) = rest.chars().next() {
             let (length, escaped) =
                 escape(rest).unwrap_or((c.len_utf8(), c.encode_utf16(&mut [0; 2]).to_vec()));

@@ -62,9 +62,9 @@ pub fn decode(object: &mut Object) -> Option<()> {
         (DEFINITION, None),
         (DICTIONARY, None),
     ];
-    features
-        .into_iter()
-        .for_each(|(name, value)| object.set(&name.into(), value));
+    for (name, value) in features {
+        object.set(&name.into(), value);
+    }
     Some(())
 }
 

@@ -132,7 +132,8 @@ impl Domain for Dxf {
                     }) =>
                 {
                     Err(format!(
-                        "{feature} must be a record of groups, such as [record, POINT, [10, [0.0, 0.0]]]"
+                        "{feature} must be a record of groups, such as [record, POINT, [10, [0.0, \
+                         0.0]]]"
                     ))
                 }
                 _ if OTHER_FEATURES.contains(&feature)
@@ -211,7 +212,8 @@ impl Domain for Dxf {
             .or_else(|| name(LAYER))
     }
 
-    /// The same whichever program wrote it: without subclass markers, heights of zero and groups that say the default.
+    /// The same whichever program wrote it: without subclass markers, heights of zero and groups
+    /// that say the default.
     fn canonical(&self, record: &Fields) -> Option<Value> {
         let body = Body::of_fields(record)?;
         let is_default = |code: i16, value: &Value| match (&*body.class, code, value.as_number()) {

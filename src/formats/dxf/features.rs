@@ -41,7 +41,8 @@ impl Features {
             .map(|feature| feature.1)
     }
 
-    /// Moves the groups that are features of their own out of the first `end`, and returns those that only say the default.
+    /// Moves the groups that are features of their own out of the first `end`, and returns those
+    /// that only say the default.
     fn take(&mut self, body: &mut Body, fields: &[Field], mut end: usize) -> Vec<(i16, Value)> {
         let mut defaults = Vec::new();
         for field in fields {
@@ -78,22 +79,18 @@ fn own_length(body: &Body) -> usize {
 
 impl Reading {
     pub fn object(&self, place: usize) -> Object {
-        let (item, tags, mut features) = (
-            &self.layout.items[place],
-            &self.layout.tags,
-            Features::default(),
-        );
+        let item = &self.layout.items[place];
+        let tags = &self.layout.tags;
+        let mut features = Features::default();
         let class = match &item.sort {
             Sort::Header => {
                 for (name, groups) in SETTINGS
                     .iter()
                     .filter_map(|&(name, _)| Some((name, self.layout.variable(name)?)))
                 {
-                    self.body(0, groups, false)
-                        .groups
-                        .into_iter()
-                        .take(1)
-                        .for_each(|(_, value)| features.push(name, value));
+                    for (_, value) in self.body(0, groups, false).groups.into_iter().take(1) {
+                        features.push(name, value);
+                    }
                 }
                 self.custom_properties(&mut features);
                 "HEADER".into()
@@ -120,14 +117,16 @@ impl Reading {
             tables::shared_name(&class),
             features.0,
         );
-        (object.key, object.key_is_firm, object.position) =
-            (item.key.clone(), item.key_is_firm, place as u32);
+        object.key = item.key.clone();
+        object.key_is_firm = item.key_is_firm;
+        object.position = place as u32;
         super::constraints::decode(&mut object);
         object
     }
 
     fn custom_properties(&self, features: &mut Features) {
-        let (tags, header) = (&self.layout.tags, self.layout.sections.get("HEADER"));
+        let tags = &self.layout.tags;
+        let header = self.layout.sections.get("HEADER");
         for groups in header
             .into_iter()
             .flat_map(|header| tags.record(header.start).windows(4))
@@ -142,7 +141,8 @@ impl Reading {
 
     /// The record's own groups. Its extension data and its extension dictionary become features.
     fn main(&self, index: Index, is_entity: bool, features: &mut Features) -> Body {
-        let (parts, tags) = (self.parts(index), &self.layout.tags);
+        let parts = self.parts(index);
+        let tags = &self.layout.tags;
         for groups in parts.xdata.chunk_by(|_, next| next.code != APPLICATION) {
             let application = tags.text(groups[0]);
             if application != OWN_ID {
@@ -178,9 +178,11 @@ impl Reading {
     }
 
     fn entity(&self, records: Range<Index>, block: Option<usize>, features: &mut Features) {
-        let (index, layout) = (records.start, &self.layout);
+        let index = records.start;
+        let layout = &self.layout;
         let mut body = self.main(index, true, features);
-        let (head, class) = (head_length(&body), body.class.clone());
+        let head = head_length(&body);
+        let class = body.class.clone();
         let mut spelled = features.take(&mut body, &COMMON, head);
         body.groups.retain(|group| group.0 != 410);
         if features
@@ -255,18 +257,19 @@ impl Reading {
             .fills
             .get(&index)
             .and_then(|&hatch| layout.tags.find(hatch, 420));
-        colour
-            .into_iter()
-            .for_each(|colour| features.push(FILL, layout.tags.value(colour)));
-        layout.solids.get(&index).into_iter().for_each(|&solid| {
+        if let Some(colour) = colour {
+            features.push(FILL, layout.tags.value(colour));
+        }
+        if let Some(&solid) = layout.solids.get(&index) {
             features.push(
                 SOLID,
                 self.body(solid, layout.tags.record(solid), false).value(),
-            )
-        });
+            );
+        }
     }
 
-    /// Notes, without making it count, how a record spells its defaults and the names of what it uses.
+    /// Notes, without making it count, how a record spells its defaults and the names of what it
+    /// uses.
     fn note_spelling(
         &self,
         index: Index,
@@ -274,7 +277,8 @@ impl Reading {
         mut spelled: Vec<(i16, Value)>,
         body: &mut Body,
     ) {
-        let (layout, tags) = (&self.layout, &self.layout.tags);
+        let layout = &self.layout;
+        let tags = &self.layout.tags;
         let common = COMMON.iter().filter(|_| is_entity);
         for field in common.chain(tables::fields(&body.class)) {
             let unlike = || {
@@ -365,20 +369,17 @@ impl Reading {
             }
         } else {
             // One bit says whether anything used the entry when the file was last saved.
-            body.groups
-                .iter_mut()
-                .filter(|group| group.0 == 70)
-                .take(1)
-                .for_each(|group| {
-                    group.1 = Value::Integer(group.1.as_number().unwrap_or(0.0) as i64 & !64)
-                });
+            for group in body.groups.iter_mut().filter(|group| group.0 == 70).take(1) {
+                group.1 = Value::Integer(group.1.as_number().unwrap_or(0.0) as i64 & !64);
+            }
             for (state, bit) in LAYER_STATES {
                 if &*body.class == "LAYER" && body.flags(70) & bit != 0 {
                     body.set(70, Value::Integer(body.flags(70) & !bit), &[]);
                     features.push(state, Value::Bool(true));
                 }
             }
-            let (class, all) = (body.class.clone(), body.groups.len());
+            let class = body.class.clone();
+            let all = body.groups.len();
             let spelled = features.take(&mut body, tables::fields(&class), all);
             self.note_spelling(index, false, spelled, &mut body);
             if let Some(&Value::Integer(colour @ ..0)) = features.get("Colour") {

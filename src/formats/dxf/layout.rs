@@ -221,7 +221,8 @@ impl Layout {
                     .to_uppercase(),
             )
         };
-        let (version, page) = (text("$ACADVER").unwrap_or_default(), text("$DWGCODEPAGE"));
+        let version = text("$ACADVER").unwrap_or_default();
+        let page = text("$DWGCODEPAGE");
         let has_markers = || {
             self.section("ENTITIES")
                 .take(1)
@@ -356,7 +357,8 @@ impl Layout {
             .map(|(name, block)| (name.clone(), block.clone()))
             .collect();
         blocks.sort_by_key(|(_, block)| block.records.start);
-        let (mut runs, mut paper) = (vec![(self.section("ENTITIES"), None)], None);
+        let mut runs = vec![(self.section("ENTITIES"), None)];
+        let mut paper = None;
         // The picture of a dimension belongs to that dimension.
         for (name, Block { records, record }) in blocks
             .into_iter()
@@ -373,8 +375,8 @@ impl Layout {
                     .and_then(|path| path.strip_prefix("ACAD_LAYOUT/"))
                     .filter(|_| is_paper_space(&name))
                     .unwrap_or(&name[1..]);
-                (self.items[item].key, self.items[item].key_is_firm) =
-                    (named_id("SPACE", label), true);
+                self.items[item].key = named_id("SPACE", label);
+                self.items[item].key_is_firm = true;
             }
             self.item_at.extend(record.map(|record| (record, item)));
             paper = paper.or((name.len() == 12 && is_paper_space(&name)).then_some(item));
@@ -385,7 +387,8 @@ impl Layout {
         }
         for (run, block) in runs {
             for records in self.entities(run) {
-                let (index, class) = (records.start, self.tags.class(records.start));
+                let index = records.start;
+                let class = self.tags.class(records.start);
                 let number = |code| self.tags.value(self.tags.find(index, code)?).as_number();
                 let filled = self
                     .xdata(index, OWN_FILL)
@@ -440,9 +443,9 @@ impl Layout {
             if *count > 1 {
                 self.items[place].key =
                     Poid::new(format!("{}~{count}", self.items[place].key.as_str()));
-                [*first, place]
-                    .into_iter()
-                    .for_each(|each| self.items[each].key_is_firm = false);
+                for each in [*first, place] {
+                    self.items[each].key_is_firm = false;
+                }
             }
         }
     }

@@ -1,4 +1,5 @@
-//! Recognises entities that were edited. A handle is only a hint, since some programs deal handles out anew on every save.
+//! Recognises entities that were edited. A handle is only a hint, since some programs deal handles
+//! out anew on every save.
 
 use std::collections::BTreeMap;
 
@@ -89,7 +90,8 @@ struct Pairing<'a> {
 
 type Bucket = [Vec<usize>; 2];
 
-/// Pairs entities that lie on top of each other: by handle, then layer by layer, and last one that changed its layer.
+/// Pairs entities that lie on top of each other: by handle, then layer by layer, and last one that
+/// changed its layer.
 fn unstacked(mut stack: [Vec<(usize, &Entity)>; 2]) -> Vec<(usize, usize)> {
     let keys: [fn(&Entity) -> Digest; 2] = [
         |entity| {
@@ -130,12 +132,12 @@ impl<'a> Pairing<'a> {
                 .enumerate()
                 .filter_map(|(place, entity)| Some((place, entity.as_ref()?)))
             {
-                key(entity).into_iter().for_each(|key| {
+                if let Some(key) = key(entity) {
                     buckets
                         .entry(Value::list([entity.home.clone(), key]).digest())
                         .or_default()[side]
-                        .push(place)
-                });
+                        .push(place);
+                }
             }
         }
         buckets
@@ -152,7 +154,8 @@ impl<'a> Pairing<'a> {
         if let Some((before, after)) = self.get(old, new) {
             self.pairs
                 .push((before.object.id.clone(), after.object.id.clone(), basis));
-            (self.open[0][old], self.open[1][new]) = (None, None);
+            self.open[0][old] = None;
+            self.open[1][new] = None;
         }
     }
 
@@ -230,7 +233,8 @@ impl<'a> Pairing<'a> {
             }
         }
         for found in shifts.into_values() {
-            // Like entities in a row have such a shift too, when one is removed and the handles close up.
+            // Like entities in a row have such a shift too, when one is removed and the handles
+            // close up.
             let shapes: Set<Digest> = found
                 .iter()
                 .filter_map(|&(old, _)| Some(self.open[0][old].as_ref()?.shape()?.digest()))
@@ -244,9 +248,9 @@ impl<'a> Pairing<'a> {
     fn pair_moved(&mut self, mut found: Vec<(usize, usize)>, least: usize) {
         found.retain(|&(old, new)| self.get(old, new).is_some());
         if found.len() >= least {
-            found
-                .into_iter()
-                .for_each(|(old, new)| self.pair(old, new, "a shared move"));
+            for (old, new) in found {
+                self.pair(old, new, "a shared move");
+            }
         }
     }
 
@@ -273,7 +277,8 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// A turn, mirror or scale that takes one entity to its likely partner, and two more to some entity.
+    /// A turn, mirror or scale that takes one entity to its likely partner, and two more to some
+    /// entity.
     fn by_shared_map(&mut self, seeds: Vec<[Vec<Point>; 2]>) {
         const TRIED: usize = 6;
         let all = [0, 1].map(|side| (0..self.open[side].len()).collect());
@@ -291,9 +296,9 @@ impl<'a> Pairing<'a> {
             .collect();
         // A symmetric part fits several maps, so the one that explains most goes first.
         found.sort_by_key(|pairs| std::cmp::Reverse(pairs.len()));
-        found
-            .into_iter()
-            .for_each(|pairs| self.pair_moved(pairs, 3));
+        for pairs in found {
+            self.pair_moved(pairs, 3);
+        }
     }
 
     fn seeds(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<[Vec<Point>; 2]> {
@@ -327,7 +332,8 @@ pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
         a.size()
             .is_some_and(|size| Some(size.digest()) == b.size().map(|size| size.digest()))
     };
-    // If no unchanged entity has a new handle, the program keeps handles, and slight likeness is enough.
+    // If no unchanged entity has a new handle, the program keeps handles, and slight likeness is
+    // enough.
     let keeps_handles = leftovers.kept_keys > 0 && leftovers.changed_keys == 0;
     let is_like = |a: &Entity, b: &Entity| {
         a.shares_point(b)

@@ -13,7 +13,8 @@ use super::tags::{Index, Tag};
 use crate::model::{Digest, Fields, Model, Object, Poid, Record, RecordSource, Value, deeper};
 use crate::operations::drawing::{Body, SHAPE, named_id};
 
-/// The types of a pointer to a record that the root dictionary names, and to one within the same value.
+/// The types of a pointer to a record that the root dictionary names, and to one within the same
+/// value.
 pub const ENTRY: &str = "entry";
 pub const LOCAL: &str = "local";
 
@@ -21,7 +22,8 @@ pub struct Reading {
     pub layout: Arc<Layout>,
     /// One for each item.
     pub ids: Vec<Poid>,
-    /// For each item whose geometry is read again on demand, its digest and whether it has references.
+    /// For each item whose geometry is read again on demand, its digest and whether it has
+    /// references.
     shapes: OnceLock<Vec<Option<(Digest, bool)>>>,
 }
 
@@ -87,7 +89,8 @@ impl Reading {
     /// Leaves out the handle, the owner and the lists of back pointers.
     pub fn parts(&self, index: Index) -> Parts<'_> {
         let tags = &self.layout.tags;
-        let (groups, class) = (tags.record(index), tags.class(index));
+        let groups = tags.record(index);
+        let class = tags.class(index);
         let end = if class == "XRECORD" {
             None
         } else {
@@ -99,7 +102,9 @@ impl Reading {
             extension: None,
             xdata,
         };
-        let (mut braces, mut has_handle, mut is_head) = (None::<&[u8]>, false, true);
+        let mut braces = None::<&[u8]>;
+        let mut has_handle = false;
+        let mut is_head = true;
         for &tag in groups {
             match (tag.code, braces) {
                 (102, None)
@@ -129,8 +134,10 @@ impl Reading {
 
     /// A record and, depth first, all that it owns in the OBJECTS section.
     pub fn owned(&self, root: Index) -> Vec<Index> {
-        let (layout, objects) = (&self.layout, self.layout.section("OBJECTS"));
-        let (mut found, mut open) = (Vec::new(), vec![root]);
+        let layout = &self.layout;
+        let objects = self.layout.section("OBJECTS");
+        let mut found = Vec::new();
+        let mut open = vec![root];
         while let Some(index) = open.pop() {
             found.push(index);
             let pointers = layout
@@ -149,12 +156,10 @@ impl Reading {
                 .filter(is_owned)
                 .filter(|&target| target != root)
                 .collect();
-            let (mut seen, own_extension) = (
-                crate::model::Set::default(),
-                (index == root && !owned.is_empty())
-                    .then(|| self.parts(root).extension)
-                    .flatten(),
-            );
+            let mut seen = crate::model::Set::default();
+            let own_extension = (index == root && !owned.is_empty())
+                .then(|| self.parts(root).extension)
+                .flatten();
             owned.retain(|&target| seen.insert(target) && Some(target) != own_extension);
             open.extend(owned);
         }
@@ -286,7 +291,8 @@ impl Reading {
         body
     }
 
-    /// An entity that is part of another's value, with all its groups. It says nothing of a layer that it inherits.
+    /// An entity that is part of another's value, with all its groups. It says nothing of a layer
+    /// that it inherits.
     pub fn inline(&self, records: Range<Index>, layer: Option<&Value>) -> Body {
         let parts = self.parts(records.start);
         let mut body = self.body(records.start, &[&parts.own, parts.xdata].concat(), true);

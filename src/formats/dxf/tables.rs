@@ -62,7 +62,8 @@ pub const DICTIONARIES: [&str; 13] = [
     ATTRIBUTES,
 ];
 
-/// The header variables that say something about the drawing, with their codes. The rest is bookkeeping or view state.
+/// The header variables that say something about the drawing, with their codes. The rest is
+/// bookkeeping or view state.
 pub const SETTINGS: [(&str, i16); 13] = [
     ("$INSUNITS", 70),
     ("$MEASUREMENT", 70),
@@ -79,7 +80,8 @@ pub const SETTINGS: [(&str, i16); 13] = [
     ("$PDSIZE", 40),
 ];
 
-/// The start of the feature for one of the drawing's custom properties, and the variables with its name and its value.
+/// The start of the feature for one of the drawing's custom properties, and the variables with its
+/// name and its value.
 pub const CUSTOM: &str = "Custom.";
 pub const CUSTOM_VARIABLES: [&str; 2] = ["$CUSTOMPROPERTYTAG", "$CUSTOMPROPERTY"];
 

@@ -59,7 +59,8 @@ fn flavour(bytes: &[u8]) -> Flavour {
 
 /// Stops at the EOF record. The error is an offset and a cause.
 fn scan(bytes: &[u8], flavour: Flavour) -> Result<Scanned, (usize, String)> {
-    let (mut tags, mut records) = (Vec::with_capacity(bytes.len() / 16), Vec::new());
+    let mut tags = Vec::with_capacity(bytes.len() / 16);
+    let mut records = Vec::new();
     let mut at = if matches!(flavour, Flavour::Text(_)) {
         bytes.len() - text::without_mark(bytes).len()
     } else {
@@ -145,7 +146,8 @@ fn scan(bytes: &[u8], flavour: Flavour) -> Result<Scanned, (usize, String)> {
                 ),
             ));
         }
-        // Blanks at the end of a text count, unless the program pads every line, as the first shows.
+        // Blanks at the end of a text count, unless the program pads every line, as the first
+        // shows.
         is_padded |= code == 0 && records.is_empty() && bytes[value.clone()].ends_with(b" ");
         if is_padded && matches!(flavour, Flavour::Text(_)) {
             value.end = value.start + bytes[value.clone()].trim_ascii_end().len();

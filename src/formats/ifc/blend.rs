@@ -39,10 +39,9 @@ impl Blender<'_> {
                 )
             });
         }
-        self.clash
-            .iter_mut()
-            .zip([origin, ours, theirs])
-            .for_each(|(all, own)| all.push(own.clone()));
+        for (all, own) in self.clash.iter_mut().zip([origin, ours, theirs]) {
+            all.push(own.clone());
+        }
         [ours.clone(), theirs.clone()]
     }
 }

@@ -42,7 +42,8 @@ pub fn feature(
     value: &Value,
     seen: &mut Fitted,
 ) -> Result<Value, String> {
-    let (schema, class) = (ifc.schema, ifc.class_of(object));
+    let schema = ifc.schema;
+    let class = ifc.class_of(object);
     let mut fitter = Fitter { schema, seen };
     if feature == CLASS {
         return class_name(schema, value.as_text().unwrap_or("?"))
@@ -195,7 +196,8 @@ impl Fitter<'_> {
             }
             _ => {
                 return Err(format!(
-                    "the property {name} must be a text, a number, true, false or a property record"
+                    "the property {name} must be a text, a number, true, false or a property \
+                     record"
                 ));
             }
         };
@@ -211,7 +213,8 @@ impl Fitter<'_> {
                         && (typed.1.as_number().is_some() || matches!(typed.1, Value::Bool(_))) =>
                     {
                         Err(format!(
-                            "{name} is an {}, and this is a text; write decimals with a point, or change the type with IfcLabel(\"…\")",
+                            "{name} is an {}, and this is a text; write decimals with a point, or \
+                             change the type with IfcLabel(\"…\")",
                             typed.0
                         ))
                     }

@@ -42,7 +42,8 @@ pub fn canonical(class: &Class, record: &Fields) -> Option<Value> {
             .map_or(&Value::Null, |slot| record.get(slot))
     };
     let points = attribute("Coordinates").as_record()?.open();
-    let (normals, lookup) = (attribute("Normals"), attribute("PnIndex"));
+    let normals = attribute("Normals");
+    let lookup = attribute("PnIndex");
     let corner = |number: &Value| {
         let number = if lookup.members().is_empty() {
             number

@@ -124,7 +124,8 @@ fn a_similar_file_changes_no_digest() {
         .map(|found| found.0)
         .collect();
     for seed in 0..60 {
-        let (mut random, mut text) = (fastrand::Rng::with_seed(seed), HOUSE.to_owned());
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut text = HOUSE.to_owned();
         // A wrong digit makes another value, another reference, a dangling one or a cycle.
         for at in (0..3)
             .map(|_| places[random.usize(..places.len())])

@@ -71,7 +71,8 @@ const DECORATORS: [(&str, &str); 17] = [
     ("IfcDocumentInformationRelationship", "RelatingDocument"),
 ];
 
-/// Definitions that planners keep in a model whether or not anything uses them. Equal ones are the same thing.
+/// Definitions that planners keep in a model whether or not anything uses them. Equal ones are the
+/// same thing.
 const LIBRARY: [&str; 17] = [
     "IfcNamedUnit",
     "IfcDerivedUnit",

@@ -26,7 +26,8 @@ pub fn size(objects: &[Object], kind: &str) -> Option<f64> {
 }
 
 pub fn size_of(unit: &Value) -> Option<f64> {
-    let (mut unit, mut size) = (unit.as_record()?.open(), 1.0);
+    let mut unit = unit.as_record()?.open();
+    let mut size = 1.0;
     while &*unit.class != "IfcSIUnit" {
         let factor = unit.get(3).as_record()?.open();
         size *= factor.get(0).as_number()?;

@@ -30,7 +30,8 @@ fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK")
 }
 
-/// The place of the model in an archive, and as much of it as `wanted` asks for, given the size that it claims.
+/// The place of the model in an archive, and as much of it as `wanted` asks for, given the size
+/// that it claims.
 fn unpack(bytes: &[u8], wanted: impl FnOnce(u64) -> u64) -> ZipResult<(usize, Vec<u8>)> {
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
     let is_model =
@@ -128,7 +129,8 @@ impl Wrapping {
         Ok(found)
     }
 
-    /// Wraps new text as the old was wrapped. `others` are the origin and their side, whose attachments merge whole.
+    /// Wraps new text as the old was wrapped. `others` are the origin and their side, whose
+    /// attachments merge whole.
     pub fn close(&self, text: Vec<u8>, others: Option<(Option<&Self>, &Self)>) -> Result<Vec<u8>> {
         let text = self.width.widen(text);
         let Some((bytes, model)) = &self.archive else {
@@ -176,9 +178,9 @@ impl Wrapping {
             )?;
             out.write_all(&text)?;
             drop(entry);
-            kept.iter().try_for_each(|&(side, place)| {
-                out.raw_copy_file(archives[side].by_index_raw(place)?)
-            })?;
+            for &(side, place) in kept.iter() {
+                out.raw_copy_file(archives[side].by_index_raw(place)?)?;
+            }
             Ok(out.finish()?.into_inner())
         };
         repack().map_err(unusable)

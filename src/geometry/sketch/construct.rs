@@ -35,7 +35,8 @@ impl System<'_> {
         Some(self.is_solved())
     }
 
-    /// Each node in turn, with the last values of the others. Where that does not settle, least squares start afresh.
+    /// Each node in turn, with the last values of the others. Where that does not settle, least
+    /// squares start afresh.
     fn iterate(&mut self, cycle: &[Task]) {
         let equations: Vec<&Equation> = cycle
             .iter()
@@ -60,10 +61,9 @@ impl System<'_> {
                 return;
             }
         }
-        unknowns
-            .iter()
-            .zip(before)
-            .for_each(|(&unknown, value)| self.values[unknown] = value);
+        for (&unknown, value) in unknowns.iter().zip(before) {
+            self.values[unknown] = value;
+        }
         numeric::least_squares(self, &equations, &unknowns);
     }
 
@@ -73,7 +73,8 @@ impl System<'_> {
         }
     }
 
-    /// Two loci give the nearer of their intersections, and one gives the foot of the perpendicular.
+    /// Two loci give the nearer of their intersections, and one gives the foot of the
+    /// perpendicular.
     fn intersect(&mut self, (node, equations): &Task) -> bool {
         if self.coordinates(*node).len() == 1 {
             let slope = equations[0].slope(&mut self.values, *node);
@@ -90,16 +91,15 @@ impl System<'_> {
             .collect();
         match loci.as_deref() {
             Some(&[first, second]) => self.go_to_nearest(*node, equations, first.meet(second), 0.0),
-            // A foot that all but collapses an arm is no good. The arm then turns, and keeps its length.
+            // A foot that all but collapses an arm is no good. The arm then turns, and keeps its
+            // length.
             Some(&[only]) => {
-                let (here, arms) = (
-                    point(&self.values, *node),
-                    equations[0]
-                        .form
-                        .arms()
-                        .iter()
-                        .filter(|arm| arm.contains(node)),
-                );
+                let here = point(&self.values, *node);
+                let arms = equations[0]
+                    .form
+                    .arms()
+                    .iter()
+                    .filter(|arm| arm.contains(node));
                 let turned = arms.flat_map(|&arm| {
                     only.meet(Locus::circle(
                         minus(point(&self.values, arm[0] + arm[1] - node), here),
@@ -118,7 +118,8 @@ impl System<'_> {
         length(&self.values, arm).min(length(self.start, arm))
     }
 
-    /// Takes the shortest step after which the equations hold, and each arm has this share of its length.
+    /// Takes the shortest step after which the equations hold, and each arm has this share of its
+    /// length.
     pub(super) fn go_to_nearest(
         &mut self,
         node: Unknown,

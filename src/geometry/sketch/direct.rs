@@ -9,7 +9,8 @@ use super::plan::Task;
 use super::{Node, System};
 use crate::geometry::{Affine, Point, distance, minus};
 
-/// A centre and its radius need each other. Two points on the circle give the centre a locus without the radius.
+/// A centre and its radius need each other. Two points on the circle give the centre a locus
+/// without the radius.
 pub fn circle_and_centre(system: &mut System, cycle: &[Task]) -> bool {
     let [first, second] = cycle else { return false };
     let (centre, radius) = if system.kinds[first.0] == Node::Point {
@@ -57,9 +58,11 @@ pub fn circle_and_centre(system: &mut System, cycle: &[Task]) -> bool {
         .is_some()
 }
 
-/// Along a chain of known angles, one known direction gives all the others. Each angle then is a line from one point.
+/// Along a chain of known angles, one known direction gives all the others. Each angle then is a
+/// line from one point.
 pub fn angle_chain(system: &mut System) -> bool {
-    let (values, anchors) = (&system.values, anchors(system));
+    let values = &system.values;
+    let anchors = anchors(system);
     let now = |arm: Arm| turn([1.0, 0.0], vector(values, arm));
     // Of the two senses of a line, the one that is nearer to the present.
     let nearer = |arm: Arm, degrees: f64| degrees + 180.0 * ((now(arm) - degrees) / 180.0).round();
@@ -75,17 +78,17 @@ pub fn angle_chain(system: &mut System) -> bool {
             Form::Direction(arm, degrees) if degrees.parts.is_empty() => {
                 learn(&mut known, *arm, degrees.constant)
             }
-            form => form.arms().iter().for_each(|arm| {
-                if let (Some(&from), Some(&to)) = (anchors.get(&arm[0]), anchors.get(&arm[1])) {
-                    learn(&mut known, *arm, turn([1.0, 0.0], minus(to, from)));
+            form => {
+                for arm in form.arms().iter() {
+                    if let (Some(&from), Some(&to)) = (anchors.get(&arm[0]), anchors.get(&arm[1])) {
+                        learn(&mut known, *arm, turn([1.0, 0.0], minus(to, from)));
+                    }
                 }
-            }),
+            }
         }
     }
-    let (mut equations, mut learnt): (Vec<Equation>, _) = (
-        system.equations.iter().copied().cloned().collect(),
-        usize::MAX,
-    );
+    let mut equations: Vec<Equation> = system.equations.iter().copied().cloned().collect();
+    let mut learnt = usize::MAX;
     while std::mem::replace(&mut learnt, known.len()) != known.len() {
         for equation in &mut equations {
             let (arms, degrees, is_line) = match &equation.form {
@@ -174,7 +177,8 @@ pub fn rigid(system: &mut System) -> bool {
     system.is_solved()
 }
 
-/// Solves without the anchors, of which two keep their distance, and then puts the figure back onto them.
+/// Solves without the anchors, of which two keep their distance, and then puts the figure back onto
+/// them.
 pub fn lifted_fixations(system: &mut System) -> bool {
     let anchors: Vec<_> = anchors(system).into_iter().collect();
     let tie = match anchors[..] {

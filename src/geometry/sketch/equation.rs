@@ -67,7 +67,8 @@ pub enum Form {
     Offset(Arm, Unknown, Term),
     /// The first two multiply to the third.
     Product([Term; 3]),
-    /// Centre, start, end, and a point that lies between those. It limits without taking a degree of freedom.
+    /// Centre, start, end, and a point that lies between those. It limits without taking a degree
+    /// of freedom.
     WithinArc([Unknown; 4]),
 }
 
@@ -208,11 +209,13 @@ impl Form {
         }
     }
 
-    /// Zero where it holds, and for most points of the form a (x² + y²) + b x + c y + d. That gives their locus.
+    /// Zero where it holds, and for most points of the form a (x² + y²) + b x + c y + d. That gives
+    /// their locus.
     pub(super) fn polynomial(&self, values: &[f64], side: f64) -> f64 {
         let square = |arm: &Arm| dot(vector(values, *arm), vector(values, *arm));
         let askew = |from: Point, to: &Arm, degrees: f64| {
-            let ((sine, cosine), to) = (degrees.to_radians().sin_cos(), vector(values, *to));
+            let (sine, cosine) = degrees.to_radians().sin_cos();
+            let to = vector(values, *to);
             cross(from, to) * cosine - dot(from, to) * sine
         };
         match self {
@@ -239,7 +242,8 @@ impl Form {
 #[derive(Clone, Debug)]
 pub struct Equation {
     pub(super) form: Form,
-    /// The constraint that it is a part of. Without one it belongs to a shape, and is never to blame.
+    /// The constraint that it is a part of. Without one it belongs to a shape, and is never to
+    /// blame.
     pub(super) owner: Option<usize>,
     pub(super) unknowns: Vec<Unknown>,
     /// About how large it is.
@@ -274,9 +278,11 @@ impl Equation {
         .unwrap_or(f64::INFINITY)
     }
 
-    /// By central differences, whose step is taken as it was rounded. So map coordinates cost no digits.
+    /// By central differences, whose step is taken as it was rounded. So map coordinates cost no
+    /// digits.
     pub(super) fn slope(&self, values: &mut [f64], unknown: Unknown) -> f64 {
-        let (here, side) = (values[unknown], self.form.side(values));
+        let here = values[unknown];
+        let side = self.form.side(values);
         let step = if self.form.points().is_empty() {
             1.0
         } else {

@@ -1,6 +1,7 @@
 //! Counts how many degrees of freedom the equations really take.
 //!
-//! The rank of their derivatives finds every dependency that the paper lists, such as a closed polygon of angles.
+//! The rank of their derivatives finds every dependency that the paper lists, such as a closed
+//! polygon of angles.
 
 use std::collections::BTreeMap;
 
@@ -14,15 +15,15 @@ const NOISE: f64 = 1e-6;
 type Row = BTreeMap<Unknown, f64>;
 
 impl System<'_> {
-    /// A figure can be in a singular place, such as a flat triangle. So a low rank is checked on a similar figure.
+    /// A figure can be in a singular place, such as a flat triangle. So a low rank is checked on a
+    /// similar figure.
     pub(super) fn rank(&self) -> usize {
-        let (here, count) = (
-            self.rank_at(self.values.clone()),
-            self.equations
-                .iter()
-                .filter(|each| each.takes_freedom())
-                .count(),
-        );
+        let here = self.rank_at(self.values.clone());
+        let count = self
+            .equations
+            .iter()
+            .filter(|each| each.takes_freedom())
+            .count();
         if here == count {
             return here;
         }
@@ -77,10 +78,13 @@ impl System<'_> {
     /// Takes away the rows that one node can meet alone. In most drawings that leaves nothing.
     fn peel(&self, rows: &mut [Row]) -> usize {
         let mut around = vec![Vec::new(); self.values.len()];
-        rows.iter()
-            .enumerate()
-            .for_each(|(index, row)| row.keys().for_each(|&unknown| around[unknown].push(index)));
-        let (mut open, mut count): (Vec<Unknown>, _) = ((0..around.len()).collect(), 0);
+        for (index, row) in rows.iter().enumerate() {
+            for &unknown in row.keys() {
+                around[unknown].push(index);
+            }
+        }
+        let mut open: Vec<Unknown> = (0..around.len()).collect();
+        let mut count = 0;
         while let Some(unknown) = open.pop() {
             let live = |unknown: Unknown| {
                 around[unknown]
@@ -91,7 +95,8 @@ impl System<'_> {
             };
             let slope =
                 |index: usize, unknown: Unknown| rows[index].get(&unknown).copied().unwrap_or(0.0);
-            let (node, mut own) = (self.node(unknown), live(unknown).collect::<Vec<_>>());
+            let node = self.node(unknown);
+            let mut own = live(unknown).collect::<Vec<_>>();
             let is_met = match own[..] {
                 [only] => slope(only, unknown).abs() > 1e-3,
                 [a, b] if self.kinds[node] == Node::Point => {
@@ -108,13 +113,13 @@ impl System<'_> {
             };
             own.retain(|_| is_met);
             count += own.len();
-            own.into_iter().for_each(|index| {
+            for index in own {
                 open.extend(
                     std::mem::take(&mut rows[index])
                         .into_keys()
                         .flat_map(|other| self.coordinates(self.node(other))),
-                )
-            });
+                );
+            }
         }
         count
     }
@@ -131,9 +136,9 @@ fn eliminate(rows: Vec<Row>) -> usize {
             .map(|&place| &pivots[place])
         {
             let factor = row.remove(column).unwrap_or(0.0);
-            pivot
-                .iter()
-                .for_each(|(&other, value)| *row.entry(other).or_default() -= factor * value);
+            for (&other, value) in pivot.iter() {
+                *row.entry(other).or_default() -= factor * value;
+            }
             row.retain(|_, value| value.abs() > 1e-12);
         }
         let largest = row
@@ -142,7 +147,9 @@ fn eliminate(rows: Vec<Row>) -> usize {
             .map(|(&column, &value)| (column, value));
         if let Some((column, value)) = largest.filter(|entry| entry.1.abs() > NOISE) {
             row.remove(&column);
-            row.values_mut().for_each(|each| *each /= value);
+            for each in row.values_mut() {
+                *each /= value;
+            }
             order.insert(column, pivots.len());
             pivots.push((column, row));
         }

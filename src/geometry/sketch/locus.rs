@@ -3,7 +3,8 @@
 use super::equation::{Equation, Unknown, point};
 use crate::geometry::{Point, dot, minus, plus, times};
 
-/// The zeros of `square` (x² + y²) + `linear` · (x, y) + `constant`, seen from where the point is now.
+/// The zeros of `square` (x² + y²) + `linear` · (x, y) + `constant`, seen from where the point is
+/// now.
 #[derive(Clone, Copy)]
 pub struct Locus {
     square: f64,
@@ -14,11 +15,9 @@ pub struct Locus {
 impl Locus {
     /// `None` if the equation gives this point no line or circle.
     pub fn of(equation: &Equation, values: &mut [f64], at: Unknown) -> Option<Self> {
-        let (here, side, step) = (
-            point(values, at),
-            equation.form.side(values),
-            equation.reach,
-        );
+        let here = point(values, at);
+        let side = equation.form.side(values);
+        let step = equation.reach;
         let [constant, east, west, north, south, beyond] = [
             [0.0, 0.0],
             [1.0, 0.0],
@@ -32,10 +31,8 @@ impl Locus {
             equation.form.polynomial(values, side)
         });
         values[at..at + 2].copy_from_slice(&here);
-        let (square, linear) = (
-            (east + west) / 2.0 - constant,
-            [(east - west) / 2.0, (north - south) / 2.0],
-        );
+        let square = (east + west) / 2.0 - constant;
+        let linear = [(east - west) / 2.0, (north - south) / 2.0];
         let size = square.abs() + linear[0].abs() + linear[1].abs();
         let misfit = (5.0 * square + 2.0 * linear[0] + linear[1] + constant - beyond).abs();
         let square = if square.abs() < 1e-9 * size {
@@ -94,7 +91,8 @@ impl Locus {
     /// Where they do not meet, the points returned are not on both.
     pub fn meet(self, other: Self) -> Vec<Point> {
         if self.square == 0.0 && other.square == 0.0 {
-            let ([a, b], [c, d]) = (self.linear, other.linear);
+            let [a, b] = self.linear;
+            let [c, d] = other.linear;
             let determinant = a * d - b * c;
             if determinant.abs() <= 1e-10 * a.hypot(b) * c.hypot(d) {
                 return vec![self.foot()];
@@ -118,21 +116,15 @@ impl Locus {
             linear: minus(second.linear, times(circle.linear, share)),
             constant: second.constant - share * circle.constant,
         };
-        let ((centre, radius), norm) = (
-            circle.centre_and_radius(),
-            dot(chord.linear, chord.linear).sqrt(),
-        );
+        let (centre, radius) = circle.centre_and_radius();
+        let norm = dot(chord.linear, chord.linear).sqrt();
         if norm <= 1e-10 * dot(second.linear, second.linear).sqrt() {
             return vec![circle.foot()];
         }
-        let (normal, away) = (
-            times(chord.linear, 1.0 / norm),
-            (dot(chord.linear, centre) + chord.constant) / norm,
-        );
-        let (middle, half) = (
-            minus(centre, times(normal, away)),
-            (radius * radius - away * away).max(0.0).sqrt(),
-        );
+        let normal = times(chord.linear, 1.0 / norm);
+        let away = (dot(chord.linear, centre) + chord.constant) / norm;
+        let middle = minus(centre, times(normal, away));
+        let half = (radius * radius - away * away).max(0.0).sqrt();
         [half, -half]
             .map(|along| plus(middle, times([-normal[1], normal[0]], along)))
             .into()

@@ -1,6 +1,7 @@
 //! Solves geometric constraints in the plane, after Rosendahl.
 //!
-//! Nothing here depends on time or on the order of a hash table, so the same sketch gives the same result.
+//! Nothing here depends on time or on the order of a hash table, so the same sketch gives the same
+//! result.
 
 mod construct;
 mod direct;
@@ -22,7 +23,8 @@ use self::equation::{Equation, length};
 use super::Point;
 use crate::model::Digest;
 
-/// An equation holds within this length. Files often have six decimals, and two points add their errors.
+/// An equation holds within this length. Files often have six decimals, and two points add their
+/// errors.
 pub const TOLERANCE: f64 = 2e-6;
 /// What a solution aims for.
 const PRECISION: f64 = 1e-9;
@@ -146,7 +148,8 @@ impl Sketch {
             .collect()
     }
 
-    /// Of a sketch without a solution: constraints that have none together, and have one without any of them.
+    /// Of a sketch without a solution: constraints that have none together, and have one without
+    /// any of them.
     pub fn clash(&self) -> Vec<usize> {
         minimal(&self.owners(), &|owners| {
             self.system(|owner| owners.contains(&owner))
@@ -186,11 +189,13 @@ impl Sketch {
     }
 }
 
-/// A subset that is bad and has no bad subset, of as early members as can be. Each is found by doubling and halving.
+/// A subset that is bad and has no bad subset, of as early members as can be. Each is found by
+/// doubling and halving.
 fn minimal(all: &[usize], is_bad: &dyn Fn(&BTreeSet<usize>) -> bool) -> Vec<usize> {
     // A clash of many takes long to narrow down, and nobody would read it.
     const MOST: usize = 24;
-    let (mut needed, mut rest) = (BTreeSet::new(), all);
+    let mut needed = BTreeSet::new();
+    let mut rest = all;
     while !rest.is_empty() && needed.len() < MOST && (needed.is_empty() || !is_bad(&needed)) {
         let is_bad_with =
             |count: usize| is_bad(&needed.iter().chain(&rest[..count]).copied().collect());
@@ -305,7 +310,8 @@ impl System<'_> {
                 Method::Iteration
             }
             () if self.attempt(descend) => Method::LeastSquares,
-            // A symmetric start, such as a straight chain that is pushed together, has no way downhill.
+            // A symmetric start, such as a straight chain that is pushed together, has no way
+            // downhill.
             () => {
                 let shares = [0.01, 0.1, 0.3, 0.5, 1.0, 1.0, 1.0, 1.0].into_iter().take(
                     if effort == Effort::Calm {

@@ -31,15 +31,14 @@ pub fn least_squares(system: &mut System, equations: &[&Equation], unknowns: &[U
             .map(|equation| equation.residual(values).powi(2))
             .sum::<f64>()
     };
-    let (mut damping, mut now) = (1e-3, cost(&system.values));
+    let mut damping = 1e-3;
+    let mut now = cost(&system.values);
     for _ in 0..STEPS {
         if now < PRECISION * PRECISION * 1e-4 || !now.is_finite() {
             return;
         }
-        let (mut normal, mut downhill) = (
-            DMatrix::<f64>::identity(unknowns.len(), unknowns.len()) * damping,
-            DVector::<f64>::zeros(unknowns.len()),
-        );
+        let mut normal = DMatrix::<f64>::identity(unknowns.len(), unknowns.len()) * damping;
+        let mut downhill = DVector::<f64>::zeros(unknowns.len());
         for equation in equations {
             let own = equation
                 .unknowns
@@ -56,8 +55,9 @@ pub fn least_squares(system: &mut System, equations: &[&Equation], unknowns: &[U
             let residual = equation.residual(&system.values);
             for &(column, slope) in &row {
                 downhill[column] -= slope * residual;
-                row.iter()
-                    .for_each(|&(other, its_slope)| normal[(column, other)] += slope * its_slope);
+                for &(other, its_slope) in row.iter() {
+                    normal[(column, other)] += slope * its_slope;
+                }
             }
         }
         let before: Vec<f64> = unknowns
@@ -65,24 +65,22 @@ pub fn least_squares(system: &mut System, equations: &[&Equation], unknowns: &[U
             .map(|&unknown| system.values[unknown])
             .collect();
         if let Some(factors) = normal.cholesky() {
-            factors
-                .solve(&downhill)
-                .iter()
-                .enumerate()
-                .for_each(|(column, step)| system.values[unknowns[column]] += ease[column] * step);
+            for (column, step) in factors.solve(&downhill).iter().enumerate() {
+                system.values[unknowns[column]] += ease[column] * step;
+            }
         }
         let next = cost(&system.values);
         if next < now {
             let has_stalled = next > now * (1.0 - 1e-6);
-            (now, damping) = (next, (damping / 8.0).max(1e-9));
+            now = next;
+            damping = (damping / 8.0).max(1e-9);
             if has_stalled {
                 return;
             }
         } else {
-            unknowns
-                .iter()
-                .zip(before)
-                .for_each(|(&unknown, value)| system.values[unknown] = value);
+            for (&unknown, value) in unknowns.iter().zip(before) {
+                system.values[unknown] = value;
+            }
             damping *= 10.0;
             if damping > 1e6 {
                 return;

@@ -1,4 +1,5 @@
-//! Orients the graph of equations and nodes: which equation determines which point or scalar, and in what order.
+//! Orients the graph of equations and nodes: which equation determines which point or scalar, and
+//! in what order.
 
 use std::collections::{BinaryHeap, VecDeque};
 
@@ -85,7 +86,8 @@ impl<'a> Orientation<'_, 'a> {
         }
     }
 
-    /// The coordinates with which a node could meet all its open equations. Two that both need its x cannot be met.
+    /// The coordinates with which a node could meet all its open equations. Two that both need its
+    /// x cannot be met.
     fn share(&self, node: Unknown) -> Option<Vec<(Unknown, usize)>> {
         let open: Vec<usize> = self.around[node]
             .iter()
@@ -108,7 +110,8 @@ impl<'a> Orientation<'_, 'a> {
             .filter(|pairs| !open.is_empty() && pairs.len() == open.len())
     }
 
-    /// A node that has freedom for all its equations can be worked out last. This finds an order without cycles if there is one.
+    /// A node that has freedom for all its equations can be worked out last. This finds an order
+    /// without cycles if there is one.
     fn orient_without_cycles(&mut self) {
         let mut open: BinaryHeap<_> = (0..self.around.len())
             .filter(|&node| !self.around[node].is_empty())
@@ -116,7 +119,8 @@ impl<'a> Orientation<'_, 'a> {
             .collect();
         while let Some((_, node)) = open.pop() {
             for (unknown, equation) in self.share(node).unwrap_or_default() {
-                (self.taken_by[unknown], self.is_oriented[equation]) = (Some(equation), true);
+                self.taken_by[unknown] = Some(equation);
+                self.is_oriented[equation] = true;
                 open.extend(
                     self.nodes(equation)
                         .filter(|&other| other != node)
@@ -126,7 +130,8 @@ impl<'a> Orientation<'_, 'a> {
         }
     }
 
-    /// Each equation that is left takes an unknown, if need be from one that can turn to another. One that finds none is only checked.
+    /// Each equation that is left takes an unknown, if need be from one that can turn to another.
+    /// One that finds none is only checked.
     fn extend_matching(&mut self) {
         let mut left: Vec<usize> = (0..self.equations.len())
             .filter(|&index| !self.is_oriented[index])
@@ -135,11 +140,9 @@ impl<'a> Orientation<'_, 'a> {
         // What a failed search has seen leads to no free unknown, now or later.
         let mut is_dead = vec![false; self.taken_by.len()];
         for first in left {
-            let (mut path, mut next, mut found) = (
-                Vec::<(Unknown, usize, Option<usize>)>::new(),
-                None::<usize>,
-                None,
-            );
+            let mut path = Vec::<(Unknown, usize, Option<usize>)>::new();
+            let mut next = None::<usize>;
+            let mut found = None;
             loop {
                 let equation = next
                     .map_or(Some(first), |place| self.taken_by[path[place].0])
@@ -161,11 +164,12 @@ impl<'a> Orientation<'_, 'a> {
                     break;
                 }
             }
-            path.iter()
-                .filter(|_| found.is_some())
-                .for_each(|step| is_dead[step.0] = false);
+            for step in path.iter().filter(|_| found.is_some()) {
+                is_dead[step.0] = false;
+            }
             while let Some((unknown, equation, before)) = found.map(|place| path[place]) {
-                (self.taken_by[unknown], found) = (Some(equation), before);
+                self.taken_by[unknown] = Some(equation);
+                found = before;
             }
         }
     }

@@ -44,9 +44,9 @@ impl Figure {
     }
 
     fn bars(&mut self, pairs: &[[usize; 2]]) {
-        pairs
-            .iter()
-            .for_each(|&[from, to]| self.span(from, to, distance(self.at(from), self.at(to))));
+        for &[from, to] in pairs.iter() {
+            self.span(from, to, distance(self.at(from), self.at(to)));
+        }
     }
 
     fn square(&mut self, from: usize, corner: usize, to: usize) {
@@ -80,7 +80,9 @@ fn a_dragged_chain_follows_by_the_feet_of_perpendiculars() {
 #[test]
 fn a_line_comes_to_touch_two_circles_by_iteration() {
     let mut belt = Figure::new(&[[0.0, 0.0], [10.0, 0.0], [0.5, 2.0], [10.0, 4.0]]);
-    [0, 1].into_iter().for_each(|centre| belt.fix(centre));
+    for centre in [0, 1] {
+        belt.fix(centre);
+    }
     belt.span(0, 2, 1.0);
     belt.span(1, 3, 7.0);
     belt.square(0, 2, 3);
@@ -158,7 +160,9 @@ fn a_rigid_figure_turns_whole_about_its_fixed_point() {
 #[test]
 fn a_figure_is_solved_loose_and_then_put_back_on_its_fixed_points() {
     let mut truss = Figure::new(&[[0.0, 0.0], [9.0, 0.0], [3.0, 3.0], [6.0, 3.0], [4.5, 0.5]]);
-    [0, 1].into_iter().for_each(|support| truss.fix(support));
+    for support in [0, 1] {
+        truss.fix(support);
+    }
     truss.bars(&[[0, 2], [2, 4], [4, 0], [1, 3], [3, 4]]);
     truss.span(2, 3, 3.2);
     let mut system = truss.0.system(|_| true);
@@ -192,7 +196,9 @@ fn a_flat_triangle_is_not_over_determined_but_four_right_angles_are() {
     );
     let mut room = Figure::new(&[[0.0, 0.0], [6.0, 0.0], [6.0, 3.0], [0.0, 3.0]]);
     room.bars(&[[0, 1]]);
-    (0..4).for_each(|corner| room.square((corner + 3) % 4, corner, (corner + 1) % 4));
+    for corner in 0..4 {
+        room.square((corner + 3) % 4, corner, (corner + 1) % 4);
+    }
     assert_eq!(room.0.redundancy(), Some(vec![2, 3, 4, 5]));
 }
 
@@ -204,17 +210,16 @@ fn a_small_change_to_any_rigid_frame_is_solved_the_same_way_twice() {
         figure.fix(0);
         figure.require(Form::Level(figure.arm(0, 1), 1));
         let far = 1e6 * f64::from(seed as u32 % 2);
-        figure
-            .0
-            .values
-            .iter_mut()
-            .skip(2)
-            .for_each(|value| *value += 0.3 * random.f64());
+        for value in figure.0.values.iter_mut().skip(2) {
+            *value += 0.3 * random.f64();
+        }
         figure
             .0
             .equations
             .retain(|equation| equation.unknowns.len() > 1);
-        figure.0.values.iter_mut().for_each(|value| *value += far);
+        for value in figure.0.values.iter_mut() {
+            *value += far;
+        }
         figure.fix(0);
         let mut twin = figure.0.clone();
         assert!(

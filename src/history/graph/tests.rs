@@ -150,7 +150,8 @@ fn example_5_5_diff_finds_the_origin_and_the_changes_of_each_side() {
 #[test]
 fn a_criss_cross_has_two_bases_and_one_origin() {
     let graph = Graph::new("a ba ca dbc ecb");
-    let (d, e) = (graph.ids[&'d'], graph.ids[&'e']);
+    let d = graph.ids[&'d'];
+    let e = graph.ids[&'e'];
     assert_eq!(graph.history.merge_bases(&[d], &[e]).unwrap().len(), 2);
     assert_eq!(graph.names(graph.history.origin(&[d, e]).unwrap()), "a");
 }

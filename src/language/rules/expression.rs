@@ -238,7 +238,8 @@ impl Parser<'_, '_> {
         if level == 2 && self.accept("NOT")? {
             return Ok(Node::Not(deeper(|| self.level(level))?.into()));
         }
-        let (mut left, mut middle) = (self.level(level + 1)?, None);
+        let mut left = self.level(level + 1)?;
+        let mut middle = None;
         loop {
             // The grammar lets `2 (a + b)` stand for a product. A new line is more likely a slip.
             let is_factor = matches!(
@@ -299,7 +300,8 @@ impl Parser<'_, '_> {
     }
 
     fn operand(&mut self) -> Result<Node> {
-        let (place, start) = (self.tokens.place(), self.text.len());
+        let place = self.tokens.place();
+        let start = self.text.len();
         if matches!(self.tokens.token, Token::End | Token::Sign(_))
             && !matches!(self.tokens.token, Token::Sign("(" | "[" | "IF"))
         {

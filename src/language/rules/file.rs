@@ -67,11 +67,9 @@ fn rule(tokens: &mut Tokens) -> Result<Rule> {
             "`rule \"Name\" for …:`"
         }));
     }
-    let (name, mut variables, mut scope) = (
-        word(tokens, "the rule's name in double quotes")?.0,
-        Vec::new(),
-        Vec::new(),
-    );
+    let name = word(tokens, "the rule's name in double quotes")?.0;
+    let mut variables = Vec::new();
+    let mut scope = Vec::new();
     while tokens.accept("FOR")? || (!variables.is_empty() && tokens.accept(",")?) {
         let (variable, typed) = variable(tokens)?;
         variables.push(variable);
@@ -101,11 +99,9 @@ fn rule(tokens: &mut Tokens) -> Result<Rule> {
 
 pub fn parse_rules(source: &Source) -> Result<Vec<Rule>> {
     const MOST_VARIABLES: usize = 8;
-    let (mut tokens, mut rules, mut names) = (
-        Tokens::new(source)?,
-        Vec::new(),
-        crate::model::Set::default(),
-    );
+    let mut tokens = Tokens::new(source)?;
+    let mut rules = Vec::new();
+    let mut names = crate::model::Set::default();
     while tokens.token != Token::End {
         let rule = rule(&mut tokens)?;
         let fault = match &rule.name {

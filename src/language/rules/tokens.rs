@@ -155,7 +155,8 @@ fn scan(text: &str) -> Result<(Token, usize), String> {
 
 /// A name such as `"North wall"_Pset_WallCommon.FireRating`, or a text.
 fn name(text: &str) -> Result<(Token, usize), String> {
-    let (mut parts, mut rest) = (Vec::new(), text);
+    let mut parts = Vec::new();
+    let mut rest = text;
     loop {
         let (part, after) = match rest.chars().next().filter(|c| OPENING.contains(c)) {
             Some(opening) => quoted(&rest[opening.len_utf8()..], opening)?,
@@ -185,7 +186,8 @@ fn name(text: &str) -> Result<(Token, usize), String> {
 
 /// A backslash escapes only a quote or itself, so that a feature's own escapes need no doubling.
 fn quoted(text: &str, opening: char) -> Result<(String, &str), String> {
-    let (mut content, mut chars) = (String::new(), text.chars());
+    let mut content = String::new();
+    let mut chars = text.chars();
     while let Some(c) = chars.next().filter(|&c| c != '\n') {
         match c {
             '\\' if chars

@@ -108,7 +108,8 @@ impl<'a> Matcher<'a> {
         self.close()
     }
 
-    /// Where much has changed under its old key, the few that equal an object of another key may have landed on it by chance.
+    /// Where much has changed under its old key, the few that equal an object of another key may
+    /// have landed on it by chance.
     fn reopen_coincidences(&mut self, rekeyed: &[[&'a Object; 2]]) {
         let keys: Set<&Poid> = self.open[OLD].iter().map(|object| &object.key).collect();
         let steady = self.open[NEW]
@@ -339,7 +340,8 @@ impl<'a> Matcher<'a> {
             .zip(self.fingerprints(NEW, &after, Some(NAME)));
         for ((a, b), (one, other)) in before.iter().zip(&after).zip(contents) {
             let is_resource = old.domain.role(a) != Role::Element;
-            let (same_name, same_content) = (a.text(NAME) == b.text(NAME), one == other);
+            let same_name = a.text(NAME) == b.text(NAME);
+            let same_content = one == other;
             let may_have_new_id = ids_were_renewed || !a.key_is_firm || !b.key_is_firm;
             let is_renamed = same_content && (is_resource || may_have_new_id);
             if is_renamed || (same_name && (same_content || may_have_new_id)) {

@@ -39,7 +39,9 @@ pub const TABLE: &[Declaration] = &[
             optional("value", Kind::Any),
             NEW,
         ],
-        "Adds a [constraint](constraints.md) on control points such as `[<a>, 1]`, and solves. The value is a number, the <POID> of a variable, or `\"driven\"`. Without one, it keeps what the drawing has.",
+        "Adds a [constraint](constraints.md) on control points such as `[<a>, 1]`, and solves. \
+         The value is a number, the <POID> of a variable, or `\"driven\"`. Without one, it keeps \
+         what the drawing has.",
         add_constraint,
     ),
     Declaration::addition(
@@ -56,7 +58,8 @@ pub const TABLE: &[Declaration] = &[
     modification(
         DIMENSION,
         &[required("value", Kind::Any), table::OPERANDS],
-        "Gives constraints or variables a new value, and solves. `\"driven\"` makes them follow the drawing.",
+        "Gives constraints or variables a new value, and solves. `\"driven\"` makes them follow \
+         the drawing.",
         modify_dimension,
     ),
     modification(
@@ -90,7 +93,8 @@ fn require_drawing(model: &Model) -> Result<(), String> {
 }
 
 fn add_variable(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let ((model, ties), name) = (workspace.ties(), call.text("name"));
+    let (model, ties) = workspace.ties();
+    let name = call.text("name");
     require_drawing(model).and(check_name(name))?;
     if ties.is_taken(model, name) {
         return Err(format!(
@@ -115,7 +119,8 @@ fn add_variable(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     Ok(())
 }
 
-/// An entity stands for all its control points, and a circle for its centre unless the kind is about circles.
+/// An entity stands for all its control points, and a circle for its centre unless the kind is
+/// about circles.
 fn handles(
     workspace: &Workspace,
     on: &Value,
@@ -146,7 +151,8 @@ fn handles(
     Ok(handles)
 }
 
-/// It follows from the places of the operands, so that two branches never give one name to different constraints.
+/// It follows from the places of the operands, so that two branches never give one name to
+/// different constraints.
 fn name_for(workspace: &mut Workspace, id: &Poid, kind: &str, handles: &[Handle]) -> String {
     let (model, ties) = workspace.ties();
     let mut encoder = Encoder::default();
@@ -206,15 +212,14 @@ fn measured(figure: &mut Figure, sort: &Sort, mut operands: Operands) -> Option<
 
 /// Gives a constraint a value as a person types it.
 fn assign(workspace: &Workspace, constraint: &mut Object, typed: &Value) -> Result<(), String> {
-    let (model, frozen) = (workspace.model(), Set::default());
+    let model = workspace.model();
+    let frozen = Set::default();
     let mut figure = Figure::new(model, [], Some(&frozen));
     let (sort, operands) = figure
         .operands(constraint)
         .ok_or("these operands do not suit that kind of constraint")?;
-    let (scale, is_driven) = (
-        workspace.context.to_file(model).scale(),
-        typed.as_text() == Some("driven"),
-    );
+    let scale = workspace.context.to_file(model).scale();
+    let is_driven = typed.as_text() == Some("driven");
     let value = match (sort.measure, typed, typed.as_number()) {
         (Measure::None, Value::Null, _) => Value::Null,
         (Measure::None, ..) => {
@@ -291,12 +296,11 @@ fn tangency(workspace: &Workspace, kind: &'static str, handles: &mut [Handle]) -
 
 fn add_constraint(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     require_drawing(workspace.model())?;
-    let (id, typed) = (
-        call.new_object()?,
-        call.text("kind")
-            .to_lowercase()
-            .replace([' ', '_', '-'], ""),
-    );
+    let id = call.new_object()?;
+    let typed = call
+        .text("kind")
+        .to_lowercase()
+        .replace([' ', '_', '-'], "");
     let kind = ALIASES
         .iter()
         .find(|alias| alias.0 == typed)
@@ -352,7 +356,8 @@ fn add_constraint(workspace: &mut Workspace, call: &Call) -> Result<(), String> 
     tighten(workspace, constraint)
 }
 
-/// Over-determination shows only where the constraints hold, but it is the better explanation where they cannot.
+/// Over-determination shows only where the constraints hold, but it is the better explanation where
+/// they cannot.
 fn tighten(workspace: &mut Workspace, constraint: Object) -> Result<(), String> {
     let id = constraint.id.clone();
     workspace.put(constraint);
@@ -367,7 +372,9 @@ fn tighten(workspace: &mut Workspace, constraint: Object) -> Result<(), String> 
 }
 
 fn modify_dimension(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let (typed, mut changed, mut tightened) = (call.value("value"), Vec::new(), Vec::new());
+    let typed = call.value("value");
+    let mut changed = Vec::new();
+    let mut tightened = Vec::new();
     for id in call.operands() {
         let mut object = Object::clone(workspace.object(id)?);
         let was_plain =
@@ -380,9 +387,11 @@ fn modify_dimension(workspace: &mut Workspace, call: &Call) -> Result<(), String
             (VARIABLE, None) if typed.as_text() == Some("driven") => {
                 object.set(&DRIVEN.into(), Some(Value::Bool(true)))
             }
-            (VARIABLE, Some(number)) => [(VALUE, Some(Value::Length(number))), (DRIVEN, None)]
-                .into_iter()
-                .for_each(|(name, value)| object.set(&name.into(), value)),
+            (VARIABLE, Some(number)) => {
+                for (name, value) in [(VALUE, Some(Value::Length(number))), (DRIVEN, None)] {
+                    object.set(&name.into(), value);
+                }
+            }
             (VARIABLE, None) => {
                 return Err("a variable's value must be a number, or \"driven\"".into());
             }
@@ -406,9 +415,9 @@ fn modify_dimension(workspace: &mut Workspace, call: &Call) -> Result<(), String
                 .get(other)
                 .is_some_and(|other| other.class() == CONSTRAINT)
         });
-        around
-            .iter()
-            .try_for_each(|constraint| require_independent(workspace, constraint))?;
+        for constraint in around.iter() {
+            require_independent(workspace, constraint)?;
+        }
     }
     Ok(())
 }
@@ -423,13 +432,15 @@ fn solve_all(workspace: &mut Workspace, _: &Call) -> Result<(), String> {
             .into_iter()
             .map(|(owner, _)| figure.constraints[owner - 1].id.clone())
             .collect();
-        figure
+        for id in figure
             .unusable
             .iter()
             .map(|constraint| constraint.id.clone())
             .collect::<Vec<_>>()
             .iter()
-            .for_each(|id| workspace.remove(id));
+        {
+            workspace.remove(id);
+        }
         restore(workspace, &broken, &[])?;
     }
     Ok(())

@@ -54,9 +54,9 @@ impl<'m> Figure<'m> {
                 Some(None) => figure.unusable.push(object),
                 Some(Some(forms)) => {
                     figure.constraints.push(object);
-                    forms.into_iter().for_each(|form| {
-                        figure.sketch.require(form, Some(figure.constraints.len()))
-                    });
+                    for form in forms {
+                        figure.sketch.require(form, Some(figure.constraints.len()));
+                    }
                 }
             }
         }
@@ -71,7 +71,9 @@ impl<'m> Figure<'m> {
         if self.bodies.contains_key(&object.id) {
             return;
         }
-        let (body, is_frozen, id) = (Body::of(object), self.is_frozen(&object.id), &object.id);
+        let body = Body::of(object);
+        let is_frozen = self.is_frozen(&object.id);
+        let id = &object.id;
         let points = body
             .iter()
             .flat_map(control_points)
@@ -111,22 +113,19 @@ impl<'m> Figure<'m> {
         self.bodies.insert(id.clone(), body);
     }
 
-    /// The point on a circle's rim follows from its centre and radius, so it enters only when it is asked for.
+    /// The point on a circle's rim follows from its centre and radius, so it enters only when it is
+    /// asked for.
     pub fn unknown(&mut self, handle: &Handle) -> Option<Unknown> {
         let object = self.model.get(&handle.0)?;
         self.load(object);
         if (object.class(), handle.1) == ("CIRCLE", 2) && !self.unknowns.contains_key(handle) {
             let [radius, centre] =
                 [0, 1].map(|index| self.unknowns.get(&(handle.0.clone(), index)).copied());
-            let (radius, centre, points) = (
-                radius?,
-                centre?,
-                control_points(self.bodies[&handle.0].as_ref()?),
-            );
-            let (rim, is_frozen) = (
-                self.sketch.add_point(points[1], self.is_frozen(&handle.0)),
-                self.is_frozen(&handle.0),
-            );
+            let radius = radius?;
+            let centre = centre?;
+            let points = control_points(self.bodies[&handle.0].as_ref()?);
+            let rim = self.sketch.add_point(points[1], self.is_frozen(&handle.0));
+            let is_frozen = self.is_frozen(&handle.0);
             for (axis, share) in [(0, (points[0][0] - points[1][0]).signum()), (1, 0.0)]
                 .into_iter()
                 .filter(|_| !is_frozen)
@@ -148,7 +147,8 @@ impl<'m> Figure<'m> {
 
     /// A radius, a variable, or the value of a constraint.
     fn scalar(&mut self, id: &Poid) -> Option<Term> {
-        let (mut object, mut hops) = (self.model.get(id)?, 0..16);
+        let mut object = self.model.get(id)?;
+        let mut hops = 0..16;
         while let Some(other) = object.get(VALUE).and_then(Value::as_object) {
             object = self.model.get(other).filter(|_| hops.next().is_some())?;
         }
@@ -215,7 +215,8 @@ impl<'m> Figure<'m> {
 
     /// The objects that differ from the model now.
     pub fn changed(&self) -> Vec<Object> {
-        let (all, values): (Vec<_>, _) = (self.unknowns.iter().collect(), &self.sketch.values);
+        let all: Vec<_> = self.unknowns.iter().collect();
+        let values = &self.sketch.values;
         let tidy = |unknown: Unknown| rounded(values[unknown], 9);
         let changed = |own: &[(&Handle, &Unknown)]| {
             let object = self
@@ -257,8 +258,8 @@ impl<'m> Figure<'m> {
                 points.retain(has_moved);
                 return Some(reshaped(object, &points));
             };
-            let (mut result, mut body) =
-                (Object::clone(object), with_control_points(body, &points));
+            let mut result = Object::clone(object);
+            let mut body = with_control_points(body, &points);
             body.set(40, Value::Length(radius), &[]);
             result.set(&SHAPE.into(), Some(body.value()));
             Some(result)

@@ -27,7 +27,8 @@ pub enum Measure {
 
 pub struct Sort {
     pub name: &'static str,
-    /// `c` for a circle or arc, `s` for a variable or a radius, `p` for a point, and `+` for more points.
+    /// `c` for a circle or arc, `s` for a variable or a radius, `p` for a point, and `+` for more
+    /// points.
     pub pattern: &'static str,
     pub measure: Measure,
     pub forms: fn(&Operands) -> Vec<Form>,

@@ -44,14 +44,14 @@ fn solved(
             let Some(first) = figure.unknown(handle) else {
                 continue;
             };
-            figure.range(handle).for_each(|unknown| {
+            for unknown in figure.range(handle) {
                 figure
                     .sketch
-                    .pin(unknown, figure.sketch.values[unknown], MOVE)
-            });
-            before
-                .iter()
-                .for_each(|before| figure.sketch.values[first..first + 2].copy_from_slice(before));
+                    .pin(unknown, figure.sketch.values[unknown], MOVE);
+            }
+            for before in before.iter() {
+                figure.sketch.values[first..first + 2].copy_from_slice(before);
+            }
         }
         // So near to the edit, the frozen rest would bend the figure where it could follow.
         if (reach > 0 || region.is_whole)
@@ -79,7 +79,8 @@ fn solved(
 /// Makes the constraints around the seeds hold again, and takes tied dimensions along.
 pub fn restore(workspace: &mut Workspace, seeds: &[Poid], drags: &[Drag]) -> Result<(), String> {
     let (model, ties) = workspace.ties();
-    let (changed, has_dimensions) = (solved(model, ties, seeds, drags)?, ties.has_dimensions);
+    let changed = solved(model, ties, seeds, drags)?;
+    let has_dimensions = ties.has_dimensions;
     let mut moves = Map::default();
     for object in changed {
         if has_dimensions {
@@ -99,7 +100,8 @@ pub fn restore(workspace: &mut Workspace, seeds: &[Poid], drags: &[Drag]) -> Res
 /// Keeps the constraints of an entity on the same points, before it is replaced by its image.
 pub fn carry(workspace: &mut Workspace, image: &Object, mirrors: bool) -> Result<(), String> {
     let (model, ties) = workspace.ties();
-    let (mut users, before) = (ties.constraints_on(model, &image.id), model.get(&image.id));
+    let mut users = ties.constraints_on(model, &image.id);
+    let before = model.get(&image.id);
     if before.is_some_and(|before| before.class() != image.class())
         && let Some(user) = users.first()
     {
@@ -129,7 +131,8 @@ pub fn carry(workspace: &mut Workspace, image: &Object, mirrors: bool) -> Result
     Ok(())
 }
 
-/// After a transform. `moves` has where each entity's control points were and are, and `points` those that were moved alone.
+/// After a transform. `moves` has where each entity's control points were and are, and `points`
+/// those that were moved alone.
 pub fn follow(
     workspace: &mut Workspace,
     moves: &Map<Poid, Vec<[Point; 2]>>,
@@ -144,7 +147,8 @@ pub fn follow(
     seeds.sort();
     let mut drags = Vec::new();
     for id in &seeds {
-        let (own, is_circle) = (&moves[id], workspace.object(id)?.class() == "CIRCLE");
+        let own = &moves[id];
+        let is_circle = workspace.object(id)?.class() == "CIRCLE";
         let indexes =
             points(id).unwrap_or_else(|| (0..=if is_circle { 1 } else { own.len() }).collect());
         drags.extend(indexes.into_iter().map(|index| {
@@ -184,7 +188,8 @@ pub fn require_independent(workspace: &mut Workspace, id: &Poid) -> Result<(), S
                 &figure.sketch.redundancy().unwrap_or_default(),
             );
             return Err(format!(
-                "the drawing would be over-determined, since each of these is settled by the others: {circuit}; leave one out, or make a dimension \"driven\""
+                "the drawing would be over-determined, since each of these is settled by the \
+                 others: {circuit}; leave one out, or make a dimension \"driven\""
             ));
         }
     }

@@ -25,7 +25,9 @@ pub struct Region {
 impl Ties {
     pub fn of(model: &Model) -> Self {
         let mut ties = Self::default();
-        model.objects().for_each(|object| ties.note(object));
+        for object in model.objects() {
+            ties.note(object);
+        }
         ties
     }
 
@@ -69,17 +71,16 @@ impl Ties {
 
     /// Spreads from the seeds until `most` objects are loose.
     pub fn region(&self, model: &Model, seeds: &[Poid], most: usize) -> Region {
-        let (mut queue, mut seen, mut region) = (
-            Vec::new(),
-            Set::default(),
-            Region {
-                members: Vec::new(),
-                loose: Set::default(),
-                is_whole: true,
-            },
-        );
+        let mut queue = Vec::new();
+        let mut seen = Set::default();
+        let mut region = Region {
+            members: Vec::new(),
+            loose: Set::default(),
+            is_whole: true,
+        };
         queue.extend(seeds.iter().filter(|&id| seen.insert(id.clone())).cloned());
-        let (mut next, mut listed) = (0, Set::default());
+        let mut next = 0;
+        let mut listed = Set::default();
         while let Some(id) = queue.get(next).cloned() {
             next += 1;
             let Some(object) = model.get(&id) else {
@@ -120,7 +121,8 @@ impl Ties {
             .filter(|object| object.class() == CONSTRAINT)
             .collect();
         constraints.sort_by_key(|constraint| constraint.position);
-        let (mut figures, mut done) = (Vec::new(), Set::default());
+        let mut figures = Vec::new();
+        let mut done = Set::default();
         for constraint in constraints {
             if !done.contains(&constraint.id) {
                 let region = self.region(model, std::slice::from_ref(&constraint.id), usize::MAX);

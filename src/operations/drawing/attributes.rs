@@ -271,7 +271,8 @@ fn layer(workspace: &Workspace, value: &Value) -> Result<Poid, String> {
     }
 }
 
-/// The table that holds attributes of a kind, the class of its entries, and the start of their names there.
+/// The table that holds attributes of a kind, the class of its entries, and the start of their
+/// names there.
 fn home(kind: &str) -> (&'static str, &'static str, String) {
     match kind {
         "linepattern" => ("LTYPE", "LTYPE", String::new()),
@@ -309,7 +310,8 @@ pub fn check_name(name: &str) -> Result<(), String> {
 }
 
 fn define(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let (kind, model) = (kind_of(call), workspace.model());
+    let kind = kind_of(call);
+    let model = workspace.model();
     let (table, class, prefix) = home(kind);
     check_name(call.text("name"))?;
     let entry = |subclass| {
@@ -422,7 +424,9 @@ fn remove_attribute(workspace: &mut Workspace, call: &Call) -> Result<(), String
         .iter()
         .filter_map(|kind| Some(find(workspace.model(), kind, name).ok()?.id.clone()))
         .collect();
-    found.iter().for_each(|id| workspace.remove(id));
+    for id in found.iter() {
+        workspace.remove(id);
+    }
     workspace
         .context
         .defaults
@@ -446,7 +450,8 @@ fn set_default(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
 }
 
 fn add_layer(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let (name, model) = (call.text("name"), workspace.model());
+    let name = call.text("name");
+    let model = workspace.model();
     check_name(name)?;
     if model.objects().any(|object| {
         object.class() == "LAYER"
@@ -472,10 +477,9 @@ fn add_layer(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let class = model.domain.class("LAYER")?;
     for id in call.operands() {
         let mut object = Object::new(id.clone(), class.as_str().into(), features.clone());
-        KINDS
-            .iter()
-            .filter(|kind| !call.text(kind).is_empty())
-            .try_for_each(|kind| apply(workspace, &mut object, kind, call.text(kind)))?;
+        for kind in KINDS.iter().filter(|kind| !call.text(kind).is_empty()) {
+            apply(workspace, &mut object, kind, call.text(kind))?;
+        }
         workspace.put(object);
     }
     Ok(())

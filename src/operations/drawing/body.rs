@@ -3,7 +3,8 @@
 use crate::geometry::{Point, rounded};
 use crate::model::{Fields, Name, Object, Value};
 
-/// As a value it is a record whose fields are pairs of code and value, and then the records that follow it, such as vertices.
+/// As a value it is a record whose fields are pairs of code and value, and then the records that
+/// follow it, such as vertices.
 #[derive(Clone)]
 pub struct Body {
     pub class: Name,

@@ -51,7 +51,8 @@ impl Context {
         let [origin, x, y] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].map(|each| map.point(each));
         // The context only turns, shifts and scales alike, so its axes stay square.
         [x, y].map(|axis| {
-            let (axis, offset) = (minus(axis, origin), minus(point, origin));
+            let axis = minus(axis, origin);
+            let offset = minus(point, origin);
             (axis[0] * offset[0] + axis[1] * offset[1]) / (axis[0] * axis[0] + axis[1] * axis[1])
         })
     }

@@ -27,7 +27,8 @@ pub const TABLE: &[Declaration] = &[
         ],
         reads: Features::Context,
         writes: Features::All,
-        help: "Measures between two points along a direction. The dimension line runs through (x, y).",
+        help: "Measures between two points along a direction. The dimension line runs through (x, \
+               y).",
         run: add,
     },
     Declaration {
@@ -41,7 +42,8 @@ pub const TABLE: &[Declaration] = &[
         ],
         reads: Features::These(&[SHAPE]),
         writes: Features::These(&[ASSOCIATION, SHAPE, PICTURE]),
-        help: "Ties a dimension to two control points, such as `[<a>, 1]`, which it then follows. The tie is a feature of the dimension, so its own name is not kept.",
+        help: "Ties a dimension to two control points, such as `[<a>, 1]`, which it then follows. \
+               The tie is a feature of the dimension, so its own name is not kept.",
         run: bind,
     },
 ];
@@ -119,28 +121,26 @@ pub fn override_style(object: &mut Object, height: f64) {
 
 /// Gives a dimension a new body and a picture to match. `None` if it is not a linear one.
 pub fn redraw(object: &mut Object, mut body: Body, height: Option<f64>) -> Option<()> {
-    let (through, ends) = (body.point(10)?, [body.point(13)?, body.point(14)?]);
+    let through = body.point(10)?;
+    let ends = [body.point(13)?, body.point(14)?];
     let degrees = match body.flags(70) & 7 {
         0 => body.number(50).unwrap_or(0.0),
         1 => bearing(minus(ends[1], ends[0])),
         _ => return None,
     };
     let degrees = 90.0 - (90.0 - degrees).rem_euclid(180.0);
-    let (along, up) = (polar(1.0, degrees), polar(1.0, degrees + 90.0));
+    let along = polar(1.0, degrees);
+    let up = polar(1.0, degrees + 90.0);
     let feet = ends.map(|end| plus(through, times(along, dot(minus(end, through), along))));
-    let (length, height) = (
-        distance(feet[0], feet[1]),
-        height
-            .or_else(|| text_height(object))
-            .unwrap_or(distance(ends[0], ends[1]) / 20.0),
-    );
+    let length = distance(feet[0], feet[1]);
+    let height = height
+        .or_else(|| text_height(object))
+        .unwrap_or(distance(ends[0], ends[1]) / 20.0);
     let middle = plus(times(plus(feet[0], feet[1]), 0.5), times(up, 0.9 * height));
     let mut parts = vec![shapes::line(feet[0], feet[1])];
     for (end, foot) in ends.into_iter().zip(feet) {
-        let (beyond, tick) = (
-            times(up, 0.5 * height * dot(minus(foot, end), up).signum()),
-            polar(0.5 * height, degrees + 45.0),
-        );
+        let beyond = times(up, 0.5 * height * dot(minus(foot, end), up).signum());
+        let tick = polar(0.5 * height, degrees + 45.0);
         parts.extend([
             shapes::line(end, plus(foot, beyond)),
             shapes::line(minus(foot, tick), plus(foot, tick)),
@@ -161,16 +161,15 @@ pub fn redraw(object: &mut Object, mut body: Body, height: Option<f64>) -> Optio
             .with_flags(73, 2),
     );
     // In the dimension's own colour, which is "by block".
-    parts
-        .iter_mut()
-        .for_each(|part| part.groups.insert(0, (62, Value::Integer(0))));
+    for part in parts.iter_mut() {
+        part.groups.insert(0, (62, Value::Integer(0)));
+    }
     for (code, point) in [(10, feet[1]), (11, middle)] {
         body.set(code, relocated(body.get(10)?, point, 0.0), &[10]);
     }
-    body.groups
-        .iter_mut()
-        .filter(|group| group.0 == 42)
-        .for_each(|group| group.1 = real(length));
+    for group in body.groups.iter_mut().filter(|group| group.0 == 42) {
+        group.1 = real(length);
+    }
     object.set(&SHAPE.into(), Some(body.value()));
     object.set(
         &PICTURE.into(),
@@ -222,8 +221,9 @@ fn bind(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     Ok(())
 }
 
-/// Takes associative dimensions along. `moves` says, for each entity that moved, where its control points were and are.
-/// A dimension whose sources are all among `wholes` takes their `map`, so that it turns with them.
+/// Takes associative dimensions along. `moves` says, for each entity that moved, where its control
+/// points were and are. A dimension whose sources are all among `wholes` takes their `map`, so that
+/// it turns with them.
 pub fn follow(
     workspace: &mut Workspace,
     moves: &Map<Poid, Vec<[Point; 2]>>,
@@ -256,9 +256,9 @@ pub fn follow(
             false => followed(dimension, body, &shifts),
         });
     }
-    followers
-        .into_iter()
-        .for_each(|object| workspace.put(object));
+    for object in followers {
+        workspace.put(object);
+    }
 }
 
 pub fn followed(dimension: &Object, mut body: Body, shifts: &[&[Point; 2]]) -> Option<Object> {

@@ -23,7 +23,8 @@ struct Moved<'a> {
     target_body: Body,
 }
 
-/// So many of the most common transforms are tried on every entity. A point alone suggests only a translation.
+/// So many of the most common transforms are tried on every entity. A point alone suggests only a
+/// translation.
 const TRIED_ON_ALL: usize = 12;
 
 impl Candidate {
@@ -38,11 +39,9 @@ impl Candidate {
 
     /// The plainest operation for a map that keeps shapes.
     fn naming(map: Affine) -> Option<Self> {
-        let (degrees, scale, [x, y]) = (
-            rounded(bearing(map.x), 9),
-            rounded(map.scale(), 9),
-            map.centre(),
-        );
+        let degrees = rounded(bearing(map.x), 9);
+        let scale = rounded(map.scale(), 9);
+        let [x, y] = map.centre();
         let foot = times(map.shift, 0.5);
         match (map.mirrors(), degrees % 360.0 == 0.0, scale == 1.0) {
             (false, true, true) => None,
@@ -92,7 +91,8 @@ impl Moved<'_> {
 
     /// The plainest first.
     fn candidates(&self) -> Vec<Candidate> {
-        let (from, to) = (landmarks(&self.body), landmarks(&self.target_body));
+        let from = landmarks(&self.body);
+        let to = landmarks(&self.target_body);
         let Some((&a, &b)) = from
             .first()
             .zip(to.first())
@@ -118,10 +118,8 @@ impl Moved<'_> {
 
     /// The control points that moved, if they all moved alike and that explains the change.
     fn stretch(&self, comparer: &mut Comparer) -> Option<(Candidate, Vec<Value>)> {
-        let (from, to) = (
-            control_points(&self.body),
-            control_points(&self.target_body),
-        );
+        let from = control_points(&self.body);
+        let to = control_points(&self.target_body);
         let moved: Vec<usize> = (0..from.len().min(to.len()))
             .filter(|&place| distance(from[place], to[place]) > 1e-7)
             .collect();
@@ -144,7 +142,8 @@ impl Moved<'_> {
     }
 }
 
-/// The plainest transform from one geometry to another: its name, its numbers, and the control points if only some moved.
+/// The plainest transform from one geometry to another: its name, its numbers, and the control
+/// points if only some moved.
 pub fn transform_between(
     old: &Value,
     new: &Value,

@@ -6,7 +6,8 @@ use super::body::{Body, point_of, real, relocated};
 use crate::geometry::{Affine, Point, bearing, distance, dot, plus, polar, times};
 use crate::model::Value;
 
-/// The classes, and the codes of their points, vectors and lengths, and whether they lie in a plane of their own.
+/// The classes, and the codes of their points, vectors and lengths, and whether they lie in a plane
+/// of their own.
 type Row = (
     &'static [&'static str],
     &'static [i16],
@@ -139,10 +140,9 @@ fn turn(body: &mut Body, map: &Affine) {
         "ARC" => {
             let ends = [angle, body.number(51).unwrap_or(0.0)].map(|end| real(map.angle(end)));
             let codes = if map.mirrors() { [51, 50] } else { [50, 51] };
-            codes
-                .into_iter()
-                .zip(ends)
-                .for_each(|(code, end)| body.set(code, end, &[]));
+            for (code, end) in codes.into_iter().zip(ends) {
+                body.set(code, end, &[]);
+            }
         }
         // Mirrored text stays readable.
         "TEXT" | "ATTRIB" | "ATTDEF"
@@ -194,13 +194,12 @@ fn ellipse(body: &Body, map: &Affine) -> Option<Body> {
         .and_then(|normal| normal.get(2).map(|z| z.signum()))
         .unwrap_or(1.0);
     (side > 0.0 || &*body.class == "ELLIPSE").then_some(())?;
-    let (u, v) = (
-        map.vector(major),
-        map.vector(times([-major[1], major[0]], ratio * side)),
-    );
+    let u = map.vector(major);
+    let v = map.vector(times([-major[1], major[0]], ratio * side));
     let start = 0.5 * (2.0 * dot(u, v)).atan2(dot(u, u) - dot(v, v));
     let at = |angle: f64| plus(times(u, angle.cos()), times(v, angle.sin()));
-    let (a, b) = (at(start), at(start + TAU / 4.0));
+    let a = at(start);
+    let b = at(start + TAU / 4.0);
     let [from, to] = match range.map(|end| end - start) {
         _ if ((range[1] - range[0]).abs() - TAU).abs() < 1e-9 => [0.0, TAU],
         [from, to] if a[0] * b[1] < a[1] * b[0] => [-to, -from].map(|end| end.rem_euclid(TAU)),
@@ -221,7 +220,9 @@ fn ellipse(body: &Body, map: &Affine) -> Option<Body> {
 
 /// What a code means in a hatch depends on the kind of edge that it is in.
 fn hatch(body: &mut Body, map: &Affine) -> Result<(), String> {
-    let (mut is_polyline, mut edge, mut has_started) = (false, 0, false);
+    let mut is_polyline = false;
+    let mut edge = 0;
+    let mut has_started = false;
     for (code, value) in &mut body.groups {
         let number = value.as_number().unwrap_or(0.0);
         let is_round = !is_polyline && matches!(edge, 2 | 3);

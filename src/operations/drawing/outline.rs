@@ -57,12 +57,10 @@ fn spline(body: &Body) -> Vec<Point> {
             .filter_map(|group| group.1.as_number())
             .collect::<Vec<_>>()
     };
-    let (points, knots, weights, degree) = (
-        body.points(10),
-        numbers(40),
-        numbers(41),
-        body.flags(71).clamp(1, 16) as usize,
-    );
+    let points = body.points(10);
+    let knots = numbers(40);
+    let weights = numbers(41);
+    let degree = body.flags(71).clamp(1, 16) as usize;
     if points.len() <= degree || knots.len() != points.len() + degree + 1 {
         return if points.is_empty() {
             body.points(11)
@@ -70,7 +68,9 @@ fn spline(body: &Body) -> Vec<Point> {
             points
         };
     }
-    let (steps, start, end) = (8 * points.len(), knots[degree], knots[points.len()]);
+    let steps = 8 * points.len();
+    let start = knots[degree];
+    let end = knots[points.len()];
     let at = |step: usize| {
         let t = start + (end - start) * step as f64 / steps as f64;
         let span = knots
@@ -85,16 +85,15 @@ fn spline(body: &Body) -> Vec<Point> {
         let mut row: Vec<(Point, f64)> = (span - degree..=span).map(weighted).collect();
         for level in 1..=degree {
             for place in (level..=degree).rev() {
-                let (low, high) = (
-                    knots[span - degree + place],
-                    knots[span + 1 + place - level],
-                );
+                let low = knots[span - degree + place];
+                let high = knots[span + 1 + place - level];
                 let share = if high > low {
                     (t - low) / (high - low)
                 } else {
                     0.0
                 };
-                let ((a, weight_a), (b, weight_b)) = (row[place - 1], row[place]);
+                let (a, weight_a) = row[place - 1];
+                let (b, weight_b) = row[place];
                 row[place] = (
                     plus(times(a, 1.0 - share), times(b, share)),
                     weight_a * (1.0 - share) + weight_b * share,
@@ -132,7 +131,8 @@ pub fn outline(body: &Body) -> Option<Vec<Point>> {
             .collect()
         }
         "ELLIPSE" => {
-            let (u, from) = (body.point(11)?, body.number(41).unwrap_or(0.0));
+            let u = body.point(11)?;
+            let from = body.number(41).unwrap_or(0.0);
             let side = body
                 .get(210)
                 .and_then(|normal| normal.members().get(2)?.as_number())

@@ -73,7 +73,8 @@ pub fn landmarks(body: &Body) -> Vec<Point> {
 
 /// Moves some control points, which are counted from 0 here.
 pub fn with_control_points(body: &Body, moved: &[(usize, Point)]) -> Body {
-    let (mut result, mut place) = (body.clone(), 0);
+    let mut result = body.clone();
+    let mut place = 0;
     let mut next = || {
         place += 1;
         moved

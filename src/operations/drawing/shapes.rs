@@ -239,7 +239,8 @@ fn construct(model: &Model, call: &Call) -> Result<Body, String> {
     Ok(match call.declaration.name {
         "addline" => line(point("1"), point("2")),
         "addrect" => {
-            let ([x1, y1], [x2, y2]) = (point("1"), point("2"));
+            let [x1, y1] = point("1");
+            let [x2, y2] = point("2");
             polyline(
                 model,
                 &[[x1, y1], [x2, y1], [x2, y2], [x1, y2]].map(|corner| (corner, 0.0)),
@@ -253,7 +254,8 @@ fn construct(model: &Model, call: &Call) -> Result<Body, String> {
             .with_number(51, call.number("to")),
         name @ ("addellipse" | "addellipsearc") => {
             // DXF wants the longer half axis first.
-            let (a, b) = (size("a")?, size("b")?);
+            let a = size("a")?;
+            let b = size("b")?;
             let quarter = if b > a { 90.0 } else { 0.0 };
             let range = if name == "addellipse" {
                 [0.0, TAU]
@@ -298,7 +300,8 @@ fn construct(model: &Model, call: &Call) -> Result<Body, String> {
     })
 }
 
-/// The operation that draws an entity, if one gives exactly its geometry, and what it leaves the entity with.
+/// The operation that draws an entity, if one gives exactly its geometry, and what it leaves the
+/// entity with.
 pub fn addition(model: &Model, object: &Object) -> Option<(Statement, Object)> {
     let body = Body::of(object)?;
     let corners = if object.class() == "LWPOLYLINE" {

@@ -19,7 +19,8 @@ pub const TABLE: &[Declaration] = &[
     Declaration::addition(
         "addtype",
         &[CALLED, required("wholes", Kind::List), ATTRIBUTES, NEW],
-        "Adds a type of part to a `.poml` model. `wholes` names the types that it is a part of. An attribute is a pair such as `[\"width\", 0.73]`, and `\"$width\"` makes it a key.",
+        "Adds a type of part to a `.poml` model. `wholes` names the types that it is a part of. \
+         An attribute is a pair such as `[\"width\", 0.73]`, and `\"$width\"` makes it a key.",
         add_type,
     ),
     Declaration::addition(
@@ -36,7 +37,8 @@ pub const TABLE: &[Declaration] = &[
             required("units", Kind::List),
             NEW,
         ],
-        "Adds a validity rule. `units` has the names of the types that it is about, or the <POID>s of parts for a configuration's own rule.",
+        "Adds a validity rule. `units` has the names of the types that it is about, or the \
+         <POID>s of parts for a configuration's own rule.",
         add_rule,
     ),
     Declaration {
@@ -45,7 +47,8 @@ pub const TABLE: &[Declaration] = &[
         parameters: &[required("file", Kind::Text)],
         reads: Features::All,
         writes: Features::All,
-        help: "Copies the types, prototypes and rules of another `.poml` model, or brings the copies up to date. The path starts at the model's folder.",
+        help: "Copies the types, prototypes and rules of another `.poml` model, or brings the \
+               copies up to date. The path starts at the model's folder.",
         run: |_, _| {
             Err(format!(
                 "`{USE_CATALOGUE}` works only in `tenon run` and `tenon shell`"

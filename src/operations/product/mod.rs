@@ -125,15 +125,19 @@ fn unit(id: &Poid, class: &str, name: &str, pairs: &Value) -> Result<Object, Str
     if name.trim().is_empty() {
         return Err("the name is empty".into());
     }
-    let (mut features, mut keys) = (
-        Map::from_iter([(Name::from(NAME), Value::text(name))]),
-        Vec::new(),
-    );
+    let mut features = Map::from_iter([(Name::from(NAME), Value::text(name))]);
+    let mut keys = Vec::new();
     for pair in pairs.members() {
         let (typed, value) = match pair.members() {
             [Value::Text(name), value] => (name, plain(value)),
             [Value::Text(name)] if name.starts_with('$') => (name, Value::Null),
-            _ => return Err("each attribute must be a pair such as [\"width\", 0.73]; \"$\" before its name makes it a key".into()),
+            _ => {
+                return Err(
+                    "each attribute must be a pair such as [\"width\", 0.73]; \"$\" before its \
+                     name makes it a key"
+                        .into(),
+                );
+            }
         };
         let name = typed
             .strip_prefix('$')

@@ -18,7 +18,8 @@ pub const TABLE: &[Declaration] = &[
     Declaration::addition(
         "addpart",
         &[WHAT, ATTRIBUTES, NEW],
-        "Adds a part of the prototype or type of this name, within the part whose attributes equal its keys. In a model without types, it starts a configuration.",
+        "Adds a part of the prototype or type of this name, within the part whose attributes \
+         equal its keys. In a model without types, it starts a configuration.",
         add,
     ),
     Declaration::addition(
@@ -37,7 +38,8 @@ pub const TABLE: &[Declaration] = &[
         ],
         reads: Features::All,
         writes: Features::All,
-        help: "Sets an attribute of types, prototypes or parts, and of all parts below them that have it as a key.",
+        help: "Sets an attribute of types, prototypes or parts, and of all parts below them that \
+               have it as a key.",
         run: modify_attribute,
     },
     Declaration {
@@ -54,7 +56,8 @@ pub const TABLE: &[Declaration] = &[
         &[OPERANDS],
         "Gives the names of the rules that concern parts.",
         |workspace, call| {
-            let (model, subsystems) = (workspace.model(), Subsystems::of(workspace.model()));
+            let model = workspace.model();
+            let subsystems = Subsystems::of(workspace.model());
             let rules = rules_of(model, &subsystems);
             let concerns = |id: Poid| {
                 rules
@@ -85,7 +88,8 @@ fn keys_agree(model: &Model, part: &Object, whole: &Object) -> bool {
     })
 }
 
-/// For each type that the part's type is a part of, the one part that fits. A process model has several such types.
+/// For each type that the part's type is a part of, the one part that fits. A process model has
+/// several such types.
 fn wholes<'m>(
     model: &'m Model,
     part: &Object,
@@ -137,7 +141,8 @@ fn wholes<'m>(
 }
 
 fn add(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let (model, name) = (workspace.model(), call.text("name"));
+    let model = workspace.model();
+    let name = call.text("name");
     require_open(model)?;
     let mut part = unit(call.new_object()?, PART, name, call.value("attributes"))?;
     let within = call
@@ -181,19 +186,18 @@ fn add(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
             .or_else(|| wholes.iter().find_map(|whole| attribute(model, whole, key)));
         (attribute_feature(key), value.cloned())
     });
-    own_keys
-        .collect::<Vec<_>>()
-        .into_iter()
-        .for_each(|(feature, value)| part.set(&feature, value));
+    for (feature, value) in own_keys.collect::<Vec<_>>() {
+        part.set(&feature, value);
+    }
     part.set(&PART_OF.into(), Some(references(wholes)));
-    [part]
-        .into_iter()
-        .chain(adopted)
-        .for_each(|object| workspace.put(object));
+    for object in [part].into_iter().chain(adopted) {
+        workspace.put(object);
+    }
     Ok(())
 }
 
-/// In a process model, each step is there once, and may come before some of those that it follows. This links those.
+/// In a process model, each step is there once, and may come before some of those that it follows.
+/// This links those.
 fn waiting_for(
     model: &Model,
     part: &Object,
@@ -238,11 +242,10 @@ fn waiting_for(
 }
 
 fn modify_attribute(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let (model, name) = (
-        workspace.model(),
-        call.text("attribute").trim_start_matches('$'),
-    );
-    let (subsystems, mut due) = (Subsystems::of(model), Vec::new());
+    let model = workspace.model();
+    let name = call.text("attribute").trim_start_matches('$');
+    let subsystems = Subsystems::of(model);
+    let mut due = Vec::new();
     for id in call.operands() {
         let object = workspace.object(id)?;
         if ![TYPE, PROTOTYPE, PART].contains(&object.class()) {
@@ -272,7 +275,8 @@ fn modify_attribute(workspace: &mut Workspace, call: &Call) -> Result<(), String
 /// A part that one side added, with the keys that its wholes have after a merge.
 pub fn with_merged_keys(side: &Model, merged: &Model, id: &Poid) -> Option<Object> {
     let mut part = Object::clone(merged.get(id).filter(|part| part.class() == PART)?);
-    let (before, mut comparer) = (side.get(id)?, Comparer::new(&*merged.domain));
+    let before = side.get(id)?;
+    let mut comparer = Comparer::new(&*merged.domain);
     for key in keys(side, before) {
         let own = attribute(side, before, key);
         let whole = linked(side, before, PART_OF)

@@ -1,4 +1,5 @@
-//! What follows from a configuration: its rules, its sources in the catalogue, and its bill of materials.
+//! What follows from a configuration: its rules, its sources in the catalogue, and its bill of
+//! materials.
 
 use std::collections::BTreeMap;
 
@@ -11,8 +12,9 @@ use crate::model::{Model, NAME, Object, Poid, Subsystems, Value};
 /// The parts that one instance of a rule is about. It counts within the first.
 type Case<'m> = Vec<&'m Object>;
 
-/// A type's rule holds for each part of the lowest of its types, once there is a part of each of the others around it.
-/// Nothing is stored about that, so a rule from one branch also meets the parts from another.
+/// A type's rule holds for each part of the lowest of its types, once there is a part of each of
+/// the others around it. Nothing is stored about that, so a rule from one branch also meets the
+/// parts from another.
 pub fn rules_of<'m>(
     model: &'m Model,
     subsystems: &Subsystems<'m>,
@@ -108,7 +110,8 @@ pub fn bill<'m>(model: &'m Model, root: Option<&'m Object>) -> Vec<Row> {
                 .text(NAME)
                 .map(str::to_owned)
         };
-        let (keys, mut attributes) = (keys(model, part), BTreeMap::new());
+        let keys = keys(model, part);
+        let mut attributes = BTreeMap::new();
         for (feature, value) in lineage(model, part).flat_map(Object::features) {
             if let Some(name) = feature
                 .strip_prefix(ATTRIBUTE)

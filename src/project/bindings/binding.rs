@@ -1,4 +1,5 @@
-//! Declaring and removing bindings. This sees the working files, so that one commit can hold an edit and its binding.
+//! Declaring and removing bindings. This sees the working files, so that one commit can hold an
+//! edit and its binding.
 
 use std::collections::BTreeSet;
 
@@ -34,10 +35,8 @@ pub struct Entered {
 
 pub(super) fn entered(view: &View, bindings: &[Binding]) -> Result<Vec<Entered>> {
     let entered = |binding: &Binding| {
-        let ((dependent, dependent_title), (source, source_title)) = (
-            view.names(&binding.dependent)?,
-            view.source_names(&binding.source)?,
-        );
+        let (dependent, dependent_title) = view.names(&binding.dependent)?;
+        let (source, source_title) = view.source_names(&binding.source)?;
         Ok(Entered {
             dependent,
             source,
@@ -99,18 +98,17 @@ impl Project {
 
     pub fn bind(&self, options: &BindOptions) -> Result<Vec<Entered>> {
         let judge = self.judge(self.working_version()?.0, false)?;
-        let (view, address) = (&judge.view, self.existing(judge.tip, &options.dependent)?);
+        let view = &judge.view;
+        let address = self.existing(judge.tip, &options.dependent)?;
         if address.version != judge.tip {
             return Err(Error::new(
                 "an earlier version cannot be given a binding",
                 "Name the dependent without a revision.",
             ));
         }
-        let (dependent, mut ledger, mut made) = (
-            view.place(&address.subject())?,
-            view.ledger.clone(),
-            Vec::new(),
-        );
+        let dependent = view.place(&address.subject())?;
+        let mut ledger = view.ledger.clone();
+        let mut made = Vec::new();
         for typed in &options.sources {
             let (source, version) = self.source(&judge, typed)?;
             let earlier = (version != judge.tip)
@@ -157,7 +155,8 @@ impl Project {
                     watch,
                     marked_version: None,
                 };
-                // Binding again changes what is watched. It must not hide that the dependent is obsolete.
+                // Binding again changes what is watched. It must not hide that the dependent is
+                // obsolete.
                 binding = ledger
                     .counterpart(&binding)
                     .map_or(binding.clone(), |known| Binding {
@@ -184,7 +183,8 @@ impl Project {
         entered(view, &made)
     }
 
-    /// The bindings of a dependent, or of all objects in a file. The dependent may be from an earlier version.
+    /// The bindings of a dependent, or of all objects in a file. The dependent may be from an
+    /// earlier version.
     pub(super) fn bindings_of(
         &self,
         judge: &Judge,
@@ -192,10 +192,8 @@ impl Project {
         sources: &[String],
     ) -> Result<Vec<Finding>> {
         let address = self.existing(judge.tip, dependent)?;
-        let (subject, mut view) = (
-            address.subject(),
-            View::new(&self.history, &self.history.files(address.version)?)?,
-        );
+        let subject = address.subject();
+        let mut view = View::new(&self.history, &self.history.files(address.version)?)?;
         if let Some(last) = view
             .version_of(&subject)?
             .map(|id| judge.last_with(&subject, id))
@@ -260,10 +258,8 @@ impl Project {
         {
             return Ok(Vec::new());
         }
-        let (before, now) = (
-            View::new(&self.history, &self.history.files(draft.origin)?)?,
-            View::new(&self.history, &draft.files)?,
-        );
+        let before = View::new(&self.history, &self.history.files(draft.origin)?)?;
+        let now = View::new(&self.history, &draft.files)?;
         let mut bindings = before.bindings()?;
         bindings.retain(|binding| {
             binding.marked_version.is_none()
@@ -274,10 +270,8 @@ impl Project {
 
     pub fn unbind(&self, dependent: &str, sources: &[String]) -> Result<Vec<Entered>> {
         let judge = self.judge(self.working_version()?.0, false)?;
-        let (mut ledger, found) = (
-            judge.view.ledger.clone(),
-            self.bindings_of(&judge, dependent, sources)?,
-        );
+        let mut ledger = judge.view.ledger.clone();
+        let found = self.bindings_of(&judge, dependent, sources)?;
         let declared: Vec<Binding> = found
             .into_iter()
             .filter(|finding| !finding.intrinsic)
@@ -289,7 +283,9 @@ impl Project {
                 "Change the model, or run `tenon modernise` or `tenon freeze`.",
             ));
         }
-        declared.iter().for_each(|binding| ledger.unbind(binding));
+        for binding in declared.iter() {
+            ledger.unbind(binding);
+        }
         for place in declared.iter().map(|binding| &binding.dependent) {
             if !ledger
                 .bindings()
@@ -303,7 +299,8 @@ impl Project {
     }
 }
 
-/// The types from which the pinned objects inherit a watched property. A change there gives the object no new version.
+/// The types from which the pinned objects inherit a watched property. A change there gives the
+/// object no new version.
 fn inherited_from(view: &View, pins: &Pins, watch: &[String]) -> Result<Vec<Place>> {
     let mut types = BTreeSet::new();
     for subject in pins.0.keys().filter(|_| !watch.is_empty()) {
@@ -311,7 +308,8 @@ fn inherited_from(view: &View, pins: &Pins, watch: &[String]) -> Result<Vec<Plac
             continue;
         };
         let document = view.history.document(file)?;
-        let (model, objects) = (document.model(), view.objects(file)?);
+        let model = document.model();
+        let objects = view.objects(file)?;
         let template = model.get(version.key()).and_then(|object| {
             let template = model.get(object.get(TYPE)?.as_object()?)?;
             let mut names = template.features().iter().map(|feature| &*feature.0);
@@ -332,7 +330,8 @@ fn inherited_from(view: &View, pins: &Pins, watch: &[String]) -> Result<Vec<Plac
     types.iter().map(|subject| view.place(subject)).collect()
 }
 
-/// The features or property sets that a typed name means. A name that the source's model lacks would never fire.
+/// The features or property sets that a typed name means. A name that the source's model lacks
+/// would never fire.
 fn watched(view: &View, pins: &Pins, typed: &str) -> Result<Vec<String>> {
     let mut known: Set<String> = Set::default();
     for file in pins

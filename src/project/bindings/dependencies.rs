@@ -105,7 +105,8 @@ impl Project {
     /// With `condense`, each file keeps only its border objects.
     pub fn impact(&self, typed: &str, condense: bool) -> Result<Impact> {
         let judge = self.judge(self.working_version()?.0, false)?;
-        let (view, start) = (&judge.view, self.existing(judge.tip, typed)?.subject());
+        let view = &judge.view;
+        let start = self.existing(judge.tip, typed)?.subject();
         let mut bindings = view.bindings()?;
         bindings.retain(|binding| binding.marked_version.is_none());
         let ends: Vec<Subject> = bindings
@@ -182,7 +183,8 @@ impl Project {
 
     pub fn plan(&self, targets: &[String]) -> Result<Plan> {
         let judge = self.judge(self.working_version()?.0, false)?;
-        let (view, findings) = (&judge.view, unfrozen(&judge)?);
+        let view = &judge.view;
+        let findings = unfrozen(&judge)?;
         let dependent = |finding: &Finding| view.locate(&finding.binding.dependent);
         let nodes = Nodes::new(findings.iter().map(dependent));
         let bindings: Vec<Binding> = findings
@@ -231,9 +233,9 @@ impl Project {
             .into_iter()
             .map(|station| station.into_iter().map(step).collect())
             .collect::<Result<_>>()?;
-        stations.iter_mut().for_each(|station| {
-            station.sort_by(|a, b| a.members[0].object.cmp(&b.members[0].object))
-        });
+        for station in stations.iter_mut() {
+            station.sort_by(|a, b| a.members[0].object.cmp(&b.members[0].object));
+        }
         Ok(Plan { stations })
     }
 }

@@ -1,4 +1,5 @@
-//! Records what commits and merges do to bindings: new versions for modernised work, and marks on obsolete work.
+//! Records what commits and merges do to bindings: new versions for modernised work, and marks on
+//! obsolete work.
 
 use crate::bindings::{Binding, Ledger, Pins, Place, Source, View};
 use crate::error::{Error, Result};
@@ -26,7 +27,8 @@ impl Project {
         };
         selection.0.push(ledger::PATH.into());
         let (_, comparison) = self.compare_working(edit)?;
-        let (before, now) = (Ledger(comparison.old), Ledger(comparison.new));
+        let before = Ledger(comparison.old);
+        let now = Ledger(comparison.new);
         for binding in now.bindings().filter(|binding| {
             before
                 .counterpart(binding)
@@ -50,12 +52,11 @@ impl Project {
         Ok(selection)
     }
 
-    /// Gives a new version to each dependent that `ledger` has modernised, unless it was edited anyway.
+    /// Gives a new version to each dependent that `ledger` has modernised, unless it was edited
+    /// anyway.
     pub(in crate::project) fn renew(&self, draft: &mut Draft, ledger: &Ledger) -> Result<()> {
-        let (before, now) = (
-            View::new(&self.history, &self.history.files(draft.origin)?)?,
-            View::new(&self.history, &draft.files)?,
-        );
+        let before = View::new(&self.history, &self.history.files(draft.origin)?)?;
+        let now = View::new(&self.history, &draft.files)?;
         let mut due: BTreeMap<FileId, Set<Option<Poid>>> = BTreeMap::new();
         for binding in before.bindings()? {
             let is_modernised = ledger
@@ -73,10 +74,9 @@ impl Project {
             .filter_map(|(&id, subjects)| Some((now.file(id)?, subjects)))
         {
             let mut versions = self.history.objects(file)?;
-            subjects
-                .iter()
-                .flatten()
-                .for_each(|poid| versions.renew(file.id, poid));
+            for poid in subjects.iter().flatten() {
+                versions.renew(file.id, poid);
+            }
             let record = FileRecord {
                 renewals: file.renewals + u32::from(subjects.contains(&None)),
                 ..file.record()
@@ -106,13 +106,11 @@ impl Project {
         if obsolete.is_empty() {
             return Ok(Vec::new());
         }
-        let (now, before) = (
-            self.history.objects(merged)?,
-            [
-                self.history.objects(sides[0])?,
-                self.history.objects(sides[1])?,
-            ],
-        );
+        let now = self.history.objects(merged)?;
+        let before = [
+            self.history.objects(sides[0])?,
+            self.history.objects(sides[1])?,
+        ];
         let by_key = before.each_ref().map(|versions| {
             versions
                 .existing()
@@ -132,7 +130,8 @@ impl Project {
                 .keys
                 .each_ref()
                 .map(|key| by_key[each.side as usize].get(key));
-            let (dependent, source) = (now.get(&dependent?.poid)?, source?);
+            let dependent = now.get(&dependent?.poid)?;
+            let source = source?;
             Some(Binding {
                 dependent: place(dependent),
                 pins: Pins([(place(source).subject, source.id(merged.id))].into()),
@@ -147,7 +146,9 @@ impl Project {
     pub(in crate::project) fn add_marks(&self, files: &mut Paths, marks: &[Binding]) -> Result<()> {
         if !marks.is_empty() {
             let mut ledger = View::new(&self.history, files)?.ledger;
-            marks.iter().for_each(|mark| ledger.bind(mark));
+            for mark in marks.iter() {
+                ledger.bind(mark);
+            }
             let old = files
                 .get(ledger::PATH)
                 .map(|&tree| self.history.file(ledger::PATH, tree))

@@ -77,10 +77,8 @@ impl Project {
                 "Correct the name. `tenon objects FILE` lists what a model has.",
             )
         })?;
-        let (mut ledger, report) = (
-            judge.view.ledger.clone(),
-            named_set(&judge.view, name, &set)?,
-        );
+        let mut ledger = judge.view.ledger.clone();
+        let report = named_set(&judge.view, name, &set)?;
         ledger.define_set(name, &set);
         self.save_ledger(&ledger).map(|()| report)
     }

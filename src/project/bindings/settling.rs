@@ -9,7 +9,8 @@ use crate::project::Project;
 impl Project {
     pub fn modernise(&self, dependents: &[String], sources: &[String]) -> Result<Vec<Entered>> {
         let (version, draft) = self.working_version()?;
-        let (judge, mut found) = (self.judge(version, false)?, Vec::new());
+        let judge = self.judge(version, false)?;
+        let mut found = Vec::new();
         for dependent in dependents {
             found.extend(self.bindings_of(&judge, dependent, sources)?);
         }
@@ -100,10 +101,8 @@ impl Project {
             ));
         }
         let judge = self.judge(self.working_version()?.0, false)?;
-        let (mut ledger, mut found) = (
-            judge.view.ledger.clone(),
-            self.bindings_of(&judge, dependent, sources)?,
-        );
+        let mut ledger = judge.view.ledger.clone();
+        let mut found = self.bindings_of(&judge, dependent, sources)?;
         found.retain(|finding| {
             if reason.is_some() {
                 finding.standing != Standing::Current

@@ -1,4 +1,5 @@
-//! Rebuilding derived files by their declared commands. This is the only place that runs anything from a project.
+//! Rebuilding derived files by their declared commands. This is the only place that runs anything
+//! from a project.
 
 use std::process::{Command, Stdio};
 
@@ -80,7 +81,8 @@ impl Project {
         )
     }
 
-    /// The project must be open for reading only: no lock is held while a command runs, as it may call Tenon.
+    /// The project must be open for reading only: no lock is held while a command runs, as it may
+    /// call Tenon.
     pub fn update(&self, plan: &Plan, options: &mut UpdateOptions) -> Result<Updated> {
         self.refuse_during_merge()?;
         if !self.awaiting_consent(plan)?.is_empty() {
@@ -89,7 +91,8 @@ impl Project {
                 "Read them, then agree at the prompt or with --yes.",
             ));
         }
-        let (mut report, mut failed) = (Updated::default(), Set::<&Subject>::default());
+        let mut report = Updated::default();
+        let mut failed = Set::<&Subject>::default();
         for members in plan.stations.iter().flatten().map(|step| &step.members) {
             let outcome = match members.iter().map(recipe).collect::<Option<Vec<_>>>() {
                 _ if members

@@ -46,10 +46,8 @@ fn next_state(report: &ReleaseReport) -> Result<&str> {
 
 impl Project {
     pub fn release(&self, name: &str) -> Result<ReleaseReport> {
-        let (release, log) = (
-            Release::find(&self.history, name)?,
-            Log::of(&self.history, name)?,
-        );
+        let release = Release::find(&self.history, name)?;
+        let log = Log::of(&self.history, name)?;
         Ok(ReleaseReport {
             progress: log.progress(&release),
             release,
@@ -76,10 +74,8 @@ impl Project {
         key: Option<&SigningKey>,
         event: impl FnOnce(&Log) -> Event,
     ) -> Result<ReleaseReport> {
-        let (name, log) = (
-            &release.manifest.name,
-            Log::of(&self.history, &release.manifest.name)?,
-        );
+        let name = &release.manifest.name;
+        let log = Log::of(&self.history, &release.manifest.name)?;
         let tip = log.append(&self.history, &event(&log), author, key)?;
         let mut transaction = self.transaction(format!("entry in the log of release {name}"))?;
         transaction.set_ref(&format!("{LOGS}{name}"), Some(tip))?;
@@ -97,7 +93,8 @@ impl Project {
         key: Option<&SigningKey>,
     ) -> Result<ReleaseReport> {
         let report = self.release(name)?;
-        let (state, policy) = (next_state(&report)?, &report.release.manifest.policy);
+        let state = next_state(&report)?;
+        let policy = &report.release.manifest.policy;
         if !policy.accepts(key) {
             let cause = format!(
                 "release {name} counts only verdicts signed by one of its {} listed keys",
@@ -105,7 +102,8 @@ impl Project {
             );
             return Err(Error::new(
                 cause,
-                "Sign with --key PATH. The keys are those that tenon.toml listed when the release was made.",
+                "Sign with --key PATH. The keys are those that tenon.toml listed when the release \
+                 was made.",
             ));
         }
         let action = if approves {
@@ -127,7 +125,8 @@ impl Project {
         key: Option<&SigningKey>,
     ) -> Result<Result<ReleaseReport, String>> {
         let report = self.release(name)?;
-        let (next, progress) = (next_state(&report)?, &report.progress);
+        let next = next_state(&report)?;
+        let progress = &report.progress;
         if let Some(other) = promotion.to.as_ref().filter(|to| {
             !to.replace('-', " ")
                 .eq_ignore_ascii_case(&next.replace('-', " "))

@@ -79,8 +79,9 @@ impl Chain {
             return Ok(self.start.to_vec());
         }
         let document = Format::of_name(path).read(self.start.clone())?;
-        let (mut thread, mut taken, mut all) =
-            (Thread::default(), Set::<Poid>::default(), Vec::new());
+        let mut thread = Thread::default();
+        let mut taken = Set::<Poid>::default();
+        let mut all = Vec::new();
         let mut model: Model = document.model().clone();
         for change in &self.changes {
             let change = thread.follow(change, document.model(), &mut taken);
@@ -114,10 +115,8 @@ pub(super) fn fill<T>(folder: &Path, work: impl FnOnce(&Path) -> Result<T>) -> R
 impl Project {
     pub fn archive(&self, folder: &Path) -> Result<Archived> {
         let head = self.revision("HEAD")?;
-        let (branches, releases) = (
-            self.store().refs(BRANCHES)?,
-            self.store().refs(crate::releases::RELEASES)?,
-        );
+        let branches = self.store().refs(BRANCHES)?;
+        let releases = self.store().refs(crate::releases::RELEASES)?;
         let tips: Vec<Id> = branches
             .iter()
             .chain(&releases)
@@ -138,10 +137,8 @@ impl Project {
             versions: Vec::new(),
         };
         fill(folder, |root| {
-            let (mut states, task) = (
-                Map::<Id, Files>::default(),
-                crate::progress::task("Archiving versions", versions.len()),
-            );
+            let mut states = Map::<Id, Files>::default();
+            let task = crate::progress::task("Archiving versions", versions.len());
             for (number, version) in (1..).zip(versions.iter().rev()) {
                 let mut files = version
                     .origin
@@ -191,10 +188,8 @@ impl Project {
     }
 
     fn archive_full(&self, root: &Path, place: &str, file: &StoredFile) -> Result<(Step, Vec<u8>)> {
-        let (name, bytes) = (
-            format!("{place}/files/{}", shown_path(&file.path)),
-            self.history.bytes(file)?,
-        );
+        let name = format!("{place}/files/{}", shown_path(&file.path));
+        let bytes = self.history.bytes(file)?;
         put(root, &name, &bytes)?;
         Ok((
             Step {
@@ -207,10 +202,9 @@ impl Project {
     }
 
     fn archive_release(&self, root: &Path, place: &str, version: &Version) -> Result<Vec<Step>> {
-        self.history
-            .manifest(version.id)?
-            .into_iter()
-            .try_for_each(|manifest| put(root, &format!("{place}/manifest.json"), &manifest))?;
+        if let Some(manifest) = self.history.manifest(version.id)? {
+            put(root, &format!("{place}/manifest.json"), &manifest)?;
+        }
         let full = |(path, tree): (String, Id)| {
             Ok(self
                 .archive_full(root, place, &self.history.file(&path, tree)?)?
@@ -231,7 +225,8 @@ impl Project {
         version: &Version,
         files: &mut Files,
     ) -> Result<Vec<Step>> {
-        let (before, mut steps) = (files.clone(), Vec::new());
+        let before = files.clone();
+        let mut steps = Vec::new();
         let changes = self.history.changes(version.id)?;
         for &change in changes.values() {
             let report: FileDiff = self.history.report(change)?;
@@ -285,10 +280,8 @@ impl Project {
     }
 
     fn rebuilds(&self, chain: &Chain, file: &StoredFile) -> Result<bool> {
-        let (rebuilt, real): (Arc<dyn Document>, _) = (
-            file.format.read(Arc::new(chain.bytes(&file.path)?))?,
-            self.history.document(file)?,
-        );
+        let rebuilt: Arc<dyn Document> = file.format.read(Arc::new(chain.bytes(&file.path)?))?;
+        let real = self.history.document(file)?;
         let is_alike = rebuilt.model().domain.conventions() == real.model().domain.conventions();
         Ok(is_alike
             && Comparison::new(Some(&rebuilt), Some(&real), &Given::default())?

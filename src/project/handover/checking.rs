@@ -98,7 +98,8 @@ impl Project {
     }
 
     fn working_material(&self) -> Result<Material> {
-        let (head, mut material) = (self.head()?, Material::default());
+        let head = self.head()?;
+        let mut material = Material::default();
         let paths = self.scan(&self.history.files(head)?)?;
         let read = |path: &str| {
             let old = self.history.file_at(head, path)?;
@@ -230,7 +231,8 @@ impl Project {
         Ok(grouped.into_iter().map(conflict).collect())
     }
 
-    /// Today's rules, on each member in the version that it comes from. Returns what is waived, and what is not.
+    /// Today's rules, on each member in the version that it comes from. Returns what is waived, and
+    /// what is not.
     pub(super) fn release_breaches(
         &self,
         head: Id,
@@ -238,7 +240,8 @@ impl Project {
         waived: &[String],
         reason: &str,
     ) -> Result<(Vec<Waiver>, Vec<Breach>)> {
-        let (rules, mut breaches) = (self.history.files(head)?, Vec::new());
+        let rules = self.history.files(head)?;
+        let mut breaches = Vec::new();
         let members: Set<(&Subject, Id)> = closure
             .chosen
             .iter()

@@ -98,10 +98,8 @@ impl Project {
             ));
         }
         let head = self.revision("HEAD")?;
-        let (policy, judge) = (
-            self.config(head)?.release.policy()?,
-            self.judge(head, options.all_branches)?,
-        );
+        let policy = self.config(head)?.release.policy()?;
+        let judge = self.judge(head, options.all_branches)?;
         let closure = Closure::new(
             &judge,
             self.select(head, &options.objects)?,
@@ -123,7 +121,8 @@ impl Project {
             });
         }
         let (mut files, listed) = assemble(&self.history, &closure)?;
-        let (before, earlier) = (self.history.files(head)?, self.releases()?);
+        let before = self.history.files(head)?;
+        let earlier = self.releases()?;
         files.extend(
             before
                 .get(ledger::PATH)
@@ -160,7 +159,8 @@ impl Project {
             self.history
                 .put_version(&draft, author, &format!("Release {name}"))?,
         )?;
-        let (first, log) = (&manifest.policy.states[0], Log::default());
+        let first = &manifest.policy.states[0];
+        let log = Log::default();
         let mut event = log.event(
             &release,
             Action::Create,
@@ -168,18 +168,14 @@ impl Project {
             author,
             &options.message,
         );
-        (event.status, event.revision) = (
-            first.status(None)?,
-            first.revision(
-                options.revision.as_deref(),
-                None,
-                &super::approving::revision_codes(&earlier),
-            )?,
-        );
-        let (tip, mut transaction) = (
-            log.append(&self.history, &event, author, None)?,
-            self.transaction(format!("creation of release {name}"))?,
-        );
+        event.status = first.status(None)?;
+        event.revision = first.revision(
+            options.revision.as_deref(),
+            None,
+            &super::approving::revision_codes(&earlier),
+        )?;
+        let tip = log.append(&self.history, &event, author, None)?;
+        let mut transaction = self.transaction(format!("creation of release {name}"))?;
         transaction.set_ref(&format!("{LOGS}{name}"), Some(tip))?;
         transaction.set_ref(&format!("{RELEASES}{name}"), Some(release.id))?;
         transaction.commit()?;
@@ -191,7 +187,8 @@ impl Project {
         })
     }
 
-    /// Writes into a new or empty folder, which appears whole or not at all. Returns the paths within it.
+    /// Writes into a new or empty folder, which appears whole or not at all. Returns the paths
+    /// within it.
     pub fn export_release(
         &self,
         name: &str,
@@ -203,11 +200,10 @@ impl Project {
         } = self.release(name)?;
         crate::project::require_free(folder)?;
         let since = since.or(release.manifest.previous.as_deref());
-        let [before, mut files] = [
-            self.history
-                .files(since.map(|since| self.revision(since)).transpose()?)?,
-            self.history.files(release.id)?,
-        ];
+        let before = self
+            .history
+            .files(since.map(|since| self.revision(since)).transpose()?)?;
+        let mut files = self.history.files(release.id)?;
         let mut changes = self
             .diff_files(&before, &files, &Selection::default(), Patch::Without)?
             .files;
@@ -250,7 +246,8 @@ impl Project {
             .find(is_free)
             .unwrap_or_default();
         let draft = disk::draft_folder(disk::parent(folder))?;
-        let (inside, mut written) = (draft.path().join("release"), Vec::new());
+        let inside = draft.path().join("release");
+        let mut written = Vec::new();
         for (path, &tree) in &files {
             names::check(path)?;
             disk::write(

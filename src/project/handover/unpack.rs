@@ -56,14 +56,12 @@ pub fn restore(archive: &Path, wanted: Option<&str>, out: &Path) -> Result<Vec<S
             format!("{INDEX} lists its branches, releases and versions."),
         ));
     };
-    let (by_id, mut path): (Map<_, _>, _) = (
-        index
-            .versions
-            .iter()
-            .map(|entry| (&entry.id, entry))
-            .collect(),
-        vec![entry],
-    );
+    let by_id: Map<_, _> = index
+        .versions
+        .iter()
+        .map(|entry| (&entry.id, entry))
+        .collect();
+    let mut path = vec![entry];
     while let Some(origin) = &entry.origin {
         entry = by_id
             .get(origin)

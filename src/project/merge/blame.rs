@@ -32,10 +32,9 @@ impl Project {
             let feature = feature
                 .as_deref()
                 .filter(|_| *kind == crate::merge::Kind::BothChanged);
-            questions
-                .iter_mut()
-                .zip([origin, ours, theirs])
-                .for_each(|(open, stance)| open.push((stance, feature)));
+            for (open, stance) in questions.iter_mut().zip([origin, ours, theirs]) {
+                open.push((stance, feature));
+            }
         }
         for ((open, version), path) in questions.into_iter().zip(versions).zip(paths) {
             version.map_or(Ok(()), |version| self.answer(open, version, path))?;
@@ -43,10 +42,11 @@ impl Project {
         Ok(())
     }
 
-    /// Goes back through the stored reports, following renames and new ids. A merge counts only if no plain commit does.
+    /// Goes back through the stored reports, following renames and new ids. A merge counts only if
+    /// no plain commit does.
     fn answer(&self, mut open: Vec<Question>, tip: Id, path: &str) -> Result<()> {
-        let (mut paths, mut earlier_ids) =
-            (vec![path.to_owned()], Map::<String, String>::default());
+        let mut paths = vec![path.to_owned()];
+        let mut earlier_ids = Map::<String, String>::default();
         for version in self.history.log(&[tip], &[])? {
             let changes = paths
                 .iter()

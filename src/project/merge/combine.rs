@@ -24,7 +24,8 @@ pub struct Terms {
     pub decisions: BTreeMap<String, Decisions>,
     /// The models that a planner has merged by operation.
     pub steered: BTreeMap<String, Steered>,
-    /// For a cherry-pick or a revert, the version from which its change starts. The result has only our side as its parent.
+    /// For a cherry-pick or a revert, the version from which its change starts. The result has only
+    /// our side as its parent.
     pub picked_from: Option<Id>,
     /// The picked version, whose operations the result should keep.
     pub intent: Option<Id>,
@@ -96,7 +97,9 @@ impl Project {
         };
         let [base, ours, theirs] =
             [base, Some(sides[0]), Some(sides[1])].map(|version| self.history.files(version));
-        let (base, ours, theirs) = (base?, ours?, theirs?);
+        let base = base?;
+        let ours = ours?;
+        let theirs = theirs?;
         let mut combined = Combined {
             files: ours.clone(),
             conflicts: Vec::new(),
@@ -145,13 +148,13 @@ impl Project {
             .history
             .merge_bases(&sides[..1], &sides[1..])?
             .into_iter();
-        let (mut base, mut contested) = (bases.next(), Contested::default());
+        let mut base = bases.next();
+        let mut contested = Contested::default();
         while let Some((one, other)) = base.zip(bases.next()) {
             let inner = self.combine([one, other], &Terms::default())?;
-            inner
-                .contested
-                .into_iter()
-                .for_each(|(file, slots)| contested.entry(file).or_default().extend(slots));
+            for (file, slots) in inner.contested {
+                contested.entry(file).or_default().extend(slots);
+            }
             let draft = Draft {
                 parents: vec![one, other],
                 files: inner.files,
@@ -167,10 +170,8 @@ impl Project {
 
     /// The files that either side changed.
     fn triples(&self, base: &Paths, sides: [&Paths; 2]) -> Result<Vec<Triple>> {
-        let (mut kept, mut added) = (
-            BTreeMap::<String, Triple>::new(),
-            [Paths::new(), Paths::new()],
-        );
+        let mut kept = BTreeMap::<String, Triple>::new();
+        let mut added = [Paths::new(), Paths::new()];
         for (side, files) in sides.into_iter().enumerate() {
             for [old, new] in pair_files(&self.history, base, files)? {
                 match old {
@@ -224,7 +225,8 @@ impl Project {
                     .as_ref()
                     .is_some_and(|old| (old.hash, &old.path) == (side.hash, &side.path))
         };
-        let (mut conflicts, mut reason) = (Vec::new(), None);
+        let mut conflicts = Vec::new();
+        let mut reason = None;
         let result = match (ours, theirs) {
             (Some(ours), Some(theirs)) if let Some(steered) = terms.steered.get(path) => {
                 Some(self.steered_file(path, steered, [ours, theirs])?)
@@ -288,22 +290,20 @@ impl Project {
         steered: &Steered,
         sides: [&StoredFile; 2],
     ) -> Result<StoredFile> {
-        let (origin, source) = (
-            self.history.file(path, steered.origin)?,
-            steered.source(path),
-        );
-        let (document, steps) = (self.history.document(&origin)?, language::parse(&source)?);
+        let origin = self.history.file(path, steered.origin)?;
+        let source = steered.source(path);
+        let document = self.history.document(&origin)?;
+        let steps = language::parse(&source)?;
         let model = replay(document.model(), &steps, &source)?;
         let ids = document.model().objects().map(|object| object.id.clone());
         let removed = ids.filter(|id| !model.contains(id)).collect();
-        // A `.poml` model is its operations. Other files hold more than operations tell, such as a header or textures.
+        // A `.poml` model is its operations. Other files hold more than operations tell, such as a
+        // header or textures.
         let bytes = match origin.format {
             Format::Poml => document.write_steps(&model, &steps),
             _ => {
-                let [ours, theirs] = [
-                    self.history.document(sides[0])?,
-                    self.history.document(sides[1])?,
-                ];
+                let ours = self.history.document(sides[0])?;
+                let theirs = self.history.document(sides[1])?;
                 write_onto(
                     path,
                     &document,
@@ -327,11 +327,9 @@ impl Project {
         origin: Option<&StoredFile>,
         [ours, theirs]: [&StoredFile; 2],
     ) -> Result<Alignment> {
-        let (before, our, their) = (
-            self.objects_of(origin)?,
-            self.history.objects(ours)?,
-            self.history.objects(theirs)?,
-        );
+        let before = self.objects_of(origin)?;
+        let our = self.history.objects(ours)?;
+        let their = self.history.objects(theirs)?;
         Ok(Alignment {
             sides: [before.matching(&our), before.matching(&their)],
             between: our.matching(&their),
@@ -374,17 +372,17 @@ impl Project {
             None if ours.format != theirs.format
                 || ![ours.format, Format::Poml].contains(&Format::of_name(path)) =>
             {
-                return Ok(Err(
-                    "a side has it as a plain file, which cannot be merged as a model".into(),
-                ));
+                return Ok(Err("a side has it as a plain file, which cannot be \
+                               merged as a model"
+                    .into()));
             }
             None => {
                 let origin = origin.filter(|origin| origin.format == ours.format);
                 let [old, ..] = self
                     .history
                     .documents(|| (), [origin, Some(ours), Some(theirs)])?;
-                let (our_file, their_file) =
-                    (self.history.document(ours), self.history.document(theirs));
+                let our_file = self.history.document(ours);
+                let their_file = self.history.document(theirs);
                 let known = self.alignment(origin, sides)?;
                 match merge_documents(
                     path,

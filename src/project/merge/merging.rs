@@ -87,7 +87,9 @@ impl Project {
         author: &Author,
     ) -> Result<MergeReport> {
         self.refuse_during_merge()?;
-        let (branch, ours, name) = (self.branch()?, self.head()?, names.join(", "));
+        let branch = self.branch()?;
+        let ours = self.head()?;
+        let name = names.join(", ");
         let mut theirs = names
             .iter()
             .map(|name| self.work(name))
@@ -144,18 +146,18 @@ impl Project {
         options: &MergeOptions,
         author: &Author,
     ) -> Result<MergeReport> {
-        let (branch, terms) = (
-            self.branch()?,
-            Terms {
-                strict: options.strict,
-                ..terms
-            },
-        );
+        let branch = self.branch()?;
+        let terms = Terms {
+            strict: options.strict,
+            ..terms
+        };
         let message = options
             .message
             .clone()
             .unwrap_or_else(|| format!("Merge {name} into {branch}"));
-        let (mut so_far, mut files, mut conflicts) = (versions[0], Paths::new(), Vec::new());
+        let mut so_far = versions[0];
+        let mut files = Paths::new();
+        let mut conflicts = Vec::new();
         for &next in &versions[1..] {
             (files, conflicts) = self.attempt([so_far, next], &terms)?;
             if versions.len() > 2 && !conflicts.is_empty() {
@@ -210,7 +212,8 @@ impl Project {
         state: Option<MergeState>,
         options: &MergeOptions,
     ) -> Result<MergeReport> {
-        let (branch, ours) = (self.branch()?, self.head()?);
+        let branch = self.branch()?;
+        let ours = self.head()?;
         let files = self
             .diff_files(
                 &self.history.files(ours)?,
@@ -219,10 +222,8 @@ impl Project {
                 Patch::Without,
             )?
             .files;
-        let (obsolete, trespasses) = (
-            self.newly_obsolete(ours, result)?,
-            self.trespasses(ours, result)?,
-        );
+        let obsolete = self.newly_obsolete(ours, result)?;
+        let trespasses = self.trespasses(ours, result)?;
         if !options.dry_run {
             let mut transaction = self.transaction(format!(
                 "{noun} {} {branch}",
@@ -257,10 +258,8 @@ impl Project {
     /// Work in the files of a stopped merge would be taken for part of it, and be given up with it.
     fn refuse_edits_in_conflicts(&self, state: &MergeState) -> Result<()> {
         let ours = self.history.files(state.sides[0])?;
-        let (mut edits, mut touched) = (
-            self.edits(&ours, &Selection::default())?,
-            self.rewritten(&ours, &self.history.files(state.result)?)?,
-        );
+        let mut edits = self.edits(&ours, &Selection::default())?;
+        let mut touched = self.rewritten(&ours, &self.history.files(state.result)?)?;
         touched.extend(state.conflicts.iter().map(|conflict| conflict.path.clone()));
         edits.retain(|edit| touched.contains(edit.path()));
         if edits.is_empty() {
@@ -275,7 +274,8 @@ impl Project {
         ))
     }
 
-    /// Where both sides modernised a dependent, the side that saw the merged source wins. If neither did, it is obsolete anyway.
+    /// Where both sides modernised a dependent, the side that saw the merged source wins. If
+    /// neither did, it is obsolete anyway.
     fn with_pins_decided(
         &self,
         sides: [Id; 2],
@@ -290,18 +290,14 @@ impl Project {
         if open.is_empty() {
             return Ok(None);
         }
-        let (merged, theirs) = (
-            View::new(&self.history, files)?,
-            View::new(&self.history, &self.history.files(sides[1])?)?,
-        );
-        let (mut terms, bindings): (_, Map<_, _>) = (
-            terms.clone(),
-            theirs
-                .ledger
-                .bindings()
-                .map(|binding| (binding.id(), binding))
-                .collect(),
-        );
+        let merged = View::new(&self.history, files)?;
+        let theirs = View::new(&self.history, &self.history.files(sides[1])?)?;
+        let mut terms = terms.clone();
+        let bindings: Map<_, _> = theirs
+            .ledger
+            .bindings()
+            .map(|binding| (binding.id(), binding))
+            .collect();
         for conflict in open {
             let side = match conflict.slot.object().and_then(|id| bindings.get(id)) {
                 Some(binding) if merged.pins(&binding.source, &merged.ledger)? == binding.pins => {
@@ -365,12 +361,13 @@ impl Project {
         if terms.picked_from.is_some() {
             return self.put_pick(sides[0], terms.intent, &files, author, message);
         }
-        let (origin, mut parents) = (self.history.origin(sides)?, Vec::new());
-        sides.iter().for_each(|side| {
+        let origin = self.history.origin(sides)?;
+        let mut parents = Vec::new();
+        for side in sides.iter() {
             if !parents.contains(side) {
                 parents.push(*side)
             }
-        });
+        }
         let changes = self.put_changes(&self.history.files(origin)?, &files, |path| {
             terms.steps(path).unwrap_or(Ok(Vec::new()))
         })?;

@@ -18,7 +18,8 @@ pub enum Direction {
 }
 
 impl Project {
-    /// `chosen` are `PATH` or `PATH#OBJECT`. Without any, it is the whole change. A merge counts from its first parent.
+    /// `chosen` are `PATH` or `PATH#OBJECT`. Without any, it is the whole change. A merge counts
+    /// from its first parent.
     pub fn pick(
         &self,
         name: &str,
@@ -141,8 +142,8 @@ impl Project {
 
     /// The files of `from`, with the chosen files and objects as `to` has them.
     fn only(&self, from: Id, to: Id, chosen: &[String]) -> Result<Paths> {
-        let (mut files, mut unused) =
-            (self.history.files(from)?, chosen.iter().collect::<Vec<_>>());
+        let mut files = self.history.files(from)?;
+        let mut unused = chosen.iter().collect::<Vec<_>>();
         for pair in pair_files(&self.history, &files.clone(), &self.history.files(to)?)? {
             let is_here = |typed: &str| {
                 self.readings(typed).any(|path| {
@@ -187,7 +188,8 @@ impl Project {
         }
     }
 
-    /// The tree of the old file, with these objects as the new one has them, and whatever new things they need.
+    /// The tree of the old file, with these objects as the new one has them, and whatever new
+    /// things they need.
     fn with_objects(
         &self,
         pair: &crate::project::working::recording::Pair,
@@ -220,7 +222,8 @@ impl Project {
             }
             open.push(id);
         }
-        let (mut model, mut seen) = (comparison.old.clone(), Set::default());
+        let mut model = comparison.old.clone();
+        let mut seen = Set::default();
         let companions = comparison.new.domain.companions(&comparison.new);
         let mut removed = Vec::new();
         while let Some(id) = open.pop() {
@@ -254,7 +257,9 @@ impl Project {
             let kept = before
                 .objects()
                 .filter(|object| model.contains(&object.id) && after.contains(&object.id));
-            kept.for_each(|object| given.pairs.pair(&object.id, &object.id, BY_ID));
+            for object in kept {
+                given.pairs.pair(&object.id, &object.id, BY_ID);
+            }
             given
         };
         Ok(self

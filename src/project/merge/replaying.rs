@@ -70,7 +70,8 @@ impl Project {
                     .operations(),
             ],
         };
-        let (mut thread, mut all) = (Thread::default(), Vec::new());
+        let mut thread = Thread::default();
+        let mut all = Vec::new();
         for change in changes {
             all.extend(
                 thread
@@ -82,7 +83,8 @@ impl Project {
         Ok(all)
     }
 
-    /// Models that all sides have at one path are merged by operation. Everything else merges as usual.
+    /// Models that all sides have at one path are merged by operation. Everything else merges as
+    /// usual.
     pub fn start_replay(&self, names: &[String]) -> Result<Replay> {
         self.refuse_during_merge()?;
         let names: Vec<String> = [self.branch()?]
@@ -101,8 +103,9 @@ impl Project {
             .map(|name| self.work(name))
             .collect::<Result<Vec<_>>>()?;
         let origin = self.history.origin(&versions)?;
-        let (mut files, mut origins, mut steps) =
-            (Vec::new(), Vec::new(), vec![Vec::new(); versions.len()]);
+        let mut files = Vec::new();
+        let mut origins = Vec::new();
+        let mut steps = vec![Vec::new(); versions.len()];
         for (path, tree) in self.history.files(origin)? {
             let file = self.history.file(&path, tree)?;
             let sides = versions
@@ -118,10 +121,8 @@ impl Project {
             if !is_steered || matches!(file.format, Format::Plain | Format::Ledger) {
                 continue;
             }
-            let (model, mut taken) = (
-                self.history.document(&file)?.model().clone(),
-                Set::default(),
-            );
+            let model = self.history.document(&file)?.model().clone();
+            let mut taken = Set::default();
             for (side, &version) in versions.iter().enumerate() {
                 let theirs = self
                     .history
@@ -175,19 +176,16 @@ impl Project {
 
     /// A steered model as it is so far, against its origin. It has no file yet.
     pub fn steered_so_far(&self, replay: &Replay, file: usize) -> Result<crate::project::Compared> {
-        let (steered, path) = (
-            &replay.steering.files[file],
-            &replay.steering.files[file].path,
-        );
+        let steered = &replay.steering.files[file];
+        let path = &replay.steering.files[file].path;
         let stored = self.history.file(path, replay.origins[file])?;
-        let (origin, operations) = (self.history.document(&stored)?, steered.editor.recorded());
-        let (old, new) = (
-            origin.model().clone(),
-            steered
-                .editor
-                .settled()
-                .unwrap_or_else(|_| steered.editor.model().clone()),
-        );
+        let origin = self.history.document(&stored)?;
+        let operations = steered.editor.recorded();
+        let old = origin.model().clone();
+        let new = steered
+            .editor
+            .settled()
+            .unwrap_or_else(|_| steered.editor.model().clone());
         let comparison = Comparison {
             delta: Delta::between(&old, &new),
             old,
@@ -287,10 +285,8 @@ impl Project {
                 .file_at(origin, path)?
                 .filter(|file| file.format != Format::Plain)
                 .ok_or_else(unfit)?;
-            let (model, mut taken) = (
-                self.history.document(&file)?.model().clone(),
-                Set::default(),
-            );
+            let model = self.history.document(&file)?.model().clone();
+            let mut taken = Set::default();
             let objects: Set<&Poid> = of_file
                 .iter()
                 .filter_map(|conflict| conflict.slot.object())
@@ -309,7 +305,8 @@ impl Project {
                         if let (Err(cause), Some(_)) = (outcome, &own) {
                             return Err(Error::new(
                                 format!(
-                                    "{path}: `{}` cannot run after the other side's operations: {cause}",
+                                    "{path}: `{}` cannot run after the other side's operations: \
+                                     {cause}",
                                     step.name
                                 ),
                                 other_way,

@@ -84,21 +84,17 @@ impl Project {
                 .0
                 .insert(conflict.slot.clone(), choice);
         }
-        let (mut before, mut transaction) = (
-            self.history.files(state.result)?,
-            self.transaction("decision on conflicts")?,
-        );
+        let mut before = self.history.files(state.result)?;
+        let mut transaction = self.transaction("decision on conflicts")?;
         let (mut after, conflicts) = self.attempt(state.sides, &state.terms)?;
-        (state.result, state.conflicts) = (
-            self.put_merge(
-                &state.sides,
-                &state.terms,
-                after.clone(),
-                author,
-                "Unfinished merge",
-            )?,
-            conflicts,
-        );
+        state.result = self.put_merge(
+            &state.sides,
+            &state.terms,
+            after.clone(),
+            author,
+            "Unfinished merge",
+        )?;
+        state.conflicts = conflicts;
         let copies = self.keep_edits(&mut transaction, &mut before, &mut after)?;
         self.check_out(
             &mut transaction,
@@ -115,7 +111,8 @@ impl Project {
         })
     }
 
-    /// Merges a decision into files that were edited since the merge stopped, and takes those off the lists.
+    /// Merges a decision into files that were edited since the merge stopped, and takes those off
+    /// the lists.
     fn keep_edits(
         &self,
         transaction: &mut Transaction,
@@ -127,10 +124,8 @@ impl Project {
             let Some(&new_tree) = after.get(path).filter(|&&new_tree| new_tree != tree) else {
                 continue;
             };
-            let (old, new) = (
-                self.history.file(path, tree)?,
-                self.history.file(path, new_tree)?,
-            );
+            let old = self.history.file(path, tree)?;
+            let new = self.history.file(path, new_tree)?;
             transaction.watch(&self.root.join(path));
             if old.hash == new.hash || self.working_hash(path)?.is_none_or(|hash| hash == old.hash)
             {
@@ -227,7 +222,8 @@ fn check_choice(chosen: &[Conflict], choice: &Choice) -> Result<()> {
         {
             Err(Error::new(
                 "neither side broke the rule by itself, so there is no side to take",
-                "Mend the working files and run `tenon merge --continue`, or merge as it is after `tenon resolve --accept`.",
+                "Mend the working files and run `tenon merge --continue`, or merge as it is after \
+                 `tenon resolve --accept`.",
             ))
         }
         Choice::Value(_)
@@ -237,7 +233,8 @@ fn check_choice(chosen: &[Conflict], choice: &Choice) -> Result<()> {
         {
             Err(Error::new(
                 "a typed value settles conflicts about one feature, and others are among these",
-                "Name the object as `path#id` and the feature with --feature, or take a side with --ours or --theirs.",
+                "Name the object as `path#id` and the feature with --feature, or take a side with \
+                 --ours or --theirs.",
             ))
         }
         _ => Ok(()),

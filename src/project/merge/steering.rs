@@ -1,4 +1,5 @@
-//! Koch's merge: it starts at the origin, and a planner applies, skips or narrows each side's operations and adds new ones.
+//! Koch's merge: it starts at the origin, and a planner applies, skips or narrows each side's
+//! operations and adds new ones.
 
 use crate::language::{self, Statement};
 use crate::model::{Map, Model, Poid, Value};
@@ -57,10 +58,9 @@ impl SteeredFile {
         let current = self.editor.context();
         if language::print(&current) != language::print(context) {
             let reset = (!current.is_empty()).then(|| Statement::new(RESET, Vec::new()));
-            reset
-                .iter()
-                .chain(context)
-                .try_for_each(|setting| self.editor.operate(setting, ask).map(drop))?;
+            for setting in reset.iter().chain(context) {
+                self.editor.operate(setting, ask)?;
+            }
         }
         self.editor.operate(statement, ask)
     }
@@ -91,7 +91,8 @@ pub struct Steering {
 pub const STEERING: [(&str, &str); 4] = [
     (
         "apply B3, objects?",
-        "Applies an operation, or with `B` all of that side's open ones. A list of <POID>s narrows it.",
+        "Applies an operation, or with `B` all of that side's open ones. A list of <POID>s \
+         narrows it.",
     ),
     (
         "skip B3",
@@ -99,7 +100,8 @@ pub const STEERING: [(&str, &str); 4] = [
     ),
     (
         "take B, objects",
-        "Applies all that a side did to these objects, and keeps its operations open for the others.",
+        "Applies all that a side did to these objects, and keeps its operations open for the \
+         others.",
     ),
     (
         "file \"path\"",
@@ -142,7 +144,8 @@ impl Steering {
             file.editor.rewind(depth);
             file.typed_context = context;
         }
-        (self.decisions, self.current) = (mark.decisions, mark.current);
+        self.decisions = mark.decisions;
+        self.current = mark.current;
         self.done.truncate(mark.done);
     }
 
@@ -153,18 +156,16 @@ impl Steering {
     pub fn remarks(&self) -> Vec<Remark> {
         let mut touching: Map<(usize, Poid), Vec<&str>> = Map::default();
         for step in &self.steps {
-            operands(&step.statement).into_iter().for_each(|id| {
+            for id in operands(&step.statement) {
                 touching
                     .entry((step.file, id))
                     .or_default()
-                    .push(&step.label)
-            });
+                    .push(&step.label);
+            }
         }
         let remark = |step: &Step| {
-            let (model, ids) = (
-                self.files[step.file].editor.model(),
-                operands(&step.statement),
-            );
+            let model = self.files[step.file].editor.model();
+            let ids = operands(&step.statement);
             let mut rivals: Vec<&str> = ids
                 .iter()
                 .flat_map(|id| &touching[&(step.file, id.clone())])
@@ -195,9 +196,12 @@ impl Steering {
         }
     }
 
-    /// For each step, why it is open but could not run if the open ones before it on its side were applied.
+    /// For each step, why it is open but could not run if the open ones before it on its side were
+    /// applied.
     pub fn obstacles(&mut self) -> Vec<Option<String>> {
-        let (start, mut side, mut obstacles) = (self.mark(), None, Vec::new());
+        let start = self.mark();
+        let mut side = None;
+        let mut obstacles = Vec::new();
         for index in 0..self.steps.len() {
             let letter = self.steps[index].label.chars().next();
             if std::mem::replace(&mut side, letter) != letter {
@@ -225,7 +229,8 @@ impl Steering {
         let depth = file.editor.depth();
         file.run(&statement, &step.context, &mut no_input)
             .inspect_err(|_| file.editor.rewind(depth))?;
-        (self.decisions[index], self.current) = (Decision::Applied, step.file);
+        self.decisions[index] = Decision::Applied;
+        self.current = step.file;
         Ok(())
     }
 
@@ -393,7 +398,8 @@ impl Target for Steering {
                 }
             }
             _ => {
-                let (before, answer) = (self.done.len(), perform(self, statement, ask)?);
+                let before = self.done.len();
+                let answer = perform(self, statement, ask)?;
                 if self.done.len() > before {
                     self.undone.clear();
                 }

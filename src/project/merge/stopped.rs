@@ -61,8 +61,12 @@ impl Project {
 
     pub(in crate::project) fn refuse_during_merge(&self) -> Result<()> {
         self.merge_state()?.map_or(Ok(()), |state| {
-            let hint = "Finish it with `tenon resolve` and `tenon merge --continue`, or give it up with `tenon merge --abort`.";
-            Err(Error::new(format!("the merge of {} is not finished", state.name), hint))
+            let hint = "Finish it with `tenon resolve` and `tenon merge --continue`, or give it \
+                        up with `tenon merge --abort`.";
+            Err(Error::new(
+                format!("the merge of {} is not finished", state.name),
+                hint,
+            ))
         })
     }
 
@@ -82,9 +86,11 @@ impl Project {
         Ok(MergeState { conflicts, ..state }.open())
     }
 
-    /// Finishes a merge. Edits that were made meanwhile to its files become part of it; other files stay uncommitted.
+    /// Finishes a merge. Edits that were made meanwhile to its files become part of it; other files
+    /// stay uncommitted.
     pub fn commit_merge(&self, options: &CommitOptions, author: &Author) -> Result<Committed> {
-        let (state, branch) = (self.stopped_merge()?, self.branch()?);
+        let state = self.stopped_merge()?;
+        let branch = self.branch()?;
         if let open @ 1.. = self.open_conflicts()?.len() {
             return Err(Error::new(
                 format!("the merge still has {}", counted(open, "open conflict")),
@@ -97,10 +103,8 @@ impl Project {
                 "Leave out the paths.",
             ));
         }
-        let (ours, mut files) = (
-            self.history.files(state.sides[0])?,
-            self.history.files(state.result)?,
-        );
+        let ours = self.history.files(state.sides[0])?;
+        let mut files = self.history.files(state.result)?;
         let mut edits = self.edits(&files, &Selection::default())?;
         let mends_rule = state
             .open()
@@ -156,18 +160,15 @@ impl Project {
             },
         )?;
         let before = Some(state.sides[0]);
-        let (obsolete, trespasses) = (
-            self.newly_obsolete(before, id)?,
-            self.trespasses(before, id)?,
-        );
+        let obsolete = self.newly_obsolete(before, id)?;
+        let trespasses = self.trespasses(before, id)?;
         let mut transaction =
             self.transaction(format!("{} of {}", state.terms.noun(), state.name))?;
         transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
         set_state(&mut transaction, None)?;
-        report
-            .files
-            .iter()
-            .try_for_each(|file| self.clear_journal(&mut transaction, &file.path))?;
+        for file in report.files.iter() {
+            self.clear_journal(&mut transaction, &file.path)?;
+        }
         transaction.commit()?;
         Ok(Committed {
             id,
@@ -182,10 +183,8 @@ impl Project {
     /// Returns where edits made during the merge are kept.
     pub fn abort_merge(&self) -> Result<Vec<PathBuf>> {
         let state = self.stopped_merge()?;
-        let [mut merged, mut ours] = [
-            self.history.files(state.result)?,
-            self.history.files(state.sides[0])?,
-        ];
+        let mut merged = self.history.files(state.result)?;
+        let mut ours = self.history.files(state.sides[0])?;
         let mut touched = self.rewritten(&ours, &merged)?;
         touched.extend(state.conflicts.iter().map(|conflict| conflict.path.clone()));
         for files in [&mut merged, &mut ours] {

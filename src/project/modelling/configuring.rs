@@ -1,4 +1,5 @@
-//! Configurations in a project: their catalogues, their bindings to those, and their bills of materials.
+//! Configurations in a project: their catalogues, their bindings to those, and their bills of
+//! materials.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -56,7 +57,8 @@ impl Target for Configuring<'_> {
         else {
             return self.editor.operate(statement, ask);
         };
-        let (path, model) = (path.replace('\\', "/"), self.editor.model().clone());
+        let path = path.replace('\\', "/");
+        let model = self.editor.model().clone();
         let target = product::with_catalogue(
             &model,
             &self
@@ -138,7 +140,8 @@ impl Project {
             .collect())
     }
 
-    /// The ledger with each configuration of `due` bound to just the types and prototypes that it uses, if that changes it.
+    /// The ledger with each configuration of `due` bound to just the types and prototypes that it
+    /// uses, if that changes it.
     pub(in crate::project) fn configuration_bindings(
         &self,
         files: &Paths,
@@ -206,7 +209,8 @@ impl Project {
         Ok((ledger.bytes() != view.ledger.bytes()).then_some(ledger))
     }
 
-    /// A copy that differs from its catalogue is pinned to nothing, which makes the configuration obsolete at once.
+    /// A copy that differs from its catalogue is pinned to nothing, which makes the configuration
+    /// obsolete at once.
     fn binding_to(
         &self,
         view: &View,
@@ -215,7 +219,8 @@ impl Project {
         dependent: &Subject,
         entry: &Object,
     ) -> Result<Option<Binding>> {
-        let (mut home, mut is_current) = (own.clone(), true);
+        let mut home = own.clone();
+        let mut is_current = true;
         if let Some((typed, original)) = product::origin_of(entry) {
             let path = self
                 .path_of(&self.root.join(&own.path).with_file_name(typed))

@@ -36,7 +36,8 @@ fn line(step: &[Statement]) -> String {
 
 /// The operations that were added to a file which consists of operations.
 fn appended(old: Option<&dyn Document>, new: &dyn Document) -> Option<Vec<Statement>> {
-    let (before, after) = (old.map_or(Some(&[][..]), Document::steps)?, new.steps()?);
+    let before = old.map_or(Some(&[][..]), Document::steps)?;
+    let after = new.steps()?;
     let spelled = |statement: &Statement| language::print(std::slice::from_ref(statement));
     let shared = before
         .iter()
@@ -88,7 +89,9 @@ impl Project {
         if new.steps().is_some() || !file.is_working || file.format == Format::Plain {
             return appended(old, new).unwrap_or_default();
         }
-        let (mut thread, mut taken, mut claims) = (Thread::default(), Set::default(), Vec::new());
+        let mut thread = Thread::default();
+        let mut taken = Set::default();
+        let mut claims = Vec::new();
         let empty = new.model().emptied();
         for step in self.journal(&file.path) {
             let step = thread.follow(&step, old.map_or(&empty, Document::model), &mut taken);
@@ -102,7 +105,8 @@ impl Project {
         claims
     }
 
-    /// Checks how each operation is written, but not whether it fits the model. Returns their number.
+    /// Checks how each operation is written, but not whether it fits the model. Returns their
+    /// number.
     pub fn append_to_journal(&self, path: &str, source: &Source) -> Result<usize> {
         let step = language::parse(source)?;
         for statement in &step {

@@ -178,9 +178,9 @@ impl OpenModel {
             .as_ref()
             .map(|project| project.transaction(format!("program on {}", self.path.display())))
             .transpose()?;
-        transaction
-            .iter_mut()
-            .for_each(|transaction| transaction.watch(&target));
+        for transaction in transaction.iter_mut() {
+            transaction.watch(&target);
+        }
         if disk::read_if_present(&self.path)?
             .as_deref()
             .map(FileHash::of)

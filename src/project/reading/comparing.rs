@@ -32,7 +32,8 @@ impl Project {
         new: Id,
         selection: &Selection,
     ) -> Result<Vec<Compared>> {
-        let (mut all, is_one_change) = (Vec::new(), self.history.version(new)?.origin == old);
+        let mut all = Vec::new();
+        let is_one_change = self.history.version(new)?.origin == old;
         for pair in pair_files(
             &self.history,
             &self.history.files(old)?,
@@ -45,10 +46,8 @@ impl Project {
             {
                 continue;
             }
-            let (comparison, format) = (
-                self.compare(&pair)?,
-                pair.iter().flatten().last().map(|file| file.format),
-            );
+            let comparison = self.compare(&pair)?;
+            let format = pair.iter().flatten().last().map(|file| file.format);
             let operations = match self
                 .history
                 .change_at(new, recording::path_of(&pair))?
@@ -60,10 +59,8 @@ impl Project {
             let files = pair
                 .each_ref()
                 .map(|file| file.as_ref().filter(|file| Some(file.format) == format));
-            let (report, documents) = (
-                recording::report(&pair, &comparison, &operations),
-                self.history.documents(|| (), files)?,
-            );
+            let report = recording::report(&pair, &comparison, &operations);
+            let documents = self.history.documents(|| (), files)?;
             all.push(Compared {
                 report,
                 documents,

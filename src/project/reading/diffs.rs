@@ -164,7 +164,8 @@ impl Project {
         Ok(diff)
     }
 
-    /// The one file of a diff after its first operations, and how many it took for the model to be whole.
+    /// The one file of a diff after its first operations, and how many it took for the model to be
+    /// whole.
     pub fn after_steps(
         &self,
         old: Option<Id>,

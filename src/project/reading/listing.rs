@@ -22,10 +22,8 @@ pub struct Feature {
 impl Project {
     /// The objects of a file whose class or name holds the text, or one object with its features.
     pub fn objects(&self, typed: &str, text: &str) -> Result<Vec<Listed>> {
-        let (address, text) = (
-            self.existing(self.working_version()?.0, typed)?,
-            text.to_lowercase(),
-        );
+        let address = self.existing(self.working_version()?.0, typed)?;
+        let text = text.to_lowercase();
         let mut features = Vec::new();
         if let Some(version) = &address.object {
             let document = self.history.document(&address.file)?;

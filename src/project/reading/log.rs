@@ -71,7 +71,9 @@ impl Project {
             .map(|branch| branch.1)
             .chain(self.head()?)
             .collect();
-        let (mut tips, mut without, mut address) = (Vec::from_iter(self.head()?), Vec::new(), None);
+        let mut tips = Vec::from_iter(self.head()?);
+        let mut without = Vec::new();
+        let mut address = None;
         let mut folder = Selection::default();
         if let Some(typed) = options.subject.as_deref() {
             let or_head =
@@ -91,7 +93,8 @@ impl Project {
                     let (tip, found) = self
                         .address_or_earlier(typed)
                         .map_err(|error| if is_path { error } else { unknown })?;
-                    (tips, address) = (vec![tip], Some(found));
+                    tips = vec![tip];
+                    address = Some(found);
                 }
             }
         }

@@ -23,7 +23,8 @@ pub struct Fetched {
     pub branches: Vec<Moved>,
     /// Those that are new, or have new entries in their log.
     pub releases: Vec<String>,
-    /// The names under which the remote has another release than this project. Both stay as they are.
+    /// The names under which the remote has another release than this project. Both stay as they
+    /// are.
     pub clashes: Vec<String>,
     /// Refs that are no Tenon project's, each with the reason.
     pub ignored: Vec<String>,
@@ -50,8 +51,9 @@ impl Project {
         remote: &Remote,
         transport: &Transport,
     ) -> Result<(Fetched, Listing)> {
-        let (store, mut listing, mut ignored) =
-            (self.store(), transport.list(self.store())?, Vec::new());
+        let store = self.store();
+        let mut listing = transport.list(self.store())?;
+        let mut ignored = Vec::new();
         let mut keep = |name: &str, verdict: Result<()>| {
             verdict
                 .map_err(|error| ignored.push(format!("{name}: {error}")))
@@ -66,7 +68,8 @@ impl Project {
                     .ok_or_else(unusable),
             )
         });
-        // A version that a ref of ours reaches is whole. Any other may be what an interrupted transfer left.
+        // A version that a ref of ours reaches is whole. Any other may be what an interrupted
+        // transfer left.
         let ours: crate::model::Set<Id> = store
             .refs("refs/")?
             .into_iter()
@@ -102,10 +105,8 @@ impl Project {
             clashes: Vec::new(),
             ignored,
         };
-        let (mut transaction, tracking) = (
-            Transaction::new(store, self.lock()?, None),
-            remote.tracking(),
-        );
+        let mut transaction = Transaction::new(store, self.lock()?, None);
+        let tracking = remote.tracking();
         let known = store.refs(&tracking)?;
         let gone = known
             .iter()
@@ -150,10 +151,8 @@ impl Project {
     ) -> Result<()> {
         let [release, log, shared] =
             [RELEASES, LOGS, SHARED].map(|prefix| format!("{prefix}{name}"));
-        let (own, our_log) = (
-            self.store().find_ref(&release)?,
-            self.store().find_ref(&log)?,
-        );
+        let own = self.store().find_ref(&release)?;
+        let our_log = self.store().find_ref(&log)?;
         let is_taken = || {
             self.store().refs(RELEASES).map(|all| {
                 all.iter()

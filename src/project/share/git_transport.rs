@@ -1,4 +1,5 @@
-//! A git server, reached through the user's own git, and so with their credentials. Git moves only objects here.
+//! A git server, reached through the user's own git, and so with their credentials. Git moves only
+//! objects here.
 
 use std::io::{Seek, Write};
 use std::path::Path;

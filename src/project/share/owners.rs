@@ -86,7 +86,8 @@ impl Project {
         before: Option<Id>,
         after: Id,
     ) -> Result<Vec<Trespass>> {
-        // The earlier settings count, so that a commit cannot make itself the owner. Broken ones must not block their repair.
+        // The earlier settings count, so that a commit cannot make itself the owner. Broken ones
+        // must not block their repair.
         let owners = |version| {
             self.config(version)
                 .and_then(|config| Owners::new(config.owner))

@@ -1,4 +1,5 @@
-//! Sending work to a remote. A branch only moves forward there, a release never moves, and its log only grows.
+//! Sending work to a remote. A branch only moves forward there, a release never moves, and its log
+//! only grows.
 
 use super::fetch::{Fetched, Moved, SHARED, under};
 use super::remotes::Remote;
@@ -18,7 +19,8 @@ pub struct Pushed {
     pub created: bool,
     pub branches: Vec<Moved>,
     pub releases: Vec<String>,
-    /// The branches on which the remote has work that this project lacks. If both have, nothing is pushed.
+    /// The branches on which the remote has work that this project lacks. If both have, nothing is
+    /// pushed.
     pub behind: Vec<String>,
     pub rejected: Vec<String>,
     pub clashes: Vec<String>,
@@ -54,12 +56,12 @@ impl Project {
             if updates.is_empty() || transport.upload(self.store(), &updates)? {
                 let mut transaction = Transaction::new(self.store(), self.lock()?, None);
                 for (prefix, seen) in [(BRANCHES, remote.tracking()), (LOGS, SHARED.to_owned())] {
-                    let mut own = updates
+                    let own = updates
                         .iter()
                         .filter_map(|update| Some((update.name.strip_prefix(prefix)?, update.new)));
-                    own.try_for_each(|(name, new)| {
-                        transaction.set_ref(&format!("{seen}{name}"), Some(new))
-                    })?;
+                    for (name, new) in own {
+                        transaction.set_ref(&format!("{seen}{name}"), Some(new))?;
+                    }
                 }
                 // The push is made. The next fetch notes it, if this cannot.
                 let _ = transaction.commit();
@@ -113,7 +115,8 @@ impl Project {
                     .find(|other| crate::project::working::branches::clash(branch, other.0)) =>
                 {
                     let cause = format!(
-                        "the remote has a branch `{other}`, which would be in the way of `{branch}`"
+                        "the remote has a branch `{other}`, which would be in the way of \
+                         `{branch}`"
                     );
                     return Err(Error::new(cause, "Rename yours with `tenon branch -m`."));
                 }
@@ -152,9 +155,9 @@ impl Project {
             ));
         }
         let mut transaction = self.transaction(format!("withdrawal of release {name}"))?;
-        [RELEASES, LOGS]
-            .iter()
-            .try_for_each(|prefix| transaction.set_ref(&format!("{prefix}{name}"), None))?;
+        for prefix in [RELEASES, LOGS].iter() {
+            transaction.set_ref(&format!("{prefix}{name}"), None)?;
+        }
         transaction.commit()
     }
 }

@@ -77,20 +77,15 @@ impl Project {
 
     /// A folder is taken from `here`.
     pub(super) fn put_remote(&self, name: &str, typed: Option<&str>, here: &Path) -> Result<()> {
-        let (mut all, mut transaction) = (
-            self.addresses()?,
-            self.transaction(format!("change of remote {name}"))?,
-        );
+        let mut all = self.addresses()?;
+        let mut transaction = self.transaction(format!("change of remote {name}"))?;
         match typed {
             Some(typed) => _ = all.insert(name.to_owned(), transport::address(typed, here)?),
             None => {
                 let prefix = self.remote(Some(name))?.tracking();
-                self.store()
-                    .refs(&prefix)?
-                    .iter()
-                    .try_for_each(|(branch, _)| {
-                        transaction.set_ref(&format!("{prefix}{branch}"), None)
-                    })?;
+                for (branch, _) in self.store().refs(&prefix)?.iter() {
+                    transaction.set_ref(&format!("{prefix}{branch}"), None)?;
+                }
                 all.remove(name);
             }
         }

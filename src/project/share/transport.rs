@@ -64,7 +64,8 @@ pub fn address(typed: &str, here: &Path) -> Result<String> {
         || is_option
         || scheme.is_some_and(|scheme| !["ssh", "https", "http", "git", "file"].contains(&scheme))
     {
-        let hint = "Give a folder, `https://host/path` or `user@host:path`. Put `./` before a folder that looks like none.";
+        let hint = "Give a folder, `https://host/path` or `user@host:path`. Put `./` before a \
+                    folder that looks like none.";
         return Err(Error::new(
             format!("`{}` is not the address of a remote", shown(typed)),
             hint,
@@ -223,7 +224,8 @@ impl Transport {
 }
 
 impl Project {
-    /// A project that is pushed to shows the new files, so that its next commit does not take them back.
+    /// A project that is pushed to shows the new files, so that its next commit does not take them
+    /// back.
     fn receive(&self, transaction: &mut Transaction, update: &Update) -> Result<()> {
         if let Some(name) = update.name.strip_prefix(LOGS) {
             transaction.set_ref(&format!("{}{name}", super::fetch::SHARED), Some(update.new))?;

@@ -38,17 +38,16 @@ fn full(name: &str) -> String {
 
 /// Refs are files, also on systems that ignore case.
 pub fn clash(one: &str, other: &str) -> bool {
-    let ([one, other], within) = (
-        [one, other].map(str::to_lowercase),
-        crate::project::address::Selection::covers,
-    );
+    let [one, other] = [one, other].map(str::to_lowercase);
+    let within = crate::project::address::Selection::covers;
     within(&one, &other) || within(&other, &one)
 }
 
 impl Project {
     /// With `remote`, also those of the remotes as they were last seen.
     pub fn branches(&self, remote: bool) -> Result<Vec<Branch>> {
-        let (head, mut branches) = (self.store().head()?, Vec::new());
+        let head = self.store().head()?;
+        let mut branches = Vec::new();
         let theirs = if remote {
             self.store()
                 .refs(crate::project::share::remotes::TRACKING)?
@@ -119,18 +118,23 @@ impl Project {
     }
 
     pub(in crate::project) fn existing_branch(&self, name: &str) -> Result<Id> {
-        self.branch_tip(name)?.ok_or_else(|| match self.revision(name) {
-            Ok(_) => Error::new(format!("`{name}` is a version, not a branch"), format!("Look at it with `tenon switch --detach {name}`.")),
-            Err(error) => error.with_hint(format!("Run `tenon branch` to see the branches, or start this one with `tenon switch -c {name}`.")),
-        })
+        self.branch_tip(name)?
+            .ok_or_else(|| match self.revision(name) {
+                Ok(_) => Error::new(
+                    format!("`{name}` is a version, not a branch"),
+                    format!("Look at it with `tenon switch --detach {name}`."),
+                ),
+                Err(error) => error.with_hint(format!(
+                    "Run `tenon branch` to see the branches, or start this one with `tenon switch \
+                     -c {name}`."
+                )),
+            })
     }
 
     pub fn create_branch(&self, name: &str, start: Option<&str>) -> Result<Id> {
         self.check_new_name(name, "branch")?;
-        let (id, mut transaction) = (
-            self.revision(start.unwrap_or("HEAD"))?,
-            self.transaction(format!("creation of branch {name}"))?,
-        );
+        let id = self.revision(start.unwrap_or("HEAD"))?;
+        let mut transaction = self.transaction(format!("creation of branch {name}"))?;
         transaction.set_ref(&full(name), Some(id))?;
         transaction.commit().map(|()| id)
     }
@@ -180,7 +184,8 @@ impl Project {
     /// Uncommitted work in files that are the same on both sides comes along.
     pub fn switch(&self, destination: Destination, discard: bool) -> Result<Switched> {
         self.refuse_during_merge()?;
-        let (from, mut transaction) = (self.head()?, self.transaction("switch")?);
+        let from = self.head()?;
+        let mut transaction = self.transaction("switch")?;
         let (head, id) = match destination {
             Destination::Branch(name) if self.store().head()? == Head::Branch(name.into()) => {
                 (Head::Branch(name.into()), from)

@@ -66,14 +66,16 @@ impl Project {
             uncommitted == Uncommitted::Discard || from.get(*path) != to.get(*path)
         };
         super::names::check_all(to.keys())?;
-        let (mut due, mut endangered) = (Vec::new(), Vec::new());
+        let mut due = Vec::new();
+        let mut endangered = Vec::new();
         for path in from
             .keys()
             .chain(to.keys())
             .filter(is_due)
             .collect::<BTreeSet<_>>()
         {
-            let (before, after) = (self.hash_in(from, path)?, self.hash_in(to, path)?);
+            let before = self.hash_in(from, path)?;
+            let after = self.hash_in(to, path)?;
             if before == after && uncommitted != Uncommitted::Discard {
                 continue;
             }
@@ -129,7 +131,8 @@ impl Project {
         })
     }
 
-    /// Makes sure that a path stays within the project, and that nothing but files which are leaving blocks it.
+    /// Makes sure that a path stays within the project, and that nothing but files which are
+    /// leaving blocks it.
     pub(super) fn check_place(
         &self,
         path: &str,
@@ -168,7 +171,8 @@ impl Project {
         Ok(())
     }
 
-    /// Puts files back as a version has them. Asking for this is asking to discard, so it keeps a copy.
+    /// Puts files back as a version has them. Asking for this is asking to discard, so it keeps a
+    /// copy.
     pub fn restore(&self, paths: &[PathBuf], source: Option<&str>) -> Result<Restored> {
         // While a merge has stopped, the file to go back to is the merged one.
         let current = self
@@ -176,7 +180,8 @@ impl Project {
             .map_or_else(|| self.revision("HEAD"), |merge| Ok(merge.result))?;
         let version = source.map_or(Ok(current), |source| self.revision(source))?;
         let (paths, subsystems) = self.split_subsystems(paths)?;
-        let (selection, mut wanted) = (self.selection(&paths)?, self.history.files(version)?);
+        let selection = self.selection(&paths)?;
+        let mut wanted = self.history.files(version)?;
         if let Some(unknown) = selection
             .0
             .iter()

@@ -80,10 +80,8 @@ impl Project {
         super::names::check_all(draft.files.keys())
             .map_err(|error| error.with_hint("Rename it, or list it in .tenonignore."))?;
         let id = self.history.put_version(&draft, author, &options.message)?;
-        let (obsolete, trespasses) = (
-            self.newly_obsolete(draft.origin, id)?,
-            self.trespasses(draft.origin, id)?,
-        );
+        let obsolete = self.newly_obsolete(draft.origin, id)?;
+        let trespasses = self.trespasses(draft.origin, id)?;
         let orphaned = self.orphaned(&draft)?;
         let mut transaction = self.transaction(format!("commit {}", id.short()))?;
         transaction.set_ref(&format!("{BRANCHES}{branch}"), Some(id))?;
@@ -121,13 +119,12 @@ impl Project {
             files: self.history.files(head)?,
             ..Draft::default()
         };
-        let (edits, mut reports, mut used) = (
-            self.edits(&draft.files, selection)?,
-            Vec::new(),
-            Set::default(),
-        );
+        let edits = self.edits(&draft.files, selection)?;
+        let mut reports = Vec::new();
+        let mut used = Set::default();
         let has_new = edits.iter().any(|edit| edit.old.is_none());
-        // A renamed file keeps the id that a new one from the same template would get at its old path.
+        // A renamed file keeps the id that a new one from the same template would get at its old
+        // path.
         let taken: Set<_> = draft
             .files
             .iter()
@@ -233,7 +230,8 @@ impl Project {
             }
         }
         for typed in &options.non_matches {
-            let (old, new) = (find(0, here(typed)), find(1, here(typed)));
+            let old = find(0, here(typed));
+            let new = find(1, here(typed));
             used.extend(old.as_ref().or(new.as_ref()).map(|_| typed.as_str()));
             given.removed.extend(old);
             given.added.extend(new);

@@ -87,7 +87,8 @@ impl Project {
         })
     }
 
-    /// A change to another model is text, though it has a model's extension. What was a model must stay one.
+    /// A change to another model is text, though it has a model's extension. What was a model must
+    /// stay one.
     pub(in crate::project) fn incoming_or_plain(
         &self,
         path: &str,
@@ -156,7 +157,8 @@ impl Project {
             .filter(|path| !versioned.contains_key(*path))
             .cloned()
             .collect();
-        // Other files matter only if they traded names with selected ones, so one that cannot be read is no obstacle.
+        // Other files matter only if they traded names with selected ones, so one that cannot be
+        // read is no obstacle.
         let modified = self.modified(versioned, &found).or_else(|_| {
             found.retain(|path, _| selection.has(path));
             self.modified(versioned, &found)
@@ -177,7 +179,8 @@ impl Project {
         Ok(edits)
     }
 
-    /// Finds the files that moved unchanged to another path while something else took theirs, as when sheets are renumbered.
+    /// Finds the files that moved unchanged to another path while something else took theirs, as
+    /// when sheets are renumbered.
     fn find_displaced(
         &self,
         modified: &mut Vec<StoredFile>,
@@ -372,11 +375,9 @@ fn shared_elements(old: &Model, new: &Model) -> f64 {
             .map(|object| object.id.clone())
             .collect::<Vec<_>>()
     };
-    let (before, after, matching) = (
-        elements(old),
-        elements(new),
-        Matching::find(old, new, &Given::default()),
-    );
+    let before = elements(old);
+    let after = elements(new);
+    let matching = Matching::find(old, new, &Given::default());
     let shared = after
         .iter()
         .filter(|id| matching.old_of(id).is_some())

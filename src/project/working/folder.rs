@@ -14,7 +14,8 @@ use crate::project::Project;
 use crate::store::{self, Id, disk, record};
 
 const CACHE: &str = "tenon-stamps";
-/// Some file systems keep times only to two seconds, so a younger file could change again unnoticed.
+/// Some file systems keep times only to two seconds, so a younger file could change again
+/// unnoticed.
 const SETTLING: Duration = Duration::from_secs(3);
 
 /// What changes when a file is written.
@@ -96,7 +97,8 @@ pub fn is_reserved(name: &str) -> bool {
 }
 
 impl Project {
-    /// The files that are or would be versioned. One that is versioned stays so, even if a rule ignores it.
+    /// The files that are or would be versioned. One that is versioned stays so, even if a rule
+    /// ignores it.
     pub(in crate::project) fn scan(&self, versioned: &Paths) -> Result<BTreeMap<String, Stamp>> {
         let mut found = BTreeMap::new();
         let mut folders = vec![(self.root.clone(), String::new(), Rules::default(), false)];
@@ -104,12 +106,14 @@ impl Project {
             let rules = above.within(&folder)?;
             for entry in fs::read_dir(&folder).at("list", &folder)? {
                 let entry = entry.at("list", &folder)?;
-                let (name, full) = (entry.file_name(), entry.path());
+                let name = entry.file_name();
+                let full = entry.path();
                 let metadata = match entry.metadata() {
                     Err(error) if disk::is_absent(&error) => continue,
                     other => other.at("read", &full)?,
                 };
-                let (shown, is_folder) = (name.to_string_lossy(), metadata.is_dir());
+                let shown = name.to_string_lossy();
+                let is_folder = metadata.is_dir();
                 let path = format!("{prefix}{shown}{}", if is_folder { "/" } else { "" });
                 let is_ignored = is_within_ignored || rules.ignore(&full, &shown, is_folder);
                 let is_versioned =
@@ -168,7 +172,8 @@ impl Project {
             .ok()
             .and_then(|bytes| record::decode(&bytes).ok())
             .unwrap_or_default();
-        let (mut cache, mut modified) = (known.clone(), Vec::new());
+        let mut cache = known.clone();
+        let mut modified = Vec::new();
         cache.retain(|path, _| versioned.contains_key(path));
         for (path, &stamp, &tree) in found
             .iter()

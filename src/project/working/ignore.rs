@@ -45,10 +45,8 @@ fn is_litter(name: &str, is_folder: bool) -> bool {
         return FOLDERS.iter().any(|ending| name.ends_with(ending));
     }
     let mut parts = name.rsplit('.');
-    let (extension, counter) = (
-        parts.next().unwrap_or_default(),
-        parts.next().unwrap_or_default(),
-    );
+    let extension = parts.next().unwrap_or_default();
+    let counter = parts.next().unwrap_or_default();
     let is_revit_backup = ["rvt", "rfa"].contains(&extension)
         && counter.len() == 4
         && counter.starts_with('0')
@@ -67,7 +65,8 @@ pub struct Rules(Vec<Rc<Gitignore>>);
 
 impl Rules {
     pub fn within(&self, folder: &Path) -> Result<Self> {
-        let (path, mut rules) = (folder.join(FILE), self.clone());
+        let path = folder.join(FILE);
+        let mut rules = self.clone();
         if let Some(bytes) = disk::read_if_present(&path)? {
             let wrong =
                 |error: ::ignore::Error| Error::new(error.to_string(), "Correct that pattern.");

@@ -7,7 +7,8 @@ use crate::error::{Error, Result};
 use crate::formats::ledger;
 use crate::model::Map;
 
-/// The name as some file system sees it: Windows drops dots and spaces at the end, and macOS invisible characters.
+/// The name as some file system sees it: Windows drops dots and spaces at the end, and macOS
+/// invisible characters.
 pub fn folded(name: &str) -> String {
     let is_ignored = |c: &char| matches!(c, '\u{200C}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{206A}'..='\u{206F}' | '\u{FEFF}');
     let name: String = name

@@ -45,13 +45,15 @@ impl Project {
         new: &Incoming,
         old: Option<&StoredFile>,
     ) -> Result<(Arc<dyn Document>, Parsed, Content)> {
-        let (mut document, old) = (None, old.filter(|old| old.format == new.format));
+        let mut document = None;
+        let old = old.filter(|old| old.format == new.format);
         let read = || {
             self.history
                 .documents(|| document = Some(self.parse(new)), [old])
         };
         let (before, content) = rayon::join(read, || self.store().put_content(&new.bytes));
-        let (document, [before]) = (document.unwrap_or_else(|| self.parse(new))?, before?);
+        let document = document.unwrap_or_else(|| self.parse(new))?;
+        let [before] = before?;
         Ok((document, before, content?))
     }
 
@@ -91,7 +93,8 @@ impl Project {
         ))
     }
 
-    /// Records a file that succeeds both sides of a merge. What is known to be `removed` is not looked for in it.
+    /// Records a file that succeeds both sides of a merge. What is known to be `removed` is not
+    /// looked for in it.
     pub(in crate::project) fn record_merged(
         &self,
         new: &Incoming,
@@ -100,14 +103,10 @@ impl Project {
         removed: Set<Poid>,
     ) -> Result<StoredFile> {
         let (document, our_file, content) = self.take_in(new, Some(sides[0]))?;
-        let (their_file, model) = (
-            self.document_like(Some(sides[1]), new.format)?,
-            document.model(),
-        );
-        let [ours, theirs] = [
-            self.history.objects(sides[0])?,
-            self.history.objects(sides[1])?,
-        ];
+        let their_file = self.document_like(Some(sides[1]), new.format)?;
+        let model = document.model();
+        let ours = self.history.objects(sides[0])?;
+        let theirs = self.history.objects(sides[1])?;
         let between = ours.matching(&theirs);
         let their_keys: Map<_, _> = theirs
             .existing()
@@ -137,9 +136,9 @@ impl Project {
                 .matching
                 .old_of(&object.id)
                 .and_then(|our_key| between.new_of(our_key));
-            their_key
-                .into_iter()
-                .for_each(|their_key| given.pairs.pair(their_key, &object.id, BY_ID));
+            if let Some(their_key) = their_key {
+                given.pairs.pair(their_key, &object.id, BY_ID);
+            }
         }
         let matching = their_file
             .as_ref()

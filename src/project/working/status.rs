@@ -45,7 +45,8 @@ pub struct FileStatus {
 
 impl Project {
     pub fn status(&self) -> Result<Status> {
-        let (head, merge) = (self.head()?, self.merge_state()?);
+        let head = self.head()?;
+        let merge = self.merge_state()?;
         let mut edits = self.edits(&self.history.files(head)?, &Selection::default())?;
         let mut bindings = Vec::new();
         for edit in edits.extract_if(.., |edit| edit.path() == crate::formats::ledger::PATH) {
@@ -102,7 +103,8 @@ impl Project {
             self.history
                 .ancestors(tip.filter(|_| head != Some(theirs)).as_slice())
         };
-        let (ours, theirs) = (past(head)?, past(Some(theirs))?);
+        let ours = past(head)?;
+        let theirs = past(Some(theirs))?;
         Ok(Some(Upstream {
             branch,
             ahead: ours.difference(&theirs).count(),
@@ -122,11 +124,13 @@ impl Project {
             .map(|new| new.format)
             .or(edit.old.as_ref().map(|old| old.format))
             .unwrap_or(Format::Plain);
-        let (mut new, old) = (None, edit.old.as_ref().filter(|old| old.format == format));
+        let mut new = None;
+        let old = edit.old.as_ref().filter(|old| old.format == format);
         let old = self
             .history
             .documents(|| new = incoming.as_ref().map(|new| self.parse(new)), [old]);
-        let (new, [old]) = (new.transpose()?, old?);
+        let new = new.transpose()?;
+        let [old] = old?;
         let claims = incoming
             .iter()
             .zip(&new)

@@ -46,7 +46,8 @@ fn grafted(base: &Model, donor: &Model, roots: &[String], path: &str) -> Result<
             );
         }
     }
-    // Types and materials come along. Anything else does only if it is new, and a mere connection to it does not count.
+    // Types and materials come along. Anything else does only if it is new, and a mere connection
+    // to it does not count.
     let mut open: Vec<Poid> = taken.iter().cloned().collect();
     while let Some(id) = open.pop() {
         let Some(object) = donor.get(&id) else {
@@ -127,7 +128,9 @@ fn graft(
 impl Project {
     /// Parts `path#object` into the path and the object. A file whose name has a `#` is itself.
     pub(super) fn split_subsystems(&self, typed: &[PathBuf]) -> Result<(Vec<PathBuf>, Roots)> {
-        let (mut paths, mut roots, mut whole) = (Vec::new(), Roots::new(), Vec::new());
+        let mut paths = Vec::new();
+        let mut roots = Roots::new();
+        let mut whole = Vec::new();
         for typed in typed {
             let text = typed.to_string_lossy();
             match splits(&text).find(|(path, _)| self.here.join(path).is_file()) {
@@ -180,7 +183,8 @@ impl Project {
         versions: [Id; 2],
         all: &Roots,
     ) -> Result<Vec<PathBuf>> {
-        let ([current, source], mut copies) = (versions, Vec::new());
+        let [current, source] = versions;
+        let mut copies = Vec::new();
         for (path, roots) in all {
             let stored = self
                 .address_from(Some(source), &self.root.join(path).to_string_lossy())?

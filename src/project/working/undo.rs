@@ -103,7 +103,8 @@ impl Project {
             )
         };
         let was_behind = behind()?;
-        let (mut transaction, mut copies) = (self.transaction(new_label)?, Vec::new());
+        let mut transaction = self.transaction(new_label)?;
+        let mut copies = Vec::new();
         transaction.take_back(done);
         let steps = &done.plan.steps;
         for (number, step) in steps.iter().enumerate().rev() {

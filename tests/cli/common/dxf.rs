@@ -20,7 +20,8 @@ pub fn text(groups: &str) -> String {
 /// An R12 drawing. `more` are the sections between its header and its entities.
 pub fn r12(header: &str, more: &str, entities: &str) -> String {
     text(&format!(
-        "SECTION 2:HEADER 9:$ACADVER 1:AC1009 {header} ENDSEC {more} SECTION 2:ENTITIES {entities} ENDSEC EOF"
+        "SECTION 2:HEADER 9:$ACADVER 1:AC1009 {header} ENDSEC {more} SECTION 2:ENTITIES \
+         {entities} ENDSEC EOF"
     ))
 }
 

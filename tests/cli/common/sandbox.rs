@@ -80,7 +80,8 @@ impl Sandbox {
         self.spawn(BINARY, line)
     }
 
-    /// The same with this text on the standard input. Expects the exit status, and returns all that was printed.
+    /// The same with this text on the standard input. Expects the exit status, and returns all that
+    /// was printed.
     #[track_caller]
     pub fn typing(&self, status: i32, line: &str, input: &str) -> String {
         let file = self.root.path().join("input");
@@ -146,7 +147,8 @@ impl Sandbox {
         self.report(1, line)
     }
 
-    /// The commands and their output as in a terminal. Version ids become `[v1]`, `[v2]`, … as they appear.
+    /// The commands and their output as in a terminal. Version ids become `[v1]`, `[v2]`, … as they
+    /// appear.
     pub fn transcript(&self, lines: &[&str]) -> String {
         let mut text = String::new();
         for line in lines {

@@ -14,7 +14,8 @@ pub enum Renew {
     All,
 }
 
-/// The same model as an exporter writes it next time: renumbered, shuffled and with a new time stamp.
+/// The same model as an exporter writes it next time: renumbered, shuffled and with a new time
+/// stamp.
 pub fn export_again(model: &str, seed: u64, renew: Renew) -> String {
     const DIGITS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
     let mut rng = Rng::with_seed(seed);
@@ -76,7 +77,8 @@ pub fn with_poids(poml: &str, model: &str) -> String {
 /// No STEP id or GlobalId occurs twice, and every reference leads to a record.
 #[track_caller]
 pub fn assert_sound(model: &str) {
-    let (mut defined, mut global_ids) = (HashSet::new(), HashSet::new());
+    let mut defined = HashSet::new();
+    let mut global_ids = HashSet::new();
     for line in records(model) {
         assert!(defined.insert(ids(line)[0]), "STEP id used twice: {line}");
         let is_new = own_global_id(line).is_none_or(|id| global_ids.insert(id));

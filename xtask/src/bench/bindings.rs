@@ -13,7 +13,8 @@ pub const BINDINGS: usize = 1_000_000;
 const OBJECTS: usize = BINDINGS / 2;
 const OBJECTS_PER_FILE: usize = 1000;
 
-/// Each object rests on two earlier ones. One binding in ten may cross files, and some close a cycle.
+/// Each object rests on two earlier ones. One binding in ten may cross files, and some close a
+/// cycle.
 fn edges() -> Vec<(Node, Node)> {
     let mut state: u64 = 1;
     let mut below = |limit: usize| {

@@ -91,15 +91,12 @@ fn write(out: &mut impl Write, first_moved: Option<usize>) -> io::Result<()> {
 /// Mostly lines, as in a floor plan, with coordinates that use all their digits.
 fn entity(place: usize, shift: f64) -> String {
     let scatter = |factor: f64| (place as f64 * factor).fract() * 90_000.0;
-    let (x, y) = (
-        scatter(0.618_033_988_749) + shift,
-        scatter(0.754_877_666_246),
-    );
-    let (size, at) = (
-        100.0 + scatter(0.569_840_290_998) / 30.0,
-        format!("10:{x} 20:{y}"),
-    );
-    let (right, top) = (x + size, y + size / 2.0);
+    let x = scatter(0.618_033_988_749) + shift;
+    let y = scatter(0.754_877_666_246);
+    let size = 100.0 + scatter(0.569_840_290_998) / 30.0;
+    let at = format!("10:{x} 20:{y}");
+    let right = x + size;
+    let top = y + size / 2.0;
     let (class, own) = match place % 10 {
         0 => (
             "LWPOLYLINE",
@@ -119,6 +116,7 @@ fn entity(place: usize, shift: f64) -> String {
             format!("100:AcDbLine {at} 30:0.0 11:{right} 21:{top} 31:0.0"),
         ),
     };
-    let (handle, layer) = (FIRST_HANDLE + place, place / 7 % LAYERS);
+    let handle = FIRST_HANDLE + place;
+    let layer = place / 7 % LAYERS;
     format!("0:{class} 5:{handle:X} 330:1F 100:AcDbEntity 8:{layer} {own}")
 }

@@ -32,14 +32,17 @@ fn rules() -> String {
         .collect()
 }
 
-/// One connected truss of 10,000 points: a line for each panel, tied to the one before by three bars.
+/// One connected truss of 10,000 points: a line for each panel, tied to the one before by three
+/// bars.
 fn truss() -> Result<String> {
     let mut text = "addline 0, 0, 0, 3, <p0>; addconstraint \"fixed\", [<p0>];\n".to_owned();
     for post in 1..5000 {
-        let (before, x) = (post - 1, 4 * post);
+        let before = post - 1;
+        let x = 4 * post;
         writeln!(
             text,
-            "addline {x}, 0, {x}, 3, <p{post}>; addconstraint \"distance\", [<p{post}>], 3, <h{post}>;"
+            "addline {x}, 0, {x}, 3, <p{post}>; addconstraint \"distance\", [<p{post}>], 3, \
+             <h{post}>;"
         )?;
         for (from, to, length) in [(1, 1, 4), (2, 1, 5), (2, 2, 4)] {
             writeln!(
@@ -52,7 +55,9 @@ fn truss() -> Result<String> {
 }
 
 pub fn table_of(tenon: &Tool, binary: &Path, model: &Model, runs: usize) -> Result<String> {
-    let (mut commits, mut checks, mut reports) = (Vec::new(), Vec::new(), Vec::new());
+    let mut commits = Vec::new();
+    let mut checks = Vec::new();
+    let mut reports = Vec::new();
     for _ in 0..runs {
         let project = Project::init(tenon)?;
         commits.push(project.commit(&model.base)?);
@@ -83,10 +88,8 @@ pub fn table_of(tenon: &Tool, binary: &Path, model: &Model, runs: usize) -> Resu
     let each = |[many, one]: [&[Cost]; 2], count: usize| {
         (seconds(many) - seconds(one)) / (count - 1) as f64
     };
-    let (near, far) = (
-        [edit(4990, EDITS)?, edit(4990, 1)?],
-        [edit(1, 4)?, edit(1, 1)?],
-    );
+    let near = [edit(4990, EDITS)?, edit(4990, 1)?];
+    let far = [edit(1, 4)?, edit(1, 1)?];
     let row = |work: &str, time: f64, costs: &[Cost], most: f64| {
         format!(
             "| {work} | {time:.4} | {most:.2} | {} | {:.0} |",

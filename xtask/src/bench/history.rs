@@ -35,12 +35,15 @@ pub fn tables(tools: &[Tool; 2], runs: usize) -> Result<String> {
 
 fn long_past(tenon: &Tool, runs: usize) -> Result<String> {
     let project = Project::init(tenon)?;
-    (0..FILES).try_for_each(|file| project.write(&format!("{file}.poml"), &plan(file, 0)))?;
+    for file in 0..FILES {
+        project.write(&format!("{file}.poml"), &plan(file, 0))?;
+    }
     project.run(&["commit", "-m", "Start"])?;
     project.run(&["branch", "start"])?;
     let mut commits = Vec::new();
     for commit in 0..COMMITS - 1 {
-        // Bindings slow each commit down, so they come just before those that are measured. They pin the first version.
+        // Bindings slow each commit down, so they come just before those that are measured. They
+        // pin the first version.
         for file in (0..BINDINGS).filter(|_| commit == COMMITS - MEASURED - 1) {
             project.run(&[
                 "bind",
@@ -103,12 +106,13 @@ fn real_size(tools: &[Tool; 2]) -> Result<String> {
     versions.sort();
     let packed = |tool| {
         let project = Project::init(tool)?;
-        versions
-            .iter()
-            .try_for_each(|version| project.commit(version).map(drop))?;
+        for version in versions.iter() {
+            project.commit(version)?;
+        }
         project.run(&["gc"]).and_then(|_| project.store_size())
     };
-    let (tenon, git): (u64, u64) = (packed(&tools[0])?, packed(&tools[1])?);
+    let tenon: u64 = packed(&tools[0])?;
+    let git: u64 = packed(&tools[1])?;
     let ratio = tenon as f64 / git as f64;
     let row = format!(
         "| {} versions of `simple-ifc` | {} | {} | {ratio:.2} | 2.00 | {} |",

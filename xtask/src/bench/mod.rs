@@ -57,10 +57,10 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let (binary, runs) = (options.binary.path()?, options.runs.get());
-    let (tools, model) = ([Tool::Tenon(binary.clone()), Tool::Git], || {
-        Model::prepare(options.megabytes)
-    });
+    let binary = options.binary.path()?;
+    let runs = options.runs.get();
+    let tools = [Tool::Tenon(binary.clone()), Tool::Git];
+    let model = || Model::prepare(options.megabytes);
     println!(
         "Runs: {runs} (median time, highest peak). Cores: {}.\n",
         std::thread::available_parallelism()?
@@ -85,7 +85,8 @@ pub fn run(options: &Options) -> Result<()> {
                 )
             }
             Part::Scale => {
-                let (small, large) = (model()?, Model::prepare(10 * options.megabytes)?);
+                let small = model()?;
+                let large = Model::prepare(10 * options.megabytes)?;
                 let timings = |model| {
                     (0..runs)
                         .map(|_| workload::timings(&tools[0], model))

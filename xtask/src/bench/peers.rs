@@ -10,11 +10,10 @@ use crate::python::Python;
 
 /// One run each, since they take minutes.
 pub fn table_of(tenon: &Tool, model: &Model) -> Result<String> {
-    let (python, project) = (Python::with("peers", "peers.txt")?, Project::init(tenon)?);
-    let (files, scratch) = (
-        [&model.base, &model.exported],
-        crate::workspace::scratch("peers")?.join("diff.json"),
-    );
+    let python = Python::with("peers", "peers.txt")?;
+    let project = Project::init(tenon)?;
+    let files = [&model.base, &model.exported];
+    let scratch = crate::workspace::scratch("peers")?.join("diff.json");
     let ours = project.diff_files(model)?;
     let bimdelta = measure(python.program("bimdelta").arg("diff").args(files))?;
     let all = [

@@ -15,7 +15,8 @@ enum Memory {
     Mebibytes(f64),
 }
 
-/// Each piece of work, with the most time that Tenon may take as a multiple of git's, and the most memory.
+/// Each piece of work, with the most time that Tenon may take as a multiple of git's, and the most
+/// memory.
 const TIMED: [(&str, Pick, f64, Memory); 6] = [
     (
         "First commit",
@@ -96,10 +97,8 @@ pub fn time_table(runs: &Results, file_size: u64) -> String {
 pub fn scale_table(small: &[Timings], large: &[Timings]) -> String {
     let rows = TIMED.iter().take(5).map(|(work, pick, _, memory)| {
         let [small, large] = [small, large].map(|runs| runs.iter().map(pick).collect::<Vec<_>>());
-        let (time, growth) = (
-            seconds(&large) / seconds(&small),
-            peak(&large) / peak(&small),
-        );
+        let time = seconds(&large) / seconds(&small);
+        let growth = peak(&large) / peak(&small);
         let most = if matches!(memory, Memory::TimesFile(_)) {
             12.0
         } else {
@@ -182,7 +181,9 @@ const TIME_HEADINGS: [&str; 7] = [
 ];
 
 fn time_row(work: &str, [tenon, git]: [Vec<Cost>; 2], target: f64) -> String {
-    let (ours, theirs, peak) = (seconds(&tenon), seconds(&git), peak(&tenon));
+    let ours = seconds(&tenon);
+    let theirs = seconds(&git);
+    let peak = peak(&tenon);
     let ratio = ours / theirs;
     let met = yes_or_no(ratio <= target);
     format!("| {work} | {ours:.4} | {theirs:.4} | {ratio:.3} | {target:.2} | {met} | {peak:.0} |")
@@ -217,7 +218,9 @@ pub fn size_table(tenon: &Sizes, git: &Sizes) -> String {
             TimesGit(most) => (format!("{most:.2}"), ratio <= most),
             Bytes(most) => (size(most), ours <= most),
         };
-        let (ours, theirs, met) = (size(ours), size(theirs), yes_or_no(met));
+        let ours = size(ours);
+        let theirs = size(theirs);
+        let met = yes_or_no(met);
         format!("| {what} | {ours} | {theirs} | {ratio:.3} | {target} | {met} |")
     });
     table(

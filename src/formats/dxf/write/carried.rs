@@ -1,6 +1,8 @@
-//! Brings over what their side changed in records that are no objects: the draw order, and applications' dictionaries.
+//! Brings over what their side changed in records that are no objects: the draw order, and
+//! applications' dictionaries.
 //!
-//! Programs keep their view state in such records too, so where both sides changed one, ours stays without a conflict.
+//! Programs keep their view state in such records too, so where both sides changed one, ours stays
+//! without a conflict.
 
 use std::collections::BTreeMap;
 
@@ -69,7 +71,9 @@ impl Writer<'_> {
         if self.layout.paths.is_empty() {
             return Ok(false);
         }
-        let (before, ours, mut any) = (loose(origin), loose(self.reading), false);
+        let before = loose(origin);
+        let ours = loose(self.reading);
+        let mut any = false;
         let mut comparer = Comparer::new(&*self.target.domain);
         for (key, (_, body)) in loose(theirs) {
             let [was, own] =

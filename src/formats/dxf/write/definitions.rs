@@ -17,11 +17,13 @@ use crate::operations::drawing::{Body, DEFINITION, DICTIONARY, named_id};
 
 impl Writer<'_> {
     pub(super) fn definition(&mut self, object: &Object) -> Result<()> {
-        let (old, class) = (self.first_record(&object.id), object.class());
+        let old = self.first_record(&object.id);
+        let class = object.class();
         if class == "HEADER" {
             return self.header(object);
         }
-        let (name, handle) = (self.name_of(&object.id)?, self.handle_of(&object.id));
+        let name = self.name_of(&object.id)?;
+        let handle = self.handle_of(&object.id);
         if class == "BLOCK" {
             return self.block(object, &name, handle.unwrap_or(0), old);
         }
@@ -265,10 +267,8 @@ impl Writer<'_> {
                 ..body_of(object, BLOCK_RECORD)?
             });
             self.add_xdata(&mut body, object, true)?;
-            let (owner, extension) = (
-                self.patch.table_handle("BLOCK_RECORD"),
-                self.extension(object, old_record, Some(record))?,
-            );
+            let owner = self.patch.table_handle("BLOCK_RECORD");
+            let extension = self.extension(object, old_record, Some(record))?;
             let draft = self.record(
                 &body,
                 Frame {
@@ -296,10 +296,8 @@ impl Writer<'_> {
                 ..Frame::default()
             }
         };
-        let (first, starts) = (
-            frame(self, old),
-            self.target.contains(&object.id).then(|| object.id.clone()),
-        );
+        let first = frame(self, old);
+        let starts = self.target.contains(&object.id).then(|| object.id.clone());
         let draft = Draft {
             starts,
             ..self.record(&begin, first)?
@@ -318,7 +316,8 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// Lists a record in a dictionary of the root, which is made if need be. Returns that dictionary's handle.
+    /// Lists a record in a dictionary of the root, which is made if need be. Returns that
+    /// dictionary's handle.
     pub(super) fn enter(
         &mut self,
         dictionary: &str,
@@ -344,12 +343,10 @@ impl Writer<'_> {
                     .section("OBJECTS")
                     .next()
                     .and_then(|root| layout.handle(root));
-                let (root, owner) = (
-                    root.ok_or_else(|| {
-                        unwritable("the drawing has no dictionaries; save it as R2000 or newer")
-                    })?,
-                    self.patch.fresh_handle(),
-                );
+                let root = root.ok_or_else(|| {
+                    unwritable("the drawing has no dictionaries; save it as R2000 or newer")
+                })?;
+                let owner = self.patch.fresh_handle();
                 let body = Body::new("DICTIONARY")
                     .subclass("AcDbDictionary")
                     .with_flags(281, 1);
@@ -379,9 +376,9 @@ impl Writer<'_> {
                 let place = groups
                     .windows(2)
                     .position(|pair| pair[0].0 == 3 && pair[1].1.eq_ignore_ascii_case(&entry[1].1));
-                place
-                    .into_iter()
-                    .for_each(|place| groups[place] = entry[0].clone());
+                if let Some(place) = place {
+                    groups[place] = entry[0].clone();
+                }
             }),
             Some(_) => {}
             None => self.patch.append(owner, entry),
@@ -390,7 +387,8 @@ impl Writer<'_> {
         Ok(owner)
     }
 
-    /// Declares the applications and classes of new records. A class's declaration comes from their file.
+    /// Declares the applications and classes of new records. A class's declaration comes from their
+    /// file.
     pub(super) fn declare(&mut self, theirs: Option<&Layout>) -> Result<()> {
         let layout = self.layout;
         let mut applications = Vec::from_iter(std::mem::take(&mut self.applications));

@@ -37,7 +37,8 @@ impl Writer<'_> {
                 is_paper: object.get(PAPER_SPACE).is_some(),
             });
         };
-        let (name, owner) = (self.name_of(block)?, self.handle_of(block));
+        let name = self.name_of(block)?;
+        let owner = self.handle_of(block);
         let place = match self.items.get(block) {
             _ if name.len() == 12 && is_paper_space(&name) => Place::Section("ENTITIES"),
             Some(&item) => Place::Before(self.layout.items[item].records.end.saturating_sub(1)),
@@ -62,7 +63,8 @@ impl Writer<'_> {
             .get(&object.id)
             .map(|&item| self.layout.items[item].records.clone())
             .unwrap_or_default();
-        let (old, home) = (records.clone().next(), self.home(object)?);
+        let old = records.clone().next();
+        let home = self.home(object)?;
         let handle = self
             .handle_of(&object.id)
             .filter(|_| self.layout.is_modern || !self.layout.by_handle.is_empty());
@@ -123,7 +125,9 @@ impl Writer<'_> {
         };
         let mut drafts = self.with_children(&body, frame, &mut records.clone().skip(1))?;
         drafts[0].starts = Some(object.id.clone());
-        records.for_each(|index| self.patch.replace(index, Vec::new()));
+        for index in records {
+            self.patch.replace(index, Vec::new());
+        }
         let stays = old.filter(|_| !self.has_changed(object, OWNER));
         self.fill(
             object,
@@ -139,21 +143,22 @@ impl Writer<'_> {
             None => self.patch.add(home.place, drafts),
         }
         if self.has_changed(object, SOLID) {
-            old.and_then(|old| self.layout.solids.get(&old))
-                .into_iter()
-                .for_each(|&solid| self.patch.replace(solid, Vec::new()));
+            if let Some(&solid) = old.and_then(|old| self.layout.solids.get(&old)) {
+                self.patch.replace(solid, Vec::new());
+            }
             let solid = object
                 .get(SOLID)
                 .map(|_| self.record(&body_of(object, SOLID)?, Frame::default()))
                 .transpose()?;
-            solid
-                .into_iter()
-                .for_each(|solid| self.patch.add(Place::Section("ACDSDATA"), [solid]));
+            if let Some(solid) = solid {
+                self.patch.add(Place::Section("ACDSDATA"), [solid]);
+            }
         }
         Ok(())
     }
 
-    /// Children take over the handles of `old_children`, and the layer of their entity unless they have their own.
+    /// Children take over the handles of `old_children`, and the layer of their entity unless they
+    /// have their own.
     fn with_children(
         &mut self,
         body: &Body,
@@ -196,9 +201,11 @@ impl Writer<'_> {
         };
         let users = self.picture_users.get_or_insert_with(|| {
             let mut users = crate::model::Map::<String, usize>::default();
-            (0..self.layout.tags.count())
-                .filter_map(|each| self.reading.picture_name(each))
-                .for_each(|name| *users.entry(name).or_default() += 1);
+            for name in
+                (0..self.layout.tags.count()).filter_map(|each| self.reading.picture_name(each))
+            {
+                *users.entry(name).or_default() += 1;
+            }
             users
         });
         if users
@@ -206,23 +213,23 @@ impl Writer<'_> {
             .is_some_and(|count| std::mem::replace(count, count.saturating_sub(1)) == 1)
         {
             let Block { records, record } = self.layout.blocks[&name].clone();
-            records
-                .chain(record)
-                .for_each(|each| self.delete_with_belongings(each));
+            for each in records.chain(record) {
+                self.delete_with_belongings(each);
+            }
         }
     }
 
     /// The name of the block that shows a dimension, which is written anew if it would differ.
     fn picture(&mut self, object: &Object, old: Option<Index>) -> Result<Option<String>> {
         let mut names_a_renamed = false;
-        object.get(PICTURE).into_iter().for_each(|picture| {
+        if let Some(picture) = object.get(PICTURE) {
             picture.references(&mut |id, _| {
                 names_a_renamed |= self
                     .target
                     .get(id)
                     .is_some_and(|used| self.has_changed(used, crate::model::NAME))
-            })
-        });
+            });
+        }
         let layer_is_renamed = object
             .get(LAYER)
             .and_then(|layer| self.target.get(layer.as_object()?))
@@ -238,11 +245,14 @@ impl Writer<'_> {
                 .picture_name(old)
                 .and(self.layout.tags.name(old, 2)));
         }
-        old.into_iter().for_each(|old| self.delete_picture(old));
+        if let Some(old) = old {
+            self.delete_picture(old);
+        }
         let Some(picture) = object.get(PICTURE) else {
             return Ok(None);
         };
-        let (name, record) = (self.free_name("*D", "BLOCK"), self.patch.fresh_handle());
+        let name = self.free_name("*D", "BLOCK");
+        let record = self.patch.fresh_handle();
         let definition = Body::new("BLOCK")
             .subclass("AcDbBlockBegin")
             .with_flags(70, 1)
@@ -296,9 +306,9 @@ impl Writer<'_> {
         handle: Option<u64>,
         home: &Home,
     ) -> Result<()> {
-        old.and_then(|old| self.layout.fills.get(&old))
-            .into_iter()
-            .for_each(|&hatch| self.patch.replace(hatch, Vec::new()));
+        if let Some(&hatch) = old.and_then(|old| self.layout.fills.get(&old)) {
+            self.patch.replace(hatch, Vec::new());
+        }
         let Some(colour) = object.get(FILL) else {
             return Ok(());
         };

@@ -82,8 +82,12 @@ pub fn patched(
         .map(|object| &**object)
         .filter(|object| writer.first_record(&object.id).is_none())
         .collect();
-    added.iter().for_each(|object| writer.claim_handle(object));
-    added.iter().for_each(|object| writer.begin(object));
+    for object in added.iter() {
+        writer.claim_handle(object);
+    }
+    for object in added.iter() {
+        writer.begin(object);
+    }
     for id in &due {
         match target.get(id) {
             Some(object) if object.get(SHAPE).is_some() => writer.entity(object)?,
@@ -110,7 +114,8 @@ pub fn patched(
 }
 
 impl Writer<'_> {
-    /// The objects to write or remove, in order. Records name a layer or block, so a new name rewrites its users.
+    /// The objects to write or remove, in order. Records name a layer or block, so a new name
+    /// rewrites its users.
     fn due(&self, delta: &Delta) -> Vec<Poid> {
         let renamed: Set<&Poid> = delta
             .changed()
@@ -218,14 +223,14 @@ impl Writer<'_> {
                 || !matches!(item.sort, Sort::Block { .. })
                 || *index == item.records.end - 1
         });
-        own.chain(record)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|index| self.delete_with_belongings(index));
+        for index in own.chain(record).collect::<Vec<_>>() {
+            self.delete_with_belongings(index);
+        }
     }
 }
 
-/// Reads the patched file back, so that a fault in the writer stops the command instead of reaching a file.
+/// Reads the patched file back, so that a fault in the writer stops the command instead of reaching
+/// a file.
 fn check(bytes: &Arc<Vec<u8>>, offsets: &Map<usize, Poid>, target: &Model) -> Result<()> {
     let layout = Layout::new(Tags::scan(bytes.clone()).map_err(unwritable)?);
     let layers: Map<String, &Poid> = target

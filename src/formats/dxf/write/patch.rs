@@ -36,7 +36,8 @@ pub struct Patch<'a> {
     /// No drafts means deleted.
     replaced: BTreeMap<Index, Vec<Draft>>,
     added: BTreeMap<Place, Vec<Draft>>,
-    /// For each handle, the groups to add at the end of its record, and the handles to add to its reactors.
+    /// For each handle, the groups to add at the end of its record, and the handles to add to its
+    /// reactors.
     appended: Map<u64, Vec<Group>>,
     reactors: Map<u64, Vec<u64>>,
     claimed: Set<u64>,
@@ -91,8 +92,9 @@ impl<'a> Patch<'a> {
 
     pub fn text(&self, code: i16, text: &str) -> Group {
         let mut bytes = Vec::new();
-        text.chars()
-            .for_each(|c| self.layout.tags.codepage.encode(c, &mut bytes));
+        for c in text.chars() {
+            self.layout.tags.codepage.encode(c, &mut bytes);
+        }
         (code, bytes)
     }
 
@@ -197,7 +199,8 @@ impl<'a> Patch<'a> {
         }
     }
 
-    /// Gives every new record a place before an old one, and makes the tables and sections that are missing.
+    /// Gives every new record a place before an old one, and makes the tables and sections that are
+    /// missing.
     fn settle_places(&mut self) -> Result<()> {
         let layout = self.layout;
         let ends: Vec<u64> = self
@@ -217,11 +220,9 @@ impl<'a> Patch<'a> {
                 .added
                 .remove(&Place::NewBlock(handle))
                 .unwrap_or_default();
-            drafts
-                .get_mut(1..)
-                .filter(|rest| !rest.is_empty())
-                .into_iter()
-                .for_each(|rest| rest.rotate_left(1));
+            if let Some(rest) = drafts.get_mut(1..).filter(|rest| !rest.is_empty()) {
+                rest.rotate_left(1);
+            }
             self.add(Place::Section("BLOCKS"), drafts);
         }
         for (rank, table) in TABLES.into_iter().enumerate() {
@@ -234,18 +235,15 @@ impl<'a> Patch<'a> {
             )?;
             if let Some(range) = layout.tables.get(table) {
                 self.edit(range.start, |groups| {
-                    groups
-                        .iter_mut()
-                        .filter(|group| group.0 == 70)
-                        .for_each(|group| *group = count.clone())
+                    for group in groups.iter_mut().filter(|group| group.0 == 70) {
+                        *group = count.clone();
+                    }
                 });
                 self.add(Place::Before(range.end), drafts);
                 continue;
             }
-            let (mut head, handle) = (
-                self.plain(&[(0, "TABLE"), (2, table)]),
-                self.table_handle(table).unwrap_or(0),
-            );
+            let mut head = self.plain(&[(0, "TABLE"), (2, table)]);
+            let handle = self.table_handle(table).unwrap_or(0);
             head.groups.extend(
                 [
                     self.pointer(5, handle),
@@ -284,8 +282,8 @@ impl<'a> Patch<'a> {
                         .iter()
                         .find_map(|later| layout.sections.get(*later))
                         .map_or(layout.tags.count() - 1, |range| range.start);
-                    let (mut head, mut drafts) =
-                        (self.plain(&[(0, "SECTION"), (2, section)]), drafts);
+                    let mut head = self.plain(&[(0, "SECTION"), (2, section)]);
+                    let mut drafts = drafts;
                     head.groups.extend(
                         drafts
                             .extract_if(.., |_| section == "HEADER")
@@ -348,10 +346,9 @@ impl<'a> Patch<'a> {
             .filter_map(|handle| layout.by_handle.get(handle))
             .copied()
             .collect();
-        stale
-            .into_iter()
-            .chain(gaining)
-            .for_each(|index| self.edit(index, |_| {}));
+        for index in stale.into_iter().chain(gaining) {
+            self.edit(index, |_| {});
+        }
         for draft in self
             .replaced
             .values_mut()
@@ -368,11 +365,9 @@ impl<'a> Patch<'a> {
                 draft
                     .groups
                     .splice(end..end, self.appended.remove(&handle).unwrap_or_default());
-                self.reactors
-                    .remove(&handle)
-                    .unwrap_or_default()
-                    .into_iter()
-                    .for_each(|reactor| add_reactor(&mut draft.groups, reactor));
+                for reactor in self.reactors.remove(&handle).unwrap_or_default() {
+                    add_reactor(&mut draft.groups, reactor);
+                }
             }
         }
     }
@@ -381,7 +376,8 @@ impl<'a> Patch<'a> {
     pub fn render(mut self, ids: &[Poid]) -> Result<(Vec<u8>, Map<usize, Poid>)> {
         self.settle_places()?;
         self.mend_pointers();
-        let (layout, tags) = (self.layout, &self.layout.tags);
+        let layout = self.layout;
+        let tags = &self.layout.tags;
         let is_low = |seed: &[u8]| parse_handle(seed).is_none_or(|seed| seed < self.next_handle);
         if let Some(header) = layout.sections.get("HEADER").filter(|_| {
             layout
@@ -391,7 +387,8 @@ impl<'a> Patch<'a> {
             let seed = self.pointer(5, self.next_handle);
             self.set_variable(header.start, "$HANDSEED", seed);
         }
-        let (mut out, mut offsets) = (tags.bytes[..tags.span(0).start].to_vec(), Map::default());
+        let mut out = tags.bytes[..tags.span(0).start].to_vec();
+        let mut offsets = Map::default();
         out.reserve(tags.bytes.len());
         for index in 0..tags.count() {
             let own = layout
@@ -402,20 +399,20 @@ impl<'a> Patch<'a> {
             let replacement = self.replaced.get(&index);
             for draft in self.added.get(&Place::Before(index)).into_iter().flatten() {
                 offsets.extend(draft.starts.clone().map(|id| (out.len(), id)));
-                draft
-                    .groups
-                    .iter()
-                    .for_each(|group| write_group(tags.flavour, group, &mut out));
+                for group in draft.groups.iter() {
+                    write_group(tags.flavour, group, &mut out);
+                }
             }
             offsets.extend(
                 own.filter(|_| replacement.is_none_or(|drafts| !drafts.is_empty()))
                     .map(|id| (out.len(), id.clone())),
             );
             match replacement {
-                Some(drafts) => drafts
-                    .iter()
-                    .flat_map(|draft| &draft.groups)
-                    .for_each(|group| write_group(tags.flavour, group, &mut out)),
+                Some(drafts) => {
+                    for group in drafts.iter().flat_map(|draft| &draft.groups) {
+                        write_group(tags.flavour, group, &mut out);
+                    }
+                }
                 None => out.extend_from_slice(&tags.bytes[tags.span(index)]),
             }
         }

@@ -7,20 +7,21 @@ pub fn parse_handle(digits: &[u8]) -> Option<u64> {
     u64::from_str_radix(std::str::from_utf8(digits.trim_ascii()).ok()?, 16).ok()
 }
 
-/// Drops them from lists in braces, from dictionaries with their names, and from the draw order with their rank.
+/// Drops them from lists in braces, from dictionaries with their names, and from the draw order
+/// with their rank.
 pub fn drop_pointers(groups: &mut Vec<Group>, gone: &Set<u64>) {
-    let (mut kept, mut is_inside, mut skips_rank): (Vec<Group>, _, _) = (Vec::new(), false, false);
+    let mut kept: Vec<Group> = Vec::new();
+    let mut is_inside = false;
+    let mut skips_rank = false;
     let is_order = groups
         .first()
         .is_some_and(|class| class.1 == b"SORTENTSTABLE");
     for group in groups.drain(..) {
-        let (is_gone, last) = (
-            matches!(group.0, 330 | 331 | 350 | 360)
-                && parse_handle(&group.1).is_some_and(|handle| {
-                    gone.contains(&handle) || (is_order && group.0 == 331 && handle == 0)
-                }),
-            kept.last().map(|last| last.0),
-        );
+        let is_gone = matches!(group.0, 330 | 331 | 350 | 360)
+            && parse_handle(&group.1).is_some_and(|handle| {
+                gone.contains(&handle) || (is_order && group.0 == 331 && handle == 0)
+            });
+        let last = kept.last().map(|last| last.0);
         match group.0 {
             5 if std::mem::take(&mut skips_rank) => {}
             102 if is_inside && last == Some(102) => (is_inside, _) = (false, kept.pop()),

@@ -74,7 +74,8 @@ impl Writer<'_> {
     ) -> Option<Value> {
         let spelled = spelling.of(field.code);
         let names_it = |spelled: &&Value, id| {
-            let (name, text) = (self.name_of(id).ok(), spelled.as_text());
+            let name = self.name_of(id).ok();
+            let text = spelled.as_text();
             name.zip(text)
                 .is_some_and(|(name, text)| name.eq_ignore_ascii_case(text))
         };
@@ -166,12 +167,15 @@ impl Writer<'_> {
         let attached = [&self.layout.fills, &self.layout.solids]
             .into_iter()
             .filter_map(|records| records.get(&index).copied());
-        self.reading
+        for each in self
+            .reading
             .owned(index)
             .into_iter()
             .chain(extension)
             .chain(attached)
-            .for_each(|each| self.patch.replace(each, Vec::new()));
+        {
+            self.patch.replace(each, Vec::new());
+        }
         self.delete_picture(index);
     }
 
@@ -222,9 +226,9 @@ impl Writer<'_> {
         {
             return Ok(held.and_then(|held| self.layout.handle(held)));
         }
-        held.into_iter()
-            .flat_map(|held| self.reading.owned(held))
-            .for_each(|each| self.patch.replace(each, Vec::new()));
+        for each in held.into_iter().flat_map(|held| self.reading.owned(held)) {
+            self.patch.replace(each, Vec::new());
+        }
         let empty = || {
             Body::new("DICTIONARY")
                 .subclass("AcDbDictionary")
@@ -257,11 +261,13 @@ impl Writer<'_> {
 
     /// Writes the records nested in a body to the OBJECTS section, and returns the body's own.
     pub(super) fn record(&mut self, body: &Body, frame: Frame) -> Result<Draft> {
-        frame
+        for each in frame
             .old
             .into_iter()
             .flat_map(|old| self.reading.owned(old).split_off(1))
-            .for_each(|each| self.patch.replace(each, Vec::new()));
+        {
+            self.patch.replace(each, Vec::new());
+        }
         let nested: Vec<u64> = (0..count_nested(body))
             .map(|_| self.patch.fresh_handle())
             .collect();
@@ -295,7 +301,8 @@ impl Writer<'_> {
     }
 
     fn member(&mut self, body: &Body, mut frame: Frame, family: &mut Family) -> Result<Draft> {
-        let (layout, class) = (self.layout, &*body.class);
+        let layout = self.layout;
+        let class = &*body.class;
         self.classes.insert(class.to_owned());
         let mut own: Vec<Group> = Vec::new();
         let mut nameless: Vec<(i16, &[u8])> = Vec::new();
@@ -321,11 +328,9 @@ impl Writer<'_> {
                 }
                 (_, Some(nested)) => {
                     let handle = self.nested(&nested, frame.handle, family)?;
-                    frame
-                        .handle
-                        .filter(|_| class == "DICTIONARY")
-                        .into_iter()
-                        .for_each(|dictionary| self.patch.add_reactor(handle, dictionary));
+                    if let Some(dictionary) = frame.handle.filter(|_| class == "DICTIONARY") {
+                        self.patch.add_reactor(handle, dictionary);
+                    }
                     own.push(self.patch.pointer(code, handle));
                 }
                 (Value::Note(_), _) if is_pointer(code) => {
@@ -337,11 +342,9 @@ impl Writer<'_> {
                 }
                 _ if is_pointer(code) => {
                     let handle = self.pointee(value, family).unwrap_or(0);
-                    frame
-                        .handle
-                        .filter(|_| tables::has_reactor(class, code))
-                        .into_iter()
-                        .for_each(|own| self.patch.add_reactor(handle, own));
+                    if let Some(own) = frame.handle.filter(|_| tables::has_reactor(class, code)) {
+                        self.patch.add_reactor(handle, own);
+                    }
                     own.push(self.patch.pointer(code, handle));
                 }
                 _ => self.group(class, code, value, &mut own)?,
@@ -436,14 +439,11 @@ impl Writer<'_> {
             Value::Null => {}
             Value::Object(id) => out.push(self.patch.text(code, &self.name_of(id)?)),
             Value::List(axes) => {
-                (0..)
-                    .step_by(10)
-                    .zip(axes.iter().take(3))
-                    .try_for_each(|(step, axis)| {
-                        self.patch
-                            .scalar(code.saturating_add(step), axis)
-                            .map(|group| out.push(group))
-                    })?
+                for (step, axis) in (0..).step_by(10).zip(axes.iter().take(3)) {
+                    self.patch
+                        .scalar(code.saturating_add(step), axis)
+                        .map(|group| out.push(group))?;
+                }
             }
             Value::Text(text) if class == "MTEXT" && code == 1 => {
                 let mut piece = Vec::new();

@@ -48,7 +48,8 @@ impl Digests {
 
     #[inline]
     fn set(&self, index: Index, (digest, has_references): (Digest, bool)) {
-        let ([low, high], whole) = (&self.halves[index as usize], u128::from_le_bytes(digest.0));
+        let [low, high] = &self.halves[index as usize];
+        let whole = u128::from_le_bytes(digest.0);
         low.store(whole as u64, Relaxed);
         high.store((whole >> 64) as u64, Relaxed);
         self.states[index as usize].store(
@@ -78,13 +79,15 @@ fn reads_alike(mut one: &[u8], mut other: &[u8]) -> bool {
         {
             return false;
         }
-        (one, other) = (&one[after(one)..], &other[after(other)..]);
+        one = &one[after(one)..];
+        other = &other[after(other)..];
     }
     one == other && !one.contains(&b'#')
 }
 
 impl Reading {
-    /// What stands for a record in those that refer to it, and whether that is or holds a reference to an object.
+    /// What stands for a record in those that refer to it, and whether that is or holds a reference
+    /// to an object.
     #[inline]
     fn as_part(&self, target: Index) -> (Digest, bool) {
         match self
@@ -104,15 +107,15 @@ impl Reading {
     pub(super) fn digest_all(&self, order: &[Index], like: Option<&Self>) -> Result<()> {
         let like =
             like.filter(|like| std::ptr::eq(like.layout.step.schema, self.layout.step.schema));
-        let (layout, task) = (
-            &*self.layout,
-            progress::task("Reading the model", order.len()),
-        );
+        let layout = &*self.layout;
+        let task = progress::task("Reading the model", order.len());
         let digest_run = |run: &[Index]| {
-            let (mut encoder, mut open) = (Encoder::default(), Vec::new());
+            let mut encoder = Encoder::default();
+            let mut open = Vec::new();
             for &root in run {
                 open.push(root);
-                // The order has a record's parts before it, but they may be in the run of another thread.
+                // The order has a record's parts before it, but they may be in the run of another
+                // thread.
                 while let Some(&index) = open.last() {
                     let waiting = open.len();
                     let is_due = |part: &Index| {
@@ -150,7 +153,8 @@ impl Reading {
     /// The digest of a record of the other file that has the same text and the same parts.
     #[inline]
     fn known(&self, index: Index, like: &Self) -> Option<(Digest, bool)> {
-        let (own, other) = (&*self.layout, &*like.layout);
+        let own = &*self.layout;
+        let other = &*like.layout;
         let same_parts = |(&a, &b): (&Index, &Index)| {
             if a == NOWHERE || b == NOWHERE {
                 a == b
@@ -190,7 +194,8 @@ impl Reading {
 
     #[inline]
     fn worked_out(&self, index: Index, encoder: &mut Encoder) -> Result<(Digest, bool)> {
-        let (layout, mut decorations) = (&*self.layout, Vec::new());
+        let layout = &*self.layout;
+        let mut decorations = Vec::new();
         encoder.begin_record(layout.step.class(index).code);
         let mut sink = Digesting {
             reading: self,

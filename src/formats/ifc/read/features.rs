@@ -41,14 +41,14 @@ struct Gatherer<'a> {
 
 impl Gatherer<'_> {
     fn object(&mut self, named: &Named) -> Object {
-        let (reading, index) = (self.reading, named.records[0]);
+        let reading = self.reading;
+        let index = named.records[0];
         let mut features = self.attributes(index);
         self.relationships(index, &mut features);
         let holdings = self.properties.holdings(index);
-        holdings
-            .sets
-            .iter()
-            .for_each(|(name, sets)| properties::features(name, sets, &mut features));
+        for (name, sets) in holdings.sets.iter() {
+            properties::features(name, sets, &mut features);
+        }
         let decorators = reading
             .decorations(index)
             .into_iter()
@@ -63,13 +63,15 @@ impl Gatherer<'_> {
             reading.layout.step.class(index).name.clone(),
             features,
         );
-        (object.key, object.key_is_firm, object.position) =
-            (named.key.clone(), named.key_is_firm, index);
+        object.key = named.key.clone();
+        object.key_is_firm = named.key_is_firm;
+        object.position = index;
         object
     }
 
     fn attributes(&self, index: Index) -> Vec<(Name, Value)> {
-        let (reading, layout) = (self.reading, &self.reading.layout);
+        let reading = self.reading;
+        let layout = &self.reading.layout;
         let class = layout.step.class(index);
         let values = reading
             .values(index)
@@ -171,7 +173,8 @@ impl Reading {
         }
     }
 
-    /// Names predefined sets and decorators as features: by class, and by their own name if they are sets of properties.
+    /// Names predefined sets and decorators as features: by class, and by their own name if they
+    /// are sets of properties.
     pub fn attachments(
         &self,
         records: impl Iterator<Item = Index>,
@@ -181,7 +184,8 @@ impl Reading {
         records.sort_by_key(|&index| self.digest(index));
         let mut named: Vec<(Name, Index)> = Vec::new();
         for index in records {
-            let (class, draft) = (step.class(index), step.draft(index));
+            let class = step.class(index);
+            let draft = step.draft(index);
             let is_set = class.is_any(&["IfcExtendedProperties", "IfcExtendedMaterialProperties"]);
             let own = class
                 .slot("Name")

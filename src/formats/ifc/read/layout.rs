@@ -71,17 +71,17 @@ impl Layout {
             anchors: Map::default(),
             order: Vec::new(),
         };
-        known_objects
-            .iter()
-            .for_each(|&index| layout.flags[index as usize] |= OBJECT);
+        for &index in known_objects.iter() {
+            layout.flags[index as usize] |= OBJECT;
+        }
         layout.find_decorators();
         layout.find_objects();
         layout.find_anchors();
         let Sorted { order, cyclic } = layout.sorted(layout.step.indexes())?;
         // A value cannot contain itself, so records on a cycle become objects.
-        cyclic
-            .into_iter()
-            .for_each(|index| layout.flags[index as usize] |= OBJECT);
+        for index in cyclic {
+            layout.flags[index as usize] |= OBJECT;
+        }
         layout.order = order;
         layout.fold_relationships();
         Ok(layout)
@@ -155,10 +155,9 @@ impl Layout {
     fn find_decorators(&mut self) {
         let step = &self.step;
         for index in step.indexes() {
-            step.references(index)
-                .iter()
-                .filter(|&&to| to != NOWHERE)
-                .for_each(|&to| self.uses[to as usize] += 1);
+            for &to in step.references(index).iter().filter(|&&to| to != NOWHERE) {
+                self.uses[to as usize] += 1;
+            }
         }
         let slots: Vec<_> = step
             .classes
@@ -226,7 +225,8 @@ impl Layout {
         let mut claims: Map<Index, Option<(Index, Name)>> = Map::default();
         let placement = Name::from(PLACEMENT);
         for owner in self.objects() {
-            let (class, draft) = (step.class(owner), step.draft(owner));
+            let class = step.class(owner);
+            let draft = step.draft(owner);
             let held = |attribute| {
                 class
                     .slot(attribute)
@@ -269,9 +269,9 @@ impl Layout {
             .collect();
         self.anchors
             .retain(|&index, _| self.flags[index as usize] & OBJECT == 0);
-        self.anchors
-            .keys()
-            .for_each(|&index| self.flags[index as usize] |= ANCHOR);
+        for &index in self.anchors.keys() {
+            self.flags[index as usize] |= ANCHOR;
+        }
     }
 
     fn fold_relationships(&mut self) {
@@ -293,7 +293,8 @@ impl Layout {
         self.memberships.sort();
     }
 
-    /// The records within `roots`, each after those within itself. It keeps its own stack, as chains can be long.
+    /// The records within `roots`, each after those within itself. It keeps its own stack, as
+    /// chains can be long.
     pub fn sorted(&self, roots: impl Iterator<Item = Index>) -> Result<Sorted> {
         const OPEN: u16 = u16::MAX;
         let mut depths = vec![0_u16; self.flags.len()];

@@ -41,7 +41,8 @@ pub fn global_id(key: &Poid) -> &str {
 
 /// The id before duplicates are told apart, and whether it says anything.
 fn stem(layout: &Layout, index: Index) -> (String, bool) {
-    let (class, draft) = (layout.step.class(index), layout.step.draft(index));
+    let class = layout.step.class(index);
+    let draft = layout.step.draft(index);
     match layout.sort(index) {
         Sort::Resource(name, naming) => {
             let parts = naming
@@ -63,9 +64,9 @@ fn stem(layout: &Layout, index: Index) -> (String, bool) {
 /// Objects that share a stem are counted off, and their keys are not firm.
 pub fn names(layout: &Arc<Layout>) -> Result<Vec<Named>> {
     let mut groups: BTreeMap<(String, bool), Vec<Index>> = BTreeMap::new();
-    layout
-        .objects()
-        .for_each(|index| groups.entry(stem(layout, index)).or_default().push(index));
+    for index in layout.objects() {
+        groups.entry(stem(layout, index)).or_default().push(index);
+    }
     let is_resource = |index: Index| matches!(layout.sort(index), Sort::Resource(..));
     let repeated = groups
         .values()
@@ -86,7 +87,8 @@ pub fn names(layout: &Arc<Layout>) -> Result<Vec<Named>> {
                 objects.resize(next.max(place + 1), Vec::new());
                 objects[place].push(index);
             }
-            let (mut count, is_firm) = (0, *is_meaningful && objects.len() == 1);
+            let mut count = 0;
+            let is_firm = *is_meaningful && objects.len() == 1;
             let keys = std::iter::repeat_with(|| {
                 count += 1;
                 if count == 1 {

@@ -89,7 +89,8 @@ impl<'a> Properties<'a> {
     /// The owner's sets, each with the link that attaches it. A type holds its sets without one.
     pub fn attached(&mut self, owner: Index) -> Vec<(Index, Option<Index>)> {
         let reading = self.reading;
-        let (layout, step) = (&reading.layout, &reading.layout.step);
+        let layout = &reading.layout;
+        let step = &reading.layout.step;
         let own = step
             .class(owner)
             .slot(PROPERTY_SETS)
@@ -237,9 +238,11 @@ fn read_set(
     }))
 }
 
-/// A plain property is just its typed value, and a plain quantity is its number, typed by its class.
+/// A plain property is just its typed value, and a plain quantity is its number, typed by its
+/// class.
 fn read_entry(reading: &Arc<Reading>, set: &str, record: Index) -> Entry {
-    let (class, values) = (reading.layout.step.class(record), reading.values(record));
+    let class = reading.layout.step.class(record);
+    let values = reading.values(record);
     let name = values.first().and_then(Value::as_text).unwrap_or_default();
     let only = |slot: usize| {
         let rest_is_blank = values
@@ -276,7 +279,8 @@ pub fn features(name: &str, sets: &[Arc<PropertySet>], found: &mut Vec<(Name, Va
     );
     let filled = || sets.iter().filter(|set| !set.entries.is_empty());
     if filled().count() > 1 || filled().any(|set| !set.header.iter().all(Value::is_blank)) {
-        // The first set takes whatever the others do not list, so that it can grow without a conflict.
+        // The first set takes whatever the others do not list, so that it can grow without a
+        // conflict.
         let rows = filled().enumerate().map(|(place, set)| {
             let listed = set
                 .entries

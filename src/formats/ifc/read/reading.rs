@@ -18,7 +18,8 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// Digests the records in `order`, which also checks their syntax. Those that `like` has too are not parsed again.
+    /// Digests the records in `order`, which also checks their syntax. Those that `like` has too
+    /// are not parsed again.
     pub fn new(
         layout: Arc<Layout>,
         objects: &[Named],

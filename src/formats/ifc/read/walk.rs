@@ -1,4 +1,5 @@
-//! One walk over a record's tokens serves both its digest and its values, so the two cannot disagree.
+//! One walk over a record's tokens serves both its digest and its values, so the two cannot
+//! disagree.
 
 use std::borrow::Cow;
 
@@ -52,7 +53,8 @@ impl<'a, S: Sink> Walk<'a, S> {
             is_geometry: class.is_geometry,
             is_complex: class.name.is_empty(),
         };
-        let (owner_slot, mut slot) = (layout.owner_slot(index), 0);
+        let owner_slot = layout.owner_slot(index);
+        let mut slot = 0;
         let mut tokens = layout.step.tokens(index);
         tokens.expect(b'(')?;
         tokens.items(0, |tokens, token| {
@@ -155,7 +157,8 @@ impl<'a, S: Sink> Walk<'a, S> {
         Ok(())
     }
 
-    /// A typed value holds one value. A part of a complex instance holds any number, which count as a list.
+    /// A typed value holds one value. A part of a complex instance holds any number, which count as
+    /// a list.
     fn typed(&mut self, tokens: &mut Tokens, name: &str, depth: usize) -> Result<(), Fault> {
         let of = self.layout.step.schema.defined_type(name);
         tokens.expect(b'(')?;

@@ -251,10 +251,11 @@ impl Schema {
                         is_optional: kind.ends_with('?'),
                         is_derived: false,
                     }),
-                    None => attributes
-                        .iter_mut()
-                        .filter(|each| *each.name == word[1..])
-                        .for_each(|each| each.is_derived = true),
+                    None => {
+                        for each in attributes.iter_mut().filter(|each| *each.name == word[1..]) {
+                            each.is_derived = true;
+                        }
+                    }
                 }
             }
             Arc::new(Class::new(name, attributes, lineage))
@@ -279,9 +280,10 @@ impl Schema {
             let mut attributes = like
                 .map(|product| product.attributes.clone())
                 .unwrap_or_default();
-            attributes
-                .iter_mut()
-                .for_each(|each| (each.kind, each.is_optional) = (Kind::UNKNOWN, true));
+            for each in attributes.iter_mut() {
+                each.kind = Kind::UNKNOWN;
+                each.is_optional = true;
+            }
             Arc::new(Class::new(
                 &name.to_ascii_uppercase(),
                 attributes,

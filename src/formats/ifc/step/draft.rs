@@ -75,7 +75,8 @@ impl<'a> Param<'a> {
         }
     }
 
-    /// Takes references out of collections. False if the value itself cannot stay: it is one of them, or is now empty.
+    /// Takes references out of collections. False if the value itself cannot stay: it is one of
+    /// them, or is now empty.
     pub fn strip(&mut self, is_gone: &impl Fn(u64) -> bool) -> bool {
         match self {
             Self::Plain(_) => true,

@@ -122,9 +122,12 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Moves past the rest of a statement outside the data. Names in headers often have bare apostrophes.
+    /// Moves past the rest of a statement outside the data. Names in headers often have bare
+    /// apostrophes.
     fn statement(&mut self) -> Result<&'a [u8], Fault> {
-        let (bytes, start, mut in_string) = (self.bytes, self.at, false);
+        let bytes = self.bytes;
+        let start = self.at;
+        let mut in_string = false;
         loop {
             if !in_string {
                 self.at = skip_blank(bytes, self.at);
@@ -182,7 +185,8 @@ impl<'a> Scanner<'a> {
 
     #[inline]
     fn record(&mut self, schema: &Schema) -> Result<(), Fault> {
-        let (bytes, start) = (self.bytes, self.at);
+        let bytes = self.bytes;
+        let start = self.at;
         let (id, after_id) = digits(bytes, start + 1);
         let equals = skip_blank(bytes, after_id);
         if after_id == start + 1 || bytes.get(equals) != Some(&b'=') {

@@ -36,7 +36,9 @@ pub fn decode(raw: &[u8]) -> Cow<'_, str> {
     }
     // Line breaks are layout, even within a string or an escape.
     let text = text.replace(['\r', '\n'], "");
-    let (mut out, mut rest, mut page) = (String::new(), text.as_str(), None);
+    let mut out = String::new();
+    let mut rest = text.as_str();
+    let mut page = None;
     while let Some(at) = rest.find(['\\', '\'']) {
         out.push_str(&rest[..at]);
         rest = &rest[at..];
@@ -143,9 +145,9 @@ mod tests {
             br"'T\X4\000000FC\X0\r'",
             b"'T\\X2\\00\r\nFC\\X0\\r'",
         ];
-        spellings
-            .iter()
-            .for_each(|written| assert_eq!(read(written), "Tür"));
+        for written in spellings.iter() {
+            assert_eq!(read(written), "Tür");
+        }
     }
 
     #[test]

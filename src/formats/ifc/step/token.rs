@@ -30,7 +30,8 @@ pub struct Tokens<'a> {
 const NESTING_LIMIT: usize = 64;
 
 const POWERS: [u64; 16] = {
-    let (mut powers, mut place) = ([1; 16], 1);
+    let mut powers = [1; 16];
+    let mut place = 1;
     while place < 16 {
         powers[place] = powers[place - 1] * 10;
         place += 1;
@@ -41,7 +42,8 @@ const POWERS: [u64; 16] = {
 /// The number at `at`, and where it ends. A number too large for any file saturates.
 #[inline(always)]
 pub fn digits(bytes: &[u8], mut at: usize) -> (u64, usize) {
-    let (start, mut number) = (at, 0_u64);
+    let start = at;
+    let mut number = 0_u64;
     while let Some(digit @ b'0'..=b'9') = bytes.get(at) {
         number = number
             .wrapping_mul(10)
@@ -119,8 +121,8 @@ impl<'a> Tokens<'a> {
         Ok(())
     }
 
-    /// Calls `item` with the first token of each item of a list whose bracket is open, and closes it.
-    /// The parts of a complex instance have no commas between them.
+    /// Calls `item` with the first token of each item of a list whose bracket is open, and closes
+    /// it. The parts of a complex instance have no commas between them.
     #[inline]
     pub fn items(
         &mut self,
@@ -160,7 +162,8 @@ impl<'a> Tokens<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Result<Token<'a>, Fault> {
-        let (first, bytes) = (self.peek(), self.bytes);
+        let first = self.peek();
+        let bytes = self.bytes;
         let after = self.at + 1;
         let second = bytes.get(after).copied().unwrap_or(0);
         let (token, end) = match first {
@@ -209,7 +212,8 @@ impl<'a> Tokens<'a> {
 
     #[inline(always)]
     fn number(&self) -> Result<(Token<'a>, usize), Fault> {
-        let (bytes, is_negative) = (self.bytes, self.bytes[self.at] == b'-');
+        let bytes = self.bytes;
+        let is_negative = self.bytes[self.at] == b'-';
         let unsigned = self.at + usize::from(is_negative || bytes[self.at] == b'+');
         let (whole, end) = digits(bytes, unsigned);
         if end > unsigned

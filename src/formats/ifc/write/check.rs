@@ -1,4 +1,5 @@
-//! Reads a patched file back, so that a fault in the writer stops the command instead of reaching a file.
+//! Reads a patched file back, so that a fault in the writer stops the command instead of reaching a
+//! file.
 
 use crate::error::{Error, Result};
 use crate::formats::Bytes;

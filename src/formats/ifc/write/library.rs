@@ -1,4 +1,5 @@
-//! Definitions that are the same thing wherever they are equal: units, layer sets, profiles and the like.
+//! Definitions that are the same thing wherever they are equal: units, layer sets, profiles and the
+//! like.
 
 use super::Writer;
 use crate::error::Result;
@@ -64,7 +65,8 @@ impl Writer<'_> {
         }
     }
 
-    /// Brings along the definitions that their side added but does not use, and keeps those that it kept.
+    /// Brings along the definitions that their side added but does not use, and keeps those that it
+    /// kept.
     pub(super) fn carry_library(&mut self, origin: Option<&Read>, theirs: &Read) -> Result<()> {
         let mut known: Option<Map<Digest, Index>> = None;
         for (digest, index) in records(theirs, tables::is_library) {
@@ -75,7 +77,8 @@ impl Writer<'_> {
             else {
                 continue;
             };
-            let (class, fields) = (theirs.reading.layout.step.class(index), record.open());
+            let class = theirs.reading.layout.step.class(index);
+            let fields = record.open();
             if let Some(id) = self.equal_in_file(class, &fields, digest) {
                 self.patch.keep(id);
                 continue;

@@ -29,7 +29,8 @@ struct Writer<'a> {
     added: Map<Poid, u64>,
     /// The STEP ids of followed features, which are known before the features are written.
     anchors: Map<(Poid, Name), u64>,
-    /// Records already written, so that what was shared stays shared. Each key's record is kept alive.
+    /// Records already written, so that what was shared stays shared. Each key's record is kept
+    /// alive.
     written: Map<RecordId, (Record, u64)>,
     /// The same for records that belong to one feature. Cleared for each feature.
     written_here: Map<RecordId, (Record, u64)>,
@@ -85,9 +86,9 @@ pub fn patched(
     writer.objects(&Delta::between(&source.model, target))?;
     if let Some((origin, theirs)) = others {
         writer.carry_library(origin, theirs)?;
-        origin
-            .into_iter()
-            .for_each(|origin| writer.drop_library(origin, theirs));
+        if let Some(origin) = origin {
+            writer.drop_library(origin, theirs);
+        }
     }
     if writer.patch.is_empty() {
         return Ok(step.bytes.to_vec());

@@ -32,10 +32,11 @@ impl Writer<'_> {
         for each in &changed {
             match (&each.old, &each.new) {
                 (None, Some(new)) => self.begin_object(new),
-                (Some(_), None) => self
-                    .ids_of(&each.id)
-                    .into_iter()
-                    .for_each(|id| self.patch.delete(id)),
+                (Some(_), None) => {
+                    for id in self.ids_of(&each.id) {
+                        self.patch.delete(id);
+                    }
+                }
                 _ => {}
             }
         }
@@ -167,10 +168,8 @@ impl Writer<'_> {
     }
 
     fn feature(&mut self, subject: &Subject, feature: &Name) -> Result<()> {
-        let (old, new) = (
-            subject.old.and_then(|old| old.get(feature)),
-            subject.new.get(feature),
-        );
+        let old = subject.old.and_then(|old| old.get(feature));
+        let new = subject.new.get(feature);
         self.begin_feature(old);
         let param = match new {
             Some(Value::Record(record)) if tables::is_followed(feature) => Some(Param::Reference(
@@ -232,9 +231,9 @@ impl Writer<'_> {
             for decorator in decorators {
                 self.patch.leave(decorator, subject.id);
             }
-            self.index_of(old)
-                .into_iter()
-                .for_each(|set| self.detach(subject, set));
+            if let Some(set) = self.index_of(old) {
+                self.detach(subject, set);
+            }
         }
         let Some(new) = new else {
             return Ok(());

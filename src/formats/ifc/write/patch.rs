@@ -13,7 +13,8 @@ pub struct Patch<'a> {
     layout: &'a Layout,
     drafts: Drafts<'a>,
     next_id: u64,
-    /// For a record and one of its attributes, the members to take out. Done in one go, as lists can be long.
+    /// For a record and one of its attributes, the members to take out. Done in one go, as lists
+    /// can be long.
     leaving: BTreeMap<(u64, usize), Set<u64>>,
     /// Records that stay even if nothing uses them.
     kept: Set<u64>,
@@ -96,15 +97,15 @@ impl<'a> Patch<'a> {
 
     /// Deletes the records that these edits left without a user. Those that had none before stay.
     fn collect_garbage(&mut self) -> bool {
-        let (layout, step) = (self.layout, &self.layout.step);
+        let layout = self.layout;
+        let step = &self.layout.step;
         // How many users each record gained or lost.
         let mut balance: Map<Index, i64> = Map::default();
         for (&id, draft) in &self.drafts {
             let index = step.index_of(id);
-            index
-                .iter()
-                .flat_map(|&index| layout.references(index))
-                .for_each(|&target| *balance.entry(target).or_default() -= 1);
+            for &target in index.iter().flat_map(|&index| layout.references(index)) {
+                *balance.entry(target).or_default() -= 1;
+            }
             let weak = index
                 .filter(|&index| layout.is_decorator(index))
                 .and_then(|index| layout.owner_slot(index));
@@ -112,9 +113,9 @@ impl<'a> Patch<'a> {
                 .iter()
                 .flat_map(|draft| draft.params.iter().enumerate())
                 .filter(|(slot, _)| Some(*slot) != weak);
-            params
-                .flat_map(|(_, param)| step.targets(param))
-                .for_each(|target| *balance.entry(target).or_default() += 1);
+            for target in params.flat_map(|(_, param)| step.targets(param)) {
+                *balance.entry(target).or_default() += 1;
+            }
         }
         balance.remove(&NOWHERE);
         let mut suspects: Vec<Index> = balance.keys().copied().collect();
@@ -159,9 +160,9 @@ impl<'a> Patch<'a> {
             return false;
         }
         let mut is_gone = vec![false; step.entries.len()];
-        gone.iter()
-            .filter_map(|&id| step.index_of(id))
-            .for_each(|index| is_gone[index as usize] = true);
+        for index in gone.iter().filter_map(|&id| step.index_of(id)) {
+            is_gone[index as usize] = true;
+        }
         let untouched = step.indexes().filter(|&index| {
             step.references(index)
                 .iter()

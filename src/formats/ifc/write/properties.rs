@@ -1,4 +1,5 @@
-//! Rebuilds the property sets of one owner. A set that others share is never edited; the owner gets its own.
+//! Rebuilds the property sets of one owner. A set that others share is never edited; the owner gets
+//! its own.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -57,9 +58,9 @@ impl<'a> Writer<'a> {
                     like.map(|place| &**unclaimed.remove(place)),
                 )?;
             }
-            unclaimed
-                .into_iter()
-                .for_each(|set| self.detach(subject, set.record));
+            for set in unclaimed {
+                self.detach(subject, set.record);
+            }
         }
         Ok(())
     }
@@ -185,9 +186,9 @@ impl<'a> Writer<'a> {
             }
             if self.is_sole_owner(subject, old.record) {
                 self.patch.edit(self.layout.step.id(old.record), |draft| {
-                    (3..)
-                        .zip(content)
-                        .for_each(|(slot, param)| *draft.slot(slot) = param);
+                    for (slot, param) in (3..).zip(content) {
+                        *draft.slot(slot) = param;
+                    }
                 });
                 return Ok(());
             }
@@ -233,7 +234,8 @@ impl<'a> Writer<'a> {
     }
 
     fn is_sole_owner(&mut self, subject: &Subject, set: Index) -> bool {
-        let (layout, step) = (self.layout, &self.layout.step);
+        let layout = self.layout;
+        let step = &self.layout.step;
         let is_private = |link: Option<Index>| {
             link.is_none_or(|link| {
                 step.references(link)
@@ -274,7 +276,8 @@ impl<'a> Writer<'a> {
         let id = step.id(set);
         for link in self.links(subject, set) {
             match (link, subject.class.slot(PROPERTY_SETS)) {
-                // One link can attach several sets. Those that the subject keeps get links of their own.
+                // One link can attach several sets. Those that the subject keeps get links of their
+                // own.
                 (Some(link), _) if self.patch.leave(link, subject.id) => {
                     let others = self.properties.linked(link).to_vec();
                     for other in others.into_iter().filter(|&other| other != set) {
@@ -282,11 +285,11 @@ impl<'a> Writer<'a> {
                         self.relinked.insert((subject.id, other), link);
                     }
                 }
-                (Some(_), _) => self
-                    .relinked
-                    .remove(&(subject.id, set))
-                    .into_iter()
-                    .for_each(|link| self.patch.delete(link)),
+                (Some(_), _) => {
+                    if let Some(link) = self.relinked.remove(&(subject.id, set)) {
+                        self.patch.delete(link);
+                    }
+                }
                 (None, Some(slot)) => self.patch.edit(subject.id, |draft| {
                     if !draft.slot(slot).strip(&|each| each == id) {
                         *draft.slot(slot) = Param::NULL;

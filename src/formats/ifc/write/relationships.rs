@@ -104,7 +104,8 @@ impl Writer<'_> {
     }
 
     fn joinable(&mut self) -> &mut Map<(Name, Digest), u64> {
-        let (layout, reading) = (self.layout, &self.source.reading);
+        let layout = self.layout;
+        let reading = &self.source.reading;
         self.joinable.get_or_insert_with(|| {
             let found = layout
                 .step

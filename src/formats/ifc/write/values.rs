@@ -40,12 +40,11 @@ impl<'a> Writer<'a> {
         value.as_record()?.index_in(&self.source.reading)
     }
 
-    /// The STEP id of a followed feature. It keeps its id when it changes, so that its followers need no edit.
+    /// The STEP id of a followed feature. It keeps its id when it changes, so that its followers
+    /// need no edit.
     pub(super) fn anchor(&mut self, owner: &Poid, feature: &Name, proposed: Option<u64>) -> u64 {
-        let (old, new) = (
-            self.source.model.feature(owner, feature),
-            self.target.feature(owner, feature),
-        );
+        let old = self.source.model.feature(owner, feature);
+        let new = self.target.feature(owner, feature);
         let is_unchanged = || {
             crate::model::Comparer::across(&self.source.model, self.target).same_option(old, new)
         };
@@ -168,11 +167,13 @@ impl<'a> Writer<'a> {
     /// Fills in what the model does not hold: derived attributes, a GlobalId and an owner history.
     pub(super) fn put(&mut self, id: u64, class: &Class, mut params: Vec<Param<'a>>) {
         params.resize(params.len().max(class.attributes.len()), Param::NULL);
-        params
+        for (_, param) in params
             .iter_mut()
             .enumerate()
             .filter(|(slot, param)| class.is_derived(*slot) && **param == Param::NULL)
-            .for_each(|(_, param)| *param = Param::DERIVED);
+        {
+            *param = Param::DERIVED;
+        }
         if class.is_rooted && params[0] == Param::NULL {
             params[0] = Param::string(&new_global_id(self.salt, id));
             params[1] = self.owner_history.map_or(Param::NULL, Param::Reference);
