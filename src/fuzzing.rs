@@ -28,18 +28,18 @@ fn model(format: Format, bytes: &[u8]) {
 }
 
 pub fn step(bytes: &[u8]) {
-    model(Format::Ifc, bytes);
+    model(Format::of_name("input.ifc"), bytes);
 }
 
 pub fn dxf(bytes: &[u8]) {
-    model(Format::Dxf, bytes);
+    model(Format::of_name("input.dxf"), bytes);
 }
 
 pub fn poml(bytes: &[u8]) {
     let source = Source::new("", bytes);
     let _ = language::parse_program(&source, &|word| word.starts_with("get"));
-    model(Format::Rules, bytes);
-    if let Ok(document) = Format::Poml.read(Arc::new(bytes.to_vec())) {
+    model(Format::of_name("input.rules"), bytes);
+    if let Ok(document) = Format::of_name("input.poml").read(Arc::new(bytes.to_vec())) {
         crate::operations::constraints::survey(document.model());
         crate::rules::check(&[], &[crate::rules::Scope::new("model", document.model())]);
     }
@@ -49,7 +49,7 @@ pub fn poml(bytes: &[u8]) {
             language::parse(&Source::new("", printed.as_bytes())).is_ok(),
             "{printed}"
         );
-        model(Format::Poml, bytes);
+        model(Format::of_name("input.poml"), bytes);
     }
 }
 
@@ -58,11 +58,13 @@ pub fn store(bytes: &[u8]) {
     let _ = record::decode::<FileRecord>(bytes);
     let _ = record::decode::<Vec<ObjectVersion>>(bytes);
     let _ = serde_json::from_slice::<crate::releases::Manifest>(bytes);
-    let _ = Format::Ledger.read(Arc::new(bytes.to_vec())).map(|file| {
-        crate::bindings::Ledger(file.model().clone())
-            .bindings()
-            .count()
-    });
+    let _ = Format::of_name(crate::formats::ledger::PATH)
+        .read(Arc::new(bytes.to_vec()))
+        .map(|file| {
+            crate::bindings::Ledger(file.model().clone())
+                .bindings()
+                .count()
+        });
     let (body, numbers) = bytes.split_at(bytes.len() / 2);
     store::numbering::join(body, numbers, 1 << 20);
     let step = [b"ISO-10303-21;", bytes].concat();

@@ -25,11 +25,11 @@ mod progress;
 mod search;
 mod text;
 
+mod geometry;
+
 mod model;
 
 mod language;
-
-mod geometry;
 
 mod operations;
 

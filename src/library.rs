@@ -4,8 +4,9 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::language::Source;
-use crate::model::Fate;
-use crate::project::files::{self, MergeFileOptions};
+use crate::model::{Fate, Triple};
+use crate::project::files;
+use crate::project::files::MergeFileOptions;
 
 /// What happened to an object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,8 +81,7 @@ pub fn merge_file(
         ..MergeFileOptions::default()
     };
     let merge = files::merge(
-        base.as_ref(),
-        [ours.as_ref(), theirs.as_ref()],
+        Triple::new(base.as_ref(), ours.as_ref(), theirs.as_ref()),
         out.as_ref(),
         &options,
     )?;

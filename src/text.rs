@@ -75,7 +75,7 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
 
 pub(crate) fn toml_error(text: &str, span: Option<std::ops::Range<usize>>, message: &str) -> Error {
     let line = line_at(text.as_bytes(), span.map_or(0, |span| span.start));
-    Error::new(
+    Error::unreadable(
         format!("line {line}: {}", message.trim_end()),
         "Correct that line.",
     )
@@ -85,7 +85,7 @@ pub(crate) fn toml_error(text: &str, span: Option<std::ops::Range<usize>>, messa
 pub(crate) fn decode_unicode(bytes: &[u8]) -> Result<String, Error> {
     match std::str::from_utf8(&Width::of(bytes).narrow(bytes)) {
         Ok(_) => Ok(decode(bytes)),
-        Err(error) => Err(Error::new(
+        Err(error) => Err(Error::unreadable(
             format!(
                 "line {}: this is not UTF-8",
                 line_at(bytes, error.valid_up_to())

@@ -8,7 +8,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 pub type Node = usize;
 
 /// Nodes that are updated together: one, or all of a cycle.
-pub type Step = Vec<Node>;
+pub type UpdateGroup = Vec<Node>;
 
 /// An edge leads from a source to what rests on it.
 pub struct Graph(DiGraph<(), ()>);
@@ -64,16 +64,16 @@ impl Graph {
     }
 
     /// The steps of a domain by age. A step's age is the longest chain that leads to it.
-    pub fn stations(&self, domain: &[bool]) -> Vec<Vec<Step>> {
+    pub fn stations(&self, domain: &[bool]) -> Vec<Vec<UpdateGroup>> {
         let mut ages: Vec<Option<usize>> = vec![None; domain.len()];
-        let mut stations: Vec<Vec<Step>> = Vec::new();
+        let mut stations: Vec<Vec<UpdateGroup>> = Vec::new();
         // A cycle lies wholly inside a domain or outside. They come with dependents first.
         for cycle in petgraph::algo::kosaraju_scc(&self.0)
             .into_iter()
             .rev()
             .filter(|cycle| domain[cycle[0].index()])
         {
-            let mut step: Step = cycle.into_iter().map(NodeIndex::index).collect();
+            let mut step: UpdateGroup = cycle.into_iter().map(NodeIndex::index).collect();
             step.sort_unstable();
             let age = step
                 .iter()

@@ -7,8 +7,8 @@ use super::finding::{Finding, FreezePolicy, SourceChange, Staleness, Standing};
 use super::{Binding, Ledger, Pins, Source, View};
 use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
-use crate::history::{Birth, History, ObjectVersionId, Subject};
-use crate::model::{Fate, Map, Set, split_property};
+use crate::history::{Appearance, History, ObjectVersionId, Subject};
+use crate::model::{Fate, Map, Pair, Set, split_property};
 use crate::store::Id;
 
 /// Judges bindings against one version.
@@ -18,7 +18,7 @@ pub struct Judge<'a> {
     /// Branches whose successors count as well.
     others: Vec<Id>,
     policy: FreezePolicy,
-    births: RefCell<Map<Subject, Rc<Vec<Birth>>>>,
+    appearances: RefCell<Map<Subject, Rc<Vec<Appearance>>>>,
     ancestors: RefCell<Map<Id, Rc<Set<Id>>>>,
     reports: RefCell<Map<Id, Rc<FileDiff>>>,
 }
@@ -42,7 +42,7 @@ impl<'a> Judge<'a> {
             tip,
             others,
             policy,
-            births: RefCell::default(),
+            appearances: RefCell::default(),
             ancestors: RefCell::default(),
             reports: RefCell::default(),
         })
@@ -117,25 +117,25 @@ impl<'a> Judge<'a> {
     /// Walks the history once for all these subjects.
     fn trace<'s>(&self, subjects: impl Iterator<Item = &'s Subject>) -> Result<()> {
         let new: Set<Subject> = subjects
-            .filter(|subject| !self.births.borrow().contains_key(subject))
+            .filter(|subject| !self.appearances.borrow().contains_key(subject))
             .cloned()
             .collect();
-        let found = self.view.history.births(
+        let found = self.view.history.appearances(
             &[&[self.tip], &self.others[..]].concat(),
             &Vec::from_iter(new),
         )?;
-        self.births.borrow_mut().extend(
+        self.appearances.borrow_mut().extend(
             found
                 .into_iter()
-                .map(|(subject, births)| (subject, Rc::new(births))),
+                .map(|(subject, appearances)| (subject, Rc::new(appearances))),
         );
         Ok(())
     }
 
-    fn births(&self, subject: &Subject) -> Result<Rc<Vec<Birth>>> {
+    fn appearances(&self, subject: &Subject) -> Result<Rc<Vec<Appearance>>> {
         self.trace([subject].into_iter())?;
         Ok(self
-            .births
+            .appearances
             .borrow()
             .get(subject)
             .cloned()
@@ -156,13 +156,21 @@ impl<'a> Judge<'a> {
         if self.view.version_of(subject)? == Some(id) {
             return Ok(Some(self.tip));
         }
-        let births = self.births(subject)?;
-        let replaced = births
+        let appearances = self.appearances(subject)?;
+        let replaced = appearances
             .iter()
-            .flat_map(|birth| &birth.replaced)
+            .flat_map(|appearance| &appearance.replaced)
             .find(|each| each.1 == id)
             .map(|each| each.0);
-        Ok(replaced.or_else(|| Some(births.iter().find(|birth| birth.id == Some(id))?.version.id)))
+        Ok(replaced.or_else(|| {
+            Some(
+                appearances
+                    .iter()
+                    .find(|appearance| appearance.id == Some(id))?
+                    .version
+                    .id,
+            )
+        }))
     }
 
     /// What has happened to a source since it was pinned. `None` if nothing that matters.
@@ -179,25 +187,27 @@ impl<'a> Judge<'a> {
             .iter()
             .filter(|(subject, id)| now.0.get(subject) != Some(id) || !self.others.is_empty())
         {
-            let births = self.births(subject)?;
-            let pin = births.iter().rfind(|birth| birth.id == Some(pinned));
+            let appearances = self.appearances(subject)?;
+            let pin = appearances
+                .iter()
+                .rfind(|appearance| appearance.id == Some(pinned));
             let known_then = pin.map(|pin| self.ancestors(pin.version.id)).transpose()?;
             let here = self.ancestors(self.tip)?;
-            let mut later: Vec<&Birth> = Vec::new();
-            for birth in births.iter().filter(|birth| {
-                birth.id != Some(pinned)
+            let mut later: Vec<&Appearance> = Vec::new();
+            for appearance in appearances.iter().filter(|appearance| {
+                appearance.id != Some(pinned)
                     && known_then
                         .as_ref()
-                        .is_none_or(|known| !known.contains(&birth.version.id))
+                        .is_none_or(|known| !known.contains(&appearance.version.id))
             }) {
                 let succeeds = || {
                     pin.map_or(Ok(false), |pin| {
-                        self.ancestors(birth.version.id)
+                        self.ancestors(appearance.version.id)
                             .map(|past| past.contains(&pin.version.id))
                     })
                 };
-                if here.contains(&birth.version.id) || succeeds()? {
-                    later.push(birth);
+                if here.contains(&appearance.version.id) || succeeds()? {
+                    later.push(appearance);
                 }
             }
             later.truncate(if pin.is_some() { usize::MAX } else { 1 });
@@ -213,20 +223,26 @@ impl<'a> Judge<'a> {
         }
         for subject in now.0.keys().filter(|subject| !pins.0.contains_key(subject)) {
             is_obsolete = true;
-            changes.extend(self.describe(
-                &self.births(subject)?.iter().take(1).collect::<Vec<_>>(),
-                &[],
-            )?);
+            changes.extend(
+                self.describe(
+                    &self
+                        .appearances(subject)?
+                        .iter()
+                        .take(1)
+                        .collect::<Vec<_>>(),
+                    &[],
+                )?,
+            );
         }
         changes.sort_by_key(|change| change.version.author.seconds);
         Ok(is_obsolete.then_some(changes))
     }
 
-    fn report(&self, birth: &Birth) -> Result<Option<Rc<FileDiff>>> {
+    fn report(&self, appearance: &Appearance) -> Result<Option<Rc<FileDiff>>> {
         let Some(change) = self
             .view
             .history
-            .change_at(birth.version.id, &birth.file.path)?
+            .change_at(appearance.version.id, &appearance.file.path)?
         else {
             return Ok(None);
         };
@@ -239,32 +255,34 @@ impl<'a> Judge<'a> {
     }
 
     /// Whether later versions differ from the pinned one in a watched feature.
-    fn touches(&self, pin: &Birth, later: &[&Birth], watch: &[String]) -> Result<bool> {
+    fn touches(&self, pin: &Appearance, later: &[&Appearance], watch: &[String]) -> Result<bool> {
         if watch.is_empty() || later.is_empty() {
             return Ok(!later.is_empty());
         }
         // The stored reports are quick to read, but only the models tell whether an edit was taken
         // back.
-        if later.iter().all(|birth| birth.version.parents.len() < 2)
+        if later
+            .iter()
+            .all(|appearance| appearance.version.parents.len() < 2)
             && self.describe(later, watch)?.is_empty()
         {
             return Ok(false);
         }
         let replaced: Set<ObjectVersionId> = later
             .iter()
-            .flat_map(|birth| &birth.replaced)
+            .flat_map(|appearance| &appearance.replaced)
             .map(|each| each.1)
             .collect();
         for newest in later
             .iter()
-            .filter(|birth| birth.id.is_none_or(|id| !replaced.contains(&id)))
+            .filter(|appearance| appearance.id.is_none_or(|id| !replaced.contains(&id)))
         {
             let comparison = Comparison::of_stored(
                 self.view.history,
-                &[
+                &Pair::new(
                     Some(pin.file.clone()),
                     newest.id.map(|_| newest.file.clone()),
-                ],
+                ),
             )?;
             let mut changed = comparison.delta.changed().filter(|each| {
                 pin.object
@@ -285,19 +303,21 @@ impl<'a> Judge<'a> {
     }
 
     /// Oldest first. A merge is left out where the versions that it merged tell the same.
-    fn describe(&self, births: &[&Birth], watch: &[String]) -> Result<Vec<SourceChange>> {
-        let has_plain = births.iter().any(|birth| birth.version.parents.len() < 2);
+    fn describe(&self, appearances: &[&Appearance], watch: &[String]) -> Result<Vec<SourceChange>> {
+        let has_plain = appearances
+            .iter()
+            .any(|appearance| appearance.version.parents.len() < 2);
         let mut changes = Vec::new();
-        for birth in births
+        for appearance in appearances
             .iter()
             .rev()
-            .filter(|birth| birth.version.parents.len() < 2 || !has_plain)
+            .filter(|appearance| appearance.version.parents.len() < 2 || !has_plain)
         {
-            let Some(report) = self.report(birth)? else {
+            let Some(report) = self.report(appearance)? else {
                 continue;
             };
             let is_subject = |id: &String| {
-                birth
+                appearance
                     .object
                     .as_ref()
                     .is_none_or(|object| object.key().bare() == id)
@@ -339,7 +359,7 @@ impl<'a> Judge<'a> {
                     crate::text::some_of(parts, 3)
                 };
                 changes.push(SourceChange {
-                    version: birth.version.clone(),
+                    version: appearance.version.clone(),
                     summary,
                     operations,
                 });

@@ -73,7 +73,8 @@ impl SetDefinition {
         };
         if let Some(class) = &self.class
             && !objects().any(|(model, object)| {
-                model.domain.knows_class(class) || model.domain.is_a(object.class(), class)
+                model.domain.classes.is_defined(class)
+                    || model.domain.classes.is_a(object.class(), class)
             })
         {
             let classes: BTreeSet<&str> = objects().map(|(_, object)| object.class()).collect();
@@ -84,7 +85,7 @@ impl SetDefinition {
         }
         if let Some(group) = &self.group {
             let groups: BTreeSet<String> = objects()
-                .filter_map(|(model, object)| model.domain.group(model, object))
+                .filter_map(|(model, object)| model.domain.wording.group(model, object))
                 .collect();
             if !groups.contains(group) {
                 return Err(format!(
@@ -111,11 +112,10 @@ impl SetDefinition {
     pub fn admits(&self, model: &Model, object: &Object) -> bool {
         self.class
             .as_ref()
-            .is_none_or(|class| model.domain.is_a(object.class(), class))
-            && self
-                .group
-                .as_ref()
-                .is_none_or(|group| model.domain.group(model, object).as_ref() == Some(group))
+            .is_none_or(|class| model.domain.classes.is_a(object.class(), class))
+            && self.group.as_ref().is_none_or(|group| {
+                model.domain.wording.group(model, object).as_ref() == Some(group)
+            })
             && self
                 .conditions
                 .iter()
@@ -135,13 +135,13 @@ fn holds(model: &Model, object: &Object, condition: &str) -> bool {
     let Some(value) = object.lookup(name).or_else(of_type) else {
         return false;
     };
-    match model.essence(value) {
+    match model.main_value(value) {
         Value::Bool(value) => wanted.eq_ignore_ascii_case(&value.to_string()),
         Value::Object(id) => {
             id.bare() == wanted
                 || model
                     .get(&id)
-                    .and_then(|other| model.domain.name(other))
+                    .and_then(|other| model.domain.wording.name(other))
                     .as_deref()
                     == Some(wanted)
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::{Binding, Ledger, Pins, Place, SetDefinition, Source};
 use crate::error::Result;
-use crate::formats::{Format, ledger};
+use crate::formats::ledger;
 use crate::history::{
     FileId, History, ObjectVersion, ObjectVersionId, ObjectVersions, Paths, StoredFile, Subject,
 };
@@ -186,7 +186,7 @@ impl<'a> View<'a> {
 
     /// The bindings that a file states by itself, as pairs of source and dependent.
     pub fn intrinsic(&self, file: &StoredFile) -> Result<Vec<(Poid, Poid)>> {
-        if file.format == Format::Plain {
+        if file.format.is_plain() {
             return Ok(Vec::new());
         }
         let document = self.history.document(file)?;

@@ -46,7 +46,7 @@ impl<'a> Terminal<'a> {
     /// A mistyped name must not let a default pass unnoticed.
     pub fn check_all_used(&self) -> Result<()> {
         match self.answers.keys().find(|name| !self.asked.contains(name)) {
-            Some(name) => Err(Error::new(
+            Some(name) => Err(Error::not_found(
                 format!(
                     "the program never asked for `{name}`{}",
                     suggestion(name, self.asked.iter().map(String::as_str))

@@ -16,14 +16,14 @@ pub struct Place {
 }
 
 fn not_found(what: &str) -> Error {
-    Error::new(
+    Error::not_found(
         format!("cannot find {what}"),
         "Name the folder that the tool loads scripts from with --folder.",
     )
 }
 
 fn list_path() -> Result<PathBuf> {
-    let homeless = || Error::new("you have no home folder", "Set HOME.");
+    let homeless = || Error::not_found("you have no home folder", "Set HOME.");
     Ok(user_folder().ok_or_else(homeless)?.join("hooks.json"))
 }
 
@@ -31,7 +31,7 @@ pub fn installed() -> Result<Vec<Place>> {
     let path = list_path()?;
     let bytes = disk::read_if_present(&path)?.unwrap_or(b"[]".into());
     serde_json::from_str(&crate::text::decode(&bytes)).map_err(|error| {
-        Error::new(
+        Error::unreadable(
             error.to_string(),
             "Delete that file, and install the hooks again.",
         )
@@ -41,8 +41,9 @@ pub fn installed() -> Result<Vec<Place>> {
 
 pub fn remember(places: &[Place]) -> Result<()> {
     let path = list_path()?;
-    let text = serde_json::to_vec_pretty(places)
-        .map_err(|error| Error::new(error.to_string(), "Choose a folder with a plainer name."))?;
+    let text = serde_json::to_vec_pretty(places).map_err(|error| {
+        Error::system(error.to_string(), "Choose a folder with a plainer name.")
+    })?;
     disk::create_folder(disk::parent(&path))?;
     disk::replace(&path, &text)
 }
@@ -72,7 +73,7 @@ fn site_packages(python: Option<&Path>) -> Result<PathBuf> {
         .ok()
         .filter(|output| output.status.success())
         .ok_or_else(|| {
-            Error::new(
+            Error::system(
                 format!("cannot run {}", python.display()),
                 "Name the Python that has IfcOpenShell with --python.",
             )

@@ -90,7 +90,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode
             let said = usage.to_string();
             if said.contains(|c: char| c.is_control() && c != '\n') {
                 // It quotes what was typed.
-                ui::print_error(&Error::new(
+                ui::print_error(&Error::invalid(
                     said.trim().trim_start_matches("error: "),
                     "Correct the command.",
                 ));
@@ -109,7 +109,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| cli.run()))
         .unwrap_or_else(|_| {
             let cause = format!("Tenon has a bug: it {}", crate::store::locked(&PANIC));
-            Err(Error::new(
+            Err(Error::bug(
                 cause,
                 "Please report this, with the command and its files.",
             ))

@@ -41,7 +41,7 @@ pub fn split_key(key: &str) -> Result<(&str, &str)> {
     key.split_once('.')
         .filter(|_| KEYS.contains(&key))
         .ok_or_else(|| {
-            Error::new(
+            Error::not_found(
                 format!("there is no setting `{key}`{}", suggestion(key, KEYS)),
                 format!("The settings are {}.", KEYS.join(", ")),
             )
@@ -83,7 +83,7 @@ impl SettingsFile {
             .or_insert_with(toml_edit::table)
             .as_table_like_mut();
         let table = table.ok_or_else(|| {
-            Error::new(
+            Error::unreadable(
                 format!("{} cannot hold `{key}`", self.path.display()),
                 "Correct or delete that file.",
             )
@@ -140,7 +140,7 @@ impl Settings {
                 .ok()
                 .filter(|time| time.seconds >= 0)
                 .ok_or_else(|| {
-                    Error::new(
+                    Error::unreadable(
                         format!("GIT_AUTHOR_DATE is `{date}`, which is not a date"),
                         "Write it like 2026-03-01T09:00:00+01:00.",
                     )

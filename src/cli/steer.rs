@@ -10,7 +10,8 @@ use crate::language::brief;
 use crate::language::{self, Source, Statement};
 use crate::model::Value;
 use crate::program::Interpreter;
-use crate::project::{Decision, Remark, Replay, STEERING};
+use crate::project::merge::replaying::Replay;
+use crate::project::merge::steering::{Decision, Remark, STEERING};
 use crate::text::some_of;
 
 const OWN: [(&str, &str); 3] = [
@@ -141,7 +142,7 @@ pub fn converse<T>(
     loop {
         let labels = replay.steering.steps.iter().map(|step| step.label.clone());
         let Some(input) = prompt.read(|| labels.chain(interpreter.names()).collect()) else {
-            return Err(Error::new(
+            return Err(Error::invalid(
                 "the input ended before `done`",
                 "Nothing was changed. End with `done` to make the merged version.",
             ));
@@ -158,7 +159,7 @@ pub fn converse<T>(
                 Ok(None)
             }
             _ => {
-                let mark = replay.steering.mark();
+                let mark = replay.steering.checkpoint();
                 let before = prompt.is_interactive().then(|| replay.steering.obstacles());
                 let outcome = interpreter.run(
                     Source::new("input", input.as_bytes()),

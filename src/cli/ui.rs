@@ -113,7 +113,7 @@ impl Ui {
             return self.text(render);
         }
         let json = serde_json::to_string_pretty(report)
-            .map_err(|error| Error::new(error.to_string(), "Run it without --json."))?;
+            .map_err(|error| Error::system(error.to_string(), "Run it without --json."))?;
         let mut safe = String::with_capacity(json.len() + 1);
         for c in json.chars().chain(['\n']) {
             if is_command(c) && c != '\n' {

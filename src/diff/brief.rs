@@ -6,7 +6,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::formats::content_of;
 use crate::model::{Model, Record, Value};
-use crate::operations::placement::Placement;
+
 use crate::text::{self, counted, some_of};
 
 #[derive(Clone, Debug, PartialEq, bincode::Encode, bincode::Decode)]
@@ -75,7 +75,7 @@ impl Brief {
 
     fn object(model: &Model, id: &crate::model::Poid) -> Self {
         let object = model.get(id);
-        let name = object.and_then(|object| model.domain.name(object));
+        let name = object.and_then(|object| model.domain.wording.name(object));
         let words = name
             .as_ref()
             .map_or_else(|| model.title_of(id), |name| format!("\"{name}\""));
@@ -102,7 +102,12 @@ impl Brief {
                 Self::Text,
             );
         }
-        if let Some(placement) = Placement::read(value).filter(|_| depth <= DEEPEST) {
+        if let Some(placement) = model
+            .domain
+            .placing
+            .read(value)
+            .filter(|_| depth <= DEEPEST)
+        {
             let frame = placement.frame;
             let [origin, x, z] = [frame.origin, frame.x, frame.z]
                 .map(|vector| Self::nested(model, &Value::lengths(&vector), 0));
@@ -113,17 +118,22 @@ impl Brief {
                 } else {
                     format!(" at {angle}°")
                 };
-            let parent = Self::nested(model, placement.parent(), depth + 1);
+            let parent = Self::nested(model, &placement.parent, depth + 1);
             return Self::described(
                 words,
                 [("origin", origin), ("x", x), ("z", z), ("parent", parent)],
             );
         }
         let fields = record.open();
-        if let Some(essence) = model.domain.essence(&fields).filter(|_| depth <= DEEPEST) {
-            return Self::nested(model, &essence, depth + 1);
+        if let Some(main) = model
+            .domain
+            .wording
+            .main_value(&fields)
+            .filter(|_| depth <= DEEPEST)
+        {
+            return Self::nested(model, &main, depth + 1);
         }
-        let words = match model.domain.caption(model, &fields) {
+        let words = match model.domain.wording.caption(model, &fields) {
             Some(caption) => caption,
             None => format!("{} {:.6}", fields.class, record.digest().to_string()),
         };

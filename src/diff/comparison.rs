@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::formats::{Document, relabel};
-use crate::history::{History, StoredFile};
+use crate::history::{FilePair, History};
 use crate::language::Statement;
 use crate::model::identity::{Given, Matching};
-use crate::model::{Delta, Model};
+use crate::model::{Delta, Model, Pair};
 use crate::operations::{JournalUse, confirm, identities, infer};
 
 pub struct Comparison {
@@ -17,14 +17,15 @@ pub struct Comparison {
     pub matching: Matching,
     pub delta: Delta,
     /// The steps that are said to lead from the old to the new.
-    pub claims: Vec<Statement>,
+    pub reported_steps: Vec<Statement>,
 }
 
-type Side<'a> = Option<&'a Arc<dyn Document>>;
+/// `None` for a file that is not there.
+type File<'a> = Option<&'a Arc<dyn Document>>;
 
 impl Comparison {
     /// Finds out which object is which. A missing side is an empty model.
-    pub fn new(old: Side, new: Side, given: &Given) -> Result<Self> {
+    pub fn new(old: File, new: File, given: &Given) -> Result<Self> {
         let matching = old
             .zip(new)
             .map(|(old, new)| Matching::find(old.model(), new.model(), given));
@@ -32,17 +33,22 @@ impl Comparison {
     }
 
     /// The same, where claimed steps also tell which object is which.
-    pub fn claimed(old: Side, new: Side, mut given: Given, claims: Vec<Statement>) -> Result<Self> {
-        if let Some((old, new)) = old.zip(new).filter(|_| !claims.is_empty()) {
-            identities(old.model(), &claims, new.model(), &mut given);
+    pub fn with_reported_steps(
+        old: File,
+        new: File,
+        mut given: Given,
+        reported_steps: Vec<Statement>,
+    ) -> Result<Self> {
+        if let Some((old, new)) = old.zip(new).filter(|_| !reported_steps.is_empty()) {
+            identities(old.model(), &reported_steps, new.model(), &mut given);
         }
         Ok(Self {
-            claims,
+            reported_steps,
             ..Self::new(old, new, &given)?
         })
     }
 
-    pub fn with(old: Side, new: Side, matching: Matching) -> Result<Self> {
+    pub fn with(old: File, new: File, matching: Matching) -> Result<Self> {
         let (old, new) = match (old.map(|old| old.model().clone()), new) {
             (Some(old), Some(new)) => {
                 let new = relabel(new, &matching.labels(new.model(), |id| old.contains(id)))?
@@ -59,13 +65,13 @@ impl Comparison {
             old,
             new,
             matching,
-            claims: Vec::new(),
+            reported_steps: Vec::new(),
         })
     }
 
     /// The history says which object is which. Under another format a file has other objects, so
     /// those count as new.
-    pub fn of_stored(history: &History, [old, new]: &[Option<StoredFile>; 2]) -> Result<Self> {
+    pub fn of_stored(history: &History, Pair { old, new }: &FilePair) -> Result<Self> {
         let old = old
             .as_ref()
             .filter(|old| new.as_ref().is_none_or(|new| new.format == old.format));
@@ -77,26 +83,15 @@ impl Comparison {
         Self::with(before.as_ref(), after.as_ref(), matching)
     }
 
-    /// For models that share their ids already. It serves for wording only, and has no delta.
-    pub fn of_aligned(old: &Model, new: &Model) -> Self {
-        Self {
-            old: old.clone(),
-            new: new.clone(),
-            matching: Matching::default(),
-            delta: Delta::default(),
-            claims: Vec::new(),
-        }
-    }
-
     pub fn operations(&self) -> Vec<Statement> {
         self.explained().0
     }
 
     pub fn explained(&self) -> (Vec<Statement>, Option<JournalUse>) {
-        if self.claims.is_empty() {
+        if self.reported_steps.is_empty() {
             return (infer(&self.old, &self.delta, &self.new), None);
         }
-        let (operations, used) = confirm(&self.old, &self.delta, &self.new, &self.claims);
+        let (operations, used) = confirm(&self.old, &self.delta, &self.new, &self.reported_steps);
         (operations, Some(used))
     }
 }

@@ -12,4 +12,4 @@ pub use report::{
     Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, ObjectName, OperationSummary, summaries,
 };
 pub use variants::{Variants, conflict_set};
-pub use wording::{class_count, feature_label};
+pub use wording::{class_count, feature_label, feature_summary};

@@ -3,12 +3,12 @@
 use bincode::{Decode, Encode};
 use serde::Serialize;
 
-use super::wording::{Wording, class_count};
+use super::wording::{Describer, class_count};
 use super::{Brief, Comparison};
 use crate::formats::{CONTENT, Format, content_of};
 use crate::language::{self, Statement};
 use crate::model::identity::BY_ID;
-use crate::model::{CLASS, Fate, Model, Object, ObjectDelta, Role, Value, split_property};
+use crate::model::{CLASS, Fate, Model, Object, ObjectDelta, Pair, Role, Value, split_property};
 use crate::operations::{Call, Group};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Encode, Decode)]
@@ -74,7 +74,7 @@ impl ObjectName {
         Self {
             id: id.to_owned(),
             class: object.class().to_owned(),
-            name: model.domain.name(object),
+            name: model.domain.wording.name(object),
         }
     }
 
@@ -129,7 +129,7 @@ impl FileDiff {
     ) -> Self {
         let path = new_path.or(old_path).unwrap_or_default();
         let change = FileChange::of(old_path, new_path);
-        let mut wording = Wording::new(comparison);
+        let mut describer = Describer::new(Pair::new(&comparison.old, &comparison.new));
         let mut listed: Vec<&ObjectDelta> = comparison
             .delta
             .changed()
@@ -148,7 +148,7 @@ impl FileDiff {
             .filter_map(ObjectDelta::both);
         let matched = rekeyed
             .filter(|(old, new)| {
-                old.key.stem() != new.key.stem() && comparison.new.domain.role(new) != Role::Link
+                old.key.stem() != new.key.stem() && comparison.new.role(new) != Role::Link
             })
             .map(|(old, new)| Match {
                 id: new.key.to_string(),
@@ -169,7 +169,7 @@ impl FileDiff {
             notes: notes(comparison),
             objects: listed
                 .into_iter()
-                .filter_map(|each| object_diff(comparison, &mut wording, each, path))
+                .filter_map(|each| object_diff(comparison, &mut describer, each, path))
                 .collect(),
             matched: matched.collect(),
             journal: None,
@@ -177,7 +177,7 @@ impl FileDiff {
             lines: comparison
                 .delta
                 .iter()
-                .filter(|_| format == Format::Plain)
+                .filter(|_| format.is_plain())
                 .find_map(lines),
         }
     }
@@ -205,27 +205,25 @@ pub struct Counts {
 }
 
 fn notes(comparison: &Comparison) -> Vec<String> {
-    let now = comparison.new.domain.conventions();
     let changed = comparison
         .old
         .domain
-        .conventions()
-        .into_iter()
-        .filter_map(|(what, old)| {
-            let (_, new) = now.iter().find(|each| each.0 == what && each.1 != old)?;
-            Some(format!("The {what} changed: {old} → {new}"))
-        });
-    changed.collect()
+        .conventions
+        .differences(&comparison.new.domain.conventions);
+    changed
+        .map(|(what, old, new)| format!("The {what} changed: {old} → {new}"))
+        .collect()
 }
 
 /// A link that comes or goes with what it links is no news.
 fn goes_with_another(comparison: &Comparison, each: &ObjectDelta) -> bool {
     let fate = each.fate();
     let mut follows = false;
-    if let Some(object) =
-        each.new.as_ref().or(each.old.as_ref()).filter(|object| {
-            fate != Fate::Modified && comparison.new.domain.role(object) == Role::Link
-        })
+    if let Some(object) = each
+        .new
+        .as_ref()
+        .or(each.old.as_ref())
+        .filter(|object| fate != Fate::Modified && comparison.new.role(object) == Role::Link)
     {
         let model = if fate == Fate::Added {
             &comparison.new
@@ -235,7 +233,7 @@ fn goes_with_another(comparison: &Comparison, each: &ObjectDelta) -> bool {
         let is_element = |id| {
             model
                 .get(id)
-                .is_some_and(|other| model.domain.role(other) != Role::Link)
+                .is_some_and(|other| model.role(other) != Role::Link)
         };
         let mut linked = Vec::new();
         object.references(|_, id, _| linked.push(id.clone()));
@@ -248,7 +246,7 @@ fn goes_with_another(comparison: &Comparison, each: &ObjectDelta) -> bool {
 
 fn object_diff(
     comparison: &Comparison,
-    wording: &mut Wording,
+    describer: &mut Describer,
     each: &ObjectDelta,
     path: &str,
 ) -> Option<ObjectDiff> {
@@ -262,12 +260,16 @@ fn object_diff(
         for name in &each.features {
             let old = before.get(name);
             let new = after.get(name);
-            features.extend(wording.summary(name, old, new).map(|summary| FeatureDiff {
-                name: name.to_string(),
-                old: Brief::of(&comparison.old, old),
-                new: Brief::of(&comparison.new, new),
-                summary,
-            }));
+            features.extend(
+                describer
+                    .summary(name, old, new)
+                    .map(|summary| FeatureDiff {
+                        name: name.to_string(),
+                        old: Brief::of(&comparison.old, old),
+                        new: Brief::of(&comparison.new, new),
+                        summary,
+                    }),
+            );
         }
         features.first()?;
     }
@@ -280,7 +282,7 @@ fn object_diff(
     Some(ObjectDiff {
         object: ObjectName::new(model, object, path),
         change: each.fate(),
-        group: model.domain.group(model, object),
+        group: model.domain.wording.group(model, object),
         features,
     })
 }
@@ -367,14 +369,7 @@ pub fn summaries(
 
 fn short(model: &Model, value: &Value) -> String {
     match value {
-        // The ledger's arguments are hashes, and its operands say it all.
-        _ if model
-            .domain
-            .summary(crate::operations::ledger::PINS)
-            .is_some() =>
-        {
-            String::new()
-        }
+        _ if !model.domain.wording.shows_arguments() => String::new(),
         Value::List(items) if items.len() <= 4 => format!(
             "[{}]",
             items

@@ -1,33 +1,23 @@
 //! A feature's change as a few words: `FireRating F30 → F90`, `moved by (0, 0.2, 0) m`.
 
-use super::{Brief, Comparison};
+use super::Brief;
+use crate::formats;
 use crate::geometry::{Vector, rounded};
-use crate::model::{Comparer, Model, Value, deeper};
+use crate::model::{Comparer, Model, Pair, Poid, Value, deeper};
 use crate::operations::GEOMETRY;
 use crate::operations::drawing::{self, PICTURE, SHAPE};
-use crate::operations::placement::{PLACEMENT, Placement};
+use crate::operations::placement::{PLACEMENT, degrees_between};
 use crate::text::{self, counted, some_of};
 
 /// More differences than this within one value are summed up as "changed".
 const MOST_DETAILS: usize = 3;
 
-/// "space boundary", from `SpaceBoundary`.
-fn spaced(name: &str) -> String {
-    let letters = name.chars().flat_map(|c| {
-        c.is_uppercase()
-            .then_some(' ')
-            .into_iter()
-            .chain([c.to_ascii_lowercase()])
-    });
-    letters.collect::<String>().trim_start().to_owned()
-}
-
 /// "40 columns", from the class `IfcColumn`.
 pub fn class_count(count: usize, class: &str) -> String {
-    let Some(name) = class.strip_prefix("Ifc") else {
+    let Some(noun) = formats::class_noun(class) else {
         return counted(count, &class.to_lowercase());
     };
-    let noun = spaced(name.trim_end_matches("StandardCase"));
+
     if noun == "furniture" && count != 1 {
         return format!("{count} pieces of furniture");
     }
@@ -45,7 +35,7 @@ pub fn feature_label(feature: &str) -> String {
     match feature.rsplit_once(".~") {
         Some((set, _)) => format!("set {set}"),
         None if feature == GEOMETRY || feature == SHAPE => "geometry".to_owned(),
-        None if feature.starts_with("IfcRel") => spaced(&feature["IfcRel".len()..]),
+        None if let Some(label) = formats::feature_label(feature) => label,
         None if feature == PLACEMENT => "placement".to_owned(),
         None => crate::model::split_property(feature)
             .map_or(feature, |(_, name)| name)
@@ -54,7 +44,7 @@ pub fn feature_label(feature: &str) -> String {
 }
 
 pub(super) fn distance(model: &Model, vector: &[f64]) -> String {
-    let metres = model.domain.metres();
+    let metres = model.domain.conventions.metres;
     let parts: Vec<String> = vector
         .iter()
         .map(|each| text::number(rounded(each * metres.unwrap_or(1.0), 7)))
@@ -66,17 +56,17 @@ pub(super) fn distance(model: &Model, vector: &[f64]) -> String {
     )
 }
 
-pub(super) struct Wording<'a> {
-    comparison: &'a Comparison,
+pub(super) struct Describer<'a> {
+    models: Pair<&'a Model>,
     comparer: Comparer<'a>,
 }
 
-impl<'a> Wording<'a> {
-    pub fn new(comparison: &'a Comparison) -> Self {
+impl<'a> Describer<'a> {
+    pub fn new(models: Pair<&'a Model>) -> Self {
         Self {
-            comparison,
-            comparer: Comparer::converting(&comparison.old, &comparison.new)
-                .unwrap_or_else(|| Comparer::across(&comparison.old, &comparison.new)),
+            models,
+            comparer: Comparer::converting(models.old, models.new)
+                .unwrap_or_else(|| Comparer::across(models.old, models.new)),
         }
     }
 
@@ -91,7 +81,7 @@ impl<'a> Wording<'a> {
     }
 
     fn describe(&mut self, feature: &str, old: Option<&Value>, new: Option<&Value>) -> String {
-        if let Some(words) = self.comparison.new.domain.summary(feature) {
+        if let Some(words) = self.models.new.domain.wording.summary(feature) {
             return words.to_owned();
         }
         let label = feature_label(feature);
@@ -105,12 +95,12 @@ impl<'a> Wording<'a> {
             return words;
         }
         let mut details = Vec::new();
-        if let Some(roster) = self.roster(old, new) {
+        if let Some(changes) = self.member_changes(old, new) {
             let is_one_edit = matches!((old, new), (Some(old @ Value::Set(one)), Some(new @ Value::Set(other)))
                 if one.len() == other.len() && self.details("", old, new, &mut details));
             return match is_one_edit && details.len() <= MOST_DETAILS {
                 true => format!("{label}: {}", details.join(", ")),
-                false => format!("{label} {roster}"),
+                false => format!("{label} {changes}"),
             };
         }
         match (old, new) {
@@ -137,15 +127,15 @@ impl<'a> Wording<'a> {
 
     /// Whether a value has no short form that means anything to people.
     fn is_opaque(&self, value: Option<&Value>) -> bool {
-        let domain = &self.comparison.new.domain;
+        let domain = &self.models.new.domain;
         value
             .and_then(Value::as_record)
-            .is_none_or(|record| domain.essence(&record.open()).is_none())
+            .is_none_or(|record| domain.wording.main_value(&record.open()).is_none())
     }
 
     fn arrow(&self, old: Option<&Value>, new: Option<&Value>) -> String {
-        let before = Brief::of(&self.comparison.old, old).to_string();
-        let after = Brief::of(&self.comparison.new, new).to_string();
+        let before = Brief::of(self.models.old, old).to_string();
+        let after = Brief::of(self.models.new, new).to_string();
         match (old, new) {
             _ if before != after => format!("{before} → {after}"),
             (Some(Value::Typed(old)), Some(Value::Typed(new))) if old.0 != new.0 => {
@@ -159,24 +149,23 @@ impl<'a> Wording<'a> {
     }
 
     fn movement(&mut self, old: &Value, new: &Value) -> Option<String> {
-        let before = Placement::read(old)?;
-        let after = Placement::read(new)?;
-        if !self.comparer.same(before.parent(), after.parent()) {
-            return Some(
-                match Brief::of(&self.comparison.new, Some(after.parent())) {
-                    parent if matches!(after.parent(), Value::Part(_)) => {
-                        format!("placed anew, relative to {parent}")
-                    }
-                    _ => "placed anew".to_owned(),
-                },
-            );
+        let before = self.models.old.domain.placing.read(old)?;
+        let after = self.models.new.domain.placing.read(new)?;
+        if !self.comparer.same(&before.parent, &after.parent) {
+            return Some(match Brief::of(self.models.new, Some(&after.parent)) {
+                parent if matches!(after.parent, Value::Part(_)) => {
+                    format!("placed anew, relative to {parent}")
+                }
+                _ => "placed anew".to_owned(),
+            });
         }
-        let units = [&self.comparison.old, &self.comparison.new].map(|model| model.domain.metres());
-        let conversion = units[0].zip(units[1]).map_or(1.0, |(old, new)| old / new);
+        let old_unit = self.models.old.domain.conventions.metres;
+        let new_unit = self.models.new.domain.conventions.metres;
+        let conversion = old_unit.zip(new_unit).map_or(1.0, |(old, new)| old / new);
         let offset = std::array::from_fn(|axis| {
             after.frame.origin[axis] - before.frame.origin[axis] * conversion
         });
-        let degrees = before.degrees_to(&after);
+        let degrees = degrees_between(before.frame, after.frame);
         let mut differs = |one: Vector, other: Vector| {
             !self
                 .comparer
@@ -188,7 +177,7 @@ impl<'a> Wording<'a> {
         let is_turned =
             differs(before.frame.x, after.frame.x) || differs(before.frame.z, after.frame.z);
         let moved = differs(offset, [0.0; 3])
-            .then(|| format!("moved by {}", distance(&self.comparison.new, &offset)));
+            .then(|| format!("moved by {}", distance(self.models.new, &offset)));
         let turned = is_turned.then(|| {
             if is_tilted {
                 "tilted".to_owned()
@@ -211,7 +200,7 @@ impl<'a> Wording<'a> {
         }
         (feature == SHAPE).then_some(())?;
         let (name, numbers, points) = drawing::transform_between(old, new, &mut self.comparer)?;
-        let at = |place: usize| distance(&self.comparison.new, &numbers[place..place + 2]);
+        let at = |place: usize| distance(self.models.new, &numbers[place..place + 2]);
         Some(match name {
             "modtranslate" if points.is_empty() => format!("moved by {}", at(0)),
             "modtranslate" => format!("point {} moved by {}", some_of(points, 4), at(0)),
@@ -223,11 +212,11 @@ impl<'a> Wording<'a> {
     }
 
     /// The members that came and went, unless one member was merely edited.
-    fn roster(&mut self, old: Option<&Value>, new: Option<&Value>) -> Option<String> {
+    fn member_changes(&mut self, old: Option<&Value>, new: Option<&Value>) -> Option<String> {
         [old, new]
             .iter()
             .flatten()
-            .all(|value| value.is_roster())
+            .all(|value| value.is_collection())
             .then_some(())?;
         let [old, new] = [old, new].map(|value| value.map(Value::members).unwrap_or_default());
         let gone = self.comparer.missing(old, new);
@@ -238,8 +227,8 @@ impl<'a> Wording<'a> {
                 .map(|&member| Brief::of(model, Some(member)).to_string())
                 .collect::<Vec<_>>()
         };
-        let mut gone = list(&self.comparison.old, &gone);
-        let mut come = list(&self.comparison.new, &come);
+        let mut gone = list(self.models.old, &gone);
+        let mut come = list(self.models.new, &come);
         let edited: Vec<String> = gone
             .extract_if(.., |name| {
                 come.iter()
@@ -272,8 +261,8 @@ impl<'a> Wording<'a> {
             (Value::Record(old), Value::Record(new)) => {
                 let old = old.open();
                 let new = new.open();
-                let domain = &self.comparison.new.domain;
-                let own = domain.essence(&old).and(old.get(0).as_text());
+                let domain = &self.models.new.domain;
+                let own = domain.wording.main_value(&old).and(old.get(0).as_text());
                 let mut slots = 0..old.values.len().max(new.values.len());
                 let [before, after] =
                     [&old, &new].map(|fields| Value::set(fields.decorations.iter().cloned()));
@@ -281,7 +270,8 @@ impl<'a> Wording<'a> {
                     && slots.all(|slot| {
                         deeper(|| {
                             self.details(
-                                own.or(domain.field_name(&old.class, slot)).unwrap_or(name),
+                                own.or(domain.wording.field_name(&old.class, slot))
+                                    .unwrap_or(name),
                                 old.get(slot),
                                 new.get(slot),
                                 found,
@@ -337,13 +327,8 @@ impl<'a> Wording<'a> {
     }
 }
 
-impl Comparison {
-    /// What became of one feature.
-    pub fn summary(&self, id: &crate::model::Poid, feature: &str) -> Option<String> {
-        Wording::new(self).summary(
-            feature,
-            self.old.feature(id, feature),
-            self.new.feature(id, feature),
-        )
-    }
+/// What became of one feature, in models that have the same ids.
+pub fn feature_summary(models: Pair<&Model>, id: &Poid, feature: &str) -> Option<String> {
+    let values = models.map(|model| model.feature(id, feature));
+    Describer::new(models).summary(feature, values.old, values.new)
 }

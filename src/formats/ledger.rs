@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Document, Others};
+use super::{Description, Document, Holds, Others, finished};
 use crate::error::{Error, Result};
 use crate::language::{self, Source};
-use crate::model::{Delta, Domain, Fitted, Map, Model, Object, Poid, Role, Value};
+use crate::model::{
+    Classes, Conventions, Converted, Delta, Domain, Editing, Map, Model, Object, Poid, Role, Value,
+    Wording,
+};
 use crate::operations::ledger::{BINDING, FREEZE};
 use crate::operations::{infer, replay};
 
@@ -15,6 +18,11 @@ pub const PATH: &str = ".tenon/bindings";
 pub const MARK: &str = "Mark";
 pub const SET: &str = "Set";
 pub const RECIPE: &str = "Recipe";
+
+pub(super) const FORMAT: Description = Description {
+    holds: Holds::Bindings,
+    ..Description::new("ledger", |bytes| read(&bytes).map(finished))
+};
 
 struct Ledger;
 
@@ -34,22 +42,32 @@ fn label(place: &Value) -> Option<String> {
     ))
 }
 
-impl Domain for Ledger {
-    fn class(&self, typed: &str) -> Result<String, String> {
+impl Classes for Ledger {
+    fn role(&self, _: &Object) -> Role {
+        Role::Resource
+    }
+}
+
+impl Editing for Ledger {
+    fn class_name(&self, typed: &str) -> Result<String, String> {
         let is_known = [BINDING, FREEZE, MARK, SET, RECIPE].contains(&typed);
         is_known
             .then(|| typed.to_owned())
             .ok_or_else(|| format!("the ledger has no class `{typed}`"))
     }
 
-    fn fit(&self, _: &Object, _: &str, value: &Value, _: &mut Fitted) -> Result<Value, String> {
+    fn convert(
+        &self,
+        _: &Object,
+        _: &str,
+        value: &Value,
+        _: &mut Converted,
+    ) -> Result<Value, String> {
         Ok(value.clone())
     }
+}
 
-    fn role(&self, _: &Object) -> Role {
-        Role::Resource
-    }
-
+impl Wording for Ledger {
     fn name(&self, object: &Object) -> Option<String> {
         let [dependent, source] =
             ["dependent", "source"].map(|feature| object.get(feature).and_then(label));
@@ -64,15 +82,26 @@ impl Domain for Ledger {
             .then_some("moved to the source's present version")
     }
 
-    fn ids_are_derived(&self) -> bool {
-        true
+    /// They are hashes, and the operands say it all.
+    fn shows_arguments(&self) -> bool {
+        false
     }
 }
 
 struct LedgerFile(Model);
 
 pub fn empty() -> Model {
-    Model::new(Arc::new(Ledger), [])
+    let ledger = Arc::new(Ledger);
+    let domain = Domain {
+        classes: ledger.clone(),
+        wording: ledger.clone(),
+        conventions: Conventions {
+            ids_are_derived: true,
+            ..Conventions::default()
+        },
+        ..Domain::new(ledger)
+    };
+    Model::new(Arc::new(domain), [])
 }
 
 pub fn read(bytes: &[u8]) -> Result<Arc<dyn Document>> {

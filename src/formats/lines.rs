@@ -1,7 +1,10 @@
 //! Merges text by line, whatever its encoding and line endings. Our lines keep their bytes.
 
+use std::borrow::Cow;
+
 use similar::{MergeResolution, TextMerge};
 
+use crate::model::{Input, Side, Sides, Triple};
 use crate::text::{self, Width};
 
 const ENDINGS: [&[u8]; 3] = [b"\r\n", b"\r", b"\n"];
@@ -24,20 +27,25 @@ pub struct Lines {
     has_mark: bool,
 }
 
+/// The bytes in UTF-8 or their code page. `None` if they are no text.
+fn as_narrow_text(width: Width, bytes: &[u8]) -> Option<Cow<'_, [u8]>> {
+    let narrow = width.narrow(bytes);
+    let is_document = narrow.starts_with(b"%PDF") || narrow.starts_with(b"{\rtf");
+    let is_binary = is_document
+        || narrow.contains(&0)
+        || (width != Width::Narrow && width.widen(narrow.to_vec()) != bytes);
+    (!is_binary).then_some(narrow)
+}
+
+pub fn is_text(bytes: &[u8]) -> bool {
+    as_narrow_text(Width::of(bytes), bytes).is_some()
+}
+
 impl Lines {
     /// `None` if it is no text.
     pub fn of(bytes: &[u8]) -> Option<Self> {
         let width = Width::of(bytes);
-        let narrow = width.narrow(bytes);
-        let is_document = [b"%PDF".as_slice(), b"{\\rtf"]
-            .iter()
-            .any(|start| narrow.starts_with(start));
-        if is_document
-            || narrow.contains(&0)
-            || (width != Width::Narrow && width.widen(narrow.to_vec()) != bytes)
-        {
-            return None;
-        }
+        let narrow = as_narrow_text(width, bytes)?;
         let mut rest = text::without_mark(&narrow);
         let mut lines = Vec::new();
         let has_mark = rest.len() < narrow.len();
@@ -121,38 +129,41 @@ fn clean(lines: &[Line]) -> Vec<u8> {
     text.into_bytes()
 }
 
-/// Takes the origin, ours and theirs. Returns the result with our and with their side of the lines
-/// that clash, and those lines.
-pub fn merge(all: [&Lines; 3]) -> ([Vec<u8>; 2], Option<[Vec<u8>; 3]>) {
-    let [origin, ours, theirs] = all.map(|each| clean(&each.lines));
-    let merge = TextMerge::from_lines(&origin[..], &ours[..], &theirs[..]);
-    let mut results = [Vec::new(), Vec::new()];
-    let mut clash = <[Vec<u8>; 3]>::default();
+pub struct MergedLines {
+    /// The text if we win the lines that conflict, and if they do.
+    pub results: Sides<Vec<u8>>,
+    /// The lines that conflict, if any do.
+    pub conflict: Option<Triple<Vec<u8>>>,
+}
+
+pub fn merge(all: Triple<&Lines>) -> MergedLines {
+    let texts = all.map(|each| clean(&each.lines));
+    let merge = TextMerge::from_lines(&texts.origin[..], &texts.ours[..], &texts.theirs[..]);
+    let mut results: Sides<Vec<(&Line, bool)>> = Sides::default();
+    let mut conflict: Triple<Vec<u8>> = Triple::default();
     for region in merge.regions() {
-        let parts = [
-            &all[0].lines[region.base_range()],
-            &all[1].lines[region.ours_range()],
-            &all[2].lines[region.theirs_range()],
-        ];
-        let is_theirs = region.resolution() == MergeResolution::Theirs;
-        for (result, is_foreign) in results
-            .iter_mut()
-            .zip([is_theirs, is_theirs || region.is_conflict()])
-        {
-            result.extend(
-                parts[1 + usize::from(is_foreign)]
-                    .iter()
-                    .map(|line| (line, is_foreign)),
-            );
+        let parts = Triple::new(
+            &all.origin.lines[region.base_range()],
+            &all.ours.lines[region.ours_range()],
+            &all.theirs.lines[region.theirs_range()],
+        );
+        for winner in Side::BOTH {
+            let source = match region.resolution() {
+                MergeResolution::Theirs => Side::Theirs,
+                _ if region.is_conflict() => winner,
+                _ => Side::Ours,
+            };
+            let is_foreign = source == Side::Theirs;
+            results[winner].extend(parts[source].iter().map(|line| (line, is_foreign)));
         }
         if region.is_conflict() {
-            for (text, lines) in clash.iter_mut().zip(parts) {
-                text.extend(clean(lines));
+            for input in Input::ALL {
+                conflict[input].extend(clean(parts[input]));
             }
         }
     }
-    (
-        results.map(|lines| all[1].save(&lines)),
-        merge.is_conflicted().then_some(clash),
-    )
+    MergedLines {
+        results: results.map(|lines| all.ours.save(&lines)),
+        conflict: merge.is_conflicted().then_some(conflict),
+    }
 }

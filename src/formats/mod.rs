@@ -7,96 +7,22 @@ mod lines;
 mod plain;
 mod poml;
 mod rules;
+mod table;
 
 use std::any::Any;
 use std::sync::Arc;
 
-pub use ifc::{HOST, is_kind_of};
+pub use ifc::HOST;
 pub use plain::{CONTENT, content_of, is_whole_file, nothing};
-pub use poml::is_change;
+pub use poml::{is_change, read as read_operations};
+use table::{Description, Holds, Steps};
+pub use table::{Format, class_noun, feature_label, is_kind_of};
 
 use crate::error::Result;
 use crate::language::Statement;
 use crate::model::{Map, Model, Poid};
 
 pub type Bytes = Arc<Vec<u8>>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, bincode::Encode, bincode::Decode)]
-#[serde(rename_all = "lowercase")]
-pub enum Format {
-    Plain,
-    Ifc,
-    Ledger,
-    Dxf,
-    Poml,
-    Rules,
-}
-
-const EXTENSIONS: [(&str, Format); 5] = [
-    ("rules", Format::Rules),
-    ("poml", Format::Poml),
-    ("dxf", Format::Dxf),
-    ("ifc", Format::Ifc),
-    ("ifczip", Format::Ifc),
-];
-
-impl Format {
-    pub fn of_name(name: &str) -> Self {
-        if name == ledger::PATH {
-            return Self::Ledger;
-        }
-        let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
-        EXTENSIONS
-            .iter()
-            .find(|row| row.0.eq_ignore_ascii_case(extension))
-            .map_or(Self::Plain, |row| row.1)
-    }
-
-    /// Whether its objects are parts of a design, to which rules apply.
-    pub fn is_model(self) -> bool {
-        matches!(self, Self::Ifc | Self::Dxf | Self::Poml)
-    }
-
-    /// For files whose name says nothing, such as those that git hands to a merge driver.
-    pub fn of_content(bytes: &[u8]) -> Self {
-        if ifc::recognises(bytes) {
-            Self::Ifc
-        } else if dxf::recognises(bytes) {
-            Self::Dxf
-        } else {
-            Self::Plain
-        }
-    }
-
-    /// The bytes of a model with nothing in it, for formats that can start from nothing.
-    pub fn blank(self) -> Option<Vec<u8>> {
-        match self {
-            Self::Dxf => Some(dxf::blank()),
-            Self::Poml | Self::Rules => Some(Vec::new()),
-            _ => None,
-        }
-    }
-
-    pub fn read(self, bytes: Bytes) -> Result<Arc<dyn Document>> {
-        match self {
-            Self::Plain => Ok(plain::read(bytes)),
-            Self::Ledger => ledger::read(&bytes),
-            Self::Dxf => dxf::read(bytes),
-            Self::Poml => poml::read(bytes),
-            Self::Rules => rules::read(bytes),
-            Self::Ifc => ifc::begin(bytes)?(None),
-        }
-    }
-
-    /// Does the part of reading that gains nothing from a similar file, so that it can run while
-    /// that one is read.
-    pub fn begin(self, bytes: Bytes) -> Result<Begun> {
-        match self {
-            Self::Ifc => ifc::begin(bytes),
-            _ => self.read(bytes).map(finished),
-        }
-    }
-}
 
 /// The rest of reading a file. Any document may be given, and another version of that file saves
 /// most of the work.

@@ -3,11 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use super::lines::{self, Lines};
-use super::{Bytes, Document, Others};
+use super::{Bytes, Description, Document, Others, finished};
 use crate::error::{Error, Result};
 use crate::model::{
-    Blend, CLASS, Digest, Domain, Fields, Fitted, Map, Model, Object, Poid, Record, RecordSource,
-    Value,
+    CLASS, Comparer, Converted, Digest, Domain, Editing, Fields, Map, MergedValue, Merging, Model,
+    Object, Poid, Record, RecordSource, Triple, Value,
 };
 use crate::text;
 
@@ -84,15 +84,24 @@ fn bytes_of(value: &Value) -> Option<Bytes> {
 /// The text in a plain file's content, or its size if it is not text.
 pub fn content_of(value: &Value) -> Result<String, usize> {
     let bytes = bytes_of(value).unwrap_or_default();
-    Lines::of(&bytes)
-        .map(|_| text::decode(&bytes))
+    lines::is_text(&bytes)
+        .then(|| text::decode(&bytes))
         .ok_or(bytes.len())
+}
+
+pub(super) const FORMAT: Description = Description::new("plain", |bytes| Ok(finished(read(bytes))));
+
+fn domain() -> Arc<Domain> {
+    Arc::new(Domain {
+        merging: Arc::new(Plain),
+        ..Domain::new(Arc::new(Plain))
+    })
 }
 
 struct Plain;
 
-impl Domain for Plain {
-    fn class(&self, typed: &str) -> Result<String, String> {
+impl Editing for Plain {
+    fn class_name(&self, typed: &str) -> Result<String, String> {
         if typed == FILE {
             Ok(FILE.into())
         } else {
@@ -100,16 +109,16 @@ impl Domain for Plain {
         }
     }
 
-    fn fit(
+    fn convert(
         &self,
         _: &Object,
         feature: &str,
         value: &Value,
-        _: &mut Fitted,
+        _: &mut Converted,
     ) -> Result<Value, String> {
         match feature {
             CLASS => self
-                .class(value.as_text().unwrap_or_default())
+                .class_name(value.as_text().unwrap_or_default())
                 .map(|class| Value::Symbol(class.into())),
             CONTENT if value.as_record().is_some_and(Record::is_from_file) => Ok(value.clone()),
             CONTENT => bytes_of(value)
@@ -122,15 +131,15 @@ impl Domain for Plain {
     fn is_optional(&self, _: &Object, _: &str) -> bool {
         false
     }
+}
 
-    fn blend(&self, origin: Option<&Value>, ours: &Value, theirs: &Value) -> Option<Blend> {
-        let lines = |value: &Value| Lines::of(&bytes_of(value)?);
-        let (results, clash) = lines::merge([&lines(origin?)?, &lines(ours)?, &lines(theirs)?]);
-        let [ours, theirs] = results.map(value_of);
-        Some(Blend {
-            ours,
-            theirs,
-            clash: clash.map(|texts| texts.map(value_of)),
+impl Merging for Plain {
+    fn combine(&self, values: Triple<&Value>, _: &mut Comparer) -> Option<MergedValue> {
+        let texts = values.map(|value| Lines::of(&bytes_of(value)?)).all()?;
+        let merged = lines::merge(texts.as_ref());
+        Some(MergedValue {
+            results: merged.results.map(value_of),
+            conflict: merged.conflict.map(|texts| texts.map(value_of)),
         })
     }
 }
@@ -143,18 +152,18 @@ pub fn is_whole_file(id: &Poid) -> bool {
 
 /// The model of a file that does not exist.
 pub fn nothing() -> Model {
-    Model::new(Arc::new(Plain), [])
+    Model::new(domain(), [])
 }
 
 struct PlainFile(Model);
 
-pub fn read(bytes: Bytes) -> Arc<dyn Document> {
+fn read(bytes: Bytes) -> Arc<dyn Document> {
     let file = Object::new(
         Poid::new(POID),
         FILE.into(),
         vec![(CONTENT.into(), value_of(bytes))],
     );
-    Arc::new(PlainFile(Model::new(Arc::new(Plain), [file])))
+    Arc::new(PlainFile(Model::new(domain(), [file])))
 }
 
 impl Document for PlainFile {
@@ -177,7 +186,7 @@ impl Document for PlainFile {
             .and_then(bytes_of)
             .map(Arc::unwrap_or_clone)
             .ok_or_else(|| {
-                Error::new(
+                Error::unwritable(
                     "a plain file holds exactly one object, with its content",
                     "Change it with `modfeature \"Content\"`.",
                 )
@@ -186,10 +195,10 @@ impl Document for PlainFile {
 }
 
 /// The merge of the origin's, our and their text, unless lines conflict.
-pub(super) fn merged_text(texts: [&str; 3]) -> Option<String> {
-    let [origin, ours, theirs] = texts.map(|text| value_of(text.as_bytes().to_vec()));
-    let blend = nothing().domain.blend(Some(&origin), &ours, &theirs)?;
-    content_of(&blend.ours)
+pub(super) fn merged_text(texts: Triple<&str>) -> Option<String> {
+    let texts = texts.map(|text| Lines::of(text.as_bytes())).all()?;
+    let merged = lines::merge(texts.as_ref());
+    content_of(&value_of(merged.results.ours))
         .ok()
-        .filter(|_| blend.clash.is_none())
+        .filter(|_| merged.conflict.is_none())
 }

@@ -4,22 +4,39 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::lines::{self, Lines};
-use super::{Bytes, Document, Others, dxf};
+use super::{Bytes, Description, Document, Holds, Others, Steps, dxf, finished, ifc};
 use crate::error::{Error, Result};
 use crate::language::{self, Source, Statement};
 use crate::model::Set;
 use crate::model::{
-    Delta, Domain, Fields, Fitted, Map, Model, Object, OnRemoval, Poid, Renaming, Role, Value,
+    Classes, Conventions, Converted, Delta, Domain, Editing, Links, Map, Merging, Model,
+    ModelMerge, NAME, Object, OnRemoval, Poid, Renaming, Role, Triple, Value, Wording,
 };
-use crate::operations::drawing::{LAYER, OWNER, named_id};
+use crate::operations::drawing::{ASSOCIATION, LAYER, OWNER, named_id};
 use crate::operations::product;
 use crate::operations::{created, infer, renamed, replay, reset_after};
 use crate::text::{self, Width};
 
+pub(super) const FORMAT: Description = Description {
+    extensions: &["poml"],
+    holds: Holds::Model,
+    steps: Steps::InFile,
+    blank: Some(Vec::new),
+    may_have_constraints: true,
+    ..Description::new("poml", |bytes| read(bytes).map(finished))
+};
+
+const ON_REMOVAL: &[(&str, OnRemoval)] = &[
+    (product::PART_OF, OnRemoval::Forbid),
+    (product::UNITS, OnRemoval::Forbid),
+    (ASSOCIATION, OnRemoval::Clear),
+    (OWNER, OnRemoval::Follow),
+];
+
 /// A drawing's classes are in capitals, and follow a drawing's rules. All others may have any
 /// features.
-struct Open {
-    drawing: Arc<dyn Domain>,
+struct PomlDomain {
+    drawing: Arc<Domain>,
     /// Where entities go until a layer is chosen.
     layer: Option<Object>,
 }
@@ -28,24 +45,46 @@ fn is_drawn(class: &str) -> bool {
     !class.contains(char::is_lowercase)
 }
 
-impl Domain for Open {
-    fn class(&self, typed: &str) -> Result<String, String> {
+impl Classes for PomlDomain {
+    fn role(&self, object: &Object) -> Role {
+        if is_drawn(object.class()) {
+            self.drawing.classes.role(object)
+        } else {
+            Role::Element
+        }
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.drawing.classes.names()
+    }
+
+    fn is_required(&self, object: &Object) -> bool {
+        self.layer
+            .as_ref()
+            .is_some_and(|layer| layer.id == object.id)
+    }
+}
+
+impl Editing for PomlDomain {
+    fn class_name(&self, typed: &str) -> Result<String, String> {
         if is_drawn(typed) {
-            self.drawing.class(typed)
+            self.drawing.editing.class_name(typed)
         } else {
             Ok(typed.to_owned())
         }
     }
 
-    fn fit(
+    fn convert(
         &self,
         object: &Object,
         feature: &str,
         value: &Value,
-        seen: &mut Fitted,
+        seen: &mut Converted,
     ) -> Result<Value, String> {
         match value.as_text() {
-            _ if is_drawn(object.class()) => self.drawing.fit(object, feature, value, seen),
+            _ if is_drawn(object.class()) => {
+                self.drawing.editing.convert(object, feature, value, seen)
+            }
             Some(class) if feature == crate::model::CLASS && !is_drawn(class) => {
                 Ok(Value::Symbol(class.into()))
             }
@@ -57,78 +96,41 @@ impl Domain for Open {
     }
 
     fn is_optional(&self, object: &Object, feature: &str) -> bool {
-        self.drawing.is_optional(object, feature)
+        self.drawing.editing.is_optional(object, feature)
             || (!is_drawn(object.class()) && feature != crate::model::CLASS)
     }
 
-    fn role(&self, object: &Object) -> Role {
-        if is_drawn(object.class()) {
-            self.drawing.role(object)
-        } else {
-            Role::Element
-        }
+    fn initial_objects(&self) -> Vec<Object> {
+        self.layer.iter().cloned().collect()
     }
+}
 
+impl Wording for PomlDomain {
     fn name(&self, object: &Object) -> Option<String> {
-        self.drawing.name(object)
+        self.drawing.wording.name(object)
     }
 
     fn group(&self, model: &Model, object: &Object) -> Option<String> {
-        self.drawing.group(model, object)
+        self.drawing.wording.group(model, object)
+    }
+}
+
+impl Merging for PomlDomain {
+    /// In a DXF file the id of a layer follows from its name. Here it does not.
+    fn unique_name(&self, object: &Object) -> Option<String> {
+        let name = object
+            .text(NAME)
+            .filter(|_| self.role(object) != Role::Element)?;
+        Some(name.to_uppercase())
     }
 
-    fn canonical(&self, record: &Fields) -> Option<Value> {
-        self.drawing.canonical(record)
+    fn setter(&self, object: &Object, feature: &str) -> Option<&'static str> {
+        self.drawing.merging.setter(object, feature)
     }
 
-    fn rests_on(&self, feature: &str) -> bool {
-        self.drawing.rests_on(feature)
-    }
-
-    fn on_removal(&self, feature: &str) -> OnRemoval {
-        if product::USES.contains(&feature) {
-            OnRemoval::Forbid
-        } else {
-            self.drawing.on_removal(feature)
-        }
-    }
-
-    fn classes(&self) -> Vec<&str> {
-        self.drawing.classes()
-    }
-
-    fn wholes(&self) -> &'static [&'static str] {
-        &[product::PART_OF, OWNER, LAYER]
-    }
-
-    fn templates(&self) -> &'static [&'static str] {
-        &[product::PROTOTYPE, product::TYPE]
-    }
-
-    fn is_hierarchy(&self, feature: &str) -> bool {
-        feature == product::PART_OF
-    }
-
-    fn derived(&self, model: &Model, object: &Object, name: &str) -> Option<Value> {
-        self.drawing.derived(model, object, name)
-    }
-
-    fn companions(&self, model: &Model) -> Map<Poid, Vec<Poid>> {
-        self.drawing.companions(model)
-    }
-
-    fn is_frame(&self, object: &Object) -> bool {
-        self.layer
-            .as_ref()
-            .is_some_and(|layer| layer.id == object.id)
-    }
-
-    fn ids_are_derived(&self) -> bool {
-        true
-    }
-
-    fn given(&self) -> Vec<Object> {
-        self.layer.iter().cloned().collect()
+    fn finish(&self, merge: &mut ModelMerge) {
+        product::pass_keys_down(merge);
+        self.drawing.merging.finish(merge);
     }
 }
 
@@ -146,9 +148,31 @@ fn nothing() -> Result<Model> {
         .model()
         .get(&named_id("LAYER", "0"))
         .map(|layer| Object::clone(layer));
-    let domain = Open {
-        drawing: blank.model().domain.clone(),
+    let drawing = &blank.model().domain;
+    let own = Arc::new(PomlDomain {
+        drawing: drawing.clone(),
         layer,
+    });
+    let domain = Domain {
+        classes: own.clone(),
+        links: Links {
+            wholes: &[product::PART_OF, OWNER, LAYER],
+            templates: &[product::PROTOTYPE, product::TYPE],
+            acyclic: &[product::PART_OF],
+            on_removal: ON_REMOVAL,
+            ..drawing.links
+        },
+        conventions: Conventions {
+            ids_are_derived: true,
+            ..Conventions::default()
+        },
+        comparing: drawing.comparing.clone(),
+        editing: own.clone(),
+        // The operations that build an IFC model are a `.poml` model too.
+        placing: Arc::new(ifc::Placements),
+        merging: own.clone(),
+        wording: own,
+        measuring: drawing.measuring.clone(),
     };
     Ok(Model::new(Arc::new(domain), []).emptied())
 }
@@ -162,7 +186,7 @@ pub fn is_change(bytes: &[u8]) -> bool {
 }
 
 pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
-    let source = Source::new("line", &bytes);
+    let source = Source::unnamed(&bytes);
     let statements = language::parse(&source)?;
     let model = replay(&nothing()?, &statements, &source).map_err(|error| {
         error.with_hint(
@@ -232,13 +256,11 @@ impl Document for PomlFile {
         let lines =
             |file: &dyn Document| Lines::of(&(file as &dyn Any).downcast_ref::<Self>()?.bytes);
         let by_line = others.and_then(|others| {
-            let ([merged, _], clash) = lines::merge([
-                &lines(others.origin?)?,
-                &lines(self)?,
-                &lines(others.theirs)?,
-            ]);
-            (clash.is_none() && matches!(first_difference(&merged, target), Ok(None)))
-                .then_some(merged)
+            let texts = Triple::new(lines(others.origin?)?, lines(self)?, lines(others.theirs)?);
+            let merged = lines::merge(texts.as_ref());
+            let bytes = merged.results.ours;
+            (merged.conflict.is_none() && matches!(first_difference(&bytes, target), Ok(None)))
+                .then_some(bytes)
         });
         if let Some(bytes) = by_line {
             return Ok(bytes);
@@ -284,7 +306,7 @@ impl Document for PomlFile {
         let bytes = width.widen((old + &added).into_bytes());
         match first_difference(&bytes, target)? {
             None => Ok(bytes),
-            Some(wrong) => Err(Error::new(
+            Some(wrong) => Err(Error::unwritable(
                 format!("{wrong} cannot be written as operations"),
                 "Change that object in another way.",
             )),

@@ -3,11 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Bytes, Document, Others, plain};
+use super::{Bytes, Description, Document, Holds, Others, finished, plain};
 use crate::error::{Error, Result};
 use crate::language::Source;
 use crate::language::rules::{Rule, parse_rules};
-use crate::model::{Comparer, Delta, Domain, Fitted, Map, Model, NAME, Object, Poid, Value};
+use crate::model::{
+    Comparer, Conventions, Converted, Delta, Domain, Editing, Map, Model, NAME, Object, Poid,
+    Triple, Value,
+};
 use crate::operations::product::{EXPRESSION, RULE};
 use crate::text::Width;
 
@@ -16,21 +19,38 @@ const TOLERANCE: &str = "Tolerance";
 /// The comment lines right above a rule, which go where it goes.
 const COMMENT: &str = "Comment";
 
+pub(super) const FORMAT: Description = Description {
+    extensions: &["rules"],
+    holds: Holds::Rules,
+    blank: Some(Vec::new),
+    ..Description::new("rules", |bytes| read(bytes).map(finished))
+};
+
+fn domain() -> Domain {
+    Domain {
+        conventions: Conventions {
+            ids_are_derived: true,
+            ..Conventions::default()
+        },
+        ..Domain::new(Arc::new(Rules))
+    }
+}
+
 struct Rules;
 
-impl Domain for Rules {
-    fn class(&self, typed: &str) -> Result<String, String> {
+impl Editing for Rules {
+    fn class_name(&self, typed: &str) -> Result<String, String> {
         (typed == RULE)
             .then(|| typed.to_owned())
             .ok_or_else(|| format!("a file of rules has no class `{typed}`"))
     }
 
-    fn fit(
+    fn convert(
         &self,
         _: &Object,
         feature: &str,
         value: &Value,
-        _: &mut Fitted,
+        _: &mut Converted,
     ) -> Result<Value, String> {
         match (feature, value.as_number()) {
             (TOLERANCE, Some(number)) => Ok(Value::Real(number)),
@@ -42,10 +62,6 @@ impl Domain for Rules {
                  {TOLERANCE}"
             )),
         }
-    }
-
-    fn ids_are_derived(&self) -> bool {
-        true
     }
 }
 
@@ -114,7 +130,7 @@ fn spelled(rule: &Object) -> String {
 }
 
 fn parse(bytes: Bytes) -> Result<RulesFile> {
-    let source = Source::new("line", &bytes);
+    let source = Source::unnamed(&bytes);
     let mut spans = Vec::new();
     let mut objects = Vec::new();
     let mut taken = 0;
@@ -138,11 +154,11 @@ fn parse(bytes: Bytes) -> Result<RulesFile> {
         bytes,
         text: source.text,
         spans,
-        model: Model::new(Arc::new(Rules), objects),
+        model: Model::new(Arc::new(domain()), objects),
     })
 }
 
-pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
+fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
     Ok(Arc::new(parse(bytes)?))
 }
 
@@ -153,7 +169,7 @@ fn own(document: &dyn Document) -> Option<&RulesFile> {
 impl RulesFile {
     /// How this file spells a rule, if it has just that rule.
     fn wording(&self, rule: &Object) -> Option<&str> {
-        let is_same = Comparer::new(&Rules)
+        let is_same = Comparer::new(&self.model.domain)
             .differing(self.model.get(&rule.id)?, rule)
             .is_empty();
         self.spans
@@ -219,7 +235,7 @@ impl Document for RulesFile {
     }
 
     fn relabelled(&self, _: &Map<Poid, Poid>) -> Result<Arc<dyn Document>> {
-        Err(Error::new(
+        Err(Error::invalid(
             "a rule goes by its name, so it cannot be matched with another",
             "Commit without --match.",
         ))
@@ -231,7 +247,7 @@ impl Document for RulesFile {
         let origin = others.and_then(|others| own(others.origin?));
         let theirs = others.and_then(|others| own(others.theirs));
         let by_lines = origin.zip(theirs).and_then(|(origin, theirs)| {
-            plain::merged_text([&origin.text, &self.text, &theirs.text])
+            plain::merged_text(Triple::new(&origin.text, &self.text, &theirs.text))
         });
         let holds_target = |bytes: &Vec<u8>| {
             parse(Arc::new(bytes.clone())).is_ok_and(|file| {
@@ -246,7 +262,7 @@ impl Document for RulesFile {
             .chain([self.patched(target, theirs)])
             .map(|text| self.saved(&text));
         candidates.find(holds_target).ok_or_else(|| {
-            Error::new(
+            Error::unwritable(
                 "the rules would not read back as they should",
                 "Edit the file by hand.",
             )

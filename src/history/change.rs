@@ -9,7 +9,7 @@ const OPERATIONS: &str = "poml";
 const FILE: &str = "of-";
 const REPORT: &str = "report";
 
-pub struct Change<R> {
+pub struct StoredChange<R> {
     pub file: FileId,
     /// They name objects as the origin's file does, and bulk data by digest.
     pub operations: Vec<Statement>,
@@ -18,7 +18,7 @@ pub struct Change<R> {
 }
 
 impl History {
-    pub fn put_change(&self, change: &Change<impl bincode::Encode>) -> Result<Id> {
+    pub fn put_change(&self, change: &StoredChange<impl bincode::Encode>) -> Result<Id> {
         let parts = [
             (OPERATIONS, language::print(&change.operations).into_bytes()),
             (REPORT, record::encode(&change.report)),

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use rayon::prelude::*;
 
 use crate::formats::{Begun, Bytes, Document, Format, finished};
-use crate::model::{Digest, Map};
+use crate::model::{Digest, Map, Pair};
 use crate::store::{Content, Id, Node, Tree, locked, record};
 
 const RECORD: &str = "file";
@@ -247,12 +247,23 @@ impl History {
     }
 }
 
+/// One file in two versions. `None` where a version lacks it.
+pub type FilePair = Pair<Option<StoredFile>>;
+
+impl FilePair {
+    pub fn path(&self) -> &str {
+        self.latest().map_or("", |file| &file.path)
+    }
+
+    /// Both versions have the same bytes at the same path.
+    pub fn has_same_bytes(&self) -> bool {
+        self.both()
+            .is_some_and(|(old, new)| old.hash == new.hash && old.path == new.path)
+    }
+}
+
 /// The files that differ between two versions, paired by id and else by path.
-pub fn pair_files(
-    history: &History,
-    old: &Paths,
-    new: &Paths,
-) -> Result<Vec<[Option<StoredFile>; 2]>> {
+pub fn pair_files(history: &History, old: &Paths, new: &Paths) -> Result<Vec<FilePair>> {
     let differing = |own: &Paths, other: &Paths| -> Result<Vec<StoredFile>> {
         own.iter()
             .filter(|(path, id)| other.get(*path) != Some(id))
@@ -261,13 +272,13 @@ pub fn pair_files(
     };
     let mut pairs: Vec<_> = differing(old, new)?
         .into_iter()
-        .map(|file| [Some(file), None])
+        .map(|file| Pair::new(Some(file), None))
         .collect();
     let olds = || {
         pairs
             .iter()
             .enumerate()
-            .filter_map(|(place, pair)| Some((place, pair[0].as_ref()?)))
+            .filter_map(|(place, pair)| Some((place, pair.old.as_ref()?)))
     };
     let by_id: Map<FileId, usize> = olds().map(|(place, file)| (file.id, place)).collect();
     let by_path: Map<String, usize> = olds()
@@ -279,14 +290,12 @@ pub fn pair_files(
         match [by_id.get(&file.id), by_path.get(&file.path)]
             .into_iter()
             .flatten()
-            .find(|&&place| pairs[place][1].is_none())
+            .find(|&&place| pairs[place].new.is_none())
         {
-            Some(&place) => pairs[place][1] = Some(file),
-            None => pairs.push([None, Some(file)]),
+            Some(&place) => pairs[place].new = Some(file),
+            None => pairs.push(Pair::new(None, Some(file))),
         }
     }
-    pairs.sort_by_cached_key(|[old, new]| {
-        new.as_ref().or(old.as_ref()).map(|file| file.path.clone())
-    });
+    pairs.sort_by_cached_key(|pair| pair.path().to_owned());
     Ok(pairs)
 }

@@ -1,6 +1,6 @@
 //! Versions of the project, of its files and of their objects, and the changes between them.
 
-mod births;
+mod appearances;
 mod change;
 mod file;
 mod graph;
@@ -10,12 +10,12 @@ mod version;
 
 use std::sync::{Arc, Mutex};
 
-pub use births::{Birth, Subject};
-pub use change::Change;
-pub use file::{FileHash, FileId, FileRecord, StoredFile, pair_files};
+pub use appearances::{Appearance, Subject};
+pub use change::StoredChange;
+pub use file::{FileHash, FileId, FilePair, FileRecord, StoredFile, pair_files};
 pub use objects::{ObjectVersion, ObjectVersionId, ObjectVersions, Predecessor};
 pub use paths::Paths;
-pub use version::{Author, Draft, Version};
+pub use version::{Author, Version, VersionDraft};
 
 use crate::formats::{Document, Format};
 use crate::model::Map;

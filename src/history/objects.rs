@@ -215,7 +215,7 @@ impl ObjectVersions {
                 },
                 before => {
                     let class = object.class().to_owned();
-                    let name = model.domain.name(object);
+                    let name = model.domain.wording.name(object);
                     let content = Some(object.digest());
                     ObjectVersion {
                         poid: poid.clone(),

@@ -54,7 +54,7 @@ impl History {
             for (name, node) in self.store.tree(id)? {
                 size += ENTRY + folder.len() + name.len();
                 if size > SIZE_LIMIT || folder.len() > LONGEST {
-                    return Err(Error::new(
+                    return Err(Error::too_large(
                         "a version has more files or longer paths than the limit",
                         "Ask whoever made that version.",
                     ));

@@ -81,7 +81,7 @@ impl Version {
 
 /// A version that has no id yet.
 #[derive(Clone, Default)]
-pub struct Draft {
+pub struct VersionDraft {
     pub parents: Vec<Id>,
     pub origin: Option<Id>,
     pub files: Paths,
@@ -92,7 +92,7 @@ pub struct Draft {
 }
 
 impl History {
-    pub fn put_version(&self, draft: &Draft, author: &Author, message: &str) -> Result<Id> {
+    pub fn put_version(&self, draft: &VersionDraft, author: &Author, message: &str) -> Result<Id> {
         let mut tree = Tree::new();
         for (name, paths) in [(FILES, &draft.files), (CHANGES, &draft.changes)]
             .into_iter()
@@ -157,7 +157,7 @@ impl History {
                 .map(|header| &header.1)
         };
         let foreign = || {
-            Error::new(
+            Error::unreadable(
                 format!("commit {} was not made by Tenon", id.short()),
                 "Use a branch that holds a Tenon project.",
             )

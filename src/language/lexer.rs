@@ -58,7 +58,7 @@ impl<'a> Lexer<'a> {
     pub fn error_at(&self, place: Place, cause: impl Into<String>) -> Error {
         self.source.locate(
             place,
-            Error::new(
+            Error::unreadable(
                 cause,
                 "Correct that line. `tenon operations` shows how each operation is written.",
             ),

@@ -10,16 +10,36 @@ use crate::text;
 pub struct Place(pub usize);
 
 pub struct Source {
-    pub name: String,
+    /// `None` for a text that is read without knowing its file.
+    name: Option<String>,
     pub text: String,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, bytes: &[u8]) -> Self {
         Self {
-            name: name.into(),
+            name: Some(name.into()),
             text: text::decode(bytes),
         }
+    }
+
+    /// Its errors get their file from `Error::within`.
+    pub fn unnamed(bytes: &[u8]) -> Self {
+        Self {
+            name: None,
+            text: text::decode(bytes),
+        }
+    }
+
+    pub fn renamed(self, name: impl Into<String>) -> Self {
+        Self {
+            name: Some(name.into()),
+            ..self
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        self.name.as_deref().unwrap_or_default()
     }
 
     pub fn read(path: &Path) -> Result<Self> {
@@ -44,12 +64,7 @@ impl Source {
             .collect();
         let shown = format!("{left}{right}").replace('\t', " ");
         let indent = left.chars().count();
-        let cause = format!(
-            "{}:{line}:{}: {error}\n  {shown}\n  {:indent$}^",
-            self.name,
-            column + 1,
-            ""
-        );
-        Error::new(cause, error.hint())
+        let excerpt = format!("  {shown}\n  {:indent$}^", "");
+        error.in_text(self.name.as_deref(), line, column + 1, &excerpt)
     }
 }

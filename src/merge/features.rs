@@ -2,248 +2,220 @@
 
 use std::collections::BTreeSet;
 
-use super::conflict::Kind;
-use super::{Choice, Clash, Merger, Side, Slot, roster};
-use crate::model::{CLASS, Comparer, Fate, Fitted, Name, Object, Poid, Role, Value};
+use super::collections;
+use crate::model::{
+    CLASS, Choice, Comparer, ConflictKind, Converted, Dispute, Fate, Model, ModelMerge, Name,
+    Object, Poid, Role, Side, Sides, Slot, Triple, Value,
+};
 
-impl<'a> Merger<'a> {
-    /// Notes a conflict, and returns the side to go on with.
-    pub(super) fn clash(&mut self, slot: Slot, kind: Kind, parts: Option<[Value; 3]>) -> Side {
-        let winner = self.options.decisions.winner(&slot);
-        self.clashes.push(Clash {
-            slot,
-            kind,
-            parts,
-            users: Vec::new(),
-            reason: None,
-        });
-        winner
-    }
-
-    pub(super) fn take_object(&mut self, id: &Poid, side: Side) {
-        match self.sides[side as usize].get(id) {
-            Some(object) => self.result.insert(object.clone()),
-            None => self.result.remove(id),
-        };
-    }
-
-    pub(super) fn merge_objects(&mut self) {
-        let contested = self.options.contested.iter().filter_map(Slot::object);
-        let ids: BTreeSet<Poid> = self.deltas[1]
-            .iter()
-            .map(|each| &each.id)
-            .chain(contested)
-            .cloned()
-            .collect();
-        let mut comparer = Comparer::across(self.sides[0], self.sides[1]);
-        for id in &ids {
-            let whole = Slot::Object(id.clone());
-            let is_contested = self.options.contested.contains(&whole);
-            let keeper = match self.sides.map(|side| side.get(id)) {
-                [Some(ours), Some(theirs)] => {
-                    self.merge_object(ours, theirs, is_contested, &mut comparer);
-                    continue;
-                }
-                [None, None] => continue,
-                [Some(_), None] => Side::Ours,
-                [None, Some(_)] => Side::Theirs,
-            };
-            let winner = match self.deltas[keeper as usize].fate(id) {
-                _ if is_contested || self.is_edited(id, keeper) => {
-                    self.clash(whole, Kind::RemovedAndModified, None)
-                }
-                Fate::Added => keeper,
-                _ => keeper.other(),
-            };
-            self.take_object(id, winner);
-        }
-    }
-
-    /// Two blocks of one name are not one block with the entities of both.
-    pub(super) fn separate_namesakes(&mut self) {
-        let both_added = |id: &Poid| {
-            self.deltas
-                .iter()
-                .all(|delta| delta.fate(id) == Fate::Added)
-        };
-        let wholes: Vec<Poid> = self.deltas[1]
-            .iter()
-            .map(|each| each.id.clone())
-            .filter(both_added)
-            .collect();
-        let parts = self.sides.map(|side| {
-            if wholes.is_empty() {
-                Default::default()
-            } else {
-                side.domain.companions(side)
+/// Brings their changes into the result, which starts as our side.
+pub fn merge_objects(merge: &mut ModelMerge) {
+    let contested = merge.settings.contested.iter().filter_map(Slot::object);
+    let their_changes = merge.deltas.theirs.iter().map(|each| &each.id);
+    let ids: BTreeSet<Poid> = their_changes.chain(contested).cloned().collect();
+    let mut comparer = Comparer::across(merge.sides.ours, merge.sides.theirs);
+    for id in &ids {
+        match (merge.sides.ours.get(id), merge.sides.theirs.get(id)) {
+            (Some(ours), Some(theirs)) => {
+                merge_object(merge, Sides::new(ours, theirs), &mut comparer)
             }
+            (Some(_), None) => keep_or_remove(merge, id, Side::Ours),
+            (None, Some(_)) => keep_or_remove(merge, id, Side::Theirs),
+            (None, None) => {}
+        }
+    }
+}
+
+/// For an object that only the side `holder` has.
+fn keep_or_remove(merge: &mut ModelMerge, id: &Poid, holder: Side) {
+    let whole = Slot::Object(id.clone());
+    let winner = if merge.settings.contested.contains(&whole) || is_edited(merge, id, holder) {
+        merge.note(Dispute::new(whole, ConflictKind::RemovedAndModified))
+    } else if merge.deltas[holder].fate(id) == Fate::Added {
+        holder
+    } else {
+        holder.other()
+    };
+    merge.take_object(id, winner);
+}
+
+/// Whether a side modified an object, beyond dropping its connections to what that side removed.
+fn is_edited(merge: &ModelMerge, id: &Poid, side: Side) -> bool {
+    let model = merge.sides[side];
+    let Some(delta) = merge.deltas[side].get(id) else {
+        return false;
+    };
+    let Some((old, new)) = delta.both() else {
+        return false;
+    };
+    delta.features.iter().any(|name| {
+        let Some(value) = old.get(name).filter(|value| value.is_collection()) else {
+            return true;
+        };
+        let kept = value
+            .members()
+            .iter()
+            .filter(|member| !member.refers_to(|id, _| !model.contains(id)));
+        let expected = value.with_members(kept.cloned().collect());
+        !Comparer::across(merge.origin, model).same_option(expected.as_ref(), new.get(name))
+    })
+}
+
+/// For an object that both sides have.
+fn merge_object(merge: &mut ModelMerge, objects: Sides<&Object>, comparer: &mut Comparer) {
+    let id = &objects.ours.id;
+    let whole = Slot::Object(id.clone());
+    let origin = merge.origin.get(id);
+    let contested = &merge.settings.contested;
+    let disputes_before = merge.disputes.len();
+    let mut merged = objects.ours.clone();
+    let we_kept_key = origin.is_some_and(|origin| origin.key == objects.ours.key);
+    if we_kept_key && !merge.result.domain.conventions.keys_are_fixed {
+        merged.key = objects.theirs.key.clone();
+    }
+    let differing = comparer.differing(objects.ours, objects.theirs);
+    for name in &differing {
+        let slot = Slot::Feature(id.clone(), name.clone());
+        let values = objects.map(|object| object.get(name));
+        let changed = Sides::from_fn(|side| match merge.deltas[side].get(id) {
+            Some(delta) if delta.fate() == Fate::Added => values[side].is_some(),
+            Some(delta) => delta.features.binary_search(name).is_ok(),
+            None => false,
         });
-        for id in wholes
-            .into_iter()
-            .filter(|id| {
-                self.result
-                    .get(id)
-                    .is_some_and(|whole| self.result.domain.role(whole) == Role::Resource)
-            })
-            .collect::<Vec<_>>()
-        {
-            let contents = parts
-                .each_ref()
-                .map(|parts| parts.get(&id).map(Vec::as_slice).unwrap_or_default());
-            if contents[0] != contents[1] {
-                let counts = [&[][..], contents[0], contents[1]]
-                    .map(|list| Value::list(list.iter().cloned().map(Value::Object)));
-                let winner = self.clash(Slot::Object(id), Kind::BothAdded, Some(counts));
-                for part in contents[winner.other() as usize].iter() {
-                    self.take_object(part, winner);
-                }
-            }
+        let value = if contested.contains(&whole) || contested.contains(&slot) {
+            values[merge.note(Dispute::new(slot, ConflictKind::BothChanged))].cloned()
+        } else if changed.ours && changed.theirs {
+            let values = values.with_origin(origin.and_then(|origin| origin.get(name)));
+            combine(merge, slot, values, comparer)
+        } else if changed.theirs {
+            values.theirs.cloned()
+        } else {
+            values.ours.cloned()
+        };
+        merged.set(name, value);
+    }
+    check_new_class(merge, &mut merged, objects);
+    let both_modified = merge
+        .deltas
+        .iter()
+        .all(|delta| delta.fate(id) == Fate::Modified);
+    let is_undisputed = merge.disputes.len() == disputes_before;
+    if merge.settings.strict && both_modified && !differing.is_empty() && is_undisputed {
+        let takes_both = merge.settings.decisions.0.get(&whole) == Some(&Choice::Both);
+        let winner = merge.note(Dispute::new(whole, ConflictKind::Independent));
+        if !takes_both {
+            return merge.take_object(id, winner);
         }
     }
+    merge.result.insert(merged);
+}
 
-    /// Whether a side modified an object beyond dropping its connections to what that side removed.
-    fn is_edited(&self, id: &Poid, side: Side) -> bool {
-        let model = self.sides[side as usize];
-        let delta = self.deltas[side as usize].get(id);
-        let Some((delta, (old, new))) = delta.and_then(|delta| Some((delta, delta.both()?))) else {
-            return false;
-        };
-        delta.features.iter().any(
-            |name| match old.get(name).filter(|value| value.is_roster()) {
-                Some(value) => {
-                    let kept = value
-                        .members()
-                        .iter()
-                        .filter(|member| !member.refers_to(|id, _| !model.contains(id)));
-                    !Comparer::across(self.origin, model).same_option(
-                        value.with_members(kept.cloned().collect()).as_ref(),
-                        new.get(name),
-                    )
-                }
-                None => true,
-            },
-        )
+/// Two different edits of one feature.
+fn combine(
+    merge: &mut ModelMerge,
+    slot: Slot,
+    values: Triple<Option<&Value>>,
+    comparer: &mut Comparer,
+) -> Option<Value> {
+    let domain = &merge.result.domain;
+    let combined = collections::combine(values, comparer).or_else(|| {
+        domain
+            .merging
+            .combine(values.all()?, &mut Comparer::new(domain))
+    });
+    let dispute = Dispute::new(slot, ConflictKind::BothChanged);
+    let Some(combined) = combined else {
+        return values[merge.note(dispute)].cloned();
+    };
+    let winner = match combined.conflict {
+        None => Side::Ours,
+        parts => merge.note(Dispute { parts, ..dispute }),
+    };
+    Some(combined.results.take(winner))
+}
+
+/// If one side changed the class, what the other side set must suit the new one.
+fn check_new_class(merge: &mut ModelMerge, merged: &mut Object, objects: Sides<&Object>) {
+    if objects.ours.class() == objects.theirs.class()
+        || unsuited(&merge.result, merged, objects).is_empty()
+    {
+        return;
     }
+    let slot = Slot::Feature(merged.id.clone(), CLASS.into());
+    let winner = if merge.is_disputed(&slot) {
+        merge.settings.decisions.winner(&slot)
+    } else {
+        merge.note(Dispute::new(slot, ConflictKind::BothChanged))
+    };
+    let chosen = objects[winner];
+    merged.set(&CLASS.into(), chosen.get(CLASS).cloned());
+    for name in unsuited(&merge.result, merged, objects) {
+        merged.set(&name, chosen.get(&name).cloned());
+    }
+}
 
-    fn merge_object(
-        &mut self,
-        ours: &Object,
-        theirs: &Object,
-        is_contested: bool,
-        comparer: &mut Comparer,
-    ) {
-        let id = &ours.id;
-        let origin = self.origin.get(&ours.id);
-        let changed_by = |side: Side, name: &Name| match self.deltas[side as usize].get(id) {
-            Some(delta) if delta.old.is_none() => [ours, theirs][side as usize].get(name).is_some(),
-            delta => delta.is_some_and(|delta| delta.features.binary_search(name).is_ok()),
-        };
-        let differing = comparer.differing(ours, theirs);
-        let differing: Vec<_> = differing
-            .into_iter()
-            .map(|name| (Side::BOTH.map(|side| changed_by(side, &name)), name))
-            .collect();
-        let mut merged = ours.clone();
-        let clashes_before = self.clashes.len();
-        if self.result.domain.keys_are_written()
-            && origin.is_some_and(|origin| origin.key == ours.key)
-        {
-            merged.key = theirs.key.clone();
-        }
-        for (changed, name) in &differing {
-            let slot = Slot::Feature(id.clone(), name.clone());
-            let values = [ours.get(name), theirs.get(name)];
-            let value = match changed {
-                _ if is_contested || self.options.contested.contains(&slot) => {
-                    values[self.clash(slot, Kind::BothChanged, None) as usize].cloned()
-                }
-                [true, true] => self.combine(
-                    slot,
-                    origin.and_then(|origin| origin.get(name)),
-                    values,
-                    comparer,
-                ),
-                [_, by_them] => values[usize::from(*by_them)].cloned(),
-            };
-            merged.set(name, value);
-        }
-        self.fit_class(&mut merged, [ours, theirs]);
-        let whole = Slot::Object(id.clone());
-        let both_modified = self
+/// The features that the merged object has from the side with another class, and that its own class
+/// cannot have.
+fn unsuited(model: &Model, merged: &Object, objects: Sides<&Object>) -> Vec<Name> {
+    let same_class = if objects.theirs.class() == merged.class() {
+        objects.theirs
+    } else {
+        objects.ours
+    };
+    let is_unsuited = |name: &str, value: &Value| {
+        let is_foreign = same_class
+            .get(name)
+            .is_none_or(|own| own.digest() != value.digest());
+        is_foreign
+            && model
+                .domain
+                .editing
+                .convert(merged, name, value, &mut Converted::default())
+                .is_err()
+    };
+    let features = merged
+        .features()
+        .iter()
+        .filter(|(name, value)| is_unsuited(name, value));
+    features.map(|(name, _)| name.clone()).collect()
+}
+
+/// If both sides add a block of one name with different entities, that is a conflict. Without this
+/// step the block would get the entities of both.
+pub fn separate_additions(merge: &mut ModelMerge) {
+    let is_shared_addition = |id: &&Poid| {
+        let is_resource = |object: &Object| merge.result.role(object) == Role::Resource;
+        merge
             .deltas
             .iter()
-            .all(|delta| delta.fate(id) == Fate::Modified)
-            && !differing.is_empty();
-        if self.options.strict && both_modified && self.clashes.len() == clashes_before {
-            let takes_both = self.options.decisions.0.get(&whole) == Some(&Choice::Both);
-            let winner = self.clash(whole, Kind::Independent, None);
-            if !takes_both {
-                return self.take_object(id, winner);
-            }
-        }
-        self.result.insert(merged);
+            .all(|delta| delta.fate(id) == Fate::Added)
+            && merge
+                .result
+                .get(id)
+                .is_some_and(|object| is_resource(object))
+    };
+    let ids = merge.deltas.theirs.iter().map(|each| &each.id);
+    let wholes: Vec<Poid> = ids.filter(is_shared_addition).cloned().collect();
+    if wholes.is_empty() {
+        return;
     }
-
-    /// Two different edits of one feature.
-    fn combine(
-        &mut self,
-        slot: Slot,
-        origin: Option<&Value>,
-        values: [Option<&Value>; 2],
-        comparer: &mut Comparer,
-    ) -> Option<Value> {
-        let by_domain = || self.result.domain.blend(origin, values[0]?, values[1]?);
-        match roster::blend(origin, values, comparer).or_else(by_domain) {
-            Some(blend) if blend.clash.is_none() => Some(blend.ours),
-            Some(blend) => Some(
-                if self.clash(slot, Kind::BothChanged, blend.clash) == Side::Ours {
-                    blend.ours
-                } else {
-                    blend.theirs
-                },
-            ),
-            None => values[self.clash(slot, Kind::BothChanged, None) as usize].cloned(),
+    let companions = merge.sides.map(Model::companions);
+    for id in wholes {
+        let contents = companions
+            .as_ref()
+            .map(|all| all.get(&id).map(Vec::as_slice).unwrap_or_default());
+        if contents.ours == contents.theirs {
+            continue;
         }
-    }
-
-    /// If one side changed the class, what the other side set must suit the new one.
-    fn fit_class(&mut self, merged: &mut Object, sides: [&Object; 2]) {
-        if sides[0].class() == sides[1].class() {
-            return;
-        }
-        let domain = self.result.domain.clone();
-        let fits = |object: &Object, name: &str, value: &Value| {
-            domain
-                .fit(object, name, value, &mut Fitted::default())
-                .is_ok()
-        };
-        let misfits = |object: &Object| -> Vec<Name> {
-            let owner = sides[usize::from(sides[1].class() == object.class())];
-            let is_foreign = |name: &str, value: &Value| {
-                owner
-                    .get(name)
-                    .is_none_or(|own| own.digest() != value.digest())
-            };
-            let features = object
-                .features()
-                .iter()
-                .filter(|(name, value)| is_foreign(name, value) && !fits(object, name, value));
-            features.map(|(name, _)| name.clone()).collect()
-        };
-        let class = Name::from(CLASS);
-        let slot = Slot::Feature(merged.id.clone(), CLASS.into());
-        if misfits(merged).is_empty() {
-            return;
-        }
-        let is_known = self.clashes.iter().any(|clash| clash.slot == slot);
-        let winner = sides[if is_known {
-            self.options.decisions.winner(&slot)
-        } else {
-            self.clash(slot, Kind::BothChanged, None)
-        } as usize];
-        merged.set(&class, winner.get(CLASS).cloned());
-        for name in misfits(merged) {
-            merged.set(&name, winner.get(&name).cloned());
+        let lists = contents
+            .with_origin(&[])
+            .map(|ids| Value::list(ids.iter().cloned().map(Value::Object)));
+        let winner = merge.note(Dispute {
+            parts: Some(lists),
+            ..Dispute::new(Slot::Object(id), ConflictKind::BothAdded)
+        });
+        for part in contents[winner.other()] {
+            merge.take_object(part, winner);
         }
     }
 }

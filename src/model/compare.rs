@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Digest, Domain, Fields, Map, Model, Name, Object, Record, Value, deeper};
+use super::{Digest, Domain, Fields, Map, Model, Name, Object, Pair, Record, Value, deeper};
 
 /// For geometry, in the file's length unit.
 const ABSOLUTE: f64 = 1e-6;
@@ -12,17 +12,17 @@ const RELATIVE: f64 = 1e-9;
 const DUST: f64 = 1e-15;
 
 pub struct Comparer<'a> {
-    domain: &'a dyn Domain,
+    domain: &'a Domain,
     /// Records are shared widely, so each pair is compared once.
     verdicts: Map<(Digest, Digest), bool>,
     centres: Map<Digest, (f64, f64)>,
-    models: Option<[&'a Model; 2]>,
+    models: Option<Pair<&'a Model>>,
     /// The first side's length unit in that of the second, if amounts may be converted.
     conversion: Option<f64>,
 }
 
 impl<'a> Comparer<'a> {
-    pub fn new(domain: &'a dyn Domain) -> Self {
+    pub fn new(domain: &'a Domain) -> Self {
         Self {
             domain,
             verdicts: Map::default(),
@@ -36,7 +36,7 @@ impl<'a> Comparer<'a> {
     /// part.
     pub fn across(one: &'a Model, other: &'a Model) -> Self {
         Self {
-            models: Some([one, other]),
+            models: Some(Pair::new(one, other)),
             ..Self::new(&*other.domain)
         }
     }
@@ -44,7 +44,7 @@ impl<'a> Comparer<'a> {
     /// A comparer that also finds an amount equal to itself in another unit. `None` if the units
     /// are the same.
     pub fn converting(one: &'a Model, other: &'a Model) -> Option<Self> {
-        let conversion = one.domain.metres()? / other.domain.metres()?;
+        let conversion = one.domain.conventions.metres? / other.domain.conventions.metres?;
         ((conversion - 1.0).abs() > RELATIVE).then(|| Self {
             conversion: Some(conversion),
             ..Self::across(one, other)
@@ -144,8 +144,9 @@ impl<'a> Comparer<'a> {
         (0..count).all(|index| self.same(one.get(index), other.get(index)))
             || self
                 .domain
+                .comparing
                 .canonical(one)
-                .zip(self.domain.canonical(other))
+                .zip(self.domain.comparing.canonical(other))
                 .is_some_and(|(one, other)| self.same(&one, &other))
     }
 

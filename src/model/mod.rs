@@ -5,19 +5,26 @@ mod delta;
 mod digest;
 mod domain;
 pub mod identity;
+mod merging;
 mod object;
 mod record;
 mod renaming;
+mod sides;
 mod subsystems;
 mod value;
 
 pub use compare::Comparer;
 pub use delta::{Delta, Fate, ObjectDelta};
 pub use digest::{ClassCode, Digest, Encoder};
-pub use domain::{Blend, Clue, Domain, Fitted, Leftovers, OnRemoval, Role, Strength, random};
+pub use domain::{
+    Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, Leftovers, Links, Measuring,
+    MergedValue, Merging, OnRemoval, Placement, Placing, Role, Strength, Wording, random,
+};
+pub use merging::{Choice, ConflictKind, Decisions, Dispute, MergeSettings, ModelMerge, Slot};
 pub use object::{CLASS, Model, NAME, Object, Poid, split_property, title, unused};
 pub use record::{Fields, Record, RecordId, RecordSource};
 pub use renaming::Renaming;
+pub use sides::{Age, Input, Pair, Side, Sides, Triple};
 pub use subsystems::Subsystems;
 pub use value::{Name, Value};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Digest, Domain, Encoder, Name, Value};
+use super::{Digest, Domain, Encoder, Map, Name, Role, Value};
 
 /// The feature that holds an object's class, so that a new class is a change like any other.
 pub const CLASS: &str = "class";
@@ -184,11 +184,11 @@ impl Object {
 #[derive(Clone)]
 pub struct Model {
     objects: BTreeMap<Poid, Arc<Object>>,
-    pub domain: Arc<dyn Domain>,
+    pub domain: Arc<Domain>,
 }
 
 impl Model {
-    pub fn new(domain: Arc<dyn Domain>, objects: impl IntoIterator<Item = Object>) -> Self {
+    pub fn new(domain: Arc<Domain>, objects: impl IntoIterator<Item = Object>) -> Self {
         let objects = objects
             .into_iter()
             .map(|object| (object.id.clone(), Arc::new(object)));
@@ -199,7 +199,7 @@ impl Model {
     }
 
     pub fn emptied(&self) -> Self {
-        Self::new(self.domain.clone(), self.domain.given())
+        Self::new(self.domain.clone(), self.domain.editing.initial_objects())
     }
 
     pub fn get(&self, id: &Poid) -> Option<&Arc<Object>> {
@@ -241,29 +241,38 @@ impl Model {
     pub fn title(&self, object: &Object) -> String {
         title(
             object.class(),
-            self.domain.name(object).as_deref(),
+            self.domain.wording.name(object).as_deref(),
             object.key.bare(),
         )
     }
 
-    /// The objects that this one rests on, by the model's own word.
+    /// The objects that this one rests on through its intrinsic bindings.
     pub fn sources_of(&self, object: &Object) -> Vec<Poid> {
         let mut sources = Vec::new();
         for (_, value) in object
             .features
             .iter()
-            .filter(|(name, _)| self.domain.rests_on(name))
+            .filter(|(name, _)| self.domain.links.sources.contains(&&**name))
         {
             value.references(&mut |id, _| sources.push(id.clone()));
         }
         sources
     }
 
+    /// For each object, those without which it would look wrong, such as its openings.
+    pub fn companions(&self) -> Map<Poid, Vec<Poid>> {
+        (self.domain.links.companions)(self)
+    }
+
+    pub fn role(&self, object: &Object) -> Role {
+        self.domain.classes.role(object)
+    }
+
     /// A value without its type, unit and description.
-    pub fn essence(&self, value: &Value) -> Value {
+    pub fn main_value(&self, value: &Value) -> Value {
         let inner = value
             .as_record()
-            .and_then(|record| self.domain.essence(&record.open()));
+            .and_then(|record| self.domain.wording.main_value(&record.open()));
         inner.as_ref().unwrap_or(value).untyped().clone()
     }
 

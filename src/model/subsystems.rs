@@ -33,9 +33,9 @@ impl<'a> Subsystems<'a> {
                     .flat_map(|value| value.members())
                     .filter_map(|member| Some(&**model.get(member.as_object()?)?))
             };
-            let upward = linked(model.domain.wholes()).map(|whole| (whole, &**object));
+            let upward = linked(model.domain.links.wholes).map(|whole| (whole, &**object));
             for (whole, part) in
-                upward.chain(linked(model.domain.parts()).map(|part| (&**object, part)))
+                upward.chain(linked(model.domain.links.parts).map(|part| (&**object, part)))
             {
                 wholes.entry(&part.id).or_default().push(whole);
                 parts.entry(&whole.id).or_default().push(part);

@@ -121,7 +121,7 @@ impl Value {
     }
 
     /// True for a collection whose members come and go one by one: a set, or a list of references.
-    pub fn is_roster(&self) -> bool {
+    pub fn is_collection(&self) -> bool {
         match self {
             Self::Set(_) => true,
             Self::List(items) => items

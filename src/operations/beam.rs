@@ -106,7 +106,7 @@ fn span(workspace: &Workspace, value: &Value) -> Result<(Object, usize), String>
 }
 
 fn add(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    if workspace.model().domain.class(BEAM).as_deref() != Ok(BEAM) {
+    if workspace.model().domain.editing.class_name(BEAM).as_deref() != Ok(BEAM) {
         return Err("only a .poml model can hold a beam".into());
     }
     let numbers = [(DEAD_LOAD, 0.0)]

@@ -85,7 +85,7 @@ pub(super) fn operation_for(model: &Model, feature: &str, value: &Value) -> Opti
     let suits = |class: &str| {
         classes
             .iter()
-            .any(|wanted| model.domain.is_a(class, wanted))
+            .any(|wanted| model.domain.classes.is_a(class, wanted))
     };
     let is_suitable = match value {
         Value::Object(id) => suits(model.get(id)?.class()),

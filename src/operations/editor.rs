@@ -1,9 +1,9 @@
 //! OML: operations that may leave out their operands, with undo. It records each as POML.
 
-use super::Workspace;
 use super::drawing::named_id;
 use super::table::{Call, Declaration, Group, Kind, Parameter};
 use super::workspace::{Answer, Undo};
+use super::{UndoStack, Workspace};
 use crate::language::{Place, Statement};
 use crate::model::{Model, Poid, Value};
 
@@ -11,17 +11,15 @@ use crate::model::{Model, Poid, Value};
 /// answers it.
 pub type Ask<'a> = &'a mut dyn FnMut(&str, &str) -> Result<String, String>;
 
-struct Step {
+struct TypedStep {
     typed: Statement,
     /// With all its operands.
     complete: Statement,
-    undo: Undo,
 }
 
 pub struct Editor {
     workspace: Workspace,
-    steps: Vec<Step>,
-    undone: Vec<(Statement, Statement)>,
+    stack: UndoStack<TypedStep, Undo>,
     ids_given: u64,
 }
 
@@ -50,8 +48,7 @@ impl Editor {
     pub fn new(model: Model) -> Self {
         Self {
             workspace: Workspace::new(model),
-            steps: Vec::new(),
-            undone: Vec::new(),
+            stack: UndoStack::default(),
             ids_given: 0,
         }
     }
@@ -76,18 +73,26 @@ impl Editor {
             .collect::<Vec<_>>();
         selected.extend(self.context());
         let mut next = Self::new(model);
-        // What no longer fits the file drops out.
-        selected
-            .into_iter()
-            .for_each(|statement| _ = next.step(statement.clone(), statement));
+        for statement in selected {
+            // What no longer applies to the file drops out.
+            if let Ok((_, undo)) = next.workspace.step(&statement) {
+                next.stack.push(
+                    TypedStep {
+                        typed: statement.clone(),
+                        complete: statement,
+                    },
+                    undo,
+                );
+            }
+        }
         next
     }
 
     /// The SET operations that are in force.
     pub fn context(&self) -> Vec<Statement> {
         let settings = self
-            .steps
-            .iter()
+            .stack
+            .steps()
             .rev()
             .map(|step| &step.complete)
             .take_while(|each| each.name != super::RESET);
@@ -110,7 +115,7 @@ impl Editor {
 
     /// How many steps could be undone.
     pub fn depth(&self) -> usize {
-        self.steps.len()
+        self.stack.depth()
     }
 
     /// The steps that change the model or the context.
@@ -118,8 +123,8 @@ impl Editor {
         let is_kept = |statement: &&Statement| {
             Declaration::named(&statement.name).is_ok_and(|each| each.group.is_persistent())
         };
-        self.steps
-            .iter()
+        self.stack
+            .steps()
             .map(|step| &step.complete)
             .filter(is_kept)
             .cloned()
@@ -128,8 +133,8 @@ impl Editor {
 
     /// Takes back all steps after the first `depth`, for good.
     pub fn rewind(&mut self, depth: usize) {
-        for step in self.steps.drain(depth.min(self.steps.len())..).rev() {
-            self.workspace.revert(step.undo);
+        for undo in self.stack.truncate(depth) {
+            self.workspace.revert(undo);
         }
     }
 
@@ -138,7 +143,7 @@ impl Editor {
         let complete = self.completed(declaration, statement, ask)?;
         let call = Call::new(&complete)?;
         let name = declaration.name;
-        let count = call.value("count").as_number().unwrap_or(1.0) as usize;
+
         let mut request = |what: &str, read: fn(&str) -> Option<Value>| {
             let typed = ask(name, call.value("prompt").as_text().unwrap_or(what))?;
             let value = read(&typed).ok_or_else(|| format!("\"{typed}\" is not {what}"))?;
@@ -151,29 +156,25 @@ impl Editor {
             }),
             "getdouble" => request("a number", typed_number),
             "getstring" => request("a text", |text| Some(Value::text(text))),
-            "undo" if count > self.steps.len() => Err("there is not that much to undo".into()),
             "undo" => {
-                let depth = self.steps.len() - count;
-                let steps = self.steps[depth..].iter().rev();
-                self.undone
-                    .extend(steps.map(|step| (step.typed.clone(), step.complete.clone())));
-                self.rewind(depth);
+                for undo in self.stack.undo(&complete)? {
+                    self.workspace.revert(undo);
+                }
                 Ok(Answer::default())
             }
-            "redo" if count > self.undone.len() => Err("there is not that much to redo".into()),
             "redo" => {
-                for (typed, complete) in self
-                    .undone
-                    .split_off(self.undone.len() - count)
-                    .into_iter()
-                    .rev()
-                {
-                    self.step(typed, complete)?;
+                for step in self.stack.redo(&complete)? {
+                    let (_, undo) = self.workspace.step(&step.complete)?;
+                    self.stack.push_redone(step, undo);
                 }
                 Ok(Answer::default())
             }
             "again" => {
-                let last = self.steps.last().ok_or("there is no operation to repeat")?;
+                let last = self
+                    .stack
+                    .steps()
+                    .next_back()
+                    .ok_or("there is no operation to repeat")?;
                 self.operate(
                     &Statement {
                         place: statement.place,
@@ -195,14 +196,21 @@ impl Editor {
                     .parameters
                     .iter()
                     .all(|each| each.kind != Kind::NewObjects);
-                self.step(statement.clone(), complete.clone())?;
-                self.undone.clear();
+                let (_, undo) = self.workspace.step(&complete)?;
+                let cost = undo.size();
+                self.stack.push(
+                    TypedStep {
+                        typed: statement.clone(),
+                        complete: complete.clone(),
+                    },
+                    undo,
+                );
                 let value = if is_one {
                     added.pop().unwrap_or_default()
                 } else {
                     Value::list(added)
                 };
-                let cost = self.steps.last().map_or(0, |step| step.undo.size());
+
                 let searches = declaration.group == Group::Select
                     && call
                         .ids(&[Kind::Chosen, Kind::Object, Kind::Point])
@@ -219,16 +227,6 @@ impl Editor {
                 })
             }
         }
-    }
-
-    fn step(&mut self, typed: Statement, complete: Statement) -> Result<(), String> {
-        let (_, undo) = self.workspace.step(&complete)?;
-        self.steps.push(Step {
-            typed,
-            complete,
-            undo,
-        });
-        Ok(())
     }
 
     /// Fills in what OML may leave out: operands from the selection, new ids, and what a mouse
@@ -409,7 +407,7 @@ impl Editor {
         }
         let names: Vec<_> = model
             .objects()
-            .filter_map(|object| Some((model.domain.name(object)?, &object.id)))
+            .filter_map(|object| Some((model.domain.wording.name(object)?, &object.id)))
             .collect();
         match &names
             .iter()
@@ -431,7 +429,7 @@ impl Editor {
     fn fresh_id(&mut self) -> Value {
         loop {
             self.ids_given += 1;
-            let id = self.model().domain.fresh_id(self.ids_given - 1);
+            let id = self.model().domain.editing.fresh_id(self.ids_given - 1);
             if !self.model().contains(&id) {
                 return Value::Object(id);
             }

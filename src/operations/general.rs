@@ -80,7 +80,11 @@ pub const TABLE: &[Declaration] = &[
 ];
 
 fn add_object(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let class = workspace.model().domain.class(call.text("class"))?;
+    let class = workspace
+        .model()
+        .domain
+        .editing
+        .class_name(call.text("class"))?;
     for id in call.operands() {
         let mut object = Object::new(id.clone(), class.as_str().into(), Vec::new());
         for pair in call.value("features").members() {

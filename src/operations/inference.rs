@@ -7,13 +7,14 @@ use std::cell::LazyCell;
 
 use super::building::operation_for;
 use super::constraints::{CONSTRAINT, DIMENSION, DRIVEN, VALUE, VARIABLE};
-use super::placement::{PLACEMENT, Placement};
+use super::placement::{PLACEMENT, degrees_between, offset_between, rotated, translated};
 use super::spelling::{feature_pairs, spelled};
 use super::{Workspace, drawing, ledger};
 use crate::geometry::{Turn, rounded};
 use crate::language::Statement;
 use crate::model::{
-    CLASS, Comparer, Delta, Digest, Map, Model, Name, Object, Poid, Record, RecordId, Value,
+    CLASS, Comparer, Delta, Digest, Map, Model, Name, Object, Placing, Poid, Record, RecordId,
+    Value,
 };
 
 /// The order within a change. An object gets its class before the features of that class.
@@ -47,12 +48,12 @@ impl Edit {
 
     /// Equal placements are kept apart unless they are one record, or applying the edit would tie
     /// their owners together.
-    fn key(&self) -> Key {
+    fn key(&self, placing: &dyn Placing) -> Key {
         let placement = self
             .arguments
             .last()
             .and_then(|list| list.members().first())
-            .filter(|value| Placement::read(value).is_some());
+            .filter(|value| placing.read(value).is_some());
         let digest = Value::list(self.arguments.iter().cloned()).digest();
         (
             self.name,
@@ -64,15 +65,18 @@ impl Edit {
 
 type Key = (&'static str, Digest, Option<RecordId>);
 
-#[derive(Default)]
-struct Edits {
+struct Edits<'a> {
+    placing: &'a dyn Placing,
     list: Vec<(Edit, Vec<Value>)>,
     places: Map<Key, usize>,
 }
 
-impl Edits {
+impl Edits<'_> {
     fn push(&mut self, edit: Edit, operand: &Poid) {
-        let place = *self.places.entry(edit.key()).or_insert(self.list.len());
+        let place = *self
+            .places
+            .entry(edit.key(self.placing))
+            .or_insert(self.list.len());
         if place == self.list.len() {
             self.list.push((edit, Vec::new()));
         }
@@ -129,7 +133,12 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
             .map(|object| object.position)
     });
     let mut statements = Vec::new();
-    let mut edits = Edits::default();
+    let placing = &*new.domain.placing;
+    let mut edits = Edits {
+        placing,
+        list: Vec::new(),
+        places: Map::default(),
+    };
     let mut turns = Vec::new();
     let mut keys = Vec::new();
     let mut rekeyed = Vec::new();
@@ -164,7 +173,7 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
             (Some(before), Some(after)) => {
                 for feature in &each.features {
                     match (&**feature == PLACEMENT)
-                        .then(|| movement(before, after, &mut comparer))
+                        .then(|| movement(placing, before, after, &mut comparer))
                         .flatten()
                     {
                         Some(Movement {
@@ -185,10 +194,10 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
     }
     let mut sharers: Map<_, usize> = Map::default();
     for (turn, ..) in turns.iter() {
-        *sharers.entry(turn.key()).or_default() += 1;
+        *sharers.entry(turn.key(placing)).or_default() += 1;
     }
     for (turn, own, id) in turns {
-        let chosen = if sharers[&turn.key()] > 1 {
+        let chosen = if sharers[&turn.key(placing)] > 1 {
             vec![turn]
         } else {
             own
@@ -247,12 +256,18 @@ struct Movement {
     shared: Option<Edit>,
 }
 
-fn movement(before: &Object, after: &Object, comparer: &mut Comparer) -> Option<Movement> {
+fn movement(
+    placing: &dyn Placing,
+    before: &Object,
+    after: &Object,
+    comparer: &mut Comparer,
+) -> Option<Movement> {
     let target = after.get(PLACEMENT)?;
-    let old = Placement::read(before.get(PLACEMENT)?)?;
-    let new = Placement::read(target)?;
-    let degrees = old.degrees_to(&new);
-    let offset = old.offset_to(&new);
+    let start = before.get(PLACEMENT)?;
+    let old = placing.read(start)?;
+    let new = placing.read(target)?;
+    let degrees = degrees_between(old.frame, new.frame);
+    let offset = offset_between(old.frame, new.frame);
     if !offset
         .iter()
         .chain(&old.frame.origin)
@@ -266,7 +281,7 @@ fn movement(before: &Object, after: &Object, comparer: &mut Comparer) -> Option<
         "modtranslate",
         lengths(&offset[..if offset[2] == 0.0 { 2 } else { 3 }]),
     );
-    if comparer.same(&old.translated(offset)?, target) {
+    if comparer.same(&translated(placing, start, offset)?, target) {
         return Some(Movement {
             own: vec![shift],
             shared: None,
@@ -274,12 +289,12 @@ fn movement(before: &Object, after: &Object, comparer: &mut Comparer) -> Option<
     }
     let turn = |[x, y]: [f64; 2]| Edit::new(Stage::Rotate, "modrotate", lengths(&[x, y, degrees]));
     let here = [old.frame.origin[0], old.frame.origin[1]];
-    let turned = old.rotated(here, degrees);
+    let turned = rotated(placing, start, here, degrees)?;
     let mut own = vec![turn(here)];
     if !comparer.same(&turned, target) {
         own.push(shift);
         comparer
-            .same(&Placement::read(&turned)?.translated(offset)?, target)
+            .same(&translated(placing, &turned, offset)?, target)
             .then_some(())?;
     }
     let centre = Turn::new(degrees)
@@ -288,7 +303,7 @@ fn movement(before: &Object, after: &Object, comparer: &mut Comparer) -> Option<
     Some(Movement {
         own,
         shared: comparer
-            .same(&old.rotated(centre, degrees), target)
+            .same(&rotated(placing, start, centre, degrees)?, target)
             .then(|| turn(centre)),
     })
 }

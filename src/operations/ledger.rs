@@ -58,7 +58,8 @@ fn add(workspace: &mut Workspace, call: &Call, class: &str) -> Result<(), String
     let class = workspace
         .model()
         .domain
-        .class(class)
+        .editing
+        .class_name(class)
         .map_err(|_| format!("`{}` works only on the ledger", call.declaration.name))?;
     let features: Vec<_> = call
         .declaration

@@ -4,7 +4,6 @@
 mod beam;
 mod building;
 mod bulk;
-mod claims;
 pub mod constraints;
 pub mod drawing;
 mod editor;
@@ -14,22 +13,25 @@ pub mod ledger;
 pub mod placement;
 pub mod product;
 mod queries;
+mod reported;
 mod rewriting;
 mod selection;
 mod spelling;
 mod table;
 mod transform;
+mod undo_stack;
 mod workspace;
 
 pub use building::{CONTAINER, GEOMETRY, MATERIAL, TYPE};
 pub use bulk::{abbreviate, spell_out};
-pub use claims::{JournalUse, confirm, identities, saved_ids};
 pub use editor::{Ask, Editor, typed_number};
 pub use inference::infer;
+pub use reported::{JournalUse, confirm, identities, saved_ids};
 pub use rewriting::{
     REKEY, RESET, Thread, context_after, created, is_setting, narrowed, operands, renamed,
     reset_after,
 };
 pub use spelling::spelled;
 pub use table::{Call, Declaration, Group, declarations};
+pub use undo_stack::UndoStack;
 pub use workspace::{Answer, Undo, Workspace, replay};

@@ -55,7 +55,7 @@ pub const TABLE: &[Declaration] = &[
             ask_each(workspace, call, |workspace, object| {
                 let value = find_feature(object, call.text("feature"));
                 value.map_or(Value::Null, |value| {
-                    workspace.model().essence(value).untyped().clone()
+                    workspace.model().main_value(value).untyped().clone()
                 })
             })
         },

@@ -115,7 +115,7 @@ impl Thread {
             let is_taken = |free: &Poid| {
                 first.contains(free) || taken.contains(free) || (free != id && own.contains(free))
             };
-            let free = if first.domain.is_serial(id) {
+            let free = if first.domain.editing.is_serial(id) {
                 id.unused(is_taken)
             } else {
                 id.clone()
@@ -132,7 +132,9 @@ impl Thread {
                 }));
             }
         }
-        change.retain(|statement| statement.name != REKEY || first.domain.keys_are_written());
+        change.retain(|statement| {
+            statement.name != REKEY || !first.domain.conventions.keys_are_fixed
+        });
         change
     }
 }

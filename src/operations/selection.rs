@@ -84,7 +84,7 @@ pub const TABLE: &[Declaration] = &[
         "Adds every element and entity.",
         |workspace, _| {
             select_where(workspace, |model, object| {
-                model.domain.role(object) == Role::Element && !model.domain.is_frame(object)
+                model.role(object) == Role::Element && !model.domain.classes.is_required(object)
             });
             Ok(())
         },
@@ -192,7 +192,7 @@ fn select_where(workspace: &mut Workspace, mut fits: impl FnMut(&Model, &Object)
 fn by_class(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let class = call.text("class");
     if select_where(workspace, |model, object| {
-        model.domain.is_a(object.class(), class)
+        model.domain.classes.is_a(object.class(), class)
     }) {
         return Ok(());
     }
@@ -201,7 +201,7 @@ fn by_class(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
         class,
         workspace.model().objects().map(|object| object.class()),
     ) {
-        near if near.is_empty() || workspace.model().domain.knows_class(class) => Ok(()),
+        near if near.is_empty() || workspace.model().domain.classes.is_defined(class) => Ok(()),
         near => Err(format!("the model has no `{class}`{near}")),
     }
 }
@@ -211,6 +211,7 @@ fn by_layer(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let is_it = |model: &Model, object: &Object| {
         model
             .domain
+            .wording
             .group(model, object)
             .is_some_and(|group| group.to_lowercase() == name.to_lowercase())
     };
@@ -220,15 +221,15 @@ fn by_layer(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
         .filter(|object| object.class().eq_ignore_ascii_case(LAYER));
     let groups = model
         .objects()
-        .filter_map(|object| model.domain.group(&model, object));
+        .filter_map(|object| model.domain.wording.group(&model, object));
     let known: Vec<String> = layers
-        .filter_map(|layer| model.domain.name(layer))
+        .filter_map(|layer| model.domain.wording.name(layer))
         .chain(groups)
         .collect();
     if select_where(workspace, |model, object| {
         is_it(model, object)
-            && model.domain.role(object) == Role::Element
-            && model.domain.name(object).as_deref() != Some(name)
+            && model.role(object) == Role::Element
+            && model.domain.wording.name(object).as_deref() != Some(name)
     }) || known.iter().any(|each| each.eq_ignore_ascii_case(name))
     {
         return Ok(());
@@ -254,7 +255,7 @@ fn by_feature(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let mut comparer = Comparer::new(&*domain);
     select_where(workspace, |model, object| {
         find_feature(object, name).is_some_and(|value| {
-            let value = model.essence(value);
+            let value = model.main_value(value);
             let is_word = wanted.as_text().is_some() && value.as_text() == wanted.as_text();
             wanted.is_blank() || is_word || comparer.same(value.untyped(), wanted.untyped())
         })

@@ -1,7 +1,7 @@
 //! How an inferred operation writes a value: as plainly as the domain allows.
 
 use super::workspace::RAW;
-use crate::model::{CLASS, Fitted, Model, Object, Value};
+use crate::model::{CLASS, Converted, Model, Object, Value};
 
 /// The argument that gives `object` this value, or none to clear the feature.
 pub fn spelled(
@@ -11,7 +11,7 @@ pub fn spelled(
     value: Option<&Value>,
 ) -> Option<Value> {
     let Some(value) = value else {
-        return (!model.domain.is_optional(object, feature))
+        return (!model.domain.editing.is_optional(object, feature))
             .then(|| Value::typed(RAW, Value::Null));
     };
     let plain = match value.untyped() {
@@ -19,9 +19,11 @@ pub fn spelled(
         other => other.clone(),
     };
     let gives_value = |written: &Value| {
-        let fitted = model
-            .domain
-            .fit(object, feature, written, &mut Fitted::default());
+        let fitted =
+            model
+                .domain
+                .editing
+                .convert(object, feature, written, &mut Converted::default());
         fitted.is_ok_and(|fitted| fitted.digest() == value.digest())
     };
     Some(

@@ -3,7 +3,7 @@
 
 use super::Workspace;
 use super::drawing::{ASSOCIATION, Body, PICTURE, SHAPE, dimension, mapped, with_control_points};
-use super::placement::{PLACEMENT, Placement};
+use super::placement::{self, PLACEMENT};
 use super::table::{
     Call, Declaration, Features, Group, Kind, Parameter, number, optional, required,
 };
@@ -227,22 +227,23 @@ fn mapped_object(workspace: &Workspace, object: &Object, map: &Affine) -> Result
         return workspace
             .model()
             .domain
-            .class(result.class())
+            .editing
+            .class_name(result.class())
             .map(|_| result)
             .map_err(refusal);
     }
-    let placement = object
+    let placing = &*workspace.model().domain.placing;
+    let old = object
         .get(PLACEMENT)
-        .and_then(Placement::read)
+        .filter(|value| placing.read(value).is_some())
         .ok_or_else(|| refusal("it has no local placement".into()))?;
     let is_turn = map.keeps_shapes() && !map.mirrors() && map.scale() == 1.0;
     let turned = (!map.is_translation())
-        .then(|| Placement::read(&placement.rotated([0.0; 2], bearing(map.x))))
+        .then(|| placement::rotated(placing, old, [0.0; 2], bearing(map.x)))
         .flatten();
-    let placed = turned
-        .unwrap_or(placement)
-        .translated([map.shift[0], map.shift[1], map.lift])
-        .filter(|_| is_turn);
+    let shift = [map.shift[0], map.shift[1], map.lift];
+    let placed =
+        placement::translated(placing, turned.as_ref().unwrap_or(old), shift).filter(|_| is_turn);
     let mut result = object.clone();
     result.set(
         &PLACEMENT.into(),
@@ -330,7 +331,7 @@ fn add_copies(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
         let is_own = |(name, value): &&(crate::model::Name, Value)| {
             &**name != ASSOCIATION
                 && &**name != "Opening"
-                && !(value.is_roster() && value.has_references())
+                && !(value.is_collection() && value.has_references())
         };
         let features: &[(crate::model::Name, Value)] = moved.features();
         workspace.put(Object::new(

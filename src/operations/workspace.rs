@@ -9,7 +9,7 @@ use super::table::{Call, Declaration, Group, Kind};
 use crate::error::{Error, Result, suggestion};
 use crate::geometry::Point;
 use crate::language::{Place, Source, Statement};
-use crate::model::{Fitted, Map, Model, Name, Object, OnRemoval, Poid, Role, Set, Value};
+use crate::model::{Converted, Map, Model, Name, Object, OnRemoval, Poid, Role, Set, Value};
 
 /// The type of a value that is taken unchecked. Real files break their schema, and their changes
 /// must still replay.
@@ -70,7 +70,7 @@ pub struct Workspace {
     /// The statement that last wrote each object, since references were last checked.
     written: Map<Poid, Place>,
     place: Place,
-    fitted: Fitted,
+    fitted: Converted,
     pub(super) context: Context,
     /// New objects rank after those of the file, in the order in which they are made.
     next_position: u32,
@@ -83,7 +83,7 @@ pub fn replay(model: &Model, statements: &[Statement], source: &Source) -> Resul
     let located = |place: Place, cause: String| {
         source.locate(
             place,
-            Error::new(
+            Error::invalid(
                 cause,
                 "Correct that line, or apply the change to the model that it was made for.",
             ),
@@ -110,7 +110,7 @@ impl Workspace {
             replaced: Vec::new(),
             written: Map::default(),
             place: Place::default(),
-            fitted: Fitted::default(),
+            fitted: Converted::default(),
             context: Context::default(),
             next_position: u32::MAX / 2,
             ties: None,
@@ -283,9 +283,10 @@ impl Workspace {
         let fitted = match value.filter(|value| !matches!(value, Value::Null)) {
             Some(Value::Typed(typed)) if &*typed.0 == RAW => Ok(Some(typed.1.clone())),
             Some(value) => domain
-                .fit(object, feature, value, &mut self.fitted)
+                .editing
+                .convert(object, feature, value, &mut self.fitted)
                 .map(Some),
-            None if domain.is_optional(object, feature) => Ok(None),
+            None if domain.editing.is_optional(object, feature) => Ok(None),
             None => Err(format!("{feature} cannot be left empty")),
         };
         let fitted = fitted.map_err(|cause| format!("{}: {cause}", self.model.title(object)))?;
@@ -316,7 +317,7 @@ impl Workspace {
         for object in self.model.objects() {
             if let Some(other) = keys
                 .insert(&object.key, object)
-                .filter(|_| self.model.domain.keys_are_written())
+                .filter(|_| !self.model.domain.conventions.keys_are_fixed)
             {
                 let place = written
                     .get(&object.id)
@@ -346,10 +347,10 @@ impl Workspace {
                 };
                 let was_removed = written.contains_key(&missing) && !self.model.contains(&missing);
                 if was_removed
-                    && self.model.domain.on_removal(feature) != OnRemoval::Forbid
-                    && (value.is_roster()
-                        || self.model.domain.role(object) == Role::Link
-                        || self.model.domain.on_removal(feature) == OnRemoval::Clear)
+                    && self.model.domain.links.on_removal(feature) != OnRemoval::Forbid
+                    && (value.is_collection()
+                        || self.model.role(object) == Role::Link
+                        || self.model.domain.links.on_removal(feature) == OnRemoval::Clear)
                 {
                     let members = value
                         .members()
@@ -394,10 +395,10 @@ impl Workspace {
     /// A link goes with what it links, and an entity with its block.
     fn remove_loose_links(&mut self, written: &mut Map<Poid, Place>) {
         let cause = |object: &Object| {
-            let is_link = self.model.domain.role(object) == Role::Link;
+            let is_link = self.model.role(object) == Role::Link;
             let holds = |(name, value): &&(Name, Value)| {
-                (is_link && !value.is_roster())
-                    || self.model.domain.on_removal(name) == OnRemoval::Follow
+                (is_link && !value.is_collection())
+                    || self.model.domain.links.on_removal(name) == OnRemoval::Follow
             };
             object
                 .features()

@@ -48,7 +48,7 @@ pub(super) struct Run<'a> {
 }
 
 fn fault(cause: String) -> Error {
-    Error::new(
+    Error::invalid(
         cause,
         "Correct that line. `tenon operations` shows how each operation is written.",
     )
@@ -363,10 +363,8 @@ impl Run<'_> {
         if self.state.modules.contains_key(&module) {
             return Ok(());
         }
-        let source = Source {
-            name: format!("{name}.pro"),
-            ..Source::read(&self.at(place, self.module_path(name))?)?
-        };
+        let source =
+            Source::read(&self.at(place, self.module_path(name))?)?.renamed(format!("{name}.pro"));
         let unit = Unit {
             source: Rc::new(source),
             module: module.clone(),

@@ -3,10 +3,10 @@
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use super::Project;
 use crate::error::{Error, Result, suggestion};
 use crate::history::{ObjectVersion, ObjectVersions, StoredFile, Subject};
 use crate::model::{Model, Object};
+use crate::project::Project;
 use crate::store::Id;
 use crate::text::some_of;
 
@@ -74,7 +74,7 @@ pub fn pick<'a, T>(
                 .map(|(id, class, _)| format!("{class} {id}")),
             8,
         );
-        return Err(Error::new(
+        return Err(Error::invalid(
             format!(
                 "{} objects in {path} are named \"{typed}\": {listed}",
                 named.len()
@@ -90,7 +90,7 @@ pub fn pick<'a, T>(
                 .flat_map(|(id, _, name)| [Some(id), name])
                 .flatten(),
         );
-        Error::new(
+        Error::not_found(
             format!("{path} has no object \"{typed}\"{near}"),
             "Give its id or its exact name after `#`. `tenon objects FILE TEXT` looks for one.",
         )
@@ -105,7 +105,7 @@ pub fn object_in<'m>(
     path: &str,
 ) -> Result<&'m Object> {
     let named: Vec<_> = objects
-        .map(|object| (&**object, model.domain.name(object)))
+        .map(|object| (&**object, model.domain.wording.name(object)))
         .collect();
     pick(typed, path, named.iter(), |(object, name)| {
         (object.key.bare(), object.class(), name.as_deref())
@@ -133,6 +133,133 @@ pub fn find_object(versions: &ObjectVersions, typed: &str, path: &str) -> Result
         .cloned()
 }
 
+/// The revision in front of an address, and the rest.
+fn split_revision<'t>(
+    project: &Project,
+    typed: &'t str,
+    default: Option<Id>,
+) -> Result<(Id, &'t str)> {
+    match typed
+        .split_once(':')
+        .filter(|(before, _)| !before.contains('#') && !Path::new(typed).is_absolute())
+    {
+        Some((revision, rest))
+            if project
+                .history
+                .file_at(default.or(project.head()?), typed)?
+                .is_none() =>
+        {
+            Ok((project.revision(revision)?, rest))
+        }
+        _ => Ok((default.map_or_else(|| project.revision("HEAD"), Ok)?, typed)),
+    }
+}
+
+fn find_in(project: &Project, version: Id, typed: &str) -> Result<Option<Address>> {
+    for (path, object) in splits(typed) {
+        for path in project.readings(path) {
+            if let Some(file) = project.history.file_at(version, &path)? {
+                let object = object
+                    .map(|typed| find_object(&project.history.objects(&file)?, typed, &path))
+                    .transpose()?;
+                return Ok(Some(Address {
+                    version,
+                    file,
+                    object,
+                }));
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn no_such_file(project: &Project, version: Id, typed: &str) -> Error {
+    let path = typed.split('#').next().unwrap_or(typed);
+    let files = project.history.files(version).unwrap_or_default();
+    let is_working = project
+        .history
+        .version(version)
+        .is_ok_and(|version| version.author == crate::history::Author::nobody());
+    let place = if is_working {
+        "the project".to_owned()
+    } else {
+        format!("version {}", version.short())
+    };
+    if let Some(inner) = project
+        .readings(path)
+        .find_map(|folder| files.keys().find(|file| Selection::covers(&folder, file)))
+    {
+        return Error::invalid(
+            format!("{path} is a folder"),
+            format!("Name its files one by one, such as {inner}."),
+        );
+    }
+    let cause = format!(
+        "{place} has no file {path}{}",
+        suggestion(path, files.keys().map(String::as_str))
+    );
+    Error::not_found(cause, "Check the path. A new file must be committed first.")
+}
+
+/// `[REV:]path[#id]`
+pub fn find(project: &Project, typed: &str) -> Result<Address> {
+    find_from(project, None, typed)
+}
+
+/// Without a revision in front, looks in `default` or else in HEAD.
+pub fn find_from(project: &Project, default: Option<Id>, typed: &str) -> Result<Address> {
+    let (version, rest) = split_revision(project, typed, default)?;
+    find_in(project, version, rest)?.ok_or_else(|| no_such_file(project, version, rest))
+}
+
+/// The same, but a file that is gone is looked for in earlier versions.
+pub fn find_or_earlier(project: &Project, typed: &str) -> Result<(Id, Address)> {
+    let (tip, rest) = split_revision(project, typed, None)?;
+    if let Some(found) = find_in(project, tip, rest)? {
+        return Ok((tip, found));
+    }
+    let mut earlier = project
+        .history
+        .log(&[tip], &[])?
+        .into_iter()
+        .filter_map(|version| find_in(project, version.id, rest).transpose());
+    Ok((
+        tip,
+        earlier
+            .next()
+            .ok_or_else(|| no_such_file(project, tip, rest))??,
+    ))
+}
+
+pub fn cat(project: &Project, typed: &str) -> Result<Vec<u8>> {
+    match find(project, typed)? {
+        Address {
+            file, object: None, ..
+        } => project.history.bytes(&file),
+        _ => Err(Error::invalid(
+            "`cat` prints whole files",
+            "Leave out `#` and what follows it.",
+        )),
+    }
+}
+
+/// A file or an object that exists.
+pub fn existing(project: &Project, version: Id, typed: &str) -> Result<Address> {
+    let address = find_from(project, Some(version), typed)?;
+    if address
+        .object
+        .as_ref()
+        .is_some_and(|object| !object.exists())
+        || address.file.format.holds_bindings()
+    {
+        return Err(Error::not_found(
+            format!("{typed} does not exist in that version"),
+            "Name an earlier version in front, as in `HEAD~1:path#id`.",
+        ));
+    }
+    Ok(address)
+}
+
 impl Project {
     /// A path as the project knows it: from its root, with `/` between the names.
     pub fn path_of(&self, typed: &Path) -> Result<String> {
@@ -153,7 +280,7 @@ impl Project {
             .find(is_root)
             .and_then(|root| full.strip_prefix(root).ok())
             .ok_or_else(|| {
-                Error::new(
+                Error::invalid(
                     format!("{} is outside the project", typed.display()),
                     format!("Name something within {}.", self.root.display()),
                 )
@@ -179,112 +306,5 @@ impl Project {
             .ok()
             .into_iter()
             .chain([typed.to_owned()])
-    }
-
-    /// The revision in front of an address, and the rest.
-    fn split_revision<'t>(&self, typed: &'t str, default: Option<Id>) -> Result<(Id, &'t str)> {
-        match typed
-            .split_once(':')
-            .filter(|(before, _)| !before.contains('#') && !Path::new(typed).is_absolute())
-        {
-            Some((revision, rest))
-                if self
-                    .history
-                    .file_at(default.or(self.head()?), typed)?
-                    .is_none() =>
-            {
-                Ok((self.revision(revision)?, rest))
-            }
-            _ => Ok((default.map_or_else(|| self.revision("HEAD"), Ok)?, typed)),
-        }
-    }
-
-    fn address_in(&self, version: Id, typed: &str) -> Result<Option<Address>> {
-        for (path, object) in splits(typed) {
-            for path in self.readings(path) {
-                if let Some(file) = self.history.file_at(version, &path)? {
-                    let object = object
-                        .map(|typed| find_object(&self.history.objects(&file)?, typed, &path))
-                        .transpose()?;
-                    return Ok(Some(Address {
-                        version,
-                        file,
-                        object,
-                    }));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    fn no_such_file(&self, version: Id, typed: &str) -> Error {
-        let path = typed.split('#').next().unwrap_or(typed);
-        let files = self.history.files(version).unwrap_or_default();
-        let is_working = self
-            .history
-            .version(version)
-            .is_ok_and(|version| version.author == crate::history::Author::nobody());
-        let place = if is_working {
-            "the project".to_owned()
-        } else {
-            format!("version {}", version.short())
-        };
-        if let Some(inner) = self
-            .readings(path)
-            .find_map(|folder| files.keys().find(|file| Selection::covers(&folder, file)))
-        {
-            return Error::new(
-                format!("{path} is a folder"),
-                format!("Name its files one by one, such as {inner}."),
-            );
-        }
-        let cause = format!(
-            "{place} has no file {path}{}",
-            suggestion(path, files.keys().map(String::as_str))
-        );
-        Error::new(cause, "Check the path. A new file must be committed first.")
-    }
-
-    /// `[REV:]path[#id]`
-    pub fn address(&self, typed: &str) -> Result<Address> {
-        self.address_from(None, typed)
-    }
-
-    /// Without a revision in front, looks in `default` or else in HEAD.
-    pub(super) fn address_from(&self, default: Option<Id>, typed: &str) -> Result<Address> {
-        let (version, rest) = self.split_revision(typed, default)?;
-        self.address_in(version, rest)?
-            .ok_or_else(|| self.no_such_file(version, rest))
-    }
-
-    /// The same, but a file that is gone is looked for in earlier versions.
-    pub(super) fn address_or_earlier(&self, typed: &str) -> Result<(Id, Address)> {
-        let (tip, rest) = self.split_revision(typed, None)?;
-        if let Some(found) = self.address_in(tip, rest)? {
-            return Ok((tip, found));
-        }
-        let mut earlier = self
-            .history
-            .log(&[tip], &[])?
-            .into_iter()
-            .filter_map(|version| self.address_in(version.id, rest).transpose());
-        Ok((
-            tip,
-            earlier
-                .next()
-                .ok_or_else(|| self.no_such_file(tip, rest))??,
-        ))
-    }
-
-    pub fn cat(&self, typed: &str) -> Result<Vec<u8>> {
-        match self.address(typed)? {
-            Address {
-                file, object: None, ..
-            } => self.history.bytes(&file),
-            _ => Err(Error::new(
-                "`cat` prints whole files",
-                "Leave out `#` and what follows it.",
-            )),
-        }
     }
 }

@@ -2,9 +2,9 @@
 
 use serde::Deserialize;
 
-use super::Project;
 use crate::bindings::FreezePolicy;
 use crate::error::Result;
+use crate::history::History;
 use crate::releases::PolicySettings;
 use crate::store::Id;
 use crate::text;
@@ -48,12 +48,10 @@ impl Config {
     }
 }
 
-impl Project {
-    pub(super) fn config(&self, version: Id) -> Result<Config> {
-        let file = self.history.file_at(version, FILE)?;
-        file.map_or_else(
-            || Ok(Config::default()),
-            |file| Config::parse(&self.history.bytes(&file)?),
-        )
-    }
+pub fn read(history: &History, version: Id) -> Result<Config> {
+    let file = history.file_at(version, FILE)?;
+    file.map_or_else(
+        || Ok(Config::default()),
+        |file| Config::parse(&history.bytes(&file)?),
+    )
 }

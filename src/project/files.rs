@@ -5,23 +5,25 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Compared;
-use super::{Diff, Patch};
 use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
 use crate::formats::{Begun, Document, Format};
 use crate::language::{self, Source};
-use crate::merge::{Choice, Conflict, Merged, Options, Side, merge_documents};
-use crate::model::dispose;
+use crate::merge::{Conflict, MergeAttempt, Merged, merge_favouring};
 use crate::model::identity::Given;
+use crate::model::{Pair, Side, Sides, Triple, dispose};
 use crate::operations::replay;
+use crate::project::address;
+use crate::project::modelling::configuring;
+use crate::project::reading::comparing::Compared;
+use crate::project::reading::diffs::{Diff, Poml};
 use crate::project::working::folder;
 use crate::store::disk;
 
 type File = Arc<dyn Document>;
 
-/// Reads files of one format, which a name or else the content tells. `name` is what they are
-/// versions of. An empty file in a place that `may_be_absent` is no file, as git means it.
+/// Reads versions of the file `name`. Their names, or else their content, tell the format. Where
+/// `may_be_absent` says so, an empty file stands for no file, as it does for git.
 fn read<const N: usize>(
     paths: [&Path; N],
     name: &str,
@@ -37,10 +39,10 @@ fn read<const N: usize>(
         .chain([Format::of_name(name)]);
     let format = by_name
         .chain(contents.iter().map(|bytes| Format::of_content(bytes)))
-        .find(|&format| format != Format::Plain)
-        .unwrap_or(Format::Plain);
+        .find(|&format| !format.is_plain())
+        .unwrap_or_default();
     let begin = |(place, bytes): (usize, Vec<u8>)| {
-        let is_absent = bytes.is_empty() && may_be_absent[place] && format != Format::Plain;
+        let is_absent = bytes.is_empty() && may_be_absent[place] && !format.is_plain();
         (!is_absent).then(|| format.begin(Arc::new(bytes)))
     };
     let finish = |place: usize, begun: Option<Result<Begun>>, like: Option<&File>| {
@@ -70,18 +72,17 @@ fn read<const N: usize>(
 
 pub fn compared(old: &Path, new: &Path, shown: &str) -> Result<Compared> {
     let is_device = |path: &Path| !path.is_file();
-    let (format, documents) = read([old, new], shown, [old, new].map(is_device))?;
+    let (format, [old, new]) = read([old, new], shown, [old, new].map(is_device))?;
+    let documents = Pair { old, new };
     let comparison = Comparison::new(
-        documents[0].as_ref(),
-        documents[1].as_ref(),
+        documents.old.as_ref(),
+        documents.new.as_ref(),
         &Given::default(),
     )?;
     let operations = comparison.operations();
-    let [old_path, new_path] = documents
-        .each_ref()
-        .map(|file| file.as_ref().map(|_| shown));
+    let paths = documents.as_ref().map(|file| file.as_ref().map(|_| shown));
     Ok(Compared {
-        report: FileDiff::new(old_path, new_path, format, &comparison, &operations),
+        report: FileDiff::new(paths.old, paths.new, format, &comparison, &operations),
         documents,
         comparison,
         operations,
@@ -89,9 +90,9 @@ pub fn compared(old: &Path, new: &Path, shown: &str) -> Result<Compared> {
 }
 
 impl Compared {
-    pub fn into_diff(self, patch: Patch) -> Diff {
+    pub fn into_diff(self, poml: Poml) -> Diff {
         let mut diff = Diff::default();
-        diff.push(self.report, &self.operations, patch);
+        diff.push(self.report, &self.operations, poml);
         dispose((self.documents, self.comparison));
         diff
     }
@@ -121,56 +122,28 @@ pub struct ObsoleteObject {
 }
 
 /// Writes `out` in any case, with our side in place of each conflict.
-pub fn merge(
-    origin: &Path,
-    sides: [&Path; 2],
-    out: &Path,
-    options: &MergeFileOptions,
-) -> Result<FileMerge> {
+pub fn merge(paths: Triple<&Path>, out: &Path, options: &MergeFileOptions) -> Result<FileMerge> {
     let name = &options.name;
-    let (_, [old, ours, theirs]) = read([origin, sides[0], sides[1]], name, [true, false, false])?;
-    let outcome = match (&ours, &theirs) {
+    let (_, [origin, ours, theirs]) = read(
+        [paths.origin, paths.ours, paths.theirs],
+        name,
+        [true, false, false],
+    )?;
+    let attempt = match (&ours, &theirs) {
         (Some(ours), Some(theirs)) => merge_favouring(
             name,
-            old.as_ref(),
-            [ours, theirs],
+            origin.as_ref(),
+            Sides::new(ours, theirs),
             options.strict,
             options.favour,
         )?,
-        _ => Err("a side is empty".to_owned()),
+        _ => MergeAttempt::WholeFile("a side is empty".to_owned()),
     };
-    let merged = match outcome {
-        Ok(merged) => merged,
-        Err(reason) => {
-            let [before, our, their] = [origin, sides[0], sides[1]].map(folder::read);
-            let before = before?;
-            let sides = [our?, their?];
-            let unchanged = Side::BOTH
-                .into_iter()
-                .find(|&side| sides[side as usize] == before);
-            let states = [
-                if old.is_some() { "present" } else { "absent" },
-                "changed",
-                "changed",
-            ]
-            .map(String::from);
-            let conflicts = Vec::from_iter(
-                unchanged
-                    .is_none()
-                    .then(|| Conflict::of_file(name, reason, states)),
-            );
-            Merged {
-                obsolete: Vec::new(),
-                bytes: sides[unchanged
-                    .map(Side::other)
-                    .or(options.favour)
-                    .unwrap_or(Side::Ours) as usize]
-                    .clone(),
-                conflicts,
-            }
-        }
+    let merged = match attempt {
+        MergeAttempt::Merged(merged) => merged,
+        MergeAttempt::WholeFile(reason) => whole_file(paths, origin.is_some(), reason, options)?,
     };
-    dispose((old, ours, theirs));
+    dispose((origin, ours, theirs));
     disk::replace(out, &merged.bytes)?;
     let obsolete = merged.obsolete.iter().map(|each| ObsoleteObject {
         dependent: format!("{name}#{}", each.dependent.id),
@@ -188,32 +161,32 @@ pub fn merge(
     })
 }
 
-pub(super) fn merge_favouring(
-    name: &str,
-    origin: Option<&File>,
-    sides: [&File; 2],
-    strict: bool,
-    favour: Option<Side>,
-) -> Result<Result<Merged, String>> {
-    let mut options = Options {
-        strict,
-        ..Options::default()
-    };
-    loop {
-        let outcome = merge_documents(name, origin, sides, None, &options)?;
-        // A decision can bring further conflicts to light.
-        let open = outcome
-            .iter()
-            .flat_map(|merged| &merged.conflicts)
-            .filter(|conflict| !options.decisions.0.contains_key(&conflict.slot));
-        let decided: Vec<_> = open
-            .filter_map(|conflict| Some((conflict.slot.clone(), Choice::Side(favour?))))
-            .collect();
-        if decided.is_empty() {
-            return Ok(outcome);
+/// Takes one side as it is. That is no conflict if the other has the bytes of the origin.
+fn whole_file(
+    paths: Triple<&Path>,
+    has_origin: bool,
+    reason: String,
+    options: &MergeFileOptions,
+) -> Result<Merged> {
+    let bytes = paths.try_map(folder::read)?;
+    let mut conflicts = Vec::new();
+    let winner = match Side::BOTH
+        .into_iter()
+        .find(|&side| bytes[side] == bytes.origin)
+    {
+        Some(unchanged) => unchanged.other(),
+        None => {
+            let origin = if has_origin { "present" } else { "absent" };
+            let states = Triple::new(origin, "changed", "changed").map(String::from);
+            conflicts.push(Conflict::of_file(&options.name, reason, states));
+            options.favour.unwrap_or(Side::Ours)
         }
-        options.decisions.0.extend(decided);
-    }
+    };
+    Ok(Merged {
+        bytes: bytes.sides().take(winner),
+        conflicts,
+        obsolete: Vec::new(),
+    })
 }
 
 /// Returns the number of operations. Nothing is written unless all of them fit.
@@ -233,7 +206,7 @@ pub fn apply(file: &Path, change: &Source, out: &Path) -> Result<usize> {
             out,
             &document
                 .write_steps(&model, &statements)
-                .map_err(|error| error.within(&change.name))?,
+                .map_err(|error| error.within(change.name()))?,
         )?;
     }
     Ok(statements.len())
@@ -241,13 +214,11 @@ pub fn apply(file: &Path, change: &Source, out: &Path) -> Result<usize> {
 
 /// The bill of materials of `path[#part]`, if that names a file.
 pub fn bill(here: &Path, typed: &str) -> Option<Result<Vec<crate::operations::product::Row>>> {
-    let (path, part) = super::address::splits(typed).find(|(path, _)| here.join(path).is_file())?;
+    let (path, part) = address::splits(typed).find(|(path, _)| here.join(path).is_file())?;
     let document = folder::read(&here.join(path)).and_then(|bytes| {
         Format::of_name(path)
             .read(Arc::new(bytes))
             .map_err(|error| error.within(path))
     });
-    Some(document.and_then(|document| {
-        crate::project::modelling::configuring::bill(document.model(), path, part)
-    }))
+    Some(document.and_then(|document| configuring::bill(document.model(), path, part)))
 }

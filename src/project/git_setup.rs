@@ -4,14 +4,16 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::error::{Error, Result};
+use crate::formats::Format;
 use crate::store::disk;
 
-/// In brackets, because git matches patterns by case.
-const PATTERNS: [&str; 3] = [
-    "*.[iI][fF][cC]",
-    "*.[iI][fF][cC][zZ][iI][pP]",
-    "*.[dD][xX][fF]",
-];
+/// Each letter is in brackets, because git matches patterns by case.
+fn pattern(extension: &str) -> String {
+    let letters = extension
+        .chars()
+        .map(|letter| format!("[{letter}{}]", letter.to_ascii_uppercase()));
+    format!("*.{}", letters.collect::<String>())
+}
 
 fn git(folder: &Path, arguments: &[&str]) -> Result<String> {
     let output = Command::new("git")
@@ -19,14 +21,14 @@ fn git(folder: &Path, arguments: &[&str]) -> Result<String> {
         .current_dir(folder)
         .output();
     let output = output.map_err(|error| {
-        Error::new(
+        Error::system(
             format!("cannot run git: {error}"),
             "Install git, or put it on the PATH.",
         )
     })?;
     if !output.status.success() {
         let said = String::from_utf8_lossy(&output.stderr);
-        return Err(Error::new(
+        return Err(Error::system(
             format!("git says: {}", said.trim()),
             "Run this inside a git repository.",
         ));
@@ -65,17 +67,16 @@ pub fn run(folder: &Path, program: &Path) -> Result<PathBuf> {
         git(folder, &["config", "--local", key, value])?;
     }
     let mut bytes = disk::read_if_present(&attributes)?.unwrap_or_default();
-    for line in PATTERNS.map(|pattern| format!("{pattern} merge=tenon diff=tenon -text")) {
+    let formats = Format::all().filter(|format| format.comes_from_cad());
+    for extension in formats.flat_map(Format::extensions) {
+        let line = format!("{} merge=tenon diff=tenon -text", pattern(extension));
         if !String::from_utf8_lossy(&bytes)
             .lines()
             .any(|known| known == line)
         {
-            bytes.extend(
-                bytes
-                    .last()
-                    .is_some_and(|&last| last != b'\n')
-                    .then_some(b'\n'),
-            );
+            if bytes.last().is_some_and(|&last| last != b'\n') {
+                bytes.push(b'\n');
+            }
             bytes.extend(line.bytes().chain([b'\n']));
         }
     }

@@ -1,47 +1,41 @@
 //! A project folder and what can be done in it. Functions here return reports and never print.
+//!
+//! `Project` is only the open folder with its store and lock. Each task is a module of functions
+//! that take it, or just its `History` if they need no working file.
 
-mod address;
-mod bindings;
+// A module uses only those in the groups before its own.
+
+mod activity;
+pub mod address;
 mod config;
+mod merge_state;
+mod remote_address;
+mod revisions;
+
+pub mod owners;
+pub mod remotes;
+pub mod working;
+
+pub mod bindings;
+pub mod checking;
+pub mod modelling;
+
+pub mod committed;
+pub mod reading;
+
+pub mod merge;
+
+pub mod everyday;
+
+pub mod handover;
+pub mod share;
+
 pub mod files;
 pub mod git_setup;
-mod handover;
-mod merge;
-mod modelling;
-mod reading;
-mod revisions;
-mod share;
-mod upkeep;
-mod verify;
-mod working;
+pub mod upkeep;
+pub mod verify;
 
 use std::path::{Path, PathBuf};
-
-pub use address::Selection;
-pub use bindings::binding::{BindOptions, Entered};
-pub use bindings::dependencies::{Impact, Plan};
-pub use bindings::sets::SetOptions;
-pub use bindings::update::{Recipe, UpdateOptions};
-pub use handover::approving::{Promotion, ReleaseReport};
-pub use handover::checking::Check;
-pub use handover::releasing::ReleaseOptions;
-pub use handover::unpack::restore as restore_archive;
-pub use merge::merging::{MergeOptions, MergeOutcome, MergeReport};
-pub use merge::picking::Direction;
-pub use merge::replaying::Replay;
-pub use merge::resolve::Resolution;
-pub use merge::steering::{Decision, Remark, STEERING};
-pub use modelling::running::{OpenModel, Saved};
-pub use modelling::watching::{Sighting, Watch};
-pub use reading::comparing::Compared;
-pub use reading::diffs::{Diff, Patch, VariantDiff};
-pub use reading::log::{LogEntry, LogOptions};
-pub use share::fetch::Fetched;
-pub use share::owners::Trespass;
-pub use share::push::Pushed;
-pub use verify::Verification;
-pub use working::branches::Destination;
-pub use working::commit::{CommitOptions, Committed};
 
 use crate::error::{Error, IoContext, Result};
 use crate::history::History;
@@ -69,7 +63,7 @@ fn root_of(here: &Path) -> Option<&Path> {
 
 fn require_free(folder: &Path) -> Result<()> {
     if !store::disk::is_free(folder) {
-        return Err(Error::new(
+        return Err(Error::refused(
             format!("{} is there already, and is not empty", folder.display()),
             "Name a new folder.",
         ));
@@ -82,7 +76,7 @@ impl Project {
         let store = folder.join(store::FOLDER);
         if store.exists() {
             let cause = format!("{} is a Tenon project already", folder.display());
-            return Err(Error::new(
+            return Err(Error::refused(
                 cause,
                 "Run `tenon status` to see where it stands.",
             ));
@@ -102,7 +96,7 @@ impl Project {
     pub fn open(here: &Path, access: Access) -> Result<Self> {
         let here = here.canonicalize().at("open", here)?;
         let root = root_of(&here).ok_or_else(|| {
-            Error::new(
+            Error::not_found(
                 format!("{} is not in a Tenon project", here.display()),
                 "Go to a project's folder, or start one with `tenon init`.",
             )
@@ -140,19 +134,19 @@ impl Project {
 
     fn lock(&self) -> Result<&Lock> {
         self.lock.as_ref().ok_or_else(|| {
-            Error::new(
+            Error::refused(
                 "the project is open for reading only",
                 "Open it for writing.",
             )
         })
     }
 
-    /// `label` is what `undo` calls it.
-    fn transaction(&self, label: impl Into<String>) -> Result<Transaction<'_>> {
+    /// `activity` is what `undo` calls it.
+    fn transaction(&self, activity: impl ToString) -> Result<Transaction<'_>> {
         Ok(Transaction::new(
             self.store(),
             self.lock()?,
-            Some(label.into()),
+            Some(activity.to_string()),
         ))
     }
 
@@ -172,7 +166,7 @@ impl Project {
     fn branch(&self) -> Result<String> {
         match self.store().head()? {
             Head::Branch(name) => Ok(name),
-            Head::Detached(id) => Err(Error::new(
+            Head::Detached(id) => Err(Error::refused(
                 format!(
                     "the folder shows version {}, which is on no branch",
                     id.short()

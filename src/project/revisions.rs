@@ -1,7 +1,11 @@
 //! Revisions as users type them: `HEAD~2`, a branch, a release or the start of an id.
 
-use super::Project;
+use std::sync::Arc;
+
 use crate::error::{Error, Result, suggestion};
+use crate::history::Version;
+use crate::model::Sides;
+use crate::project::Project;
 use crate::releases::RELEASES;
 use crate::store::{BRANCHES, Id};
 use crate::text::some_of;
@@ -15,7 +19,7 @@ impl Project {
             let digits;
             (digits, steps) = rest.split_at(rest.find(['~', '^']).unwrap_or(rest.len()));
             let unclear = |_| {
-                Error::new(
+                Error::invalid(
                     format!("`{typed}` is not a revision"),
                     "Write it like `HEAD~2` or `main^2`.",
                 )
@@ -32,7 +36,7 @@ impl Project {
             };
             for _ in 0..times {
                 let too_far = || {
-                    Error::new(
+                    Error::not_found(
                         format!("`{typed}` goes back further than the history"),
                         "Run `tenon log` to see the versions.",
                     )
@@ -51,7 +55,7 @@ impl Project {
     fn named_version(&self, name: &str) -> Result<Id> {
         if matches!(name, "HEAD" | "@") {
             return self.head()?.ok_or_else(|| {
-                Error::new(
+                Error::not_found(
                     "nothing has been committed yet",
                     "Make a first version with `tenon commit -m TEXT`.",
                 )
@@ -61,7 +65,7 @@ impl Project {
             return Ok(id);
         }
         // A remote's branch comes first, so that no release from there can pass for it.
-        for prefix in [crate::project::share::remotes::TRACKING, RELEASES] {
+        for prefix in [crate::store::TRACKING, RELEASES] {
             if let Some(id) = self.store().find_ref(&format!("{prefix}{name}"))? {
                 return Ok(id);
             }
@@ -71,15 +75,23 @@ impl Project {
             [] => {
                 let branches = self.store().refs(BRANCHES)?;
                 let near = suggestion(name, branches.iter().map(|(name, _)| name.as_str()));
-                Err(Error::new(
+                Err(Error::not_found(
                     format!("there is no branch, release or version `{name}`{near}"),
                     "Run `tenon branch` or `tenon log` to see what there is.",
                 ))
             }
-            ref several => Err(Error::new(
+            ref several => Err(Error::invalid(
                 format!("`{name}` could be any of {}", some_of(several, 5)),
                 "Type more digits.",
             )),
         }
+    }
+
+    pub fn version(&self, id: Id) -> Result<Arc<Version>> {
+        self.history.version(id)
+    }
+
+    pub fn origin(&self, versions: Sides<Id>) -> Result<Option<Id>> {
+        self.history.origin(&versions.to_vec())
     }
 }

@@ -1,9 +1,9 @@
 //! Packing the store, and repairing it from a remote.
 
-use super::Project;
 use crate::error::{Error, Result};
-use crate::project::merge::stopped::{self, MergeState};
+use crate::project::merge_state::{self, MergeKind, MergeState, STATE};
 use crate::project::share::transport::Transport;
+use crate::project::{Project, remotes};
 use crate::store::{Id, Node, Roots, disk, record};
 
 #[derive(serde::Serialize)]
@@ -12,90 +12,85 @@ pub struct Collected {
     pub bytes_after: u64,
 }
 
-impl Project {
-    /// What a ref, a stopped merge or `undo` can still lead to.
-    fn roots(&self) -> Result<Roots> {
-        let mut roots = Roots::default();
-        let mut merges = Vec::from_iter(self.merge_state()?);
-        roots.commits.extend(
-            self.store()
-                .refs("refs/")?
-                .into_iter()
-                .map(|each| each.1)
-                .chain(self.head()?),
-        );
-        for done in self.store().done()? {
-            for (number, step) in done.plan.steps.iter().enumerate() {
-                roots.trees.extend(step.replaces.map(Node::Tree));
-                let names_version = step.path.starts_with("refs/") || step.path == "HEAD";
-                match (step.is_in_store && (names_version || step.path == stopped::STATE))
-                    .then(|| done.before(number))
-                    .transpose()?
-                    .flatten()
-                {
-                    Some(before) if names_version => {
-                        roots.commits.extend(Id::parse(before.trim_ascii()))
-                    }
-                    Some(before) => merges.extend(record::decode::<MergeState>(&before).ok()),
-                    None => {}
-                }
-            }
-        }
-        for MergeState {
-            sides,
-            terms,
-            result,
-            ..
-        } in merges
-        {
-            roots.commits.extend(
-                sides
-                    .into_iter()
-                    .chain([result])
-                    .chain(terms.picked_from)
-                    .chain(terms.intent),
-            );
-            roots.trees.extend(
-                terms
-                    .steered
-                    .values()
-                    .map(|steered| Node::Tree(steered.origin)),
-            );
-        }
-        // The last is walked first, and its parts come first in the pack.
-        roots.commits.reverse();
-        Ok(roots)
-    }
-
-    pub fn collect_garbage(&self) -> Result<Collected> {
-        let bytes_before = self.store().size();
-        self.store().collect_garbage(self.lock()?, &self.roots()?)?;
-        Ok(Collected {
-            bytes_before,
-            bytes_after: self.store().size(),
-        })
-    }
-
-    /// Returns how many objects it took from the remotes.
-    pub fn repair(&self) -> Result<usize> {
-        let scratch = disk::draft_folder(self.store_path())?;
-        let mut spares = Vec::new();
-        let mut trouble = None;
-        for (number, remote) in self.remotes()?.iter().enumerate() {
-            match Transport::open(&remote.address)
-                .and_then(|each| each.whole(&scratch.path().join(number.to_string())))
+/// What a ref, a stopped merge or `undo` can still lead to.
+fn roots(project: &Project) -> Result<Roots> {
+    let mut roots = Roots::default();
+    let mut merges = Vec::from_iter(merge_state::load(project)?);
+    roots.commits.extend(
+        project
+            .store()
+            .refs("refs/")?
+            .into_iter()
+            .map(|each| each.1)
+            .chain(project.head()?),
+    );
+    for done in project.store().done()? {
+        for (number, step) in done.plan.steps.iter().enumerate() {
+            roots.trees.extend(step.replaces.map(Node::Tree));
+            let names_version = step.path.starts_with("refs/") || step.path == "HEAD";
+            match (step.is_in_store && (names_version || step.path == STATE))
+                .then(|| done.before(number))
+                .transpose()?
+                .flatten()
             {
-                Ok(store) => spares.push(store),
-                Err(error) => trouble = Some(error),
+                Some(before) if names_version => {
+                    roots.commits.extend(Id::parse(before.trim_ascii()))
+                }
+                Some(before) => merges.extend(record::decode::<MergeState>(&before).ok()),
+                None => {}
             }
         }
-        if spares.is_empty() {
-            let hint =
-                "Name a copy of the project with `tenon remote add backup FOLDER`, and try again.";
-            return Err(
-                trouble.unwrap_or_else(|| Error::new("there is no remote to repair from", hint))
-            );
-        }
-        self.store().repair(self.lock()?, &self.roots()?, &spares)
     }
+    for merge in merges {
+        roots
+            .commits
+            .extend([merge.sides.ours, merge.sides.theirs, merge.result]);
+        match merge.terms.kind {
+            MergeKind::Merge => {}
+            MergeKind::Steered(files) => roots
+                .trees
+                .extend(files.values().map(|steered| Node::Tree(steered.origin))),
+            MergeKind::Pick { from, picked } => roots.commits.extend([from, picked]),
+            MergeKind::Revert { from } => roots.commits.push(from),
+        }
+    }
+    // The last is walked first, and its parts come first in the pack.
+    roots.commits.reverse();
+    Ok(roots)
+}
+
+pub fn collect_garbage(project: &Project) -> Result<Collected> {
+    let bytes_before = project.store().size();
+    project
+        .store()
+        .collect_garbage(project.lock()?, &roots(project)?)?;
+    Ok(Collected {
+        bytes_before,
+        bytes_after: project.store().size(),
+    })
+}
+
+/// Returns how many objects it took from the remotes.
+pub fn repair(project: &Project) -> Result<usize> {
+    let scratch = disk::draft_folder(project.store_path())?;
+    let mut spares = Vec::new();
+    let mut trouble = None;
+    for (number, remote) in remotes::list(project)?.iter().enumerate() {
+        match Transport::open(&remote.address)
+            .and_then(|each| each.whole(&scratch.path().join(number.to_string())))
+        {
+            Ok(store) => spares.push(store),
+            Err(error) => trouble = Some(error),
+        }
+    }
+    if spares.is_empty() {
+        let hint =
+            "Name a copy of the project with `tenon remote add backup FOLDER`, and try again.";
+        return Err(
+            trouble.unwrap_or_else(|| Error::not_found("there is no remote to repair from", hint))
+        );
+    }
+    project
+        .store()
+        .repair(project.lock()?, &roots(project)?, &spares)
 }

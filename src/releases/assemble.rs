@@ -6,7 +6,7 @@ use super::manifest::ReleasedFile;
 use crate::diff::Comparison;
 use crate::error::{Error, Result};
 use crate::history::{FileHash, FileRecord, History, ObjectVersions, Paths, StoredFile, Subject};
-use crate::model::{Map, Model, Object, Poid, Role};
+use crate::model::{Map, Model, Object, Pair, Poid, Role};
 use crate::store::Id;
 
 pub fn assemble(history: &History, closure: &Closure) -> Result<(Paths, Vec<ReleasedFile>)> {
@@ -46,7 +46,7 @@ pub fn assemble(history: &History, closure: &Closure) -> Result<(Paths, Vec<Rele
             base.clone()
         };
         if paths.insert(file.path.clone(), file.tree).is_some() {
-            return Err(Error::new(
+            return Err(Error::refused(
                 format!(
                     "the release would hold two different files named {}",
                     file.path
@@ -74,10 +74,11 @@ struct Donor {
 
 impl Donor {
     fn new(history: &History, base: &StoredFile, file: &StoredFile) -> Result<Self> {
-        let comparison = Comparison::of_stored(history, &[Some(base.clone()), Some(file.clone())])?;
+        let comparison =
+            Comparison::of_stored(history, &Pair::new(Some(base.clone()), Some(file.clone())))?;
         let versions = history.objects(file)?;
-        if comparison.old.domain.conventions() != comparison.new.domain.conventions() {
-            return Err(Error::new(
+        if comparison.old.domain.conventions.shared != comparison.new.domain.conventions.shared {
+            return Err(Error::refused(
                 "its members come from versions with different schemas or units",
                 "Select them from one version.",
             ));
@@ -160,12 +161,12 @@ fn support(donors: &[Donor], wanted: Vec<(Poid, usize)>) -> (Model, Map<Poid, us
     let mut open = wanted;
     let companions: Vec<Map<Poid, Vec<Poid>>> = donors
         .iter()
-        .map(|donor| domain.companions(&donor.model))
+        .map(|donor| donor.model.companions())
         .collect();
     let frame = donors[0]
         .model
         .objects()
-        .filter(|object| domain.is_frame(object))
+        .filter(|object| domain.classes.is_required(object))
         .map(|object| (object.id.clone(), 0));
     open.extend(
         frame
@@ -177,10 +178,12 @@ fn support(donors: &[Donor], wanted: Vec<(Poid, usize)>) -> (Model, Map<Poid, us
         let mut needed: Vec<Poid> = companions[place].get(&id).cloned().unwrap_or_default();
         if let Some(object) = model.get(&id) {
             object.references(|feature, other, _| {
-                let is_connection = object.get(feature).is_some_and(|value| value.is_roster())
+                let is_connection = object
+                    .get(feature)
+                    .is_some_and(|value| value.is_collection())
                     && model
                         .get(other)
-                        .is_some_and(|other| domain.role(other) != Role::Resource);
+                        .is_some_and(|other| domain.classes.role(other) != Role::Resource);
                 needed.extend((!is_connection).then(|| other.clone()));
             });
         }
@@ -211,7 +214,7 @@ fn support(donors: &[Donor], wanted: Vec<(Poid, usize)>) -> (Model, Map<Poid, us
             .features()
             .to_vec()
             .into_iter()
-            .filter(|(_, value)| value.is_roster() && value.has_references())
+            .filter(|(_, value)| value.is_collection() && value.has_references())
         {
             let kept = value
                 .members()

@@ -85,7 +85,7 @@ impl Release {
         let Some(id) = history.store.find_ref(&format!("{RELEASES}{name}"))? else {
             let known = history.store.refs(RELEASES)?;
             let near = suggestion(name, known.iter().map(|(name, _)| name.as_str()));
-            return Err(Error::new(
+            return Err(Error::not_found(
                 format!("there is no release `{name}`{near}"),
                 "Run `tenon release list` to see them.",
             ));

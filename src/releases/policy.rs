@@ -91,7 +91,7 @@ impl PolicySettings {
             }));
         }
         let wrong = |cause: String| {
-            Error::new(
+            Error::unreadable(
                 cause,
                 "Correct the [release] table of tenon.toml, and commit it.",
             )
@@ -167,7 +167,7 @@ impl State {
             } else {
                 format!("Use one of {}.", self.status_codes.join(", "))
             };
-            Error::new(
+            Error::invalid(
                 format!("`{wanted}` is no status code of the state {}", self.name),
                 hint,
             )
@@ -193,7 +193,7 @@ impl State {
                 .ok()
         };
         if let Some(wrong) = wanted.filter(|code| number(code).is_none()) {
-            return Err(Error::new(
+            return Err(Error::invalid(
                 format!("`{wrong}` is no revision code of the state {}", self.name),
                 format!("Write it like {prefix}01."),
             ));

@@ -16,7 +16,7 @@ impl SigningKey {
     /// `passphrase` is asked only if the key has one.
     pub fn read(path: &Path, passphrase: impl FnOnce() -> Result<String>) -> Result<Self> {
         let unusable = |cause: &str| {
-            Error::new(
+            Error::unreadable(
                 format!("{}: {cause}", path.display()),
                 "Name a private Ed25519 key. `ssh-keygen -t ed25519` makes one.",
             )
@@ -33,7 +33,7 @@ impl SigningKey {
         if key.is_encrypted() {
             key = key
                 .decrypt(passphrase()?)
-                .map_err(|_| Error::new("the passphrase is wrong", "Try again."))?;
+                .map_err(|_| Error::invalid("the passphrase is wrong", "Try again."))?;
         }
         Ok(Self(key))
     }
@@ -47,7 +47,8 @@ impl SigningKey {
             .0
             .sign(NAMESPACE, HashAlg::Sha512, message.as_bytes())
             .and_then(|signature| signature.to_pem(LineEnding::LF));
-        signature.map_err(|error| Error::new(format!("cannot sign: {error}"), "Try another key."))
+        signature
+            .map_err(|error| Error::system(format!("cannot sign: {error}"), "Try another key."))
     }
 }
 

@@ -5,7 +5,6 @@ use std::fmt::Write;
 
 use super::{Log, Progress, Release};
 use crate::diff::{FileChange, FileDiff};
-use crate::formats::Format;
 use crate::text::{csv, html};
 
 pub struct Transmittal<'a> {
@@ -204,7 +203,7 @@ fn change_rows(file: &FileDiff) -> Vec<Vec<String>> {
         String::new(),
         details,
     ]];
-    let is_detailed = file.format != Format::Plain
+    let is_detailed = !file.format.is_plain()
         && matches!(file.change, FileChange::Modified | FileChange::Renamed);
     rows.extend(file.objects.iter().filter(|_| is_detailed).map(|each| {
         let object = each.object.clone();

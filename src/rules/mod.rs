@@ -38,11 +38,11 @@ pub fn check<'a>(files: &[Source], scopes: &'a [Scope<'a>]) -> Report {
     let names = Names::new(scopes);
     for source in files {
         let rules = parse_rules(source)
-            .map_err(|error| report.add_fault(&source.name, "", error))
+            .map_err(|error| report.add_fault(source.name(), "", error))
             .unwrap_or_default();
         for rule in rules {
             let line = crate::text::line_at(source.text.as_bytes(), rule.span.start);
-            let checked = Checked::new(&rule.name, &source.name, Some(line), &rule.formula.text);
+            let checked = Checked::new(&rule.name, source.name(), Some(line), &rule.formula.text);
             let lacking = rule
                 .variables
                 .iter()
@@ -60,10 +60,10 @@ pub fn check<'a>(files: &[Source], scopes: &'a [Scope<'a>]) -> Report {
             let outcome =
                 known.and_then(|()| run.over(cases(&rule.variables, scopes), &names, &mut report));
             match (outcome, lacking) {
-                (Err(error), _) => report.add_fault(&source.name, &rule.name, error),
+                (Err(error), _) => report.add_fault(source.name(), &rule.name, error),
                 (_, Some(variable)) => report.broken.push(Breach {
                     rule: rule.name.clone(),
-                    file: source.name.clone(),
+                    file: source.name().to_owned(),
                     path: None,
                     object: None,
                     key: None,
@@ -100,7 +100,7 @@ fn check_stored<'a>(
         .get(EXPRESSION)
         .and_then(Value::as_text)
         .ok_or_else(|| {
-            Error::new(
+            Error::unreadable(
                 format!("{}: rule \"{name}\" has no expression", scope.path),
                 "Add it anew with `addrule`.",
             )

@@ -27,7 +27,7 @@ fn unknown(source: &Source, place: Place, cause: String, near: Option<&str>) -> 
         .unwrap_or_default();
     source.locate(
         place,
-        Error::new(
+        Error::unreadable(
             cause + &near,
             "Correct the name. One with spaces or signs goes in quotes, as in Wall_\"Fire \
              rating\".",
@@ -76,7 +76,7 @@ impl<'a> Names<'a> {
                 .objects()
                 .flat_map(|object| [Some(object.class()), object.text(NAME)])
                 .flatten();
-            used.chain(scope.model.domain.classes())
+            used.chain(scope.model.domain.classes.names())
         });
         nearest(name, variables.iter().copied(), 0.5)
             .or_else(|| nearest(name, in_models.collect::<BTreeSet<_>>(), least))
@@ -114,7 +114,7 @@ impl<'a> Names<'a> {
         }
         notes.push(format!(
             "{}:{}: nothing is called `{name}`",
-            source.name,
+            source.name(),
             crate::text::line_at(source.text.as_bytes(), place.0)
         ));
         Ok(())

@@ -123,7 +123,7 @@ impl Report {
             .map(|fault| fault.error.cause())
             .collect();
         match self.faults.first() {
-            Some(first) => Err(Error::new(causes.join("\n"), first.error.hint())),
+            Some(first) => Err(Error::unreadable(causes.join("\n"), first.error.hint())),
             None => Ok(self),
         }
     }

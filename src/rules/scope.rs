@@ -67,7 +67,9 @@ impl<'a> Scope<'a> {
         let domain = &self.model.domain;
         [unit.to_owned(), format!("Ifc{unit}")]
             .into_iter()
-            .find(|class| domain.knows_class(class) || domain.classes().contains(&class.as_str()))
+            .find(|class| {
+                domain.classes.is_defined(class) || domain.classes.names().contains(&class.as_str())
+            })
     }
 
     /// The objects of a class, or else those of a name.
@@ -81,13 +83,13 @@ impl<'a> Scope<'a> {
             *verdicts.entry(object.class()).or_insert_with(|| {
                 self.model
                     .domain
+                    .classes
                     .is_a(object.class(), defined.as_deref().unwrap_or(unit))
             })
         };
         // An IFC type often has the name of its occurrences, and must not be counted with them.
         let has_name = |object: &Object| {
-            matches!(object.class(), "LAYER" | "BLOCK")
-                || self.model.domain.role(object) == Role::Element
+            matches!(object.class(), "LAYER" | "BLOCK") || self.model.role(object) == Role::Element
         };
         let is_member = |object: &&&'a Object| {
             is_of_class(object)
@@ -153,7 +155,8 @@ impl<'a> Unit<'a> {
         let model = self.scope.model;
         let templates = model
             .domain
-            .templates()
+            .links
+            .templates
             .iter()
             .filter_map(|feature| Some(&**model.get(self.object.get(feature)?.as_object()?)?));
         let mut lineage = [self.object]
@@ -161,7 +164,13 @@ impl<'a> Unit<'a> {
             .chain(templates.filter(|_| name != NAME));
         lineage
             .find_map(|object| own(model, object, name))
-            .or_else(|| datum(model, &model.domain.derived(model, self.object, name)?).map(Ok))
+            .or_else(|| {
+                datum(
+                    model,
+                    &model.domain.measuring.derived(model, self.object, name)?,
+                )
+                .map(Ok)
+            })
     }
 }
 
@@ -208,7 +217,11 @@ fn own(model: &Model, object: &Object, name: &str) -> Option<Outcome> {
 }
 
 fn datum(model: &Model, value: &Value) -> Option<Datum> {
-    scaled(model, &model.essence(value), model.domain.si_factor(value))
+    scaled(
+        model,
+        &model.main_value(value),
+        model.domain.measuring.si_factor(value),
+    )
 }
 
 /// An object goes by its name.
@@ -219,10 +232,11 @@ fn scaled(model: &Model, value: &Value, factor: f64) -> Option<Datum> {
         // The third value of an IFC logical.
         Value::Symbol(symbol) if matches!(&**symbol, "U" | "UNKNOWN") => return None,
         Value::Text(words) | Value::Symbol(words) => text(words),
-        Value::Object(id) => text(&model.domain.name(model.get(id)?)?),
+        Value::Object(id) => text(&model.domain.wording.name(model.get(id)?)?),
         Value::Record(record) => text(
             model
                 .domain
+                .wording
                 .caption(model, &record.open())?
                 .trim_matches('"'),
         ),

@@ -85,7 +85,7 @@ pub fn check_not_held(path: &Path) -> Result<()> {
         Err(error) => cfg!(windows) && error.raw_os_error() == Some(SHARING_VIOLATION),
     };
     if is_held {
-        return Err(Error::new(
+        return Err(Error::busy(
             format!("another program holds {} open", path.display()),
             "Close it there, and try again.",
         ));

@@ -18,7 +18,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use chunks::{Content, FILE_LIMIT};
 pub use objects::{Id, Node, Tree};
-pub use refs::{BRANCHES, Head};
+pub use refs::{BRANCHES, Head, TRACKING};
 pub use repack::Roots;
 pub use transaction::{DISCARDED, Transaction};
 pub use undo::Done;
@@ -54,7 +54,7 @@ pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub fn check_format(found: &str) -> Result<()> {
     match found.trim().parse::<u32>() {
         Ok(1..=FORMAT) => Ok(()),
-        Ok(newer @ 1..) => Err(Error::new(
+        Ok(newer @ 1..) => Err(Error::unreadable(
             format!(
                 "this store has format {newer}, and Tenon {} reads only up to format {FORMAT}",
                 env!("CARGO_PKG_VERSION")

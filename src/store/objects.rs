@@ -156,7 +156,7 @@ impl Store {
     fn put_object(&self, object: &impl WriteTo) -> Result<Id> {
         let mut data = Vec::new();
         object.write_to(&mut data).map_err(|error| {
-            Error::new(format!("cannot store that: {error}"), "Use a plainer name.")
+            Error::system(format!("cannot store that: {error}"), "Use a plainer name.")
         })?;
         self.put(object.kind(), &data)
     }

@@ -4,6 +4,8 @@ use super::{Id, Store, Transaction, disk};
 use crate::error::{Error, Result};
 
 pub const BRANCHES: &str = "refs/heads/";
+/// Where the branches of each remote stood when it was last seen.
+pub const TRACKING: &str = "refs/remotes/";
 
 /// What the working folder is on.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -17,7 +17,7 @@ pub(super) const STEPS: &str = "steps";
 pub const DISCARDED: &str = "discarded";
 
 #[derive(bincode::Encode, bincode::Decode)]
-pub struct Step {
+pub struct FileWrite {
     /// From the folder that holds the store, or from the store itself.
     pub path: String,
     pub is_in_store: bool,
@@ -33,7 +33,7 @@ pub struct Plan {
     pub label: Option<String>,
     /// The number of the record that it undoes.
     pub takes_back: Option<u64>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<FileWrite>,
 }
 
 type Stamp = Option<(u64, Option<SystemTime>)>;
@@ -55,7 +55,7 @@ pub struct Transaction<'a> {
     seen: Vec<(PathBuf, Stamp)>,
 }
 
-impl Step {
+impl FileWrite {
     pub fn target(&self, store: &Path) -> PathBuf {
         store
             .parent()
@@ -70,7 +70,7 @@ impl Plan {
     /// project.
     pub(super) fn decode(store: &Path, bytes: &[u8]) -> Result<Self> {
         let plan: Self = record::decode(bytes)?;
-        let is_safe = |step: &Step| {
+        let is_safe = |step: &FileWrite| {
             let is_link =
                 |path: &Path| fs::symlink_metadata(path).is_ok_and(|found| found.is_symlink());
             let names: Vec<_> = Path::new(&step.path).components().collect();
@@ -136,7 +136,7 @@ impl<'a> Transaction<'a> {
         content: Option<&[u8]>,
         replaces: Option<Id>,
     ) -> Result<()> {
-        let step = Step {
+        let step = FileWrite {
             path: path.to_owned(),
             is_in_store,
             digest: content.map(Digest::of),
@@ -203,7 +203,7 @@ impl<'a> Transaction<'a> {
 
     fn check_files(&self) -> Result<()> {
         if let Some((path, _)) = self.seen.iter().find(|(path, seen)| stamp(path) != *seen) {
-            return Err(Error::new(
+            return Err(Error::busy(
                 format!("{} was saved while Tenon worked", path.display()),
                 "Try again.",
             ));
@@ -252,7 +252,7 @@ impl Drop for Transaction<'_> {
 }
 
 /// Doing a step twice is the same as doing it once.
-fn run(store: &Path, number: usize, step: &Step) -> Result<()> {
+fn run(store: &Path, number: usize, step: &FileWrite) -> Result<()> {
     let [new, old] = ["new", "old"].map(|side| part(&store.join(STAGE), number, side));
     let target = step.target(store);
     if step.digest.is_some() && !new.exists() {
@@ -284,7 +284,7 @@ fn run(store: &Path, number: usize, step: &Step) -> Result<()> {
 }
 
 /// Leaves the stage as it was before the step, so that a crash here can still go forward.
-fn take_back(store: &Path, number: usize, step: &Step) -> Result<()> {
+fn take_back(store: &Path, number: usize, step: &FileWrite) -> Result<()> {
     let [new, old] = ["new", "old"].map(|side| part(&store.join(STAGE), number, side));
     let target = step.target(store);
     if step.digest.is_some() {

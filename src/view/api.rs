@@ -10,9 +10,19 @@ use super::scene::Scene;
 use crate::error::{Error, Result};
 use crate::history::Author;
 use crate::language::{Source, Statement, brief};
+use crate::model::Sides;
 use crate::operations::{is_setting, operands};
 use crate::program::{Console, Interpreter, Question};
-use crate::project::{Access, Decision, LogOptions, MergeOptions, Project, Replay, Selection};
+use crate::project::address::Selection;
+use crate::project::everyday::branches;
+use crate::project::handover::approving;
+use crate::project::merge::merging::MergeOptions;
+use crate::project::merge::replaying::{self, Replay};
+use crate::project::merge::steering::Decision;
+use crate::project::reading::comparing;
+use crate::project::reading::log::{self, LogOptions};
+use crate::project::working::snapshot;
+use crate::project::{Access, Project};
 
 /// Asked at the time of a merge, which the version bears.
 pub type Authors = fn(&Project) -> Result<Author>;
@@ -79,10 +89,10 @@ fn compare(project: &Project, typed: &[String]) -> Result<Report> {
     match versions[..] {
         [] => Report::of_versions(project, project.revision("HEAD").ok(), None, all),
         [only] => Report::of_versions(project, project.version(only)?.origin, Some(only), all),
-        [one, other, ..] => match project.origin([one, other])? {
+        [one, other, ..] => match project.origin(Sides::new(one, other))? {
             origin if origin == Some(one) => Report::of_versions(project, origin, Some(other), all),
             origin if origin == Some(other) => Report::of_versions(project, origin, Some(one), all),
-            _ => Report::of_variants(project, [one, other], all),
+            _ => Report::of_variants(project, Sides::new(one, other), all),
         },
     }
 }
@@ -141,7 +151,7 @@ impl Merge {
         report.title = "The result so far".into();
         report.scene = std::mem::take(&mut self.scene);
         for file in 0..steering.files.len() {
-            let compared = project.steered_so_far(&self.replay, file)?;
+            let compared = replaying::steered_so_far(project, &self.replay, file)?;
             result.extend(
                 compared
                     .operations
@@ -176,23 +186,25 @@ impl Api {
                 Access::Read
             },
         )?;
-        let no_merge = || Error::new("no merge is under way", "Start one.");
+        let no_merge = || Error::refused("no merge is under way", "Start one.");
         let mut output = Output::default();
         match call {
             Call::Project => {
-                let log = project.log(&LogOptions {
-                    subject: None,
-                    all_branches: true,
-                    most: Some(MOST_VERSIONS),
-                })?;
+                let log = log::entries(
+                    &project,
+                    &LogOptions {
+                        subject: None,
+                        all_branches: true,
+                        most: Some(MOST_VERSIONS),
+                    },
+                )?;
                 // A model that is being saved must not keep the rest from showing.
-                let bindings = project
-                    .working()
+                let bindings = snapshot::working_id(&project)
                     .or_else(|_| project.revision("HEAD"))
-                    .and_then(|version| project.findings(version))?;
+                    .and_then(|version| comparing::findings(&project, version))?;
                 Ok(json!({
                     "name": self.root.file_name().map(|name| name.to_string_lossy()), "versions": log, "bindings": bindings,
-                    "branches": project.branches(true)?, "releases": project.releases()?, "merging": self.merge.is_some(),
+                    "branches": branches::list(&project, true)?, "releases": approving::list(&project, )?, "merging": self.merge.is_some(),
                 }))
             }
             Call::Compare { versions } => {
@@ -200,7 +212,7 @@ impl Api {
             }
             Call::StartMerge { branch } => {
                 let merge = Merge {
-                    replay: project.start_replay(&[branch])?,
+                    replay: replaying::start(&project, &[branch])?,
                     interpreter: Interpreter::new(Vec::new()),
                     scene: Scene::default(),
                 };
@@ -210,7 +222,7 @@ impl Api {
                 let merge = self.merge.as_mut().ok_or_else(no_merge)?;
                 let steering = &mut merge.replay.steering;
                 let source = Source::new("input", input.as_bytes());
-                let mark = steering.mark();
+                let mark = steering.checkpoint();
                 merge
                     .interpreter
                     .run(source, steering, &mut output)
@@ -222,7 +234,8 @@ impl Api {
                     message: Some(message).filter(|text| !text.trim().is_empty()),
                     ..MergeOptions::default()
                 };
-                let merged = project.finish_replay(
+                let merged = replaying::finish(
+                    &project,
                     &self.merge.as_ref().ok_or_else(no_merge)?.replay,
                     &options,
                     &(self.author)(&project)?,

@@ -8,13 +8,17 @@ use serde::Serialize;
 
 use super::scene::{Look, Scene, is_void};
 use crate::bindings::Standing;
-use crate::diff::{ObjectDiff, ObjectName, OperationSummary, conflict_set, summaries};
+use crate::diff::{Comparison, ObjectDiff, ObjectName, OperationSummary, conflict_set, summaries};
 use crate::error::Result;
 use crate::formats::Format;
 use crate::language::Statement;
-use crate::model::{Comparer, Fate, Map, Name, Poid, Set};
+use crate::model::{Comparer, Fate, Map, Name, Pair, Poid, Set, Side, Sides};
 use crate::operations::{Workspace, operands};
-use crate::project::{Compared, Project, Selection};
+use crate::project::Project;
+use crate::project::address::Selection;
+use crate::project::merge::stopped;
+use crate::project::reading::comparing::{self, Compared};
+use crate::project::working::snapshot;
 use crate::store::Id;
 
 /// Beyond this many steps, neighbours are joined.
@@ -76,8 +80,7 @@ pub struct Marks {
 
 impl Marks {
     fn of(project: &Project, version: Id) -> Result<Self> {
-        let findings = project
-            .findings(version)?
+        let findings = comparing::findings(project, version)?
             .into_iter()
             .filter(|each| each.standing == Standing::Obsolete);
         Ok(Self {
@@ -107,8 +110,7 @@ fn steps(operations: &[Statement]) -> Vec<&[Statement]> {
 }
 
 /// Edits of different features merge, and so are no conflict to the eye.
-fn disagree(sides: [&Compared; 2], id: &Poid) -> bool {
-    let [one, other] = sides.map(|side| &side.comparison);
+fn disagree(one: &Comparison, other: &Comparison, id: &Poid) -> bool {
     match one.new.get(id).zip(other.new.get(id)) {
         Some((ours, theirs)) => {
             let both_changed = |name: &Name| {
@@ -148,21 +150,20 @@ impl Report {
     ) -> Result<Self> {
         let (version, name) = match new {
             Some(new) => (new, describe(project, Some(new))?),
-            None => (project.working()?, "the working files".into()),
+            None => (snapshot::working_id(project)?, "the working files".into()),
         };
         let mut report = Self {
             title: format!("{} → {name}", describe(project, old)?),
             ..Self::default()
         };
         let mut marks = Marks::of(project, version)?;
-        let conflicts = project
-            .open_conflicts()?
+        let conflicts = stopped::open_conflicts(project)?
             .into_iter()
             .filter(|_| new.is_none());
         marks.conflicts.extend(
             conflicts.filter_map(|each| Some(format!("{}#{}", each.path, each.object?.id))),
         );
-        for file in project.compared(old, version, selection)?.iter() {
+        for file in comparing::files(project, old, version, selection)?.iter() {
             report.add(String::new(), file, &marks);
         }
         Ok(report)
@@ -170,7 +171,7 @@ impl Report {
 
     pub fn of_variants(
         project: &Project,
-        versions: [Id; 2],
+        versions: Sides<Id>,
         selection: &Selection,
     ) -> Result<Self> {
         let origin = project.origin(versions)?;
@@ -178,30 +179,25 @@ impl Report {
             title: format!("Two variants of {}", describe(project, origin)?),
             ..Self::default()
         };
-        let sides = [
-            project.compared(origin, versions[0], selection)?,
-            project.compared(origin, versions[1], selection)?,
-        ];
+        let sides =
+            versions.try_map(|version| comparing::files(project, origin, version, selection))?;
         let old_path = |file: &Compared| {
             file.report
                 .old_path
                 .clone()
                 .unwrap_or(file.report.path.clone())
         };
-        for (side, version) in versions.into_iter().enumerate() {
+        for (side, letter) in [(Side::Ours, "A"), (Side::Theirs, "B")] {
+            let version = versions[side];
             let mut marks = Marks::of(project, version)?;
-            let title = format!(
-                "{}: {}",
-                ["A", "B"][side],
-                describe(project, Some(version))?
-            );
+            let title = format!("{letter}: {}", describe(project, Some(version))?);
             for file in &sides[side] {
-                for other in sides[1 - side]
+                for other in sides[side.other()]
                     .iter()
                     .filter(|other| old_path(other) == old_path(file))
                 {
                     let both = conflict_set(&file.comparison.delta, &other.comparison.delta)
-                        .filter(|id| disagree([file, other], id));
+                        .filter(|id| disagree(&file.comparison, &other.comparison, id));
                     let objects = both.filter_map(|id| {
                         file.comparison.new.get(id).or(file.comparison.old.get(id))
                     });
@@ -223,7 +219,10 @@ impl Report {
         let format = file.report.format;
         let old = &file.comparison.old;
         let new = &file.comparison.new;
-        let [before, after] = &file.documents;
+        let Pair {
+            old: before,
+            new: after,
+        } = &file.documents;
         let written = |model, count: usize| {
             format
                 .read(Arc::new(
@@ -318,7 +317,7 @@ impl Report {
         let report = &file.report;
         let comparison = &file.comparison;
         let steps = steps(&file.operations);
-        let mut frames = if report.format == Format::Plain {
+        let mut frames = if report.format.is_plain() {
             Frames::default()
         } else {
             self.frames(file, &steps)
@@ -367,7 +366,7 @@ impl Report {
                 }
             };
             items.push(Item {
-                group: model.domain.group(model, object),
+                group: model.domain.wording.group(model, object),
                 change: diff.map_or(Fate::Unchanged, |diff| diff.change),
                 features: features
                     .map(|each| {

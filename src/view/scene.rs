@@ -60,7 +60,7 @@ fn follow(model: &Model, value: &Value, encoder: &mut Encoder, depth: usize) {
 pub fn is_void(model: &Model, object: &Object) -> bool {
     VOIDS
         .iter()
-        .any(|class| model.domain.is_a(object.class(), class))
+        .any(|class| model.domain.classes.is_a(object.class(), class))
 }
 
 impl Scene {
@@ -85,7 +85,7 @@ impl Scene {
         objects: impl Iterator<Item = &'a Arc<Object>>,
         file: impl FnOnce() -> Option<Arc<dyn Document>>,
     ) -> Map<Poid, Look> {
-        let keys = if format == Format::Ifc {
+        let keys = if format.has_solids() {
             self.building(model, objects, file)
         } else {
             self.drawing(model, objects)
@@ -121,7 +121,7 @@ impl Scene {
         objects: impl Iterator<Item = &'a Arc<Object>>,
         file: impl FnOnce() -> Option<Arc<dyn Document>>,
     ) -> Vec<(&'a Object, Digest)> {
-        let metres = model.domain.metres().unwrap_or(1.0);
+        let metres = model.domain.conventions.metres.unwrap_or(1.0);
         let mut openings = Map::<&Poid, Vec<&Object>>::default();
         for object in model.objects() {
             if let Some(host) = object.get(HOST).and_then(Value::as_object) {

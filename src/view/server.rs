@@ -26,7 +26,7 @@ impl Server {
     /// Port 0 is any free one.
     pub fn bind(root: PathBuf, port: u16, author: Authors) -> Result<Self> {
         let unusable = |error: &dyn std::fmt::Display| {
-            Error::new(
+            Error::system(
                 format!("cannot serve on port {port}: {error}"),
                 "Choose another with --port.",
             )
@@ -96,7 +96,7 @@ impl Server {
             (Method::Post, "/api") => {
                 let outcome = serde_json::from_reader(request.as_reader().take(BODY_LIMIT))
                     .map_err(|error| {
-                        Error::new(
+                        Error::invalid(
                             format!("that request cannot be read: {error}"),
                             "Load the page again.",
                         )

@@ -18,10 +18,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let change = Source {
-        name: args.change.display().to_string(),
-        ..Source::read(&ui.path(&args.change))?
-    };
+    let change = Source::read(&ui.path(&args.change))?.renamed(args.change.display().to_string());
     let count = files::apply(&ui.path(&args.file), &change, &ui.path(&args.output))?;
     ui.report(&serde_json::json!({"operations": count}), |text| {
         text.line(format_args!(

@@ -2,7 +2,9 @@ use std::path::PathBuf;
 
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Access, restore_archive};
+use crate::project::Access;
+use crate::project::handover::archive;
+use crate::project::handover::unpack;
 use crate::text::counted;
 
 /// Write the history as plain files, or rebuild the models from them
@@ -29,7 +31,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let folder = ui.path(&args.folder);
     if args.restore {
         let out = &args.output.unwrap_or("restored".into());
-        let files = restore_archive(&folder, args.source.as_deref(), &ui.path(out))?;
+        let files = unpack::restore(&folder, args.source.as_deref(), &ui.path(out))?;
         return ui.report(&serde_json::json!({"files": files}), |text| {
             text.line(format_args!(
                 "Rebuilt {} in {}",
@@ -38,7 +40,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             ))
         });
     }
-    let archived = ui.project(Access::Read)?.archive(&folder)?;
+    let archived = archive::write(&ui.project(Access::Read)?, &folder)?;
     ui.report(&archived, |text| {
         let counts = [
             (archived.versions, "version"),

@@ -1,7 +1,8 @@
 use crate::cli::render::stale::entered;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Access, BindOptions};
+use crate::project::Access;
+use crate::project::bindings::binding::{self, BindOptions};
 
 /// Declare that a file or object rests on others, or list the bindings
 #[derive(clap::Args)]
@@ -28,14 +29,17 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let Some(dependent) = args.dependent else {
-        let all = ui.project(Access::Read)?.bindings()?;
+        let all = binding::list(&ui.project(Access::Read)?)?;
         return entered(ui, &all, "rests on", "No binding is declared.");
     };
-    let made = ui.project(Access::Write)?.bind(&BindOptions {
-        dependent,
-        sources: args.to,
-        watch: args.watch,
-        command: args.command,
-    })?;
+    let made = binding::bind(
+        &ui.project(Access::Write)?,
+        &BindOptions {
+            dependent,
+            sources: args.to,
+            watch: args.watch,
+            command: args.command,
+        },
+    )?;
     entered(ui, &made, "now rests on", "The command is noted.")
 }

@@ -3,6 +3,7 @@ use serde_json::json;
 use crate::cli::ui::{GREEN, Outcome, PLAIN, Ui, YELLOW};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::everyday::branches;
 use crate::text::quoted;
 
 /// List, create, rename or delete branches
@@ -47,12 +48,12 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let project = ui.project(Access::Write)?;
     if args.rename {
         let new = args.start.as_ref().unwrap_or(name);
-        project.rename_branch(args.start.as_ref().map(|_| name.as_str()), new)?;
+        branches::rename(&project, args.start.as_ref().map(|_| name.as_str()), new)?;
         ui.report(&json!({"branch": new}), |text| {
             text.line(format_args!("The branch is now called {new}"))
         })
     } else if args.delete || args.force_delete {
-        let id = project.delete_branch(name, args.force_delete)?;
+        let id = branches::delete(&project, name, args.force_delete)?;
         ui.report(&json!({"branch": name, "id": id}), |text| {
             text.line(format_args!(
                 "Deleted branch {name}. `tenon branch {} {}` brings it back.",
@@ -61,7 +62,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             ));
         })
     } else {
-        let id = project.create_branch(name, args.start.as_deref())?;
+        let id = branches::create(&project, name, args.start.as_deref())?;
         ui.report(&json!({"branch": name, "id": id}), |text| {
             text.line(format_args!("Created branch {name} at {}", id.short()))
         })
@@ -69,7 +70,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
 }
 
 fn list(ui: &mut Ui, all: bool) -> Result<Outcome> {
-    let branches = ui.project(Access::Read)?.branches(all)?;
+    let branches = branches::list(&ui.project(Access::Read)?, all)?;
     let width = branches
         .iter()
         .map(|branch| branch.name.chars().count())

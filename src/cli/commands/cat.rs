@@ -1,6 +1,7 @@
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::address;
 
 /// Print a committed file, byte for byte
 #[derive(clap::Args)]
@@ -11,6 +12,6 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let bytes = ui.project(Access::Read)?.cat(&args.file)?;
+    let bytes = address::cat(&ui.project(Access::Read)?, &args.file)?;
     ui.bytes(&bytes)
 }

@@ -4,6 +4,7 @@ use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::checking;
 use crate::store::disk;
 
 /// Check the validity rules and the geometric constraints
@@ -25,7 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let check = ui.project(Access::Read)?.check(args.revision.as_deref());
+    let check = checking::check(&ui.project(Access::Read)?, args.revision.as_deref());
     // A CI server must not find the last run's verdict.
     if let (Err(error), Some(path)) = (
         &check,

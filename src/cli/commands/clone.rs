@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::Project;
+use crate::project::share::clone;
 
 /// Make a working copy of a project, from a folder or a git server
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             .unwrap_or("project")
             .into()
     });
-    let (fetched, branch) = Project::clone_from(
+    let (fetched, branch) = clone::from_remote(
         &args.address,
         &ui.path("."),
         &ui.path(&folder),

@@ -3,9 +3,11 @@ use std::path::PathBuf;
 use crate::cli::render;
 use crate::cli::ui::{FAINT, Outcome, Ui, YELLOW};
 use crate::error::Result;
-use crate::formats::Format;
 use crate::operations::JournalUse;
-use crate::project::{Access, CommitOptions, Committed};
+use crate::project::Access;
+use crate::project::committed::Committed;
+use crate::project::everyday::commit::{self, CommitOptions};
+use crate::project::working::snapshot::Corrections;
 use crate::text::counted;
 
 /// Record the working files as a new version
@@ -51,11 +53,16 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         message: message.join("\n\n"),
         paths,
         allow_empty,
-        as_plain,
-        matches,
-        non_matches,
+        corrections: Corrections {
+            as_plain,
+            matches,
+            non_matches,
+        },
     };
-    report(ui, &project.commit(&options, &ui.author(&project)?)?)
+    report(
+        ui,
+        &commit::create(&project, &options, &ui.author(&project)?)?,
+    )
 }
 
 pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
@@ -69,7 +76,7 @@ pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
         for (path, used) in committed
             .files
             .iter()
-            .filter(|file| file.format != Format::Poml)
+            .filter(|file| !file.format.holds_operations())
             .filter_map(|file| Some((&file.path, file.journal?)))
         {
             let JournalUse {
@@ -95,7 +102,7 @@ pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
                 ),
             );
         });
-        render::trespasses(text, &committed.trespasses);
+        render::foreign_changes(text, &committed.foreign_changes);
         render::stale::findings_made_obsolete(text, &committed.obsolete);
     })
 }

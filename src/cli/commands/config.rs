@@ -38,7 +38,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                     error.with_hint("Go to a project's folder, or add --global.")
                 })?)?,
                 None => SettingsFile::of_user()?.ok_or_else(|| {
-                    Error::new(
+                    Error::not_found(
                         "you have no home folder",
                         "Set HOME, or leave out --global.",
                     )

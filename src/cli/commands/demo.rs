@@ -54,7 +54,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let shown = args.path.or_else(unused).unwrap_or_default();
     let folder = ui.path(&shown);
     if !disk::is_free(&folder) {
-        return Err(Error::new(
+        return Err(Error::refused(
             format!("{} is not empty", shown.display()),
             "Name a new folder for the demo.",
         ));
@@ -77,7 +77,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         }
         ui.text(|text| text.styled(BOLD, format_args!("$ {line}")))?;
         let off_script = || {
-            Error::new(
+            Error::bug(
                 format!("the demo went wrong at `{line}`"),
                 "Please report this as a bug.",
             )

@@ -3,7 +3,10 @@ use std::path::PathBuf;
 use crate::cli::render::{self, diff::View};
 use crate::cli::ui::{BOLD, Outcome, RED, Text, Ui};
 use crate::error::{Error, Result};
-use crate::project::{Access, Patch, VariantDiff};
+use crate::model::Sides;
+use crate::project::Access;
+use crate::project::address;
+use crate::project::reading::diffs::{self, Poml, VariantDiff};
 use crate::view;
 
 /// Show what changed, in the working files or between two versions
@@ -59,7 +62,7 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
             .collect::<Result<Vec<_>>>()
         {
             Ok(found) => versions.extend(found),
-            Err(_) if ui.path(word).exists() || project.address(word).is_ok() => {
+            Err(_) if ui.path(word).exists() || address::find(&project, word).is_ok() => {
                 args.paths.push(word.into())
             }
             Err(error) => return Err(error),
@@ -67,20 +70,20 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
         from_origin |= range.is_some() && word.contains("...");
     }
     let patch = if args.step.is_some() {
-        Patch::With
+        Poml::Included
     } else {
         args.view.patch()
     };
     let selection = project.selection(&args.paths)?;
     let old = match versions[..] {
-        [old, new] if from_origin => project.origin([old, new])?,
+        [old, new] if from_origin => project.origin(Sides::new(old, new))?,
         [old, ..] => Some(old),
         [] => project.revision("HEAD").ok(),
     };
     if let Some(path) = args.html.as_ref().filter(|_| versions.len() <= 2) {
         let report = match versions[..] {
             [first, second] if args.variants => {
-                view::Report::of_variants(&project, [first, second], &selection)?
+                view::Report::of_variants(&project, Sides::new(first, second), &selection)?
             }
             _ => view::Report::of_versions(&project, old, versions.get(1).copied(), &selection)?,
         };
@@ -88,25 +91,25 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
     }
     let diff = match versions[..] {
         [first, second] if args.variants => {
-            let variants = project.diff_variants([first, second], &selection)?;
+            let variants = diffs::of_variants(&project, Sides::new(first, second), &selection)?;
             ui.report(&variants, |text| show_variants(text, &variants, args.view))?;
             return Ok(Outcome::finding_if(
                 args.exit_code && !variants.files.is_empty(),
             ));
         }
-        [_, new] => project.diff_versions(old, new, &selection, patch)?,
+        [_, new] => diffs::of_versions(&project, old, new, &selection, patch)?,
         [] | [_] if !args.variants => {
-            project.diff_working(versions.first().copied(), &selection, patch)?
+            diffs::of_working(&project, versions.first().copied(), &selection, patch)?
         }
         _ => {
-            return Err(Error::new(
+            return Err(Error::invalid(
                 "a diff compares two versions",
                 "Name two, and put `--` before any paths.",
             ));
         }
     };
     if let Some(count) = args.step {
-        let (bytes, taken) = project.after_steps(old, &diff, count)?;
+        let (bytes, taken) = diffs::after_steps(&project, old, &diff, count)?;
         if taken > count {
             ui.aside(|text| {
                 text.line(format_args!(

@@ -2,6 +2,7 @@ use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::share::fetch;
 
 /// Get a remote's branches and releases, and leave your files as they are
 #[derive(clap::Args)]
@@ -12,7 +13,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let fetched = ui.project(Access::Write)?.fetch(args.remote.as_deref())?;
+    let fetched = fetch::from_remote(&ui.project(Access::Write)?, args.remote.as_deref())?;
     ui.report(&fetched, |text| {
         render::sharing::fetched(text, &fetched);
         if fetched.branches.is_empty() && fetched.releases.is_empty() && fetched.clashes.is_empty()

@@ -2,6 +2,7 @@ use crate::cli::render::stale::entered;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::bindings::settling;
 
 /// Accept obsolete work as it is, with a reason
 #[derive(clap::Args)]
@@ -29,9 +30,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let bindings =
-        ui.project(Access::Write)?
-            .freeze(&args.dependent, &args.to, args.reason.as_deref())?;
+    let bindings = settling::freeze(
+        &ui.project(Access::Write)?,
+        &args.dependent,
+        &args.to,
+        args.reason.as_deref(),
+    )?;
     entered(
         ui,
         &bindings,

@@ -3,6 +3,7 @@ use indicatif::HumanBytes;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::upkeep;
 
 /// Pack the store tightly. It keeps all that a branch, a release or `undo` can reach
 #[derive(clap::Args)]
@@ -10,7 +11,7 @@ use crate::project::Access;
 pub struct Args {}
 
 pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
-    let report = ui.project(Access::Write)?.collect_garbage()?;
+    let report = upkeep::collect_garbage(&ui.project(Access::Write)?)?;
     ui.report(&report, |text| {
         text.line(format_args!(
             "Packed {} into {}",

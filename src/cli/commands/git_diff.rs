@@ -1,7 +1,8 @@
 use crate::cli::render::diff::View;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Patch, files};
+use crate::project::files;
+use crate::project::reading::diffs::Poml;
 
 /// The diff driver that `git-setup` registers
 #[derive(clap::Args)]
@@ -29,7 +30,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         &device(new),
         args.words.get(7).unwrap_or(path),
     ) {
-        Ok(compared) => View::default().print(ui, &compared.into_diff(Patch::Without)),
+        Ok(compared) => View::default().print(ui, &compared.into_diff(Poml::LeftOut)),
         Err(error) => {
             ui.text(|text| text.line(format_args!("{path}: cannot be compared: {error}")))
         }

@@ -3,7 +3,8 @@ use std::collections::BTreeMap;
 use crate::cli::render::some;
 use crate::cli::ui::{FAINT, Outcome, PLAIN, Text, Ui};
 use crate::error::Result;
-use crate::project::{Access, Impact};
+use crate::project::Access;
+use crate::project::bindings::dependencies::{self, Impact};
 use crate::text::counted;
 
 /// List everything that depends on a file or object, directly or not
@@ -24,9 +25,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let impact = ui
-        .project(Access::Read)?
-        .impact(&args.object, args.condense)?;
+    let impact = dependencies::impact(&ui.project(Access::Read)?, &args.object, args.condense)?;
     ui.report(&impact, |text| match (args.dot, args.mermaid) {
         (true, _) => dot(text, &impact),
         (_, true) => mermaid(text, &impact),

@@ -5,6 +5,7 @@ use crate::cli::ui::{Outcome, Ui};
 use crate::error::{IoContext, Result};
 use crate::language::{self, Source};
 use crate::project::Access;
+use crate::project::working::journal;
 use crate::text::counted;
 
 /// Add to, show or clear the steps that were taken on a model since its last version
@@ -36,14 +37,14 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     } else {
         Access::Read
     })?;
-    let path = project.journaled(model)?;
+    let path = journal::model_path(&project, model)?;
     match args.action {
         Action::Append { .. } => {
             let mut bytes = Vec::new();
             std::io::stdin()
                 .read_to_end(&mut bytes)
                 .at("read", Path::new("the standard input"))?;
-            let count = project.append_to_journal(&path, &Source::new("input", &bytes))?;
+            let count = journal::append(&project, &path, &Source::new("input", &bytes))?;
             ui.report(&serde_json::json!({"operations": count}), |text| {
                 text.line(format_args!(
                     "Added {} to the journal of {path}",
@@ -52,8 +53,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             })
         }
         Action::Show { .. } => {
-            let steps: Vec<String> = project
-                .journal(&path)
+            let steps: Vec<String> = journal::steps(&project, &path)
                 .iter()
                 .map(|step| language::print(step))
                 .collect();
@@ -64,7 +64,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             })
         }
         Action::Clear { .. } => {
-            project.forget_journal(&path)?;
+            journal::forget(&project, &path)?;
             ui.report(&serde_json::json!({"cleared": path}), |text| {
                 text.line(format_args!("Cleared the journal of {path}"))
             })

@@ -1,7 +1,8 @@
 use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Access, LogOptions};
+use crate::project::Access;
+use crate::project::reading::log::{self, LogOptions};
 
 /// List the versions of the project, of a file, or of one object
 #[derive(clap::Args)]
@@ -26,11 +27,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let entries = ui.project(Access::Read)?.log(&LogOptions {
-        subject: args.subject,
-        all_branches: args.all,
-        most: args.max_count,
-    })?;
+    let entries = log::entries(
+        &ui.project(Access::Read)?,
+        &LogOptions {
+            subject: args.subject,
+            all_branches: args.all,
+            most: args.max_count,
+        },
+    )?;
     ui.report(&serde_json::json!({"versions": entries}), |text| {
         render::log::entries(text, &entries, args.graph)
     })

@@ -5,7 +5,10 @@ use crate::cli::ui::{Outcome, Text, Ui};
 use crate::cli::{console::Answers, steer};
 use crate::error::{Error, Result};
 use crate::language::Source;
-use crate::project::{Access, CommitOptions, MergeOptions, MergeOutcome, MergeReport, Replay};
+use crate::project::Access;
+use crate::project::merge::merging::{self, MergeOptions, MergeOutcome, MergeReport};
+use crate::project::merge::replaying::{self, Replay};
+use crate::project::merge::stopped;
 use crate::store::disk;
 
 /// Bring the work of another branch into this one
@@ -61,7 +64,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         Access::Write
     })?;
     if args.abort {
-        let copies = project.abort_merge()?;
+        let copies = stopped::abort(&project)?;
         return ui.report(&serde_json::json!({"copies": copies}), |text| {
             text.line("Gave up the merge. The files are as they were before it.");
             render::copies(text, &copies);
@@ -69,15 +72,12 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     }
     let author = ui.author(&project)?;
     if args.resume {
-        let open = project.open_conflicts()?;
+        let open = stopped::open_conflicts(&project)?;
         if !open.is_empty() {
             return super::resolve::list(ui, &open);
         }
-        let options = CommitOptions {
-            message: args.message.unwrap_or_default(),
-            ..CommitOptions::default()
-        };
-        return super::commit::report(ui, &project.commit_merge(&options, &author)?);
+        let message = args.message.as_deref().filter(|text| !text.is_empty());
+        return super::commit::report(ui, &stopped::finish(&project, message, false, &author)?);
     }
     let options = MergeOptions {
         strict: args.strict,
@@ -90,15 +90,16 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     if !is_steered {
         return report(
             ui,
+            Verb::Merge,
             &name,
-            &project.merge(&args.branch, &options, &author)?,
+            &merging::merge(&project, &args.branch, &options, &author)?,
             args.dry_run,
         );
     }
-    let mut replay = project.start_replay(&args.branch)?;
+    let mut replay = replaying::start(&project, &args.branch)?;
     if let Some(path) = &args.plan {
         if ui.path(path).exists() {
-            return Err(Error::new(
+            return Err(Error::refused(
                 format!("{} is there already", path.display()),
                 "Run it with --from-plan, or name a new file.",
             ));
@@ -121,34 +122,46 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     } else {
         Access::Write
     };
-    let finish =
-        |ui: &Ui, replay: &Replay| ui.project(access)?.finish_replay(replay, &options, &author);
+    let finish = |ui: &Ui, replay: &Replay| {
+        replaying::finish(&ui.project(access)?, replay, &options, &author)
+    };
     let merged = match &args.from_plan {
         Some(path) => {
-            let plan = Source {
-                name: path.display().to_string(),
-                ..Source::read(&ui.path(path))?
-            };
+            let plan = Source::read(&ui.path(path))?.renamed(path.display().to_string());
             steer::follow(ui, &mut replay, plan, args.answers)?;
             Some(finish(ui, &replay)?)
         }
         None => steer::converse(ui, &mut replay, args.answers, finish)?,
     };
     match merged {
-        Some(merged) => report(ui, &name, &merged, args.dry_run),
+        Some(merged) => report(ui, Verb::Merge, &name, &merged, args.dry_run),
         None => ui.report(&serde_json::json!({"outcome": "aborted"}), |text| {
             text.line("Gave up the merge. Nothing was changed.")
         }),
     }
 }
 
-pub fn report(ui: &mut Ui, name: &str, report: &MergeReport, is_dry_run: bool) -> Result<Outcome> {
-    report_as(ui, "Merged", name, report, is_dry_run)
+/// Which command a report is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verb {
+    Merge,
+    Pick,
+    Revert,
 }
 
-pub fn report_as(
+impl Verb {
+    fn past(self) -> &'static str {
+        match self {
+            Self::Merge => "Merged",
+            Self::Pick => "Picked",
+            Self::Revert => "Reverted",
+        }
+    }
+}
+
+pub fn report(
     ui: &mut Ui,
-    verb: &str,
+    verb: Verb,
     name: &str,
     report: &MergeReport,
     is_dry_run: bool,
@@ -159,21 +172,21 @@ pub fn report_as(
     ))
 }
 
-pub fn show(text: &mut Text, verb: &str, name: &str, report: &MergeReport, is_dry_run: bool) {
+pub fn show(text: &mut Text, verb: Verb, name: &str, report: &MergeReport, is_dry_run: bool) {
     let id = report.id.map(|id| id.short()).unwrap_or_default();
     text.line(match report.outcome {
-        MergeOutcome::UpToDate if verb != "Merged" => {
+        MergeOutcome::UpToDate if verb != Verb::Merge => {
             "That would change nothing on this branch.".to_owned()
         }
         MergeOutcome::UpToDate => format!("This branch has all of {name} already."),
-        _ if is_dry_run && verb != "Merged" => "Nothing was changed. It would bring:".to_owned(),
+        _ if is_dry_run && verb != Verb::Merge => "Nothing was changed. It would bring:".to_owned(),
         _ if is_dry_run => format!("Nothing was changed. Merging {name} would bring:"),
         MergeOutcome::FastForward => format!("Moved forward to {name}, {id}"),
-        MergeOutcome::Merged => format!("{verb} {name} as {id}"),
-        MergeOutcome::Conflicts => format!("{verb} {name} as far as it goes without you"),
+        MergeOutcome::Merged => format!("{} {name} as {id}", verb.past()),
+        MergeOutcome::Conflicts => format!("{} {name} as far as it goes without you", verb.past()),
     });
     render::diff::summary(text, &report.files);
-    render::trespasses(text, &report.trespasses);
+    render::foreign_changes(text, &report.foreign_changes);
     render::stale::findings_made_obsolete(text, &report.obsolete);
     if !report.conflicts.is_empty() {
         conflicts::list(text, &report.conflicts, 10);

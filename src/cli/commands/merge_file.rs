@@ -3,8 +3,9 @@ use std::path::PathBuf;
 use crate::cli::render::{self, conflicts};
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::merge::Side;
-use crate::project::files::{self, MergeFileOptions};
+use crate::model::{Side, Triple};
+use crate::project::files;
+use crate::project::files::MergeFileOptions;
 
 /// Merge two variants of a file, without a project
 ///
@@ -46,7 +47,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     };
     let [base, ours, theirs, out] =
         [args.base, args.our_file, args.their_file, args.out].map(|path| ui.path(path));
-    let report = files::merge(&base, [&ours, &theirs], &out, &options)?;
+    let report = files::merge(Triple::new(&base, &ours, &theirs), &out, &options)?;
     ui.report(&report, |text| {
         if report.conflicts.is_empty() {
             text.line(format_args!("Merged {}", options.name));

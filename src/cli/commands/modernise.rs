@@ -2,6 +2,7 @@ use crate::cli::render::stale::entered;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::bindings::settling;
 
 /// Say that work is up to date with its sources as they are now
 #[derive(clap::Args)]
@@ -19,9 +20,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let moved = ui
-        .project(Access::Write)?
-        .modernise(&args.dependents, &args.to)?;
+    let moved = settling::modernise(&ui.project(Access::Write)?, &args.dependents, &args.to)?;
     entered(
         ui,
         &moved,

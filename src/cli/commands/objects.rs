@@ -2,6 +2,7 @@ use crate::cli::render::some;
 use crate::cli::ui::{FAINT, Outcome, PLAIN, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::reading::listing;
 
 /// List the objects of a model, or the features of one
 #[derive(clap::Args)]
@@ -20,9 +21,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let objects = ui
-        .project(Access::Read)?
-        .objects(&args.address, &args.text.unwrap_or_default())?;
+    let objects = listing::objects(
+        &ui.project(Access::Read)?,
+        &args.address,
+        &args.text.unwrap_or_default(),
+    )?;
     ui.report(&serde_json::json!({"objects": objects}), |text| {
         some(
             text,

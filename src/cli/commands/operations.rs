@@ -15,7 +15,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         .collect();
     if let Some(name) = args.name.as_ref().filter(|_| listed.is_empty()) {
         let near = suggestion(name, declarations().map(|each| each.name));
-        return Err(Error::new(
+        return Err(Error::not_found(
             format!("there is no operation `{name}`{near}"),
             "Run `tenon operations` to list them.",
         ));

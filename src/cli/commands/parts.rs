@@ -2,6 +2,7 @@ use std::collections::BTreeSet;
 
 use crate::cli::ui::{BOLD, Outcome, PLAIN, Ui};
 use crate::error::Result;
+use crate::project::modelling::configuring;
 use crate::project::{Access, files};
 
 /// Print the bill of materials of a configuration
@@ -22,7 +23,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         .model
         .as_deref()
         .and_then(|typed| files::bill(&ui.path(""), typed));
-    let parts = loose.unwrap_or_else(|| ui.project(Access::Read)?.bill(args.model.as_deref()))?;
+    let parts = loose.unwrap_or_else(|| {
+        configuring::project_bill(&ui.project(Access::Read)?, args.model.as_deref())
+    })?;
     let columns: BTreeSet<&str> = parts
         .iter()
         .flat_map(|row| row.attributes.keys().map(String::as_str))

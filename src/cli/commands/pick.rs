@@ -1,6 +1,9 @@
+use super::merge::Verb;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Access, Direction, MergeOptions};
+use crate::project::Access;
+use crate::project::merge::merging::MergeOptions;
+use crate::project::merge::picking::{self, Direction};
 
 #[derive(clap::Args)]
 pub struct Choice {
@@ -27,19 +30,19 @@ fn pick(choice: Choice, direction: Direction, ui: &mut Ui) -> Result<Outcome> {
         dry_run: choice.dry_run,
         ..MergeOptions::default()
     };
-    let report = project.pick(
+    let report = picking::pick(
+        &project,
         &choice.revision,
         direction,
         &choice.only,
         &options,
         &ui.author(&project)?,
     )?;
-    let verb = if direction == Direction::Pick {
-        "Picked"
-    } else {
-        "Reverted"
+    let verb = match direction {
+        Direction::Pick => Verb::Pick,
+        Direction::Revert => Verb::Revert,
     };
-    super::merge::report_as(ui, verb, &choice.revision, &report, choice.dry_run)
+    super::merge::report(ui, verb, &choice.revision, &report, choice.dry_run)
 }
 
 pub mod cherry_pick {

@@ -1,7 +1,9 @@
 use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Access, MergeOptions, MergeOutcome};
+use crate::project::Access;
+use crate::project::merge::merging::{self, MergeOptions, MergeOutcome};
+use crate::project::share::fetch;
 
 /// Fetch, and merge the remote's branch into this one
 #[derive(clap::Args)]
@@ -22,19 +24,19 @@ pub struct Args {
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let project = ui.project(Access::Write)?;
     let author = ui.author(&project)?;
-    let fetched = project.fetch(args.remote.as_deref())?;
-    let name = project.upstream(&fetched.remote, args.branch.as_deref())?;
+    let fetched = fetch::from_remote(&project, args.remote.as_deref())?;
+    let name = fetch::upstream(&project, &fetched.remote, args.branch.as_deref())?;
     let options = MergeOptions {
         only_fast_forward: args.ff_only,
         strict: args.strict,
         ..MergeOptions::default()
     };
-    let merged = project.merge(std::slice::from_ref(&name), &options, &author)?;
+    let merged = merging::merge(&project, std::slice::from_ref(&name), &options, &author)?;
     let mut report = serde_json::json!(merged);
     report["fetched"] = serde_json::json!(fetched);
     ui.report(&report, |text| {
         render::sharing::fetched(text, &fetched);
-        super::merge::show(text, "Merged", &name, &merged, false);
+        super::merge::show(text, super::merge::Verb::Merge, &name, &merged, false);
     })?;
     Ok(Outcome::finding_if(
         merged.outcome == MergeOutcome::Conflicts || !fetched.clashes.is_empty(),

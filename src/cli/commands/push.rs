@@ -2,6 +2,8 @@ use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::everyday::branches;
+use crate::project::share::push;
 
 /// Send this branch and all releases to a remote
 #[derive(clap::Args)]
@@ -22,14 +24,13 @@ pub struct Args {
 pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
     let project = ui.project(Access::Write)?;
     if args.all {
-        args.branches = project
-            .branches(false)?
+        args.branches = branches::list(&project, false)?
             .into_iter()
             .filter(|each| each.id.is_some())
             .map(|each| each.name)
             .collect();
     }
-    let pushed = project.push(args.remote.as_deref(), &args.branches)?;
+    let pushed = push::to_remote(&project, args.remote.as_deref(), &args.branches)?;
     ui.report(&pushed, |text| render::sharing::pushed(text, &pushed))?;
     Ok(Outcome::finding_if(
         !pushed.rejected.is_empty() || !pushed.clashes.is_empty(),

@@ -6,7 +6,9 @@ use crate::cli::render::{self, release, some};
 use crate::cli::settings::{SIGNING_KEY, Settings};
 use crate::cli::ui::{FAINT, Outcome, RED, Ui, YELLOW};
 use crate::error::{Error, Result};
-use crate::project::{Access, Project, Promotion, ReleaseOptions, ReleaseReport};
+use crate::project::handover::approving::{self, Promotion, ReleaseReport};
+use crate::project::handover::releasing::{self, ReleaseOptions};
+use crate::project::{Access, Project};
 use crate::releases::SigningKey;
 use crate::text::{counted, some_of};
 
@@ -137,7 +139,8 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                 revision,
                 reason: verdict.reason.unwrap_or_default(),
             };
-            match project.promote(
+            match approving::promote(
+                &project,
                 &verdict.name,
                 &promotion,
                 &ui.author(&project)?,
@@ -145,7 +148,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             )? {
                 Ok(report) => progress(ui, &report),
                 Err(lack) => {
-                    let report = project.release(&verdict.name)?;
+                    let report = approving::report(&project, &verdict.name)?;
                     ui.report(&json!({"refused": lack}), |text| {
                         text.styled(
                             RED,
@@ -161,7 +164,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             }
         }
         Action::Withdraw { name } => {
-            project.withdraw_release(&name)?;
+            releasing::withdraw(&project, &name)?;
             ui.report(&json!({"withdrawn": name}), |text| {
                 text.line(format_args!(
                     "Withdrew release {name}. `tenon undo` brings it back."
@@ -169,7 +172,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             })
         }
         Action::List => {
-            let all = project.releases()?;
+            let all = approving::list(&project)?;
             ui.report(&json!({"releases": all}), |text| {
                 for report in all.iter() {
                     release::headline(text, report);
@@ -178,15 +181,14 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                     .then(|| text.line("No release has been made."));
             })
         }
-        Action::Show { name } => project
-            .release(&name)
+        Action::Show { name } => approving::report(&project, &name)
             .and_then(|report| ui.report(&report, |text| release::details(text, &report))),
         Action::Export {
             name,
             folder,
             since,
         } => {
-            let files = project.export_release(&name, &ui.path(&folder), since.as_deref())?;
+            let files = releasing::export(&project, &name, &ui.path(&folder), since.as_deref())?;
             ui.report(&json!({"files": files}), |text| {
                 text.line(format_args!(
                     "Wrote {} to {}: {}",
@@ -214,7 +216,7 @@ fn create(ui: &mut Ui, project: &Project, args: Create) -> Result<Outcome> {
         all_branches: args.all_branches,
         revision: args.revision,
     };
-    let created = project.create_release(&args.name, &options, &ui.author(project)?)?;
+    let created = releasing::create(project, &args.name, &options, &ui.author(project)?)?;
     ui.report(&created, |text| {
         match &created.release {
             Some(report) => {
@@ -266,7 +268,7 @@ fn key(ui: &mut Ui, project: &Project, typed: Option<PathBuf>) -> Result<Option<
     };
     ui.quiet();
     let no_terminal = |_| {
-        Error::new(
+        Error::invalid(
             "the key has a passphrase, and there is no terminal to ask for it",
             "Run this in a terminal.",
         )
@@ -281,7 +283,8 @@ fn review(ui: &mut Ui, project: &Project, verdict: Verdict, approves: bool) -> R
     let key = key(ui, project, verdict.key)?;
     progress(
         ui,
-        &project.review(
+        &approving::review(
+            project,
             &verdict.name,
             approves,
             &verdict.reason.unwrap_or_default(),

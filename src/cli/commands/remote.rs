@@ -1,6 +1,7 @@
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::remotes;
 
 /// List, add, change or remove the places that the project is shared through
 #[derive(clap::Args)]
@@ -40,12 +41,12 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         Access::Write
     })?;
     match action {
-        Action::Add { name, address } => project.add_remote(&name, &address)?,
-        Action::SetUrl { name, address } => project.change_remote(&name, Some(&address))?,
-        Action::Remove { name } => project.change_remote(&name, None)?,
+        Action::Add { name, address } => remotes::add(&project, &name, &address)?,
+        Action::SetUrl { name, address } => remotes::change(&project, &name, Some(&address))?,
+        Action::Remove { name } => remotes::change(&project, &name, None)?,
         Action::List => {}
     }
-    let remotes = project.remotes()?;
+    let remotes = remotes::list(&project)?;
     ui.report(&serde_json::json!({"remotes": remotes}), |text| {
         for remote in remotes.iter() {
             text.line(format_args!("{}  {}", remote.name, remote.shown()));

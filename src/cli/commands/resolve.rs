@@ -1,8 +1,11 @@
 use crate::cli::render::conflicts;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::merge::{Choice, Conflict, Side};
-use crate::project::{Access, Resolution};
+use crate::merge::Conflict;
+use crate::model::{Choice, Side};
+use crate::project::Access;
+use crate::project::merge::resolve::{self, Resolution};
+use crate::project::merge::stopped;
 use crate::text::counted;
 
 /// List the conflicts of a merge, or decide them
@@ -51,14 +54,15 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         .or(args.value.map(Choice::Value))
     else {
         let project = ui.project(Access::Read)?;
-        let open = project.open_conflicts()?;
+        let open = stopped::open_conflicts(&project)?;
         return match open.is_empty() {
             true => ui.report(&serde_json::json!({"conflicts": open}), |text| {
                 text.line("No conflict is open.")
             }),
             false => list(
                 ui,
-                &project.select_conflicts(
+                &resolve::select(
+                    &project,
                     &open,
                     args.target.as_deref(),
                     args.feature.as_deref(),
@@ -67,7 +71,8 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         };
     };
     let project = ui.project(Access::Write)?;
-    let report = project.resolve(
+    let report = resolve::decide(
+        &project,
         &Resolution {
             target: args.target,
             feature: args.feature,

@@ -4,6 +4,7 @@ use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::everyday::restore;
 
 /// Put files back as a version has them, keeping a copy of uncommitted work
 #[derive(clap::Args)]
@@ -18,9 +19,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let restored = ui
-        .project(Access::Write)?
-        .restore(&args.paths, args.source.as_deref())?;
+    let restored = restore::files(
+        &ui.project(Access::Write)?,
+        &args.paths,
+        args.source.as_deref(),
+    )?;
     ui.report(&restored, |text| {
         match restored.files.is_empty() {
             true => text.line("Nothing differs, so nothing was restored."),

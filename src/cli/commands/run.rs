@@ -4,7 +4,7 @@ use crate::cli::console::{Answers, Terminal};
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::language::{self, Source};
-use crate::project::{OpenModel, Saved};
+use crate::project::modelling::running::{OpenModel, Saved};
 use crate::store::disk;
 use crate::text::counted;
 
@@ -28,10 +28,7 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let program = ui.path(&args.program);
-    let source = Source {
-        name: args.program.display().to_string(),
-        ..Source::read(&program)?
-    };
+    let source = Source::read(&program)?.renamed(args.program.display().to_string());
     let mut model = OpenModel::open(&ui.path(&args.on), disk::parent(&program))?;
     let mut terminal = Terminal::new(ui, args.answers);
     model.run(source, &mut terminal)?;

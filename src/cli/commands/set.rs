@@ -1,7 +1,8 @@
 use crate::cli::render::some;
 use crate::cli::ui::{BOLD, Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Access, SetOptions};
+use crate::project::Access;
+use crate::project::bindings::sets::{self, SetOptions};
 use crate::text::counted;
 
 /// Name a set of objects for one binding to cover, or list the sets
@@ -39,12 +40,13 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     } = args;
     let sets = match name.as_deref().map(|name| name.trim_start_matches('@')) {
         Some(name) if delete => {
-            ui.project(Access::Write)?.remove_set(name)?;
+            sets::remove(&ui.project(Access::Write)?, name)?;
             return ui.report(&serde_json::json!({"removed": name}), |text| {
                 text.line(format_args!("Removed the set {name}"))
             });
         }
-        Some(name) if !members.is_empty() => vec![ui.project(Access::Write)?.define_set(
+        Some(name) if !members.is_empty() => vec![sets::define(
+            &ui.project(Access::Write)?,
             name,
             &SetOptions {
                 members,
@@ -53,7 +55,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                 conditions,
             },
         )?],
-        name => ui.project(Access::Read)?.sets(name)?,
+        name => sets::list(&ui.project(Access::Read)?, name)?,
     };
     ui.report(&serde_json::json!({"sets": sets}), |text| {
         for set in &sets {

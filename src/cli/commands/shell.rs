@@ -6,7 +6,7 @@ use crate::cli::ui::{Outcome, Ui, print_error};
 use crate::error::Result;
 use crate::language::{self, Source};
 use crate::model::Value;
-use crate::project::OpenModel;
+use crate::project::modelling::running::OpenModel;
 
 /// Type operations on a model, at a prompt
 #[derive(clap::Args)]

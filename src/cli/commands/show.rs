@@ -3,7 +3,8 @@ use std::path::PathBuf;
 use crate::cli::render::{self, diff::View};
 use crate::cli::ui::{FAINT, Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Access, Patch};
+use crate::project::Access;
+use crate::project::reading::diffs::{self, Poml};
 
 /// Show a version and its change
 #[derive(clap::Args)]
@@ -20,13 +21,14 @@ pub struct Args {
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let project = ui.project(Access::Read)?;
     let version = project.version(project.revision(&args.revision)?)?;
-    let diff = project.diff_versions(
+    let diff = diffs::of_versions(
+        &project,
         version.origin,
         version.id,
         &project.selection(&args.paths)?,
         args.view.patch(),
     )?;
-    if args.view.patch() == Patch::With {
+    if args.view.patch() == Poml::Included {
         return args.view.print(ui, &diff);
     }
     ui.report(

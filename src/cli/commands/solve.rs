@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::OpenModel;
+use crate::project::modelling::running::OpenModel;
 use crate::store::disk;
 use crate::text::counted;
 

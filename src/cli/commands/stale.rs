@@ -2,6 +2,7 @@ use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::bindings::staleness;
 
 /// List the work whose sources have changed, and who changed them
 #[derive(clap::Args)]
@@ -18,9 +19,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let report = ui
-        .project(Access::Read)?
-        .stale(args.revision.as_deref(), args.all_branches)?;
+    let report = staleness::stale(
+        &ui.project(Access::Read)?,
+        args.revision.as_deref(),
+        args.all_branches,
+    )?;
     ui.report(&report, |text| {
         render::stale::staleness(text, &report, if args.full { usize::MAX } else { 25 })
     })?;

@@ -2,6 +2,7 @@ use crate::cli::render::{self, conflicts};
 use crate::cli::ui::{Outcome, RED, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::everyday::status;
 use crate::text::counted;
 
 /// Show the branch, and the files that differ from the last commit
@@ -10,7 +11,7 @@ use crate::text::counted;
 pub struct Args {}
 
 pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
-    let status = ui.project(Access::Read)?.status()?;
+    let status = status::report(&ui.project(Access::Read)?)?;
     ui.report(&status, |text| {
         match (&status.branch, status.head) {
             (Some(branch), Some(_)) => text.line(format_args!("On branch {branch}")),

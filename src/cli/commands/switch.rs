@@ -1,7 +1,8 @@
 use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Access, Destination};
+use crate::project::Access;
+use crate::project::everyday::branches::{self, Destination};
 
 /// Bring the working files to another branch
 #[derive(clap::Args)]
@@ -28,9 +29,11 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         (_, true) => Destination::Version(&args.branch),
         _ => Destination::Branch(&args.branch),
     };
-    let switched = ui
-        .project(Access::Write)?
-        .switch(destination, args.discard_changes)?;
+    let switched = branches::switch(
+        &ui.project(Access::Write)?,
+        destination,
+        args.discard_changes,
+    )?;
     ui.report(&switched, |text| {
         match &switched.branch {
             Some(branch) => text.line(format_args!(

@@ -2,6 +2,7 @@ use crate::cli::render::stale::entered;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::bindings::binding;
 
 /// Remove declared bindings
 #[derive(clap::Args)]
@@ -14,8 +15,6 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let removed = ui
-        .project(Access::Write)?
-        .unbind(&args.dependent, &args.to)?;
+    let removed = binding::unbind(&ui.project(Access::Write)?, &args.dependent, &args.to)?;
     entered(ui, &removed, "no longer rests on", "")
 }

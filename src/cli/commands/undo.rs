@@ -2,6 +2,7 @@ use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
+use crate::project::everyday::undo;
 use crate::text::some_of;
 
 /// Take back the last command that changed this project
@@ -21,7 +22,7 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     if args.list {
-        let commands = ui.project(Access::Read)?.undoable()?;
+        let commands = undo::undoable(&ui.project(Access::Read)?)?;
         return ui.report(&serde_json::json!({"commands": commands}), |text| {
             for command in commands.iter() {
                 text.line(command);
@@ -33,9 +34,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     }
     let project = ui.project(Access::Write)?;
     let undone = if args.redo {
-        project.redo(args.discard_changes)
+        undo::redo(&project, args.discard_changes)
     } else {
-        project.undo(args.discard_changes)
+        undo::last(&project, args.discard_changes)
     }?;
     ui.report(&undone, |text| {
         let next = if args.redo {

@@ -1,6 +1,8 @@
 use crate::cli::ui::{BOLD, FAINT, Outcome, PLAIN, Text, Ui, YELLOW};
 use crate::error::Result;
-use crate::project::{Access, Plan, Recipe, UpdateOptions};
+use crate::project::Access;
+use crate::project::bindings::dependencies::{self, Plan};
+use crate::project::bindings::update::{self, Recipe, UpdateOptions};
 
 /// Rebuild obsolete files by their commands, in order, and modernise what succeeds
 #[derive(clap::Args)]
@@ -21,11 +23,11 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let project = ui.project(Access::Read)?;
-    let plan = project.plan(&args.targets)?;
+    let plan = dependencies::plan(&project, &args.targets)?;
     if args.plan {
         return ui.report(&plan, |text| show_plan(text, &plan));
     }
-    let new = project.awaiting_consent(&plan)?;
+    let new = update::awaiting_consent(&project, &plan)?;
     if !new.is_empty() {
         ui.aside(|text| {
             text.styled(
@@ -41,13 +43,14 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                 .ask("Run them? [y/N] ")
                 .is_some_and(|answer| ["y", "yes"].contains(&answer.to_lowercase().as_str()))
         {
-            project.consent(&new)?;
+            update::consent(&project, &new)?;
         }
     }
     let mut announce = |recipe: &Recipe| {
         ui.aside(|text| text.styled(FAINT, format_args!("Rebuilding {}", recipe.path)))
     };
-    let report = project.update(
+    let report = update::run(
+        &project,
         &plan,
         &mut UpdateOptions {
             most_rounds: args.max_rounds.into(),

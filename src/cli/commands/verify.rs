@@ -1,7 +1,9 @@
 use crate::cli::render;
 use crate::cli::ui::{Outcome, RED, Ui};
 use crate::error::Result;
-use crate::project::{Access, Verification};
+use crate::project::Access;
+use crate::project::upkeep;
+use crate::project::verify::{self, Verification};
 use crate::text::{counted, some_of};
 
 /// Check that every version is whole, and that each change leads to its version
@@ -16,12 +18,12 @@ pub struct Args {
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let verify = || {
         ui.project(Access::Read)
-            .and_then(|project| project.verify())
+            .and_then(|project| verify::whole_store(&project))
             .or_else(Verification::of_damage)
     };
     let mut report = verify()?;
     if args.repair && !report.problems.is_empty() {
-        let repaired = ui.project(Access::Write)?.repair()?;
+        let repaired = upkeep::repair(&ui.project(Access::Write)?)?;
         report = Verification {
             repaired,
             ..verify()?

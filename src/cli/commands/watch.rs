@@ -3,7 +3,8 @@ use std::time::Duration;
 use crate::cli::render;
 use crate::cli::ui::{FAINT, Outcome, Ui};
 use crate::error::Result;
-use crate::project::{Access, Sighting, Watch};
+use crate::project::Access;
+use crate::project::modelling::watching::{Sighting, Watch};
 
 /// Journal every save of a model, until you press Ctrl-C
 #[derive(clap::Args)]

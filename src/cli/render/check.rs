@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::some;
 use crate::cli::ui::{BOLD, FAINT, GREEN, PLAIN, RED, Text, YELLOW};
 use crate::operations::constraints::Survey;
-use crate::project::Check;
+use crate::project::checking::Check;
 use crate::rules::{Breach, Status};
 use crate::text::{counted, html, quoted, some_of};
 

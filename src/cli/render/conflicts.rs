@@ -2,7 +2,8 @@
 
 use super::some;
 use crate::cli::ui::{BOLD, FAINT, PLAIN, RED, Text};
-use crate::merge::{Conflict, Kind};
+use crate::merge::Conflict;
+use crate::model::ConflictKind;
 use crate::text::{counted, quoted};
 
 pub fn list(text: &mut Text, conflicts: &[Conflict], most: usize) {
@@ -15,17 +16,21 @@ pub fn list(text: &mut Text, conflicts: &[Conflict], most: usize) {
 
 fn one(text: &mut Text, conflict: &Conflict) {
     let what = match (conflict.kind, &conflict.feature) {
-        (Kind::BothChanged, Some(feature)) => format!("both sides changed {feature}"),
-        (Kind::RemovedAndUsed, Some(feature)) => {
+        (ConflictKind::BothChanged, Some(feature)) => format!("both sides changed {feature}"),
+        (ConflictKind::RemovedAndUsed, Some(feature)) => {
             format!("one side removed {feature}, and the other uses it")
         }
-        (Kind::RemovedAndUsed, None) => "one side removed it, and the other uses it".to_owned(),
-        (Kind::BothAdded, _) => "both sides added it, with different contents".to_owned(),
-        (Kind::RemovedAndModified, _) => "one side removed it, and the other changed it".to_owned(),
-        (Kind::Cycle, Some(feature)) => {
+        (ConflictKind::RemovedAndUsed, None) => {
+            "one side removed it, and the other uses it".to_owned()
+        }
+        (ConflictKind::BothAdded, _) => "both sides added it, with different contents".to_owned(),
+        (ConflictKind::RemovedAndModified, _) => {
+            "one side removed it, and the other changed it".to_owned()
+        }
+        (ConflictKind::Cycle, Some(feature)) => {
             format!("together, the two sides make its {feature} lead back to itself")
         }
-        (Kind::Independent, _) => "both sides changed it, in different features".to_owned(),
+        (ConflictKind::Independent, _) => "both sides changed it, in different features".to_owned(),
         _ => conflict.reason.clone().unwrap_or_default(),
     };
     text.span(BOLD, &conflict.path);
@@ -39,7 +44,7 @@ fn one(text: &mut Text, conflict: &Conflict) {
             .line(format_args!("  {}: {what}", object.title())),
         None => text.line(format_args!(": {what}")),
     }
-    if conflict.kind == Kind::BrokenRule {
+    if conflict.kind == ConflictKind::BrokenRule {
         return;
     }
     let stances = [
@@ -70,7 +75,7 @@ pub fn next_steps(text: &mut Text, conflicts: &[Conflict]) {
     let Some(first) = conflicts.first() else {
         return text.line("No conflict is open. Finish with `tenon merge --continue`.");
     };
-    if first.kind == Kind::BrokenRule {
+    if first.kind == ConflictKind::BrokenRule {
         text.line(
             "The working files hold the merged result. Mend them, then run `tenon merge \
              --continue`.",
@@ -88,7 +93,7 @@ pub fn next_steps(text: &mut Text, conflicts: &[Conflict]) {
         format!("{}#{}", first.path, object.id)
     }));
     let other = match first.kind {
-        Kind::Independent => "--ours, or --both",
+        ConflictKind::Independent => "--ours, or --both",
         _ if first.feature.is_some() && object.is_some() => "--ours, or --value VALUE",
         _ => "--ours",
     };

@@ -11,9 +11,8 @@ use crate::diff::{
     Brief, Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, class_count, feature_label,
 };
 use crate::error::Result;
-use crate::formats::Format;
 use crate::model::{Fate, Map, split_property};
-use crate::project::{Diff, Patch};
+use crate::project::reading::diffs::{Diff, Poml};
 use crate::text::{counted, some_of};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -43,18 +42,18 @@ const LINES_PER_FILE: usize = 40;
 const FEATURES_PER_LINE: usize = 4;
 
 impl View {
-    pub fn patch(self) -> Patch {
+    pub fn patch(self) -> Poml {
         if self.poml {
-            Patch::With
+            Poml::Included
         } else {
-            Patch::Without
+            Poml::LeftOut
         }
     }
 
     pub fn print(self, ui: &mut Ui, diff: &Diff) -> Result<Outcome> {
         match self.patch() {
-            Patch::With => ui.bytes(diff.poml.as_bytes()),
-            Patch::Without => ui.report(diff, |text| self.files(text, &diff.files)),
+            Poml::Included => ui.bytes(diff.poml.as_bytes()),
+            Poml::LeftOut => ui.report(diff, |text| self.files(text, &diff.files)),
         }
     }
 
@@ -72,7 +71,7 @@ impl View {
     }
 
     pub fn file(self, text: &mut Text, file: &FileDiff) {
-        if file.format == Format::Ledger && self.by == By::Object {
+        if file.format.holds_bindings() && self.by == By::Object {
             return super::stale::ledger(text, &file.objects, self.most(LINES_PER_FILE));
         }
         headline(text, file);
@@ -95,7 +94,7 @@ impl View {
                 },
             );
         }
-        if file.format == Format::Plain {
+        if file.format.is_plain() {
             let lines: Vec<&str> = file.lines.iter().flat_map(|lines| lines.lines()).collect();
             let style = |line: &str| {
                 [('+', GREEN), ('-', RED), ('@', FAINT)]
@@ -354,7 +353,7 @@ pub fn headline(text: &mut Text, file: &FileDiff) {
         &file.path,
         file.old_path.as_deref(),
         file.change,
-        (file.format != Format::Plain).then(|| file.counts()),
+        (!file.format.is_plain()).then(|| file.counts()),
     );
 }
 
@@ -362,11 +361,11 @@ pub fn headline(text: &mut Text, file: &FileDiff) {
 pub fn summary(text: &mut Text, files: &[FileDiff]) {
     some(text, files, 20, "", |text, file| match file.change {
         FileChange::Modified | FileChange::Renamed
-            if file.format != Format::Plain && files.len() <= 5 =>
+            if !file.format.is_plain() && files.len() <= 5 =>
         {
             View::default().file(text, file)
         }
-        _ if file.format == Format::Ledger => View::default().file(text, file),
+        _ if file.format.holds_bindings() => View::default().file(text, file),
         _ => headline(text, file),
     });
 }

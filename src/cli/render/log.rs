@@ -4,7 +4,7 @@ use renderdag::{Ancestor, GraphRowRenderer, Renderer};
 
 use crate::cli::ui::{FAINT, GREEN, PLAIN, Text, YELLOW};
 use crate::history::Version;
-use crate::project::LogEntry;
+use crate::project::reading::log::LogEntry;
 
 pub fn line(text: &mut Text, version: &Version, branches: &[String]) {
     text.span(YELLOW, version.id.short());

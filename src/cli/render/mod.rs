@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use super::ui::{FAINT, Text};
 
 use super::ui::YELLOW;
-use crate::project::Trespass;
+use crate::project::owners::ForeignChange;
 use crate::text::{counted, some_of};
 
 /// Says where discarded work is.
@@ -60,14 +60,14 @@ pub fn some<T>(
     }
 }
 
-pub fn trespasses(text: &mut Text, all: &[Trespass]) {
+pub fn foreign_changes(text: &mut Text, all: &[ForeignChange]) {
     some(
         text,
         all,
         10,
         "",
         |text,
-         Trespass {
+         ForeignChange {
              owner,
              author,
              objects,

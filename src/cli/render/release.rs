@@ -2,7 +2,7 @@
 
 use super::some;
 use crate::cli::ui::{BOLD, FAINT, PLAIN, Text};
-use crate::project::ReleaseReport;
+use crate::project::handover::approving::ReleaseReport;
 use crate::text::{counted, quoted, some_of};
 
 pub fn headline(text: &mut Text, report: &ReleaseReport) {

@@ -2,7 +2,8 @@
 
 use super::some;
 use crate::cli::ui::{FAINT, RED, Text};
-use crate::project::{Fetched, Pushed};
+use crate::project::share::fetch::Fetched;
+use crate::project::share::push::Pushed;
 use crate::text::{quoted, some_of};
 
 fn clashes(text: &mut Text, remote: &str, names: &[String]) {

@@ -7,7 +7,7 @@ use crate::diff::ObjectDiff;
 use crate::error::Result;
 use crate::history::Author;
 use crate::model::Fate;
-use crate::project::Entered;
+use crate::project::bindings::binding::Entered;
 use crate::text::{counted, quoted, some_of};
 
 /// Changes to the ledger, as what was done.

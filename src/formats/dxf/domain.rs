@@ -1,38 +1,81 @@
 //! What diff, merge and the operations need to know about drawings.
 
+use std::sync::Arc;
+
 use super::codes::{Type, type_of};
 use super::tables::{self, COMMON, IMPLIED, MODERN, SETTINGS, UNITS};
 use super::{constraints, matching};
 use crate::error::suggestion;
 use crate::model::{
-    CLASS, Domain, Fields, Fitted, Leftovers, Map, Model, NAME, Object, OnRemoval, Poid, Role,
-    Value,
+    CLASS, Classes, Comparing, Conventions, Converted, Domain, Editing, Fields, Leftovers, Links,
+    Map, Measuring, Merging, Model, ModelMerge, NAME, Object, OnRemoval, Poid, Role, Value,
+    Wording,
 };
-use crate::operations::constraints::{CONSTRAINT, VALUE};
+use crate::operations::constraints::{CONSTRAINT, DIMENSION, VALUE, solve_figures};
 use crate::operations::drawing::{
     ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT, check_name,
 };
 use crate::text;
 
-pub struct Dxf {
+struct Dxf {
     is_modern: bool,
-    unit: Option<(f64, &'static str)>,
     next_handle: u64,
 }
 
-impl Dxf {
-    pub fn new(is_modern: bool, header: Option<&Object>, highest_handle: Option<u64>) -> Self {
-        let code = header.and_then(|header| header.get("$INSUNITS")?.as_number());
-        let unit = UNITS
-            .iter()
-            .find(|row| Some(row.0 as f64) == code)
-            .map(|row| (row.1, row.2));
-        Self {
-            is_modern,
-            unit,
-            next_handle: highest_handle.map_or(0x100, |highest| highest.saturating_add(1)),
+const LINKS: Links = Links {
+    sources: &[ASSOCIATION],
+    wholes: &[OWNER, LAYER],
+    on_removal: &[(ASSOCIATION, OnRemoval::Clear), (OWNER, OnRemoval::Follow)],
+    companions: block_contents,
+    ..Links::NONE
+};
+
+pub fn domain(is_modern: bool, header: Option<&Object>, highest_handle: Option<u64>) -> Domain {
+    let code = header.and_then(|header| header.get("$INSUNITS")?.as_number());
+    let unit = UNITS.iter().find(|row| Some(row.0 as f64) == code);
+    let version = if is_modern {
+        "R13 or newer"
+    } else {
+        "R12 or older"
+    };
+    let mut shared = vec![("DXF version", version.to_owned())];
+    shared.extend(unit.map(|&(_, _, name)| ("length unit", name.to_owned())));
+    let dxf = Arc::new(Dxf {
+        is_modern,
+        next_handle: highest_handle.map_or(0x100, |highest| highest.saturating_add(1)),
+    });
+    Domain {
+        classes: Arc::new(DxfClasses),
+        links: LINKS,
+        conventions: Conventions {
+            metres: unit.map(|&(_, metres, _)| metres),
+            shared,
+            ids_are_derived: false,
+            keys_are_fixed: true,
+        },
+        comparing: dxf.clone(),
+        merging: dxf.clone(),
+        wording: dxf.clone(),
+        measuring: dxf.clone(),
+        ..Domain::new(dxf)
+    }
+}
+
+/// The entities in each block. Model space and paper space do not count as blocks.
+fn block_contents(model: &Model) -> Map<Poid, Vec<Poid>> {
+    let mut contents: Map<Poid, Vec<Poid>> = Map::default();
+    for object in model.objects() {
+        let owner = object
+            .get(OWNER)
+            .and_then(|owner| model.get(owner.as_object()?));
+        if let Some(block) = owner.filter(|owner| !DxfClasses.is_required(owner)) {
+            contents
+                .entry(block.id.clone())
+                .or_default()
+                .push(object.id.clone());
         }
     }
+    contents
 }
 
 const OTHER_FEATURES: [&str; 18] = [
@@ -80,8 +123,34 @@ fn as_lengths(value: &Value) -> Value {
     }
 }
 
-impl Domain for Dxf {
-    fn class(&self, typed: &str) -> Result<String, String> {
+struct DxfClasses;
+
+impl Classes for DxfClasses {
+    fn role(&self, object: &Object) -> Role {
+        match object.class() {
+            _ if object.get(SHAPE).is_some() => Role::Element,
+            _ if object.get(IMPLIED).is_some() => Role::Transient,
+            "GROUP" | CONSTRAINT => Role::Link,
+            _ => Role::Resource,
+        }
+    }
+
+    fn names(&self) -> Vec<&str> {
+        let old =
+            "ARC BLOCK CIRCLE DIMENSION INSERT LAYER LINE POINT POLYLINE SOLID TEXT TRACE 3DFACE";
+        old.split(' ').chain(MODERN).collect()
+    }
+
+    fn is_required(&self, object: &Object) -> bool {
+        let is_space = object.key.as_str().starts_with("dxf:SPACE:");
+        is_space
+            || (self.role(object) == Role::Resource && object.class() != "BLOCK")
+            || object.key.as_str() == "dxf:LAYER:0"
+    }
+}
+
+impl Editing for Dxf {
+    fn class_name(&self, typed: &str) -> Result<String, String> {
         let class = typed.to_ascii_uppercase();
         if class.is_empty()
             || !class.bytes().all(|byte| byte.is_ascii_graphic())
@@ -97,12 +166,12 @@ impl Domain for Dxf {
         Ok(class)
     }
 
-    fn fit(
+    fn convert(
         &self,
         object: &Object,
         feature: &str,
         value: &Value,
-        _: &mut Fitted,
+        _: &mut Converted,
     ) -> Result<Value, String> {
         if constraints::is_one(object) && constraints::FEATURES.contains(&feature) {
             return Ok(if feature == VALUE {
@@ -124,7 +193,7 @@ impl Domain for Dxf {
         else {
             return match feature {
                 CLASS => self
-                    .class(value.as_text().unwrap_or_default())
+                    .class_name(value.as_text().unwrap_or_default())
                     .map(|class| Value::Symbol(class.into())),
                 SHAPE | DEFINITION
                     if value.as_record().is_none_or(|record| {
@@ -180,38 +249,18 @@ impl Domain for Dxf {
         ![CLASS, SHAPE, LAYER].contains(&feature)
     }
 
-    fn role(&self, object: &Object) -> Role {
-        match object.class() {
-            _ if object.get(SHAPE).is_some() => Role::Element,
-            _ if object.get(IMPLIED).is_some() => Role::Transient,
-            "GROUP" | CONSTRAINT => Role::Link,
-            _ => Role::Resource,
-        }
+    fn fresh_id(&self, count: u64) -> Poid {
+        Poid::new(format!("dxf:{:X}", self.next_handle.saturating_add(count)))
     }
 
-    fn name(&self, object: &Object) -> Option<String> {
-        let text = || {
-            object
-                .text(TEXT)
-                .map(|text| text.chars().take(40).collect())
-        };
-        object.text(NAME).map(str::to_owned).or_else(text)
+    fn is_serial(&self, id: &Poid) -> bool {
+        id.as_str()
+            .strip_prefix("dxf:")
+            .is_some_and(|rest| !rest.contains(':'))
     }
+}
 
-    fn group(&self, model: &Model, object: &Object) -> Option<String> {
-        let name = |feature| {
-            model
-                .get(object.get(feature)?.as_object()?)
-                .map(|other| self.name(other).unwrap_or_else(|| other.key.to_string()))
-        };
-        if constraints::is_one(object) {
-            return Some("Constraints".into());
-        }
-        name(OWNER)
-            .map(|block| format!("block {block}"))
-            .or_else(|| name(LAYER))
-    }
-
+impl Comparing for Dxf {
     /// The same whichever program wrote it: without subclass markers, heights of zero and groups
     /// that say the default.
     fn canonical(&self, record: &Fields) -> Option<Value> {
@@ -247,6 +296,35 @@ impl Domain for Dxf {
         ))
     }
 
+    fn pair_leftovers(&self, leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
+        matching::pairs(leftovers)
+    }
+}
+
+impl Wording for Dxf {
+    fn name(&self, object: &Object) -> Option<String> {
+        let text = || {
+            object
+                .text(TEXT)
+                .map(|text| text.chars().take(40).collect())
+        };
+        object.text(NAME).map(str::to_owned).or_else(text)
+    }
+
+    fn group(&self, model: &Model, object: &Object) -> Option<String> {
+        let name = |feature| {
+            model
+                .get(object.get(feature)?.as_object()?)
+                .map(|other| self.name(other).unwrap_or_else(|| other.key.to_string()))
+        };
+        if constraints::is_one(object) {
+            return Some("Constraints".into());
+        }
+        name(OWNER)
+            .map(|block| format!("block {block}"))
+            .or_else(|| name(LAYER))
+    }
+
     fn caption(&self, _: &Model, record: &Fields) -> Option<String> {
         let points = crate::operations::drawing::control_points(&Body::of_fields(record)?);
         let shown = points
@@ -254,91 +332,20 @@ impl Domain for Dxf {
             .map(|point| format!("({}, {})", text::number(point[0]), text::number(point[1])));
         (!points.is_empty()).then(|| format!("at {}", text::some_of(shown, 3)))
     }
+}
 
-    fn pair_leftovers(&self, leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
-        matching::pairs(leftovers)
-    }
-
-    fn classes(&self) -> Vec<&str> {
-        let old =
-            "ARC BLOCK CIRCLE DIMENSION INSERT LAYER LINE POINT POLYLINE SOLID TEXT TRACE 3DFACE";
-        old.split(' ').chain(MODERN).collect()
-    }
-
-    fn wholes(&self) -> &'static [&'static str] {
-        &[OWNER, LAYER]
-    }
-
+impl Measuring for Dxf {
     fn derived(&self, _: &Model, object: &Object, name: &str) -> Option<Value> {
         crate::operations::drawing::measure(&Body::of(object)?, name).map(Value::Real)
     }
+}
 
-    fn keys_are_written(&self) -> bool {
-        false
+impl Merging for Dxf {
+    fn setter(&self, object: &Object, feature: &str) -> Option<&'static str> {
+        (feature == VALUE && constraints::is_one(object)).then_some(DIMENSION)
     }
 
-    fn fresh_id(&self, count: u64) -> Poid {
-        Poid::new(format!("dxf:{:X}", self.next_handle.saturating_add(count)))
-    }
-
-    fn is_serial(&self, id: &Poid) -> bool {
-        id.as_str()
-            .strip_prefix("dxf:")
-            .is_some_and(|rest| !rest.contains(':'))
-    }
-
-    fn rests_on(&self, feature: &str) -> bool {
-        feature == ASSOCIATION
-    }
-
-    fn on_removal(&self, feature: &str) -> OnRemoval {
-        match feature {
-            ASSOCIATION => OnRemoval::Clear,
-            OWNER => OnRemoval::Follow,
-            _ => OnRemoval::Refuse,
-        }
-    }
-
-    fn is_frame(&self, object: &Object) -> bool {
-        let is_space = object.key.as_str().starts_with("dxf:SPACE:");
-        is_space
-            || (self.role(object) == Role::Resource && object.class() != "BLOCK")
-            || object.key.as_str() == "dxf:LAYER:0"
-    }
-
-    fn companions(&self, model: &Model) -> Map<Poid, Vec<Poid>> {
-        let mut contents: Map<Poid, Vec<Poid>> = Map::default();
-        for (object, block) in model
-            .objects()
-            .filter_map(|object| Some((object, model.get(object.get(OWNER)?.as_object()?)?)))
-        {
-            if !self.is_frame(block) {
-                contents
-                    .entry(block.id.clone())
-                    .or_default()
-                    .push(object.id.clone());
-            }
-        }
-        contents
-    }
-
-    fn metres(&self) -> Option<f64> {
-        self.unit.map(|unit| unit.0)
-    }
-
-    fn conventions(&self) -> Vec<(&'static str, String)> {
-        let version = (
-            "DXF version",
-            if self.is_modern {
-                "R13 or newer"
-            } else {
-                "R12 or older"
-            }
-            .to_owned(),
-        );
-        [version]
-            .into_iter()
-            .chain(self.unit.map(|unit| ("length unit", unit.1.to_owned())))
-            .collect()
+    fn finish(&self, merge: &mut ModelMerge) {
+        solve_figures(merge);
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::tables::{ANONYMOUS, MEMBERS};
 use crate::geometry::{Affine, Point, distance, minus, times};
-use crate::model::{Digest, Leftovers, Map, Object, Poid, Set, Value};
+use crate::model::{Age, Digest, Leftovers, Map, Object, Pair, Poid, Set, Value};
 use crate::operations::drawing::{Body, LAYER, OWNER, SHAPE, TEXT, control_points, landmarks};
 
 struct Entity<'a> {
@@ -84,15 +84,15 @@ impl<'a> Entity<'a> {
 }
 
 struct Pairing<'a> {
-    open: [Vec<Option<Entity<'a>>>; 2],
+    open: Pair<Vec<Option<Entity<'a>>>>,
     pairs: Vec<(Poid, Poid, &'static str)>,
 }
 
-type Bucket = [Vec<usize>; 2];
+type Bucket = Pair<Vec<usize>>;
 
 /// Pairs entities that lie on top of each other: by handle, then layer by layer, and last one that
 /// changed its layer.
-fn unstacked(mut stack: [Vec<(usize, &Entity)>; 2]) -> Vec<(usize, usize)> {
+fn unstacked(mut stack: Pair<Vec<(usize, &Entity)>>) -> Vec<(usize, usize)> {
     let keys: [fn(&Entity) -> Digest; 2] = [
         |entity| {
             Value::list([
@@ -106,18 +106,18 @@ fn unstacked(mut stack: [Vec<(usize, &Entity)>; 2]) -> Vec<(usize, usize)> {
     let mut pairs = Vec::new();
     for key in keys {
         let mut waiting: Map<Digest, Vec<usize>> = Map::default();
-        for (index, entity) in stack[1].iter().rev() {
+        for (index, entity) in stack.new.iter().rev() {
             waiting.entry(key(entity)).or_default().push(*index);
         }
-        stack[0].retain(|&(old, entity)| {
+        stack.old.retain(|&(old, entity)| {
             let new = waiting.get_mut(&key(entity)).and_then(Vec::pop);
             pairs.extend(new.map(|new| (old, new)));
             new.is_none()
         });
         let left: Set<usize> = waiting.into_values().flatten().collect();
-        stack[1].retain(|(index, _)| left.contains(index));
+        stack.new.retain(|(index, _)| left.contains(index));
     }
-    if let ([old], [new]) = (&stack[0][..], &stack[1][..]) {
+    if let ([old], [new]) = (&stack.old[..], &stack.new[..]) {
         pairs.push((old.0, new.0));
     }
     pairs
@@ -126,8 +126,8 @@ fn unstacked(mut stack: [Vec<(usize, &Entity)>; 2]) -> Vec<(usize, usize)> {
 impl<'a> Pairing<'a> {
     fn buckets(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<Bucket> {
         let mut buckets: BTreeMap<Digest, Bucket> = BTreeMap::new();
-        for (side, entities) in self.open.iter().enumerate() {
-            for (place, entity) in entities
+        for age in Age::BOTH {
+            for (place, entity) in self.open[age]
                 .iter()
                 .enumerate()
                 .filter_map(|(place, entity)| Some((place, entity.as_ref()?)))
@@ -135,35 +135,35 @@ impl<'a> Pairing<'a> {
                 if let Some(key) = key(entity) {
                     buckets
                         .entry(Value::list([entity.home.clone(), key]).digest())
-                        .or_default()[side]
+                        .or_default()[age]
                         .push(place);
                 }
             }
         }
         buckets
             .into_values()
-            .filter(|[old, new]| !old.is_empty() && !new.is_empty())
+            .filter(|Pair { old, new }| !old.is_empty() && !new.is_empty())
             .collect()
     }
 
     fn get(&self, old: usize, new: usize) -> Option<(&Entity<'a>, &Entity<'a>)> {
-        self.open[0][old].as_ref().zip(self.open[1][new].as_ref())
+        self.open.old[old].as_ref().zip(self.open.new[new].as_ref())
     }
 
     fn pair(&mut self, old: usize, new: usize, basis: &'static str) {
         if let Some((before, after)) = self.get(old, new) {
             self.pairs
                 .push((before.object.id.clone(), after.object.id.clone(), basis));
-            self.open[0][old] = None;
-            self.open[1][new] = None;
+            self.open.old[old] = None;
+            self.open.new[new] = None;
         }
     }
 
     fn unique(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<(usize, usize)> {
         self.buckets(key)
             .into_iter()
-            .filter(|[old, new]| old.len() == 1 && new.len() == 1)
-            .map(|[old, new]| (old[0], new[0]))
+            .filter(|Pair { old, new }| old.len() == 1 && new.len() == 1)
+            .map(|Pair { old, new }| (old[0], new[0]))
             .collect()
     }
 
@@ -202,14 +202,14 @@ impl<'a> Pairing<'a> {
             ])
             .digest()
         };
-        let mut places: BTreeMap<Digest, [Vec<(usize, &Entity)>; 2]> = BTreeMap::new();
-        for (side, map) in [(0, map), (1, Affine::default())] {
-            for &index in &candidates[side] {
-                if let Some(entity) = self.open[side][index]
+        let mut places: BTreeMap<Digest, Pair<Vec<(usize, &Entity)>>> = BTreeMap::new();
+        for (age, map) in [(Age::Old, map), (Age::New, Affine::default())] {
+            for &index in &candidates[age] {
+                if let Some(entity) = self.open[age][index]
                     .as_ref()
                     .filter(|entity| !entity.points.is_empty())
                 {
-                    places.entry(place(entity, map)).or_default()[side].push((index, entity));
+                    places.entry(place(entity, map)).or_default()[age].push((index, entity));
                 }
             }
         }
@@ -237,7 +237,7 @@ impl<'a> Pairing<'a> {
             // close up.
             let shapes: Set<Digest> = found
                 .iter()
-                .filter_map(|&(old, _)| Some(self.open[0][old].as_ref()?.shape()?.digest()))
+                .filter_map(|&(old, _)| Some(self.open.old[old].as_ref()?.shape()?.digest()))
                 .collect();
             if shapes.len() >= 3 {
                 self.pair_moved(found, 3);
@@ -259,34 +259,37 @@ impl<'a> Pairing<'a> {
         for bucket in self
             .buckets(|entity| Some(Value::list([entity.layer.clone(), entity.shape()?])))
             .into_iter()
-            .filter(|[old, new]| old.len() == new.len())
+            .filter(|Pair { old, new }| old.len() == new.len())
         {
-            let sum = |side: usize| {
-                bucket[side]
+            let sum = |age: Age| {
+                bucket[age]
                     .iter()
-                    .filter_map(|&index| self.open[side][index].as_ref())
+                    .filter_map(|&index| self.open[age][index].as_ref())
                     .fold([0.0; 2], |sum, entity| {
                         crate::geometry::plus(sum, entity.points[0])
                     })
             };
-            let shift = times(minus(sum(1), sum(0)), 1.0 / bucket[0].len() as f64);
+            let shift = times(
+                minus(sum(Age::New), sum(Age::Old)),
+                1.0 / bucket.old.len() as f64,
+            );
             self.pair_moved(
                 self.mapped(Affine::translation(shift), &bucket),
-                bucket[0].len(),
+                bucket.old.len(),
             );
         }
     }
 
     /// A turn, mirror or scale that takes one entity to its likely partner, and two more to some
     /// entity.
-    fn by_shared_map(&mut self, seeds: Vec<[Vec<Point>; 2]>) {
+    fn by_shared_map(&mut self, seeds: Vec<Pair<Vec<Point>>>) {
         const TRIED: usize = 6;
-        let all = [0, 1].map(|side| (0..self.open[side].len()).collect());
+        let all = Pair::from_fn(|age| (0..self.open[age].len()).collect());
         let seeds = seeds
             .iter()
-            .filter(|[from, to]| from.len() > 1 && to.len() > 1)
+            .filter(|Pair { old: from, new: to }| from.len() > 1 && to.len() > 1)
             .take(TRIED);
-        let maps = seeds.flat_map(|[from, to]| {
+        let maps = seeds.flat_map(|Pair { old: from, new: to }| {
             [false, true]
                 .map(|mirrors| Affine::similarity([from[0], from[1]], [to[0], to[1]], mirrors))
         });
@@ -301,28 +304,28 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    fn seeds(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<[Vec<Point>; 2]> {
+    fn seeds(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<Pair<Vec<Point>>> {
         let pairs = self
             .unique(key)
             .into_iter()
             .filter_map(|(old, new)| self.get(old, new))
             .filter(|(before, _)| before.object.class() != "CIRCLE");
         pairs
-            .map(|(before, after)| [before.points.clone(), after.points.clone()])
+            .map(|(before, after)| Pair::new(before.points.clone(), after.points.clone()))
             .collect()
     }
 }
 
 pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
-    let entities = |side: usize| {
-        leftovers.open[side]
+    let entities = |age: Age| {
+        leftovers.open[age]
             .iter()
-            .filter_map(|object| Entity::new(object, |id| (leftovers.shared_id)(side, id)))
+            .filter_map(|object| Entity::new(object, |id| (leftovers.shared_id)(age, id)))
             .map(Some)
             .collect()
     };
     let mut pairing = Pairing {
-        open: [entities(0), entities(1)],
+        open: Pair::from_fn(entities),
         pairs: Vec::new(),
     };
     let on_layer = |key: fn(&Entity) -> Option<Value>| {
@@ -409,24 +412,24 @@ pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
 
 /// A group without a name is the one that has most of its members.
 fn groups(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
-    let members = |side: usize| {
-        let groups = leftovers.open[side]
+    let members = |age: Age| {
+        let groups = leftovers.open[age]
             .iter()
             .filter(|object| object.get(ANONYMOUS).is_some());
         groups.filter_map(move |group| {
             let all = group.get(MEMBERS)?.members();
             let known = all
                 .iter()
-                .filter_map(|member| (leftovers.shared_id)(side, member.as_object()?));
+                .filter_map(|member| (leftovers.shared_id)(age, member.as_object()?));
             Some((&group.id, all.len(), known.collect::<Vec<_>>()))
         })
     };
     let mut group_of: Map<Poid, &Poid> = Map::default();
-    for (group, _, known) in members(0) {
+    for (group, _, known) in members(Age::Old) {
         group_of.extend(known.into_iter().map(|member| (member, group)));
     }
     let mut taken = Set::default();
-    members(1)
+    members(Age::New)
         .filter_map(|(new, count, known)| {
             let old = *known.iter().find_map(|member| group_of.get(member))?;
             let shared = known

@@ -21,10 +21,20 @@ pub use blank::blank;
 use self::layout::Layout;
 use self::read::Reading;
 use self::tags::Tags;
-use super::{Bytes, Document, Others};
+use super::{Bytes, Description, Document, Holds, Others, Steps, finished};
 use crate::error::Result;
 use crate::model::{Map, Model, Poid};
 use crate::text::Width;
+
+pub(super) const FORMAT: Description = Description {
+    extensions: &["dxf"],
+    recognises,
+    holds: Holds::Model,
+    steps: Steps::InJournal,
+    blank: Some(blank),
+    may_have_constraints: true,
+    ..Description::new("dxf", |bytes| read(bytes).map(finished))
+};
 
 struct DxfFile {
     width: Width,
@@ -32,7 +42,7 @@ struct DxfFile {
     model: Model,
 }
 
-pub fn recognises(bytes: &[u8]) -> bool {
+fn recognises(bytes: &[u8]) -> bool {
     let start = &bytes[..bytes.len().min(1 << 12)];
     Tags::is_dxf(&Width::of(start).narrow(start))
 }

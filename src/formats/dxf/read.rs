@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::codes::{APPLICATION, is_pointer, starts_point};
-use super::domain::Dxf;
+use super::domain::domain;
 use super::layout::Layout;
 use super::tables::{self, COMMON};
 use super::tags::{Index, Tag};
@@ -71,7 +71,7 @@ impl Reading {
             .map(read)
             .unzip();
         reading.shapes.get_or_init(|| shapes);
-        let domain = Dxf::new(
+        let domain = domain(
             reading.layout.is_modern,
             objects.first(),
             reading.layout.by_handle.keys().max().copied(),

@@ -189,13 +189,13 @@ impl Tags {
 
     pub fn scan(bytes: Bytes) -> Result<Self> {
         if bytes.starts_with(b"AC10") {
-            return Err(Error::new(
+            return Err(Error::unreadable(
                 "this is a DWG file",
                 "Export the drawing as DXF.",
             ));
         }
         if u32::try_from(bytes.len()).is_err() {
-            return Err(Error::new(
+            return Err(Error::too_large(
                 "the drawing is larger than 4 GiB, which is the limit",
                 "Split it.",
             ));
@@ -207,7 +207,7 @@ impl Tags {
             } else {
                 format!("byte {at}")
             };
-            Error::new(
+            Error::unreadable(
                 format!("{place}: {cause}"),
                 "Save the drawing again, or correct that place.",
             )

@@ -3,7 +3,7 @@
 use super::domain::Ifc;
 use super::read::global_id;
 use super::tables::CYCLE;
-use crate::model::{Clue, Domain, Model, NAME, Object, Role, Strength, Value};
+use crate::model::{Classes, Clue, Model, NAME, Object, Role, Strength, Value};
 use crate::operations::GEOMETRY;
 use crate::operations::placement::location;
 
@@ -14,7 +14,7 @@ pub fn clues(ifc: &Ifc, model: &Model, object: &Object) -> Vec<Clue> {
         .filter(|id| !id.is_empty() && !id.ends_with(CYCLE))
         .map(Value::text);
     let [name, tag] = [NAME, "Tag"].map(|feature| object.text(feature).map(Value::text));
-    let millimetres = ifc.metres().unwrap_or(1.0) * 1e3;
+    let millimetres = ifc.metres.unwrap_or(1.0) * 1e3;
     let place = location(model, object).map(|point| {
         Value::list(point.map(|each| Value::Integer((each * millimetres + 0.37).floor() as i64)))
     });

@@ -4,50 +4,131 @@ use std::sync::Arc;
 
 use super::schema::{Class, Schema};
 use super::tables::{self, Sort, UPWARD};
-use super::{blend, clues, fit, mesh, units};
+use super::{clues, convert, mesh, placement, units};
 use crate::model::{
-    Blend, CLASS, Clue, Domain, Fields, Fitted, Map, Model, NAME, Object, Poid, Role, Value, random,
+    CLASS, Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, Fields, Links, Map,
+    Measuring, Model, NAME, Object, Poid, Role, Value, Wording, random,
 };
-use crate::operations::placement::{self, PLACEMENT};
-use crate::operations::{GEOMETRY, TYPE};
+use crate::operations::placement::{PLACEMENT, location};
+use crate::operations::{CONTAINER, GEOMETRY, TYPE};
 
 pub struct Ifc {
     pub schema: &'static Schema,
-    metres: Option<f64>,
+    pub metres: Option<f64>,
     radians: Option<f64>,
     square_metres: Option<f64>,
     cubic_metres: Option<f64>,
 }
 
-impl Ifc {
-    pub fn new(schema: &'static Schema, objects: &[Object]) -> Self {
-        Self {
-            schema,
-            metres: units::size(objects, "LENGTHUNIT"),
-            radians: units::size(objects, "PLANEANGLEUNIT"),
-            square_metres: units::size(objects, "AREAUNIT"),
-            cubic_metres: units::size(objects, "VOLUMEUNIT"),
+const LINKS: Links = Links {
+    sources: &[tables::HOST, tables::OPENING, TYPE],
+    wholes: &UPWARD,
+    parts: &[tables::NESTS],
+    templates: &[TYPE],
+    acyclic: &[
+        PLACEMENT,
+        tables::NESTS,
+        CONTAINER,
+        tables::PART_OF,
+        tables::HOST,
+        tables::OPENING,
+        tables::NESTED_IN,
+    ],
+    on_removal: &[],
+    companions: openings_and_parts,
+};
+
+pub fn domain(schema: &'static Schema, objects: &[Object]) -> Domain {
+    let ifc = Arc::new(Ifc {
+        schema,
+        metres: units::size(objects, "LENGTHUNIT"),
+        radians: units::size(objects, "PLANEANGLEUNIT"),
+        square_metres: units::size(objects, "AREAUNIT"),
+        cubic_metres: units::size(objects, "VOLUMEUNIT"),
+    });
+    let mut shared = vec![("schema", schema.name.to_owned())];
+    shared.extend(
+        ifc.metres
+            .map(|size| ("length unit", units::name(size, "m"))),
+    );
+    shared.extend(
+        ifc.radians
+            .map(|size| ("angle unit", units::name(size, "rad"))),
+    );
+    Domain {
+        classes: ifc.clone(),
+        links: LINKS,
+        conventions: Conventions {
+            metres: ifc.metres,
+            shared,
+            ..Conventions::default()
+        },
+        comparing: ifc.clone(),
+        editing: ifc.clone(),
+        placing: Arc::new(placement::Placements),
+        merging: Arc::new(super::merging::PropertyMerging { schema }),
+        wording: ifc.clone(),
+        measuring: ifc,
+    }
+}
+
+fn openings_and_parts(model: &Model) -> Map<Poid, Vec<Poid>> {
+    let mut companions: Map<Poid, Vec<Poid>> = Map::default();
+    for object in model.objects() {
+        let owners = [tables::HOST, tables::PART_OF]
+            .into_iter()
+            .filter_map(|feature| model.get(object.get(feature)?.as_object()?));
+        for owner in owners.filter(|owner| model.domain.classes.is_a(owner.class(), "IfcElement")) {
+            companions
+                .entry(owner.id.clone())
+                .or_default()
+                .push(object.id.clone());
         }
     }
+    companions
+}
 
+impl Ifc {
     pub fn class_of(&self, object: &Object) -> Arc<Class> {
         tables::class_of(self.schema, object)
     }
 }
 
-impl Domain for Ifc {
-    fn class(&self, typed: &str) -> Result<String, String> {
-        fit::class_name(self.schema, typed)
+impl Classes for Ifc {
+    fn role(&self, object: &Object) -> Role {
+        tables::role(&self.class_of(object))
     }
 
-    fn fit(
+    fn is_a(&self, class: &str, ancestor: &str) -> bool {
+        self.schema.class(class, false).is_a(ancestor) || class.eq_ignore_ascii_case(ancestor)
+    }
+
+    fn is_defined(&self, class: &str) -> bool {
+        self.class_name(class).is_ok()
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.schema.class_names().collect()
+    }
+
+    fn is_required(&self, object: &Object) -> bool {
+        object.class() == "IfcProject"
+    }
+}
+
+impl Editing for Ifc {
+    fn class_name(&self, typed: &str) -> Result<String, String> {
+        convert::class_name(self.schema, typed)
+    }
+
+    fn convert(
         &self,
         object: &Object,
         feature: &str,
         value: &Value,
-        seen: &mut Fitted,
+        seen: &mut Converted,
     ) -> Result<Value, String> {
-        fit::feature(self, object, feature, value, seen)
+        convert::feature(self, object, feature, value, seen)
     }
 
     fn is_optional(&self, object: &Object, feature: &str) -> bool {
@@ -59,14 +140,31 @@ impl Domain for Ifc {
         feature != CLASS && attribute.is_none_or(|attribute| attribute.is_optional)
     }
 
-    fn role(&self, object: &Object) -> Role {
-        tables::role(&self.class_of(object))
+    fn fresh_id(&self, count: u64) -> Poid {
+        let salt = crate::model::Digest::of(&[random(0), random(1)].map(u64::to_le_bytes).concat());
+        Poid::new(format!("ifc:{}", super::write::new_global_id(salt, count)))
+    }
+}
+
+impl Comparing for Ifc {
+    fn canonical(&self, record: &Fields) -> Option<Value> {
+        placement::canonical_axes(record)
+            .or_else(|| mesh::canonical(self.schema.known_class(&record.class)?, record))
     }
 
-    fn is_a(&self, class: &str, ancestor: &str) -> bool {
-        self.schema.class(class, false).is_a(ancestor) || class.eq_ignore_ascii_case(ancestor)
+    fn clues(&self, model: &Model, object: &Object) -> Vec<Clue> {
+        clues::clues(self, model, object)
     }
 
+    fn volatile_features(&self) -> &'static [(&'static str, &'static str)] {
+        &[
+            (PLACEMENT, "all but its place"),
+            (GEOMETRY, "all but its shape"),
+        ]
+    }
+}
+
+impl Wording for Ifc {
     fn name(&self, object: &Object) -> Option<String> {
         let other_name = || match tables::sort(&self.class_of(object)) {
             Sort::Resource(_, naming) => Some(
@@ -98,8 +196,8 @@ impl Domain for Ifc {
         Some(&self.schema.known_class(class)?.attributes.get(index)?.name)
     }
 
-    fn essence(&self, record: &Fields) -> Option<Value> {
-        let slot = fit::value_slot(self.schema.known_class(&record.class)?)?;
+    fn main_value(&self, record: &Fields) -> Option<Value> {
+        let slot = convert::value_slot(self.schema.known_class(&record.class)?)?;
         Some(match record.get(slot).members() {
             [only] => only.clone(),
             _ => record.get(slot).clone(),
@@ -136,52 +234,9 @@ impl Domain for Ifc {
                 .map(|name| format!("\"{name}\""))
         })
     }
+}
 
-    fn canonical(&self, record: &Fields) -> Option<Value> {
-        placement::canonical_axes(record)
-            .or_else(|| mesh::canonical(self.schema.known_class(&record.class)?, record))
-    }
-
-    fn clues(&self, model: &Model, object: &Object) -> Vec<Clue> {
-        clues::clues(self, model, object)
-    }
-
-    fn volatile_features(&self) -> &'static [(&'static str, &'static str)] {
-        &[
-            (PLACEMENT, "all but its place"),
-            (GEOMETRY, "all but its shape"),
-        ]
-    }
-
-    fn rests_on(&self, feature: &str) -> bool {
-        [tables::HOST, tables::OPENING, TYPE].contains(&feature)
-    }
-
-    fn fresh_id(&self, count: u64) -> Poid {
-        let salt = crate::model::Digest::of(&[random(0), random(1)].map(u64::to_le_bytes).concat());
-        Poid::new(format!("ifc:{}", super::write::new_global_id(salt, count)))
-    }
-
-    fn knows_class(&self, class: &str) -> bool {
-        self.class(class).is_ok()
-    }
-
-    fn classes(&self) -> Vec<&str> {
-        self.schema.class_names().collect()
-    }
-
-    fn wholes(&self) -> &'static [&'static str] {
-        &UPWARD
-    }
-
-    fn parts(&self) -> &'static [&'static str] {
-        &[tables::NESTS]
-    }
-
-    fn templates(&self) -> &'static [&'static str] {
-        &[TYPE]
-    }
-
+impl Measuring for Ifc {
     fn si_factor(&self, value: &Value) -> f64 {
         let of_type = |name: &str| match name
             .trim_start_matches("IfcQuantity")
@@ -209,7 +264,7 @@ impl Domain for Ifc {
                     .and_then(|slot| units::size_of(fields.get(slot)))
                     .filter(|_| &*fields.class != "IfcQuantityWeight");
                 own.or_else(|| of_type(&fields.class))
-                    .or_else(|| Some(self.si_factor(&self.essence(&fields)?)))
+                    .or_else(|| Some(self.si_factor(&self.main_value(&fields)?)))
             }
             _ => None,
         };
@@ -218,54 +273,8 @@ impl Domain for Ifc {
 
     fn derived(&self, model: &Model, object: &Object, name: &str) -> Option<Value> {
         match ["X", "Y", "Z"].iter().position(|axis| *axis == name) {
-            Some(axis) => Some(Value::Length(placement::location(model, object)?[axis])),
+            Some(axis) => Some(Value::Length(location(model, object)?[axis])),
             None => (name == "GlobalId").then(|| Value::text(object.key.bare())),
         }
-    }
-
-    fn is_frame(&self, object: &Object) -> bool {
-        object.class() == "IfcProject"
-    }
-
-    fn companions(&self, model: &Model) -> Map<Poid, Vec<Poid>> {
-        let mut companions: Map<Poid, Vec<Poid>> = Map::default();
-        for object in model.objects() {
-            let owners = [tables::HOST, tables::PART_OF]
-                .into_iter()
-                .filter_map(|feature| model.get(object.get(feature)?.as_object()?));
-            for owner in owners.filter(|owner| self.is_a(owner.class(), "IfcElement")) {
-                companions
-                    .entry(owner.id.clone())
-                    .or_default()
-                    .push(object.id.clone());
-            }
-        }
-        companions
-    }
-
-    fn is_hierarchy(&self, feature: &str) -> bool {
-        feature == PLACEMENT || feature == tables::NESTS || UPWARD.contains(&feature)
-    }
-
-    fn blend(&self, origin: Option<&Value>, ours: &Value, theirs: &Value) -> Option<Blend> {
-        blend::blend(self, [origin?, ours, theirs])
-    }
-
-    fn metres(&self) -> Option<f64> {
-        self.metres
-    }
-
-    fn conventions(&self) -> Vec<(&'static str, String)> {
-        let units = [
-            ("length unit", self.metres, "m"),
-            ("angle unit", self.radians, "rad"),
-        ];
-        let stated = units
-            .into_iter()
-            .filter_map(|(what, size, base)| Some((what, units::name(size?, base))));
-        [("schema", self.schema.name.to_owned())]
-            .into_iter()
-            .chain(stated)
-            .collect()
     }
 }

@@ -1,15 +1,17 @@
 //! IFC models in STEP files. `docs/ifc.md` says what counts as an object and as a change.
 
-mod blend;
 mod clues;
+mod convert;
 mod domain;
-mod fit;
+mod merging;
 mod mesh;
+mod placement;
 mod read;
 mod schema;
 mod step;
 mod tables;
 mod units;
+mod words;
 mod wrapping;
 mod write;
 
@@ -17,37 +19,49 @@ use std::any::Any;
 use std::sync::Arc;
 
 use self::read::Read;
-use self::step::Step;
+use self::step::StepFile;
 use self::wrapping::Wrapping;
+pub(super) use placement::Placements;
 pub use tables::HOST;
 
-use super::{Begun, Bytes, Document, Others, Records};
+use super::{Begun, Bytes, Description, Document, Holds, Others, Records, Steps};
 use crate::error::Result;
 use crate::model::{Map, Model, Poid};
+
+pub(super) const FORMAT: Description = Description {
+    extensions: &["ifc", "ifczip"],
+    recognises,
+    holds: Holds::Model,
+    steps: Steps::InJournal,
+    has_solids: true,
+    is_kind_of,
+    class_noun: words::class_noun,
+    feature_label: words::feature_label,
+    ..Description::new("ifc", begin)
+};
 
 struct IfcFile {
     wrapping: Wrapping,
     read: Read,
 }
 
-pub fn recognises(bytes: &[u8]) -> bool {
-    Wrapping::peek(bytes).is_some_and(|start| Step::is_ifc(&start))
+fn recognises(bytes: &[u8]) -> bool {
+    Wrapping::peek(bytes).is_some_and(|start| StepFile::is_ifc(&start))
 }
 
-/// Whether a class is `ancestor`, or a kind of it in any release of IFC.
-pub fn is_kind_of(class: &str, ancestor: &str) -> bool {
+/// Whether a class is a kind of `ancestor` in any release of IFC.
+fn is_kind_of(class: &str, ancestor: &str) -> bool {
     let schemas = ["IFC4", "IFC2X3", "IFC4X3"]
         .into_iter()
         .filter_map(schema::Schema::named);
     let mut known =
         schemas.filter_map(|schema| schema.known_class(class).zip(schema.known_class(ancestor)));
-    class.eq_ignore_ascii_case(ancestor)
-        || known.any(|(class, ancestor)| class.is_a(&ancestor.name))
+    known.any(|(class, ancestor)| class.is_a(&ancestor.name))
 }
 
-pub fn begin(bytes: Bytes) -> Result<Begun> {
+fn begin(bytes: Bytes) -> Result<Begun> {
     let (wrapping, text) = Wrapping::open(bytes)?;
-    let outline = read::Outline::new(Step::scan(text)?)?;
+    let outline = read::Outline::new(StepFile::scan(text)?)?;
     Ok(Box::new(|like| {
         let read = outline.read(like.and_then(ifc_file).map(|file| &file.read))?;
         Ok(Arc::new(IfcFile { wrapping, read }))

@@ -12,6 +12,7 @@ pub const HOST: &str = "Host";
 pub const OPENING: &str = "Opening";
 /// Ordered nesting is a feature of the whole, since the order belongs to no part.
 pub const NESTS: &str = "Nests";
+pub const NESTED_IN: &str = "NestedIn";
 pub const MAPS: &str = "RepresentationMaps";
 /// Each of a type's maps is a feature of its own, such as `RepresentationMap Body`.
 pub const MAP: &str = "RepresentationMap";
@@ -25,11 +26,11 @@ const DIRECT: [(&str, &str); 7] = [
     ("IfcRelAggregates", PART_OF),
     ("IfcRelVoidsElement", HOST),
     ("IfcRelFillsElement", OPENING),
-    ("IfcRelNests", "NestedIn"),
+    ("IfcRelNests", NESTED_IN),
 ];
 
 /// The features that lead up to a storey.
-pub const UPWARD: [&str; 5] = [CONTAINER, PART_OF, HOST, OPENING, "NestedIn"];
+pub const UPWARD: [&str; 5] = [CONTAINER, PART_OF, HOST, OPENING, NESTED_IN];
 
 /// Shared resources that are objects, and the attributes that name them.
 const RESOURCES: [(&str, &[&str]); 6] = [

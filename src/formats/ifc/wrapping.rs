@@ -54,7 +54,7 @@ fn unusable(error: ZipError) -> Error {
         ZipError::FileNotFound => "the archive holds no .ifc file".to_owned(),
         other => format!("the archive is damaged or cut off: {other}"),
     };
-    Error::new(cause, "Export the model again.")
+    Error::unreadable(cause, "Export the model again.")
 }
 
 impl Wrapping {
@@ -80,7 +80,7 @@ impl Wrapping {
             })
             .map_err(unusable)?;
             if text.len() as u64 > claimed {
-                return Err(Error::new(
+                return Err(Error::unreadable(
                     "the archive holds more than it claims to",
                     "Export the model again.",
                 ));
@@ -90,7 +90,7 @@ impl Wrapping {
                     "the archive expands to more than {} MiB, the limit for its size",
                     limit >> 20
                 );
-                return Err(Error::new(
+                return Err(Error::too_large(
                     cause,
                     "If it is a real model, unpack it and use the .ifc file.",
                 ));
@@ -155,7 +155,7 @@ impl Wrapping {
             let [before, our, their] =
                 [0, 1, 2].map(|list| lists[list].get(name).map(|entry| entry.0));
             if our != before && their != before && our != their {
-                return Err(Error::new(
+                return Err(Error::refused(
                     format!("both sides changed {name} in the archive"),
                     "Take one side's file.",
                 ));

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::equation::Unknown;
 use super::{Effort, Node, System};
-use crate::model::Map;
+use foldhash::HashMap;
 
 /// Rows have length 1, and what is left of a dependent one is below this.
 const NOISE: f64 = 1e-6;
@@ -127,7 +127,8 @@ impl System<'_> {
 
 /// Gaussian elimination on sparse rows.
 fn eliminate(rows: Vec<Row>) -> usize {
-    let (mut pivots, mut order): (Vec<(Unknown, Row)>, Map<Unknown, usize>) = Default::default();
+    let (mut pivots, mut order): (Vec<(Unknown, Row)>, HashMap<Unknown, usize>) =
+        Default::default();
     for mut row in rows {
         while let Some((column, pivot)) = row
             .keys()

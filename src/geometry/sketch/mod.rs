@@ -21,7 +21,6 @@ pub use equation::{Arm, Form, Term, Unknown};
 use self::construct::Cycles;
 use self::equation::{Equation, length};
 use super::Point;
-use crate::model::Digest;
 
 /// An equation holds within this length. Files often have six decimals, and two points add their
 /// errors.
@@ -266,7 +265,8 @@ impl System<'_> {
             / self.equations.len().max(1) as f64;
         let mut values = self.start.to_vec();
         for unknown in self.unknowns() {
-            let bytes = Digest::of(&[seed, unknown as u64].map(u64::to_le_bytes).concat()).0;
+            let bytes =
+                *blake3::hash(&[seed, unknown as u64].map(u64::to_le_bytes).concat()).as_bytes();
             let noise =
                 share * (f64::from(u16::from_le_bytes([bytes[0], bytes[1]])) / 32768.0 - 1.0);
             values[unknown] += noise

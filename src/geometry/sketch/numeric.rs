@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::equation::{Equation, Unknown};
 use super::{Node, PRECISION, System};
-use crate::model::Map;
+use foldhash::HashMap;
 
 const STEPS: usize = 120;
 
@@ -13,7 +13,7 @@ pub fn least_squares(system: &mut System, equations: &[&Equation], unknowns: &[U
     if unknowns.len() > system.most_unknowns {
         return;
     }
-    let columns: Map<Unknown, usize> = unknowns.iter().copied().zip(0..).collect();
+    let columns: HashMap<Unknown, usize> = unknowns.iter().copied().zip(0..).collect();
     // A driven value only reports, so it must not hold the figure back.
     let ease: Vec<f64> = unknowns
         .iter()

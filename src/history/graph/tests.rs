@@ -1,7 +1,7 @@
 //! The graphs of Koch's examples 3.22 to 3.27 and 5.5.
 
 use super::*;
-use crate::history::{Author, Draft};
+use crate::history::{Author, VersionDraft};
 use crate::store::Store;
 
 struct Graph {
@@ -24,10 +24,10 @@ impl Graph {
         let mut ids = Map::default();
         for word in words.split(' ') {
             let parents: Vec<Id> = word.chars().skip(1).map(|name| ids[&name]).collect();
-            let draft = Draft {
+            let draft = VersionDraft {
                 origin: history.origin(&parents).unwrap(),
                 parents,
-                ..Draft::default()
+                ..VersionDraft::default()
             };
             ids.insert(
                 word.chars().next().unwrap(),

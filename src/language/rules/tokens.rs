@@ -84,7 +84,7 @@ impl<'a> Tokens<'a> {
     pub fn error_at(&self, place: Place, cause: impl Into<String>) -> Error {
         self.source.locate(
             place,
-            Error::new(
+            Error::unreadable(
                 cause,
                 "Correct that rule. `tenon check --help` shows how one is written.",
             ),

@@ -5,20 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::fingerprint::Fingerprinter;
 use super::{BY_ID, Given, Matching};
 use crate::model::{
-    Clue, Digest, Leftovers, Map, Model, NAME, Name, Object, Poid, Role, Set, Strength,
+    Age, Clue, Digest, Leftovers, Map, Model, NAME, Name, Object, Pair, Poid, Role, Set, Strength,
 };
 
 /// A match can make others unique, along chains such as storey, wall, opening, door.
 const ROUNDS: usize = 8;
-const OLD: usize = 0;
-const NEW: usize = 1;
 
 /// Candidates that share a key: the old ones and the new ones.
-type Buckets<'a, K> = BTreeMap<K, [Vec<&'a Object>; 2]>;
+type Buckets<'a, K> = BTreeMap<K, Pair<Vec<&'a Object>>>;
 
 pub struct Matcher<'a> {
-    models: [&'a Model; 2],
-    open: [Vec<&'a Object>; 2],
+    models: Pair<&'a Model>,
+    open: Pair<Vec<&'a Object>>,
     matching: Matching,
     /// False if only equal objects may match.
     may_differ: bool,
@@ -26,7 +24,7 @@ pub struct Matcher<'a> {
 
 impl<'a> Matcher<'a> {
     pub fn new(old: &'a Model, new: &'a Model, given: &Given, may_differ: bool) -> Self {
-        let open = [(old, &given.removed), (new, &given.added)].map(|(model, settled)| {
+        let open = Pair::new((old, &given.removed), (new, &given.added)).map(|(model, settled)| {
             model
                 .objects()
                 .map(|object| &**object)
@@ -34,12 +32,12 @@ impl<'a> Matcher<'a> {
                 .collect()
         });
         let mut matcher = Self {
-            models: [old, new],
+            models: Pair::new(old, new),
             open,
             matching: given.pairs.clone(),
             may_differ,
         };
-        for object in matcher.open[NEW].iter().filter(|object| object.key_is_firm) {
+        for object in matcher.open.new.iter().filter(|object| object.key_is_firm) {
             let twin = old
                 .get(&object.id)
                 .filter(|twin| twin.key_is_firm && !given.removed.contains(&twin.id));
@@ -52,12 +50,10 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn run(mut self) -> Matching {
-        if self.is_done() || self.models[NEW].domain.ids_are_derived() {
+        if self.is_done() || self.models.new.domain.conventions.ids_are_derived {
             return self.matching;
         }
-        for side in &mut self.open {
-            side.sort_by_key(|object| object.position);
-        }
+        self.sort_by_position();
         let ids_were_renewed = self.ids_were_renewed();
         for _ in 0..ROUNDS {
             self.by_content();
@@ -85,47 +81,54 @@ impl<'a> Matcher<'a> {
         if self.is_done() {
             return false;
         }
-        let unsure = self.models[NEW].objects().filter(|object| {
-            !object.key_is_firm && self.models[NEW].domain.role(object) == Role::Element
-        });
-        let (kept, changed): (Vec<[&Object; 2]>, Vec<_>) = unsure
+        let unsure =
+            self.models.new.objects().filter(|object| {
+                !object.key_is_firm && self.models.new.role(object) == Role::Element
+            });
+        let (kept, changed): (Vec<Pair<&Object>>, Vec<_>) = unsure
             .filter_map(|new| {
-                let old = self.models[OLD].get(self.matching.old_of(&new.id)?)?;
-                Some([&**old, &**new])
+                let old = self.models.old.get(self.matching.old_of(&new.id)?)?;
+                Some(Pair::new(&**old, &**new))
             })
-            .partition(|[old, new]| old.key == new.key);
+            .partition(|pair| pair.old.key == pair.new.key);
         self.reopen_coincidences(&changed);
-        let shared_id = |side: usize, id: &Poid| self.shared_id(side, id);
+        let shared_id = |age: Age, id: &Poid| self.shared_id(age, id);
         let leftovers = Leftovers {
-            open: [&self.open[OLD], &self.open[NEW]],
+            open: self.open.as_ref().map(Vec::as_slice),
             shared_id: &shared_id,
             kept_keys: kept.len(),
             changed_keys: changed.len(),
         };
-        for (old, new, basis) in self.models[NEW].domain.pair_leftovers(&leftovers) {
+        for (old, new, basis) in self.models.new.domain.comparing.pair_leftovers(&leftovers) {
             self.matching.pair(&old, &new, basis);
         }
         self.close()
     }
 
-    /// Where much has changed under its old key, the few that equal an object of another key may
-    /// have landed on it by chance.
-    fn reopen_coincidences(&mut self, rekeyed: &[[&'a Object; 2]]) {
-        let keys: Set<&Poid> = self.open[OLD].iter().map(|object| &object.key).collect();
-        let steady = self.open[NEW]
+    /// If many objects changed but kept their key, then an object that equals one with another key
+    /// has probably been moved onto it. Such matches are undone.
+    fn reopen_coincidences(&mut self, rekeyed: &[Pair<&'a Object>]) {
+        let keys: Set<&Poid> = self.open.old.iter().map(|object| &object.key).collect();
+        let steady = self
+            .open
+            .new
             .iter()
             .filter(|object| keys.contains(&object.key));
         if rekeyed.len() < steady.count() {
-            for &[old, new] in rekeyed {
+            for &Pair { old, new } in rekeyed {
                 if self.matching.basis(&new.id) == Some("content") {
                     self.matching.unpair(&new.id);
-                    self.open[OLD].push(old);
-                    self.open[NEW].push(new);
+                    self.open.old.push(old);
+                    self.open.new.push(new);
                 }
             }
-            for side in &mut self.open {
-                side.sort_by_key(|object| object.position);
-            }
+            self.sort_by_position();
+        }
+    }
+
+    fn sort_by_position(&mut self) {
+        for age in Age::BOTH {
+            self.open[age].sort_by_key(|object| object.position);
         }
     }
 
@@ -135,20 +138,24 @@ impl<'a> Matcher<'a> {
 
     /// Drops what is matched from the open lists, and says whether there was any.
     fn close(&mut self) -> bool {
-        let before = self.open[NEW].len();
-        self.open[OLD].retain(|object| self.matching.new_of(&object.id).is_none());
-        self.open[NEW].retain(|object| self.matching.old_of(&object.id).is_none());
-        self.open[NEW].len() < before
+        let before = self.open.new.len();
+        self.open
+            .old
+            .retain(|object| self.matching.new_of(&object.id).is_none());
+        self.open
+            .new
+            .retain(|object| self.matching.old_of(&object.id).is_none());
+        self.open.new.len() < before
     }
 
     fn ids_were_renewed(&self) -> bool {
-        let is_element = |object: &Object| self.models[OLD].domain.role(object) == Role::Element;
-        [OLD, NEW].into_iter().all(|side| {
-            let all = self.models[side]
+        let is_element = |object: &Object| self.models.old.role(object) == Role::Element;
+        Age::BOTH.into_iter().all(|age| {
+            let all = self.models[age]
                 .objects()
                 .filter(|object| is_element(object))
                 .count();
-            2 * self.open[side]
+            2 * self.open[age]
                 .iter()
                 .filter(|object| is_element(object))
                 .count()
@@ -156,17 +163,24 @@ impl<'a> Matcher<'a> {
         })
     }
 
-    fn shared_id(&self, side: usize, id: &Poid) -> Option<Poid> {
-        match side {
-            OLD => self.matching.new_of(id).map(|_| id.clone()),
-            _ => self.matching.old_of(id).cloned(),
+    fn shared_id(&self, age: Age, id: &Poid) -> Option<Poid> {
+        match age {
+            Age::Old => self.matching.new_of(id).map(|_| id.clone()),
+            Age::New => self.matching.old_of(id).cloned(),
         }
     }
 
-    fn fingerprints(&self, side: usize, objects: &[&Object], without: Option<&str>) -> Vec<Digest> {
+    fn fingerprints(&self, age: Age, objects: &[&Object], without: Option<&str>) -> Vec<Digest> {
         // Where objects must be equal, so must what they refer to.
-        let unlike_any = || (!self.may_differ).then(|| Poid::new(side.to_string()));
-        let shared_id = |id: &Poid| self.shared_id(side, id).or_else(unlike_any);
+        let unlike_any = || {
+            (!self.may_differ).then(|| {
+                Poid::new(match age {
+                    Age::Old => "0",
+                    Age::New => "1",
+                })
+            })
+        };
+        let shared_id = |id: &Poid| self.shared_id(age, id).or_else(unlike_any);
         let mut fingerprinter = Fingerprinter::new(&shared_id);
         objects
             .iter()
@@ -174,17 +188,18 @@ impl<'a> Matcher<'a> {
             .collect()
     }
 
-    fn open_fingerprints(&self, without: Option<&str>) -> [Vec<Digest>; 2] {
-        let of_side = |side: usize| self.fingerprints(side, &self.open[side], without);
-        rayon::join(|| of_side(OLD), || of_side(NEW)).into()
+    fn open_fingerprints(&self, without: Option<&str>) -> Pair<Vec<Digest>> {
+        let of_side = |age: Age| self.fingerprints(age, &self.open[age], without);
+        let (old, new) = rayon::join(|| of_side(Age::Old), || of_side(Age::New));
+        Pair { old, new }
     }
 
     fn content_buckets(&self) -> Buckets<'a, Digest> {
-        let [old, new] = self.open_fingerprints(None);
+        let digests = self.open_fingerprints(None);
         let mut buckets = Buckets::new();
-        for (side, digests) in [(OLD, old), (NEW, new)] {
-            for (object, digest) in self.open[side].iter().zip(digests) {
-                buckets.entry(digest).or_default()[side].push(object);
+        for age in Age::BOTH {
+            for (object, &digest) in self.open[age].iter().zip(&digests[age]) {
+                buckets.entry(digest).or_default()[age].push(object);
             }
         }
         buckets
@@ -196,33 +211,35 @@ impl<'a> Matcher<'a> {
         }
         // Nearly all of a drawing is matched here, so this counts instead of filling buckets.
         let digests = self.open_fingerprints(without);
-        let mut seen: Map<Digest, ([u32; 2], usize)> = Map::default();
-        seen.reserve(digests[NEW].len());
-        for side in [OLD, NEW] {
-            for (place, digest) in digests[side].iter().enumerate() {
+        let mut seen: Map<Digest, (Pair<u32>, usize)> = Map::default();
+        seen.reserve(digests.new.len());
+        for age in Age::BOTH {
+            for (place, digest) in digests[age].iter().enumerate() {
                 let (counts, last) = seen.entry(*digest).or_default();
-                counts[side] += 1;
+                counts[age] += 1;
                 *last = place;
             }
         }
-        self.matching.old_of.reserve(digests[NEW].len());
-        self.matching.new_of.reserve(digests[OLD].len());
-        for (old, digest) in self.open[OLD].iter().zip(&digests[OLD]) {
-            if let ([1, 1], new) = seen[digest] {
-                self.matching.pair(&old.id, &self.open[NEW][new].id, basis);
+        self.matching.old_of.reserve(digests.new.len());
+        self.matching.new_of.reserve(digests.old.len());
+        for (old, digest) in self.open.old.iter().zip(&digests.old) {
+            if let (Pair { old: 1, new: 1 }, new) = seen[digest] {
+                self.matching.pair(&old.id, &self.open.new[new].id, basis);
             }
         }
         self.close()
     }
 
     fn by_content(&mut self) {
-        (0..ROUNDS)
-            .take_while(|_| self.by_unique_content(None, "content"))
-            .for_each(drop);
+        for _ in 0..ROUNDS {
+            if !self.by_unique_content(None, "content") {
+                break;
+            }
+        }
     }
 
     fn by_most_content(&mut self) -> bool {
-        let volatile = self.models[OLD].domain.volatile_features();
+        let volatile = self.models.old.domain.comparing.volatile_features();
         volatile
             .iter()
             .any(|&(feature, basis)| self.by_unique_content(Some(feature), basis))
@@ -235,22 +252,25 @@ impl<'a> Matcher<'a> {
             if self.is_done() {
                 return;
             }
-            let is_settled = |side: usize, object: &Object| {
+            let is_settled = |age: Age, object: &Object| {
                 let mut settled = true;
                 object.references(|_, id, _| {
-                    settled &= *id == object.id || self.shared_id(side, id).is_some()
+                    settled &= *id == object.id || self.shared_id(age, id).is_some()
                 });
                 settled
             };
             let mut twins: Vec<_> = self.content_buckets().into_values().collect();
-            twins.retain(|[old, new]| !old.is_empty() && !new.is_empty());
+            twins.retain(|Pair { old, new }| !old.is_empty() && !new.is_empty());
             // Twins that rest on open objects wait for them, unless all do, as in a cycle.
-            if twins.iter().any(|[old, _]| is_settled(OLD, old[0])) {
-                twins.retain(|[old, _]| is_settled(OLD, old[0]));
+            if twins
+                .iter()
+                .any(|Pair { old, .. }| is_settled(Age::Old, old[0]))
+            {
+                twins.retain(|Pair { old, .. }| is_settled(Age::Old, old[0]));
             } else {
-                twins.retain(|[old, new]| old.len() == new.len());
+                twins.retain(|Pair { old, new }| old.len() == new.len());
             }
-            for [old, new] in twins {
+            for Pair { old, new } in twins {
                 let old_ids: Set<&Poid> = old.iter().map(|object| &object.id).collect();
                 for object in new.iter().filter(|object| old_ids.contains(&object.id)) {
                     self.matching.pair(&object.id, &object.id, "content");
@@ -276,13 +296,13 @@ impl<'a> Matcher<'a> {
     /// For each feature of a matched object, the open objects that it refers to, by class.
     fn open_references(
         &self,
-        side: usize,
+        age: Age,
         user: &Object,
     ) -> BTreeMap<(Name, &'a str), BTreeSet<&'a Poid>> {
         let mut found: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
         user.references(|feature, id, _| {
-            if self.shared_id(side, id).is_none()
-                && let Some(used) = self.models[side].get(id)
+            if self.shared_id(age, id).is_none()
+                && let Some(used) = self.models[age].get(id)
             {
                 found
                     .entry((feature.clone(), used.class()))
@@ -298,17 +318,17 @@ impl<'a> Matcher<'a> {
         if self.is_done() {
             return false;
         }
-        let [old, new] = self.models;
-        let mut votes: [BTreeMap<&Poid, BTreeSet<&Poid>>; 2] = Default::default();
+        let Pair { old, new } = self.models;
+        let mut votes: Pair<BTreeMap<&Poid, BTreeSet<&Poid>>> = Pair::default();
         for before in old.objects() {
-            let was = self.open_references(OLD, before);
+            let was = self.open_references(Age::Old, before);
             if was.is_empty() {
                 continue;
             }
             let Some(after) = self.matching.new_of(&before.id).and_then(|id| new.get(id)) else {
                 continue;
             };
-            let is = self.open_references(NEW, after);
+            let is = self.open_references(Age::New, after);
             for (one, other) in was
                 .iter()
                 .filter_map(|(slot, one)| Some((one, is.get(slot)?)))
@@ -316,30 +336,30 @@ impl<'a> Matcher<'a> {
                 if let (Some(&a), Some(&b), 1, 1) =
                     (one.first(), other.first(), one.len(), other.len())
                 {
-                    votes[OLD].entry(a).or_default().insert(b);
-                    votes[NEW].entry(b).or_default().insert(a);
+                    votes.old.entry(a).or_default().insert(b);
+                    votes.new.entry(b).or_default().insert(a);
                 }
             }
         }
-        let open = [OLD, NEW].map(|side| {
-            self.open[side]
+        let open = Pair::from_fn(|age| {
+            self.open[age]
                 .iter()
                 .map(|each| (&each.id, *each))
                 .collect::<Map<_, _>>()
         });
-        let unanimous = votes[OLD].iter().filter_map(|(a, named)| {
+        let unanimous = votes.old.iter().filter_map(|(a, named)| {
             let b = named
                 .first()
-                .filter(|b| named.len() == 1 && votes[NEW][**b].len() == 1)?;
-            Some((*open[OLD].get(a)?, *open[NEW].get(b)?))
+                .filter(|b| named.len() == 1 && votes.new[**b].len() == 1)?;
+            Some((*open.old.get(a)?, *open.new.get(b)?))
         });
         let (before, after): (Vec<&Object>, Vec<&Object>) = unanimous.unzip();
         let contents = self
-            .fingerprints(OLD, &before, Some(NAME))
+            .fingerprints(Age::Old, &before, Some(NAME))
             .into_iter()
-            .zip(self.fingerprints(NEW, &after, Some(NAME)));
+            .zip(self.fingerprints(Age::New, &after, Some(NAME)));
         for ((a, b), (one, other)) in before.iter().zip(&after).zip(contents) {
-            let is_resource = old.domain.role(a) != Role::Element;
+            let is_resource = old.role(a) != Role::Element;
             let same_name = a.text(NAME) == b.text(NAME);
             let same_content = one == other;
             let may_have_new_id = ids_were_renewed || !a.key_is_firm || !b.key_is_firm;
@@ -355,18 +375,21 @@ impl<'a> Matcher<'a> {
         if self.is_done() {
             return false;
         }
-        let clues = |side: usize, object: &Object| -> Vec<Clue> {
-            let mut clues = self.models[side].domain.clues(self.models[side], object);
+        let clues = |age: Age, object: &Object| -> Vec<Clue> {
+            let mut clues = self.models[age]
+                .domain
+                .comparing
+                .clues(self.models[age], object);
             clues.retain(|clue| ids_were_renewed || clue.strength != Strength::Weak);
             clues
         };
         let mut buckets: Buckets<(u8, Digest, &'static str, Strength)> = Buckets::new();
-        for side in [OLD, NEW] {
-            for object in &self.open[side] {
-                for clue in clues(side, object) {
+        for age in Age::BOTH {
+            for object in &self.open[age] {
+                for clue in clues(age, object) {
                     buckets
                         .entry((clue.rank, clue.digest, clue.basis, clue.strength))
-                        .or_default()[side]
+                        .or_default()[age]
                         .push(object);
                 }
             }
@@ -375,22 +398,19 @@ impl<'a> Matcher<'a> {
             return false;
         }
         let mut common = Set::default();
-        for side in [OLD, NEW] {
-            let classes: Set<&str> = self.open[side]
-                .iter()
-                .map(|object| object.class())
-                .collect();
-            let alike = self.models[side]
+        for age in Age::BOTH {
+            let classes: Set<&str> = self.open[age].iter().map(|object| object.class()).collect();
+            let alike = self.models[age]
                 .objects()
                 .filter(|object| classes.contains(object.class()));
-            let matched = alike.filter(|object| self.shared_id(side, &object.id).is_some());
+            let matched = alike.filter(|object| self.shared_id(age, &object.id).is_some());
             common.extend(
                 matched
-                    .flat_map(|object| clues(side, object))
+                    .flat_map(|object| clues(age, object))
                     .map(|clue| (clue.rank, clue.digest)),
             );
         }
-        for ((rank, digest, basis, strength), [mut old, mut new]) in buckets {
+        for ((rank, digest, basis, strength), Pair { mut old, mut new }) in buckets {
             if strength == Strength::Sure {
                 old.retain(|object| self.matching.new_of(&object.id).is_none());
                 new.retain(|object| self.matching.old_of(&object.id).is_none());

@@ -84,8 +84,9 @@ pub const TABLE: &[Declaration] = &[
 fn require_drawing(model: &Model) -> Result<(), String> {
     model
         .domain
-        .class("XRECORD")
-        .and(model.domain.class(CONSTRAINT))
+        .editing
+        .class_name("XRECORD")
+        .and(model.domain.editing.class_name(CONSTRAINT))
         .map(drop)
         .map_err(|_| {
             "only a .poml model or a DXF drawing of R2000 or newer can hold constraints".into()

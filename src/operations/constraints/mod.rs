@@ -1,14 +1,17 @@
 //! Geometric constraints and variables, as objects of a drawing.
 
+mod drags;
 mod editing;
 mod figure;
 mod kinds;
+mod merging;
 mod solving;
 mod ties;
 
 pub(super) use editing::TABLE;
 pub use editing::{DIMENSION, SOLVE};
-pub use figure::{Figure, Handle, MOVE};
+use figure::{Figure, Handle, MOVE};
+pub use merging::solve_figures;
 pub(super) use solving::{carry, follow};
 pub use ties::Ties;
 

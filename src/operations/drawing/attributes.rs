@@ -347,7 +347,9 @@ fn define(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
                 groups: body
                     .groups
                     .into_iter()
-                    .filter(|group| group.0 != 74 || model.domain.class("XRECORD").is_ok())
+                    .filter(|group| {
+                        group.0 != 74 || model.domain.editing.class_name("XRECORD").is_ok()
+                    })
                     .collect(),
                 ..Body::new(class)
             }
@@ -382,13 +384,16 @@ fn define(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     ]
     .into_iter()
     .chain(dictionary);
+    // A model that is no drawing refuses under the name that the user typed.
+    model.domain.editing.class_name(kind)?;
     // Defining a name again replaces it, so that a program can run twice.
     workspace.put(Object::new(
         named_id(table, &name),
         model
             .domain
-            .class(class)
-            .map_err(|cause| cause.replace(class, kind))?
+            .editing
+            .class_name(class)
+            .map_err(|_| format!("an R12 drawing cannot hold a {kind}; save it as R2000 or newer"))?
             .into(),
         features.collect(),
     ));
@@ -474,7 +479,7 @@ fn add_layer(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
         ("Colour".into(), Value::Integer(7)),
         (DEFINITION.into(), body.value()),
     ];
-    let class = model.domain.class("LAYER")?;
+    let class = model.domain.editing.class_name("LAYER")?;
     for id in call.operands() {
         let mut object = Object::new(id.clone(), class.as_str().into(), features.clone());
         for kind in KINDS.iter().filter(|kind| !call.text(kind).is_empty()) {

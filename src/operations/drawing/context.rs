@@ -32,7 +32,11 @@ impl Default for Context {
 
 /// A drawing without a unit is taken to be in millimetres.
 fn millimetres(model: &Model) -> f64 {
-    model.domain.metres().map_or(1.0, |metres| metres * 1e3)
+    model
+        .domain
+        .conventions
+        .metres
+        .map_or(1.0, |metres| metres * 1e3)
 }
 
 impl Context {

@@ -138,7 +138,7 @@ pub(super) fn add_entity(
     body: Body,
     more: impl IntoIterator<Item = (&'static str, Value)>,
 ) -> Result<(), String> {
-    let class = workspace.model().domain.class(&body.class)?;
+    let class = workspace.model().domain.editing.class_name(&body.class)?;
     let layer = workspace
         .context
         .layer
@@ -182,7 +182,7 @@ fn polyline(model: &Model, corners: &[(Point, f64)], is_closed: bool) -> Body {
             body.with_number(42, bulge)
         }
     };
-    if model.domain.class("LWPOLYLINE").is_err() {
+    if model.domain.editing.class_name("LWPOLYLINE").is_err() {
         let vertices = corners
             .iter()
             .map(|&(point, bulge)| bulging(Body::new("VERTEX").with_point(10, point), bulge));

@@ -3,13 +3,14 @@
 //! A part names what it is a part of, so that two planners can add and remove parts of one whole.
 
 mod catalogue;
+mod merging;
 mod parts;
 mod views;
 
 pub(super) use catalogue::TABLE as CATALOGUE_TABLE;
 pub use catalogue::{USE_CATALOGUE, with_catalogue};
+pub use merging::pass_keys_down;
 pub(super) use parts::TABLE as PARTS_TABLE;
-pub use parts::with_merged_keys;
 pub use views::{Row, bill, origin_of, rules_of, sources_of, uses};
 
 use crate::error::suggestion;
@@ -156,7 +157,7 @@ fn unit(id: &Poid, class: &str, name: &str, pairs: &Value) -> Result<Object, Str
 }
 
 fn require_open(model: &Model) -> Result<(), String> {
-    if model.domain.class(PART).as_deref() == Ok(PART) {
+    if model.domain.editing.class_name(PART).as_deref() == Ok(PART) {
         Ok(())
     } else {
         Err("only a .poml model can hold types and parts".into())

@@ -1,18 +1,20 @@
 //! Declaring and removing bindings. This sees the working files, so that one commit can hold an
 //! edit and its binding.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::sets::no_such_set;
 use crate::bindings::{Binding, Finding, Judge, Ledger, Pins, Place, Source, View, is_watched};
 use crate::diff::feature_label;
 use crate::error::{Error, Result, suggestion};
-use crate::formats::{Format, ledger};
-use crate::history::{Draft, Subject};
-use crate::model::{Set, split_property};
-use crate::operations::{TYPE, drawing::SHAPE};
-use crate::project::Project;
-use crate::project::address::Address;
+use crate::formats::ledger;
+use crate::history::{FileId, History, Subject, VersionDraft};
+use crate::model::{Model, Poid, Set, split_property};
+use crate::operations::TYPE;
+use crate::operations::drawing::SHAPE;
+
+use crate::project::bindings::staleness;
+use crate::project::working::snapshot;
+use crate::project::{Project, address, merge_state};
 use crate::store::Id;
 use crate::text::{quoted, some_of};
 
@@ -47,287 +49,296 @@ pub(super) fn entered(view: &View, bindings: &[Binding]) -> Result<Vec<Entered>>
     bindings.iter().map(entered).collect()
 }
 
-impl Project {
-    pub(super) fn save_ledger(&self, ledger: &Ledger) -> Result<()> {
-        self.refuse_during_merge()?;
-        let is_needless = ledger.0.objects().len() == 0
-            && self.history.file_at(self.head()?, ledger::PATH)?.is_none();
-        let mut transaction = self.transaction("change of bindings")?;
-        transaction.set_file(
-            ledger::PATH,
-            (!is_needless).then(|| ledger.bytes()).as_deref(),
-        )?;
-        transaction.commit()
-    }
+pub fn save_ledger(project: &Project, ledger: &Ledger) -> Result<()> {
+    merge_state::refuse_during_merge(project)?;
+    let is_needless = ledger.0.objects().len() == 0
+        && project
+            .history
+            .file_at(project.head()?, ledger::PATH)?
+            .is_none();
+    let mut transaction = project.transaction("change of bindings")?;
+    transaction.set_file(
+        ledger::PATH,
+        (!is_needless).then(|| ledger.bytes()).as_deref(),
+    )?;
+    transaction.commit()
+}
 
-    /// A file or an object that exists.
-    pub(in crate::project) fn existing(&self, version: Id, typed: &str) -> Result<Address> {
-        let address = self.address_from(Some(version), typed)?;
-        if address
-            .object
-            .as_ref()
-            .is_some_and(|object| !object.exists())
-            || address.file.format == Format::Ledger
-        {
-            return Err(Error::new(
-                format!("{typed} does not exist in that version"),
-                "Name an earlier version in front, as in `HEAD~1:path#id`.",
-            ));
+/// A set is written `@name`. The sign may be left out where no file has the name.
+fn source(project: &Project, judge: &Judge, typed: &str) -> Result<(Source, Id)> {
+    let name = typed.strip_prefix('@').unwrap_or(typed);
+    match address::existing(project, judge.tip, typed) {
+        Ok(address) => Ok((
+            Source::One(
+                View::new(&project.history, &project.history.files(address.version)?)?
+                    .place(&address.subject())?,
+            ),
+            address.version,
+        )),
+        Err(_) if judge.view.ledger.set(name).is_some() => {
+            Ok((Source::Set(name.to_owned()), judge.tip))
         }
-        Ok(address)
+        Err(_) if typed.starts_with('@') => Err(no_such_set(&judge.view.ledger, name)),
+        Err(error) => Err(error),
     }
+}
 
-    /// A set is written `@name`. The sign may be left out where no file has the name.
-    fn source(&self, judge: &Judge, typed: &str) -> Result<(Source, Id)> {
-        let name = typed.strip_prefix('@').unwrap_or(typed);
-        match self.existing(judge.tip, typed) {
-            Ok(address) => Ok((
-                Source::One(
-                    View::new(&self.history, &self.history.files(address.version)?)?
-                        .place(&address.subject())?,
+pub fn bind(project: &Project, options: &BindOptions) -> Result<Vec<Entered>> {
+    let judge = staleness::judge(
+        &project.history,
+        snapshot::working_version(project)?.0,
+        false,
+    )?;
+    let view = &judge.view;
+    let address = address::existing(project, judge.tip, &options.dependent)?;
+    if address.version != judge.tip {
+        return Err(Error::invalid(
+            "an earlier version cannot be given a binding",
+            "Name the dependent without a revision.",
+        ));
+    }
+    let dependent = view.place(&address.subject())?;
+    let mut ledger = view.ledger.clone();
+    let mut made = Vec::new();
+    for typed in &options.sources {
+        let (source, version) = source(project, &judge, typed)?;
+        let earlier = (version != judge.tip)
+            .then(|| View::new(&project.history, &project.history.files(version)?))
+            .transpose()?;
+        let pins = earlier.as_ref().unwrap_or(view).pins(&source, &ledger)?;
+        if pins
+            .0
+            .keys()
+            .any(|subject| subject.overlaps(&dependent.subject))
+        {
+            return Err(Error::invalid(
+                format!(
+                    "{} cannot rest on itself, which {typed} is or holds",
+                    options.dependent
                 ),
-                address.version,
-            )),
-            Err(_) if judge.view.ledger.set(name).is_some() => {
-                Ok((Source::Set(name.to_owned()), judge.tip))
-            }
-            Err(_) if typed.starts_with('@') => Err(no_such_set(&judge.view.ledger, name)),
-            Err(error) => Err(error),
-        }
-    }
-
-    pub fn bind(&self, options: &BindOptions) -> Result<Vec<Entered>> {
-        let judge = self.judge(self.working_version()?.0, false)?;
-        let view = &judge.view;
-        let address = self.existing(judge.tip, &options.dependent)?;
-        if address.version != judge.tip {
-            return Err(Error::new(
-                "an earlier version cannot be given a binding",
-                "Name the dependent without a revision.",
+                "Name another source.",
             ));
         }
-        let dependent = view.place(&address.subject())?;
-        let mut ledger = view.ledger.clone();
-        let mut made = Vec::new();
-        for typed in &options.sources {
-            let (source, version) = self.source(&judge, typed)?;
-            let earlier = (version != judge.tip)
-                .then(|| View::new(&self.history, &self.history.files(version)?))
-                .transpose()?;
-            let pins = earlier.as_ref().unwrap_or(view).pins(&source, &ledger)?;
-            if pins
-                .0
-                .keys()
-                .any(|subject| subject.overlaps(&dependent.subject))
-            {
-                return Err(Error::new(
-                    format!(
-                        "{} cannot rest on itself, which {typed} is or holds",
-                        options.dependent
-                    ),
-                    "Name another source.",
-                ));
-            }
-            let mut watch = options
-                .watch
-                .iter()
-                .map(|typed| watched(view, &pins, typed))
-                .collect::<Result<Vec<_>>>()?
-                .concat();
-            let mut sources = Vec::new();
-            for template in inherited_from(earlier.as_ref().unwrap_or(view), &pins, &watch)? {
-                let source = Source::One(template);
-                sources.push((
-                    earlier.as_ref().unwrap_or(view).pins(&source, &ledger)?,
-                    source,
-                    watch.clone(),
-                ));
-            }
-            watch.extend(
-                (!sources.is_empty() && !watch.iter().any(|name| name == TYPE))
-                    .then(|| TYPE.to_owned()),
-            );
-            for (pins, source, watch) in [(pins, source, watch)].into_iter().chain(sources) {
-                let mut binding = Binding {
-                    dependent: dependent.clone(),
-                    source,
-                    pins,
-                    watch,
-                    marked_version: None,
-                };
-                // Binding again changes what is watched. It must not hide that the dependent is
-                // obsolete.
-                binding = ledger
-                    .counterpart(&binding)
-                    .map_or(binding.clone(), |known| Binding {
-                        watch: binding.watch,
-                        ..known
-                    });
-                ledger.bind(&binding);
-                made.push(binding);
-            }
-        }
-        if let Some(command) = &options.command {
-            if address.object.is_some() {
-                return Err(Error::new(
-                    "a command rebuilds a whole file",
-                    "Name the dependent without `#`.",
-                ));
-            }
-            ledger.set_recipe(
-                &dependent,
-                Some(command.as_str()).filter(|command| !command.trim().is_empty()),
-            );
-        }
-        self.save_ledger(&ledger)?;
-        entered(view, &made)
-    }
-
-    /// The bindings of a dependent, or of all objects in a file. The dependent may be from an
-    /// earlier version.
-    pub(super) fn bindings_of(
-        &self,
-        judge: &Judge,
-        dependent: &str,
-        sources: &[String],
-    ) -> Result<Vec<Finding>> {
-        let address = self.existing(judge.tip, dependent)?;
-        let subject = address.subject();
-        let mut view = View::new(&self.history, &self.history.files(address.version)?)?;
-        if let Some(last) = view
-            .version_of(&subject)?
-            .map(|id| judge.last_with(&subject, id))
-            .transpose()?
-            .flatten()
-            .filter(|&last| last != address.version)
-        {
-            view = View::new(&self.history, &self.history.files(last)?)?;
-        }
-        let mut bindings = view.bindings()?;
-        bindings.retain(|binding| {
-            let own = view.locate(&binding.dependent);
-            own == subject || (subject.object.is_none() && own.file == subject.file)
-        });
-        let all = judge.findings(bindings, &view.ledger)?;
-        if all.is_empty() {
-            return Err(Error::new(
-                format!("{dependent} rests on nothing"),
-                "Run `tenon bind` to list the bindings, or to declare one.",
+        let mut watch = options
+            .watch
+            .iter()
+            .map(|typed| watched(view, &pins, typed))
+            .collect::<Result<Vec<_>>>()?
+            .concat();
+        let mut sources = Vec::new();
+        for template in inherited_from(earlier.as_ref().unwrap_or(view), &pins, &watch)? {
+            let source = Source::One(template);
+            sources.push((
+                earlier.as_ref().unwrap_or(view).pins(&source, &ledger)?,
+                source,
+                watch.clone(),
             ));
         }
-        let mut chosen = Vec::new();
-        for typed in sources {
-            let named = self
-                .address_from(Some(judge.tip), typed)
-                .ok()
-                .map(|address| address.subject());
-            let is_named = |finding: &&Finding| match &finding.binding.source {
-                Source::One(place) => {
-                    named == Some(judge.view.locate(place))
-                        || self.readings(typed).any(|path| path == finding.source)
-                }
-                Source::Set(name) => typed.strip_prefix('@').unwrap_or(typed) == name,
+        watch.extend(
+            (!sources.is_empty() && !watch.iter().any(|name| name == TYPE))
+                .then(|| TYPE.to_owned()),
+        );
+        for (pins, source, watch) in [(pins, source, watch)].into_iter().chain(sources) {
+            let mut binding = Binding {
+                dependent: dependent.clone(),
+                source,
+                pins,
+                watch,
+                marked_version: None,
             };
-            let count = chosen.len();
-            chosen.extend(all.iter().filter(is_named).cloned());
-            if chosen.len() == count {
-                let known = some_of(all.iter().map(|finding| quoted(&finding.source)), 6);
-                return Err(Error::new(
-                    format!("{dependent} does not rest on {typed}"),
-                    format!("It rests on {known}."),
-                ));
-            }
+            // Binding again changes what is watched. It must not hide that the dependent is
+            // obsolete.
+            binding = ledger
+                .counterpart(&binding)
+                .map_or(binding.clone(), |known| Binding {
+                    watch: binding.watch,
+                    ..known
+                });
+            ledger.bind(&binding);
+            made.push(binding);
         }
-        Ok(if sources.is_empty() { all } else { chosen })
     }
-
-    pub fn bindings(&self) -> Result<Vec<Entered>> {
-        let judge = self.judge(self.working_version()?.0, false)?;
-        let mut all = entered(&judge.view, &judge.view.bindings()?)?;
-        all.sort_by(|a, b| (&a.dependent, &a.source).cmp(&(&b.dependent, &b.source)));
-        Ok(all)
-    }
-
-    /// The bindings of files that one version has and its successor lacks.
-    pub(in crate::project) fn orphaned(&self, draft: &Draft) -> Result<Vec<Entered>> {
-        if !draft.files.contains_key(ledger::PATH)
-            || draft
-                .changes
-                .keys()
-                .all(|path| draft.files.contains_key(path))
-        {
-            return Ok(Vec::new());
-        }
-        let before = View::new(&self.history, &self.history.files(draft.origin)?)?;
-        let now = View::new(&self.history, &draft.files)?;
-        let mut bindings = before.bindings()?;
-        bindings.retain(|binding| {
-            binding.marked_version.is_none()
-                && now.file(now.locate(&binding.dependent).file).is_none()
-        });
-        entered(&before, &bindings)
-    }
-
-    pub fn unbind(&self, dependent: &str, sources: &[String]) -> Result<Vec<Entered>> {
-        let judge = self.judge(self.working_version()?.0, false)?;
-        let mut ledger = judge.view.ledger.clone();
-        let found = self.bindings_of(&judge, dependent, sources)?;
-        let declared: Vec<Binding> = found
-            .into_iter()
-            .filter(|finding| !finding.intrinsic)
-            .map(|finding| finding.binding)
-            .collect();
-        if declared.is_empty() {
-            return Err(Error::new(
-                "the model itself states that binding",
-                "Change the model, or run `tenon modernise` or `tenon freeze`.",
+    if let Some(command) = &options.command {
+        if address.object.is_some() {
+            return Err(Error::invalid(
+                "a command rebuilds a whole file",
+                "Name the dependent without `#`.",
             ));
         }
-        for binding in declared.iter() {
-            ledger.unbind(binding);
-        }
-        for place in declared.iter().map(|binding| &binding.dependent) {
-            if !ledger
-                .bindings()
-                .any(|other| other.dependent.subject == place.subject)
-            {
-                ledger.set_recipe(place, None);
-            }
-        }
-        self.save_ledger(&ledger)?;
-        entered(&judge.view, &declared)
+        ledger.set_recipe(
+            &dependent,
+            Some(command.as_str()).filter(|command| !command.trim().is_empty()),
+        );
     }
+    save_ledger(project, &ledger)?;
+    entered(view, &made)
+}
+
+/// The bindings of a dependent, or of all objects in a file. The dependent may be from an
+/// earlier version.
+pub fn bindings_of(
+    project: &Project,
+    judge: &Judge,
+    dependent: &str,
+    sources: &[String],
+) -> Result<Vec<Finding>> {
+    let address = address::existing(project, judge.tip, dependent)?;
+    let subject = address.subject();
+    let mut view = View::new(&project.history, &project.history.files(address.version)?)?;
+    if let Some(last) = view
+        .version_of(&subject)?
+        .map(|id| judge.last_with(&subject, id))
+        .transpose()?
+        .flatten()
+        .filter(|&last| last != address.version)
+    {
+        view = View::new(&project.history, &project.history.files(last)?)?;
+    }
+    let mut bindings = view.bindings()?;
+    bindings.retain(|binding| {
+        let own = view.locate(&binding.dependent);
+        own == subject || (subject.object.is_none() && own.file == subject.file)
+    });
+    let all = judge.findings(bindings, &view.ledger)?;
+    if all.is_empty() {
+        return Err(Error::not_found(
+            format!("{dependent} rests on nothing"),
+            "Run `tenon bind` to list the bindings, or to declare one.",
+        ));
+    }
+    let mut chosen = Vec::new();
+    for typed in sources {
+        let named = address::find_from(project, Some(judge.tip), typed)
+            .ok()
+            .map(|address| address.subject());
+        let is_named = |finding: &&Finding| match &finding.binding.source {
+            Source::One(place) => {
+                named == Some(judge.view.locate(place))
+                    || project.readings(typed).any(|path| path == finding.source)
+            }
+            Source::Set(name) => typed.strip_prefix('@').unwrap_or(typed) == name,
+        };
+        let count = chosen.len();
+        chosen.extend(all.iter().filter(is_named).cloned());
+        if chosen.len() == count {
+            let known = some_of(all.iter().map(|finding| quoted(&finding.source)), 6);
+            return Err(Error::not_found(
+                format!("{dependent} does not rest on {typed}"),
+                format!("It rests on {known}."),
+            ));
+        }
+    }
+    Ok(if sources.is_empty() { all } else { chosen })
+}
+
+pub fn list(project: &Project) -> Result<Vec<Entered>> {
+    let judge = staleness::judge(
+        &project.history,
+        snapshot::working_version(project)?.0,
+        false,
+    )?;
+    let mut all = entered(&judge.view, &judge.view.bindings()?)?;
+    all.sort_by(|a, b| (&a.dependent, &a.source).cmp(&(&b.dependent, &b.source)));
+    Ok(all)
+}
+
+/// The bindings of files that one version has and its successor lacks.
+pub fn orphaned(history: &History, draft: &VersionDraft) -> Result<Vec<Entered>> {
+    if !draft.files.contains_key(ledger::PATH)
+        || draft
+            .changes
+            .keys()
+            .all(|path| draft.files.contains_key(path))
+    {
+        return Ok(Vec::new());
+    }
+    let before = View::new(history, &history.files(draft.origin)?)?;
+    let now = View::new(history, &draft.files)?;
+    let mut bindings = before.bindings()?;
+    bindings.retain(|binding| {
+        binding.marked_version.is_none() && now.file(now.locate(&binding.dependent).file).is_none()
+    });
+    entered(&before, &bindings)
+}
+
+pub fn unbind(project: &Project, dependent: &str, sources: &[String]) -> Result<Vec<Entered>> {
+    let judge = staleness::judge(
+        &project.history,
+        snapshot::working_version(project)?.0,
+        false,
+    )?;
+    let mut ledger = judge.view.ledger.clone();
+    let found = bindings_of(project, &judge, dependent, sources)?;
+    let declared: Vec<Binding> = found
+        .into_iter()
+        .filter(|finding| !finding.intrinsic)
+        .map(|finding| finding.binding)
+        .collect();
+    if declared.is_empty() {
+        return Err(Error::refused(
+            "the model itself states that binding",
+            "Change the model, or run `tenon modernise` or `tenon freeze`.",
+        ));
+    }
+    for binding in declared.iter() {
+        ledger.unbind(binding);
+    }
+    for place in declared.iter().map(|binding| &binding.dependent) {
+        if !ledger
+            .bindings()
+            .any(|other| other.dependent.subject == place.subject)
+        {
+            ledger.set_recipe(place, None);
+        }
+    }
+    save_ledger(project, &ledger)?;
+    entered(&judge.view, &declared)
 }
 
 /// The types from which the pinned objects inherit a watched property. A change there gives the
 /// object no new version.
 fn inherited_from(view: &View, pins: &Pins, watch: &[String]) -> Result<Vec<Place>> {
-    let mut types = BTreeSet::new();
+    let mut wanted: BTreeMap<FileId, Set<Poid>> = BTreeMap::new();
     for subject in pins.0.keys().filter(|_| !watch.is_empty()) {
         let (Some(file), Some(version)) = (view.file(subject.file), view.object(subject)?) else {
             continue;
         };
         let document = view.history.document(file)?;
-        let model = document.model();
-        let objects = view.objects(file)?;
-        let template = model.get(version.key()).and_then(|object| {
-            let template = model.get(object.get(TYPE)?.as_object()?)?;
-            let mut names = template.features().iter().map(|feature| &*feature.0);
-            names.find(|name| {
-                split_property(name).is_some()
-                    && is_watched(watch, name)
-                    && object.get(name).is_none()
-            })?;
-            objects
-                .existing()
-                .find(|version| *version.key() == template.key)
-        });
-        types.extend(template.map(|version| Subject {
-            file: file.id,
-            object: Some(version.poid.clone()),
-        }));
+        if let Some(key) = watched_type(document.model(), version.key(), watch) {
+            wanted.entry(file.id).or_default().insert(key.clone());
+        }
+    }
+    let mut types = BTreeSet::new();
+    for (file, keys) in wanted
+        .iter()
+        .filter_map(|(&id, keys)| Some((view.file(id)?, keys)))
+    {
+        for version in view
+            .objects(file)?
+            .existing()
+            .filter(|version| keys.contains(version.key()))
+        {
+            types.insert(Subject {
+                file: file.id,
+                object: Some(version.poid.clone()),
+            });
+        }
     }
     types.iter().map(|subject| view.place(subject)).collect()
+}
+
+/// The key of an object's type, if the object inherits a watched property from it.
+fn watched_type<'m>(model: &'m Model, key: &Poid, watch: &[String]) -> Option<&'m Poid> {
+    let object = model.get(key)?;
+    let template = model.get(object.get(TYPE)?.as_object()?)?;
+    let is_inherited = |name: &str| {
+        split_property(name).is_some() && is_watched(watch, name) && object.get(name).is_none()
+    };
+    template
+        .features()
+        .iter()
+        .any(|(name, _)| is_inherited(name))
+        .then_some(&template.key)
 }
 
 /// The features or property sets that a typed name means. A name that the source's model lacks
@@ -384,10 +395,20 @@ fn watched(view: &View, pins: &Pins, typed: &str) -> Result<Vec<String>> {
     if meant.is_empty() {
         let labels: Vec<String> = known.iter().map(|name| feature_label(name)).collect();
         let near = suggestion(typed, known.iter().chain(&labels).map(String::as_str));
-        return Err(Error::new(
+        return Err(Error::not_found(
             format!("nothing in the source's file has a feature `{typed}`{near}"),
             "Watch geometry, placement, an attribute, a property or a property set.",
         ));
     }
     Ok(meant)
+}
+
+pub(super) fn no_such_set(ledger: &Ledger, name: &str) -> Error {
+    Error::not_found(
+        format!(
+            "there is no set `{name}`{}",
+            suggestion(name, ledger.set_names())
+        ),
+        "Run `tenon set` to list the sets, or to define one.",
+    )
 }

@@ -6,7 +6,9 @@ use crate::bindings::{Binding, Finding, Graph, Judge, Node, Standing, View};
 use crate::error::Result;
 use crate::history::{FileId, Subject};
 use crate::model::{Map, Set};
-use crate::project::Project;
+use crate::project::bindings::staleness;
+use crate::project::working::snapshot;
+use crate::project::{Project, address};
 
 #[derive(serde::Serialize)]
 pub struct Impact {
@@ -101,143 +103,150 @@ impl Nodes {
     }
 }
 
-impl Project {
-    /// With `condense`, each file keeps only its border objects.
-    pub fn impact(&self, typed: &str, condense: bool) -> Result<Impact> {
-        let judge = self.judge(self.working_version()?.0, false)?;
-        let view = &judge.view;
-        let start = self.existing(judge.tip, typed)?.subject();
-        let mut bindings = view.bindings()?;
-        bindings.retain(|binding| binding.marked_version.is_none());
-        let ends: Vec<Subject> = bindings
-            .iter()
-            .map(|binding| view.locate(&binding.dependent))
-            .chain([start.clone()])
-            .collect();
-        // Only where a chain can enter a model at one object do its intrinsic bindings matter.
-        let entered: Set<FileId> = ends
-            .iter()
-            .filter(|end| end.object.is_some())
-            .map(|end| end.file)
-            .collect();
-        let mut intrinsic = Vec::new();
-        for file in entered.into_iter().filter_map(|id| view.file(id)) {
-            intrinsic.extend(
-                view.intrinsic(file)?
-                    .into_iter()
-                    .map(|(source, dependent)| {
-                        [source, dependent].map(|poid| Subject {
-                            file: file.id,
-                            object: Some(poid),
-                        })
-                    }),
-            );
-        }
-        let nodes = Nodes::new(ends.into_iter().chain(intrinsic.iter().flatten().cloned()));
-        let mut edges = nodes.edges(view, &bindings)?;
-        edges.extend(
-            intrinsic
-                .iter()
-                .map(|[source, dependent]| (nodes.places[source], nodes.places[dependent])),
+/// With `condense`, each file keeps only its border objects.
+pub fn impact(project: &Project, typed: &str, condense: bool) -> Result<Impact> {
+    let judge = staleness::judge(
+        &project.history,
+        snapshot::working_version(project)?.0,
+        false,
+    )?;
+    let view = &judge.view;
+    let start = address::existing(project, judge.tip, typed)?.subject();
+    let mut bindings = view.bindings()?;
+    bindings.retain(|binding| binding.marked_version.is_none());
+    let ends: Vec<Subject> = bindings
+        .iter()
+        .map(|binding| view.locate(&binding.dependent))
+        .chain([start.clone()])
+        .collect();
+    // Only where a chain can enter a model at one object do its intrinsic bindings matter.
+    let entered: Set<FileId> = ends
+        .iter()
+        .filter(|end| end.object.is_some())
+        .map(|end| end.file)
+        .collect();
+    let mut intrinsic = Vec::new();
+    for file in entered.into_iter().filter_map(|id| view.file(id)) {
+        intrinsic.extend(
+            view.intrinsic(file)?
+                .into_iter()
+                .map(|(source, dependent)| {
+                    [source, dependent].map(|poid| Subject {
+                        file: file.id,
+                        object: Some(poid),
+                    })
+                }),
         );
-        let first = nodes.places[&start];
-        let reached =
-            Graph::new(nodes.subjects.len(), edges.iter().copied()).domain(&[first], None);
-        edges.retain(|&(source, _)| reached[source]);
-        let graph = Graph::new(nodes.subjects.len(), edges.iter().copied());
-        if condense {
-            edges = graph.condensed(|node| nodes.subjects[node].file, &[first]);
-        }
-        let shown: Set<Node> = edges
+    }
+    let nodes = Nodes::new(ends.into_iter().chain(intrinsic.iter().flatten().cloned()));
+    let mut edges = nodes.edges(view, &bindings)?;
+    edges.extend(
+        intrinsic
             .iter()
-            .map(|edge| edge.1)
-            .filter(|&node| node != first)
-            .collect();
-        let by_age = graph
-            .stations(&reached)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter(|node| shown.contains(node));
-        let order: Vec<Node> = [first].into_iter().chain(by_age).collect();
-        let places: Map<Node, usize> = order.iter().copied().zip(0..).collect();
-        let described = order.iter().map(|&node| {
-            let place = view.place(&nodes.subjects[node])?;
-            view.names(&place).map(|(object, title)| ImpactNode {
+            .map(|[source, dependent]| (nodes.places[source], nodes.places[dependent])),
+    );
+    let first = nodes.places[&start];
+    let reached = Graph::new(nodes.subjects.len(), edges.iter().copied()).domain(&[first], None);
+    edges.retain(|&(source, _)| reached[source]);
+    let graph = Graph::new(nodes.subjects.len(), edges.iter().copied());
+    if condense {
+        edges = graph.condensed(|node| nodes.subjects[node].file, &[first]);
+    }
+    let shown: Set<Node> = edges
+        .iter()
+        .map(|edge| edge.1)
+        .filter(|&node| node != first)
+        .collect();
+    let by_age = graph
+        .stations(&reached)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter(|node| shown.contains(node));
+    let order: Vec<Node> = [first].into_iter().chain(by_age).collect();
+    let places: Map<Node, usize> = order.iter().copied().zip(0..).collect();
+    let described = order.iter().map(|&node| {
+        let place = view.place(&nodes.subjects[node])?;
+        view.names(&place).map(|(object, title)| ImpactNode {
+            object,
+            title,
+            path: place.path,
+        })
+    });
+    let mut edges: Vec<_> = edges
+        .iter()
+        .filter_map(|(from, to)| Some((*places.get(from)?, *places.get(to)?)))
+        .collect();
+    edges.sort_unstable();
+    edges.dedup();
+    Ok(Impact {
+        nodes: described.collect::<Result<_>>()?,
+        edges,
+    })
+}
+
+pub fn plan(project: &Project, targets: &[String]) -> Result<Plan> {
+    let judge = staleness::judge(
+        &project.history,
+        snapshot::working_version(project)?.0,
+        false,
+    )?;
+    let view = &judge.view;
+    let findings = unfrozen(&judge)?;
+    let dependent = |finding: &Finding| view.locate(&finding.binding.dependent);
+    let nodes = Nodes::new(findings.iter().map(dependent));
+    let bindings: Vec<Binding> = findings
+        .iter()
+        .map(|finding| finding.binding.clone())
+        .collect();
+    let graph = Graph::new(nodes.subjects.len(), nodes.edges(view, &bindings)?);
+    let changed: Vec<Node> = findings
+        .iter()
+        .filter(|finding| finding.standing == Standing::Obsolete)
+        .map(|finding| nodes.places[&dependent(finding)])
+        .collect();
+    let wanted = targets
+        .iter()
+        .map(
+            |typed| Ok(nodes.overlapping(&address::existing(project, judge.tip, typed)?.subject())),
+        )
+        .collect::<Result<Vec<_>>>()?
+        .concat();
+    let domain = graph.domain(&changed, (!targets.is_empty()).then_some(&wanted));
+    let commands: Map<Subject, &str> = view
+        .ledger
+        .recipes()
+        .map(|(place, command)| (view.locate(&place), command))
+        .collect();
+    let step = |step: Vec<Node>| {
+        let member = |&node: &Node| {
+            let subject = nodes.subjects[node].clone();
+            let after = graph
+                .sources(node)
+                .filter(|source| domain[*source] && !step.contains(source))
+                .map(|source| nodes.subjects[source].clone());
+            let (object, title) = view.names(&view.place(&subject)?)?;
+            Ok(PlanMember {
                 object,
                 title,
-                path: place.path,
+                command: commands.get(&subject).map(|&command| command.to_owned()),
+                after: after.collect(),
+                subject,
             })
-        });
-        let mut edges: Vec<_> = edges
-            .iter()
-            .filter_map(|(from, to)| Some((*places.get(from)?, *places.get(to)?)))
-            .collect();
-        edges.sort_unstable();
-        edges.dedup();
-        Ok(Impact {
-            nodes: described.collect::<Result<_>>()?,
-            edges,
-        })
-    }
-
-    pub fn plan(&self, targets: &[String]) -> Result<Plan> {
-        let judge = self.judge(self.working_version()?.0, false)?;
-        let view = &judge.view;
-        let findings = unfrozen(&judge)?;
-        let dependent = |finding: &Finding| view.locate(&finding.binding.dependent);
-        let nodes = Nodes::new(findings.iter().map(dependent));
-        let bindings: Vec<Binding> = findings
-            .iter()
-            .map(|finding| finding.binding.clone())
-            .collect();
-        let graph = Graph::new(nodes.subjects.len(), nodes.edges(view, &bindings)?);
-        let changed: Vec<Node> = findings
-            .iter()
-            .filter(|finding| finding.standing == Standing::Obsolete)
-            .map(|finding| nodes.places[&dependent(finding)])
-            .collect();
-        let wanted = targets
-            .iter()
-            .map(|typed| Ok(nodes.overlapping(&self.existing(judge.tip, typed)?.subject())))
-            .collect::<Result<Vec<_>>>()?
-            .concat();
-        let domain = graph.domain(&changed, (!targets.is_empty()).then_some(&wanted));
-        let commands: Map<Subject, &str> = view
-            .ledger
-            .recipes()
-            .map(|(place, command)| (view.locate(&place), command))
-            .collect();
-        let step = |step: Vec<Node>| {
-            let member = |&node: &Node| {
-                let subject = nodes.subjects[node].clone();
-                let after = graph
-                    .sources(node)
-                    .filter(|source| domain[*source] && !step.contains(source))
-                    .map(|source| nodes.subjects[source].clone());
-                let (object, title) = view.names(&view.place(&subject)?)?;
-                Ok(PlanMember {
-                    object,
-                    title,
-                    command: commands.get(&subject).map(|&command| command.to_owned()),
-                    after: after.collect(),
-                    subject,
-                })
-            };
-            let mut members: Vec<PlanMember> = step.iter().map(member).collect::<Result<_>>()?;
-            members.sort_by(|a, b| a.object.cmp(&b.object));
-            Ok(PlanStep { members })
         };
-        let mut stations: Vec<Vec<PlanStep>> = graph
-            .stations(&domain)
-            .into_iter()
-            .map(|station| station.into_iter().map(step).collect())
-            .collect::<Result<_>>()?;
-        for station in stations.iter_mut() {
-            station.sort_by(|a, b| a.members[0].object.cmp(&b.members[0].object));
-        }
-        Ok(Plan { stations })
+        let mut members: Vec<PlanMember> = step.iter().map(member).collect::<Result<_>>()?;
+        members.sort_by(|a, b| a.object.cmp(&b.object));
+        Ok(PlanStep { members })
+    };
+    let mut stations: Vec<Vec<PlanStep>> = graph
+        .stations(&domain)
+        .into_iter()
+        .map(|station| station.into_iter().map(step).collect())
+        .collect::<Result<_>>()?;
+    for station in stations.iter_mut() {
+        station.sort_by(|a, b| a.members[0].object.cmp(&b.members[0].object));
     }
+    Ok(Plan { stations })
 }
 
 /// A frozen binding counts as current, so no update runs through it.

@@ -1,9 +1,11 @@
 //! Defining and listing the named sets that bindings can rest on.
 
-use crate::bindings::{Ledger, SetDefinition, View};
-use crate::error::{Error, Result, suggestion};
+use crate::bindings::{SetDefinition, View};
+use crate::error::{Error, Result};
 use crate::history::Subject;
-use crate::project::Project;
+use crate::project::bindings::{binding, staleness};
+use crate::project::working::snapshot;
+use crate::project::{Project, address};
 
 pub struct SetOptions {
     pub members: Vec<String>,
@@ -19,109 +21,114 @@ pub struct NamedSet {
     pub members: Vec<(String, String)>,
 }
 
-impl Project {
-    pub fn define_set(&self, name: &str, options: &SetOptions) -> Result<NamedSet> {
-        if name.is_empty()
-            || !name
-                .chars()
-                .all(|c| c.is_alphanumeric() || "-_. ".contains(c))
-        {
-            return Err(Error::new(
-                format!("`{name}` cannot be the name of a set"),
-                "Use letters, digits, spaces, `-`, `_` and `.`.",
-            ));
-        }
-        if let Some(wrong) = options
-            .conditions
+pub fn define(project: &Project, name: &str, options: &SetOptions) -> Result<NamedSet> {
+    if name.is_empty()
+        || !name
+            .chars()
+            .all(|c| c.is_alphanumeric() || "-_. ".contains(c))
+    {
+        return Err(Error::invalid(
+            format!("`{name}` cannot be the name of a set"),
+            "Use letters, digits, spaces, `-`, `_` and `.`.",
+        ));
+    }
+    if let Some(wrong) = options
+        .conditions
+        .iter()
+        .find(|condition| !condition.contains('='))
+    {
+        return Err(Error::invalid(
+            format!("the condition `{wrong}` has no value"),
+            "Write it like `--where LoadBearing=true`.",
+        ));
+    }
+    let judge = staleness::judge(
+        &project.history,
+        snapshot::working_version(project)?.0,
+        false,
+    )?;
+    let places = options
+        .members
+        .iter()
+        .map(|typed| {
+            judge
+                .view
+                .place(&address::existing(project, judge.tip, typed)?.subject())
+        })
+        .collect::<Result<_>>()?;
+    let set = SetDefinition {
+        places,
+        class: options.class.clone(),
+        group: options.group.clone(),
+        conditions: options.conditions.clone(),
+    };
+    let files = set
+        .places
+        .iter()
+        .filter_map(|place| judge.view.file(place.subject.file));
+    let documents: Vec<_> = files
+        .filter(|_| set.has_tests())
+        .map(|file| project.history.document(file))
+        .collect::<Result<_>>()?;
+    set.check(
+        &documents
             .iter()
-            .find(|condition| !condition.contains('='))
-        {
-            return Err(Error::new(
-                format!("the condition `{wrong}` has no value"),
-                "Write it like `--where LoadBearing=true`.",
-            ));
-        }
-        let judge = self.judge(self.working_version()?.0, false)?;
-        let places = options
-            .members
-            .iter()
-            .map(|typed| {
-                judge
-                    .view
-                    .place(&self.existing(judge.tip, typed)?.subject())
-            })
-            .collect::<Result<_>>()?;
-        let set = SetDefinition {
-            places,
-            class: options.class.clone(),
-            group: options.group.clone(),
-            conditions: options.conditions.clone(),
-        };
-        let files = set
-            .places
-            .iter()
-            .filter_map(|place| judge.view.file(place.subject.file));
-        let documents: Vec<_> = files
-            .filter(|_| set.has_tests())
-            .map(|file| self.history.document(file))
-            .collect::<Result<_>>()?;
-        set.check(
-            &documents
-                .iter()
-                .map(|document| document.model())
-                .collect::<Vec<_>>(),
+            .map(|document| document.model())
+            .collect::<Vec<_>>(),
+    )
+    .map_err(|cause| {
+        Error::invalid(
+            cause,
+            "Correct the name. `tenon objects FILE` lists what a model has.",
         )
-        .map_err(|cause| {
-            Error::new(
-                cause,
-                "Correct the name. `tenon objects FILE` lists what a model has.",
-            )
-        })?;
-        let mut ledger = judge.view.ledger.clone();
-        let report = named_set(&judge.view, name, &set)?;
-        ledger.define_set(name, &set);
-        self.save_ledger(&ledger).map(|()| report)
-    }
-
-    pub fn remove_set(&self, name: &str) -> Result<()> {
-        let mut ledger = self.judge(self.working_version()?.0, false)?.view.ledger;
-        ledger.set(name).ok_or_else(|| no_such_set(&ledger, name))?;
-        if !ledger.remove_set(name) {
-            return Err(Error::new(
-                format!("something still rests on the set {name}"),
-                "Run `tenon bind` to see what, and unbind it first.",
-            ));
-        }
-        self.save_ledger(&ledger)
-    }
-
-    pub fn sets(&self, name: Option<&str>) -> Result<Vec<NamedSet>> {
-        let view = self.judge(self.working_version()?.0, false)?.view;
-        let names = name.map_or_else(|| view.ledger.set_names().collect(), |name| vec![name]);
-        names
-            .into_iter()
-            .map(|name| {
-                named_set(
-                    &view,
-                    name,
-                    &view
-                        .ledger
-                        .set(name)
-                        .ok_or_else(|| no_such_set(&view.ledger, name))?,
-                )
-            })
-            .collect()
-    }
+    })?;
+    let mut ledger = judge.view.ledger.clone();
+    let report = named_set(&judge.view, name, &set)?;
+    ledger.define_set(name, &set);
+    binding::save_ledger(project, &ledger).map(|()| report)
 }
 
-pub(super) fn no_such_set(ledger: &Ledger, name: &str) -> Error {
-    Error::new(
-        format!(
-            "there is no set `{name}`{}",
-            suggestion(name, ledger.set_names())
-        ),
-        "Run `tenon set` to list the sets, or to define one.",
-    )
+pub fn remove(project: &Project, name: &str) -> Result<()> {
+    let mut ledger = staleness::judge(
+        &project.history,
+        snapshot::working_version(project)?.0,
+        false,
+    )?
+    .view
+    .ledger;
+    ledger
+        .set(name)
+        .ok_or_else(|| binding::no_such_set(&ledger, name))?;
+    if !ledger.remove_set(name) {
+        return Err(Error::refused(
+            format!("something still rests on the set {name}"),
+            "Run `tenon bind` to see what, and unbind it first.",
+        ));
+    }
+    binding::save_ledger(project, &ledger)
+}
+
+pub fn list(project: &Project, name: Option<&str>) -> Result<Vec<NamedSet>> {
+    let view = staleness::judge(
+        &project.history,
+        snapshot::working_version(project)?.0,
+        false,
+    )?
+    .view;
+    let names = name.map_or_else(|| view.ledger.set_names().collect(), |name| vec![name]);
+    names
+        .into_iter()
+        .map(|name| {
+            named_set(
+                &view,
+                name,
+                &view
+                    .ledger
+                    .set(name)
+                    .ok_or_else(|| binding::no_such_set(&view.ledger, name))?,
+            )
+        })
+        .collect()
 }
 
 fn named_set(view: &View, name: &str, set: &SetDefinition) -> Result<NamedSet> {

@@ -34,7 +34,7 @@ pub fn revision_codes(releases: &[ReleaseReport]) -> Vec<String> {
 
 fn next_state(report: &ReleaseReport) -> Result<&str> {
     report.progress.next_state.as_deref().ok_or_else(|| {
-        Error::new(
+        Error::refused(
             format!(
                 "release {} is {}, which is its last state",
                 report.release.manifest.name, report.progress.state
@@ -44,131 +44,129 @@ fn next_state(report: &ReleaseReport) -> Result<&str> {
     })
 }
 
-impl Project {
-    pub fn release(&self, name: &str) -> Result<ReleaseReport> {
-        let release = Release::find(&self.history, name)?;
-        let log = Log::of(&self.history, name)?;
-        Ok(ReleaseReport {
-            progress: log.progress(&release),
-            release,
-            log: log.entries,
-        })
-    }
+pub fn report(project: &Project, name: &str) -> Result<ReleaseReport> {
+    let release = Release::find(&project.history, name)?;
+    let log = Log::of(&project.history, name)?;
+    Ok(ReleaseReport {
+        progress: log.progress(&release),
+        release,
+        log: log.entries,
+    })
+}
 
-    /// Oldest first.
-    pub fn releases(&self) -> Result<Vec<ReleaseReport>> {
-        let mut all: Vec<ReleaseReport> = self
-            .store()
-            .refs(RELEASES)?
-            .iter()
-            .map(|(name, _)| self.release(name))
-            .collect::<Result<_>>()?;
-        all.sort_by_key(|each| each.release.manifest.number);
-        Ok(all)
-    }
+/// Oldest first.
+pub fn list(project: &Project) -> Result<Vec<ReleaseReport>> {
+    let mut all: Vec<ReleaseReport> = project
+        .store()
+        .refs(RELEASES)?
+        .iter()
+        .map(|(name, _)| report(project, name))
+        .collect::<Result<_>>()?;
+    all.sort_by_key(|each| each.release.manifest.number);
+    Ok(all)
+}
 
-    fn append(
-        &self,
-        release: &Release,
-        author: &Author,
-        key: Option<&SigningKey>,
-        event: impl FnOnce(&Log) -> Event,
-    ) -> Result<ReleaseReport> {
-        let name = &release.manifest.name;
-        let log = Log::of(&self.history, &release.manifest.name)?;
-        let tip = log.append(&self.history, &event(&log), author, key)?;
-        let mut transaction = self.transaction(format!("entry in the log of release {name}"))?;
-        transaction.set_ref(&format!("{LOGS}{name}"), Some(tip))?;
-        transaction.commit()?;
-        self.release(name)
-    }
+fn append(
+    project: &Project,
+    release: &Release,
+    author: &Author,
+    key: Option<&SigningKey>,
+    event: impl FnOnce(&Log) -> Event,
+) -> Result<ReleaseReport> {
+    let name = &release.manifest.name;
+    let log = Log::of(&project.history, &release.manifest.name)?;
+    let tip = log.append(&project.history, &event(&log), author, key)?;
+    let mut transaction = project.transaction(format!("entry in the log of release {name}"))?;
+    transaction.set_ref(&format!("{LOGS}{name}"), Some(tip))?;
+    transaction.commit()?;
+    report(project, name)
+}
 
-    /// Records a verdict on the release's next state.
-    pub fn review(
-        &self,
-        name: &str,
-        approves: bool,
-        reason: &str,
-        author: &Author,
-        key: Option<&SigningKey>,
-    ) -> Result<ReleaseReport> {
-        let report = self.release(name)?;
-        let state = next_state(&report)?;
-        let policy = &report.release.manifest.policy;
-        if !policy.accepts(key) {
-            let cause = format!(
-                "release {name} counts only verdicts signed by one of its {} listed keys",
-                policy.signers.len()
-            );
-            return Err(Error::new(
-                cause,
-                "Sign with --key PATH. The keys are those that tenon.toml listed when the release \
-                 was made.",
-            ));
-        }
-        let action = if approves {
-            Action::Approve
-        } else {
-            Action::Reject
-        };
-        self.append(&report.release, author, key, |log| {
-            log.event(&report.release, action, state, author, reason)
-        })
+/// Records a verdict on the release's next state.
+pub fn review(
+    project: &Project,
+    name: &str,
+    approves: bool,
+    reason: &str,
+    author: &Author,
+    key: Option<&SigningKey>,
+) -> Result<ReleaseReport> {
+    let report = report(project, name)?;
+    let state = next_state(&report)?;
+    let policy = &report.release.manifest.policy;
+    if !policy.accepts(key) {
+        let cause = format!(
+            "release {name} counts only verdicts signed by one of its {} listed keys",
+            policy.signers.len()
+        );
+        return Err(Error::refused(
+            cause,
+            "Sign with --key PATH. The keys are those that tenon.toml listed when the release was \
+             made.",
+        ));
     }
+    let action = if approves {
+        Action::Approve
+    } else {
+        Action::Reject
+    };
+    append(project, &report.release, author, key, |log| {
+        log.event(&report.release, action, state, author, reason)
+    })
+}
 
-    /// The inner error says what the release still lacks.
-    pub fn promote(
-        &self,
-        name: &str,
-        promotion: &Promotion,
-        author: &Author,
-        key: Option<&SigningKey>,
-    ) -> Result<Result<ReleaseReport, String>> {
-        let report = self.release(name)?;
-        let next = next_state(&report)?;
-        let progress = &report.progress;
-        if let Some(other) = promotion.to.as_ref().filter(|to| {
-            !to.replace('-', " ")
-                .eq_ignore_ascii_case(&next.replace('-', " "))
-        }) {
-            return Err(Error::new(
-                format!(
-                    "release {name} is {}, so its next state is {next} and not {other}",
-                    progress.state
-                ),
-                "Promote it one state at a time.",
-            ));
-        }
-        let state = &report.release.manifest.policy.states[progress.place + 1];
-        let status = state
-            .status(promotion.status.as_deref())?
-            .or(progress.status.clone());
-        let revision = state.revision(
-            promotion.revision.as_deref(),
-            progress.revision.as_deref(),
-            &revision_codes(&self.releases()?),
-        )?;
-        if !progress.may_advance() {
-            return Ok(Err(match &progress.rejected_by[..] {
-                [] => format!(
-                    "it has {} of the {} that {next} needs",
-                    progress.approved_by.len(),
-                    crate::text::counted(progress.approvals_needed, "approval")
-                ),
-                names => format!("it was rejected by {}", some_of(names, 5)),
-            }));
-        }
-        let event = |log: &Log| Event {
-            status,
-            revision,
-            ..log.event(
-                &report.release,
-                Action::Promote,
-                next,
-                author,
-                &promotion.reason,
-            )
-        };
-        self.append(&report.release, author, key, event).map(Ok)
+/// The inner error says what the release still lacks.
+pub fn promote(
+    project: &Project,
+    name: &str,
+    promotion: &Promotion,
+    author: &Author,
+    key: Option<&SigningKey>,
+) -> Result<Result<ReleaseReport, String>> {
+    let report = report(project, name)?;
+    let next = next_state(&report)?;
+    let progress = &report.progress;
+    if let Some(other) = promotion.to.as_ref().filter(|to| {
+        !to.replace('-', " ")
+            .eq_ignore_ascii_case(&next.replace('-', " "))
+    }) {
+        return Err(Error::refused(
+            format!(
+                "release {name} is {}, so its next state is {next} and not {other}",
+                progress.state
+            ),
+            "Promote it one state at a time.",
+        ));
     }
+    let state = &report.release.manifest.policy.states[progress.place + 1];
+    let status = state
+        .status(promotion.status.as_deref())?
+        .or(progress.status.clone());
+    let revision = state.revision(
+        promotion.revision.as_deref(),
+        progress.revision.as_deref(),
+        &revision_codes(&list(project)?),
+    )?;
+    if !progress.may_advance() {
+        return Ok(Err(match &progress.rejected_by[..] {
+            [] => format!(
+                "it has {} of the {} that {next} needs",
+                progress.approved_by.len(),
+                crate::text::counted(progress.approvals_needed, "approval")
+            ),
+            names => format!("it was rejected by {}", some_of(names, 5)),
+        }));
+    }
+    let event = |log: &Log| Event {
+        status,
+        revision,
+        ..log.event(
+            &report.release,
+            Action::Promote,
+            next,
+            author,
+            &promotion.reason,
+        )
+    };
+    append(project, &report.release, author, key, event).map(Ok)
 }

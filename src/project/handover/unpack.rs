@@ -1,18 +1,18 @@
 //! Rebuilds files from an archive alone.
 
-use super::archive::{Chain, FORMAT, Files, INDEX, Index, fill, put};
+use std::path::Path;
+use std::sync::Arc;
+
 use crate::error::{Error, Result, suggestion};
 use crate::language::{self, Source};
 use crate::model::Map;
-use crate::project::working::folder;
-use crate::project::working::names;
-use std::path::Path;
-use std::sync::Arc;
+use crate::project::handover::archive::{Chain, FORMAT, Files, INDEX, Index, fill, put};
+use crate::project::working::{folder, names};
 
 /// Writes the files of a branch, a release or a version, and returns their paths.
 pub fn restore(archive: &Path, wanted: Option<&str>, out: &Path) -> Result<Vec<String>> {
     let unsound = |cause: String| {
-        Error::new(
+        Error::unreadable(
             format!("{}: {cause}", archive.join(INDEX).display()),
             "Use a whole archive, as `tenon archive` wrote it.",
         )
@@ -24,7 +24,7 @@ pub fn restore(archive: &Path, wanted: Option<&str>, out: &Path) -> Result<Vec<S
         .as_u64()
         .is_some_and(|format| format > FORMAT.into())
     {
-        return Err(Error::new(
+        return Err(Error::unreadable(
             "this archive is from a newer Tenon",
             "Update Tenon.",
         ));
@@ -51,7 +51,7 @@ pub fn restore(archive: &Path, wanted: Option<&str>, out: &Path) -> Result<Vec<S
                 .chain(index.releases.keys())
                 .map(String::as_str),
         );
-        return Err(Error::new(
+        return Err(Error::not_found(
             format!("the archive has no one version {id}{near}"),
             format!("{INDEX} lists its branches, releases and versions."),
         ));

@@ -1,10 +1,15 @@
 //! Merges of whole versions, by themselves or steered, and picks of one version's change.
 
+pub mod attempt;
 pub mod blame;
 pub mod combine;
+pub mod contents;
+pub mod keep_both;
 pub mod merging;
 pub mod picking;
 pub mod replaying;
 pub mod resolve;
+pub mod side_operations;
 pub mod steering;
 pub mod stopped;
+pub mod storing;

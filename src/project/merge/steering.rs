@@ -3,11 +3,13 @@
 
 use crate::language::{self, Statement};
 use crate::model::{Map, Model, Poid, Value};
-use crate::operations::{Answer, Ask, Declaration, Editor, Group, RESET, narrowed, operands};
+use crate::operations::{
+    Answer, Ask, Declaration, Editor, Group, RESET, UndoStack, narrowed, operands,
+};
 use crate::program::Target;
 
 /// An operation of one side.
-pub struct Step {
+pub struct SideOperation {
     /// The side's letter and a number, such as `B3`.
     pub label: String,
     pub file: usize,
@@ -24,6 +26,14 @@ pub enum Decision {
     Partly(Vec<Poid>),
     Applied,
     Skipped,
+}
+
+/// What the planner does with an operation. `STEERING` explains each.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verb {
+    Apply,
+    Skip,
+    Take,
 }
 
 pub struct Remark {
@@ -68,23 +78,22 @@ impl SteeredFile {
 
 /// All that `undo` goes back to.
 #[derive(Clone)]
-pub struct Mark {
+pub struct Checkpoint {
     files: Vec<(usize, Vec<Statement>)>,
     decisions: Vec<Decision>,
     current: usize,
-    done: usize,
+    depth: usize,
 }
 
 pub struct Steering {
     pub files: Vec<SteeredFile>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<SideOperation>,
     pub decisions: Vec<Decision>,
     /// The file for typed operations.
     pub current: usize,
     /// What a plan must be made for.
     pub versions: Vec<String>,
-    done: Vec<(Statement, Mark)>,
-    undone: Vec<Statement>,
+    stack: UndoStack<Statement, Checkpoint>,
 }
 
 /// Each with how it is written, and what it does.
@@ -114,20 +123,19 @@ fn no_input(_: &str, _: &str) -> Result<String, String> {
 }
 
 impl Steering {
-    pub fn new(files: Vec<SteeredFile>, steps: Vec<Step>, versions: Vec<String>) -> Self {
+    pub fn new(files: Vec<SteeredFile>, steps: Vec<SideOperation>, versions: Vec<String>) -> Self {
         Self {
             decisions: vec![Decision::Open; steps.len()],
             files,
             steps,
             current: 0,
             versions,
-            done: Vec::new(),
-            undone: Vec::new(),
+            stack: UndoStack::default(),
         }
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark {
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
             files: self
                 .files
                 .iter()
@@ -135,18 +143,18 @@ impl Steering {
                 .collect(),
             decisions: self.decisions.clone(),
             current: self.current,
-            done: self.done.len(),
+            depth: self.stack.depth(),
         }
     }
 
-    pub fn rewind(&mut self, mark: Mark) {
-        for (file, (depth, context)) in self.files.iter_mut().zip(mark.files) {
+    pub fn rewind(&mut self, checkpoint: Checkpoint) {
+        for (file, (depth, context)) in self.files.iter_mut().zip(checkpoint.files) {
             file.editor.rewind(depth);
             file.typed_context = context;
         }
-        self.decisions = mark.decisions;
-        self.current = mark.current;
-        self.done.truncate(mark.done);
+        self.decisions = checkpoint.decisions;
+        self.current = checkpoint.current;
+        self.stack.truncate(checkpoint.depth);
     }
 
     pub fn is_open(&self, index: usize) -> bool {
@@ -163,7 +171,7 @@ impl Steering {
                     .push(&step.label);
             }
         }
-        let remark = |step: &Step| {
+        let remark = |step: &SideOperation| {
             let model = self.files[step.file].editor.model();
             let ids = operands(&step.statement);
             let mut rivals: Vec<&str> = ids
@@ -199,7 +207,7 @@ impl Steering {
     /// For each step, why it is open but could not run if the open ones before it on its side were
     /// applied.
     pub fn obstacles(&mut self) -> Vec<Option<String>> {
-        let start = self.mark();
+        let start = self.checkpoint();
         let mut side = None;
         let mut obstacles = Vec::new();
         for index in 0..self.steps.len() {
@@ -256,7 +264,7 @@ impl Steering {
         }
     }
 
-    fn decide(&mut self, verb: &str, label: &str, objects: Option<&[Poid]>) -> Result<(), String> {
+    fn decide(&mut self, verb: Verb, label: &str, objects: Option<&[Poid]>) -> Result<(), String> {
         let mut chosen = self.named(label)?;
         if let Some(objects) = objects {
             let has = |index: usize, id: &Poid| {
@@ -273,7 +281,7 @@ impl Steering {
         }
         for index in chosen {
             let before = std::mem::take(&mut self.decisions[index]);
-            if verb == "skip" {
+            if verb == Verb::Skip {
                 self.decisions[index] = Decision::Skipped;
                 continue;
             }
@@ -287,7 +295,7 @@ impl Steering {
             }
             self.apply(index, objects)
                 .map_err(|cause| format!("{} cannot run: {cause}", self.steps[index].label))?;
-            if let Some(objects) = objects.filter(|_| verb == "take") {
+            if let Some(objects) = objects.filter(|_| verb == Verb::Take) {
                 self.decisions[index] = Decision::Partly([&done, objects].concat());
                 if self.remainder(index).is_none() {
                     self.decisions[index] = Decision::Applied;
@@ -305,13 +313,13 @@ impl Steering {
                 .collect::<Option<Vec<_>>>()
         };
         match (statement.name.as_str(), &statement.arguments[..]) {
-            (verb @ ("apply" | "skip"), [Value::Symbol(label)]) => {
-                self.decide(verb, label, None)?
+            ("apply", [Value::Symbol(label)]) => self.decide(Verb::Apply, label, None)?,
+            ("skip", [Value::Symbol(label)]) => self.decide(Verb::Skip, label, None)?,
+            ("apply", [Value::Symbol(label), list]) if let Some(objects) = ids(list) => {
+                self.decide(Verb::Apply, label, Some(&objects))?
             }
-            (verb @ ("apply" | "take"), [Value::Symbol(label), list])
-                if let Some(objects) = ids(list) =>
-            {
-                self.decide(verb, label, Some(&objects))?
+            ("take", [Value::Symbol(label), list]) if let Some(objects) = ids(list) => {
+                self.decide(Verb::Take, label, Some(&objects))?
             }
             ("file", [Value::Text(path)]) => {
                 let known = || crate::text::some_of(self.files.iter().map(|file| &file.path), 10);
@@ -350,58 +358,37 @@ impl Steering {
         }
         Ok(Answer::default())
     }
+    /// Carries out a statement wholly or not at all. Returns the state before it too.
+    fn attempt(&mut self, statement: &Statement, ask: Ask) -> Result<(Answer, Checkpoint), String> {
+        let before = self.checkpoint();
+        match self.carry_out(statement, ask) {
+            Ok(answer) => Ok((answer, before)),
+            Err(cause) => {
+                self.rewind(before);
+                Err(cause)
+            }
+        }
+    }
 }
 
 impl Target for Steering {
     fn operate(&mut self, statement: &Statement, ask: Ask) -> Result<Answer, String> {
-        let count = statement
-            .arguments
-            .first()
-            .and_then(Value::as_number)
-            .unwrap_or(1.0) as usize;
-        let perform = |this: &mut Self, statement: &Statement, ask: Ask| {
-            let mark = this.mark();
-            let answer = this
-                .carry_out(statement, ask)
-                .inspect_err(|_| this.rewind(mark.clone()))?;
-            if !Declaration::named(&statement.name).is_ok_and(|each| each.group == Group::Get) {
-                this.done.push((statement.clone(), mark));
-            }
-            Ok::<_, String>(answer)
-        };
         match statement.name.as_str() {
-            "undo" if count > self.done.len() => {
-                return Err("there is not that much to undo".into());
-            }
-            "redo" if count > self.undone.len() => {
-                return Err("there is not that much to redo".into());
-            }
             "undo" => {
-                for (statement, mark) in self
-                    .done
-                    .split_off(self.done.len() - count)
-                    .into_iter()
-                    .rev()
-                {
-                    self.rewind(mark);
-                    self.undone.push(statement);
+                for before in self.stack.undo(statement)? {
+                    self.rewind(before);
                 }
             }
             "redo" => {
-                for statement in self
-                    .undone
-                    .split_off(self.undone.len() - count)
-                    .into_iter()
-                    .rev()
-                {
-                    perform(self, &statement, ask)?;
+                for step in self.stack.redo(statement)? {
+                    let (_, before) = self.attempt(&step, ask)?;
+                    self.stack.push_redone(step, before);
                 }
             }
-            _ => {
-                let before = self.done.len();
-                let answer = perform(self, statement, ask)?;
-                if self.done.len() > before {
-                    self.undone.clear();
+            name => {
+                let (answer, before) = self.attempt(statement, ask)?;
+                if !Declaration::named(name).is_ok_and(|each| each.group == Group::Get) {
+                    self.stack.push(statement.clone(), before);
                 }
                 return Ok(answer);
             }

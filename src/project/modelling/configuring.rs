@@ -5,48 +5,44 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::bindings::{Binding, Ledger, Pins, Source, View};
-use crate::error::{Error, Result};
-use crate::formats::Format;
-use crate::history::{Paths, StoredFile, Subject};
+use crate::error::{Error, IoContext, Result};
+use crate::formats::{Format, read_operations};
+use crate::history::{History, Paths, StoredFile, Subject};
 use crate::language::Statement;
 use crate::model::{Comparer, Delta, Model, Object, Set, Value};
 use crate::operations::product::{self, PART, PROTOTYPE, Row, TYPE, USE_CATALOGUE};
 use crate::operations::{Answer, Ask, Editor, infer};
 use crate::program::Target;
 use crate::project::Project;
-use crate::project::address::{object_in, splits};
-use crate::project::working::folder;
+use crate::project::address::{self, object_in, splits};
+use crate::project::working::{folder, snapshot};
 use crate::text::some_of;
 
 /// An editor that can also read a catalogue.
 pub struct Configuring<'a> {
     pub editor: &'a mut Editor,
-    /// The model's folder, and the one that a catalogue must lie within.
-    pub folders: [PathBuf; 2],
+    /// The model's folder.
+    pub folder: PathBuf,
+    /// A catalogue must lie within this one.
+    pub root: PathBuf,
 }
 
 impl Configuring<'_> {
     fn catalogue(&self, typed: &str) -> Result<Model> {
-        let [path, fence] = [&self.folders[0].join(typed), &self.folders[1]].map(|path| {
-            path.canonicalize()
-                .map_err(|error| Error::io("read", path, &error))
-        });
-        match path? {
-            path if path.starts_with(fence?)
-                && path.is_file()
-                && Path::new(typed).is_relative() =>
-            {
-                Ok(Format::Poml
-                    .read(Arc::new(folder::read(&path)?))
-                    .map_err(|error| error.within(typed))?
-                    .model()
-                    .clone())
-            }
-            _ => Err(Error::new(
+        let real = |path: &Path| path.canonicalize().at("read", path);
+        let path = real(&self.folder.join(typed))?;
+        if !(path.starts_with(real(&self.root)?)
+            && path.is_file()
+            && Path::new(typed).is_relative())
+        {
+            return Err(Error::not_found(
                 "a catalogue must be a file of the project, named from the model's folder",
                 "",
-            )),
+            ));
         }
+        let document =
+            read_operations(Arc::new(folder::read(&path)?)).map_err(|error| error.within(typed))?;
+        Ok(document.model().clone())
     }
 }
 
@@ -79,7 +75,7 @@ impl Target for Configuring<'_> {
     }
 }
 
-pub(in crate::project) fn bill(model: &Model, path: &str, part: Option<&str>) -> Result<Vec<Row>> {
+pub fn bill(model: &Model, path: &str, part: Option<&str>) -> Result<Vec<Row>> {
     let parts = model.objects().filter(|object| object.class() == PART);
     let rows = product::bill(
         model,
@@ -87,7 +83,7 @@ pub(in crate::project) fn bill(model: &Model, path: &str, part: Option<&str>) ->
             .transpose()?,
     );
     if rows.is_empty() {
-        Err(Error::new(
+        Err(Error::not_found(
             format!("{path} has no parts"),
             "Name a .poml model that was built with `addpart`.",
         ))
@@ -96,163 +92,162 @@ pub(in crate::project) fn bill(model: &Model, path: &str, part: Option<&str>) ->
     }
 }
 
-impl Project {
-    pub fn bill(&self, typed: Option<&str>) -> Result<Vec<Row>> {
-        let version = self.working()?;
-        if let Some(typed) = typed {
-            let (file, part) = splits(typed).last().unwrap_or((typed, None));
-            let file = self.address_from(Some(version), file)?.file;
-            return bill(self.history.document(&file)?.model(), &file.path, part);
-        }
-        let mut found = Vec::new();
-        for file in self.poml_files(&self.history.files(version)?)? {
-            found.extend(
-                bill(self.history.document(&file)?.model(), &file.path, None)
-                    .map(|rows| (file.path, rows)),
-            );
-        }
-        match found.len() {
-            0 => Err(Error::new(
-                "the project has no configuration",
-                "Build one in a .poml model with `addpart`.",
-            )),
-            1 => Ok(found.remove(0).1),
-            _ => Err(Error::new(
-                format!(
-                    "there are configurations in {}",
-                    some_of(found.iter().map(|each| &each.0), 8)
-                ),
-                "Name one of them.",
-            )),
-        }
+pub fn project_bill(project: &Project, typed: Option<&str>) -> Result<Vec<Row>> {
+    let version = snapshot::working_id(project)?;
+    if let Some(typed) = typed {
+        let (file, part) = splits(typed).last().unwrap_or((typed, None));
+        let file = address::find_from(project, Some(version), file)?.file;
+        return bill(project.history.document(&file)?.model(), &file.path, part);
     }
+    let mut found = Vec::new();
+    for file in poml_files(&project.history, &project.history.files(version)?)? {
+        found.extend(
+            bill(project.history.document(&file)?.model(), &file.path, None)
+                .map(|rows| (file.path, rows)),
+        );
+    }
+    match found.len() {
+        0 => Err(Error::not_found(
+            "the project has no configuration",
+            "Build one in a .poml model with `addpart`.",
+        )),
+        1 => Ok(found.remove(0).1),
+        _ => Err(Error::invalid(
+            format!(
+                "there are configurations in {}",
+                some_of(found.iter().map(|each| &each.0), 8)
+            ),
+            "Name one of them.",
+        )),
+    }
+}
 
-    fn poml_files(&self, files: &Paths) -> Result<Vec<StoredFile>> {
-        let named = files
+fn poml_files(history: &History, files: &Paths) -> Result<Vec<StoredFile>> {
+    let named = files
+        .iter()
+        .filter(|(path, _)| Format::of_name(path).holds_operations());
+    let files = named
+        .map(|(path, &tree)| history.file(path, tree))
+        .collect::<Result<Vec<_>>>()?;
+    Ok(files
+        .into_iter()
+        .filter(|file| file.format.holds_operations())
+        .collect())
+}
+
+/// The ledger with each configuration of `due` bound to just the types and prototypes that it
+/// uses, if that changes it.
+pub fn configuration_bindings(
+    project: &Project,
+    files: &Paths,
+    due: &Paths,
+) -> Result<Option<Ledger>> {
+    let mut configurations = Vec::new();
+    for file in poml_files(
+        &project.history,
+        &files
             .iter()
-            .filter(|(path, _)| Format::of_name(path) == Format::Poml);
-        let files = named
-            .map(|(path, &tree)| self.history.file(path, tree))
-            .collect::<Result<Vec<_>>>()?;
-        Ok(files
-            .into_iter()
-            .filter(|file| file.format == Format::Poml)
-            .collect())
+            .filter(|file| due.contains_key(file.0))
+            .map(|(path, &tree)| (path.clone(), tree))
+            .collect(),
+    )? {
+        let document = project.history.document(&file)?;
+        configurations.extend(
+            document
+                .model()
+                .objects()
+                .any(|object| object.class() == PART)
+                .then_some((file, document.clone())),
+        );
     }
-
-    /// The ledger with each configuration of `due` bound to just the types and prototypes that it
-    /// uses, if that changes it.
-    pub(in crate::project) fn configuration_bindings(
-        &self,
-        files: &Paths,
-        due: &Paths,
-    ) -> Result<Option<Ledger>> {
-        let mut configurations = Vec::new();
-        for file in self.poml_files(
-            &files
-                .iter()
-                .filter(|file| due.contains_key(file.0))
-                .map(|(path, &tree)| (path.clone(), tree))
-                .collect(),
-        )? {
-            let document = self.history.document(&file)?;
-            configurations.extend(
-                document
-                    .model()
-                    .objects()
-                    .any(|object| object.class() == PART)
-                    .then_some((file, document.clone())),
-            );
-        }
-        if configurations.is_empty() {
-            return Ok(None);
-        }
-        let view = View::new(&self.history, files)?;
-        let mut ledger = view.ledger.clone();
-        for (file, document) in &configurations {
-            for (root, entries) in product::sources_of(document.model()) {
-                let Some(dependent) = subject_of(&view, file, root)? else {
+    if configurations.is_empty() {
+        return Ok(None);
+    }
+    let view = View::new(&project.history, files)?;
+    let mut ledger = view.ledger.clone();
+    for (file, document) in &configurations {
+        for (root, entries) in product::sources_of(document.model()) {
+            let Some(dependent) = subject_of(&view, file, root)? else {
+                continue;
+            };
+            let mut wanted = Set::default();
+            for entry in entries {
+                if let Some(binding) = binding_to(project, &view, files, file, &dependent, entry)? {
+                    wanted.insert(binding.id());
+                    ledger
+                        .counterpart(&binding)
+                        .is_none()
+                        .then(|| ledger.bind(&binding));
+                }
+            }
+            for binding in view.ledger.bindings().filter(|binding| {
+                binding.dependent.subject == dependent && !wanted.contains(&binding.id())
+            }) {
+                let Source::One(place) = &binding.source else {
                     continue;
                 };
-                let mut wanted = Set::default();
-                for entry in entries {
-                    if let Some(binding) = self.binding_to(&view, files, file, &dependent, entry)? {
-                        wanted.insert(binding.id());
-                        ledger
-                            .counterpart(&binding)
-                            .is_none()
-                            .then(|| ledger.bind(&binding));
-                    }
-                }
-                for binding in view.ledger.bindings().filter(|binding| {
-                    binding.dependent.subject == dependent && !wanted.contains(&binding.id())
-                }) {
-                    let Source::One(place) = &binding.source else {
-                        continue;
-                    };
-                    // One that is still in use stays, even if its catalogue has lost it.
-                    let is_used = place
-                        .subject
-                        .object
-                        .as_ref()
-                        .is_some_and(|id| product::uses(document.model(), root, id));
-                    if !is_used
-                        && view
-                            .object(&view.locate(place))?
-                            .is_some_and(|source| [TYPE, PROTOTYPE].contains(&&*source.class))
-                    {
-                        ledger.unbind(&binding);
-                    }
+                // One that is still in use stays, even if its catalogue has lost it.
+                let is_used = place
+                    .subject
+                    .object
+                    .as_ref()
+                    .is_some_and(|id| product::uses(document.model(), root, id));
+                if !is_used
+                    && view
+                        .object(&view.locate(place))?
+                        .is_some_and(|source| [TYPE, PROTOTYPE].contains(&&*source.class))
+                {
+                    ledger.unbind(&binding);
                 }
             }
         }
-        Ok((ledger.bytes() != view.ledger.bytes()).then_some(ledger))
     }
+    Ok((ledger.bytes() != view.ledger.bytes()).then_some(ledger))
+}
 
-    /// A copy that differs from its catalogue is pinned to nothing, which makes the configuration
-    /// obsolete at once.
-    fn binding_to(
-        &self,
-        view: &View,
-        files: &Paths,
-        own: &StoredFile,
-        dependent: &Subject,
-        entry: &Object,
-    ) -> Result<Option<Binding>> {
-        let mut home = own.clone();
-        let mut is_current = true;
-        if let Some((typed, original)) = product::origin_of(entry) {
-            let path = self
-                .path_of(&self.root.join(&own.path).with_file_name(typed))
-                .unwrap_or_default();
-            let Some(&tree) = files.get(&path) else {
-                return Ok(None);
-            };
-            home = self.history.file(&path, tree)?;
-            let catalogue = self.history.document(&home)?;
-            is_current = catalogue.model().get(&entry.id).is_some_and(|now| {
-                Comparer::new(&*catalogue.model().domain)
-                    .differing(now, &original)
-                    .is_empty()
-            });
-        }
-        let Some(subject) = subject_of(view, &home, entry)? else {
+/// A copy that differs from its catalogue is pinned to nothing, which makes the configuration
+/// obsolete at once.
+fn binding_to(
+    project: &Project,
+    view: &View,
+    files: &Paths,
+    own: &StoredFile,
+    dependent: &Subject,
+    entry: &Object,
+) -> Result<Option<Binding>> {
+    let mut home = own.clone();
+    let mut is_current = true;
+    if let Some((typed, original)) = product::origin_of(entry) {
+        let path = project
+            .path_of(&project.root.join(&own.path).with_file_name(typed))
+            .unwrap_or_default();
+        let Some(&tree) = files.get(&path) else {
             return Ok(None);
         };
-        let source = Source::One(view.place(&subject)?);
-        let pins = if is_current {
-            view.pins(&source, &view.ledger)?
-        } else {
-            Pins::default()
-        };
-        Ok(Some(Binding {
-            dependent: view.place(dependent)?,
-            source,
-            pins,
-            watch: Vec::new(),
-            marked_version: None,
-        }))
+        home = project.history.file(&path, tree)?;
+        let catalogue = project.history.document(&home)?;
+        is_current = catalogue.model().get(&entry.id).is_some_and(|now| {
+            Comparer::new(&*catalogue.model().domain)
+                .differing(now, &original)
+                .is_empty()
+        });
     }
+    let Some(subject) = subject_of(view, &home, entry)? else {
+        return Ok(None);
+    };
+    let source = Source::One(view.place(&subject)?);
+    let pins = if is_current {
+        view.pins(&source, &view.ledger)?
+    } else {
+        Pins::default()
+    };
+    Ok(Some(Binding {
+        dependent: view.place(dependent)?,
+        source,
+        pins,
+        watch: Vec::new(),
+        marked_version: None,
+    }))
 }
 
 fn subject_of(view: &View, file: &StoredFile, object: &Object) -> Result<Option<Subject>> {

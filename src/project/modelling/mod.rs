@@ -1,6 +1,5 @@
-//! Models that programs and CAD tools work on, and the steps that those report.
+//! Models that programs and CAD tools work on.
 
 pub mod configuring;
-pub mod journal;
 pub mod running;
 pub mod watching;

@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::configuring::Configuring;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Format};
 use crate::history::FileHash;
 use crate::language::{Source, Statement};
 use crate::operations::{Editor, constraints, renamed, saved_ids};
 use crate::program::{Console, Interpreter};
-use crate::project::{Access, Project};
+use crate::project::modelling::configuring::Configuring;
+use crate::project::working::journal;
+use crate::project::{Access, Project, root_of};
 use crate::store::disk;
 
 pub struct OpenModel {
@@ -50,7 +51,7 @@ fn real(path: &Path) -> Option<PathBuf> {
 }
 
 fn project_root(path: &Path) -> Option<PathBuf> {
-    crate::project::root_of(&real(path)?).map(Path::to_owned)
+    root_of(&real(path)?).map(Path::to_owned)
 }
 
 impl OpenModel {
@@ -58,7 +59,7 @@ impl OpenModel {
     pub fn open(path: &Path, program_folder: &Path) -> Result<Self> {
         let format = Format::of_name(&path.to_string_lossy());
         if !format.is_model() {
-            return Err(Error::new(
+            return Err(Error::invalid(
                 format!("{} is not a model", path.display()),
                 "Name an .ifc, .dxf or .poml file.",
             ));
@@ -69,7 +70,7 @@ impl OpenModel {
             .filter(|bytes| !bytes.is_empty())
             .or_else(|| format.blank())
             .ok_or_else(|| {
-                Error::new(
+                Error::not_found(
                     format!("there is no model {}", path.display()),
                     "Check the path. Only a .dxf or .poml model can start from nothing.",
                 )
@@ -96,12 +97,13 @@ impl OpenModel {
     pub fn run(&mut self, source: Source, console: &mut dyn Console) -> Result<()> {
         let depth = self.editor.depth();
         let folder = disk::parent(&self.path).to_owned();
-        let folders = [folder.clone(), project_root(&self.path).unwrap_or(folder)];
+        let root = project_root(&self.path).unwrap_or(folder.clone());
         let outcome = self.interpreter.run(
             source,
             &mut Configuring {
                 editor: &mut self.editor,
-                folders,
+                folder,
+                root,
             },
             console,
         );
@@ -118,7 +120,7 @@ impl OpenModel {
     pub fn solve(mut self) -> Result<Solved> {
         let path = self.path.display().to_string();
         if self.hash.is_none() {
-            return Err(Error::new(
+            return Err(Error::not_found(
                 format!("there is no model {path}"),
                 "Check the path.",
             ));
@@ -130,7 +132,7 @@ impl OpenModel {
                 &mut |_, _| Err(String::new()),
             );
             outcome.map_err(|cause| {
-                Error::new(cause, "Remove or change one of those constraints.").within(&path)
+                Error::refused(cause, "Remove or change one of those constraints.").within(&path)
             })?;
             self.save()?;
         }
@@ -190,7 +192,7 @@ impl OpenModel {
                 "another program has saved {} meanwhile",
                 self.path.display()
             );
-            return Err(Error::new(
+            return Err(Error::busy(
                 cause,
                 "Run the operations again, on the model as it is now.",
             ));
@@ -200,7 +202,7 @@ impl OpenModel {
                 let path = project.path_of(&target)?;
                 transaction.set_file(&path, Some(&bytes))?;
                 if written.steps().is_none() {
-                    project.extend_journal(&mut transaction, &path, &steps)?;
+                    journal::extend(&project, &mut transaction, &path, &steps)?;
                 }
                 transaction.commit()?;
             }

@@ -11,7 +11,8 @@ use crate::formats::{Document, Format};
 use crate::history::StoredFile;
 use crate::model::identity::Given;
 use crate::project::Project;
-use crate::project::working::folder::Stamp;
+use crate::project::working::folder::{self, Stamp};
+use crate::project::working::{incoming, journal, recording};
 use crate::store::Id;
 
 struct Seen {
@@ -36,8 +37,8 @@ impl Watch {
     /// A file counts as saved once it is the same at two looks and reads as a whole model.
     pub fn look(&mut self, project: &Project) -> Result<Vec<Sighting>> {
         let versioned = project.history.files(project.head()?)?;
-        let mut found = project.scan(&versioned)?;
-        found.retain(|path, _| matches!(Format::of_name(path), Format::Ifc | Format::Dxf));
+        let mut found = folder::scan(project, &versioned)?;
+        found.retain(|path, _| Format::of_name(path).comes_from_cad());
         let mut sightings = Vec::new();
         for (path, stamp) in found {
             let Some(seen) = self.files.get_mut(&path) else {
@@ -78,21 +79,23 @@ impl Seen {
         version: Option<&StoredFile>,
     ) -> Result<Option<FileDiff>> {
         let tree = version.map(|file| file.tree);
-        if version.is_some() && project.working_hash(path)? == version.map(|file| file.hash) {
+        if version.is_some()
+            && folder::working_hash(project, path)? == version.map(|file| file.hash)
+        {
             self.last = None;
             return Ok(None);
         }
-        let incoming = project.incoming(path)?;
-        let new = project.parse(&incoming)?;
+        let incoming = incoming::read(project, path)?;
+        let new = incoming::parse(&project.history, &incoming)?;
         let old = match self.last.replace((new.clone(), tree)) {
             Some((last, since)) if since == tree => Some(last),
             // Without a version there is nothing for steps to start from.
-            _ => project.document_like(version, incoming.format)?,
+            _ => recording::document_like(&project.history, version, incoming.format)?,
         };
         let Some(old) = old else { return Ok(None) };
         let comparison = Comparison::new(Some(&old), Some(&new), &Given::default())?;
         let operations = comparison.operations();
-        project.append_steps(path, &operations)?;
+        journal::append_steps(project, path, &operations)?;
         Ok(Some(FileDiff::new(
             Some(path),
             Some(path),

@@ -2,7 +2,8 @@
 
 use crate::diff::Brief;
 use crate::error::Result;
-use crate::project::Project;
+use crate::project::working::snapshot;
+use crate::project::{Project, address};
 
 #[derive(serde::Serialize)]
 pub struct Listed {
@@ -19,44 +20,42 @@ pub struct Feature {
     pub value: Brief,
 }
 
-impl Project {
-    /// The objects of a file whose class or name holds the text, or one object with its features.
-    pub fn objects(&self, typed: &str, text: &str) -> Result<Vec<Listed>> {
-        let address = self.existing(self.working_version()?.0, typed)?;
-        let text = text.to_lowercase();
-        let mut features = Vec::new();
-        if let Some(version) = &address.object {
-            let document = self.history.document(&address.file)?;
-            let model = document.model();
-            for (name, value) in model
-                .get(version.key())
-                .into_iter()
-                .flat_map(|object| object.features())
-            {
-                features.push(Feature {
-                    name: name.to_string(),
-                    value: Brief::of(model, Some(value)),
-                });
-            }
+/// The objects of a file whose class or name holds the text, or one object with its features.
+pub fn objects(project: &Project, typed: &str, text: &str) -> Result<Vec<Listed>> {
+    let address = address::existing(project, snapshot::working_version(project)?.0, typed)?;
+    let text = text.to_lowercase();
+    let mut features = Vec::new();
+    if let Some(version) = &address.object {
+        let document = project.history.document(&address.file)?;
+        let model = document.model();
+        for (name, value) in model
+            .get(version.key())
+            .into_iter()
+            .flat_map(|object| object.features())
+        {
+            features.push(Feature {
+                name: name.to_string(),
+                value: Brief::of(model, Some(value)),
+            });
         }
-        let versions = self.history.objects(&address.file)?;
-        let mut listed: Vec<Listed> = versions
-            .existing()
-            .filter(|version| {
-                address
-                    .object
-                    .as_ref()
-                    .is_none_or(|only| only.poid == version.poid)
-            })
-            .filter(|version| version.title().to_lowercase().contains(&text))
-            .map(|version| Listed {
-                id: version.key().bare().to_owned(),
-                class: version.class.to_string(),
-                name: version.name.clone(),
-                features: features.clone(),
-            })
-            .collect();
-        listed.sort_by(|a, b| (&a.class, &a.name, &a.id).cmp(&(&b.class, &b.name, &b.id)));
-        Ok(listed)
     }
+    let versions = project.history.objects(&address.file)?;
+    let mut listed: Vec<Listed> = versions
+        .existing()
+        .filter(|version| {
+            address
+                .object
+                .as_ref()
+                .is_none_or(|only| only.poid == version.poid)
+        })
+        .filter(|version| version.title().to_lowercase().contains(&text))
+        .map(|version| Listed {
+            id: version.key().bare().to_owned(),
+            class: version.class.to_string(),
+            name: version.name.clone(),
+            features: features.clone(),
+        })
+        .collect();
+    listed.sort_by(|a, b| (&a.class, &a.name, &a.id).cmp(&(&b.class, &b.name, &b.id)));
+    Ok(listed)
 }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use crate::diff::{FeatureDiff, FileDiff};
 use crate::error::Result;
-use crate::history::{ObjectVersionId, Version};
+use crate::history::{History, ObjectVersionId, Version};
 use crate::model::{Map, Set};
 use crate::project::Project;
-use crate::project::address::{Address, Selection};
+use crate::project::address::{self, Address, Selection};
 use crate::store::{BRANCHES, Id};
 
 #[derive(Default)]
@@ -58,201 +58,203 @@ pub struct ObjectEntry {
     pub features: Vec<FeatureDiff>,
 }
 
-impl Project {
-    pub fn log(&self, options: &LogOptions) -> Result<Vec<LogEntry>> {
-        let branches = [
-            self.store().refs(BRANCHES)?,
-            self.store()
-                .refs(crate::project::share::remotes::TRACKING)?,
-        ]
-        .concat();
-        let everywhere: Vec<Id> = branches
-            .iter()
-            .map(|branch| branch.1)
-            .chain(self.head()?)
-            .collect();
-        let mut tips = Vec::from_iter(self.head()?);
-        let mut without = Vec::new();
-        let mut address = None;
-        let mut folder = Selection::default();
-        if let Some(typed) = options.subject.as_deref() {
-            let or_head =
-                |typed: &str| self.revision(if typed.is_empty() { "HEAD" } else { typed });
-            let range = typed
-                .split_once("..")
-                .filter(|_| typed != "..")
-                .and_then(|(from, to)| or_head(from).ok().zip(or_head(to).ok()));
-            match (range, self.revision(typed)) {
-                (None, Err(_)) if self.here.join(typed).is_dir() => {
-                    folder = self.selection(&[typed.into()])?
-                }
-                (Some((from, to)), _) => (without, tips) = (vec![from], vec![to]),
-                (_, Ok(id)) => tips = vec![id],
-                (_, Err(unknown)) => {
-                    let is_path = typed.contains(['.', '#', ':']);
-                    let (tip, found) = self
-                        .address_or_earlier(typed)
-                        .map_err(|error| if is_path { error } else { unknown })?;
-                    tips = vec![tip];
-                    address = Some(found);
-                }
+pub fn entries(project: &Project, options: &LogOptions) -> Result<Vec<LogEntry>> {
+    let branches = [
+        project.store().refs(BRANCHES)?,
+        project.store().refs(crate::store::TRACKING)?,
+    ]
+    .concat();
+    let everywhere: Vec<Id> = branches
+        .iter()
+        .map(|branch| branch.1)
+        .chain(project.head()?)
+        .collect();
+    let mut tips = Vec::from_iter(project.head()?);
+    let mut without = Vec::new();
+    let mut address = None;
+    let mut folder = Selection::default();
+    if let Some(typed) = options.subject.as_deref() {
+        let or_head = |typed: &str| project.revision(if typed.is_empty() { "HEAD" } else { typed });
+        let range = typed
+            .split_once("..")
+            .filter(|_| typed != "..")
+            .and_then(|(from, to)| or_head(from).ok().zip(or_head(to).ok()));
+        match (range, project.revision(typed)) {
+            (None, Err(_)) if project.here.join(typed).is_dir() => {
+                folder = project.selection(&[typed.into()])?
+            }
+            (Some((from, to)), _) => (without, tips) = (vec![from], vec![to]),
+            (_, Ok(id)) => tips = vec![id],
+            (_, Err(unknown)) => {
+                let is_path = typed.contains(['.', '#', ':']);
+                let (tip, found) = address::find_or_earlier(project, typed)
+                    .map_err(|error| if is_path { error } else { unknown })?;
+                tips = vec![tip];
+                address = Some(found);
             }
         }
-        let versions = self.history.log(
-            if options.all_branches {
-                &everywhere
-            } else {
-                &tips
-            },
-            &without,
-        )?;
-        let mut chosen = match &address {
-            Some(address) => self.history_of(address, &versions, &[everywhere, tips].concat())?,
-            None => versions.iter().map(|version| (version.id, None)).collect(),
+    }
+    let versions = project.history.log(
+        if options.all_branches {
+            &everywhere
+        } else {
+            &tips
+        },
+        &without,
+    )?;
+    let mut chosen = match &address {
+        Some(address) => history_of(
+            &project.history,
+            address,
+            &versions,
+            &[everywhere, tips].concat(),
+        )?,
+        None => versions.iter().map(|version| (version.id, None)).collect(),
+    };
+    for version in versions.iter().filter(|_| !folder.0.is_empty()) {
+        if !project
+            .history
+            .changes(version.id)?
+            .keys()
+            .any(|path| folder.has(path))
+        {
+            chosen.remove(&version.id);
+        }
+    }
+    let mut nearest: Map<Id, Vec<Id>> = Map::default();
+    let mut entries = Vec::new();
+    for version in versions.into_iter().rev() {
+        let mut listed_parents: Vec<Id> = version
+            .parents
+            .iter()
+            .filter_map(|parent| nearest.get(parent))
+            .flatten()
+            .copied()
+            .collect();
+        let mut seen = Set::default();
+        listed_parents.retain(|&id| seen.insert(id));
+        let Some(object) = chosen.remove(&version.id) else {
+            nearest.insert(version.id, listed_parents);
+            continue;
         };
-        for version in versions.iter().filter(|_| !folder.0.is_empty()) {
-            if !self
-                .history
+        nearest.insert(version.id, vec![version.id]);
+        let branches = branches
+            .iter()
+            .filter(|branch| branch.1 == version.id)
+            .map(|branch| branch.0.clone())
+            .collect();
+        entries.push(LogEntry {
+            version,
+            branches,
+            object,
+            listed_parents,
+        });
+    }
+    Ok(entries
+        .into_iter()
+        .rev()
+        .take(options.most.unwrap_or(usize::MAX))
+        .collect())
+}
+
+/// The versions that made something new of a file or an object.
+fn history_of(
+    history: &History,
+    address: &Address,
+    versions: &[Arc<Version>],
+    tips: &[Id],
+) -> Result<Map<Id, Option<ObjectEntry>>> {
+    let subject = address.subject();
+    let appearances = history
+        .appearances(tips, std::slice::from_ref(&subject))?
+        .remove(&subject)
+        .unwrap_or_default();
+    let listed: Set<Id> = versions.iter().map(|version| version.id).collect();
+    let successors = |id: &ObjectVersionId| {
+        let after = appearances
+            .iter()
+            .filter(|appearance| appearance.replaced.iter().any(|each| each.1 == *id));
+        after
+            .map(|appearance| appearance.id)
+            .collect::<Set<_>>()
+            .len()
+    };
+    let mut chosen = Map::default();
+    for appearance in appearances
+        .iter()
+        .filter(|appearance| listed.contains(&appearance.version.id))
+    {
+        let kind = match &appearance
+            .replaced
+            .iter()
+            .map(|each| each.1)
+            .collect::<Set<_>>()
+            .into_iter()
+            .collect::<Vec<_>>()[..]
+        {
+            _ if appearance.id.is_none()
+                || appearance
+                    .object
+                    .as_ref()
+                    .is_some_and(|object| !object.exists()) =>
+            {
+                VersionKind::Removal
+            }
+            [] => VersionKind::Origin,
+            [only] if successors(only) > 1 => VersionKind::Variant,
+            [_] => VersionKind::Revision,
+            _ => VersionKind::Merge,
+        };
+        let object = appearance.object.as_ref().or(address.object.as_ref());
+        let (id, title) = object.map_or(
+            (appearance.file.path.clone(), appearance.file.path.clone()),
+            |object| (object.key().to_string(), object.title()),
+        );
+        let change = history
+            .change_at(appearance.version.id, &appearance.file.path)?
+            .filter(|_| kind != VersionKind::Origin && object.is_some());
+        let objects = change
+            .map(|change| history.report::<FileDiff>(change))
+            .transpose()?
+            .map(|report| report.objects)
+            .unwrap_or_default();
+        let features = objects
+            .into_iter()
+            .find(|each| each.object.id == id)
+            .map(|each| each.features)
+            .unwrap_or_default();
+        chosen.insert(
+            appearance.version.id,
+            Some(ObjectEntry {
+                id,
+                title,
+                version: appearance.id.map(|id| id.to_string()),
+                kind,
+                features,
+            }),
+        );
+    }
+    if subject.object.is_none() {
+        // A new export or a new name is no new version of the file, but belongs in its log.
+        let mut paths: Set<&str> = appearances
+            .iter()
+            .map(|appearance| appearance.file.path.as_str())
+            .collect();
+        paths.insert(&address.file.path);
+        for version in versions.iter().filter(|version| version.parents.len() < 2) {
+            for path in history
                 .changes(version.id)?
                 .keys()
-                .any(|path| folder.has(path))
+                .filter(|path| paths.contains(path.as_str()))
             {
-                chosen.remove(&version.id);
-            }
-        }
-        let mut nearest: Map<Id, Vec<Id>> = Map::default();
-        let mut entries = Vec::new();
-        for version in versions.into_iter().rev() {
-            let mut listed_parents: Vec<Id> = version
-                .parents
-                .iter()
-                .filter_map(|parent| nearest.get(parent))
-                .flatten()
-                .copied()
-                .collect();
-            let mut seen = Set::default();
-            listed_parents.retain(|&id| seen.insert(id));
-            let Some(object) = chosen.remove(&version.id) else {
-                nearest.insert(version.id, listed_parents);
-                continue;
-            };
-            nearest.insert(version.id, vec![version.id]);
-            let branches = branches
-                .iter()
-                .filter(|branch| branch.1 == version.id)
-                .map(|branch| branch.0.clone())
-                .collect();
-            entries.push(LogEntry {
-                version,
-                branches,
-                object,
-                listed_parents,
-            });
-        }
-        Ok(entries
-            .into_iter()
-            .rev()
-            .take(options.most.unwrap_or(usize::MAX))
-            .collect())
-    }
-
-    /// The versions that made something new of a file or an object.
-    fn history_of(
-        &self,
-        address: &Address,
-        versions: &[Arc<Version>],
-        tips: &[Id],
-    ) -> Result<Map<Id, Option<ObjectEntry>>> {
-        let subject = address.subject();
-        let births = self
-            .history
-            .births(tips, std::slice::from_ref(&subject))?
-            .remove(&subject)
-            .unwrap_or_default();
-        let listed: Set<Id> = versions.iter().map(|version| version.id).collect();
-        let successors = |id: &ObjectVersionId| {
-            let after = births
-                .iter()
-                .filter(|birth| birth.replaced.iter().any(|each| each.1 == *id));
-            after.map(|birth| birth.id).collect::<Set<_>>().len()
-        };
-        let mut chosen = Map::default();
-        for birth in births
-            .iter()
-            .filter(|birth| listed.contains(&birth.version.id))
-        {
-            let kind = match &birth
-                .replaced
-                .iter()
-                .map(|each| each.1)
-                .collect::<Set<_>>()
-                .into_iter()
-                .collect::<Vec<_>>()[..]
-            {
-                _ if birth.id.is_none()
-                    || birth.object.as_ref().is_some_and(|object| !object.exists()) =>
+                if history
+                    .file_at(version.id, path)?
+                    .is_some_and(|file| file.id == subject.file)
                 {
-                    VersionKind::Removal
-                }
-                [] => VersionKind::Origin,
-                [only] if successors(only) > 1 => VersionKind::Variant,
-                [_] => VersionKind::Revision,
-                _ => VersionKind::Merge,
-            };
-            let object = birth.object.as_ref().or(address.object.as_ref());
-            let (id, title) = object.map_or(
-                (birth.file.path.clone(), birth.file.path.clone()),
-                |object| (object.key().to_string(), object.title()),
-            );
-            let change = self
-                .history
-                .change_at(birth.version.id, &birth.file.path)?
-                .filter(|_| kind != VersionKind::Origin && object.is_some());
-            let objects = change
-                .map(|change| self.history.report::<FileDiff>(change))
-                .transpose()?
-                .map(|report| report.objects)
-                .unwrap_or_default();
-            let features = objects
-                .into_iter()
-                .find(|each| each.object.id == id)
-                .map(|each| each.features)
-                .unwrap_or_default();
-            chosen.insert(
-                birth.version.id,
-                Some(ObjectEntry {
-                    id,
-                    title,
-                    version: birth.id.map(|id| id.to_string()),
-                    kind,
-                    features,
-                }),
-            );
-        }
-        if subject.object.is_none() {
-            // A new export or a new name is no new version of the file, but belongs in its log.
-            let mut paths: Set<&str> = births
-                .iter()
-                .map(|birth| birth.file.path.as_str())
-                .collect();
-            paths.insert(&address.file.path);
-            for version in versions.iter().filter(|version| version.parents.len() < 2) {
-                for path in self
-                    .history
-                    .changes(version.id)?
-                    .keys()
-                    .filter(|path| paths.contains(path.as_str()))
-                {
-                    if self
-                        .history
-                        .file_at(version.id, path)?
-                        .is_some_and(|file| file.id == subject.file)
-                    {
-                        chosen.entry(version.id).or_default();
-                    }
+                    chosen.entry(version.id).or_default();
                 }
             }
         }
-        Ok(chosen)
     }
+    Ok(chosen)
 }

@@ -5,8 +5,9 @@ use std::io::{Seek, Write};
 use std::path::Path;
 use std::process::Command;
 
-use super::transport::{Listing, SHARED_REFS, Update, shown};
-use crate::error::{Error, IoContext, Result};
+use crate::error::{Error, ErrorKind, IoContext, Result};
+use crate::project::remote_address::shown;
+use crate::project::share::listing::{Listing, SHARED_REFS, Update};
 use crate::store::{BRANCHES, Id};
 
 pub struct Server(pub String);
@@ -57,7 +58,7 @@ impl Server {
             .arg(&self.0)
             .args(after);
         let output = git.output().map_err(|error| {
-            Error::new(
+            Error::system(
                 format!("cannot run git, which a remote on a server needs: {error}"),
                 "Install git, or use a folder as the remote.",
             )
@@ -67,10 +68,13 @@ impl Server {
                 .trim()
                 .replace(&self.0, &shown(&self.0));
             let hint = "Check the address, your connection and your git credentials.";
-            return Err(Error::new(
-                format!("git cannot work with {}:\n{said}", shown(&self.0)),
-                hint,
-            ));
+            let cause = format!("git cannot work with {}:\n{said}", shown(&self.0));
+            // Git has no exit status for a ref that another push holds. It names the lock file.
+            return Err(if said.contains(".lock") {
+                Error::busy(cause, hint)
+            } else {
+                Error::system(cause, hint)
+            });
         }
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     }
@@ -140,7 +144,7 @@ impl Server {
             return Ok(true);
         };
         let now = self.list(store)?.refs;
-        let is_contended = error.cause().contains(".lock")
+        let is_contended = error.kind() == ErrorKind::Busy
             || updates
                 .iter()
                 .any(|update| now.get(&update.name) != update.old.as_ref());

@@ -1,9 +1,8 @@
-//! Working with other stores, and with other people.
+//! Fetching from other stores, and pushing to them.
 
 pub mod clone;
 pub mod fetch;
 pub mod git_transport;
-pub mod owners;
+pub mod listing;
 pub mod push;
-pub mod remotes;
 pub mod transport;

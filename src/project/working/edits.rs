@@ -1,16 +1,15 @@
 //! How the working files differ from a version, with renames found.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use super::folder;
 use crate::error::{Error, Result};
-use crate::formats::{Bytes, Document, Format};
-use crate::history::{FileHash, FileId, FileRecord, Paths, StoredFile};
+use crate::formats::Format;
+use crate::history::{FileHash, Paths, StoredFile};
 use crate::model::identity::{Given, Matching};
 use crate::model::{Map, Model, Role, Set};
 use crate::project::Project;
 use crate::project::address::Selection;
+use crate::project::working::{folder, incoming};
 
 /// A file that was added, modified, removed or renamed.
 pub struct Edit {
@@ -29,9 +28,7 @@ impl Edit {
     }
 
     pub fn was_plain(&self) -> bool {
-        self.old
-            .as_ref()
-            .is_some_and(|old| old.format == Format::Plain)
+        self.old.as_ref().is_some_and(|old| old.format.is_plain())
     }
 
     pub fn path(&self) -> &str {
@@ -42,311 +39,233 @@ impl Edit {
 /// How much a working file has in common with each of some stored ones, from 0 to 1.
 type Likeness<'a> = &'a dyn Fn(&[StoredFile], &str) -> Result<Vec<f64>>;
 
-/// Bytes that are about to become a version of a file.
-pub struct Incoming {
-    pub path: String,
-    pub bytes: Bytes,
-    pub hash: FileHash,
-    pub format: Format,
-    /// The id that it gets if it is a new file.
-    pub id: FileId,
-    /// Only a working file has a journal.
-    pub is_working: bool,
+pub fn find(project: &Project, versioned: &Paths, selection: &Selection) -> Result<Vec<Edit>> {
+    let mut found = folder::scan(project, versioned)?;
+    if let Some(unknown) = selection.0.iter().find(|prefix| {
+        !prefix.is_empty()
+            && !found
+                .keys()
+                .chain(versioned.keys())
+                .any(|path| Selection::covers(prefix, path))
+    }) {
+        let is_there = project.root.join(unknown).exists();
+        return Err(match is_there {
+            true => Error::not_found(
+                format!("{unknown} is ignored, or holds no file"),
+                "To version it, add a line `!NAME` to .tenonignore.",
+            ),
+            false => Error::not_found(format!("there is no file {unknown}"), "Check the path."),
+        });
+    }
+    let stored = |path: &String| project.history.file(path, versioned[path]);
+    let mut removed: Vec<StoredFile> = versioned
+        .keys()
+        .filter(|path| !found.contains_key(*path))
+        .map(stored)
+        .collect::<Result<_>>()?;
+    let mut added: Vec<String> = found
+        .keys()
+        .filter(|path| !versioned.contains_key(*path))
+        .cloned()
+        .collect();
+    // Other files matter only if they traded names with selected ones, so one that cannot be
+    // read is no obstacle.
+    let modified = folder::modified(project, versioned, &found).or_else(|_| {
+        found.retain(|path, _| selection.has(path));
+        folder::modified(project, versioned, &found)
+    })?;
+    let mut modified: Vec<StoredFile> = modified.iter().map(stored).collect::<Result<_>>()?;
+    let mut edits = find_displaced(project, &mut modified, &removed, &mut added)?;
+    edits.extend(find_renames(project, &mut removed, added)?);
+    edits.extend(removed.into_iter().map(|old| Edit {
+        old: Some(old),
+        new: None,
+    }));
+    edits.extend(modified.into_iter().map(|old| Edit {
+        new: Some(old.path.clone()),
+        old: Some(old),
+    }));
+    let mut edits = selected(edits, selection);
+    edits.sort_by(|a, b| a.path().cmp(b.path()));
+    Ok(edits)
 }
 
-impl Incoming {
-    pub fn record(&self, id: FileId, renewals: u32) -> FileRecord {
-        FileRecord {
-            id,
-            format: self.format,
-            hash: self.hash,
-            size: self.bytes.len() as u64,
-            renewals,
-        }
-    }
-
-    pub fn new(path: &str, bytes: Vec<u8>, format: Format) -> Self {
-        let hash = FileHash::of(&bytes);
-        Self {
-            path: path.to_owned(),
-            hash,
-            id: FileId::new(path, hash),
-            bytes: Arc::new(bytes),
-            is_working: false,
-            format,
-        }
-    }
-}
-
-impl Project {
-    pub(in crate::project) fn incoming(&self, path: &str) -> Result<Incoming> {
-        let bytes = folder::read(&self.root.join(path))?;
-        Ok(Incoming {
-            is_working: true,
-            ..Incoming::new(path, bytes, Format::of_name(path))
-        })
-    }
-
-    /// A change to another model is text, though it has a model's extension. What was a model must
-    /// stay one.
-    pub(in crate::project) fn incoming_or_plain(
-        &self,
-        path: &str,
-        old: Option<&StoredFile>,
-        may_be_plain: bool,
-    ) -> Result<Incoming> {
-        let incoming = self.incoming(path)?;
-        let is_change = || {
-            incoming.format == Format::Poml
-                && old.is_none_or(|old| old.format == Format::Plain)
-                && crate::formats::is_change(&incoming.bytes)
-        };
-        let is_plain = (may_be_plain || is_change()) && self.parse(&incoming).is_err();
-        Ok(if is_plain {
-            Incoming {
-                format: Format::Plain,
-                ..incoming
-            }
-        } else {
-            incoming
-        })
-    }
-
-    pub(in crate::project) fn parse(&self, file: &Incoming) -> Result<Arc<dyn Document>> {
-        self.history
-            .parsed(file.hash, file.format, || Ok(file.bytes.clone()))
-            .map_err(|error| {
-                let hint = format!(
-                    "{} To version it as an ordinary file, commit with `--as-plain`.",
-                    error.hint()
-                );
-                error.within(&file.path).with_hint(hint)
-            })
-    }
-
-    pub(in crate::project) fn edits(
-        &self,
-        versioned: &Paths,
-        selection: &Selection,
-    ) -> Result<Vec<Edit>> {
-        let mut found = self.scan(versioned)?;
-        if let Some(unknown) = selection.0.iter().find(|prefix| {
-            !prefix.is_empty()
-                && !found
-                    .keys()
-                    .chain(versioned.keys())
-                    .any(|path| Selection::covers(prefix, path))
-        }) {
-            let is_there = self.root.join(unknown).exists();
-            return Err(match is_there {
-                true => Error::new(
-                    format!("{unknown} is ignored, or holds no file"),
-                    "To version it, add a line `!NAME` to .tenonignore.",
-                ),
-                false => Error::new(format!("there is no file {unknown}"), "Check the path."),
-            });
-        }
-        let stored = |path: &String| self.history.file(path, versioned[path]);
-        let mut removed: Vec<StoredFile> = versioned
-            .keys()
-            .filter(|path| !found.contains_key(*path))
-            .map(stored)
-            .collect::<Result<_>>()?;
-        let mut added: Vec<String> = found
-            .keys()
-            .filter(|path| !versioned.contains_key(*path))
-            .cloned()
-            .collect();
-        // Other files matter only if they traded names with selected ones, so one that cannot be
-        // read is no obstacle.
-        let modified = self.modified(versioned, &found).or_else(|_| {
-            found.retain(|path, _| selection.has(path));
-            self.modified(versioned, &found)
-        })?;
-        let mut modified: Vec<StoredFile> = modified.iter().map(stored).collect::<Result<_>>()?;
-        let mut edits = self.find_displaced(&mut modified, &removed, &mut added)?;
-        edits.extend(self.find_renames(&mut removed, added)?);
-        edits.extend(removed.into_iter().map(|old| Edit {
-            old: Some(old),
-            new: None,
-        }));
-        edits.extend(modified.into_iter().map(|old| Edit {
-            new: Some(old.path.clone()),
-            old: Some(old),
-        }));
-        let mut edits = selected(edits, selection);
-        edits.sort_by(|a, b| a.path().cmp(b.path()));
-        Ok(edits)
-    }
-
-    /// Finds the files that moved unchanged to another path while something else took theirs, as
-    /// when sheets are renumbered.
-    fn find_displaced(
-        &self,
-        modified: &mut Vec<StoredFile>,
-        removed: &[StoredFile],
-        added: &mut Vec<String>,
-    ) -> Result<Vec<Edit>> {
-        let size = |path: &str| self.root.join(path).metadata().map_or(0, |file| file.len());
-        let sizes: Set<u64> = modified
+/// Finds the files that moved unchanged to another path while something else took theirs, as
+/// when sheets are renumbered.
+fn find_displaced(
+    project: &Project,
+    modified: &mut Vec<StoredFile>,
+    removed: &[StoredFile],
+    added: &mut Vec<String>,
+) -> Result<Vec<Edit>> {
+    let size = |path: &str| {
+        project
+            .root
+            .join(path)
+            .metadata()
+            .map_or(0, |file| file.len())
+    };
+    let sizes: Set<u64> = modified
+        .iter()
+        .map(|old| old.size)
+        .filter(|&size| size > 0)
+        .collect();
+    let mut homes: Map<FileHash, String> = Map::default();
+    if modified.len() + added.len() > 1 {
+        for path in modified
             .iter()
-            .map(|old| old.size)
-            .filter(|&size| size > 0)
-            .collect();
-        let mut homes: Map<FileHash, String> = Map::default();
-        if modified.len() + added.len() > 1 {
-            for path in modified
-                .iter()
-                .map(|old| &old.path)
-                .chain(&*added)
-                .filter(|path| sizes.contains(&size(path)))
-            {
-                homes.extend(self.working_hash(path)?.map(|hash| (hash, path.clone())));
-            }
+            .map(|old| &old.path)
+            .chain(&*added)
+            .filter(|path| sizes.contains(&size(path)))
+        {
+            homes.extend(folder::working_hash(project, path)?.map(|hash| (hash, path.clone())));
         }
-        let mut moves: Vec<Edit> = Vec::new();
-        for old in modified.iter() {
-            let Some(home) = homes.remove(&old.hash) else {
-                continue;
-            };
-            // Otherwise it is a copy, of a file that was then edited.
-            let hash = self.working_hash(&old.path)?;
-            let is_replaced = modified.iter().any(|other| other.path == home)
-                || modified
-                    .iter()
-                    .chain(removed)
-                    .any(|other| Some(other.hash) == hash)
-                || (old.format.is_model()
-                    && self.shared_objects(std::slice::from_ref(old), &old.path)?[0] < 0.1);
-            moves.extend(is_replaced.then(|| Edit {
-                old: Some(old.clone()),
-                new: Some(home),
+    }
+    let mut moves: Vec<Edit> = Vec::new();
+    for old in modified.iter() {
+        let Some(home) = homes.remove(&old.hash) else {
+            continue;
+        };
+        // Otherwise it is a copy, of a file that was then edited.
+        let hash = folder::working_hash(project, &old.path)?;
+        let is_replaced = modified.iter().any(|other| other.path == home)
+            || modified
+                .iter()
+                .chain(removed)
+                .any(|other| Some(other.hash) == hash)
+            || (old.format.is_model()
+                && shared_objects(project, std::slice::from_ref(old), &old.path)?[0] < 0.1);
+        moves.extend(is_replaced.then(|| Edit {
+            old: Some(old.clone()),
+            new: Some(home),
+        }));
+    }
+    // A file cannot move to a path whose own file has nowhere to go.
+    let is_free = |moves: &[Edit], path: &str| {
+        added.iter().any(|new| new == path)
+            || moves.iter().any(|edit| edit.old_path() == Some(path))
+    };
+    while let Some(blocked) = moves.iter().position(|edit| !is_free(&moves, edit.path())) {
+        moves.remove(blocked);
+    }
+    modified.retain(|old| moves.iter().all(|edit| edit.old_path() != Some(&old.path)));
+    added.extend(
+        moves
+            .iter()
+            .filter_map(|edit| Some(edit.old_path()?.to_owned())),
+    );
+    added.retain(|path| moves.iter().all(|edit| edit.path() != path));
+    Ok(moves)
+}
+
+/// Gives each added file the removed one that it is most like, if they have half in common.
+fn find_renames(
+    project: &Project,
+    removed: &mut Vec<StoredFile>,
+    added: Vec<String>,
+) -> Result<Vec<Edit>> {
+    let mut edits: Vec<Edit> = added
+        .into_iter()
+        .map(|path| Edit {
+            old: None,
+            new: Some(path),
+        })
+        .collect();
+    let mut assign = |removed: &mut Vec<StoredFile>, likeness: Likeness| -> Result<()> {
+        let mut pairs = Vec::new();
+        for (place, edit) in edits
+            .iter()
+            .enumerate()
+            .filter(|(_, edit)| edit.old.is_none() && !removed.is_empty())
+        {
+            let alike = likeness(removed, edit.path())?
+                .into_iter()
+                .zip(removed.iter())
+                .filter(|(share, _)| *share >= 0.5);
+            pairs.extend(alike.map(|(share, old)| {
+                (
+                    share + 1e-6 * strsim::jaro(&old.path, edit.path()),
+                    old.path.clone(),
+                    place,
+                )
             }));
         }
-        // A file cannot move to a path whose own file has nowhere to go.
-        let is_free = |moves: &[Edit], path: &str| {
-            added.iter().any(|new| new == path)
-                || moves.iter().any(|edit| edit.old_path() == Some(path))
-        };
-        while let Some(blocked) = moves.iter().position(|edit| !is_free(&moves, edit.path())) {
-            moves.remove(blocked);
-        }
-        modified.retain(|old| moves.iter().all(|edit| edit.old_path() != Some(&old.path)));
-        added.extend(
-            moves
+        pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (_, path, place) in pairs {
+            if let Some(old) = removed
                 .iter()
-                .filter_map(|edit| Some(edit.old_path()?.to_owned())),
-        );
-        added.retain(|path| moves.iter().all(|edit| edit.path() != path));
-        Ok(moves)
-    }
-
-    /// Gives each added file the removed one that it is most like, if they have half in common.
-    fn find_renames(&self, removed: &mut Vec<StoredFile>, added: Vec<String>) -> Result<Vec<Edit>> {
-        let mut edits: Vec<Edit> = added
-            .into_iter()
-            .map(|path| Edit {
-                old: None,
-                new: Some(path),
-            })
-            .collect();
-        let mut assign = |removed: &mut Vec<StoredFile>, likeness: Likeness| -> Result<()> {
-            let mut pairs = Vec::new();
-            for (place, edit) in edits
-                .iter()
-                .enumerate()
-                .filter(|(_, edit)| edit.old.is_none() && !removed.is_empty())
+                .position(|old| old.path == path)
+                .filter(|_| edits[place].old.is_none())
             {
-                let alike = likeness(removed, edit.path())?
-                    .into_iter()
-                    .zip(removed.iter())
-                    .filter(|(share, _)| *share >= 0.5);
-                pairs.extend(alike.map(|(share, old)| {
-                    (
-                        share + 1e-6 * strsim::jaro(&old.path, edit.path()),
-                        old.path.clone(),
-                        place,
-                    )
-                }));
+                edits[place].old = Some(removed.remove(old));
             }
-            pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
-            for (_, path, place) in pairs {
-                if let Some(old) = removed
-                    .iter()
-                    .position(|old| old.path == path)
-                    .filter(|_| edits[place].old.is_none())
-                {
-                    edits[place].old = Some(removed.remove(old));
-                }
-            }
-            Ok(())
-        };
-        assign(removed, &|olds, path| {
-            let hash = self
-                .working_hash(path)?
-                .filter(|&hash| hash != FileHash::of(b""));
-            Ok(olds
-                .iter()
-                .map(|old| f64::from(Some(old.hash) == hash))
-                .collect())
-        })?;
-        assign(removed, &|olds, path| self.shared_objects(olds, path))?;
-        assign(removed, &|olds, path| self.shared_lines(olds, path))?;
-        Ok(edits)
-    }
-
-    /// For small ordinary files of one extension.
-    fn shared_lines(&self, olds: &[StoredFile], path: &str) -> Result<Vec<f64>> {
-        const LARGEST: u64 = 1 << 20;
-        let is_candidate = |old: &StoredFile| {
-            old.format == Format::Plain
-                && old.size <= LARGEST
-                && Path::new(&old.path).extension() == Path::new(path).extension()
-        };
-        let is_small = || {
-            self.root
-                .join(path)
-                .metadata()
-                .is_ok_and(|file| file.len() <= LARGEST)
-        };
-        let lines = |bytes: &[u8]| -> Set<Vec<u8>> {
-            let all = bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-            all.filter(|line| !line.is_empty())
-                .map(<[u8]>::to_vec)
-                .collect()
-        };
-        let new = match olds.iter().any(is_candidate) && is_small() {
-            true => lines(&self.incoming(path)?.bytes),
-            false => return Ok(Vec::new()),
-        };
-        let share = |old: &StoredFile| {
-            let old = if is_candidate(old) {
-                lines(&self.history.bytes(old)?)
-            } else {
-                Set::default()
-            };
-            Ok(old.intersection(&new).count() as f64 / old.len().max(new.len()).max(1) as f64)
-        };
-        olds.iter().map(share).collect()
-    }
-
-    fn shared_objects(&self, olds: &[StoredFile], path: &str) -> Result<Vec<f64>> {
-        let format = Format::of_name(path);
-        let is_candidate = |old: &StoredFile| format != Format::Plain && old.format == format;
-        let new = olds
+        }
+        Ok(())
+    };
+    assign(removed, &|olds, path| {
+        let hash = folder::working_hash(project, path)?.filter(|&hash| hash != FileHash::of(b""));
+        Ok(olds
             .iter()
-            .any(is_candidate)
-            .then(|| self.parse(&self.incoming(path).ok()?).ok())
-            .flatten();
-        let share = |old: &StoredFile| match &new {
-            Some(new) if is_candidate(old) => Ok(shared_elements(
-                self.history.document(old)?.model(),
-                new.model(),
-            )),
-            _ => Ok(0.0),
+            .map(|old| f64::from(Some(old.hash) == hash))
+            .collect())
+    })?;
+    assign(removed, &|olds, path| shared_objects(project, olds, path))?;
+    assign(removed, &|olds, path| shared_lines(project, olds, path))?;
+    Ok(edits)
+}
+
+/// For small ordinary files of one extension.
+fn shared_lines(project: &Project, olds: &[StoredFile], path: &str) -> Result<Vec<f64>> {
+    const LARGEST: u64 = 1 << 20;
+    let is_candidate = |old: &StoredFile| {
+        old.format.is_plain()
+            && old.size <= LARGEST
+            && Path::new(&old.path).extension() == Path::new(path).extension()
+    };
+    let is_small = || {
+        project
+            .root
+            .join(path)
+            .metadata()
+            .is_ok_and(|file| file.len() <= LARGEST)
+    };
+    let lines = |bytes: &[u8]| -> Set<Vec<u8>> {
+        let all = bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+        all.filter(|line| !line.is_empty())
+            .map(<[u8]>::to_vec)
+            .collect()
+    };
+    let new = match olds.iter().any(is_candidate) && is_small() {
+        true => lines(&incoming::read(project, path)?.bytes),
+        false => return Ok(Vec::new()),
+    };
+    let share = |old: &StoredFile| {
+        let old = if is_candidate(old) {
+            lines(&project.history.bytes(old)?)
+        } else {
+            Set::default()
         };
-        olds.iter().map(share).collect()
-    }
+        Ok(old.intersection(&new).count() as f64 / old.len().max(new.len()).max(1) as f64)
+    };
+    olds.iter().map(share).collect()
+}
+
+fn shared_objects(project: &Project, olds: &[StoredFile], path: &str) -> Result<Vec<f64>> {
+    let format = Format::of_name(path);
+    let is_candidate = |old: &StoredFile| !format.is_plain() && old.format == format;
+    let new = olds
+        .iter()
+        .any(is_candidate)
+        .then(|| incoming::parse(&project.history, &incoming::read(project, path).ok()?).ok())
+        .flatten();
+    let share = |old: &StoredFile| match &new {
+        Some(new) if is_candidate(old) => Ok(shared_elements(
+            project.history.document(old)?.model(),
+            new.model(),
+        )),
+        _ => Ok(0.0),
+    };
+    olds.iter().map(share).collect()
 }
 
 /// Files that took each other's paths go together.
@@ -371,7 +290,7 @@ fn shared_elements(old: &Model, new: &Model) -> f64 {
     let elements = |model: &Model| {
         model
             .objects()
-            .filter(|object| model.domain.role(object) == Role::Element)
+            .filter(|object| model.role(object) == Role::Element)
             .map(|object| object.id.clone())
             .collect::<Vec<_>>()
     };

@@ -10,7 +10,6 @@ use crate::store::disk;
 use crate::text;
 
 const FILE: &str = ".tenonignore";
-
 /// Locks, backups and autosaves. A line such as `!*.bak` in `.tenonignore` overrides one.
 const ENDINGS: [&str; 22] = [
     "~",
@@ -68,8 +67,9 @@ impl Rules {
         let path = folder.join(FILE);
         let mut rules = self.clone();
         if let Some(bytes) = disk::read_if_present(&path)? {
-            let wrong =
-                |error: ::ignore::Error| Error::new(error.to_string(), "Correct that pattern.");
+            let wrong = |error: ::ignore::Error| {
+                Error::unreadable(error.to_string(), "Correct that pattern.")
+            };
             let mut builder = GitignoreBuilder::new(folder);
             for (number, line) in (1..).zip(text::decode(&bytes).lines()) {
                 builder

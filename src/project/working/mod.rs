@@ -1,13 +1,13 @@
-//! The working folder: finding what changed in it, committing that, and writing versions into it.
+//! The working folder: finding what changed in it, recording that, and writing versions into it.
 
-pub mod branches;
 pub mod checkout;
-pub mod commit;
 pub mod edits;
 pub mod folder;
 pub mod ignore;
+pub mod incoming;
+pub mod journal;
 pub mod names;
 pub mod recording;
-pub mod status;
+pub mod renewing;
+pub mod snapshot;
 pub mod subsystems;
-pub mod undo;

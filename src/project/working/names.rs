@@ -2,10 +2,10 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::folder::is_reserved;
 use crate::error::{Error, Result};
 use crate::formats::ledger;
 use crate::model::Map;
+use crate::project::working::folder::is_reserved;
 
 /// The name as some file system sees it: Windows drops dots and spaces at the end, and macOS
 /// invisible characters.
@@ -53,7 +53,7 @@ pub fn check(path: &str) -> Result<()> {
     names
         .find_map(|name| Some((name, fault(name)?)))
         .map_or(Ok(()), |(name, fault)| {
-            Err(Error::new(
+            Err(Error::refused(
                 format!("a project cannot have a file at {path:?}: the name {name:?} {fault}"),
                 HINT,
             ))
@@ -74,7 +74,7 @@ pub fn check_all<'a>(paths: impl Iterator<Item = &'a String>) -> Result<()> {
                 .insert(key.clone(), (path, is_file))
                 .filter(|other| other.1 || is_file)
             {
-                return Err(Error::new(
+                return Err(Error::refused(
                     format!(
                         "{other:?} and {path:?} would be in each other's way on Windows or macOS"
                     ),

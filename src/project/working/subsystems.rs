@@ -4,18 +4,19 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::edits::Incoming;
 use crate::diff::Comparison;
 use crate::error::{Error, Result};
 use crate::formats::Document;
-use crate::history::StoredFile;
+use crate::history::{History, StoredFile};
 use crate::language::Source;
 use crate::model::identity::Given;
-use crate::model::{Delta, Model, Object, Poid, Role, Set, Subsystems};
+use crate::model::{Delta, Model, Object, Poid, Role, Set, Sides, Subsystems};
 use crate::operations::product::{self, PROTOTYPE, TYPE};
 use crate::operations::{infer, replay};
 use crate::project::Project;
-use crate::project::address::{object_in, splits};
+use crate::project::address::{self, Selection, object_in, splits};
+use crate::project::working::incoming::{self, Incoming};
+use crate::project::working::recording;
 use crate::store::{Id, Transaction};
 
 /// For each path, objects as they were typed.
@@ -55,10 +56,11 @@ fn grafted(base: &Model, donor: &Model, roots: &[String], path: &str) -> Result<
         };
         object.references(|feature, other, _| {
             let is_shared = |other: &Arc<Object>| {
-                donor.domain.role(other) == Role::Resource
-                    || [TYPE, PROTOTYPE].contains(&other.class())
+                donor.role(other) == Role::Resource || [TYPE, PROTOTYPE].contains(&other.class())
             };
-            let is_connection = object.get(feature).is_some_and(|value| value.is_roster())
+            let is_connection = object
+                .get(feature)
+                .is_some_and(|value| value.is_collection())
                 && !product::USES.contains(&&**feature);
             let is_needed = donor.get(other).is_some_and(is_shared)
                 || (!base.contains(other) && !is_connection);
@@ -75,7 +77,7 @@ fn grafted(base: &Model, donor: &Model, roots: &[String], path: &str) -> Result<
             .features()
             .to_vec()
             .into_iter()
-            .filter(|(_, value)| value.is_roster() && value.has_references())
+            .filter(|(_, value)| value.is_collection() && value.has_references())
         {
             let kept = value.members().iter().filter(|member| {
                 !member.refers_to(|id, _| !base.contains(id) && !taken.contains(id))
@@ -91,13 +93,7 @@ fn grafted(base: &Model, donor: &Model, roots: &[String], path: &str) -> Result<
         &Source::new(path, b""),
     )
     .map_err(|error| {
-        let cause = error
-            .cause()
-            .lines()
-            .next()
-            .unwrap_or_default()
-            .replacen(":1:1", "", 1);
-        Error::new(cause, "Name that object too, or the whole file.")
+        Error::refused(error.message(), "Name that object too, or the whole file.").within(path)
     })
 }
 
@@ -108,8 +104,8 @@ fn graft(
     roots: &[String],
     path: &str,
 ) -> Result<Option<Vec<u8>>> {
-    if let Some(reason) = crate::merge::mismatch([base.model(), donor.model()]) {
-        return Err(Error::new(
+    if let Some(reason) = crate::merge::mismatch(Sides::new(base.model(), donor.model())) {
+        return Err(Error::refused(
             format!("{path} cannot be taken in parts, since {reason}"),
             "Name the whole file.",
         ));
@@ -125,90 +121,92 @@ fn graft(
         .transpose()
 }
 
-impl Project {
-    /// Parts `path#object` into the path and the object. A file whose name has a `#` is itself.
-    pub(super) fn split_subsystems(&self, typed: &[PathBuf]) -> Result<(Vec<PathBuf>, Roots)> {
-        let mut paths = Vec::new();
-        let mut roots = Roots::new();
-        let mut whole = Vec::new();
-        for typed in typed {
-            let text = typed.to_string_lossy();
-            match splits(&text).find(|(path, _)| self.here.join(path).is_file()) {
-                Some((path, Some(object))) => {
-                    roots
-                        .entry(self.path_of(Path::new(path))?)
-                        .or_default()
-                        .push(object.to_owned());
-                    paths.push(path.into());
-                }
-                _ => {
-                    whole.push(self.path_of(typed)?);
-                    paths.push(typed.clone());
-                }
+/// Parts `path#object` into the path and the object. A file whose name has a `#` is itself.
+pub fn split(project: &Project, typed: &[PathBuf]) -> Result<(Vec<PathBuf>, Roots)> {
+    let mut paths = Vec::new();
+    let mut roots = Roots::new();
+    let mut whole = Vec::new();
+    for typed in typed {
+        let text = typed.to_string_lossy();
+        match splits(&text).find(|(path, _)| project.here.join(path).is_file()) {
+            Some((path, Some(object))) => {
+                roots
+                    .entry(project.path_of(Path::new(path))?)
+                    .or_default()
+                    .push(object.to_owned());
+                paths.push(path.into());
+            }
+            _ => {
+                whole.push(project.path_of(typed)?);
+                paths.push(typed.clone());
             }
         }
-        roots.retain(|path, _| {
-            !whole
-                .iter()
-                .any(|prefix| crate::project::Selection::covers(prefix, path))
-        });
-        Ok((paths, roots))
     }
+    roots.retain(|path, _| !whole.iter().any(|prefix| Selection::covers(prefix, path)));
+    Ok((paths, roots))
+}
 
-    /// What a commit of these subsystems makes of the file.
-    pub(super) fn only_subsystems(
-        &self,
-        working: Incoming,
-        old: Option<&StoredFile>,
-        roots: &[String],
-    ) -> Result<Incoming> {
-        let base = self.document_like(old, working.format)?;
-        let base = base
-            .map(Ok)
-            .or_else(|| Some(working.format.read(Arc::new(working.format.blank()?))));
-        let base = base.ok_or_else(|| {
-            Error::new(
-                format!("{} has no version yet", working.path),
-                "Commit the whole file first.",
-            )
-        })??;
-        Ok(graft(&base, &self.parse(&working)?, roots, &working.path)?
-            .map(|bytes| Incoming::new(&working.path, bytes, working.format))
-            .unwrap_or(working))
-    }
+/// What a commit of these subsystems makes of the file.
+pub fn take_from_working(
+    history: &History,
+    working: Incoming,
+    old: Option<&StoredFile>,
+    roots: &[String],
+) -> Result<Incoming> {
+    let base = recording::document_like(history, old, working.format)?;
+    let base = base
+        .map(Ok)
+        .or_else(|| Some(working.format.read(Arc::new(working.format.blank()?))));
+    let base = base.ok_or_else(|| {
+        Error::not_found(
+            format!("{} has no version yet", working.path),
+            "Commit the whole file first.",
+        )
+    })??;
+    Ok(graft(
+        &base,
+        &incoming::parse(history, &working)?,
+        roots,
+        &working.path,
+    )?
+    .map(|bytes| Incoming::new(&working.path, bytes, working.format))
+    .unwrap_or(working))
+}
 
-    pub(super) fn restore_subsystems(
-        &self,
-        transaction: &mut Transaction,
-        versions: [Id; 2],
-        all: &Roots,
-    ) -> Result<Vec<PathBuf>> {
-        let [current, source] = versions;
-        let mut copies = Vec::new();
-        for (path, roots) in all {
-            let stored = self
-                .address_from(Some(source), &self.root.join(path).to_string_lossy())?
-                .file;
-            transaction.watch(&self.root.join(path));
-            let working = self.incoming(path)?;
-            let bytes = graft(
-                &self.parse(&working)?,
-                &self.history.document(&stored)?,
-                roots,
-                path,
-            )?
-            .map_or_else(|| self.history.bytes(&stored), Ok)?;
-            if bytes != *working.bytes {
-                if self
-                    .history
-                    .file_at(current, path)?
-                    .is_none_or(|file| file.hash != working.hash)
-                {
-                    copies.push(transaction.keep_copy(path, &working.bytes)?);
-                }
-                transaction.set_file(path, Some(&bytes))?;
+pub fn restore(
+    project: &Project,
+    transaction: &mut Transaction,
+    current: Id,
+    source: Id,
+    all: &Roots,
+) -> Result<Vec<PathBuf>> {
+    let mut copies = Vec::new();
+    for (path, roots) in all {
+        let stored = address::find_from(
+            project,
+            Some(source),
+            &project.root.join(path).to_string_lossy(),
+        )?
+        .file;
+        transaction.watch(&project.root.join(path));
+        let working = incoming::read(project, path)?;
+        let bytes = graft(
+            &incoming::parse(&project.history, &working)?,
+            &project.history.document(&stored)?,
+            roots,
+            path,
+        )?
+        .map_or_else(|| project.history.bytes(&stored), Ok)?;
+        if bytes != *working.bytes {
+            if project
+                .history
+                .file_at(current, path)?
+                .is_none_or(|file| file.hash != working.hash)
+            {
+                copies.push(transaction.keep_copy(path, &working.bytes)?);
             }
+            transaction.set_file(path, Some(&bytes))?;
         }
-        Ok(copies)
     }
+    Ok(copies)
 }

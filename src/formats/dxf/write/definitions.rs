@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::patch::{Draft, Place};
+use super::patch::{Place, TagsDraft};
 use super::records::{Frame, Spelling, body_of};
 use super::{Writer, unwritable};
 use crate::error::Result;
@@ -79,7 +79,7 @@ impl Writer<'_> {
             old,
             is_entity: false,
         };
-        let draft = Draft {
+        let draft = TagsDraft {
             starts: Some(object.id.clone()),
             ..self.record(&body, frame)?
         };
@@ -87,7 +87,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    pub(super) fn put(&mut self, old: Option<Index>, place: Place, draft: Draft) {
+    pub(super) fn put(&mut self, old: Option<Index>, place: Place, draft: TagsDraft) {
         match old {
             Some(old) => self.patch.replace(old, vec![draft]),
             None => self.patch.add(place, [draft]),
@@ -156,7 +156,7 @@ impl Writer<'_> {
             let Some(header) = self.layout.sections.get("HEADER") else {
                 self.patch.add(
                     Place::Section("HEADER"),
-                    [Draft {
+                    [TagsDraft {
                         groups: new,
                         starts: None,
                     }],
@@ -298,7 +298,7 @@ impl Writer<'_> {
         };
         let first = frame(self, old);
         let starts = self.target.contains(&object.id).then(|| object.id.clone());
-        let draft = Draft {
+        let draft = TagsDraft {
             starts,
             ..self.record(&begin, first)?
         };

@@ -1,6 +1,6 @@
 //! Writes entities, with their vertices, attributes, pictures and fills.
 
-use super::patch::{Draft, Place};
+use super::patch::{Place, TagsDraft};
 use super::records::{Frame, Spelling, body_of};
 use super::{Writer, unwritable};
 use crate::error::Result;
@@ -164,7 +164,7 @@ impl Writer<'_> {
         body: &Body,
         frame: Frame,
         old_children: &mut dyn Iterator<Item = Index>,
-    ) -> Result<Vec<Draft>> {
+    ) -> Result<Vec<TagsDraft>> {
         let mut drafts = vec![self.record(body, frame)?];
         for mut child in body.children.iter().cloned() {
             let inherited = [67, 8]

@@ -9,7 +9,7 @@ mod records;
 
 use std::sync::Arc;
 
-use self::patch::Patch;
+use self::patch::DxfPatch;
 use super::constraints;
 use super::layout::{Layout, Sort};
 use super::read::Reading;
@@ -24,7 +24,7 @@ struct Writer<'a> {
     layout: &'a Layout,
     source: &'a Model,
     target: &'a Model,
-    patch: Patch<'a>,
+    patch: DxfPatch<'a>,
     /// From an object's id to its item in the file.
     items: Map<&'a Poid, usize>,
     /// The handles of new objects. A block goes by that of its record.
@@ -43,7 +43,7 @@ struct Writer<'a> {
 }
 
 fn unwritable(cause: impl std::fmt::Display) -> Error {
-    Error::new(
+    Error::unwritable(
         format!("the result cannot be written as DXF: {cause}"),
         "Nothing was changed. Make that edit in a CAD tool, or leave it out.",
     )
@@ -62,7 +62,7 @@ pub fn patched(
         layout,
         source,
         target,
-        patch: Patch::new(layout),
+        patch: DxfPatch::new(layout),
         items: reading.ids.iter().zip(0..).collect(),
         handles: Map::default(),
         names: Map::default(),
@@ -277,8 +277,7 @@ fn check(bytes: &Arc<Vec<u8>>, offsets: &Map<usize, Poid>, target: &Model) -> Re
                     )));
                 }
             }
-            (Some(only), None) | (None, Some(only))
-                if target.domain.role(only) == Role::Transient => {}
+            (Some(only), None) | (None, Some(only)) if target.role(only) == Role::Transient => {}
             (Some(lost), None) => {
                 return Err(unwritable(format!("{} would be lost", target.title(lost))));
             }

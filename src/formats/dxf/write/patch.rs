@@ -15,7 +15,7 @@ use crate::model::{Map, Poid, Set, Value};
 pub type Group = (i16, Vec<u8>);
 
 #[derive(Clone, Default)]
-pub struct Draft {
+pub struct TagsDraft {
     pub groups: Vec<Group>,
     /// The object that starts with this record.
     pub starts: Option<Poid>,
@@ -31,11 +31,11 @@ pub enum Place {
     NewBlock(u64),
 }
 
-pub struct Patch<'a> {
+pub struct DxfPatch<'a> {
     layout: &'a Layout,
     /// No drafts means deleted.
-    replaced: BTreeMap<Index, Vec<Draft>>,
-    added: BTreeMap<Place, Vec<Draft>>,
+    replaced: BTreeMap<Index, Vec<TagsDraft>>,
+    added: BTreeMap<Place, Vec<TagsDraft>>,
     /// For each handle, the groups to add at the end of its record, and the handles to add to its
     /// reactors.
     appended: Map<u64, Vec<Group>>,
@@ -46,7 +46,7 @@ pub struct Patch<'a> {
     new_tables: Map<String, u64>,
 }
 
-impl<'a> Patch<'a> {
+impl<'a> DxfPatch<'a> {
     pub fn new(layout: &'a Layout) -> Self {
         let seed = layout
             .variable("$HANDSEED")
@@ -136,13 +136,13 @@ impl<'a> Patch<'a> {
             .ok_or_else(|| unwritable(format!("group {code} cannot hold that kind of value")))
     }
 
-    pub fn copy_of(&self, index: Index) -> Draft {
+    pub fn copy_of(&self, index: Index) -> TagsDraft {
         let tags = &self.layout.tags;
         let groups = tags
             .record(index)
             .iter()
             .map(|&tag| (tag.code, tags.raw(tag).to_vec()));
-        Draft {
+        TagsDraft {
             groups: [self.text(0, &tags.class(index))]
                 .into_iter()
                 .chain(groups)
@@ -151,7 +151,7 @@ impl<'a> Patch<'a> {
         }
     }
 
-    pub fn replace(&mut self, index: Index, drafts: Vec<Draft>) {
+    pub fn replace(&mut self, index: Index, drafts: Vec<TagsDraft>) {
         self.replaced.insert(index, drafts);
     }
 
@@ -177,7 +177,7 @@ impl<'a> Patch<'a> {
         });
     }
 
-    pub fn add(&mut self, place: Place, drafts: impl IntoIterator<Item = Draft>) {
+    pub fn add(&mut self, place: Place, drafts: impl IntoIterator<Item = TagsDraft>) {
         self.added.entry(place).or_default().extend(drafts);
     }
 
@@ -189,8 +189,8 @@ impl<'a> Patch<'a> {
         self.reactors.entry(target).or_default().push(reactor);
     }
 
-    fn plain(&self, groups: &[(i16, &str)]) -> Draft {
-        Draft {
+    fn plain(&self, groups: &[(i16, &str)]) -> TagsDraft {
+        TagsDraft {
             groups: groups
                 .iter()
                 .map(|&(code, text)| self.text(code, text))
@@ -302,7 +302,7 @@ impl<'a> Patch<'a> {
         Ok(())
     }
 
-    fn handle_of(draft: &Draft) -> Option<u64> {
+    fn handle_of(draft: &TagsDraft) -> Option<u64> {
         let code = Layout::handle_code(std::str::from_utf8(&draft.groups.first()?.1).ok()?);
         parse_handle(&draft.groups.iter().find(|group| group.0 == code)?.1)
     }

@@ -1,6 +1,6 @@
 //! Turns values into records: what all kinds of object share.
 
-use super::patch::{Draft, Group, Place};
+use super::patch::{Group, Place, TagsDraft};
 use super::{Writer, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::codes::{APPLICATION, is_pointer};
@@ -260,7 +260,7 @@ impl Writer<'_> {
     }
 
     /// Writes the records nested in a body to the OBJECTS section, and returns the body's own.
-    pub(super) fn record(&mut self, body: &Body, frame: Frame) -> Result<Draft> {
+    pub(super) fn record(&mut self, body: &Body, frame: Frame) -> Result<TagsDraft> {
         for each in frame
             .old
             .into_iter()
@@ -300,7 +300,7 @@ impl Writer<'_> {
         Ok(handle)
     }
 
-    fn member(&mut self, body: &Body, mut frame: Frame, family: &mut Family) -> Result<Draft> {
+    fn member(&mut self, body: &Body, mut frame: Frame, family: &mut Family) -> Result<TagsDraft> {
         let layout = self.layout;
         let class = &*body.class;
         self.classes.insert(class.to_owned());
@@ -380,7 +380,7 @@ impl Writer<'_> {
         groups.extend(
             (layout.is_modern && frame.is_entity).then(|| self.patch.text(100, "AcDbEntity")),
         );
-        Ok(Draft {
+        Ok(TagsDraft {
             groups: [groups, own].concat(),
             starts: None,
         })

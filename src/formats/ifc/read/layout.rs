@@ -1,7 +1,7 @@
 //! What part each record plays. None of this depends on the ids that objects get.
 
 use crate::error::Result;
-use crate::formats::ifc::step::{Fault, Index, NOWHERE, Step};
+use crate::formats::ifc::step::{Fault, Index, NOWHERE, StepFile};
 use crate::formats::ifc::tables::{self, MAP, MAPS, Sort};
 use crate::model::{DEPTH_LIMIT, Map, Name, unused};
 use crate::operations::placement::PLACEMENT;
@@ -36,7 +36,7 @@ impl Pairs {
 }
 
 pub struct Layout {
-    pub step: Step,
+    pub step: StepFile,
     sorts: Vec<Sort>,
     flags: Vec<u8>,
     /// How often each record is referred to. Decorators do not count.
@@ -54,7 +54,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(step: Step, known_objects: &[Index]) -> Result<Self> {
+    pub fn new(step: StepFile, known_objects: &[Index]) -> Result<Self> {
         let count = step.entries.len();
         let mut layout = Self {
             sorts: step

@@ -16,8 +16,8 @@ pub use naming::{Named, global_id};
 pub use reading::Reading;
 pub use walk::BINARY;
 
-use super::domain::Ifc;
-use super::step::Step;
+use super::domain::domain;
+use super::step::StepFile;
 use crate::error::Result;
 use crate::model::{Map, Model, Object, Poid};
 
@@ -32,7 +32,7 @@ pub struct Read {
 pub struct Outline(Arc<Layout>, Vec<Named>);
 
 impl Outline {
-    pub fn new(step: Step) -> Result<Self> {
+    pub fn new(step: StepFile) -> Result<Self> {
         let layout = Arc::new(Layout::new(step, &[])?);
         naming::names(&layout).map(|names| Self(layout, names))
     }
@@ -45,7 +45,7 @@ impl Outline {
 
 impl Read {
     /// Reads a file that was just written, where the writer knows which records are which object.
-    pub fn with_ids(step: Step, ids: &[(u64, Poid)], like: &Self) -> Result<Self> {
+    pub fn with_ids(step: StepFile, ids: &[(u64, Poid)], like: &Self) -> Result<Self> {
         let known: Vec<_> = ids
             .iter()
             .filter_map(|(id, poid)| Some((step.index_of(*id)?, poid)))
@@ -75,7 +75,7 @@ impl Read {
             like.map(|like| &*like.reading),
         )?);
         let objects: Vec<Object> = features::objects(&reading, &names);
-        let domain = Ifc::new(layout.step.schema, &objects);
+        let domain = domain(layout.step.schema, &objects);
         let model = Model::new(Arc::new(domain), objects);
         Ok(Self {
             reading,

@@ -262,7 +262,7 @@ impl Schema {
         }))
     }
 
-    /// Drafts and sloppy exporters mix releases, so the other schemas are asked too.
+    /// RecordDrafts and sloppy exporters mix releases, so the other schemas are asked too.
     pub fn known_class(&self, name: &str) -> Option<&Arc<Class>> {
         let upper = name.to_ascii_uppercase();
         let elsewhere = || {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::Write;
 
-use super::{Fault, Index, Step, Token, Tokens, string};
+use super::{Fault, Index, StepFile, Token, Tokens, string};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Param<'a> {
@@ -117,13 +117,13 @@ fn write_items(name: &str, items: &[Param], separator: &[u8], out: &mut Vec<u8>)
 }
 
 #[derive(Clone, Debug)]
-pub struct Draft<'a> {
+pub struct RecordDraft<'a> {
     /// Empty for a complex instance.
     pub class: crate::model::Name,
     pub params: Vec<Param<'a>>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> RecordDraft<'a> {
     pub fn get(&self, slot: usize) -> &Param<'a> {
         self.params.get(slot).unwrap_or(&Param::NULL)
     }
@@ -147,14 +147,14 @@ impl<'a> Draft<'a> {
     }
 }
 
-impl Step {
+impl StepFile {
     /// A record that does not parse comes out empty. Reading the model reports it.
-    pub fn draft(&self, index: Index) -> Draft<'_> {
+    pub fn draft(&self, index: Index) -> RecordDraft<'_> {
         let mut tokens = self.tokens(index);
         let params = tokens
             .expect(b'(')
             .and_then(|()| Param::parse_items(&mut tokens, 0));
-        Draft {
+        RecordDraft {
             class: self.class(index).name.clone(),
             params: params.unwrap_or_default(),
         }

@@ -7,7 +7,7 @@ mod token;
 
 use std::sync::Arc;
 
-pub use draft::{Draft, Param};
+pub use draft::{Param, RecordDraft};
 pub use token::{Token, Tokens};
 
 use super::schema::{Class, Schema};
@@ -32,7 +32,7 @@ pub struct Entry {
     pub class: u32,
 }
 
-pub struct Step {
+pub struct StepFile {
     pub bytes: Bytes,
     pub schema: &'static Schema,
     pub entries: Vec<Entry>,
@@ -75,7 +75,7 @@ impl Ids {
     }
 }
 
-impl Step {
+impl StepFile {
     pub fn indexes(&self) -> std::ops::Range<Index> {
         0..self.entries.len() as Index
     }
@@ -143,6 +143,6 @@ impl Fault {
 
     fn in_file(self, bytes: &[u8]) -> Error {
         let cause = format!("line {}: {}", text::line_at(bytes, self.at), self.cause);
-        Error::new(cause, "Export the model again, or correct that line.")
+        Error::unreadable(cause, "Export the model again, or correct that line.")
     }
 }

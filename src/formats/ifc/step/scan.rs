@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::token::{digits, skip_blank, word_end};
-use super::{Entry, Fault, Ids, NOWHERE, Step, string};
+use super::{Entry, Fault, Ids, NOWHERE, StepFile, string};
 use crate::error::Result;
 use crate::formats::Bytes;
 use crate::formats::ifc::schema::{Class, Schema};
@@ -27,7 +27,7 @@ struct Scanner<'a> {
     data_end: Option<usize>,
 }
 
-impl Step {
+impl StepFile {
     pub fn scan(bytes: Bytes) -> Result<Self> {
         let mut scanner = Scanner::new(&bytes);
         scanner
@@ -257,7 +257,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn finish(mut self, bytes: Bytes) -> Result<Step, Fault> {
+    fn finish(mut self, bytes: Bytes) -> Result<StepFile, Fault> {
         self.entries.shrink_to_fit();
         let missing = || Fault::new(self.at, "the file has no DATA section");
         let (schema, data_end) = self.schema.zip(self.data_end).ok_or_else(missing)?;
@@ -291,7 +291,7 @@ impl<'a> Scanner<'a> {
         }
         drop(self.ids);
         let references = self.mentions.iter().map(|&id| ids.get(id)).collect();
-        Ok(Step {
+        Ok(StepFile {
             bytes,
             schema,
             entries: self.entries,

@@ -5,11 +5,11 @@ use crate::error::{Error, Result};
 use crate::formats::Bytes;
 use crate::formats::ifc::read::Read;
 use crate::formats::ifc::read::properties::SETS;
-use crate::formats::ifc::step::Step;
+use crate::formats::ifc::step::StepFile;
 use crate::model::{Comparer, Delta, Model, Object, Poid, Role, Value};
 
 pub fn unwritable(cause: impl std::fmt::Display) -> Error {
-    Error::new(
+    Error::unwritable(
         format!("the result cannot be written as IFC: {cause}"),
         "Nothing was changed. Make that edit in a CAD tool, or leave it out.",
     )
@@ -35,7 +35,7 @@ fn members(object: &Object, name: &str) -> Value {
 }
 
 pub fn holds(bytes: &Bytes, ids: &[(u64, Poid)], target: &Model, source: &Read) -> Result<()> {
-    let written = Step::scan(bytes.clone())
+    let written = StepFile::scan(bytes.clone())
         .and_then(|step| Read::with_ids(step, ids, source))
         .map_err(unwritable)?
         .model;
@@ -53,7 +53,7 @@ pub fn holds(bytes: &Bytes, ids: &[(u64, Poid)], target: &Model, source: &Read) 
                     }
                 }
             }
-            (Some(unused), None) if target.domain.role(unused) == Role::Transient => {}
+            (Some(unused), None) if target.role(unused) == Role::Transient => {}
             (Some(lost), None) => {
                 return Err(unwritable(format!("{} would be lost", target.title(lost))));
             }

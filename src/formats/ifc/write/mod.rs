@@ -13,7 +13,7 @@ pub use values::new_global_id;
 
 use std::sync::Arc;
 
-use self::patch::Patch;
+use self::patch::StepPatch;
 use super::read::properties::Properties;
 use super::read::{Layout, Read};
 use super::step::Index;
@@ -24,7 +24,7 @@ struct Writer<'a> {
     source: &'a Read,
     layout: &'a Layout,
     target: &'a Model,
-    patch: Patch<'a>,
+    patch: StepPatch<'a>,
     /// The STEP ids of the objects that are new.
     added: Map<Poid, u64>,
     /// The STEP ids of followed features, which are known before the features are written.
@@ -69,7 +69,7 @@ pub fn patched(
         source,
         layout,
         target,
-        patch: Patch::new(layout),
+        patch: StepPatch::new(layout),
         added: Map::default(),
         anchors: Map::default(),
         written: Map::default(),

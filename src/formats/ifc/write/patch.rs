@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use crate::formats::ifc::read::Layout;
-use crate::formats::ifc::step::{Draft, Index, NOWHERE, Param};
+use crate::formats::ifc::step::{Index, NOWHERE, Param, RecordDraft};
 use crate::model::{Map, Set};
 
 /// The records that differ from the file, by STEP id. `None` is a deleted one.
-pub type Drafts<'a> = BTreeMap<u64, Option<Draft<'a>>>;
+pub type RecordDrafts<'a> = BTreeMap<u64, Option<RecordDraft<'a>>>;
 
-pub struct Patch<'a> {
+pub struct StepPatch<'a> {
     layout: &'a Layout,
-    drafts: Drafts<'a>,
+    drafts: RecordDrafts<'a>,
     next_id: u64,
     /// For a record and one of its attributes, the members to take out. Done in one go, as lists
     /// can be long.
@@ -20,11 +20,11 @@ pub struct Patch<'a> {
     kept: Set<u64>,
 }
 
-impl<'a> Patch<'a> {
+impl<'a> StepPatch<'a> {
     pub fn new(layout: &'a Layout) -> Self {
         Self {
             layout,
-            drafts: Drafts::new(),
+            drafts: RecordDrafts::new(),
             next_id: layout.step.next_id,
             leaving: BTreeMap::new(),
             kept: Set::default(),
@@ -40,7 +40,7 @@ impl<'a> Patch<'a> {
         self.next_id - 1
     }
 
-    pub fn put(&mut self, id: u64, draft: Draft<'a>) {
+    pub fn put(&mut self, id: u64, draft: RecordDraft<'a>) {
         self.drafts.insert(id, Some(draft));
     }
 
@@ -53,7 +53,7 @@ impl<'a> Patch<'a> {
     }
 
     /// Edits a record, unless it was deleted.
-    pub fn edit(&mut self, id: u64, edit: impl FnOnce(&mut Draft<'a>)) {
+    pub fn edit(&mut self, id: u64, edit: impl FnOnce(&mut RecordDraft<'a>)) {
         let step = &self.layout.step;
         if let Some(draft) = self
             .drafts
@@ -76,7 +76,7 @@ impl<'a> Patch<'a> {
         })
     }
 
-    pub fn finish(mut self) -> Drafts<'a> {
+    pub fn finish(mut self) -> RecordDrafts<'a> {
         // Each step can leave work for the others.
         loop {
             for ((holder, slot), members) in std::mem::take(&mut self.leaving) {
@@ -171,7 +171,7 @@ impl<'a> Patch<'a> {
         let untouched = untouched
             .map(|index| step.id(index))
             .filter(|id| !self.drafts.contains_key(id));
-        let mentions_gone = |draft: &Draft| {
+        let mentions_gone = |draft: &RecordDraft| {
             draft
                 .params
                 .iter()

@@ -1,9 +1,9 @@
 //! Splices edited records into the bytes of a file.
 
-use super::patch::Drafts;
-use crate::formats::ifc::step::Step;
+use super::patch::RecordDrafts;
+use crate::formats::ifc::step::StepFile;
 
-pub fn render(step: &Step, drafts: &Drafts) -> Vec<u8> {
+pub fn render(step: &StepFile, drafts: &RecordDrafts) -> Vec<u8> {
     let bytes = &step.bytes[..];
     let before_end = &bytes[..step.data_end];
     let has_crlf =

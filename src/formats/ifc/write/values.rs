@@ -5,7 +5,7 @@ use super::check::unwritable;
 use crate::error::Result;
 use crate::formats::ifc::read::BINARY;
 use crate::formats::ifc::schema::Class;
-use crate::formats::ifc::step::{Draft, Index, NOWHERE, Param};
+use crate::formats::ifc::step::{Index, NOWHERE, Param, RecordDraft};
 use crate::formats::ifc::tables;
 use crate::model::{Digest, Fields, Name, Poid, Record, Set, Value, deeper};
 
@@ -180,7 +180,7 @@ impl<'a> Writer<'a> {
         }
         self.patch.put(
             id,
-            Draft {
+            RecordDraft {
                 class: class.name.clone(),
                 params,
             },

@@ -7,7 +7,7 @@ use super::read::properties;
 use super::schema::{Base, Class, Kind, Schema};
 use super::tables::{self, MAP, NESTS, PROPERTY_SETS, Sort, UPWARD};
 use crate::error::suggestion;
-use crate::model::{CLASS, Fitted, Object, Record, Value, deeper, split_property};
+use crate::model::{CLASS, Converted, Object, Record, Value, deeper, split_property};
 use crate::operations::{MATERIAL, TYPE};
 use crate::text::some_of;
 
@@ -40,7 +40,7 @@ pub fn feature(
     object: &Object,
     feature: &str,
     value: &Value,
-    seen: &mut Fitted,
+    seen: &mut Converted,
 ) -> Result<Value, String> {
     let schema = ifc.schema;
     let class = ifc.class_of(object);
@@ -108,7 +108,7 @@ pub fn feature(
 
 struct Fitter<'a> {
     schema: &'static Schema,
-    seen: &'a mut Fitted,
+    seen: &'a mut Converted,
 }
 
 impl Fitter<'_> {

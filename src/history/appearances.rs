@@ -1,4 +1,4 @@
-//! Where in the history the versions of an object, or of a whole file, came to be.
+//! Finds the commit in which each version of an object, or of a whole file, first appears.
 
 use std::sync::Arc;
 
@@ -24,8 +24,9 @@ impl Subject {
     }
 }
 
+/// A commit that has another version of the subject than all its parents.
 #[derive(Clone)]
-pub struct Birth {
+pub struct Appearance {
     pub version: Arc<Version>,
     /// For the removal of a file, the file as it last was.
     pub file: StoredFile,
@@ -40,12 +41,16 @@ type States = Vec<Option<(ObjectVersionId, Option<ObjectVersion>)>>;
 
 impl History {
     /// Newest first, for all subjects in one walk.
-    pub fn births(&self, tips: &[Id], subjects: &[Subject]) -> Result<Map<Subject, Vec<Birth>>> {
+    pub fn appearances(
+        &self,
+        tips: &[Id],
+        subjects: &[Subject],
+    ) -> Result<Map<Subject, Vec<Appearance>>> {
         let mut by_file: Map<FileId, Vec<&Subject>> = Map::default();
         for subject in subjects.iter() {
             by_file.entry(subject.file).or_default().push(subject);
         }
-        let mut births: Map<Subject, Vec<Birth>> = subjects
+        let mut appearances: Map<Subject, Vec<Appearance>> = subjects
             .iter()
             .map(|subject| (subject.clone(), Vec::new()))
             .collect();
@@ -101,10 +106,10 @@ impl History {
                     if earlier.iter().all(|each| each.1 != id)
                         && (id.is_some() || !earlier.is_empty())
                     {
-                        births
+                        appearances
                             .entry(wanted[place].clone())
                             .or_default()
-                            .push(Birth {
+                            .push(Appearance {
                                 version: version.clone(),
                                 file: file.clone(),
                                 id,
@@ -118,7 +123,7 @@ impl History {
                 }
             }
         }
-        Ok(births)
+        Ok(appearances)
     }
 
     /// A file in another version, wherever it lies there.

@@ -7,11 +7,11 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::Side;
-use crate::geometry::sketch::{Effort, TOLERANCE};
+use super::{DRIVEN, Figure, Handle, MOVE, VALUE};
+use crate::geometry::sketch::{Effort, Sketch, TOLERANCE};
 use crate::geometry::{Affine, Point, distance};
-use crate::model::{Comparer, Model, Object, Poid};
-use crate::operations::constraints::{DRIVEN, Figure, Handle, MOVE, VALUE};
+use crate::model::{Comparer, Input, Model, Object, Pair, Poid, Side, Sides, Triple};
+
 use crate::operations::drawing::{Body, SHAPE, control_points, with_control_points};
 
 /// Beyond so many, all that is still off counts as dragged.
@@ -23,7 +23,7 @@ pub const NOISE: f64 = 10.0 * TOLERANCE;
 pub struct Shift {
     pub to: Vec<f64>,
     pub by: Vec<f64>,
-    /// Otherwise it followed a point that was.
+    /// False if it only followed a point that was dragged.
     pub is_dragged: bool,
 }
 
@@ -53,81 +53,107 @@ fn point(figure: &Figure, handle: &Handle) -> Option<Point> {
 /// The shift and turn that takes all points of one figure to their places in the other, if any has
 /// moved.
 fn whole_move(from: &Figure, to: &Figure) -> Option<Affine> {
-    let pairs = from
-        .unknowns
-        .keys()
-        .filter_map(|handle| Some([point(from, handle)?, point(to, handle)?]));
-    let pairs: Vec<[Point; 2]> = pairs.collect();
+    let places = |handle| Some(Pair::new(point(from, handle)?, point(to, handle)?));
+    let pairs: Vec<Pair<Point>> = from.unknowns.keys().filter_map(places).collect();
     let first = pairs.first()?;
     let far = pairs
         .iter()
-        .max_by(|a, b| distance(first[0], a[0]).total_cmp(&distance(first[0], b[0])))?;
-    let shift = Affine::translation(crate::geometry::minus(first[1], first[0]));
-    let turn = Affine::similarity([first[0], far[0]], [first[1], far[1]], false);
-    let is_rigid = (distance(first[0], far[0]) - distance(first[1], far[1])).abs() <= NOISE;
-    let fits = |map: &Affine| {
+        .max_by(|a, b| distance(first.old, a.old).total_cmp(&distance(first.old, b.old)))?;
+    let shift = Affine::translation(crate::geometry::minus(first.new, first.old));
+    let turn = Affine::similarity([first.old, far.old], [first.new, far.new], false);
+    let is_rigid = (distance(first.old, far.old) - distance(first.new, far.new)).abs() <= NOISE;
+    let explains_all = |map: &Affine| {
         pairs
             .iter()
-            .all(|[from, to]| distance(map.point(*from), *to) <= NOISE)
+            .all(|pair| distance(map.point(pair.old), pair.new) <= NOISE)
     };
+    if explains_all(&Affine::default()) {
+        return None;
+    }
     [shift]
         .into_iter()
         .chain(is_rigid.then_some(turn))
-        .find(fits)
-        .filter(|_| !fits(&Affine::default()))
+        .find(explains_all)
 }
 
 /// One figure in the three models of a merge.
-pub struct Variants<'a> {
+pub struct FigureVersions<'a> {
     members: &'a [Poid],
-    origin: Cow<'a, Model>,
-    sides: [Cow<'a, Model>; 2],
+    models: Triple<Cow<'a, Model>>,
 }
 
-impl<'a> Variants<'a> {
-    /// If one side moved the whole figure, the origin and the other side are moved with it.
-    pub fn new(members: &'a [Poid], origin: &'a Model, sides: [&'a Model; 2]) -> Self {
-        let mut variants = Self {
+/// Where a side's figure would be if that side had changed only dimensions.
+struct Prediction {
+    /// The side's model with the figure where the origin has it.
+    start: Model,
+    solved: Sketch,
+}
+
+impl Prediction {
+    fn figure(&self, members: &[Poid]) -> Figure<'_> {
+        let mut figure = Figure::new(&self.start, members, None);
+        figure.sketch = self.solved.clone();
+        figure
+    }
+}
+
+impl<'a> FigureVersions<'a> {
+    /// If one side moved the whole figure, the origin and the other side are moved with it. The
+    /// shifts are what is left after that.
+    pub fn with_shifts(
+        members: &'a [Poid],
+        origin: &'a Model,
+        sides: Sides<&'a Model>,
+    ) -> (Self, Sides<Shifts>) {
+        let mut versions = Self {
             members,
-            origin: Cow::Borrowed(origin),
-            sides: sides.map(Cow::Borrowed),
+            models: sides.with_origin(origin).map(Cow::Borrowed),
         };
-        let (map, other) = match Side::BOTH.map(|side| variants.whole_move(side)) {
-            [Some(map), None] => (map, 1),
-            [None, Some(map)] => (map, 0),
-            _ => return variants,
+        let mut predictions = Sides::from_fn(|side| versions.predict(side));
+        let moves = Sides::from_fn(|side| versions.whole_move(side, &predictions[side]));
+        let only_move = match (moves.ours, moves.theirs) {
+            (Some(map), None) => Some((map, Side::Ours)),
+            (None, Some(map)) => Some((map, Side::Theirs)),
+            _ => None,
         };
-        for model in [&mut variants.origin, &mut variants.sides[other]] {
-            let mut figure = Figure::new(model, members, None);
-            let points = figure
-                .unknowns
-                .iter()
-                .filter_map(|(handle, &at)| Some((at, map.point(point(&figure, handle)?))));
-            for (at, point) in points.collect::<Vec<_>>() {
-                figure.sketch.values[at..at + 2].copy_from_slice(&point);
-            }
-            *model = Cow::Owned(with_changes(model, figure.changed()));
+        if let Some((map, mover)) = only_move {
+            versions.move_figure(Input::Origin, map);
+            versions.move_figure(mover.other().into(), map);
+            predictions = Sides::from_fn(|side| versions.predict(side));
         }
-        variants
+        let shifts = Sides::from_fn(|side| versions.shifts(side, &predictions[side]));
+        (versions, shifts)
     }
 
-    fn whole_move(&self, side: Side) -> Option<Affine> {
-        let model = &self.sides[side as usize];
-        let start = self.reset(model, &self.origin, false);
-        let end = Figure::new(model, self.members, None);
-        let mut predicted = Figure::new(&start, self.members, None);
-        predicted.sketch.solve(Effort::Full);
-        whole_move(&predicted, &end)
-            .or_else(|| whole_move(&Figure::new(&self.origin, self.members, None), &end))
+    fn move_figure(&mut self, input: Input, map: Affine) {
+        let model = &self.models[input];
+        let mut figure = Figure::new(model, self.members, None);
+        let points = figure
+            .unknowns
+            .iter()
+            .filter_map(|(handle, &at)| Some((at, map.point(point(&figure, handle)?))));
+        for (at, point) in points.collect::<Vec<_>>() {
+            figure.sketch.values[at..at + 2].copy_from_slice(&point);
+        }
+        self.models[input] = Cow::Owned(with_changes(model, figure.changed()));
     }
 
-    /// The merged model with the figure where a side has it, or else the origin.
-    pub fn start(&self, merged: &Model, side: Option<Side>) -> Model {
-        self.reset(
-            merged,
-            side.map_or(&self.origin, |side| &self.sides[side as usize]),
-            true,
-        )
+    fn predict(&self, side: Side) -> Prediction {
+        let start = self.reset(&self.models[side], &self.models.origin, false);
+        let mut solved = Figure::new(&start, self.members, None).sketch;
+        solved.solve(Effort::Full);
+        Prediction { start, solved }
+    }
+
+    fn whole_move(&self, side: Side, prediction: &Prediction) -> Option<Affine> {
+        let end = Figure::new(&self.models[side], self.members, None);
+        whole_move(&prediction.figure(self.members), &end)
+            .or_else(|| whole_move(&Figure::new(&self.models.origin, self.members, None), &end))
+    }
+
+    /// The merged model with the figure where one of the inputs has it.
+    pub fn start(&self, merged: &Model, input: Input) -> Model {
+        self.reset(merged, &self.models[input], true)
     }
 
     /// Puts the figure where `places` has it. An entity that was reshaped in other ways stays as it
@@ -135,13 +161,15 @@ impl<'a> Variants<'a> {
     fn reset(&self, model: &Model, places: &Model, is_merged: bool) -> Model {
         let reset = |id: &Poid| {
             let mut now = Object::clone(model.get(id)?);
-            let mut sides = self.sides.iter().filter_map(|side| side.get(id));
+            let mut sides = Side::BOTH
+                .into_iter()
+                .filter_map(|side| self.models[side].get(id));
             let feature = if now.get(DRIVEN).is_some() {
                 VALUE
             } else {
                 SHAPE
             };
-            let base = match self.origin.get(id) {
+            let base = match self.models.origin.get(id) {
                 None => sides.next().filter(|_| is_merged)?,
                 Some(before) => {
                     let reshaped: Vec<_> = sides
@@ -165,12 +193,10 @@ impl<'a> Variants<'a> {
         with_changes(model, self.members.iter().filter_map(reset).collect())
     }
 
-    pub fn shifts(&self, side: Side) -> Shifts {
-        let model = &self.sides[side as usize];
-        let start = self.reset(model, &self.origin, false);
+    fn shifts(&self, side: Side, prediction: &Prediction) -> Shifts {
+        let model = &self.models[side];
         let end = Figure::new(model, self.members, None);
-        let mut predicted = Figure::new(&start, self.members, None);
-        predicted.sketch.solve(Effort::Full);
+        let predicted = prediction.figure(self.members);
         let gap = |values: &[f64], handle: &Handle| {
             let both = end.range(handle).zip(predicted.range(handle));
             both.map(|(to, from)| end.sketch.values[to] - values[from])
@@ -211,7 +237,9 @@ impl<'a> Variants<'a> {
                 shift.is_dragged = true;
             }
             let mut trial = pinned.clone();
-            trial.solve(Effort::Calm).inspect(|_| now = trial.values);
+            if trial.solve(Effort::Calm).is_some() {
+                now = trial.values;
+            }
         }
         shifts
     }

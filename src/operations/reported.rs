@@ -69,7 +69,9 @@ pub fn identities(old: &Model, claims: &[Statement], new: &Model, given: &mut Gi
 pub fn saved_ids(old: &Model, made: &Model, saved: &Model) -> Map<Poid, Poid> {
     let added = || made.objects().filter(|object| !old.contains(&object.id));
     if added().all(|object| {
-        object.key_is_firm && saved.contains(&object.id) && !old.domain.is_serial(&object.id)
+        object.key_is_firm
+            && saved.contains(&object.id)
+            && !old.domain.editing.is_serial(&object.id)
     }) {
         return Map::default();
     }
@@ -137,15 +139,15 @@ fn borne_out(old: &Model, claims: &[Statement], new: &Model) -> Vec<Statement> {
 /// The first steps in a new file rest on what every file has, such as layer 0. So that comes before
 /// them.
 fn with_frame(old: &Model, made: &Model, new: &Model) -> (Model, Vec<Statement>) {
-    if old.objects().len() > old.domain.given().len() {
+    if old.objects().len() > old.domain.editing.initial_objects().len() {
         return (old.clone(), Vec::new());
     }
-    let name = |object: &Object| (object.class().to_owned(), new.domain.name(object));
+    let name = |object: &Object| (object.class().to_owned(), new.domain.wording.name(object));
     let claimed: Set<_> = made.objects().map(|object| name(object)).collect();
     let mut framed = old.clone();
     for object in new
         .objects()
-        .filter(|object| new.domain.is_frame(object) && !claimed.contains(&name(object)))
+        .filter(|object| new.domain.classes.is_required(object) && !claimed.contains(&name(object)))
     {
         framed.insert(object.clone());
     }

@@ -1,0 +1,87 @@
+//! Local placements as IFC writes them.
+
+use crate::geometry::{Frame, Vector, rounded};
+use crate::model::{Fields, Placement, Placing, Value};
+
+const FLAT_AXES: &str = "IfcAxis2Placement2D";
+const SPATIAL_AXES: &str = "IfcAxis2Placement3D";
+
+fn vector(value: &Value) -> Option<Vector> {
+    let numbers = value.as_record()?.open().get(0).as_numbers()?;
+    Some(std::array::from_fn(|axis| {
+        numbers.get(axis).copied().unwrap_or(0.0)
+    }))
+}
+
+/// Axes with their defaults spelled out, as some tools write them whenever they touch a placement.
+pub fn canonical_axes(axes: &Fields) -> Option<Value> {
+    let defaults: &[Vector] = match &*axes.class {
+        SPATIAL_AXES => &[Frame::WORLD.z, Frame::WORLD.x],
+        FLAT_AXES => &[Frame::WORLD.x],
+        _ => return None,
+    };
+    let directions = (1..)
+        .zip(defaults)
+        .map(|(slot, &default)| match axes.get(slot) {
+            Value::Null => Some(Value::lengths(&default)),
+            given => vector(given).map(|vector| Value::lengths(&vector)),
+        });
+    let parts: Option<Vec<Value>> = [Some(axes.get(0).clone())]
+        .into_iter()
+        .chain(directions)
+        .collect();
+    parts.map(Value::list)
+}
+
+pub struct Placements;
+
+impl Placing for Placements {
+    fn read(&self, value: &Value) -> Option<Placement> {
+        let record = value.as_record()?.open();
+        if &*record.class != "IfcLocalPlacement" {
+            return None;
+        }
+        let axes = record.get(1).as_record()?.open();
+        let (z, x) = match &*axes.class {
+            SPATIAL_AXES => (vector(axes.get(1)), vector(axes.get(2))),
+            FLAT_AXES => (None, vector(axes.get(1))),
+            _ => return None,
+        };
+        let frame = Frame {
+            origin: vector(axes.get(0))?,
+            z: z.unwrap_or(Frame::WORLD.z),
+            x: x.unwrap_or(Frame::WORLD.x),
+        };
+        Some(Placement {
+            frame,
+            parent: record.get(0).clone(),
+            is_flat: &*axes.class == FLAT_AXES,
+        })
+    }
+
+    /// Directions that stay the same keep their records, or stay left out.
+    fn moved(&self, value: &Value, frame: Frame) -> Option<Value> {
+        let old = self.read(value)?;
+        let record = value.as_record()?.open();
+        let axes = record.get(1).as_record()?.open();
+        let size = if old.is_flat { 2 } else { 3 };
+        let written = |class: &str, vector: Vector| {
+            Value::record(class, vec![Value::lengths(&vector[..size])])
+        };
+        let mut fields = axes.values.clone();
+        fields[0] = written(
+            "IfcCartesianPoint",
+            frame.origin.map(|each| rounded(each, 12)),
+        );
+        if (frame.z, frame.x) != (old.frame.z, old.frame.x) {
+            fields.truncate(1);
+            if !old.is_flat {
+                fields.push(written("IfcDirection", frame.z));
+            }
+            fields.push(written("IfcDirection", frame.x));
+        }
+        Some(Value::Record(
+            record.with(1, Value::record(axes.class.clone(), fields)),
+        ))
+    }
+}

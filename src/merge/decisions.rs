@@ -1,0 +1,88 @@
+//! Applies the values that a planner typed, and checks that the decisions agree with each other.
+
+use crate::error::{Error, Result};
+use crate::language::{self, Source, Statement};
+use crate::model::{Choice, Model, ModelMerge, Name, Poid, Slot, Value};
+use crate::operations::Workspace;
+
+/// The merged model with all decisions in it.
+pub fn decided(merge: &ModelMerge) -> Result<Model> {
+    let merged = with_typed_values(merge)?;
+    check_agreement(merge, &merged)?;
+    Ok(merged)
+}
+
+fn with_typed_values(merge: &ModelMerge) -> Result<Model> {
+    let refusal = |cause: String| {
+        Error::invalid(
+            cause,
+            "Type another value, or take a side with --ours or --theirs.",
+        )
+    };
+    let mut workspace = Workspace::new(merge.result.clone());
+    let mut is_edited = false;
+    for dispute in &merge.disputes {
+        if let Slot::Feature(id, feature) = &dispute.slot
+            && let Some(Choice::Value(text)) = merge.settings.decisions.0.get(&dispute.slot)
+        {
+            workspace
+                .run(&assignment(workspace.model(), id, feature, text))
+                .map_err(refusal)?;
+            is_edited = true;
+        }
+    }
+    if is_edited {
+        workspace.settle().map_err(|(_, cause)| refusal(cause))?;
+    }
+    Ok(workspace.model().clone())
+}
+
+/// The operation that gives a feature the value that a person typed.
+fn assignment(model: &Model, id: &Poid, feature: &Name, typed: &str) -> Statement {
+    // Where the feature is a text, the person need not put quotes around it.
+    let is_text = matches!(
+        model.feature(id, feature).map(Value::untyped),
+        Some(Value::Text(_))
+    );
+    let is_bare_text = is_text && !typed.starts_with(['"', '[']) && typed != "null";
+    let value = match language::parse_value(&Source::new("value", typed.as_bytes())) {
+        Ok(value) if !is_bare_text => value,
+        _ => Value::text(typed),
+    };
+    let operands = Value::list([Value::Object(id.clone())]);
+    match model
+        .get(id)
+        .and_then(|object| model.domain.merging.setter(object, feature))
+    {
+        Some(operation) => Statement::new(operation, vec![value, operands]),
+        None => Statement::new(
+            "modfeature",
+            vec![Value::Text(feature.clone()), Value::list([value]), operands],
+        ),
+    }
+}
+
+/// Once all is decided, every object that a decision keeps must be in the result.
+fn check_agreement(merge: &ModelMerge, merged: &Model) -> Result<()> {
+    let decisions = &merge.settings.decisions;
+    if !merge
+        .disputes
+        .iter()
+        .all(|dispute| decisions.0.contains_key(&dispute.slot))
+    {
+        return Ok(());
+    }
+    for dispute in &merge.disputes {
+        let chosen = merge.sides[decisions.winner(&dispute.slot)];
+        if let Some(kept) = dispute.slot.object().and_then(|id| chosen.get(id))
+            && !merged.contains(&kept.id)
+        {
+            let cause = format!(
+                "{} cannot stay, since another decision removes what it rests on",
+                chosen.title(kept)
+            );
+            return Err(Error::refused(cause, "Take the same side for both."));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,50 @@
+//! What reports and rules ask: what people call things, and what those measure.
+
+use crate::model::{Fields, Model, NAME, Object, Value};
+
+pub trait Wording: Send + Sync {
+    fn name(&self, object: &Object) -> Option<String> {
+        object.text(NAME).map(str::to_owned)
+    }
+
+    /// The storey or layer under which people look for the object.
+    fn group(&self, _model: &Model, _object: &Object) -> Option<String> {
+        None
+    }
+
+    fn field_name(&self, _class: &str, _index: usize) -> Option<&str> {
+        None
+    }
+
+    /// The part of a record that people mean by it, such as the number in a property with a unit.
+    fn main_value(&self, _record: &Fields) -> Option<Value> {
+        None
+    }
+
+    /// A few words for a record, such as the name of a layer set.
+    fn caption(&self, _model: &Model, _record: &Fields) -> Option<String> {
+        None
+    }
+
+    /// Words for any change of a feature whose values mean nothing to people.
+    fn summary(&self, _feature: &str) -> Option<&'static str> {
+        None
+    }
+
+    /// False if the arguments of operations on such a model mean nothing to people.
+    fn shows_arguments(&self) -> bool {
+        true
+    }
+}
+
+pub trait Measuring: Send + Sync {
+    /// What a feature's number must be multiplied by to be in SI units.
+    fn si_factor(&self, _value: &Value) -> f64 {
+        1.0
+    }
+
+    /// A value that follows from an object's features, such as the length of a line.
+    fn derived(&self, _model: &Model, _object: &Object, _name: &str) -> Option<Value> {
+        None
+    }
+}

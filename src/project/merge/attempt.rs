@@ -1,0 +1,83 @@
+//! One run of a merge, with the decisions that are made so far.
+
+use crate::bindings::View;
+use crate::error::Result;
+use crate::history::{History, Paths};
+use crate::merge::Conflict;
+use crate::model::{Choice, Map, Side, Sides};
+use crate::project::bindings::marks;
+use crate::project::merge::blame;
+use crate::project::merge::combine::{self, MergedFiles};
+use crate::project::merge_state::Terms;
+use crate::project::{Project, checking};
+use crate::store::Id;
+
+fn is_about_pins(conflict: &Conflict) -> bool {
+    conflict.path == crate::formats::ledger::PATH
+        && conflict.feature.as_deref() == Some(crate::operations::ledger::PINS)
+}
+
+/// Where both sides modernised a dependent, the side that saw the merged source wins. If
+/// neither did, it is obsolete anyway.
+fn with_pins_decided(
+    history: &History,
+    sides: Sides<Id>,
+    terms: &Terms,
+    files: &Paths,
+    conflicts: &[Conflict],
+) -> Result<Option<Terms>> {
+    let open: Vec<_> = conflicts
+        .iter()
+        .filter(|conflict| is_about_pins(conflict) && !terms.has_decided(conflict))
+        .collect();
+    if open.is_empty() {
+        return Ok(None);
+    }
+    let merged = View::new(history, files)?;
+    let theirs = View::new(history, &history.files(sides.theirs)?)?;
+    let mut terms = terms.clone();
+    let bindings: Map<_, _> = theirs
+        .ledger
+        .bindings()
+        .map(|binding| (binding.id(), binding))
+        .collect();
+    for conflict in open {
+        let side = match conflict.slot.object().and_then(|id| bindings.get(id)) {
+            Some(binding) if merged.pins(&binding.source, &merged.ledger)? == binding.pins => {
+                Side::Theirs
+            }
+            _ => Side::Ours,
+        };
+        terms.decide(conflict, Choice::Side(side));
+    }
+    Ok(Some(terms))
+}
+
+/// The merged files, and the conflicts with who caused them.
+pub fn run(project: &Project, sides: Sides<Id>, terms: &Terms) -> Result<(Paths, Vec<Conflict>)> {
+    let MergedFiles {
+        mut files,
+        mut conflicts,
+        sources,
+        marks,
+        ..
+    } = combine::versions(&project.history, sides, terms)?;
+    if let Some(terms) = with_pins_decided(&project.history, sides, terms, &files, &conflicts)? {
+        let (files, mut conflicts) = run(project, sides, &terms)?;
+        conflicts.retain(|conflict| !is_about_pins(conflict));
+        return Ok((files, conflicts));
+    }
+    marks::add_marks(project, &mut files, &marks)?;
+    let versions = sides
+        .map(Some)
+        .with_origin(terms.kind.origin(&project.history, sides)?);
+    for of_file in conflicts.chunk_by_mut(|a, b| a.path == b.path) {
+        let source = sources.get(&of_file[0].path);
+        blame::add_authors(&project.history, of_file, versions, source)?;
+    }
+    // Until all is decided, the files are not yet the result.
+    if conflicts.iter().all(|conflict| terms.has_decided(conflict)) {
+        conflicts.extend(checking::rule_conflicts(&project.history, &files, sides)?);
+    }
+    Ok((files, conflicts))
+}
