@@ -22,6 +22,8 @@
 
 mod error;
 mod progress;
+#[cfg(test)]
+mod property;
 mod search;
 mod text;
 
