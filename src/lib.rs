@@ -5,13 +5,15 @@
 //!
 //! ```
 //! let folder = tempfile::tempdir()?;
-//! let [base, ours, theirs, out] = ["base", "ours", "theirs", "out"].map(|name| folder.path().join(name).with_extension("poml"));
+//! let path = |name: &str| folder.path().join(name).with_extension("poml");
+//! let [base, ours, theirs, out] = ["base", "ours", "theirs", "out"].map(path);
 //! std::fs::write(&base, "addline 0, 0, 4, 0, <wall>;")?;
 //! tenon::apply(&base, "modtranslate 0, 1, [<wall>];", &ours)?;
 //! tenon::apply(&base, "addcircle 2, 2, 0.2, <column>;", &theirs)?;
 //!
 //! assert!(tenon::merge_file(&base, &ours, &theirs, &out)?.is_empty());
-//! let changes: Vec<_> = tenon::diff_files(&base, &out)?.into_iter().map(|object| (object.id, object.change)).collect();
+//! let objects = tenon::diff_files(&base, &out)?.into_iter();
+//! let changes: Vec<_> = objects.map(|object| (object.id, object.change)).collect();
 //! assert!(changes.contains(&("wall".into(), tenon::Change::Modified)));
 //! assert!(changes.contains(&("column".into(), tenon::Change::Added)));
 //! # Ok::<(), Box<dyn std::error::Error>>(())

@@ -91,14 +91,19 @@ impl Brief {
 
     fn record(model: &Model, value: &Value, record: &Record, depth: usize) -> Self {
         const LONGEST_TEXT: usize = 400;
-        let digest = ("digest", Self::Text(record.digest().to_string()));
+        let digest = Self::Text(record.digest().to_string());
         if let Some(bytes) = record.bytes() {
-            let size = ("size", Self::Integer(bytes.len() as i64));
+            let size = Self::Integer(bytes.len() as i64);
             let text = (bytes.len() <= LONGEST_TEXT)
                 .then(|| content_of(value).ok())
                 .flatten();
             return text.map_or_else(
-                || Self::described(counted(bytes.len(), "byte"), [size, digest]),
+                || {
+                    Self::described(
+                        counted(bytes.len(), "byte"),
+                        [("size", size), ("digest", digest)],
+                    )
+                },
                 Self::Text,
             );
         }
@@ -139,7 +144,10 @@ impl Brief {
         };
         Self::described(
             words,
-            [("class", Self::Text(fields.class.to_string())), digest],
+            [
+                ("class", Self::Text(fields.class.to_string())),
+                ("digest", digest),
+            ],
         )
     }
 }

@@ -16,7 +16,7 @@ pub struct Comparison {
     pub new: Model,
     pub matching: Matching,
     pub delta: Delta,
-    /// The steps that are said to lead from the old to the new.
+    /// The steps from the old to the new as a journal or a commit reports them. They may be wrong.
     pub reported_steps: Vec<Statement>,
 }
 
@@ -32,7 +32,7 @@ impl Comparison {
         Self::with(old, new, matching.unwrap_or_default())
     }
 
-    /// The same, where claimed steps also tell which object is which.
+    /// The same, where steps that a tool reported also tell which object is which.
     pub fn with_reported_steps(
         old: File,
         new: File,

@@ -8,7 +8,9 @@ use super::{Brief, Comparison};
 use crate::formats::{CONTENT, Format, content_of};
 use crate::language::{self, Statement};
 use crate::model::identity::BY_ID;
-use crate::model::{CLASS, Fate, Model, Object, ObjectDelta, Pair, Role, Value, split_property};
+use crate::model::{
+    CLASS, Fate, Model, Object, ObjectDelta, Pair, Poid, Role, Value, split_property,
+};
 use crate::operations::{Call, Group};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Encode, Decode)]
@@ -215,33 +217,25 @@ fn notes(comparison: &Comparison) -> Vec<String> {
         .collect()
 }
 
-/// A link that comes or goes with what it links is no news.
+/// A link that is added or removed together with something that it links is not worth listing.
 fn goes_with_another(comparison: &Comparison, each: &ObjectDelta) -> bool {
-    let fate = each.fate();
-    let mut follows = false;
-    if let Some(object) = each
-        .new
-        .as_ref()
-        .or(each.old.as_ref())
-        .filter(|object| fate != Fate::Modified && comparison.new.role(object) == Role::Link)
-    {
-        let model = if fate == Fate::Added {
-            &comparison.new
-        } else {
-            &comparison.old
-        };
-        let is_element = |id| {
-            model
+    let (model, link) = match (&each.old, &each.new) {
+        (None, Some(added)) => (&comparison.new, added),
+        (Some(removed), None) => (&comparison.old, removed),
+        _ => return false,
+    };
+    if comparison.new.role(link) != Role::Link {
+        return false;
+    }
+    let shares_fate = |id: &Poid| {
+        comparison.delta.fate(id) == each.fate()
+            && model
                 .get(id)
                 .is_some_and(|other| model.role(other) != Role::Link)
-        };
-        let mut linked = Vec::new();
-        object.references(|_, id, _| linked.push(id.clone()));
-        follows = linked
-            .iter()
-            .any(|id| comparison.delta.fate(id) == fate && is_element(id));
-    }
-    follows
+    };
+    link.features()
+        .iter()
+        .any(|(_, value)| value.refers_to(|id, _| shares_fate(id)))
 }
 
 fn object_diff(
@@ -271,7 +265,9 @@ fn object_diff(
                     }),
             );
         }
-        features.first()?;
+        if features.is_empty() {
+            return None;
+        }
     }
     features.sort_by_key(|feature| {
         (

@@ -94,13 +94,18 @@ impl<'a> Describer<'a> {
         {
             return words;
         }
-        let mut details = Vec::new();
         if let Some(changes) = self.member_changes(old, new) {
-            let is_one_edit = matches!((old, new), (Some(old @ Value::Set(one)), Some(new @ Value::Set(other)))
-                if one.len() == other.len() && self.details("", old, new, &mut details));
-            return match is_one_edit && details.len() <= MOST_DETAILS {
-                true => format!("{label}: {}", details.join(", ")),
-                false => format!("{label} {changes}"),
+            let details = match (old, new) {
+                (Some(old @ Value::Set(one)), Some(new @ Value::Set(other)))
+                    if one.len() == other.len() =>
+                {
+                    self.few_details(old, new)
+                }
+                _ => None,
+            };
+            return match details {
+                Some(details) => format!("{label}: {details}"),
+                None => format!("{label} {changes}"),
             };
         }
         match (old, new) {
@@ -116,9 +121,9 @@ impl<'a> Describer<'a> {
             (Some(old @ Value::Record(record)), Some(new))
                 if record.bytes().is_none() && self.is_opaque(Some(old)) =>
             {
-                match self.details("", old, new, &mut details) && details.len() <= MOST_DETAILS {
-                    true => format!("{label}: {}", details.join(", ")),
-                    false => format!("{label} changed"),
+                match self.few_details(old, new) {
+                    Some(details) => format!("{label}: {details}"),
+                    None => format!("{label} changed"),
                 }
             }
             _ => format!("{label} {}", self.arrow(old, new)),
@@ -198,7 +203,9 @@ impl<'a> Describer<'a> {
         if feature == PICTURE {
             return Some("drawn anew".to_owned());
         }
-        (feature == SHAPE).then_some(())?;
+        if feature != SHAPE {
+            return None;
+        }
         let (name, numbers, points) = drawing::transform_between(old, new, &mut self.comparer)?;
         let at = |place: usize| distance(self.models.new, &numbers[place..place + 2]);
         Some(match name {
@@ -211,14 +218,13 @@ impl<'a> Describer<'a> {
         })
     }
 
-    /// The members that came and went, unless one member was merely edited.
+    /// The members that were added, removed or changed. `None` if the values are no collections.
     fn member_changes(&mut self, old: Option<&Value>, new: Option<&Value>) -> Option<String> {
-        [old, new]
-            .iter()
-            .flatten()
-            .all(|value| value.is_collection())
-            .then_some(())?;
-        let [old, new] = [old, new].map(|value| value.map(Value::members).unwrap_or_default());
+        let values = Pair::new(old, new);
+        if !values.iter().flatten().all(|value| value.is_collection()) {
+            return None;
+        }
+        let Pair { old, new } = values.map(|value| value.map(Value::members).unwrap_or_default());
         let gone = self.comparer.missing(old, new);
         let come = self.comparer.missing(new, old);
         let list = |model: &Model, members: &[&Value]| {
@@ -250,6 +256,13 @@ impl<'a> Describer<'a> {
         })
     }
 
+    /// The single values that differ, if the two have the same shape and those are few.
+    fn few_details(&mut self, old: &Value, new: &Value) -> Option<String> {
+        let mut found = Vec::new();
+        (self.details("", old, new, &mut found) && found.len() <= MOST_DETAILS)
+            .then(|| found.join(", "))
+    }
+
     /// Lists the single values in which two values of the same shape differ. False if the shapes
     /// differ.
     fn details(&mut self, name: &str, old: &Value, new: &Value, found: &mut Vec<String>) -> bool {
@@ -264,8 +277,8 @@ impl<'a> Describer<'a> {
                 let domain = &self.models.new.domain;
                 let own = domain.wording.main_value(&old).and(old.get(0).as_text());
                 let mut slots = 0..old.values.len().max(new.values.len());
-                let [before, after] =
-                    [&old, &new].map(|fields| Value::set(fields.decorations.iter().cloned()));
+                let styles = Pair::new(&old, &new)
+                    .map(|fields| Value::set(fields.decorations.iter().cloned()));
                 old.class == new.class
                     && slots.all(|slot| {
                         deeper(|| {
@@ -278,7 +291,7 @@ impl<'a> Describer<'a> {
                             )
                         })
                     })
-                    && self.details("layer or style", &before, &after, found)
+                    && self.details("layer or style", &styles.old, &styles.new, found)
             }
             (Value::Set(old), Value::Set(new)) => match (
                 &self.comparer.missing(old, new)[..],

@@ -9,7 +9,14 @@ const ABSOLUTE: f64 = 1e-6;
 /// For all other reals.
 const RELATIVE: f64 = 1e-9;
 /// What is left of zero after arithmetic, as in the cosine of a right angle.
-const DUST: f64 = 1e-15;
+const ROUNDING_NOISE: f64 = 1e-15;
+
+/// A member of a collection that no member of the other has the digest of.
+struct Candidate {
+    centre: f64,
+    index: usize,
+    is_free: bool,
+}
 
 pub struct Comparer<'a> {
     domain: &'a Domain,
@@ -106,7 +113,8 @@ impl<'a> Comparer<'a> {
         }
     }
 
-    /// As a length, an area or a volume, and allowing for the digits that an exporter drops.
+    /// Whether one number is the other in the second unit, as a length, an area or a volume. It
+    /// allows for the digits that an exporter drops.
     fn is_converted(&self, one: &Value, other: &Value) -> bool {
         let Some((conversion, (a, b))) =
             self.conversion.zip(one.as_number().zip(other.as_number()))
@@ -127,7 +135,7 @@ impl<'a> Comparer<'a> {
         if let Some(&known) = self.verdicts.get(&pair) {
             return known;
         }
-        // Parts can lead in a circle, back to this very pair.
+        // References to parts can lead back to this pair. This entry ends such a cycle.
         self.verdicts.insert(pair, false);
         let verdict = deeper(|| self.same_fields(&one.open(), &other.open()));
         self.verdicts.insert(pair, verdict);
@@ -192,12 +200,16 @@ impl<'a> Comparer<'a> {
             return partners;
         }
         // Equal members have nearly the same centre, so sorting by it keeps the search short.
-        let mut rest: Vec<(f64, usize, bool)> = free
+        let mut rest: Vec<Candidate> = free
             .into_values()
             .flatten()
-            .map(|index| (self.centre(&other[index]), index, true))
+            .map(|index| Candidate {
+                centre: self.centre(&other[index]),
+                index,
+                is_free: true,
+            })
             .collect();
-        rest.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        rest.sort_by(|a, b| a.centre.total_cmp(&b.centre).then(a.index.cmp(&b.index)));
         for (member, partner) in one
             .iter()
             .zip(&mut partners)
@@ -207,12 +219,15 @@ impl<'a> Comparer<'a> {
             let reach = self
                 .conversion
                 .map_or(4.0 * ABSOLUTE + centre.abs() * RELATIVE, |_| f64::INFINITY);
-            let start = rest.partition_point(|each| each.0 < centre - reach);
+            let start = rest.partition_point(|each| each.centre < centre - reach);
             let mut near = rest[start..]
                 .iter_mut()
-                .take_while(|each| each.0 <= centre + reach);
-            match near.find(|each| each.2 && self.same(member, &other[each.1])) {
-                Some(found) => (*partner, found.2) = (Some(found.1), false),
+                .take_while(|each| each.centre <= centre + reach);
+            match near.find(|each| each.is_free && self.same(member, &other[each.index])) {
+                Some(found) => {
+                    *partner = Some(found.index);
+                    found.is_free = false;
+                }
                 None if stop_at_miss => break,
                 None => {}
             }
@@ -271,9 +286,9 @@ fn same_number(one: &Value, other: &Value) -> bool {
     let is_geometry = matches!(one, Value::Length(_)) || matches!(other, Value::Length(_));
     // Map coordinates in millimetres are so large that one bit exceeds the absolute tolerance.
     let tolerance = if is_geometry {
-        ABSOLUTE + size * DUST
+        ABSOLUTE + size * ROUNDING_NOISE
     } else {
-        DUST + size * RELATIVE
+        ROUNDING_NOISE + size * RELATIVE
     };
     (a - b).abs() <= tolerance
 }

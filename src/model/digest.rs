@@ -34,7 +34,9 @@ impl Digest {
     pub fn of_reference(id: &Poid, feature: Option<&str>) -> Self {
         let mut encoder = Encoder::default();
         encoder.text(id.as_str());
-        feature.inspect(|feature| encoder.symbol(feature));
+        if let Some(feature) = feature {
+            encoder.symbol(feature);
+        }
         encoder.bytes.push(b'>');
         encoder.finish()
     }

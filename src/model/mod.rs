@@ -42,6 +42,6 @@ pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
 /// Frees a large value on another thread. A command that is about to end then never spends time on
 /// it.
 pub fn dispose(value: impl Send + 'static) {
-    // Without a thread, it is freed right here.
+    // If no thread can start, the value is freed at once.
     let _ = std::thread::Builder::new().spawn(|| drop(value));
 }

@@ -66,7 +66,7 @@ impl fmt::Display for Poid {
 pub fn title(class: &str, name: Option<&str>, id: &str) -> String {
     const LONGEST: usize = 64;
     if let Some(name) = name.filter(|name| name.chars().count() > LONGEST) {
-        // Exporters put what tells names apart at their end.
+        // Exported names often differ only at their end, so the end is kept.
         let end: String = name
             .chars()
             .skip(name.chars().count() - LONGEST / 4)
@@ -97,7 +97,7 @@ pub struct Object {
     pub id: Poid,
     /// The id as the object's own file spells it.
     pub key: Poid,
-    /// False where the file's id is only a hint that content must confirm.
+    /// False if programs reuse the key, as they do a DXF handle. It is then only a hint.
     pub key_is_firm: bool,
     /// The object's rank in its file.
     pub position: u32,
@@ -121,7 +121,7 @@ impl Object {
     }
 
     fn find(&self, name: &str) -> Result<usize, usize> {
-        // The first byte nearly always decides, which spares a call.
+        // The first byte nearly always decides, and is quicker to compare than the text.
         let order = |each: &str| {
             each.bytes()
                 .next()
@@ -146,7 +146,9 @@ impl Object {
 
     pub fn set(&mut self, name: &Name, value: Option<Value>) {
         match (self.find(name), value) {
-            (Ok(index), None | Some(Value::Null)) => _ = self.features.remove(index),
+            (Ok(index), None | Some(Value::Null)) => {
+                self.features.remove(index);
+            }
             (Ok(index), Some(value)) => self.features[index].1 = value,
             (Err(_), None | Some(Value::Null)) => {}
             (Err(index), Some(value)) => self.features.insert(index, (name.clone(), value)),

@@ -66,7 +66,8 @@ pub struct Record {
     index: u32,
 }
 
-/// Tells a shared record from an equal one. Valid while the record lives.
+/// The same for all who share one record, and different for an equal copy. Valid while the record
+/// lives.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct RecordId(usize, u32);
 

@@ -24,7 +24,7 @@ pub enum Value {
     List(Arc<[Value]>),
     Set(Arc<[Value]>),
     Object(Poid),
-    /// Whatever a feature of another object is. The user follows that feature as it changes.
+    /// A reference to one feature of another object. It stands for whatever value that has.
     Part(Arc<(Poid, Name)>),
     Record(Record),
     /// Bookkeeping that travels with a value but is never compared.
@@ -60,7 +60,7 @@ impl Value {
         Self::list(numbers.iter().copied().map(Self::Length))
     }
 
-    /// True for what says nothing about the model.
+    /// True for null and for bookkeeping.
     pub fn is_blank(&self) -> bool {
         matches!(self, Self::Null | Self::Note(_))
     }

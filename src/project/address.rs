@@ -266,7 +266,9 @@ impl Project {
         let mut full = PathBuf::new();
         for component in self.here.join(typed).components() {
             match component {
-                Component::ParentDir => _ = full.pop(),
+                Component::ParentDir => {
+                    full.pop();
+                }
                 Component::CurDir => {}
                 other => full.push(other),
             }

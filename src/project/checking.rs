@@ -33,12 +33,12 @@ impl Check {
 
 /// What a check reads.
 #[derive(Default)]
-struct Material {
+struct CheckInput {
     rules: Vec<Source>,
     models: Vec<(String, Arc<dyn Document>)>,
 }
 
-impl Material {
+impl CheckInput {
     fn report(&self) -> Report {
         let scopes: Vec<Scope> = self
             .models
@@ -65,41 +65,37 @@ fn is_rules(path: &str) -> bool {
 struct Failure {
     rule: String,
     subject: Option<Subject>,
-    /// An error, if the rule cannot be evaluated, and then also its file.
+    /// If the rule cannot be evaluated, its file and the error.
     breach: Result<Breach, (String, Error)>,
 }
 
-fn stored_material(
+fn stored_input(
     history: &History,
     rules: &Paths,
     models: &Paths,
     with_drawings: bool,
-) -> Result<Material> {
-    let mut material = Material::default();
+) -> Result<CheckInput> {
+    let mut input = CheckInput::default();
     for (path, &tree) in rules.iter().filter(|(path, _)| is_rules(path)) {
         let file = history.file(path, tree)?;
         if file.format.holds_rules() {
-            material
-                .rules
-                .push(Source::new(path, &history.bytes(&file)?));
+            input.rules.push(Source::new(path, &history.bytes(&file)?));
         }
     }
     for (path, &tree) in models {
-        if material.needs(path, with_drawings)
+        if input.needs(path, with_drawings)
             && let file = history.file(path, tree)?
             && file.format.is_model()
         {
-            material
-                .models
-                .push((path.clone(), history.document(&file)?));
+            input.models.push((path.clone(), history.document(&file)?));
         }
     }
-    Ok(material)
+    Ok(input)
 }
 
-fn working_material(project: &Project) -> Result<Material> {
+fn working_input(project: &Project) -> Result<CheckInput> {
     let head = project.head()?;
-    let mut material = Material::default();
+    let mut input = CheckInput::default();
     let paths = folder::scan(project, &project.history.files(head)?)?;
     let read = |path: &str| {
         let old = project.history.file_at(head, path)?;
@@ -112,45 +108,45 @@ fn working_material(project: &Project) -> Result<Material> {
     };
     for path in paths.keys().filter(|path| is_rules(path)) {
         let file = read(path)?;
-        material
-            .rules
-            .extend((file.format.holds_rules()).then(|| Source::new(path, &file.bytes)));
+        if file.format.holds_rules() {
+            input.rules.push(Source::new(path, &file.bytes));
+        }
     }
     for path in paths.keys() {
-        if material.needs(path, true)
+        if input.needs(path, true)
             && let file = read(path)?
             && file.format.is_model()
         {
-            material
+            input
                 .models
                 .push((path.clone(), incoming::parse(&project.history, &file)?));
         }
     }
-    Ok(material)
+    Ok(input)
 }
 
 /// Of a version, or else of the working files.
 pub fn check(project: &Project, revision: Option<&str>) -> Result<Check> {
-    let material = match revision {
+    let input = match revision {
         Some(typed) => project
             .history
             .files(project.revision(typed)?)
-            .and_then(|files| stored_material(&project.history, &files, &files, true))?,
-        None => working_material(project)?,
+            .and_then(|files| stored_input(&project.history, &files, &files, true))?,
+        None => working_input(project)?,
     };
-    let surveys = material.models.iter().filter_map(|(path, document)| {
+    let surveys = input.models.iter().filter_map(|(path, document)| {
         Some((path.clone(), constraints::survey(document.model())?))
     });
     let check = Check {
-        report: material.report().without_faults()?,
+        report: input.report().without_faults()?,
         drawings: surveys.collect(),
     };
-    crate::model::dispose(material);
+    crate::model::dispose(input);
     Ok(check)
 }
 
 fn find_failures(history: &History, rules: &Paths, models: &Paths) -> Result<Vec<Failure>> {
-    let report = stored_material(history, rules, models, false)?.report();
+    let report = stored_input(history, rules, models, false)?.report();
     let mut ids: Map<String, (FileId, Map<Poid, Poid>)> = Map::default();
     let mut failures = Vec::new();
     for breach in report.broken {
@@ -264,7 +260,9 @@ pub fn release_breaches(
                     ))
             };
             let breach = breach.map_err(|(_, error)| error)?;
-            breaches.extend(subject.map_or(at == head, is_member).then_some(breach));
+            if subject.map_or(at == head, is_member) {
+                breaches.push(breach);
+            }
         }
     }
     let mut waivers = Vec::new();

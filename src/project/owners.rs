@@ -41,15 +41,14 @@ impl Owners {
     fn new(owners: Vec<Owner>) -> Result<Self> {
         let with_patterns = |owner: Owner| {
             let mut builder = GitignoreBuilder::new("");
-            let added = owner
-                .files
-                .iter()
-                .try_for_each(|pattern| builder.add_line(None, pattern).map(drop));
-            let patterns = added.and_then(|()| builder.build());
+
             let wrong = |error: ::ignore::Error| {
                 Error::unreadable(error.to_string(), "Correct that pattern.").within(config::FILE)
             };
-            Ok((owner, patterns.map_err(wrong)?))
+            for pattern in &owner.files {
+                builder.add_line(None, pattern).map_err(wrong)?;
+            }
+            Ok((owner, builder.build().map_err(wrong)?))
         };
         owners
             .into_iter()
@@ -58,9 +57,9 @@ impl Owners {
             .map(Self)
     }
 
-    /// The last entry that fits in all that it names.
+    /// The last entry whose files, classes and storeys all match.
     fn of(&self, path: &str, class: Option<&str>, storey: Option<&str>) -> Option<&Owner> {
-        let fits = |(owner, files): &&(Owner, ::ignore::gitignore::Gitignore)| {
+        let matches = |(owner, files): &&(Owner, ::ignore::gitignore::Gitignore)| {
             let is_class = |wanted: &String| class.is_some_and(|class| is_kind_of(class, wanted));
             (owner.files.is_empty()
                 || files
@@ -73,7 +72,7 @@ impl Owners {
                         .iter()
                         .any(|name| Some(name.as_str()) == storey))
         };
-        self.0.iter().rev().find(fits).map(|entry| &entry.0)
+        self.0.iter().rev().find(matches).map(|entry| &entry.0)
     }
 }
 
@@ -104,12 +103,11 @@ pub fn foreign_changes(
     {
         for change in history.changes(version.id)?.into_values() {
             let file: FileDiff = history.report(change)?;
+            if file.format.holds_bindings() {
+                continue;
+            }
             let path = file.old_path.as_ref().unwrap_or(&file.path);
-            for each in file
-                .objects
-                .iter()
-                .filter(|_| !file.format.holds_bindings())
-            {
+            for each in &file.objects {
                 let owner = owners.of(path, Some(&each.object.class), each.group.as_deref());
                 if let Some(owner) = owner.filter(|owner| !owner.includes(&version.author)) {
                     let title = if file.format.is_plain() {
@@ -140,8 +138,11 @@ pub fn foreign_changes(
 /// Gives each finding the owner of its dependent, and sorts by that.
 pub fn assign_owners(history: &History, judge: &Judge, findings: &mut [Finding]) -> Result<()> {
     let owners = Owners::new(config::read(history, judge.tip)?.owner)?;
+    if owners.0.is_empty() {
+        return Ok(());
+    }
     let needs_storey = owners.0.iter().any(|(owner, _)| !owner.storeys.is_empty());
-    for finding in findings.iter_mut().filter(|_| !owners.0.is_empty()) {
+    for finding in findings.iter_mut() {
         let subject = judge.view.locate(&finding.binding.dependent);
         let Some(file) = judge.view.file(subject.file) else {
             continue;

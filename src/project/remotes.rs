@@ -75,7 +75,9 @@ pub fn put(project: &Project, name: &str, typed: Option<&str>, here: &Path) -> R
     let mut all = addresses(project)?;
     let mut transaction = project.transaction(format!("change of remote {name}"))?;
     match typed {
-        Some(typed) => _ = all.insert(name.to_owned(), remote_address::address(typed, here)?),
+        Some(typed) => {
+            all.insert(name.to_owned(), remote_address::address(typed, here)?);
+        }
         None => {
             let prefix = find(project, Some(name))?.tracking();
             for (branch, _) in project.store().refs(&prefix)?.iter() {

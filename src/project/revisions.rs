@@ -16,8 +16,8 @@ impl Project {
         let (name, mut steps) = typed.split_at(typed.find(['~', '^']).unwrap_or(typed.len()));
         let mut id = self.named_version(name)?;
         while let Some((sign, rest)) = steps.split_at_checked(1) {
-            let digits;
-            (digits, steps) = rest.split_at(rest.find(['~', '^']).unwrap_or(rest.len()));
+            let (digits, later) = rest.split_at(rest.find(['~', '^']).unwrap_or(rest.len()));
+            steps = later;
             let unclear = |_| {
                 Error::invalid(
                     format!("`{typed}` is not a revision"),

@@ -54,7 +54,7 @@ fn roots(project: &Project) -> Result<Roots> {
             MergeKind::Revert { from } => roots.commits.push(from),
         }
     }
-    // The last is walked first, and its parts come first in the pack.
+    // The walk starts at the last root, and what it finds first comes first in the pack.
     roots.commits.reverse();
     Ok(roots)
 }

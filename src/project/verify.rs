@@ -88,14 +88,20 @@ pub fn whole_store(project: &Project) -> Result<Verification> {
     open.extend(project.head()?);
     for (_, tip) in project.store().refs(crate::releases::LOGS)? {
         let sound = project.history.ancestors(&[tip]).and_then(|all| {
-            all.into_iter()
-                .try_for_each(|id| project.store().check_commit(id, &mut objects))
+            for id in all {
+                project.store().check_commit(id, &mut objects)?;
+            }
+            Ok(())
         });
-        sound.unwrap_or_else(|error| report.note(tip, None, &error));
+        if let Err(error) = sound {
+            report.note(tip, None, &error);
+        }
     }
     for (name, id) in project.store().refs(RELEASES)? {
         open.push(id);
-        verify_release(project, &name).unwrap_or_else(|error| report.note(id, None, &error));
+        if let Err(error) = verify_release(project, &name) {
+            report.note(id, None, &error);
+        }
     }
     let task = crate::progress::task(
         "Verifying",
@@ -109,7 +115,7 @@ pub fn whole_store(project: &Project) -> Result<Verification> {
                 open.extend(&version.parents);
                 verify_version(&project.history, &version, &mut files, &mut report)
             });
-            // What no file needs, such as the text of a change, counts too.
+            // Data that no file needs, such as the text of a change, must be whole too.
             let is_named = report
                 .problems
                 .iter()
@@ -121,7 +127,9 @@ pub fn whole_store(project: &Project) -> Result<Verification> {
                     project.store().check_commit(id, &mut objects)
                 }
             });
-            outcome.unwrap_or_else(|error| report.note(id, None, &error));
+            if let Err(error) = outcome {
+                report.note(id, None, &error);
+            }
             task.advance(1);
         }
     }
@@ -193,12 +201,13 @@ fn verify_change(history: &History, change: Id, pair: &FilePair) -> Result<()> {
     // The version may have moved to another schema.
     start.domain = comparison.new.domain.clone();
     let mut workspace = Workspace::new(start);
-    let astray = |cause: String| Error::damaged(format!("its change does not lead to it: {cause}"));
-    diffs::stored_operations(history, change, &comparison)?
-        .iter()
-        .try_for_each(|statement| workspace.run(statement))
-        .map_err(astray)?;
-    // A file may break its own references, and then its change does not settle.
+    let wrong_result =
+        |cause: String| Error::damaged(format!("its change does not lead to it: {cause}"));
+    for statement in diffs::stored_operations(history, change, &comparison)? {
+        workspace.run(&statement).map_err(wrong_result)?;
+    }
+    // A saved file may have broken references. Its change cannot be settled then, so the unsettled
+    // model counts too.
     let settled = workspace.settled();
     let differs = |model: &crate::model::Model| {
         Delta::between(model, &comparison.new)
@@ -211,7 +220,7 @@ fn verify_change(history: &History, change: Id, pair: &FilePair) -> Result<()> {
             .as_ref()
             .map_or(true, |model| differs(model).is_some())
     }) {
-        return Err(astray(format!(
+        return Err(wrong_result(format!(
             "{} comes out differently",
             comparison.new.title_of(&wrong.id)
         )));

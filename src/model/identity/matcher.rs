@@ -10,6 +10,7 @@ use crate::model::{
 
 /// A match can make others unique, along chains such as storey, wall, opening, door.
 const ROUNDS: usize = 8;
+const BY_CONTENT: &str = "content";
 
 /// Candidates that share a key: the old ones and the new ones.
 type Buckets<'a, K> = BTreeMap<K, Pair<Vec<&'a Object>>>;
@@ -91,7 +92,7 @@ impl<'a> Matcher<'a> {
                 Some(Pair::new(&**old, &**new))
             })
             .partition(|pair| pair.old.key == pair.new.key);
-        self.reopen_coincidences(&changed);
+        let has_reopened = self.reopen_coincidences(&changed);
         let shared_id = |age: Age, id: &Poid| self.shared_id(age, id);
         let leftovers = Leftovers {
             open: self.open.as_ref().map(Vec::as_slice),
@@ -102,28 +103,32 @@ impl<'a> Matcher<'a> {
         for (old, new, basis) in self.models.new.domain.comparing.pair_leftovers(&leftovers) {
             self.matching.pair(&old, &new, basis);
         }
-        self.close()
+        // What was reopened needs another round, even if the domain paired nothing.
+        self.close() || has_reopened
     }
 
     /// If many objects changed but kept their key, then an object that equals one with another key
-    /// has probably been moved onto it. Such matches are undone.
-    fn reopen_coincidences(&mut self, rekeyed: &[Pair<&'a Object>]) {
+    /// has probably been moved onto it. Undoes such matches, and says whether there were any.
+    fn reopen_coincidences(&mut self, rekeyed: &[Pair<&'a Object>]) -> bool {
         let keys: Set<&Poid> = self.open.old.iter().map(|object| &object.key).collect();
         let steady = self
             .open
             .new
             .iter()
             .filter(|object| keys.contains(&object.key));
-        if rekeyed.len() < steady.count() {
-            for &Pair { old, new } in rekeyed {
-                if self.matching.basis(&new.id) == Some("content") {
-                    self.matching.unpair(&new.id);
-                    self.open.old.push(old);
-                    self.open.new.push(new);
-                }
-            }
-            self.sort_by_position();
+        if rekeyed.len() >= steady.count() {
+            return false;
         }
+        let count = self.open.new.len();
+        for &Pair { old, new } in rekeyed {
+            if self.matching.basis(&new.id) == Some(BY_CONTENT) {
+                self.matching.unpair(&new.id);
+                self.open.old.push(old);
+                self.open.new.push(new);
+            }
+        }
+        self.sort_by_position();
+        self.open.new.len() > count
     }
 
     fn sort_by_position(&mut self) {
@@ -232,7 +237,7 @@ impl<'a> Matcher<'a> {
 
     fn by_content(&mut self) {
         for _ in 0..ROUNDS {
-            if !self.by_unique_content(None, "content") {
+            if !self.by_unique_content(None, BY_CONTENT) {
                 break;
             }
         }
@@ -246,7 +251,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Objects that nothing tells apart pair up by their ids, else in file order.
-    /// Which is which cannot matter, and leaving them would report changes that are none.
+    /// Any pairing of them is right. Unpaired, they would show as removed and added.
     fn by_twins(&mut self) {
         for _ in 0..ROUNDS {
             if self.is_done() {
@@ -261,7 +266,8 @@ impl<'a> Matcher<'a> {
             };
             let mut twins: Vec<_> = self.content_buckets().into_values().collect();
             twins.retain(|Pair { old, new }| !old.is_empty() && !new.is_empty());
-            // Twins that rest on open objects wait for them, unless all do, as in a cycle.
+            // Equal objects that refer to unmatched ones wait until those are matched. If all of
+            // them wait, as in a cycle, groups of the same size pair up anyway.
             if twins
                 .iter()
                 .any(|Pair { old, .. }| is_settled(Age::Old, old[0]))
@@ -273,7 +279,7 @@ impl<'a> Matcher<'a> {
             for Pair { old, new } in twins {
                 let old_ids: Set<&Poid> = old.iter().map(|object| &object.id).collect();
                 for object in new.iter().filter(|object| old_ids.contains(&object.id)) {
-                    self.matching.pair(&object.id, &object.id, "content");
+                    self.matching.pair(&object.id, &object.id, BY_CONTENT);
                 }
                 let old: Vec<_> = old
                     .iter()
@@ -284,7 +290,7 @@ impl<'a> Matcher<'a> {
                     .filter(|object| self.matching.old_of(&object.id).is_none())
                     .collect();
                 for (old, new) in old.into_iter().zip(new) {
-                    self.matching.pair(&old.id, &new.id, "content");
+                    self.matching.pair(&old.id, &new.id, BY_CONTENT);
                 }
             }
             if !self.close() {

@@ -87,3 +87,54 @@ impl Matching {
         labels
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::model::{Converted, Domain, Editing, Object, Value};
+
+    struct Anything;
+
+    impl Editing for Anything {
+        fn class_name(&self, typed: &str) -> Result<String, String> {
+            Ok(typed.to_owned())
+        }
+
+        fn convert(
+            &self,
+            _: &Object,
+            _: &str,
+            value: &Value,
+            _: &mut Converted,
+        ) -> Result<Value, String> {
+            Ok(value.clone())
+        }
+    }
+
+    /// Like a drawing, whose handles are only hints.
+    fn model(objects: [(&str, i64); 3]) -> Model {
+        let object = |(handle, size): (&str, i64)| {
+            let mut object = Object::new(
+                Poid::new(handle),
+                "A".into(),
+                vec![("size".into(), Value::Integer(size))],
+            );
+            object.key_is_firm = false;
+            object
+        };
+        Model::new(
+            Arc::new(Domain::new(Arc::new(Anything))),
+            objects.map(object),
+        )
+    }
+
+    #[test]
+    fn an_unchanged_object_with_a_new_handle_stays_matched_among_changed_ones() {
+        let old = model([("a", 1), ("b", 2), ("c", 3)]);
+        let new = model([("a", 10), ("b", 20), ("d", 3)]);
+        let matching = Matching::find(&old, &new, &Given::default());
+        assert_eq!(matching.old_of(&Poid::new("d")), Some(&Poid::new("c")));
+    }
+}

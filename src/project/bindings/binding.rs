@@ -13,7 +13,6 @@ use crate::operations::TYPE;
 use crate::operations::drawing::SHAPE;
 
 use crate::project::bindings::staleness;
-use crate::project::working::snapshot;
 use crate::project::{Project, address, merge_state};
 use crate::store::Id;
 use crate::text::{quoted, some_of};
@@ -84,11 +83,7 @@ fn source(project: &Project, judge: &Judge, typed: &str) -> Result<(Source, Id)>
 }
 
 pub fn bind(project: &Project, options: &BindOptions) -> Result<Vec<Entered>> {
-    let judge = staleness::judge(
-        &project.history,
-        snapshot::working_version(project)?.0,
-        false,
-    )?;
+    let judge = staleness::working_judge(project)?;
     let view = &judge.view;
     let address = address::existing(project, judge.tip, &options.dependent)?;
     if address.version != judge.tip {
@@ -134,10 +129,10 @@ pub fn bind(project: &Project, options: &BindOptions) -> Result<Vec<Entered>> {
                 watch.clone(),
             ));
         }
-        watch.extend(
-            (!sources.is_empty() && !watch.iter().any(|name| name == TYPE))
-                .then(|| TYPE.to_owned()),
-        );
+        // The object may also get another type.
+        if !sources.is_empty() && !watch.iter().any(|name| name == TYPE) {
+            watch.push(TYPE.to_owned());
+        }
         for (pins, source, watch) in [(pins, source, watch)].into_iter().chain(sources) {
             let mut binding = Binding {
                 dependent: dependent.clone(),
@@ -232,11 +227,7 @@ pub fn bindings_of(
 }
 
 pub fn list(project: &Project) -> Result<Vec<Entered>> {
-    let judge = staleness::judge(
-        &project.history,
-        snapshot::working_version(project)?.0,
-        false,
-    )?;
+    let judge = staleness::working_judge(project)?;
     let mut all = entered(&judge.view, &judge.view.bindings()?)?;
     all.sort_by(|a, b| (&a.dependent, &a.source).cmp(&(&b.dependent, &b.source)));
     Ok(all)
@@ -262,11 +253,7 @@ pub fn orphaned(history: &History, draft: &VersionDraft) -> Result<Vec<Entered>>
 }
 
 pub fn unbind(project: &Project, dependent: &str, sources: &[String]) -> Result<Vec<Entered>> {
-    let judge = staleness::judge(
-        &project.history,
-        snapshot::working_version(project)?.0,
-        false,
-    )?;
+    let judge = staleness::working_judge(project)?;
     let mut ledger = judge.view.ledger.clone();
     let found = bindings_of(project, &judge, dependent, sources)?;
     let declared: Vec<Binding> = found
@@ -298,8 +285,11 @@ pub fn unbind(project: &Project, dependent: &str, sources: &[String]) -> Result<
 /// The types from which the pinned objects inherit a watched property. A change there gives the
 /// object no new version.
 fn inherited_from(view: &View, pins: &Pins, watch: &[String]) -> Result<Vec<Place>> {
+    if watch.is_empty() {
+        return Ok(Vec::new());
+    }
     let mut wanted: BTreeMap<FileId, Set<Poid>> = BTreeMap::new();
-    for subject in pins.0.keys().filter(|_| !watch.is_empty()) {
+    for subject in pins.0.keys() {
         let (Some(file), Some(version)) = (view.file(subject.file), view.object(subject)?) else {
             continue;
         };
@@ -341,8 +331,8 @@ fn watched_type<'m>(model: &'m Model, key: &Poid, watch: &[String]) -> Option<&'
         .then_some(&template.key)
 }
 
-/// The features or property sets that a typed name means. A name that the source's model lacks
-/// would never fire.
+/// The features or property sets that a typed name means. A name that the source's model lacks is
+/// refused, since it could never make anything obsolete.
 fn watched(view: &View, pins: &Pins, typed: &str) -> Result<Vec<String>> {
     let mut known: Set<String> = Set::default();
     for file in pins
@@ -387,11 +377,10 @@ fn watched(view: &View, pins: &Pins, typed: &str) -> Result<Vec<String>> {
         .cloned()
         .collect();
     meant.sort();
-    // A property that is spelled out may be one that is yet to come.
-    meant.extend(
-        (meant.is_empty() && split_property(typed).is_some_and(|(set, _)| known.contains(set)))
-            .then(|| typed.to_owned()),
-    );
+    // A property that is named with its set may be added later.
+    if meant.is_empty() && split_property(typed).is_some_and(|(set, _)| known.contains(set)) {
+        meant.push(typed.to_owned());
+    }
     if meant.is_empty() {
         let labels: Vec<String> = known.iter().map(|name| feature_label(name)).collect();
         let near = suggestion(typed, known.iter().chain(&labels).map(String::as_str));

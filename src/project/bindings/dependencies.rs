@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::history::{FileId, Subject};
 use crate::model::{Map, Set};
 use crate::project::bindings::staleness;
-use crate::project::working::snapshot;
 use crate::project::{Project, address};
 
 #[derive(serde::Serialize)]
@@ -105,11 +104,7 @@ impl Nodes {
 
 /// With `condense`, each file keeps only its border objects.
 pub fn impact(project: &Project, typed: &str, condense: bool) -> Result<Impact> {
-    let judge = staleness::judge(
-        &project.history,
-        snapshot::working_version(project)?.0,
-        false,
-    )?;
+    let judge = staleness::working_judge(project)?;
     let view = &judge.view;
     let start = address::existing(project, judge.tip, typed)?.subject();
     let mut bindings = view.bindings()?;
@@ -119,7 +114,8 @@ pub fn impact(project: &Project, typed: &str, condense: bool) -> Result<Impact> 
         .map(|binding| view.locate(&binding.dependent))
         .chain([start.clone()])
         .collect();
-    // Only where a chain can enter a model at one object do its intrinsic bindings matter.
+    // A model's intrinsic bindings matter only if a chain of bindings reaches a single object in
+    // it.
     let entered: Set<FileId> = ends
         .iter()
         .filter(|end| end.object.is_some())
@@ -186,11 +182,7 @@ pub fn impact(project: &Project, typed: &str, condense: bool) -> Result<Impact> 
 }
 
 pub fn plan(project: &Project, targets: &[String]) -> Result<Plan> {
-    let judge = staleness::judge(
-        &project.history,
-        snapshot::working_version(project)?.0,
-        false,
-    )?;
+    let judge = staleness::working_judge(project)?;
     let view = &judge.view;
     let findings = unfrozen(&judge)?;
     let dependent = |finding: &Finding| view.locate(&finding.binding.dependent);

@@ -12,7 +12,8 @@ use crate::project::address::Selection;
 use crate::project::working::incoming::Incoming;
 use crate::project::working::{edits, recording, snapshot};
 
-/// Changed bindings go into every commit, so the files that they pin must go in too.
+/// Adds the ledger to a selection if it has changed. The files that its changes are about must be
+/// selected too.
 pub fn with_ledger(project: &Project, mut selection: Selection) -> Result<Selection> {
     if selection.0.is_empty() {
         return Ok(selection);

@@ -4,7 +4,6 @@ use crate::bindings::{SetDefinition, View};
 use crate::error::{Error, Result};
 use crate::history::Subject;
 use crate::project::bindings::{binding, staleness};
-use crate::project::working::snapshot;
 use crate::project::{Project, address};
 
 pub struct SetOptions {
@@ -42,11 +41,7 @@ pub fn define(project: &Project, name: &str, options: &SetOptions) -> Result<Nam
             "Write it like `--where LoadBearing=true`.",
         ));
     }
-    let judge = staleness::judge(
-        &project.history,
-        snapshot::working_version(project)?.0,
-        false,
-    )?;
+    let judge = staleness::working_judge(project)?;
     let places = options
         .members
         .iter()
@@ -89,13 +84,7 @@ pub fn define(project: &Project, name: &str, options: &SetOptions) -> Result<Nam
 }
 
 pub fn remove(project: &Project, name: &str) -> Result<()> {
-    let mut ledger = staleness::judge(
-        &project.history,
-        snapshot::working_version(project)?.0,
-        false,
-    )?
-    .view
-    .ledger;
+    let mut ledger = staleness::working_judge(project)?.view.ledger;
     ledger
         .set(name)
         .ok_or_else(|| binding::no_such_set(&ledger, name))?;
@@ -109,12 +98,7 @@ pub fn remove(project: &Project, name: &str) -> Result<()> {
 }
 
 pub fn list(project: &Project, name: Option<&str>) -> Result<Vec<NamedSet>> {
-    let view = staleness::judge(
-        &project.history,
-        snapshot::working_version(project)?.0,
-        false,
-    )?
-    .view;
+    let view = staleness::working_judge(project)?.view;
     let names = name.map_or_else(|| view.ledger.set_names().collect(), |name| vec![name]);
     names
         .into_iter()

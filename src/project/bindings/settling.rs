@@ -105,11 +105,7 @@ pub fn freeze(
             "Say why the work still holds with `--reason TEXT`.",
         ));
     }
-    let judge = staleness::judge(
-        &project.history,
-        snapshot::working_version(project)?.0,
-        false,
-    )?;
+    let judge = staleness::working_judge(project)?;
     let mut ledger = judge.view.ledger.clone();
     let mut found = binding::bindings_of(project, &judge, dependent, sources)?;
     found.retain(|finding| {

@@ -28,10 +28,15 @@ pub fn judge(history: &History, version: Id, all_branches: bool) -> Result<Judge
     )
 }
 
+/// A judge of the working files.
+pub fn working_judge(project: &Project) -> Result<Judge<'_>> {
+    judge(&project.history, snapshot::working_id(project)?, false)
+}
+
 /// In a version, or else in the working files.
 pub fn stale(project: &Project, revision: Option<&str>, all_branches: bool) -> Result<Staleness> {
     let version = revision.map_or_else(
-        || Ok(snapshot::working_version(project)?.0),
+        || Ok(snapshot::working_id(project)?),
         |typed| project.revision(typed),
     )?;
     let judge = judge(&project.history, version, all_branches)?;

@@ -39,11 +39,11 @@ fn full(name: &str) -> String {
     format!("{BRANCHES}{name}")
 }
 
-/// Refs are files, also on systems that ignore case.
-pub fn clash(one: &str, other: &str) -> bool {
-    let [one, other] = [one, other].map(str::to_lowercase);
-    let within = Selection::covers;
-    within(&one, &other) || within(&other, &one)
+/// Whether two refs would be in each other's way. They are files, and some systems ignore case.
+pub fn names_collide(one: &str, other: &str) -> bool {
+    let one = one.to_lowercase();
+    let other = other.to_lowercase();
+    Selection::covers(&one, &other) || Selection::covers(&other, &one)
 }
 
 /// With `remote`, also those of the remotes as they were last seen.
@@ -90,13 +90,13 @@ pub fn check_new_name(history: &History, name: &str, kind: &str) -> Result<()> {
             "Use letters, digits, `-`, `_` and `/`, without spaces.",
         ));
     }
-    let clashes = |other: &String| clash(name, other);
+    let collides = |other: &String| names_collide(name, other);
     if let Some(other) = history
         .store
         .refs(RELEASES)?
         .into_iter()
         .map(|release| release.0)
-        .find(clashes)
+        .find(collides)
     {
         return Err(Error::refused(
             format!("there is a release `{other}` already"),
@@ -108,7 +108,7 @@ pub fn check_new_name(history: &History, name: &str, kind: &str) -> Result<()> {
         .refs(BRANCHES)?
         .into_iter()
         .map(|branch| branch.0)
-        .find(clashes)
+        .find(collides)
     {
         Some(other) => Err(Error::refused(
             format!("there is a branch `{other}` already"),
@@ -214,11 +214,10 @@ pub fn switch(project: &Project, destination: Destination, discard: bool) -> Res
             (Head::Branch(name.into()), id)
         }
     };
-    let uncommitted = match discard {
-        true => Uncommitted::Discard,
-        false => {
-            Uncommitted::Refuse("Commit them first, or add --discard-changes, which keeps a copy.")
-        }
+    let uncommitted = if discard {
+        Uncommitted::Discard
+    } else {
+        Uncommitted::Refuse("Commit them first, or add --discard-changes, which keeps a copy.")
     };
     let copies = checkout::check_out(
         project,

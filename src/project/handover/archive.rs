@@ -222,7 +222,7 @@ fn archive_release(
     history.files(version.id)?.into_iter().map(full).collect()
 }
 
-/// A change stands for a file only if it was seen to rebuild it.
+/// A file is archived as a change only if that change rebuilds it. Else it is archived whole.
 fn archive_version(
     history: &History,
     root: &Path,

@@ -251,7 +251,7 @@ pub fn export(
         );
         papers.push((path, entry.text.clone().into_bytes()));
     }
-    // The project's own files keep their names.
+    // If a file of the project has the name of one of these papers, the papers get a prefix.
     let top = |path: &str| path.split('/').next().unwrap_or_default().to_lowercase();
     let is_free = |prefix: &String| {
         !papers.iter().any(|(paper, _)| {

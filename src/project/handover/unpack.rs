@@ -86,10 +86,9 @@ pub fn restore(archive: &Path, wanted: Option<&str>, out: &Path) -> Result<Vec<S
     let mut files = Files::new();
     for entry in path.into_iter().rev() {
         let before = files.clone();
-        entry
-            .files
-            .iter()
-            .for_each(|step| _ = files.remove(step.old_path.as_ref().unwrap_or(&step.path)));
+        for step in entry.files.iter() {
+            files.remove(step.old_path.as_ref().unwrap_or(&step.path));
+        }
         for step in &entry.files {
             names::check(&step.path)?;
             let chain = match (&step.full, &step.change) {
@@ -113,9 +112,10 @@ pub fn restore(archive: &Path, wanted: Option<&str>, out: &Path) -> Result<Vec<S
         }
     }
     fill(out, |root| {
-        files
-            .iter()
-            .try_for_each(|(path, chain)| put(root, path, &chain.bytes(path)?))
+        for (path, chain) in &files {
+            put(root, path, &chain.bytes(path)?)?;
+        }
+        Ok(())
     })?;
     Ok(files.into_keys().collect())
 }

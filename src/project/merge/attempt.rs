@@ -17,8 +17,8 @@ fn is_about_pins(conflict: &Conflict) -> bool {
         && conflict.feature.as_deref() == Some(crate::operations::ledger::PINS)
 }
 
-/// Where both sides modernised a dependent, the side that saw the merged source wins. If
-/// neither did, it is obsolete anyway.
+/// Where both sides modernised a dependent, the side that saw the merged source wins. If neither
+/// did, ours wins, and the dependent is obsolete either way.
 fn with_pins_decided(
     history: &History,
     sides: Sides<Id>,

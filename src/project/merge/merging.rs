@@ -95,20 +95,16 @@ pub fn merge(
     let our_past = project.history.ancestors(ours.as_slice())?;
     theirs.retain(|version| !our_past.contains(version));
     let theirs = independent(&project.history, &theirs)?;
-    let follows = |version: Id| {
-        project
-            .history
-            .ancestors(&[version])
-            .map(|past| ours.is_none_or(|ours| !options.no_fast_forward && past.contains(&ours)))
+    let can_move_to = |version: Id| -> Result<bool> {
+        let Some(ours) = ours else { return Ok(true) };
+        Ok(!options.no_fast_forward && project.history.ancestors(&[version])?.contains(&ours))
     };
     match theirs[..] {
         [] => Ok(MergeReport::up_to_date()),
-        [only] if follows(only)? => conclude(
+        [only] if can_move_to(only)? => conclude(
             project,
-            MergeOutcome::FastForward,
+            Ending::FastForward(only),
             &MergeKind::Merge,
-            only,
-            None,
             options,
         ),
         _ if options.only_fast_forward => Err(Error::refused(
@@ -175,19 +171,19 @@ pub fn merge_versions(
                 "Merge them one at a time, or steer their models with --interactive or --plan.",
             ));
         }
-        let draft = VersionDraft {
-            parents: vec![so_far, next],
-            files: files.clone(),
-            ..VersionDraft::default()
-        };
         if versions.len() > 2 {
+            let draft = VersionDraft {
+                parents: vec![so_far, next],
+                files: files.clone(),
+                ..VersionDraft::default()
+            };
             so_far = project
                 .history
                 .put_version(&draft, &Author::nobody(), "Part of a merge")?;
         }
     }
     let result = storing::put_merge(project, &versions, &terms, files, author, &message)?;
-    let kind = terms.kind.clone();
+
     if !conflicts.is_empty() {
         let state = MergeState {
             name: name.to_owned(),
@@ -197,31 +193,37 @@ pub fn merge_versions(
             result,
             conflicts,
         };
-        return conclude(
-            project,
-            MergeOutcome::Conflicts,
-            &kind,
-            result,
-            Some(state),
-            options,
-        );
+        return conclude(project, Ending::Stopped(&state), &state.terms.kind, options);
     }
-    let is_one_change = matches!(kind, MergeKind::Pick { .. } | MergeKind::Revert { .. });
+    let is_one_change = matches!(
+        terms.kind,
+        MergeKind::Pick { .. } | MergeKind::Revert { .. }
+    );
     if is_one_change && project.history.changes(result)?.is_empty() {
         return Ok(MergeReport::up_to_date());
     }
-    conclude(project, MergeOutcome::Merged, &kind, result, None, options)
+    conclude(project, Ending::Merged(result), &terms.kind, options)
+}
+
+#[derive(Clone, Copy)]
+enum Ending<'a> {
+    FastForward(Id),
+    Merged(Id),
+    Stopped(&'a MergeState),
 }
 
 /// Brings the result into the folder, and moves the branch unless the merge stops.
 fn conclude(
     project: &Project,
-    outcome: MergeOutcome,
+    ending: Ending,
     kind: &MergeKind,
-    result: Id,
-    state: Option<MergeState>,
     options: &MergeOptions,
 ) -> Result<MergeReport> {
+    let (outcome, result, state) = match ending {
+        Ending::FastForward(result) => (MergeOutcome::FastForward, result, None),
+        Ending::Merged(result) => (MergeOutcome::Merged, result, None),
+        Ending::Stopped(state) => (MergeOutcome::Conflicts, state.result, Some(state)),
+    };
     let branch = project.branch()?;
     let ours = project.head()?;
     let files = diffs::of_files(
@@ -243,7 +245,7 @@ fn conclude(
             &project.history.files(result)?,
             Uncommitted::Refuse(IN_THE_WAY),
         )?;
-        match &state {
+        match state {
             Some(state) => {
                 refuse_edits_in_conflicts(project, state)?;
                 set_state(&mut transaction, Some(state))?;
@@ -259,7 +261,9 @@ fn conclude(
         files,
         obsolete,
         foreign_changes,
-        conflicts: state.map(|state| state.conflicts).unwrap_or_default(),
+        conflicts: state
+            .map(|state| state.conflicts.clone())
+            .unwrap_or_default(),
     })
 }
 

@@ -111,7 +111,9 @@ fn only(project: &Project, from: Id, to: Id, chosen: &[String]) -> Result<Paths>
         match (&pair, named.into_iter().collect::<Option<Vec<&str>>>()) {
             (_, Some(objects)) if objects.is_empty() => {}
             (Pair { old, new }, None) => {
-                old.iter().for_each(|old| _ = files.remove(&old.path));
+                if let Some(old) = old {
+                    files.remove(&old.path);
+                }
                 files.extend(new.iter().map(|new| (new.path.clone(), new.tree)));
             }
             (

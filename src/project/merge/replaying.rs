@@ -90,9 +90,10 @@ pub fn start(project: &Project, names: &[String]) -> Result<Replay> {
                 &model,
                 &mut taken,
             )? {
-                match is_setting(&statement) {
-                    true => context = context_after(&[context, vec![statement]].concat()),
-                    false => steps[side].push((files.len(), statement, context.clone())),
+                if is_setting(&statement) {
+                    context = context_after(&[context, vec![statement]].concat());
+                } else {
+                    steps[side].push((files.len(), statement, context.clone()));
                 }
             }
         }

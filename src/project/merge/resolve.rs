@@ -37,7 +37,7 @@ pub struct Resolved {
 
 pub fn decide(project: &Project, resolution: &Resolution, author: &Author) -> Result<Resolved> {
     let mut state = merge_state::require(project)?;
-    // A decision can be changed by naming its place, once nothing is open there.
+    // If the named place has no open conflict, the earlier decisions there are changed.
     let select = |conflicts: &[Conflict]| {
         select(
             project,
@@ -117,8 +117,8 @@ pub fn decide(project: &Project, resolution: &Resolution, author: &Author) -> Re
     })
 }
 
-/// Merges a decision into files that were edited since the merge stopped, and takes those off
-/// the lists.
+/// Merges a decision into files that were edited since the merge stopped, and removes those files
+/// from `before` and `after`.
 fn keep_edits(
     project: &Project,
     transaction: &mut Transaction,

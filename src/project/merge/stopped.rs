@@ -1,4 +1,4 @@
-//! A merge that has stopped: its state, finishing it, and giving it up.
+//! A merge that has stopped: what is open, finishing it, and giving it up.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -59,8 +59,7 @@ pub fn touched_paths(history: &History, state: &MergeState) -> Result<BTreeSet<S
 }
 
 /// Finishes a merge. Edits that were made meanwhile to its files become part of it; other files
-/// stay uncommitted.
-/// Without a message, it takes the one that the merge was started with.
+/// stay uncommitted. Without a message, it takes the one that the merge was started with.
 pub fn finish(
     project: &Project,
     message: Option<&str>,
@@ -88,10 +87,9 @@ pub fn finish(
     } else {
         combine::versions(&project.history, state.sides, &state.terms)?.sources
     };
-    edits
-        .iter()
-        .filter_map(|edit| edit.old_path())
-        .for_each(|path| _ = files.remove(path));
+    for path in edits.iter().filter_map(|edit| edit.old_path()) {
+        files.remove(path);
+    }
     for edit in edits {
         if let Some(path) = &edit.new {
             let incoming = incoming::read_or_plain(project, path, edit.old.as_ref(), as_plain)?;

@@ -1,7 +1,7 @@
 //! Stores the result of a merge as a version.
 
-use crate::error::{Error, Result};
-use crate::history::{Author, Paths, VersionDraft, pair_files};
+use crate::error::Result;
+use crate::history::{Author, Paths, StoredFile, VersionDraft, pair_files};
 use crate::model::identity::Given;
 use crate::model::{Model, Pair};
 use crate::project::Project;
@@ -72,38 +72,16 @@ fn put_pick(
     let before = draft.files.clone();
     let mut pairs = pair_files(&project.history, &before, merged)?;
     pairs.retain(|pair| !pair.has_same_bytes());
-    pairs
-        .iter()
-        .flat_map(|pair| &pair.old)
-        .for_each(|old| _ = draft.files.remove(&old.path));
+    for old in pairs.iter().flat_map(|pair| &pair.old) {
+        draft.files.remove(&old.path);
+    }
     for Pair { old, new } in pairs {
         let Some(new) = new else { continue };
-        let known = old
-            .as_ref()
-            .map(|old| {
-                Ok::<_, Error>(
-                    project
-                        .history
-                        .objects(old)?
-                        .matching(&project.history.objects(&new)?),
-                )
-            })
-            .transpose()?;
-        let given = |_: &Model, _: &Model| Given {
-            pairs: known.unwrap_or_default(),
-            ..Given::default()
+        let file = match old {
+            Some(old) => record_successor(project, &old, &new)?,
+            None => new,
         };
-        let incoming = Incoming::new(&new.path, project.history.bytes(&new)?, new.format);
-        draft.files.insert(
-            new.path.clone(),
-            if old.is_some() {
-                recording::record(project, &incoming, old.as_ref(), given)?
-                    .0
-                    .tree
-            } else {
-                new.tree
-            },
-        );
+        draft.files.insert(file.path, file.tree);
     }
     let reported_steps = |path: &str| {
         Ok(picked
@@ -116,4 +94,21 @@ fn put_pick(
         recording::put_changes(&project.history, &before, &draft.files, reported_steps)?;
     renewing::renew_modernised(&project.history, &mut draft)?;
     project.history.put_version(&draft, author, message)
+}
+
+/// Stores the bytes of a merged file again, with object versions that succeed only those of `old`.
+fn record_successor(
+    project: &Project,
+    old: &StoredFile,
+    merged: &StoredFile,
+) -> Result<StoredFile> {
+    let history = &project.history;
+    let pairs = history.objects(old)?.matching(&history.objects(merged)?);
+    let incoming = Incoming::new(&merged.path, history.bytes(merged)?, merged.format);
+    let given = |_: &Model, _: &Model| Given {
+        pairs,
+        ..Given::default()
+    };
+    let (file, _) = recording::record(project, &incoming, Some(old), given)?;
+    Ok(file)
 }

@@ -135,8 +135,8 @@ fn poml_files(history: &History, files: &Paths) -> Result<Vec<StoredFile>> {
         .collect())
 }
 
-/// The ledger with each configuration of `due` bound to just the types and prototypes that it
-/// uses, if that changes it.
+/// Binds each configuration among the `due` files to exactly the types and prototypes that it uses.
+/// Returns the new ledger, or `None` if nothing changes.
 pub fn configuration_bindings(
     project: &Project,
     files: &Paths,
@@ -152,13 +152,13 @@ pub fn configuration_bindings(
             .collect(),
     )? {
         let document = project.history.document(&file)?;
-        configurations.extend(
-            document
-                .model()
-                .objects()
-                .any(|object| object.class() == PART)
-                .then_some((file, document.clone())),
-        );
+        if document
+            .model()
+            .objects()
+            .any(|object| object.class() == PART)
+        {
+            configurations.push((file, document));
+        }
     }
     if configurations.is_empty() {
         return Ok(None);
@@ -174,10 +174,9 @@ pub fn configuration_bindings(
             for entry in entries {
                 if let Some(binding) = binding_to(project, &view, files, file, &dependent, entry)? {
                     wanted.insert(binding.id());
-                    ledger
-                        .counterpart(&binding)
-                        .is_none()
-                        .then(|| ledger.bind(&binding));
+                    if ledger.counterpart(&binding).is_none() {
+                        ledger.bind(&binding);
+                    }
                 }
             }
             for binding in view.ledger.bindings().filter(|binding| {

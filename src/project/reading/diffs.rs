@@ -170,8 +170,8 @@ pub fn of_files(
     Ok(diff)
 }
 
-/// The one file of a diff after its first operations, and how many it took for the model to be
-/// whole.
+/// The one file of a diff after its first `count` operations. If the model cannot be written at
+/// that step, more are applied. Returns how many were.
 pub fn after_steps(
     project: &Project,
     old: Option<Id>,

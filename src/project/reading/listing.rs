@@ -22,7 +22,7 @@ pub struct Feature {
 
 /// The objects of a file whose class or name holds the text, or one object with its features.
 pub fn objects(project: &Project, typed: &str, text: &str) -> Result<Vec<Listed>> {
-    let address = address::existing(project, snapshot::working_version(project)?.0, typed)?;
+    let address = address::existing(project, snapshot::working_id(project)?, typed)?;
     let text = text.to_lowercase();
     let mut features = Vec::new();
     if let Some(version) = &address.object {

@@ -83,7 +83,10 @@ pub fn entries(project: &Project, options: &LogOptions) -> Result<Vec<LogEntry>>
             (None, Err(_)) if project.here.join(typed).is_dir() => {
                 folder = project.selection(&[typed.into()])?
             }
-            (Some((from, to)), _) => (without, tips) = (vec![from], vec![to]),
+            (Some((from, to)), _) => {
+                without = vec![from];
+                tips = vec![to];
+            }
             (_, Ok(id)) => tips = vec![id],
             (_, Err(unknown)) => {
                 let is_path = typed.contains(['.', '#', ':']);
@@ -111,12 +114,13 @@ pub fn entries(project: &Project, options: &LogOptions) -> Result<Vec<LogEntry>>
         )?,
         None => versions.iter().map(|version| (version.id, None)).collect(),
     };
-    for version in versions.iter().filter(|_| !folder.0.is_empty()) {
-        if !project
-            .history
-            .changes(version.id)?
-            .keys()
-            .any(|path| folder.has(path))
+    for version in &versions {
+        if !folder.0.is_empty()
+            && !project
+                .history
+                .changes(version.id)?
+                .keys()
+                .any(|path| folder.has(path))
         {
             chosen.remove(&version.id);
         }
@@ -157,7 +161,7 @@ pub fn entries(project: &Project, options: &LogOptions) -> Result<Vec<LogEntry>>
         .collect())
 }
 
-/// The versions that made something new of a file or an object.
+/// The commits that gave a file or an object a new version.
 fn history_of(
     history: &History,
     address: &Address,

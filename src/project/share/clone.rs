@@ -31,11 +31,13 @@ pub fn from_remote(
         start_on(&project, &fetched, branch, listing.head).map(|branch| (fetched, branch))
     };
     clone().inspect_err(|_| {
-        _ = std::fs::remove_dir_all(if was_there {
+        let made = if was_there {
             folder.join(store::FOLDER)
         } else {
             folder.into()
-        })
+        };
+        // The first error is the one to report.
+        let _ = std::fs::remove_dir_all(made);
     })
 }
 

@@ -1,4 +1,4 @@
-//! Taking in what a remote has. No release moves by that, and its log only grows.
+//! Taking in what a remote has. A fetch never replaces a release, and only adds to its log.
 
 use crate::error::{Error, Result};
 use crate::history::History;
@@ -45,19 +45,13 @@ pub fn through(
     let store = project.store();
     let mut listing = transport.list(project.store())?;
     let mut ignored = Vec::new();
-    let mut keep = |name: &str, verdict: Result<()>| {
-        verdict
-            .map_err(|error| ignored.push(format!("{name}: {error}")))
-            .is_ok()
-    };
-    let unusable = || Error::unreadable("that is no usable name", "");
     listing.refs.retain(|name, _| {
-        keep(
-            name,
-            (Store::is_valid_ref(name) && names::check(name).is_ok() && !name.contains("/-"))
-                .then_some(())
-                .ok_or_else(unusable),
-        )
+        let is_usable =
+            Store::is_valid_ref(name) && names::check(name).is_ok() && !name.contains("/-");
+        if !is_usable {
+            ignored.push(format!("{name}: that is no usable name"));
+        }
+        is_usable
     });
     // A version that a ref of ours reaches is whole. Any other may be what an interrupted
     // transfer left.
@@ -76,17 +70,18 @@ pub fn through(
             .collect::<Vec<_>>(),
     )?;
     listing.refs.retain(|name, &mut id| {
-        keep(
-            name,
-            match name.strip_prefix(RELEASES) {
-                _ if ours.contains(&id) && !name.starts_with(RELEASES) => Ok(()),
-                Some(release) if store.find_ref(name).is_ok_and(|own| own != Some(id)) => {
-                    Release::read(&project.history, release, id).map(drop)
-                }
-                None if name.starts_with(LOGS) => Log::read(&project.history, Some(id)).map(drop),
-                _ => project.history.version(id).map(drop),
-            },
-        )
+        let check = match name.strip_prefix(RELEASES) {
+            None if ours.contains(&id) => Ok(()),
+            Some(release) if store.find_ref(name).is_ok_and(|own| own != Some(id)) => {
+                Release::read(&project.history, release, id).map(drop)
+            }
+            None if name.starts_with(LOGS) => Log::read(&project.history, Some(id)).map(drop),
+            _ => project.history.version(id).map(drop),
+        };
+        if let Err(error) = &check {
+            ignored.push(format!("{name}: {error}"));
+        }
+        check.is_ok()
     });
 
     let mut fetched = Fetched {
@@ -145,10 +140,10 @@ fn take_release(
     let own = history.store.find_ref(&release)?;
     let our_log = history.store.find_ref(&log)?;
     let is_taken = || {
-        history
-            .store
-            .refs(RELEASES)
-            .map(|all| all.iter().any(|other| branches::clash(name, &other.0)))
+        history.store.refs(RELEASES).map(|all| {
+            all.iter()
+                .any(|other| branches::names_collide(name, &other.0))
+        })
     };
     if own.map_or_else(is_taken, |own| Ok(own != id))? {
         fetched.clashes.push(name.to_owned());
@@ -167,9 +162,9 @@ fn take_release(
     if their_log.is_some() && history.store.find_ref(&shared)? != their_log {
         transaction.set_ref(&shared, their_log)?;
     }
-    fetched
-        .releases
-        .extend((own.is_none() || united != our_log).then(|| name.to_owned()));
+    if own.is_none() || united != our_log {
+        fetched.releases.push(name.to_owned());
+    }
     Ok(())
 }
 

@@ -47,7 +47,9 @@ impl Server {
             .and_then(|()| file.rewind())
             .at("write to", store)?;
         let mut git = Command::new("git");
-        VARIABLES.iter().for_each(|name| _ = git.env_remove(name));
+        for name in VARIABLES.iter() {
+            git.env_remove(name);
+        }
         git.current_dir(store)
             .env("GIT_DIR", ".")
             .env("GIT_ALLOW_PROTOCOL", "ssh:https:http:git:file")
@@ -85,7 +87,7 @@ impl Server {
         for (target, name) in said.lines().filter_map(|line| line.split_once('\t')) {
             match (Id::parse(target.as_bytes()), target.strip_prefix("ref: ")) {
                 (Some(id), _) if SHARED_REFS.iter().any(|prefix| name.starts_with(prefix)) => {
-                    _ = listing.refs.insert(name.to_owned(), id)
+                    listing.refs.insert(name.to_owned(), id);
                 }
                 (_, Some(branch)) if name == "HEAD" => {
                     listing.head = branch.strip_prefix(BRANCHES).map(str::to_owned)

@@ -45,7 +45,8 @@ pub fn to_remote(project: &Project, remote: Option<&str>, branches: &[String]) -
         .map(|name| Ok((name.as_str(), branches::existing(project, name)?)))
         .collect::<Result<Vec<_>>>()?;
     let transport = Transport::open(&remote.address)?;
-    if matches!(&transport, Transport::Folder(folder) if folder == &project.root || folder == project.store_path())
+    if let Transport::Folder(folder) = &transport
+        && (folder == &project.root || folder == project.store_path())
     {
         return Err(Error::invalid(
             "that remote is this project itself",
@@ -66,7 +67,7 @@ pub fn to_remote(project: &Project, remote: Option<&str>, branches: &[String]) -
                     transaction.set_ref(&format!("{seen}{name}"), Some(new))?;
                 }
             }
-            // The push is made. The next fetch notes it, if this cannot.
+            // The push has succeeded. If it cannot be noted here, the next fetch notes it.
             let _ = transaction.commit();
             return Ok(Pushed { created, ..pushed });
         }
@@ -101,8 +102,11 @@ fn plan_push(
     let mut updates = Vec::new();
     let mut send = |name: String, new: Id| {
         let old = listing.refs.get(&name).copied();
-        updates.extend((old != Some(new)).then_some(Update { name, old, new }));
-        old != Some(new)
+        let is_news = old != Some(new);
+        if is_news {
+            updates.push(Update { name, old, new });
+        }
+        is_news
     };
     for &(branch, new) in tips {
         let name = format!("{BRANCHES}{branch}");
@@ -115,7 +119,7 @@ fn plan_push(
                 pushed.rejected.push(branch.into())
             }
             None if let Some((other, _)) =
-                under(listing, BRANCHES).find(|other| branches::clash(branch, other.0)) =>
+                under(listing, BRANCHES).find(|other| branches::names_collide(branch, other.0)) =>
             {
                 let cause = format!(
                     "the remote has a branch `{other}`, which would be in the way of `{branch}`"
@@ -125,11 +129,14 @@ fn plan_push(
                     "Rename yours with `tenon branch -m`.",
                 ));
             }
-            old => pushed.branches.extend(send(name, new).then(|| Moved {
-                branch: branch.into(),
-                old,
-                new: Some(new),
-            })),
+            old => {
+                send(name, new);
+                pushed.branches.push(Moved {
+                    branch: branch.into(),
+                    old,
+                    new: Some(new),
+                });
+            }
         }
     }
     for (name, id) in history.store.refs(RELEASES)? {
@@ -137,15 +144,19 @@ fn plan_push(
         if !pushed
             .clashes
             .iter()
-            .any(|other| branches::clash(&name, other))
+            .any(|other| branches::names_collide(&name, other))
         {
             let has_news = log.is_some_and(|log| send(format!("{LOGS}{name}"), log))
                 | send(format!("{RELEASES}{name}"), id);
-            pushed.releases.extend(has_news.then_some(name));
+            if has_news {
+                pushed.releases.push(name);
+            }
         }
     }
     if !pushed.rejected.is_empty() {
-        (pushed.branches, pushed.releases, updates) = Default::default();
+        pushed.branches.clear();
+        pushed.releases.clear();
+        updates.clear();
     }
     Ok((pushed, updates))
 }

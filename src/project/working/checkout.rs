@@ -74,7 +74,9 @@ pub fn check_out(
             .filter(|_| before.is_some() || !is_alias(project, path, from, to));
         if working != after {
             due.push((path, from.get(path).copied().filter(|_| working == before)));
-            endangered.extend((working.is_some() && working != before).then_some(path));
+            if working.is_some() && working != before {
+                endangered.push(path);
+            }
         }
     }
     if let Uncommitted::Refuse(hint) = uncommitted
@@ -107,7 +109,8 @@ pub fn check_out(
     Ok(copies)
 }
 
-/// Whether a new path only seems to be there, as another spelling of a file that is leaving.
+/// Whether a new path is found only because the system ignores case, and takes it for a file that
+/// is about to be removed.
 fn is_alias(project: &Project, path: &str, from: &Paths, to: &Paths) -> bool {
     let real = |path: &str| fs::canonicalize(project.root.join(path)).ok();
     from.keys().any(|old| {

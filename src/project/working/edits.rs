@@ -49,13 +49,16 @@ pub fn find(project: &Project, versioned: &Paths, selection: &Selection) -> Resu
                 .any(|path| Selection::covers(prefix, path))
     }) {
         let is_there = project.root.join(unknown).exists();
-        return Err(match is_there {
-            true => Error::not_found(
+        if is_there {
+            return Err(Error::not_found(
                 format!("{unknown} is ignored, or holds no file"),
                 "To version it, add a line `!NAME` to .tenonignore.",
-            ),
-            false => Error::not_found(format!("there is no file {unknown}"), "Check the path."),
-        });
+            ));
+        }
+        return Err(Error::not_found(
+            format!("there is no file {unknown}"),
+            "Check the path.",
+        ));
     }
     let stored = |path: &String| project.history.file(path, versioned[path]);
     let mut removed: Vec<StoredFile> = versioned
@@ -126,7 +129,7 @@ fn find_displaced(
         let Some(home) = homes.remove(&old.hash) else {
             continue;
         };
-        // Otherwise it is a copy, of a file that was then edited.
+        // The file has moved only if another took its path. Else it was copied and then edited.
         let hash = folder::working_hash(project, &old.path)?;
         let is_replaced = modified.iter().any(|other| other.path == home)
             || modified
@@ -135,12 +138,14 @@ fn find_displaced(
                 .any(|other| Some(other.hash) == hash)
             || (old.format.is_model()
                 && shared_objects(project, std::slice::from_ref(old), &old.path)?[0] < 0.1);
-        moves.extend(is_replaced.then(|| Edit {
-            old: Some(old.clone()),
-            new: Some(home),
-        }));
+        if is_replaced {
+            moves.push(Edit {
+                old: Some(old.clone()),
+                new: Some(home),
+            });
+        }
     }
-    // A file cannot move to a path whose own file has nowhere to go.
+    // A move counts only if its target is a new path, or one whose own file has moved too.
     let is_free = |moves: &[Edit], path: &str| {
         added.iter().any(|new| new == path)
             || moves.iter().any(|edit| edit.old_path() == Some(path))
@@ -235,10 +240,10 @@ fn shared_lines(project: &Project, olds: &[StoredFile], path: &str) -> Result<Ve
             .map(<[u8]>::to_vec)
             .collect()
     };
-    let new = match olds.iter().any(is_candidate) && is_small() {
-        true => lines(&incoming::read(project, path)?.bytes),
-        false => return Ok(Vec::new()),
-    };
+    if !olds.iter().any(is_candidate) || !is_small() {
+        return Ok(Vec::new());
+    }
+    let new = lines(&incoming::read(project, path)?.bytes);
     let share = |old: &StoredFile| {
         let old = if is_candidate(old) {
             lines(&project.history.bytes(old)?)
@@ -268,9 +273,10 @@ fn shared_objects(project: &Project, olds: &[StoredFile], path: &str) -> Result<
     olds.iter().map(share).collect()
 }
 
-/// Files that took each other's paths go together.
+/// The selected edits, and those of files that swapped paths with them.
 fn selected(mut rest: Vec<Edit>, selection: &Selection) -> Vec<Edit> {
-    let (mut edits, mut linked): (Vec<Edit>, Set<String>) = Default::default();
+    let mut edits = Vec::new();
+    let mut linked: Set<String> = Set::default();
     loop {
         let is_due = |edit: &mut Edit| {
             edit.paths()

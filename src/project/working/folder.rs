@@ -76,7 +76,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     bytes
         .try_reserve_exact(before.len() as usize)
         .map_err(|_| Error::out_of_memory().within(path.display()))?;
-    // A file that keeps growing must not keep us reading.
+    // Read no more than the size that it had, in case it keeps growing.
     let most = if before.is_file() {
         before.len()
     } else {

@@ -56,8 +56,8 @@ pub fn read(project: &Project, path: &str) -> Result<Incoming> {
     })
 }
 
-/// A change to another model is text, though it has a model's extension. What was a model must
-/// stay one.
+/// A `.poml` file that is a change to another model cannot be read as a model, so it is a plain
+/// file. A file that was a model never becomes plain that way.
 pub fn read_or_plain(
     project: &Project,
     path: &str,

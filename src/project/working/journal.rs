@@ -1,4 +1,4 @@
-//! The journal of a model: the steps that tools claim to have taken since its last version.
+//! The journal of a model: the steps that tools report to have taken since its last version.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -27,7 +27,7 @@ fn steps_of(bytes: &[u8]) -> Vec<Vec<Statement>> {
         .collect()
 }
 
-/// The line break before it ends whatever a crashed tool has left.
+/// A step as one line. The line break in front ends any half line that a crashed tool has left.
 fn line(step: &[Statement]) -> String {
     format!(
         "\n{}\n",
@@ -74,12 +74,12 @@ pub fn model_path(project: &Project, typed: &Path) -> Result<String> {
     }
 }
 
-/// Step by step. A journal that cannot be read claims nothing.
+/// Step by step. A journal that cannot be read counts as empty.
 pub fn steps(project: &Project, path: &str) -> Vec<Vec<Statement>> {
     std::fs::read(path_in_store(project, path)).map_or(Vec::new(), |bytes| steps_of(&bytes))
 }
 
-/// What is claimed about how a file came from its last version, in that version's ids.
+/// The steps that are reported to lead to a file from its last version, in that version's ids.
 pub fn reported_steps(
     project: &Project,
     file: &Incoming,
@@ -127,7 +127,7 @@ pub fn append(project: &Project, path: &str, source: &Source) -> Result<usize> {
     append_steps(project, path, &step).map(|()| step.len())
 }
 
-/// As any tool does it, with no lock.
+/// Takes no lock, since the CAD tools that write journals take none either.
 pub fn append_steps(project: &Project, path: &str, step: &[Statement]) -> Result<()> {
     if step.is_empty() {
         return Ok(());

@@ -10,7 +10,10 @@ use crate::project::working::folder::is_reserved;
 /// The name as some file system sees it: Windows drops dots and spaces at the end, and macOS
 /// invisible characters.
 pub fn folded(name: &str) -> String {
-    let is_ignored = |c: &char| matches!(c, '\u{200C}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{206A}'..='\u{206F}' | '\u{FEFF}');
+    let is_ignored = |c: &char| {
+        let is_format_mark = matches!(c, '\u{202A}'..='\u{202E}' | '\u{206A}'..='\u{206F}');
+        is_format_mark || matches!(c, '\u{200C}'..='\u{200F}' | '\u{FEFF}')
+    };
     let name: String = name
         .chars()
         .filter(|c| !is_ignored(c))

@@ -107,7 +107,7 @@ pub fn record_merged(
         .existing()
         .map(|version| (version.key(), version))
         .collect();
-    // An object that has their key is the one that their history says it is.
+    // If an object has a key from their file, the history says which of our objects it succeeds.
     let mut given = Given {
         removed,
         ..Given::default()
@@ -121,7 +121,9 @@ pub fn record_merged(
             None if our_file
                 .as_ref()
                 .is_some_and(|file| file.model().contains(&object.id)) => {}
-            None => _ = given.added.insert(object.id.clone()),
+            None => {
+                given.added.insert(object.id.clone());
+            }
         }
     }
     let with_ours = Comparison::new(our_file.as_ref(), Some(&document), &given)?;

@@ -81,10 +81,9 @@ pub fn take(
         .map(|(path, &tree)| project.history.file(path, tree).map(|file| file.id))
         .collect::<Result<_>>()?;
     // Old paths are removed first, since one file may take the path of another.
-    edits
-        .iter()
-        .filter_map(Edit::old_path)
-        .for_each(|path| _ = draft.files.remove(path));
+    for path in edits.iter().filter_map(Edit::old_path) {
+        draft.files.remove(path);
+    }
     let task = crate::progress::task("Recording files", edits.len());
     for edit in edits {
         // A model that was committed as a plain file may still be broken. Only a commit must be

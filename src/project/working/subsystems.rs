@@ -25,7 +25,8 @@ pub type Roots = BTreeMap<String, Vec<String>>;
 /// `base`, with the subsystems as `donor` has them.
 fn grafted(base: &Model, donor: &Model, roots: &[String], path: &str) -> Result<Model> {
     let mut taken: Set<Poid> = Set::default();
-    let [old, new] = [base, donor].map(Subsystems::of);
+    let old = Subsystems::of(base);
+    let new = Subsystems::of(donor);
     for typed in roots {
         let root = object_in(donor, donor.objects(), typed, path)
             .or_else(|error| object_in(base, base.objects(), typed, path).map_err(|_| error))?;
@@ -47,8 +48,8 @@ fn grafted(base: &Model, donor: &Model, roots: &[String], path: &str) -> Result<
             );
         }
     }
-    // Types and materials come along. Anything else does only if it is new, and a mere connection
-    // to it does not count.
+    // Types and materials that the taken objects use are taken too. Other objects are taken only if
+    // they are new and are used by more than a connection.
     let mut open: Vec<Poid> = taken.iter().cloned().collect();
     while let Some(id) = open.pop() {
         let Some(object) = donor.get(&id) else {
@@ -64,7 +65,9 @@ fn grafted(base: &Model, donor: &Model, roots: &[String], path: &str) -> Result<
                 && !product::USES.contains(&&**feature);
             let is_needed = donor.get(other).is_some_and(is_shared)
                 || (!base.contains(other) && !is_connection);
-            open.extend((is_needed && taken.insert(other.clone())).then(|| other.clone()));
+            if is_needed && taken.insert(other.clone()) {
+                open.push(other.clone());
+            }
         });
     }
     let mut target = base.clone();
@@ -121,7 +124,8 @@ fn graft(
         .transpose()
 }
 
-/// Parts `path#object` into the path and the object. A file whose name has a `#` is itself.
+/// Splits each `path#object` into the path and the object. If a file has the whole text as its
+/// name, it is not split.
 pub fn split(project: &Project, typed: &[PathBuf]) -> Result<(Vec<PathBuf>, Roots)> {
     let mut paths = Vec::new();
     let mut roots = Roots::new();
