@@ -3,7 +3,11 @@
 use std::fs;
 use std::path::PathBuf;
 
-use crate::common::{HOUSE, Sandbox, assert_mentions, rate};
+use proptest::collection::vec;
+use proptest::prelude::any;
+use proptest::sample::Index;
+
+use crate::common::{HOUSE, Random, Sandbox, assert_mentions, rate};
 use crate::sharing::offices;
 
 fn packs(s: &Sandbox) -> Vec<PathBuf> {
@@ -22,24 +26,24 @@ fn flip(path: &PathBuf, bit: usize) {
 
 #[test]
 fn any_flipped_bit_is_found_and_repaired_from_the_remote() {
-    let s = offices();
-    s.write("notes.txt", "Checked");
-    s.commit("Note");
-    for line in ["release create tender", "release approve tender", "push"] {
-        s.ok(line);
-    }
-    let mut random = fastrand::Rng::with_seed(1);
-    for round in 0..16 {
-        let all = packs(&s);
-        let file = &all[random.usize(..all.len())];
-        let bit = random.usize(..);
-        // The first bytes are those that a reader trusts most.
-        flip(file, if round % 4 == 0 { bit % 128 } else { bit });
-        s.finding("verify");
-        assert_mentions(&s.ok("verify --repair"), &["All is sound"]);
-        assert_eq!(s.ok("cat HEAD~1:house.ifc"), HOUSE);
-    }
-    s.git("--git-dir .tenon fsck --strict");
+    let flips = vec((any::<Index>(), any::<usize>()), 4..=16);
+    Random::with_seed(1).check(4, flips, |flips| {
+        let s = offices();
+        s.write("notes.txt", "Checked");
+        s.commit("Note");
+        for line in ["release create tender", "release approve tender", "push"] {
+            s.ok(line);
+        }
+        for (round, (file, bit)) in flips.into_iter().enumerate() {
+            // Every fourth flip hits the header, which a reader checks least.
+            let bit = if round % 4 == 0 { bit % 128 } else { bit };
+            flip(file.get(&packs(&s)), bit);
+            s.finding("verify");
+            assert_mentions(&s.ok("verify --repair"), &["All is sound"]);
+            assert_eq!(s.ok("cat HEAD~1:house.ifc"), HOUSE);
+        }
+        s.git("--git-dir .tenon fsck --strict");
+    });
 }
 
 #[test]

@@ -1,7 +1,11 @@
 //! Drawings as programs really save them, and as they arrive broken.
 
+use proptest::collection::vec;
+use proptest::prelude::{Just, Strategy, any, prop_oneof};
+use proptest::sample::{Index, select};
+
 use crate::common::dxf::*;
-use crate::common::{NONE, Sandbox, assert_mentions};
+use crate::common::{NONE, Random, Sandbox, assert_mentions};
 
 const LINE: &str = "LINE 5:A 8:0 10:0 20:0 11:40 21:0";
 const MOVE: &str = "modtranslate 1, 2, [<dxf:A>];";
@@ -185,6 +189,18 @@ fn a_cut_off_or_foreign_file_is_an_error_that_says_where() {
     );
 }
 
+/// What happens to one group of a drawing.
+#[derive(Clone, Debug)]
+enum Damage {
+    Drop,
+    Replace(&'static str),
+}
+
+fn damage() -> impl Strategy<Value = Damage> {
+    let values = select(&["", "-1", "1e999", "nan", "ENDSEC", "BLOCK", "10"]);
+    prop_oneof![1 => Just(Damage::Drop), 7 => values.prop_map(Damage::Replace)]
+}
+
 #[test]
 fn damaged_groups_never_crash() {
     let plan = drawn(include_str!("../../fixtures/every-operation.poml"));
@@ -197,17 +213,16 @@ fn damaged_groups_never_crash() {
         "change.poml",
         "modrotate 0, 0, 30, [<room>, <poly>, <ellipse>, <curve>]; remove [<length>];",
     );
-    let mut random = fastrand::Rng::with_seed(1);
-    for _ in 0..30 {
+    let damages = vec((any::<Index>(), damage()), 1..=24);
+    Random::with_seed(1).check(30, damages, |damages| {
         let mut lines: Vec<&str> = plan.lines().collect();
-        for _ in 0..12 {
-            let place = 2 * random.usize(..lines.len() / 2 - 1);
-            match random
-                .choice(["", "-1", "1e999", "nan", "ENDSEC", "BLOCK", "10", "drop"])
-                .unwrap()
-            {
-                "drop" => _ = lines.drain(place..place + 2),
-                value => lines[place + 1] = value,
+        for (group, damage) in damages {
+            let place = 2 * group.index(lines.len() / 2 - 1);
+            match damage {
+                Damage::Drop => {
+                    lines.drain(place..place + 2);
+                }
+                Damage::Replace(value) => lines[place + 1] = value,
             }
         }
         s.write("theirs.dxf", lines.join("\n"));
@@ -223,5 +238,5 @@ fn damaged_groups_never_crash() {
                 "{line}: {complaint}"
             );
         }
-    }
+    });
 }

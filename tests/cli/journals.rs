@@ -1,9 +1,6 @@
-//! Journals: the file always wins.
+//! Journals of edits. Where a journal and its file disagree, the file counts.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
-
-use crate::common::{BINARY, HOUSE, Sandbox, assert_mentions, changes, edited, rate};
+use crate::common::{HOUSE, Sandbox, assert_mentions, changes, edited, rate};
 
 const JOURNAL: &str = ".tenon/journal/house.ifc.poml";
 const MOVES: [&str; 2] = [
@@ -11,7 +8,7 @@ const MOVES: [&str; 2] = [
     "modtranslate 0.2, 0.0, [<North wall>];",
 ];
 
-fn claim(s: &Sandbox, poml: &str) {
+fn append_to_journal(s: &Sandbox, poml: &str) {
     s.typing(0, "journal append house.ifc", &s.poids(poml));
 }
 
@@ -19,7 +16,7 @@ fn claim(s: &Sandbox, poml: &str) {
 fn steps_that_the_file_confirms_become_the_change_and_the_rest_is_inferred() {
     let s = Sandbox::with_house();
     for step in MOVES.iter() {
-        claim(&s, step);
+        append_to_journal(&s, step);
     }
     assert_eq!(s.ok("journal show house.ifc").lines().count(), 2);
     s.edit("house.ifc", &(MOVES.concat() + &rate("West wall", "F90")));
@@ -79,8 +76,8 @@ fn false_claims_change_neither_the_bytes_nor_the_diff() {
 #[test]
 fn an_undone_step_is_dropped_and_a_half_true_one_is_narrowed() {
     let s = Sandbox::with_house();
-    claim(&s, "modrotate 0.0, 0.0, 90.0, [<West wall>];");
-    claim(&s, MOVES[0]);
+    append_to_journal(&s, "modrotate 0.0, 0.0, 90.0, [<West wall>];");
+    append_to_journal(&s, MOVES[0]);
     s.edit("house.ifc", "modtranslate 0.0, 0.1, [<South wall>];");
     s.commit("Move");
     assert_eq!(
@@ -92,10 +89,10 @@ fn an_undone_step_is_dropped_and_a_half_true_one_is_narrowed() {
 #[test]
 fn a_journal_does_not_follow_to_another_version_of_the_file() {
     let s = Sandbox::with_variants(&rate("North wall", "F90"), &rate("North wall", "F60"));
-    claim(&s, MOVES[0]);
+    append_to_journal(&s, MOVES[0]);
     s.ok("switch other");
     assert_eq!(s.ok("journal show house.ifc"), "");
-    claim(&s, MOVES[0]);
+    append_to_journal(&s, MOVES[0]);
     s.ok("journal clear house.ifc");
     assert_eq!(s.ok("journal show house.ifc"), "");
     s.typing(2, "journal append house.ifc", "modtranslate 1;");
@@ -105,52 +102,32 @@ fn a_journal_does_not_follow_to_another_version_of_the_file() {
 fn tools_that_write_at_once_lose_no_step() {
     let s = Sandbox::with_house();
     let start = |count: usize| {
-        let mut tool = s.command(BINARY, "journal append house.ifc");
-        let mut tool = tool
-            .stdin(Stdio::piped())
-            .stdout(Stdio::null())
-            .spawn()
-            .unwrap();
-        let step = s.poids(&rate("North wall", &format!("F{count}")));
-        tool.stdin
-            .as_mut()
-            .unwrap()
-            .write_all(step.as_bytes())
-            .unwrap();
+        let mut tool = s.tenon("journal append house.ifc").start();
+        tool.send(&s.poids(&rate("North wall", &format!("F{count}"))));
         tool
     };
     let mut tools: Vec<_> = (0..8).map(start).collect();
-    for tool in tools.iter_mut() {
-        drop(tool.stdin.take());
+    for tool in &mut tools {
+        tool.close_input();
     }
-    assert!(tools.iter_mut().all(|tool| tool.wait().unwrap().success()));
+    for tool in tools {
+        tool.assert_succeeds();
+    }
     assert_eq!(s.ok("journal show house.ifc").lines().count(), 8);
 }
 
 #[test]
 fn watching_journals_each_whole_save() {
     let s = Sandbox::with_house();
-    let mut watch = s.command(BINARY, "watch --settle 10");
-    let mut watch = watch
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let mut reports = BufReader::new(watch.stdout.take().unwrap())
-        .lines()
-        .map(Result::unwrap);
-    let mut remarks = BufReader::new(watch.stderr.take().unwrap())
-        .lines()
-        .map(Result::unwrap);
+    let mut watch = s.tenon("watch --settle 10").start();
     let first = edited(HOUSE, MOVES[0]);
     s.write("house.ifc", &first[..first.len() / 2]);
-    assert!(remarks.any(|line| line.starts_with("Waiting")));
+    watch.await_remark("Waiting");
     for saved in [&first, &edited(&first, MOVES[1])] {
         s.write("house.ifc", saved);
-        assert!(reports.any(|line| line.starts_with("house.ifc")));
+        watch.await_output("house.ifc");
     }
-    watch.kill().unwrap();
-    watch.wait().unwrap();
+    drop(watch);
     s.commit("Two saves");
     let operands: Vec<_> = s
         .operations("HEAD")

@@ -2,9 +2,8 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Stdio;
 
-use crate::common::{BINARY, HOUSE, Sandbox, assert_mentions, column};
+use crate::common::{HOUSE, Sandbox, assert_mentions, column};
 
 fn page(name: &str) -> String {
     fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).unwrap()
@@ -18,7 +17,7 @@ fn blocks(name: &str, language: &str) -> Vec<String> {
         .collect()
 }
 
-/// A command ends with a finding only where the page shows something of its output.
+/// A command may exit with 1 only if the page shows some of its output.
 #[test]
 fn the_tutorial_runs_without_any_settings() {
     let s = Sandbox::new();
@@ -123,21 +122,16 @@ fn the_help_lists_commands_by_task_and_a_shell_and_man_know_them() {
 fn colour_follows_the_terminal_and_a_closed_pipe_is_no_error() {
     let s = Sandbox::with_house();
     let is_coloured = |force: &str, forbid: &str| {
-        s.command(BINARY, "show")
-            .envs([("CLICOLOR_FORCE", force), ("NO_COLOR", forbid)])
-            .output()
-            .unwrap()
-            .stdout
-            .contains(&0x1B)
+        let output = s
+            .tenon("show")
+            .env("CLICOLOR_FORCE", force)
+            .env("NO_COLOR", forbid)
+            .output();
+        output.stdout.contains(&0x1B)
     };
-    assert_eq!(
-        [
-            is_coloured("", ""),
-            is_coloured("1", ""),
-            is_coloured("1", "1")
-        ],
-        [false, true, false]
-    );
+    assert!(!is_coloured("", ""));
+    assert!(is_coloured("1", ""));
+    assert!(!is_coloured("1", "1"));
     for line in [
         "cat HEAD:house.ifc",
         "show --json",
@@ -148,20 +142,9 @@ fn colour_follows_the_terminal_and_a_closed_pipe_is_no_error() {
     ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let output = s
-            .command(BINARY, line)
-            .stdout(writer)
-            .stderr(Stdio::piped())
-            .output()
-            .unwrap();
-        assert_eq!(
-            (
-                output.status.code(),
-                String::from_utf8_lossy(&output.stderr)
-            ),
-            (Some(0), "".into()),
-            "{line}"
-        );
+        let output = s.tenon(line).stdout(writer).output();
+        assert_eq!(output.status.code(), Some(0), "{line}");
+        assert_eq!(String::from_utf8_lossy(&output.stderr), "", "{line}");
     }
 }
 

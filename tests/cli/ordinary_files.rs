@@ -1,5 +1,7 @@
 //! Spellings that real exporters write. Each is the same model as the clean file, and merges.
 
+use proptest::prelude::{Strategy, any};
+
 use crate::common::*;
 
 /// `odd` diffs as unchanged, is committed byte for byte, and merges as our, their and the origin's
@@ -277,12 +279,10 @@ fn two_property_sets_of_one_name() {
          #801=IFCPROPERTYSET('1111111111111111111111',#24,'Pset_WallCommon',$,(#800));
          #802=IFCRELDEFINESBYPROPERTIES('2222222222222222222222',#24,$,$,(#241),#801);",
     );
-    for seed in 1..4 {
-        assert_eq!(
-            diff(&odd, export_again(&odd, seed, Renew::Relationships)),
-            NONE
-        );
-    }
+    Random::with_seed(1).check(3, any::<u64>().no_shrink(), |seed| {
+        let exported = export_again(&odd, seed, Renew::Relationships);
+        assert_eq!(diff(&odd, exported), NONE);
+    });
     assert_eq!(diff(&odd, odd.replace("REI 45", "REI 60")).len(), 1);
     assert_survives(&odd, &["REI 45"]);
     let result = merged(HOUSE, &edited(HOUSE, &rename("Roof slab", "Roof")), &odd);

@@ -1,5 +1,8 @@
 //! Files that are not models, and files that are not versioned at all.
 
+use proptest::collection::vec;
+use proptest::prelude::any;
+
 use crate::common::*;
 
 const BRIEF: &str = "Two floors\nBrick\nPorch\nGarden\nNo cellar\n";
@@ -10,8 +13,7 @@ fn paths(s: &Sandbox) -> String {
 
 #[test]
 fn any_bytes_come_back() {
-    let mut rng = fastrand::Rng::with_seed(1);
-    let noise: Vec<u8> = (0..300_000).map(|_| rng.u8(..)).collect();
+    let noise = Random::with_seed(1).pick(vec(any::<u8>(), 300_000));
     let files: [(&str, &[u8]); 3] = [
         ("model.rvt", &noise),
         ("empty", b""),

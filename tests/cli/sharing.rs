@@ -1,10 +1,6 @@
 //! Two offices, `.` and `../b`, that share a project through the folder `../hub`.
 
-use std::process::Stdio;
-
-use crate::common::{
-    BINARY, HOUSE, Sandbox, assert_mentions, changes, column, edited, rate, rename,
-};
+use crate::common::{HOUSE, Sandbox, assert_mentions, changes, column, edited, rate, rename};
 
 pub fn offices() -> Sandbox {
     let s = Sandbox::with_house();
@@ -25,14 +21,8 @@ fn parallel_work_meets_through_a_folder_without_git() {
     assert_eq!(s.read("../b/house.ifc"), HOUSE);
     commit_in_b(&s, &rate("North wall", "F90"));
     assert_mentions(&s.ok("-C ../b status"), &["1 version ahead of origin/main"]);
-    assert!(
-        s.command(BINARY, "-C ../b push")
-            .env("PATH", "")
-            .output()
-            .unwrap()
-            .status
-            .success()
-    );
+    let pushed = s.tenon("-C ../b push").env("PATH", "").output();
+    assert!(pushed.status.success());
     s.edit("house.ifc", &rename("South wall", "Front"));
     s.commit("Ours");
     assert_mentions(&s.finding("push"), &["rejected", "tenon pull"]);
@@ -192,13 +182,12 @@ fn eight_processes_that_commit_at_once_lose_nothing() {
     let s = Sandbox::with_house();
     let start = |count| {
         s.write(&format!("{count}.txt"), "text");
-        s.command(BINARY, &format!("commit -m {count} {count}.txt"))
-            .stdout(Stdio::null())
-            .spawn()
-            .unwrap()
+        s.tenon(&format!("commit -m {count} {count}.txt")).start()
     };
-    let mut all: Vec<_> = (0..8).map(start).collect();
-    assert!(all.iter_mut().all(|each| each.wait().unwrap().success()));
+    let commits: Vec<_> = (0..8).map(start).collect();
+    for commit in commits {
+        commit.assert_succeeds();
+    }
     assert_eq!(column(&s.json("log")["versions"], "id").len(), 9);
     assert_mentions(
         &(s.ok("status") + &s.ok("verify")),
@@ -218,24 +207,24 @@ fn eight_offices_that_push_at_once_lose_nothing() {
         s.ok(line);
     }
     let run = |office: usize, line: &str| {
-        let mut command = s.command(BINARY, &format!("-C ../{office} {line}"));
-        command.env("GIT_AUTHOR_EMAIL", format!("{office}@example.org"));
-        command
+        s.tenon(&format!("-C ../{office} {line}"))
+            .env("GIT_AUTHOR_EMAIL", &format!("{office}@example.org"))
     };
     let mut offices = Vec::new();
     for office in 0..8 {
         s.ok(&format!("clone ../hub ../{office}"));
         s.write(&format!("../{office}/{office}.txt"), "text");
         for line in ["commit -m Work", "release approve tender"] {
-            assert!(run(office, line).output().unwrap().status.success());
+            assert!(run(office, line).output().status.success());
         }
         offices.push((run(office, "push"), run(office, "pull")));
     }
     std::thread::scope(|scope| {
         for (mut push, mut pull) in offices {
             scope.spawn(move || {
-                while let status @ 1.. = push.output().unwrap().status.code().unwrap() {
-                    assert_eq!((status, pull.output().unwrap().status.code()), (1, Some(0)));
+                while let status @ 1.. = push.output().status.code().unwrap() {
+                    assert_eq!(status, 1);
+                    assert_eq!(pull.output().status.code(), Some(0));
                 }
             });
         }

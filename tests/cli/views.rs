@@ -1,12 +1,11 @@
 //! The report as a file, and the server's guards. A browser looks at both in `cargo xtask judges`.
 
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{Read, Write};
 use std::net::TcpStream;
-use std::process::{Child, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::common::{BINARY, Sandbox, assert_mentions, assert_same_model, column, rate};
+use crate::common::{Running, Sandbox, assert_mentions, assert_same_model, column, rate};
 
 fn report(page: &str) -> Value {
     serde_json::from_str(
@@ -37,19 +36,22 @@ fn a_report_is_one_page_in_which_names_stay_text() {
     assert_mentions(&report, &[name, "Side window", "\"unmeshed\":0"]);
 }
 
-struct Served(Child, String, String);
+/// `tenon view`, which runs until this is dropped.
+struct Served {
+    _server: Running,
+    host: String,
+    token: String,
+}
+
+struct Answer<Body> {
+    status: u16,
+    body: Body,
+}
 
 impl Served {
     fn start(s: &Sandbox) -> Self {
-        let mut child = s
-            .command(BINARY, "view")
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let mut line = String::new();
-        BufReader::new(child.stdout.take().unwrap())
-            .read_line(&mut line)
-            .unwrap();
+        let mut server = s.tenon("view").start();
+        let line = server.await_output("");
         let (host, token) = line
             .split(' ')
             .nth(1)
@@ -57,11 +59,15 @@ impl Served {
             .trim_start_matches("http://")
             .split_once("/?")
             .unwrap();
-        Self(child, host.to_owned(), token.to_owned())
+        Self {
+            _server: server,
+            host: host.to_owned(),
+            token: token.to_owned(),
+        }
     }
 
-    fn send(&self, start: &str, headers: &str, body: &str) -> (u16, String) {
-        let mut stream = TcpStream::connect(&self.1).unwrap();
+    fn send(&self, start: &str, headers: &str, body: &str) -> Answer<String> {
+        let mut stream = TcpStream::connect(&self.host).unwrap();
         let mut answer = String::new();
         write!(
             stream,
@@ -70,25 +76,22 @@ impl Served {
         )
         .unwrap();
         stream.read_to_string(&mut answer).unwrap();
-        (
-            answer[9..12].parse().unwrap(),
-            answer.split_once("\r\n\r\n").unwrap().1.to_owned(),
-        )
+        Answer {
+            status: answer[9..12].parse().unwrap(),
+            body: answer.split_once("\r\n\r\n").unwrap().1.to_owned(),
+        }
     }
 
-    fn call(&self, body: Value) -> (u16, Value) {
-        let (status, answer) = self.send(
-            &format!("POST /api?{}", self.2),
-            &format!("Host: {0}\r\nOrigin: http://{0}", self.1),
+    fn call(&self, body: Value) -> Answer<Value> {
+        let answer = self.send(
+            &format!("POST /api?{}", self.token),
+            &format!("Host: {0}\r\nOrigin: http://{0}", self.host),
             &body.to_string(),
         );
-        (status, serde_json::from_str(&answer).unwrap())
-    }
-}
-
-impl Drop for Served {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).unwrap();
+        Answer {
+            status: answer.status,
+            body: serde_json::from_str(&answer.body).unwrap(),
+        }
     }
 }
 
@@ -96,13 +99,13 @@ impl Drop for Served {
 fn the_server_answers_only_its_own_page() {
     let s = Sandbox::with_house();
     let served = Served::start(&s);
-    let page = format!("GET /?{}", served.2);
-    let host = format!("Host: {}", served.1);
-    assert!(served.1.starts_with("127.0.0.1:"));
-    assert_eq!(served.send(&page, &host, "").0, 200);
-    assert_eq!(served.send("GET /", &host, "").0, 403);
-    assert_eq!(served.send("GET /?token=0", &host, "").0, 403);
-    assert_eq!(served.send(&page, "Host: planning.example", "").0, 403);
+    let page = format!("GET /?{}", served.token);
+    let host = format!("Host: {}", served.host);
+    assert!(served.host.starts_with("127.0.0.1:"));
+    assert_eq!(served.send(&page, &host, "").status, 200);
+    assert_eq!(served.send("GET /", &host, "").status, 403);
+    assert_eq!(served.send("GET /?token=0", &host, "").status, 403);
+    assert_eq!(served.send(&page, "Host: planning.example", "").status, 403);
     assert_eq!(
         served
             .send(
@@ -110,16 +113,16 @@ fn the_server_answers_only_its_own_page() {
                 &format!("{host}\r\nOrigin: http://planning.example"),
                 ""
             )
-            .0,
+            .status,
         403
     );
     assert_eq!(
         served
-            .send(&format!("GET /house.ifc?{}", served.2), &host, "")
-            .0,
+            .send(&format!("GET /house.ifc?{}", served.token), &host, "")
+            .status,
         404
     );
-    assert_eq!(served.call(json!({"call": "format-disk"})).0, 400);
+    assert_eq!(served.call(json!({"call": "format-disk"})).status, 400);
 }
 
 #[test]
@@ -127,15 +130,19 @@ fn a_merge_through_the_server_reaches_the_disk_only_when_it_is_finished() {
     let s = Sandbox::with_variants(&rate("North wall", "F60"), &rate("North wall", "F90"));
     let served = Served::start(&s);
     let before = s.read("house.ifc");
-    let (_, state) = served.call(json!({"call": "start-merge", "branch": "other"}));
+    let state = served
+        .call(json!({"call": "start-merge", "branch": "other"}))
+        .body;
     assert_eq!(column(&state["steps"], "label"), ["A1", "B1"]);
     assert_eq!(
         served
             .call(json!({"call": "finish-merge", "message": ""}))
-            .0,
+            .status,
         400
     );
-    let (_, state) = served.call(json!({"call": "steer", "input": "skip A1; apply B1;"}));
+    let state = served
+        .call(json!({"call": "steer", "input": "skip A1; apply B1;"}))
+        .body;
     assert_eq!(
         (column(&state["steps"], "state"), s.read("house.ifc")),
         (vec!["skipped", "applied"], before)
@@ -143,7 +150,7 @@ fn a_merge_through_the_server_reaches_the_disk_only_when_it_is_finished() {
     assert_eq!(
         served
             .call(json!({"call": "finish-merge", "message": "Take F90"}))
-            .1["outcome"],
+            .body["outcome"],
         "merged"
     );
     assert_same_model(s.read("house.ifc"), s.ok("cat other:house.ifc"));

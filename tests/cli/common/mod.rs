@@ -3,14 +3,18 @@
 mod bindings;
 pub mod dxf;
 mod models;
+mod process;
+mod random;
 mod reports;
 mod sandbox;
 mod step;
 
 pub use bindings::{MOVE_NORTH_WALL, named, pairs};
 pub use models::{assert_same_model, diff, edited, merge_conflicts, merged, rate, rename};
+pub use process::Running;
+pub use random::Random;
 pub use reports::{changes, column, conflicts};
-pub use sandbox::{BINARY, Sandbox};
+pub use sandbox::Sandbox;
 pub use step::{Renew, assert_sound, export_again, global_id, replaced, with_records};
 
 pub const HOUSE: &str = include_str!("../../../fixtures/house.ifc");

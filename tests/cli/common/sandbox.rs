@@ -8,9 +8,10 @@ use std::{env, fs};
 use serde_json::Value;
 use tempfile::TempDir;
 
+use super::process::{Process, printed};
 use super::{HOUSE, Renew, step};
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_tenon");
+const BINARY: &str = env!("CARGO_BIN_EXE_tenon");
 
 pub struct Sandbox {
     root: TempDir,
@@ -59,7 +60,7 @@ impl Sandbox {
     }
 
     /// The engineer commits `theirs` on a new branch `other`, then the architect `ours` on `main`.
-    pub fn diverge(&self, ours: impl FnOnce(&Self), theirs: impl FnOnce(&Self)) {
+    pub fn diverge<A, B>(&self, ours: impl FnOnce(&Self) -> A, theirs: impl FnOnce(&Self) -> B) {
         self.ok("switch -c other");
         self.set_author(Some("Engineer"));
         theirs(self);
@@ -76,21 +77,27 @@ impl Sandbox {
     }
 
     /// Runs any `tenon` command line, quoted as for a shell.
+    #[track_caller]
     pub fn run(&self, line: &str) -> Output {
-        self.spawn(BINARY, line)
+        self.tenon(line).output()
     }
 
-    /// The same with this text on the standard input. Expects the exit status, and returns all that
-    /// was printed.
+    /// A `tenon` command for a test that sets its streams or environment, or runs beside it.
+    pub fn tenon(&self, line: &str) -> Process {
+        self.process(BINARY, line)
+    }
+
+    /// Runs a command with this text on the standard input. Expects the exit status, and returns
+    /// all that was printed.
     #[track_caller]
     pub fn typing(&self, status: i32, line: &str, input: &str) -> String {
         let file = self.root.path().join("input");
         fs::write(&file, input).unwrap();
         let output = self
-            .command(BINARY, line)
+            .tenon(line)
             .stdin(fs::File::open(file).unwrap())
             .output();
-        printed(&expect(status, line, output.unwrap()))
+        printed(&expect(status, line, output))
     }
 
     /// Runs a program on a model, and returns what the program printed.
@@ -168,8 +175,10 @@ impl Sandbox {
         printed(&expect(0, line, self.try_git(line)))
     }
 
+    /// Git may start Tenon as a driver, so its output is checked for a crash too.
+    #[track_caller]
     pub fn try_git(&self, line: &str) -> Output {
-        self.spawn("git", line)
+        self.process("git", line).output()
     }
 
     #[track_caller]
@@ -233,13 +242,7 @@ impl Sandbox {
         parsed.unwrap_or_else(|error| panic!("`{line}`: {error}\n{}", printed(&output)))
     }
 
-    fn spawn(&self, program: &str, line: &str) -> Output {
-        let output = self.command(program, line).output();
-        output.unwrap_or_else(|error| panic!("cannot run {program}: {error}"))
-    }
-
-    /// A command that is ready to start in the sandbox.
-    pub fn command(&self, program: &str, line: &str) -> Command {
+    fn process(&self, program: &str, line: &str) -> Process {
         let mut command = Command::new(program);
         for (name, _) in env::vars_os() {
             if name.to_string_lossy().starts_with("GIT_") {
@@ -267,7 +270,7 @@ impl Sandbox {
             .args(shlex::split(line).expect("balanced quotes"))
             .envs([("GIT_CONFIG_NOSYSTEM", "1"), ("NO_COLOR", "1")])
             .current_dir(self.path(""));
-        command
+        Process::new(command, line)
     }
 
     fn without_version_ids(&self, text: &str) -> String {
@@ -288,10 +291,6 @@ impl Sandbox {
             })
             .collect()
     }
-}
-
-fn printed(output: &Output) -> String {
-    String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned()
 }
 
 #[track_caller]

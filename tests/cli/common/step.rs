@@ -2,12 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use fastrand::Rng;
+use proptest::prelude::{Just, Strategy};
 
-use super::HOUSE;
+use super::{HOUSE, Random};
 
 /// Which GlobalIds an exporter makes up anew.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Renew {
     /// Those of relationships and property sets.
     Relationships,
@@ -17,10 +17,9 @@ pub enum Renew {
 /// The same model as an exporter writes it next time: renumbered, shuffled and with a new time
 /// stamp.
 pub fn export_again(model: &str, seed: u64, renew: Renew) -> String {
-    const DIGITS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
-    let mut rng = Rng::with_seed(seed);
-    let mut lines: Vec<_> = records(model).collect();
-    rng.shuffle(&mut lines);
+    let mut random = Random::with_seed(seed);
+    let lines: Vec<_> = records(model).collect();
+    let lines = random.pick(Just(lines).prop_shuffle());
     let numbers: HashMap<_, _> = lines.iter().map(|line| ids(line)[0]).zip(1..).collect();
     let (header, _) = model.split_once("DATA;").unwrap();
     let mut text = header.replace("2025-01-01", "2025-02-02") + "DATA;\n";
@@ -29,8 +28,7 @@ pub fn export_again(model: &str, seed: u64, renew: Renew) -> String {
         let churns = ["=IFCREL", "=IFCPROPERTYSET(", "=IFCELEMENTQUANTITY("];
         let churns = renew == Renew::All || churns.iter().any(|class| line.contains(class));
         if let Some(old) = own_global_id(&line).filter(|_| churns) {
-            let new = (0..22).map(|i| DIGITS[rng.usize(..if i == 0 { 4 } else { 64 })] as char);
-            line = line.replace(old, &new.collect::<String>());
+            line = line.replace(old, &random.pick("[0-3][0-9A-Za-z_$]{21}"));
         }
         text += &line.replace("1735689600", "1738454400");
         text += "\n";
