@@ -123,7 +123,9 @@ fn openssh_accepts_a_signed_approval_and_not_an_altered_one() {
 #[test]
 fn with_signers_only_their_keys_count_and_each_once() {
     let s = Sandbox::with_file("a.txt", "1");
-    let [first, second, _] = ["first", "second", "other"].map(|name| new_key(&s, name, "ed25519"));
+    let first = new_key(&s, "first", "ed25519");
+    let second = new_key(&s, "second", "ed25519");
+    new_key(&s, "other", "ed25519");
     s.write(
         "tenon.toml",
         format!("[release]\napprovers = 2\nsigners = ['{first}', '{second}']\n"),

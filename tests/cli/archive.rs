@@ -21,7 +21,8 @@ fn archived() -> Sandbox {
 #[test]
 fn models_are_rebuilt_from_the_archive_alone() {
     let s = archived();
-    let [other, released] = ["other", "tender"].map(|name| s.ok(&format!("cat {name}:house.ifc")));
+    let other = s.ok("cat other:house.ifc");
+    let released = s.ok("cat tender:house.ifc");
     assert_eq!(
         s.read("../archive/releases/tender/files/house.ifc"),
         released

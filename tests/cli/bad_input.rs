@@ -6,11 +6,10 @@ use insta::assert_snapshot;
 
 use crate::common::*;
 
-fn with_uncommitted_work() -> (Sandbox, String) {
+fn with_uncommitted_work() -> Sandbox {
     let s = Sandbox::with_variants(&rate("North wall", "F90"), &rate("South wall", "F60"));
     s.edit("house.ifc", "remove [<Column 4>];");
-    let work = s.read("house.ifc");
-    (s, work)
+    s
 }
 
 /// The content of the copy that a message points to.
@@ -23,7 +22,8 @@ fn copy_named_in(s: &Sandbox, message: &str) -> String {
 
 #[test]
 fn switch_and_merge_refuse_to_overwrite_uncommitted_work() {
-    let (s, work) = with_uncommitted_work();
+    let s = with_uncommitted_work();
+    let work = s.read("house.ifc");
     let head = s.head();
     for line in [
         "switch other",
@@ -44,7 +44,8 @@ fn switch_and_merge_refuse_to_overwrite_uncommitted_work() {
 #[test]
 fn discarded_work_stays_recoverable() {
     for line in ["restore house.ifc", "switch --discard-changes other"] {
-        let (s, work) = with_uncommitted_work();
+        let s = with_uncommitted_work();
+        let work = s.read("house.ifc");
         assert!(copy_named_in(&s, &s.ok(line)) == work, "{line}");
         assert!(s.read("house.ifc") != work, "{line}");
     }

@@ -237,7 +237,7 @@ fn of_two_sides_that_modernised_the_one_that_saw_the_merged_source_counts() {
     s.write("load.txt", "2");
     s.commit("Raise");
     s.diverge(
-        |s| _ = s.ok("modernise w.calc"),
+        |s| s.ok("modernise w.calc"),
         |s| {
             s.write("load.txt", "3");
             s.ok("modernise w.calc");

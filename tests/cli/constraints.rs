@@ -131,7 +131,7 @@ fn each_kind_puts_its_last_point_where_it_belongs() {
         assert_eq!(solved(constraint), wanted, "{constraint}");
     }
     let [x, y] = solved(r#""arc", [<r>, [<b>, 2]]"#)[..] else {
-        panic!()
+        panic!("expected one point");
     };
     assert!(
         ((x - 20.0).hypot(y) - 5.0).abs() < 1e-5 && x > 19.999 && y >= 0.0,
@@ -259,8 +259,8 @@ fn one_branch_widens_a_frame_and_the_other_raises_it() {
     for model in FORMATS {
         let s = drawn(model, &format!("{FRAME}{SIZES}"));
         s.diverge(
-            |s| _ = s.program(model, "moddimension 6, [\"width\"];"),
-            |s| _ = s.program(model, "moddimension 5, [\"height\"];"),
+            |s| s.program(model, "moddimension 6, [\"width\"];"),
+            |s| s.program(model, "moddimension 5, [\"height\"];"),
         );
         s.ok("merge other");
         assert_eq!(lines(&s, model), frame(6.0, 5.0));
@@ -283,8 +283,8 @@ fn what_only_followed_is_no_conflict() {
                     \"distance\", [[<base>, 2], [<mast>, 1]], 5, <b>;";
     let s = drawn("mast.poml", triangle);
     s.diverge(
-        |s| _ = s.program("mast.poml", "moddimension 8, [<a>];"),
-        |s| _ = s.program("mast.poml", "moddimension 10, [<b>];"),
+        |s| s.program("mast.poml", "moddimension 8, [<a>];"),
+        |s| s.program("mast.poml", "moddimension 10, [<b>];"),
     );
     s.ok("merge other");
     assert_eq!(lines(&s, "mast.poml")[4..], [0.0, 8.0, 0.0, 9.0]);
@@ -298,13 +298,13 @@ fn sides_that_contradict_each_other_conflict() {
         let ids: Vec<&str> = ids.trim_matches(['[', ']', '\n']).split(", ").collect();
         s.diverge(
             |s| {
-                _ = s.program(
+                s.program(
                     model,
                     &format!("addconstraint \"distance\", [{}], 4, <post>;", ids[0]),
                 )
             },
             |s| {
-                _ = s.program(
+                s.program(
                     model,
                     &format!("addconstraint \"distance\", [{}], 5, <stay>;", ids[2]),
                 )
@@ -356,24 +356,30 @@ fn check_finds_what_an_outside_edit_broke_and_solve_restores_it() {
 }
 
 /// The lines after merging two programs, which is the same either way round. `None` for a conflict.
-fn merged(start: &str, programs: [&str; 2]) -> Option<Vec<f64>> {
-    let [one, other] = [[0, 1], [1, 0]].map(|[ours, theirs]| {
+fn merged(start: &str, [one, other]: [&str; 2]) -> Option<Vec<f64>> {
+    let merge = |ours: &str, theirs: &str| {
         let s = drawn("m.poml", start);
         s.diverge(
-            |s| _ = s.program("m.poml", programs[ours]),
-            |s| _ = s.program("m.poml", programs[theirs]),
+            |s| s.program("m.poml", ours),
+            |s| s.program("m.poml", theirs),
         );
         let is_clean = s.run("merge other").status.success();
         s.ok("check");
-        is_clean.then(|| lines(&s, "m.poml"))
-    });
-    assert_eq!(one, other);
-    one
+        if is_clean {
+            Some(lines(&s, "m.poml"))
+        } else {
+            None
+        }
+    };
+    let result = merge(one, other);
+    assert_eq!(result, merge(other, one));
+    result
 }
 
 #[test]
 fn a_turn_or_a_move_of_the_whole_figure_takes_the_other_side_along() {
-    let bar = r#"addline 0, 0, 4, 0, <a>; addconstraint "fixed", [[<a>, 1]]; addconstraint "distance", [<a>], 4, <d>;"#;
+    let bar = r#"addline 0, 0, 4, 0, <a>; addconstraint "fixed", [[<a>, 1]];
+        addconstraint "distance", [<a>], 4, <d>;"#;
     assert_eq!(
         merged(
             bar,
@@ -382,7 +388,8 @@ fn a_turn_or_a_move_of_the_whole_figure_takes_the_other_side_along() {
         .unwrap(),
         [0.0, 0.0, 0.0, 6.0]
     );
-    let corner = r#"addline 0, 0, 4, 0, <a>; addline 4, 0, 4, 3, <b>; addconstraint "horizontal", [<a>];
+    let corner = r#"addline 0, 0, 4, 0, <a>; addline 4, 0, 4, 3, <b>;
+        addconstraint "horizontal", [<a>];
         addconstraint "vertical", [<b>]; addconstraint "coincident", [[<a>, 2], [<b>, 1]];"#;
     assert_eq!(
         merged(
@@ -399,8 +406,10 @@ fn a_turn_or_a_move_of_the_whole_figure_takes_the_other_side_along() {
 
 #[test]
 fn a_drag_ends_where_it_was_put_or_conflicts() {
-    let chain = r#"addline 0, 0, 4, 0, <a>; addline 4, 0, 7, 0, <b>; addconstraint "fixed", [[<a>, 1]];
-        addconstraint "horizontal", [<a>]; addconstraint "coincident", [[<a>, 2], [<b>, 1]]; addconstraint "distance", [<a>], 4, <d>;"#;
+    let chain = r#"addline 0, 0, 4, 0, <a>; addline 4, 0, 7, 0, <b>;
+        addconstraint "fixed", [[<a>, 1]];
+        addconstraint "horizontal", [<a>]; addconstraint "coincident", [[<a>, 2], [<b>, 1]];
+        addconstraint "distance", [<a>], 4, <d>;"#;
     assert_eq!(
         merged(
             chain,
@@ -409,7 +418,8 @@ fn a_drag_ends_where_it_was_put_or_conflicts() {
         .unwrap(),
         [0.0, 0.0, 5.0, 0.0, 5.0, 0.0, 9.0, 1.0]
     );
-    let linked = r#"addline 0, 0, 4, 0, <a>; addline 0, 0, 0, 4, <b>; addconstraint "fixed", [[<a>, 1], [<b>, 1]];
+    let linked = r#"addline 0, 0, 4, 0, <a>; addline 0, 0, 0, 4, <b>;
+        addconstraint "fixed", [[<a>, 1], [<b>, 1]];
         addconstraint "equal", [<a>, <b>];"#;
     let longer = "modtranslate 1, 0, [[<a>, 2]];";
     assert_eq!(
@@ -427,8 +437,8 @@ fn a_dimension_typed_into_a_conflict_is_solved() {
     for model in FORMATS {
         let s = drawn(model, &format!("{FRAME}{SIZES}"));
         s.diverge(
-            |s| _ = s.program(model, "moddimension 6, [\"width\"];"),
-            |s| _ = s.program(model, "moddimension 8, [\"width\"];"),
+            |s| s.program(model, "moddimension 6, [\"width\"];"),
+            |s| s.program(model, "moddimension 8, [\"width\"];"),
         );
         s.finding("merge other");
         s.ok(&format!("resolve {model} --value 7"));
@@ -442,7 +452,8 @@ fn constraints_stay_on_their_points_in_a_mirror_and_refuse_an_ellipse() {
     for model in FORMATS {
         let s = drawn(
             model,
-            r#"addarc 0, 0, 5, 0, 90, <r>; addline 5, 0, 9, 0, <l>; addconstraint "coincident", [[<r>, 2], [<l>, 1]];"#,
+            r#"addarc 0, 0, 5, 0, 90, <r>; addline 5, 0, 9, 0, <l>;
+            addconstraint "coincident", [[<r>, 2], [<l>, 1]];"#,
         );
         s.program(model, "modmirror 0, 0, 0, 1, [<r>, <l>];");
         assert_eq!(lines(&s, model), [-5.0, 0.0, -9.0, 0.0]);

@@ -92,10 +92,8 @@ fn a_file_that_a_tool_holds_stops_the_command_and_nothing_changes() {
     held.lock_shared().unwrap();
     for line in ["switch other", "merge other"] {
         assert_mentions(&s.error(line), &["holds", "house.ifc"]);
-        assert_eq!(
-            (s.head(), s.read("house.ifc")),
-            (head.clone(), ours.clone())
-        );
+        assert_eq!(s.head(), head);
+        assert_eq!(s.read("house.ifc"), ours);
     }
     held.unlock().unwrap();
     s.ok("merge other");

@@ -4,7 +4,7 @@ use insta::assert_snapshot;
 
 use crate::common::*;
 
-/// The edit is listed as `expected`, and reaches a side that exported again and did other work.
+/// The diff lists the edit as `expected`. The edit also merges into a new export with other edits.
 #[track_caller]
 fn assert_listed(new: &str, expected: &[&str]) {
     assert_eq!(diff(HOUSE, new), expected);

@@ -95,7 +95,8 @@ fn a_stretch_moves_control_points() {
 #[test]
 fn an_anonymous_group_is_its_members_in_any_order() {
     let lines = drawn("addline 0, 0, 1, 0, <a>; addline 0, 0, 0, 2, <b>;");
-    let [a, b] = ["a", "b"].map(|poid| find(&lines, poid).get(5).to_owned());
+    let a = find(&lines, "a").get(5).to_owned();
+    let b = find(&lines, "b").get(5).to_owned();
     let grouped = |name: &str, members: &str| {
         let head = "5:11 330:10 100:AcDbDictionary 281:1";
         let listed = swapped(&lines, head, &format!("{head} 3:{name} 350:F0"));

@@ -6,7 +6,8 @@ use crate::common::{NONE, Sandbox, assert_mentions, column, conflicts};
 const LINE: &str = "addline 0, 0, 40, 0, <a>;";
 const DOOR: &str = r#"addobject "BLOCK", [["Name", "Door"],
         ["Definition", [record, BLOCK, [100, "AcDbBlockBegin"], [70, 0], [10, [0.0, 0.0, 0.0]]]],
-        ["Record", [record, BLOCK_RECORD, [100, "AcDbSymbolTableRecord"], [100, "AcDbBlockTableRecord"]]]],
+        ["Record", [record, BLOCK_RECORD, [100, "AcDbSymbolTableRecord"],
+            [100, "AcDbBlockTableRecord"]]]],
         <dxf:BLOCK:DOOR>;
     addarc 0, 0, 9, 0, 90, <swing>; modfeature "Owner", [<dxf:BLOCK:DOOR>], [<swing>];"#;
 const INSERT: &str = r#"addobject "INSERT", [["Layer", <dxf:LAYER:0>], ["Block", <dxf:BLOCK:DOOR>],
@@ -40,8 +41,8 @@ fn each_side_keeps_its_own_context() {
 #[test]
 fn their_additions_get_free_handles_and_raise_the_seed() {
     let origin = drawn(LINE);
-    let [ours, theirs] = ["addcircle 0, 0, 1, <b>;", "addcircle 9, 9, 2, <b>;"]
-        .map(|change| anonymous(&applied(&origin, change)));
+    let ours = anonymous(&applied(&origin, "addcircle 0, 0, 1, <b>;"));
+    let theirs = anonymous(&applied(&origin, "addcircle 9, 9, 2, <b>;"));
     let handle = |drawing: &str, place: usize| of_class(drawing, "CIRCLE")[place].get(5).to_owned();
     assert_eq!(handle(&ours, 0), handle(&theirs, 0));
     let result = merged(&anonymous(&origin), &ours, &theirs);
@@ -83,7 +84,8 @@ fn removing_what_the_other_side_started_to_use_conflicts() {
         ("remlayer [<spare>];", "modlayer <spare>, [<a>];", "Spare"),
         ("remove [<dxf:BLOCK:DOOR>];", INSERT, "Door"),
     ] {
-        let [removed, used] = [removal, using].map(|change| applied(&origin, change));
+        let removed = applied(&origin, removal);
+        let used = applied(&origin, using);
         for files in [[&origin, &removed, &used], [&origin, &used, &removed]] {
             let s = three_files(files);
             let report = s.json_finding(MERGE);
@@ -111,8 +113,8 @@ fn different_features_of_an_entity_merge_and_two_moves_do_not() {
     let shift = "modtranslate 1, 0, [<a>];";
     let result = merge_of(&origin, shift, r#"modfeature "Colour", [3], [<a>];"#);
     assert_eq!(find(&result, "a").values(&[62, 10]), "3 1");
-    let [ours, theirs] =
-        [shift, "modtranslate 0, 1, [<a>];"].map(|change| applied(&origin, change));
+    let ours = applied(&origin, shift);
+    let theirs = applied(&origin, "modtranslate 0, 1, [<a>];");
     let report = three_files([origin, ours, theirs]).json_finding(MERGE);
     assert_eq!(conflicts(&report), ["out.dxf: Geometry"]);
 }

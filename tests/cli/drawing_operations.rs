@@ -204,8 +204,8 @@ fn a_bound_dimension_follows_its_geometry() {
 #[test]
 fn removing_either_end_of_a_tie_leaves_nothing_of_it() {
     let plan = drawn(DIMENSIONED);
-    let [without_line, without_dimension] =
-        ["remove [<a>];", "remove [<d>];"].map(|change| applied(&plan, change));
+    let without_line = applied(&plan, "remove [<a>];");
+    let without_dimension = applied(&plan, "remove [<d>];");
     assert_eq!(measured(&without_line), ["0 0 40 0", "40"]);
     assert!(of_class(&without_line, "DIMASSOC").is_empty());
     assert_eq!(
@@ -253,7 +253,8 @@ fn the_header_follows_its_current_layer() {
 #[test]
 fn an_r12_drawing_gets_only_what_r12_has() {
     let plan = r12("", "", "");
-    let change = r#"addlayer "A", <l>; setdeflayer <l>; addlinepattern [2, 1], "dash"; addfontfamily "iso", "iso";
+    let change = r#"addlayer "A", <l>; setdeflayer <l>;
+        addlinepattern [2, 1], "dash"; addfontfamily "iso", "iso";
         addrect 0, 0, 2, 1, <a>; addtext 0, 0, 0, "Hi", <t>; adddim 0, -1, 0, 0, 0, 2, 0, <d>;
         modtranslate 1, 0, [[<a>, 3]];"#;
     let result = applied(&plan, change);

@@ -9,9 +9,11 @@ use crate::common::{Sandbox, assert_mentions, column, conflicts};
 fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
     for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        match entry.file_type().unwrap().is_dir() {
-            true => copy(&entry.path(), &to.join(entry.file_name())),
-            false => _ = fs::copy(entry.path(), to.join(entry.file_name())).unwrap(),
+        let target = to.join(entry.file_name());
+        if entry.file_type().unwrap().is_dir() {
+            copy(&entry.path(), &target);
+        } else {
+            fs::copy(entry.path(), target).unwrap();
         }
     }
 }
@@ -75,12 +77,10 @@ fn its_bindings_releases_remotes_and_journal_are_there() {
     );
     let release = s.json("release show tender");
     assert_eq!(
-        (column(&release["log"], "action"), &release["state"]),
-        (
-            vec!["create", "reject", "approve", "promote"],
-            &"shared".into()
-        )
+        column(&release["log"], "action"),
+        ["create", "reject", "approve", "promote"]
     );
+    assert_eq!(release["state"], "shared");
     assert!(release["log"][2]["signer"].is_string());
     assert_eq!(column(&release["waivers"], "rule"), ["Access", "Bracing"]);
     assert_eq!(s.json("release show wall")["files"][0]["partial"], true);
@@ -103,12 +103,14 @@ fn its_stopped_merge_goes_on_and_its_commands_can_be_undone() {
     s.ok("verify");
     let s = version_1();
     assert!(s.json("undo --list")["commands"].as_array().unwrap().len() > 10);
-    (0..6).for_each(|_| _ = s.ok("undo --discard-changes"));
+    for _ in 0..6 {
+        s.ok("undo --discard-changes");
+    }
     s.ok("verify");
 }
 
-/// The same bytes must give the same chunks and object versions, or old and new stores would no
-/// longer meet.
+/// The same bytes must give the same chunks and object versions. Otherwise an old and a new store
+/// would have different ids for the same content.
 #[test]
 fn a_new_store_has_the_same_hashes() {
     let old = version_1();

@@ -147,10 +147,8 @@ fn hooks_are_installed_listed_and_removed() {
     s.write("Mod/Tenon/tenon_hooks/journal.py", "");
     assert_eq!(state(), "outdated");
     s.ok("hook uninstall freecad");
-    assert_eq!(
-        (state(), s.path("Mod/Tenon").read_dir().unwrap().count()),
-        ("missing".into(), 0)
-    );
+    assert_eq!(state(), "missing");
+    assert_eq!(s.path("Mod/Tenon").read_dir().unwrap().count(), 0);
     assert_mentions(&s.error("hook install bonsai"), &["--folder"]);
     assert_mentions(
         &s.error("hook install ifcopenshell --python ./absent"),

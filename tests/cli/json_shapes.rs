@@ -23,9 +23,10 @@ fn gather(value: &Value, path: String, fields: &mut BTreeMap<String, BTreeSet<&'
             "list"
         }
         Value::Object(all) => {
-            return all
-                .iter()
-                .for_each(|(name, value)| gather(value, format!("{path}.{name}"), fields));
+            for (name, value) in all {
+                gather(value, format!("{path}.{name}"), fields);
+            }
+            return;
         }
     };
     fields.entry(path).or_default().insert(kind);

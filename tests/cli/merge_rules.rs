@@ -48,8 +48,10 @@ fn add_column(name: &str, id: char, features: &str) -> String {
 
 fn place_on(object: &str, parent: &str) -> String {
     format!(
-        r#"modfeature "ObjectPlacement", [[record, IfcLocalPlacement, [part, <{parent}>, "ObjectPlacement"],
-           [record, IfcAxis2Placement3D, [record, IfcCartesianPoint, [1.0, 0.0, 0.0]]]]], [<{object}>];"#
+        r#"modfeature "ObjectPlacement", [[record, IfcLocalPlacement,
+           [part, <{parent}>, "ObjectPlacement"],
+           [record, IfcAxis2Placement3D, [record, IfcCartesianPoint, [1.0, 0.0, 0.0]]]]],
+           [<{object}>];"#
     )
 }
 

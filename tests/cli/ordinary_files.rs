@@ -4,8 +4,8 @@ use proptest::prelude::{Strategy, any};
 
 use crate::common::*;
 
-/// `odd` diffs as unchanged, is committed byte for byte, and merges as our, their and the origin's
-/// file.
+/// `odd` shows no change in a diff and is committed byte for byte. It merges in each role: as ours,
+/// as theirs and as the origin.
 #[track_caller]
 fn assert_reads_as(clean: &str, odd: impl AsRef<[u8]>) {
     let odd = odd.as_ref();
@@ -24,7 +24,8 @@ fn assert_reads_as(clean: &str, odd: impl AsRef<[u8]>) {
     }
 }
 
-/// A file with no clean twin equals its own next export, and keeps `kept` through a merge.
+/// For a file that has no usual spelling to compare with. Exporting it again changes nothing, and
+/// the texts in `kept` survive a merge.
 #[track_caller]
 fn assert_survives(odd: &str, kept: &[&str]) {
     assert_reads_as(odd, odd.replace(";\n#", ";\n\n#"));

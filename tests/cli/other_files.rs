@@ -219,7 +219,7 @@ fn a_new_file_from_the_template_of_a_renamed_one_is_another_file() {
 
 #[test]
 fn a_removal_that_two_merges_settled_differently_conflicts_again() {
-    // The order of the merge bases follows their ids, so the texts vary.
+    // Merge bases are ordered by their ids. Several texts give several ids, and so both orders.
     for text in ["a", "b", "c", "d"] {
         let s = Sandbox::with_file("f.txt", "start");
         s.diverge(|s| s.remove("f.txt"), |s| s.write("f.txt", text));
@@ -267,10 +267,8 @@ fn a_stopped_merge_neither_commits_nor_gives_up_earlier_work() {
     assert!(s.error("merge --continue").contains("aux.txt"));
     s.remove("aux.txt");
     s.ok("merge --continue");
-    assert_eq!(
-        (s.ok("cat HEAD:g.txt"), s.read("g.txt")),
-        ("start".into(), "mine".into())
-    );
+    assert_eq!(s.ok("cat HEAD:g.txt"), "start");
+    assert_eq!(s.read("g.txt"), "mine");
 }
 
 #[test]

@@ -59,7 +59,9 @@ fn commit_and_merge_say_when_the_objects_of_another_were_changed() {
 fn obsolete_work_is_grouped_by_owner() {
     let s = project();
     for dependent in ["a.txt", "calculations/wall.calc", "house.ifc#South wall"] {
-        (!dependent.contains('#')).then(|| s.write(dependent, ""));
+        if !dependent.contains('#') {
+            s.write(dependent, "");
+        }
         s.ok(&format!("bind '{dependent}' --to 'house.ifc#North wall'"));
     }
     s.edit("house.ifc", &rate("North wall", "F90"));

@@ -57,11 +57,6 @@ fn a_pick_stops_for_a_conflict_like_a_merge() {
     s.ok("resolve --theirs");
     s.ok("merge --continue");
     let shown = s.json("show");
-    assert_eq!(
-        (
-            changes(&shown).len(),
-            shown["version"]["parents"].as_array().unwrap().len()
-        ),
-        (2, 1)
-    );
+    assert_eq!(changes(&shown).len(), 2);
+    assert_eq!(shown["version"]["parents"].as_array().unwrap().len(), 1);
 }

@@ -10,7 +10,7 @@ fn two_branches_merge_by_object_and_keep_what_was_typed() {
     s.diverge(
         |s| s.replace("frame.poml", "0, 0, 0, 3", "0, 0, 0, 5"),
         |s| {
-            _ = s.program(
+            s.program(
                 "frame.poml",
                 "modtranslate 2, 0, [<right>]; addline 0, 3, 6, 3, <top>;",
             )
@@ -37,8 +37,8 @@ fn another_spelling_is_no_change_and_two_moves_conflict() {
     );
     assert!(column(&s.json("diff")["files"][0]["objects"], "id").is_empty());
     s.diverge(
-        |s| _ = s.program("frame.poml", "modtranslate 1, 0, [<left>];"),
-        |s| _ = s.program("frame.poml", "modtranslate 0, 1, [<left>];"),
+        |s| s.program("frame.poml", "modtranslate 1, 0, [<left>];"),
+        |s| s.program("frame.poml", "modtranslate 0, 1, [<left>];"),
     );
     assert_mentions(&s.finding("merge other"), &["frame.poml#left"]);
     s.ok("resolve --both");
@@ -106,7 +106,7 @@ fn a_merge_keeps_their_comments_where_the_lines_merge() {
 fn a_layer_that_both_sides_add_is_one_layer() {
     let s = Sandbox::with_file("m.poml", "addline 0, 0, 1, 0, <a>;\n");
     let draw = |s: &Sandbox, y: u8| {
-        _ = s.program(
+        s.program(
             "m.poml",
             &format!("l = addlayer \"New\"; setdeflayer $l; addline 0, {y}, 1, {y};"),
         )
@@ -119,6 +119,7 @@ fn a_layer_that_both_sides_add_is_one_layer() {
             .unwrap()
             .len()
     };
-    assert_eq!((count("new"), count("line")), (1, 3));
+    assert_eq!(count("new"), 1);
+    assert_eq!(count("line"), 3);
     s.ok("verify");
 }

@@ -26,7 +26,8 @@ fn refused(s: &Sandbox, model: &str, program: &str) -> String {
 fn the_wall_of_the_house_just_meets_its_limit() {
     let s = Sandbox::with_file(
         "haus.poml",
-        r#"addtype "Haus", [], [["UMaxAussenwand", 0.45], ["UMaxFenster", 1.7], ["UMaxTür", 2.9], ["UMaxDach", 0.3], ["UMaxKellerdecke", 0.4]], <t1>;
+        r#"addtype "Haus", [], [["UMaxAussenwand", 0.45], ["UMaxFenster", 1.7],
+            ["UMaxTür", 2.9], ["UMaxDach", 0.3], ["UMaxKellerdecke", 0.4]], <t1>;
         addtype "Aussenwand", ["Haus"], [], <t2>;
         addtype "Tür", ["Aussenwand"], [], <t3>;
         addprototype "Ziegel 24", "Aussenwand", [["UWert", 0.45], ["d", 24]], <p1>;
@@ -41,10 +42,8 @@ fn the_wall_of_the_house_just_meets_its_limit() {
         "[\"Wand\"]\n"
     );
     let rules = s.json("check")["rules"].clone();
-    assert_eq!(
-        (&rules[0]["objects"], &rules[1]["objects"]),
-        (&1.into(), &0.into())
-    );
+    assert_eq!(rules[0]["objects"], 1);
+    assert_eq!(rules[1]["objects"], 0);
     s.program("haus.poml", "addpart \"Tür\", [[\"UWert\", 3]];");
     assert_mentions(
         &s.finding("check"),
@@ -62,8 +61,10 @@ fn the_frame_holds_its_own_four_rules() {
         addpartto <frame>, "StielRechts", [["ls", 3.5], ["hs", 0.15]], <right>;
         addrule "10.1", "Riegel_lr >= Rahmen_brMin", [<beam>, <frame>], <r1>;
         addrule "10.2", "Riegel_lr <= Rahmen_brMax", [<beam>, <frame>], <r2>;
-        addrule "10.3", "Riegel_hr + StielLinks_ls >= Rahmen_hrMin", [<beam>, <left>, <frame>], <r3>;
-        addrule "10.4", "Riegel_hr + StielLinks_ls <= Rahmen_hrMax", [<beam>, <left>, <frame>], <r4>;"#,
+        addrule "10.3", "Riegel_hr + StielLinks_ls >= Rahmen_hrMin",
+            [<beam>, <left>, <frame>], <r3>;
+        addrule "10.4", "Riegel_hr + StielLinks_ls <= Rahmen_hrMax",
+            [<beam>, <left>, <frame>], <r4>;"#,
     );
     assert_mentions(&s.ok("check"), &["All 4 rules hold."]);
     assert_mentions(
@@ -81,7 +82,8 @@ fn the_frame_holds_its_own_four_rules() {
 fn the_design_of_the_hall_is_flagged_when_its_requirements_change() {
     let s = Sandbox::with_file(
         "halle.poml",
-        r#"addtype "HS", [], [], <HS>; addtype "NBH", ["HS"], [], <NBH>; addtype "NBA", ["NBH"], [], <NBA>; addtype "ZG", ["NBH", "NBA"], [], <ZG>;
+        r#"addtype "HS", [], [], <HS>; addtype "NBH", ["HS"], [], <NBH>;
+        addtype "NBA", ["NBH"], [], <NBA>; addtype "ZG", ["NBH", "NBA"], [], <ZG>;
         addrule "Span", "NBH_Spannweite == HS_Breite", ["HS", "NBH"], <ri>;
         addrule "Details", "ZG_Stand >= NBA_Stand", ["NBA", "ZG"], <rm>;
         addpart "HS", [["Breite", 20]], <hs>;
@@ -171,8 +173,8 @@ fn a_part_finds_its_whole_by_keys_which_are_passed_down() {
 fn two_removed_braces_merge_without_a_conflict_and_the_rule_stops_it() {
     let s = scaffold(SECOND_BAY);
     s.diverge(
-        |s| _ = s.program("scaffold.poml", "remove [<brace1>];"),
-        |s| _ = s.program("scaffold.poml", "remove [<brace2>];"),
+        |s| s.program("scaffold.poml", "remove [<brace1>];"),
+        |s| s.program("scaffold.poml", "remove [<brace2>];"),
     );
     let report = s.json_finding("merge other");
     assert_eq!(column(&report["conflicts"], "kind"), ["broken-rule"]);
@@ -196,12 +198,10 @@ fn a_configuration_goes_obsolete_with_what_it_uses_of_its_catalogue() {
     s.replace("scaffold-catalogue.poml", "22.2", "21");
     s.commit("Lighten the steel deck");
     let obsolete = s.json_finding("stale")["obsolete"].clone();
+    assert_eq!(column(&obsolete, "dependent"), ["scaffold.poml#north"]);
     assert_eq!(
-        (column(&obsolete, "dependent"), column(&obsolete, "source")),
-        (
-            vec!["scaffold.poml#north"],
-            vec!["scaffold-catalogue.poml#steel-deck"]
-        )
+        column(&obsolete, "source"),
+        ["scaffold-catalogue.poml#steel-deck"]
     );
     assert_mentions(&s.ok("parts"), &["Masse 22.2"]);
     s.finding("release create offer");
@@ -270,12 +270,16 @@ fn a_wall_takes_its_windows_along() {
 fn a_merge_passes_a_changed_key_to_the_parts_that_the_other_side_added() {
     let s = Sandbox::new();
     s.ok("init");
-    s.program("m.poml", r#"addtype "Bay", [], []; addtype "Deck", ["Bay"], [["$x"]]; addtype "Plank", ["Deck"], [["$x"]]; addpart "Bay", [["x", 3]], <bay>;"#);
+    s.program(
+        "m.poml",
+        r#"addtype "Bay", [], []; addtype "Deck", ["Bay"], [["$x"]];
+        addtype "Plank", ["Deck"], [["$x"]]; addpart "Bay", [["x", 3]], <bay>;"#,
+    );
     s.commit("Start");
     s.diverge(
-        |s| _ = s.program("m.poml", r#"modattribute "x", 4, [<bay>];"#),
+        |s| s.program("m.poml", r#"modattribute "x", 4, [<bay>];"#),
         |s| {
-            _ = s.program(
+            s.program(
                 "m.poml",
                 r#"addpart "Deck", [["x", 3]]; addpart "Plank", [["x", 3]], <plank>;"#,
             )

@@ -131,7 +131,8 @@ fn a_building_is_selected_by_class_storey_and_property() {
     let s = Sandbox::with_house();
     let output = s.program(
         "house.ifc",
-        r#"selectclass "IfcColumn"; print (listsize (getselected)); modtranslate 0, 0.5; unselectall;
+        r#"selectclass "IfcColumn"; print (listsize (getselected));
+           modtranslate 0, 0.5; unselectall;
            selectlayer "Ground floor"; print (listsize (getselected)) > 10; unselectall;
            selectfeature "Name", "North wall"; getfeature "FireRating";
            modfeature "Pset_WallCommon.FireRating", ["F60"];"#,
@@ -140,10 +141,8 @@ fn a_building_is_selected_by_class_storey_and_property() {
     assert_eq!(changes(&s.json("diff")).len(), 5);
     s.commit("Script");
     let operations = s.operations("HEAD");
-    assert_eq!(
-        (operations.len(), operations[0].matches('<').count()),
-        (2, 4)
-    );
+    assert_eq!(operations.len(), 2);
+    assert_eq!(operations[0].matches('<').count(), 4);
 }
 
 #[test]
@@ -262,7 +261,12 @@ fn a_change_is_checked_before_it_is_applied() {
 #[test]
 fn names_stand_for_operands_and_a_number_takes_no_text() {
     let s = Sandbox::with_house();
-    s.program("house.ifc", r#"modtranslate 1, 0, ["North wall"]; modfeature "Description", ["North wall"], ["Partition wall"]; remove ["Side window"];"#);
+    s.program(
+        "house.ifc",
+        r#"modtranslate 1, 0, ["North wall"];
+        modfeature "Description", ["North wall"], ["Partition wall"];
+        remove ["Side window"];"#,
+    );
     assert_mentions(
         &s.ok("diff"),
         &[

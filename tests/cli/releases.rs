@@ -8,13 +8,13 @@ struct Dimension {
     names: [&'static str; 4],
     /// What comes before a name in an address.
     prefix: &'static str,
-    /// The project's version that has t2.
+    /// The project's version in which the text t has its second version.
     second: String,
 }
 
 impl Dimension {
     fn both() -> [Self; 2] {
-        // Without a type, which would be a member too.
+        // Slabs have no type. A type would become a member of the release too.
         let slabs = ["Ground slab", "Porch slab", "Roof slab", "Upper slab"];
         [
             Self::new("", ["1p", "2q", "3l", "4t"]),

@@ -368,10 +368,8 @@ fn a_rule_for_something_that_is_not_there_is_no_pass() {
     let s =
         with_rules("rule \"Roof\" for S in \"Attic flat\": true\nrule \"Lines\" for LINE: true\n");
     let broken = s.json_finding("check")["broken"].clone();
-    assert_eq!(
-        (column(&broken, "rule"), column(&broken, "status")),
-        (vec!["Roof"], vec!["missing"])
-    );
+    assert_eq!(column(&broken, "rule"), ["Roof"]);
+    assert_eq!(column(&broken, "status"), ["missing"]);
 }
 
 #[test]

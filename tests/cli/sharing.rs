@@ -100,7 +100,7 @@ fn a_shared_release_is_replaced_by_neither_a_push_nor_a_fetch() {
     s.ok("fetch");
     assert_mentions(&s.error("release withdraw tender"), &["on a remote"]);
 
-    // Not even a remote that someone has tampered with.
+    // A fetch keeps our release even if someone has replaced it on the remote by force.
     s.git(
         "--git-dir ../b/.tenon push --quiet --force ../hub refs/releases/tender \
          refs/release-logs/tender",

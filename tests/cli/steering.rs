@@ -113,8 +113,8 @@ fn the_crane_runway_takes_parts_from_both_variants() {
         modtranslate 50, 100, [<bracket1>, <girder>, <trolley>]; modtranslate -50, 100, \
              [<bracket2>];";
     s.diverge(
-        |s| _ = s.program("section.dxf", a),
-        |s| _ = s.program("section.dxf", b),
+        |s| s.program("section.dxf", a),
+        |s| s.program("section.dxf", b),
     );
     let before = s.ok("cat HEAD~1:section.dxf");
     let steering = "take B, [<bridge>]\ntake A, [<trolley>]\nskip A\nskip B\nremove \
@@ -157,12 +157,12 @@ fn each_operation_runs_in_the_context_of_its_side() {
     let s = Sandbox::with_file("plan.poml", "addline 0, 0, 1, 0, <a>;\n");
     s.diverge(
         |s| {
-            _ = s.program(
+            s.program(
                 "plan.poml",
                 "setucs 0, 10, 0; addline 0, 0, 1, 0, <b>; addline 0, 1, 1, 1, <c>;",
             )
         },
-        |s| _ = s.program("plan.poml", "addline 0, 2, 1, 2, <d>;"),
+        |s| s.program("plan.poml", "addline 0, 2, 1, 2, <d>;"),
     );
     s.typing(0, "merge other -i", "apply A1\napply B1\napply A2\ndone\n");
     assert_eq!(
@@ -179,8 +179,8 @@ fn both_sides_are_replayed_in_the_stated_order() {
     ] {
         let s = Sandbox::with_file("plan.poml", "addline 0, 0, 1, 0, <a>;\n");
         s.diverge(
-            |s| _ = s.program("plan.poml", "modtranslate 1, 0, [<a>];"),
-            |s| _ = s.program("plan.poml", "modrotate 0, 0, 90, [<a>];"),
+            |s| s.program("plan.poml", "modtranslate 1, 0, [<a>];"),
+            |s| s.program("plan.poml", "modrotate 0, 0, 90, [<a>];"),
         );
         s.finding("merge other");
         s.ok(&format!("resolve plan.poml#a --both {flag}"));

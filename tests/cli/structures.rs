@@ -13,7 +13,7 @@ fn with_rock(records: &str) -> String {
     with_records(&with_records(HOUSE, records), rock)
 }
 
-/// `theirs` arrives whole in a fresh export of `origin` with other work in it.
+/// Merges `theirs` into a new export of `origin` that has other edits. No change may be lost.
 #[track_caller]
 fn assert_arrives(origin: &str, theirs: &str) -> String {
     let work = rename("Roof slab", "Roof");
@@ -150,7 +150,8 @@ fn ifc2x3_is_written_with_its_own_attributes() {
     let ours = edited(SHED, "modtranslate 100.0, 0.0, [<Shed wall>];");
     let work = rate("Shed wall", "F30")
         + r#"modtype <Ledged door>, [<Shed door>];
-             addobject "IfcWall", [["Name", "Back wall"], ["Container", <Tool shed>]], <ifc:1111111111111111111111>;"#;
+             addobject "IfcWall", [["Name", "Back wall"], ["Container", <Tool shed>]],
+                 <ifc:1111111111111111111111>;"#;
     let result = merged(
         SHED,
         &ours,

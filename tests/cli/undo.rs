@@ -11,7 +11,8 @@ fn a_commit_is_taken_back_and_its_work_stays_in_the_folder() {
     let second = s.head();
     let saved = s.read("house.ifc");
     s.ok("undo");
-    assert_eq!((s.head(), s.read("house.ifc")), (first, saved));
+    assert_eq!(s.head(), first);
+    assert_eq!(s.read("house.ifc"), saved);
     s.ok("gc");
     s.ok("undo --redo");
     assert_eq!(s.head(), second);
@@ -60,7 +61,8 @@ fn a_merge_is_taken_back_step_by_step() {
     s.ok("resolve --ours");
     s.ok("undo");
     s.ok("undo");
-    assert_eq!((s.head(), s.read("house.ifc")), (head, ours));
+    assert_eq!(s.head(), head);
+    assert_eq!(s.read("house.ifc"), ours);
     assert!(s.json("status")["merging"].is_null());
 }
 
@@ -75,10 +77,8 @@ fn undo_never_overwrites_newer_work_unasked() {
         &["house.ifc has changed", "--discard-changes"],
     );
     let copy = s.json("undo --discard-changes")["copies"][0].clone();
-    assert_eq!(
-        (s.read(copy.as_str().unwrap()), s.read("house.ifc")),
-        (HOUSE.into(), ours)
-    );
+    assert_eq!(s.read(copy.as_str().unwrap()), HOUSE);
+    assert_eq!(s.read("house.ifc"), ours);
     assert_eq!(s.json("status")["branch"], "main");
 }
 

@@ -2,7 +2,7 @@
 
 use crate::common::{Sandbox, assert_mentions};
 
-/// Git's own plumbing makes what Tenon never would.
+/// Writes an object with git, since Tenon would refuse to write it. Returns its id.
 fn object(s: &Sandbox, kind: &str, bytes: &[u8]) -> String {
     s.write("../object", bytes);
     s.git(&format!(
@@ -39,19 +39,22 @@ fn publish(s: &Sandbox, files: &str) {
     );
 }
 
-fn project() -> (Sandbox, String) {
+fn project() -> Sandbox {
     let s = Sandbox::with_file("notes.txt", "text");
     s.ok("clone . ../victim");
-    let file = s
-        .git("--git-dir .tenon rev-parse main:files/f-notes.txt")
-        .trim()
-        .to_owned();
-    (s, file)
+    s
+}
+
+/// The id of the tree that holds `notes.txt`.
+fn stored_notes(s: &Sandbox) -> String {
+    let id = s.git("--git-dir .tenon rev-parse main:files/f-notes.txt");
+    id.trim().to_owned()
 }
 
 #[test]
 fn no_path_leads_out_of_the_folder_or_into_the_store() {
-    let (s, file) = project();
+    let s = project();
+    let file = stored_notes(&s);
     let absolute = s.path("../escaped").to_string_lossy().into_owned();
     let paths = [
         "../escaped",
@@ -94,7 +97,8 @@ fn no_path_leads_out_of_the_folder_or_into_the_store() {
 #[cfg(unix)]
 #[test]
 fn no_path_leads_through_a_link_and_unportable_names_are_not_committed() {
-    let (s, file) = project();
+    let s = project();
+    let file = stored_notes(&s);
     s.write("../outside/keep", "");
     std::os::unix::fs::symlink("../outside", s.path("../victim/link")).unwrap();
     publish(&s, &tree(&s, &[("f-link/escaped", &file)]));
@@ -109,7 +113,8 @@ fn no_path_leads_through_a_link_and_unportable_names_are_not_committed() {
 
 #[test]
 fn a_few_trees_that_stand_for_countless_files_are_refused() {
-    let (s, file) = project();
+    let s = project();
+    let file = stored_notes(&s);
     let mut level = tree(&s, &[("f-a", &file)]);
     let names: Vec<_> = (10..99)
         .map(|count| format!("{}{count}", "d-long".repeat(40)))

@@ -113,7 +113,8 @@ mod running {
         assert_mentions(&s.error("update"), &["cp a b", "consent"]);
         assert_eq!(s.read("b"), "old b\n");
         s.record("update --yes");
-        assert_eq!((s.read("c"), s.obsolete().len()), ("2\n".into(), 0));
+        assert_eq!(s.read("c"), "2\n");
+        assert_eq!(s.obsolete().len(), 0);
         s.write("a", "3\n");
         s.record("update");
         assert_eq!(s.read("c"), "3\n");

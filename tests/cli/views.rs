@@ -143,10 +143,8 @@ fn a_merge_through_the_server_reaches_the_disk_only_when_it_is_finished() {
     let state = served
         .call(json!({"call": "steer", "input": "skip A1; apply B1;"}))
         .body;
-    assert_eq!(
-        (column(&state["steps"], "state"), s.read("house.ifc")),
-        (vec!["skipped", "applied"], before)
-    );
+    assert_eq!(column(&state["steps"], "state"), ["skipped", "applied"]);
+    assert_eq!(s.read("house.ifc"), before);
     assert_eq!(
         served
             .call(json!({"call": "finish-merge", "message": "Take F90"}))

@@ -18,7 +18,9 @@ OPENING_MARGIN = 0.05
 
 class Builder:
     def __init__(self, draft: Draft, shapes: Shapes, catalogue: Catalogue) -> None:
-        self.draft, self.shapes, self.catalogue = draft, shapes, catalogue
+        self.draft = draft
+        self.shapes = shapes
+        self.catalogue = catalogue
         self.contents: dict[Entity, list[Entity]] = defaultdict(list)
         self.occurrences: dict[Entity, list[Entity]] = defaultdict(list)
         self.layers: dict[str, list[Entity]] = defaultdict(list)

@@ -40,7 +40,8 @@ class FillingType:
 
 class Catalogue:
     def __init__(self, draft: Draft, shapes: Shapes) -> None:
-        self.draft, self.shapes = draft, shapes
+        self.draft = draft
+        self.shapes = shapes
         self.materials = {
             name: self.material(name, category, self.style(style, colour))
             for name, category, style, colour in MATERIALS
@@ -108,7 +109,9 @@ class Catalogue:
         return self.draft.rooted("IfcColumnType", name, RepresentationMaps=[template], PredefinedType="COLUMN")
 
     def door_type(self, name: str, width: float, height: float, finish: Entity | None) -> FillingType:
-        left, right, top = FRAME_WIDTH, width - FRAME_WIDTH, height - FRAME_WIDTH
+        left = FRAME_WIDTH
+        right = width - FRAME_WIDTH
+        top = height - FRAME_WIDTH
         inside = [(0.0, 0.0), (left, 0.0), (left, top), (right, top), (right, 0.0), (width, 0.0)]
         frame = self.shapes.upright(self.shapes.outline([*inside, (width, height), (0.0, height)]), 0.0, FRAME_DEPTH)
         leaf = self.shapes.box((right - left, 0.04, top), (left, 0.02, 0.0))

@@ -12,10 +12,13 @@ from catalogue import Catalogue
 from draft import Draft, Entity
 from shapes import EAST, NORTH, ORIGIN, SOUTH, WEST, Shapes, rectangle
 
-WIDTH, DEPTH = 9.0, 6.0
+WIDTH = 9.0
+DEPTH = 6.0
 STOREY_HEIGHT = WALL_HEIGHT + SLAB_THICKNESS
 PARTITION_X = 5.6
-PORCH_WEST, PORCH_EAST, PORCH_SOUTH = 2.8, 5.6, -2.2
+PORCH_WEST = 2.8
+PORCH_EAST = 5.6
+PORCH_SOUTH = -2.2
 EAVES = 0.4
 
 # Anticlockwise, so that each wall ends where the next one starts.
@@ -86,7 +89,8 @@ def add_ground_floor(builder: Builder, storey: Entity) -> None:
     for wall, following in pairwise([south, east, north, west, south]):
         builder.join(wall, "ATEND", following, "ATSTART")
 
-    outer, inner = types.outer_wall.thickness, types.inner_wall.thickness
+    outer = types.outer_wall.thickness
+    inner = types.inner_wall.thickness
     room_depth = DEPTH - 2 * outer
     partition = builder.wall("Partition wall", storey, types.inner_wall, (PARTITION_X, outer, 0.0), NORTH, room_depth)
     builder.join(partition, "ATSTART", south, "ATPATH")

@@ -73,7 +73,8 @@ def judge_release(sandbox: Sandbox, name: str) -> Iterator[str]:
         if held is None:
             yield f"{original} is missing"
             continue
-        before, after = facts(whole, original), facts(part, held)
+        before = facts(whole, original)
+        after = facts(part, held)
         yield from (f"{original} differs in its {fact}" for fact in before if before[fact] != after[fact])
     if len(members) < len(whole.modelspace()) == len(part.modelspace()):
         yield "the release holds every entity"

@@ -40,7 +40,8 @@ def with_supports(element: Any) -> Iterator[Any]:
 
 
 def facts(model: Any, element: Any) -> dict[str, object]:
-    placement, shape = getattr(element, "ObjectPlacement", None), getattr(element, "Representation", None)
+    placement = getattr(element, "ObjectPlacement", None)
+    shape = getattr(element, "Representation", None)
     return {
         "class": element.is_a(),
         "name": element.Name,
@@ -85,7 +86,8 @@ def judge(sandbox: Sandbox, name: str) -> Iterator[str]:
         if global_id not in held:
             yield f"{original.is_a()} {global_id} is missing"
             continue
-        before, after = facts(whole, original), facts(part, held[global_id])
+        before = facts(whole, original)
+        after = facts(part, held[global_id])
         yield from (f"{global_id} differs in its {fact}" for fact in before if before[fact] != after[fact])
     if len(needed) < len(whole.by_type("IfcElement")) == len(part.by_type("IfcElement")):
         yield "the release holds every element"

@@ -31,7 +31,8 @@ def verdicts(model: Any) -> Iterator[tuple[str, Any, bool | None]]:
     """`None` where a value is missing."""
     metres = ifcopenshell.util.unit.calculate_unit_scale(model)
     for wall in model.by_type("IfcWall"):
-        is_external, transmittance = value(wall, "IsExternal"), value(wall, "ThermalTransmittance")
+        is_external = value(wall, "IsExternal")
+        transmittance = value(wall, "ThermalTransmittance")
         is_warm = None if transmittance is None else transmittance <= 0.45
         yield "Outer walls are insulated", wall, None if is_external is None else (not is_external or is_warm)
         yield "All walls are insulated", wall, is_warm

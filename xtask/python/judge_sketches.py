@@ -49,8 +49,10 @@ def sketch(chance: random.Random) -> tuple[list[complex], list[Constraint]]:
     plain = [Constraint("horizontal", (0, 1)), Constraint("distance", (0, 1))]
     for new in range(2, chance.randint(4, 14)):
         a, b = chance.sample(range(new), 2)
-        c, place = chance.randrange(new), complex(chance.uniform(-10, 20), chance.uniform(-15, 15))
-        arm, reach = at[b] - at[a], chance.uniform(0.5, 1.5)
+        c = chance.randrange(new)
+        place = complex(chance.uniform(-10, 20), chance.uniform(-15, 15))
+        arm = at[b] - at[a]
+        reach = chance.uniform(0.5, 1.5)
         bars = [each for each in plain[2:] if each.kind == "distance" and c not in each.points]
         match chance.choice(
             [
@@ -79,9 +81,11 @@ def sketch(chance: random.Random) -> tuple[list[complex], list[Constraint]]:
                 place = (
                     at[c] + arm * {"parallel": reach, "perpendicular": reach * 1j, "equal": place / abs(place)}[kind]
                 )
-                first, c = [Constraint(kind, (a, b, c, new))], a if kind == "equal" else c
+                first = [Constraint(kind, (a, b, c, new))]
+                c = a if kind == "equal" else c
             case _:
-                first, c = [Constraint("distance", (a, new))], b
+                first = [Constraint("distance", (a, new))]
+                c = b
         at.append(place)
         plain += [*first, Constraint("distance", (c, new))]
     has_value = ["distance", "angle3", "linedistance"]
@@ -98,8 +102,10 @@ def solvespace(start: list[complex], constraints: list[Constraint]) -> list[comp
     plane = slvs.add_base_2d(1)
     points = [slvs.add_point_2d(2 if place else 1, each.real, each.imag, plane) for place, each in enumerate(start)]
     for each in constraints:
-        own, value = [points[point] for point in each.points], each.value or 0.0
-        first, last = slvs.add_line_2d(2, own[0], own[1], plane), slvs.add_line_2d(2, own[-2], own[-1], plane)
+        own = [points[point] for point in each.points]
+        value = each.value or 0.0
+        first = slvs.add_line_2d(2, own[0], own[1], plane)
+        last = slvs.add_line_2d(2, own[-2], own[-1], plane)
         match each.kind:
             case "distance":
                 slvs.distance(2, own[0], own[1], value, plane)
@@ -131,7 +137,11 @@ def program(start: list[complex], constraints: list[Constraint]) -> str:
 
 
 def judge(sandbox: Sandbox, case: str) -> Iterator[str]:
-    chance, same, done, seconds = random.Random(1), 0, 0, [0.0, 0.0]
+    chance = random.Random(1)
+    same = 0
+    done = 0
+    our_seconds = 0.0
+    their_seconds = 0.0
     while done < COUNT:
         exact, constraints = sketch(chance)
         start = [0j] + [each + complex(chance.gauss(0, 0.1), chance.gauss(0, 0.1)) for each in exact[1:]]
@@ -139,19 +149,20 @@ def judge(sandbox: Sandbox, case: str) -> Iterator[str]:
         theirs = solvespace(start, constraints)
         if theirs is None or solvespace(exact, constraints) is None:
             continue
-        seconds[1] += (time.perf_counter() - began) / 2
+        their_seconds += (time.perf_counter() - began) / 2
         done += 1
         (sandbox.folder / "sketch.opl").write_text(program(start, constraints))
         began = time.perf_counter()
         output = sandbox.tenon("run", "sketch.opl", "--on", f"{done}.poml").splitlines()
-        seconds[0] += time.perf_counter() - began
+        our_seconds += time.perf_counter() - began
         ours = [complex(*point) for point in json.loads(output[0])]
         worst = max(abs(each.measure(ours) - (each.value or 0)) for each in constraints)
         if worst > 1e-4 or output[1] != "0":
             yield f"sketch {done} is off by {worst}, with {output[1]} degrees of freedom"
         same += all(abs(one - other) < 1e-3 for one, other in zip(ours, theirs, strict=True))
     print(f"         {same} of {COUNT} as SolveSpace, {COUNT - same} another solution")
-    process, inner = (each / COUNT * 1e3 for each in seconds)
+    process = our_seconds / COUNT * 1e3
+    inner = their_seconds / COUNT * 1e3
     print(f"         each took {process:.1f} ms as a process, and {inner:.1f} ms within SolveSpace")
 
 

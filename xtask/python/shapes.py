@@ -8,7 +8,10 @@ from draft import Draft, Entity
 Point: TypeAlias = tuple[float, ...]
 
 ORIGIN = (0.0, 0.0, 0.0)
-EAST, NORTH, WEST, SOUTH = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (-1.0, 0.0, 0.0), (0.0, -1.0, 0.0)
+EAST = (1.0, 0.0, 0.0)
+NORTH = (0.0, 1.0, 0.0)
+WEST = (-1.0, 0.0, 0.0)
+SOUTH = (0.0, -1.0, 0.0)
 UP = (0.0, 0.0, 1.0)
 
 

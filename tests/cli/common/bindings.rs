@@ -33,7 +33,7 @@ pub fn pairs(list: &Value) -> Vec<String> {
 }
 
 impl Sandbox {
-    /// The house, and `wall.calc` resting on its north wall.
+    /// The house, and `wall.calc` bound to its north wall.
     pub fn with_calculation() -> Self {
         let sandbox = Self::with_house();
         sandbox.write("wall.calc", "1\n");

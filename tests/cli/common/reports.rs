@@ -1,4 +1,4 @@
-//! Boils JSON reports down to lines that a test can state in full.
+//! Reduces JSON reports to lines that a test can state in full.
 
 use serde_json::Value;
 

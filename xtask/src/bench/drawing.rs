@@ -53,10 +53,12 @@ pub fn prepare() -> Result<Model> {
 
 /// Groups are given as `code:value`.
 fn put(out: &mut impl Write, groups: &str) -> io::Result<()> {
-    groups
-        .split_whitespace()
-        .filter_map(|group| group.split_once(':'))
-        .try_for_each(|(code, value)| write!(out, "{code:>3}\n{value}\n"))
+    for group in groups.split_whitespace() {
+        if let Some((code, value)) = group.split_once(':') {
+            write!(out, "{code:>3}\n{value}\n")?;
+        }
+    }
+    Ok(())
 }
 
 fn write(out: &mut impl Write, first_moved: Option<usize>) -> io::Result<()> {

@@ -17,7 +17,7 @@ pub struct Cost {
 
 impl Cost {
     /// The cost of two processes that ran one after the other.
-    pub fn then(self, next: Self) -> Self {
+    pub fn followed_by(self, next: Self) -> Self {
         Self {
             time: self.time + next.time,
             peak: self.peak.max(next.peak),
@@ -54,7 +54,7 @@ pub fn measure_expecting(command: &mut Command, expected: i32) -> Result<Cost> {
     Ok(Cost { time, peak })
 }
 
-/// A child's peak starts from its parent's, so this program must never load a model itself.
+/// A child inherits its parent's peak of memory, so this program must never load a model itself.
 #[cfg(unix)]
 fn wait(child: Child) -> io::Result<(ExitStatus, Option<u64>)> {
     use std::os::unix::process::ExitStatusExt;

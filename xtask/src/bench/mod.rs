@@ -72,16 +72,16 @@ pub fn run(options: &Options) -> Result<()> {
     {
         let tables = match part {
             Part::Model => {
-                let (model, timings) = model().and_then(|model| {
-                    in_turns(&tools, &model, runs).map(|timings| (model, timings))
-                })?;
-                let [tenon, git] = [0, 1].map(|tool| workload::sizes(&tools[tool], &model));
+                let model = model()?;
+                let timings = in_turns(&tools, &model, runs)?;
+                let tenon = workload::sizes(&tools[0], &model)?;
+                let git = workload::sizes(&tools[1], &model)?;
                 let bytes = model.base.metadata()?.len();
                 format!(
                     "Model: {}\n\n{}\n\n{}",
                     megabytes(&model.base)?,
                     report::time_table(&timings, bytes),
-                    report::size_table(&tenon?, &git?)
+                    report::size_table(&tenon, &git)
                 )
             }
             Part::Scale => {

@@ -62,8 +62,10 @@ impl Model {
                 .into_owned();
             let folder = workspace::scratch(&name)?;
             fs::create_dir_all(&folder)?;
-            let [base, ours, theirs, change] =
-                ["base.ifc", "ours.ifc", "theirs.ifc", "change.poml"].map(|name| folder.join(name));
+            let base = folder.join("base.ifc");
+            let ours = folder.join("ours.ifc");
+            let theirs = folder.join("theirs.ifc");
+            let change = folder.join("change.poml");
             io::copy(
                 &mut fs::File::open(original)?,
                 &mut fs::File::create(&base)?,

@@ -96,7 +96,8 @@ pub fn time_table(runs: &Results, file_size: u64) -> String {
 
 pub fn scale_table(small: &[Timings], large: &[Timings]) -> String {
     let rows = TIMED.iter().take(5).map(|(work, pick, _, memory)| {
-        let [small, large] = [small, large].map(|runs| runs.iter().map(pick).collect::<Vec<_>>());
+        let small: Vec<_> = small.iter().map(pick).collect();
+        let large: Vec<_> = large.iter().map(pick).collect();
         let time = seconds(&large) / seconds(&small);
         let growth = peak(&large) / peak(&small);
         let most = if matches!(memory, Memory::TimesFile(_)) {
@@ -214,9 +215,13 @@ pub fn size_table(tenon: &Sizes, git: &Sizes) -> String {
     ]
     .map(|(what, ours, theirs, target)| {
         let ratio = ours as f64 / theirs as f64;
-        let (target, met) = match target {
-            TimesGit(most) => (format!("{most:.2}"), ratio <= most),
-            Bytes(most) => (size(most), ours <= most),
+        let met = match target {
+            TimesGit(most) => ratio <= most,
+            Bytes(most) => ours <= most,
+        };
+        let target = match target {
+            TimesGit(most) => format!("{most:.2}"),
+            Bytes(most) => size(most),
         };
         let ours = size(ours);
         let theirs = size(theirs);

@@ -46,7 +46,7 @@ impl<'a> Project<'a> {
         let commit = || measure(&mut self.command(&["commit", "-m", "Save the model"]));
         match self.tool {
             Tool::Tenon(_) => commit(),
-            Tool::Git => Ok(measure(&mut self.command(&["add", FILE]))?.then(commit()?)),
+            Tool::Git => Ok(measure(&mut self.command(&["add", FILE]))?.followed_by(commit()?)),
         }
     }
 
@@ -66,7 +66,7 @@ impl<'a> Project<'a> {
         measure(&mut self.command(&["status"]))
     }
 
-    /// Git gets the edit without the exporter's noise, which a line diff cannot see through.
+    /// Git gets the edit without the exporter's noise, since a line diff would list all of it.
     pub fn diff_files(&self, model: &Model) -> Result<Cost> {
         match self.tool {
             Tool::Tenon(_) => measure(

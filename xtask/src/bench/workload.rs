@@ -32,7 +32,7 @@ pub fn timings(tool: &Tool, model: &Model) -> Result<Timings> {
     let project = Project::init(tool)?;
     let first_commit = project.commit(&model.base)?;
     let edit_commit = project.commit(&model.ours)?;
-    // The first status fills the stat cache for the one that counts.
+    // The first status fills the stat cache. Only the second is measured.
     thread::sleep(SETTLING_TIME);
     project.status()?;
     Ok(Timings {
