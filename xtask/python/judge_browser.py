@@ -6,7 +6,6 @@ With TENON_SCREENSHOTS set to a folder, each step leaves a picture there.
 import json
 import os
 import shutil
-import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -65,7 +64,8 @@ def report(sandbox: Sandbox, faults: list[str]) -> None:
     model.write_text(model.read_text().replace("'Kitchen door'", f"'{MARKUP}'"))
     sandbox.tenon("diff", "--html", "../report.html")
     with opened((sandbox.folder.parent / "report.html").as_uri(), faults) as page:
-        comparer, details = page.locator(".comparer"), page.locator(".details")
+        comparer = page.locator(".comparer")
+        details = page.locator(".details")
         expect(comparer).to_have_attribute("data-changed", "8")
         expect(page.locator(".tree")).to_contain_text(MARKUP)
         page.locator(".row", has_text="North wall").click()
@@ -94,34 +94,28 @@ def merge(sandbox: Sandbox, faults: list[str]) -> None:
         for change in changes:
             edit(sandbox, change)
             sandbox.tenon("commit", "-m", f"{change} {MARKUP}")
-    command = [str(sandbox.binary), "view"]
-    with subprocess.Popen(
-        command, cwd=sandbox.folder, env=sandbox.environment(), stdout=subprocess.PIPE, text=True
-    ) as server:
-        try:
-            with opened(next(server.stdout or iter([""])).split()[1], faults) as page:
-                page.locator(".versions").get_by_text("rating-f60").click()
-                expect(page.locator("canvas")).to_have_count(2)
-                photograph(page, "variants")
-                page.get_by_role("button", name="Merge", exact=True).click()
-                page.get_by_role("button", name="Start").click()
-                ours, theirs = (page.locator(".operation", has_text=rating) for rating in ['"F120"', '"F60"'])
-                expect(ours).to_contain_text("Also touched by")
-                ours.get_by_text("Apply").click()
-                expect(page.locator(".result")).to_contain_text("F120")
-                page.get_by_role("button", name="Undo").click()
-                expect(page.locator(".result")).not_to_contain_text("F120")
-                photograph(page, "merge")
-                ours.get_by_text("Skip").click()
-                expect(ours).to_contain_text("skipped")
-                theirs.get_by_text("Apply").click()
-                expect(page.locator(".result")).to_contain_text("F60")
-                page.get_by_label("Operation").fill("apply A; apply B")
-                page.get_by_role("button", name="Add").click()
-                page.get_by_role("button", name="Finish").click()
-                expect(page.locator(".versions")).to_contain_text("Merge structure into main")
-        finally:
-            server.terminate()
+    with sandbox.started("view") as server, opened(next(server.stdout or iter([""])).split()[1], faults) as page:
+        page.locator(".versions").get_by_text("rating-f60").click()
+        expect(page.locator("canvas")).to_have_count(2)
+        photograph(page, "variants")
+        page.get_by_role("button", name="Merge", exact=True).click()
+        page.get_by_role("button", name="Start").click()
+        ours = page.locator(".operation", has_text='"F120"')
+        theirs = page.locator(".operation", has_text='"F60"')
+        expect(ours).to_contain_text("Also touched by")
+        ours.get_by_text("Apply").click()
+        expect(page.locator(".result")).to_contain_text("F120")
+        page.get_by_role("button", name="Undo").click()
+        expect(page.locator(".result")).not_to_contain_text("F120")
+        photograph(page, "merge")
+        ours.get_by_text("Skip").click()
+        expect(ours).to_contain_text("skipped")
+        theirs.get_by_text("Apply").click()
+        expect(page.locator(".result")).to_contain_text("F60")
+        page.get_by_label("Operation").fill("apply A; apply B")
+        page.get_by_role("button", name="Add").click()
+        page.get_by_role("button", name="Finish").click()
+        expect(page.locator(".versions")).to_contain_text("Merge structure into main")
     objects = json.loads(sandbox.tenon("diff-files", str(FIXTURES / "house.ifc"), "house.ifc", "--json"))["files"][0][
         "objects"
     ]

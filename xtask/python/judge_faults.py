@@ -65,7 +65,7 @@ def prepare(sandbox: Sandbox, command: str) -> None:
 
 
 def state(sandbox: Sandbox) -> object:
-    """The first command recovers, and only then are the files looked at."""
+    """Runs a command before it reads the files, since that command recovers from the interruption."""
     sandbox.tenon("verify")
     paths = (path.relative_to(sandbox.folder) for path in sorted(sandbox.folder.rglob("*")) if path.is_file())
     files = {str(path): (sandbox.folder / path).read_bytes() for path in paths if path.parts[0] != ".tenon"}
@@ -83,9 +83,7 @@ def copy(sandbox: Sandbox, name: str) -> Sandbox:
 def traced(sandbox: Sandbox, options: list[str], arguments: list[str]) -> tuple[subprocess.CompletedProcess[str], str]:
     log = sandbox.folder.with_suffix(".log")
     command = ["strace", "-qq", "-y", "-o", str(log), *options, str(sandbox.binary), *arguments]
-    done = subprocess.run(
-        command, cwd=sandbox.folder, env=sandbox.environment(), capture_output=True, text=True, timeout=60
-    )
+    done = sandbox.run(command, timeout=60)
     return done, log.read_text()
 
 
@@ -111,12 +109,16 @@ def inject(sandbox: Sandbox, command: str, states: list[object], calls: str, fau
 
 
 def sync_order(log: str) -> Iterator[str]:
-    """A file is synced before it gets its name, and that name before the next step. Objects come before refs."""
+    """A file is synced before it is renamed, and its folder before the next rename. Objects come before refs."""
     unsynced: set[str] = set()
-    has_moved_ref, folder = False, None
+    has_moved_ref = False
+    folder = None
     for line in log.splitlines():
         if found := re.match(r"(write|fsync)\(\d+<(/[^>]*)>", line):
-            (unsynced.add if found[1] == "write" else unsynced.discard)(found[2])
+            if found[1] == "write":
+                unsynced.add(found[2])
+            else:
+                unsynced.discard(found[2])
             folder = None if found[2] == folder else folder
         elif line.startswith("rename") and line.endswith("= 0"):
             source, target = re.findall(r'"([^"]*)"', line)
@@ -127,13 +129,12 @@ def sync_order(log: str) -> Iterator[str]:
 
 
 def random_kills(sandbox: Sandbox, command: str, states: list[object], seconds: float) -> Iterator[str]:
-    chance, landed = random.Random(command), 0
+    chance = random.Random(command)
+    landed = 0
     while landed < 8:
         trial = copy(sandbox, "trial")
-        line = [str(trial.binary), *COMMANDS[command]]
-        with subprocess.Popen(line, cwd=trial.folder, env=trial.environment(), stdout=subprocess.DEVNULL) as process:
+        with trial.started(*COMMANDS[command]) as process:
             time.sleep(chance.uniform(0, seconds))
-            process.kill()
         if process.returncode == -9:
             landed += 1
         else:
@@ -172,9 +173,11 @@ def judge(sandbox: Sandbox, command: str) -> Iterator[str]:
         yield from changing_file(sandbox)
         return
     prepare(sandbox, command)
-    whole, start = copy(sandbox, "whole"), time.monotonic()
+    whole = copy(sandbox, "whole")
+    start = time.monotonic()
     _, log = traced(whole, ["--trace=write,fsync,/rename"], COMMANDS[command])
-    seconds, states = time.monotonic() - start, [state(sandbox), state(whole)]
+    seconds = time.monotonic() - start
+    states = [state(sandbox), state(whole)]
     if "rename" not in log or (states[0] == states[1]) != (command == "gc"):
         yield "the command did not do its work"
     yield from sync_order(log)

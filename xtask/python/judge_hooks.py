@@ -62,7 +62,8 @@ SCRIPTS = {
 }
 DRAW = """
 import FreeCAD as App, Draft
-V, doc = App.Vector, App.newDocument("plan")
+V = App.Vector
+doc = App.newDocument("plan")
 doc.UndoMode = 1
 def step(work):
     doc.openTransaction("step"); result = work(); doc.commitTransaction(); doc.recompute()
@@ -103,8 +104,7 @@ def host(sandbox: Sandbox, command: list[str], script: str) -> Iterator[str]:
     """Runs a script in a tool that has the sandbox's home."""
     path = sandbox.folder.parent / "script.py"
     path.write_text(f"{script}\nprint('the script ended')\n")
-    environment = {**sandbox.environment(), "TENON_HOOK_DEBUG": "1"}
-    done = subprocess.run([*command, str(path)], cwd=sandbox.folder, env=environment, capture_output=True, text=True)
+    done = sandbox.run([*command, str(path)], variables={"TENON_HOOK_DEBUG": "1"})
     said = done.stdout + done.stderr
     if "the script ended" not in said or "Tenon" in said:
         yield f"the tool said: {said[-1500:]}"

@@ -1,7 +1,6 @@
 """Gives Tenon files beyond its limits, with too little memory to get through them."""
 
 import resource
-import subprocess
 import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -56,13 +55,10 @@ def judge(sandbox: Sandbox, case: str) -> Iterator[str]:
     name, make, refusal = CASES[case]
     sandbox.tenon("init")
     make(sandbox.folder / name)
-    done = subprocess.run(
-        [sandbox.binary, "commit", "-m", "Large"],
-        cwd=sandbox.folder,
-        env={**sandbox.environment(), "RAYON_NUM_THREADS": "2"},
+    done = sandbox.run(
+        [str(sandbox.binary), "commit", "-m", "Large"],
+        variables={"RAYON_NUM_THREADS": "2"},
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY)),
-        capture_output=True,
-        text=True,
     )
     if done.returncode != (2 if refusal else 0) or (refusal or "") not in done.stderr:
         yield f"it exited with {done.returncode}: {done.stderr[:500]}"

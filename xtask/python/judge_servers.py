@@ -78,7 +78,7 @@ def http(root: Path) -> Iterator[str]:
 
 @contextmanager
 def ssh(root: Path) -> Iterator[str]:
-    """The user's SSH command runs the server's half right here."""
+    """In place of SSH, a command starts the server's side of git on this machine."""
     configure(root, "core.sshCommand", 'f() { sh -c "$2"; }; f')
     configure(root, "ssh.variant", "simple")
     yield f"planner@localhost:{root}/hub.git"
@@ -89,10 +89,8 @@ SERVERS = {"git daemon": daemon, "git http-backend": http, "ssh": ssh}
 
 def race(sandbox: Sandbox, office: int) -> None:
     line = [str(sandbox.binary), "-C", f"../{office}", "push"]
-    while (
-        status := subprocess.run(line, cwd=sandbox.folder, env=sandbox.environment(), capture_output=True)
-    ).returncode:
-        if status.returncode != 1 or b"tenon pull" not in status.stdout:
+    while (status := sandbox.run(line)).returncode:
+        if status.returncode != 1 or "tenon pull" not in status.stdout:
             raise judging.CommandFailed(f"a push ended with {status}")
         sandbox.tenon("-C", f"../{office}", "pull")
 
@@ -132,7 +130,8 @@ def judge(sandbox: Sandbox, case: str) -> Iterator[str]:
 
 def one_edit(sandbox: Sandbox) -> Iterator[str]:
     """Counts the bytes that reach the server."""
-    suite, big = sandbox.corpus.parent / "acceptance", sandbox.folder.parent / "big"
+    suite = sandbox.corpus.parent / "acceptance"
+    big = sandbox.folder.parent / "big"
     subprocess.run([suite / "python", suite / "big_model.py", "50", big], check=True)
     for version in ("base", "ours"):
         shutil.copy(big / f"{version}.ifc", sandbox.folder / "big.ifc")

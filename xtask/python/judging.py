@@ -4,13 +4,28 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+#: Tenon's own words for a panic, and those of Rust's standard library.
+SIGNS_OF_PANIC = ("has a bug", "panicked at")
 
 
 class CommandFailed(Exception):
     """Tenon exited with an unexpected status."""
+
+
+class Panicked(CommandFailed):
+    """Tenon reported a bug of its own."""
+
+
+def refuse_panic(command: Sequence[str], printed: str) -> None:
+    """A panic exits with 2 and a hint, as every error does, so the exit status cannot show it."""
+    if any(sign in printed for sign in SIGNS_OF_PANIC):
+        raise Panicked(f"`{' '.join(command)}` crashed: {printed}")
 
 
 @dataclass(frozen=True)
@@ -27,15 +42,37 @@ class Sandbox:
         author["GIT_AUTHOR_DATE"] = "1740992400 +0000"
         return {**os.environ, **dict.fromkeys(names, str(self.folder.parent)), **author}
 
-    def tenon(self, *arguments: str, status: int = 0) -> str:
+    def run(
+        self, command: Sequence[str], variables: dict[str, str] | None = None, **options: Any
+    ) -> subprocess.CompletedProcess[str]:
+        """Runs Tenon, or a program that starts it. Any exit status is accepted, but no panic."""
         done = subprocess.run(
-            [str(self.binary), *arguments],
+            command,
             cwd=self.folder,
-            env=self.environment(),
+            env=self.environment() | (variables or {}),
             capture_output=True,
             encoding="utf-8",
-            timeout=120,
+            **options,
         )
+        refuse_panic(command, done.stdout + done.stderr)
+        return done
+
+    @contextmanager
+    def started(self, *arguments: str) -> Iterator[subprocess.Popen[str]]:
+        """Runs Tenon in the background, and kills it at the end of the block."""
+        command = [str(self.binary), *arguments]
+        pipe = subprocess.PIPE
+        with subprocess.Popen(
+            command, cwd=self.folder, env=self.environment(), stdout=pipe, stderr=pipe, encoding="utf-8"
+        ) as process:
+            try:
+                yield process
+            finally:
+                process.kill()
+                refuse_panic(command, "".join(process.communicate()))
+
+    def tenon(self, *arguments: str, status: int = 0) -> str:
+        done = self.run([str(self.binary), *arguments], timeout=120)
         if done.returncode != status:
             raise CommandFailed(
                 f"`tenon {' '.join(arguments)}` exited with {done.returncode}: {done.stderr or done.stdout}"
