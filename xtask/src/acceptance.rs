@@ -1,9 +1,10 @@
 //! The acceptance trials, repeated over several seeds.
 
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
+use crate::suite::{self, Suite};
 use crate::{process, workspace};
 
 /// These trials use real files as they are, so a second seed would only repeat them.
@@ -30,8 +31,7 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let suite = workspace::acceptance_suite()?;
-    let tenon = options.binary.path()?;
+    let suite = Suite::find(&options.binary)?;
     let mut failed = Vec::new();
     for (index, seed) in options.seeds.iter().enumerate() {
         let is_repeat = index > 0;
@@ -40,11 +40,8 @@ pub fn run(options: &Options) -> Result<()> {
             .iter()
             .map(String::as_str)
             .chain(is_repeat.then_some(UNSEEDED));
-        let mut command = Command::new(suite.join("run"));
+        let mut command = suite.command("run");
         command
-            .current_dir(workspace::root())
-            .arg("--tenon")
-            .arg(&tenon)
             .arg(format!("--seed={seed}"))
             .args(skips.map(|pattern| format!("--skip={pattern}")))
             .args(options.keep.then_some("--keep"))
@@ -62,10 +59,8 @@ pub fn run(options: &Options) -> Result<()> {
             break;
         }
         eprint!("{complaints}");
-        match output.status.code() {
-            Some(0) => {}
-            Some(1) => failed.push(seed.to_string()),
-            _ => bail!("the trials could not run ({})", output.status),
+        if !suite::has_passed(output.status)? {
+            failed.push(seed.to_string());
         }
     }
     ensure!(

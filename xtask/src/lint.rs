@@ -4,9 +4,9 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::process;
 use crate::python::Python;
 use crate::workspace::cargo;
+use crate::{process, skipped};
 
 fn web(program: &str) -> Command {
     let root = crate::workspace::root();
@@ -51,6 +51,9 @@ pub fn run() -> Result<()> {
         if let Err(error) = process::run(command.args(arguments.split(' '))) {
             failures.push(format!("{error:#}"));
         }
+    }
+    if let Err(error) = skipped::check() {
+        failures.push(format!("{error:#}"));
     }
     ensure!(failures.is_empty(), "{}", failures.join("\n       "));
     Ok(())

@@ -2,11 +2,14 @@
 
 mod acceptance;
 mod bench;
+mod cases;
 mod install;
 mod judges;
 mod lint;
 mod process;
 mod python;
+mod skipped;
+mod suite;
 mod workspace;
 
 use std::process::ExitCode;
@@ -24,8 +27,12 @@ enum Task {
     Schema,
     /// Check the format, lints and types of all code
     Lint,
+    /// List the Rust code that rustfmt skips, which is one of the lints
+    Skipped,
     /// Run the acceptance trials on a release build
     Acceptance(acceptance::Options),
+    /// Run the acceptance cases that must pass, on a release build
+    Cases(cases::Options),
     /// Have independent programs check the files that Tenon writes
     Judges(judges::Options),
     /// Install from the package archive and from git, and run the demo
@@ -39,7 +46,9 @@ fn run(task: Task) -> Result<()> {
         Task::Fixture => python::generate("house.py", "fixtures/house.ifc"),
         Task::Schema => python::generate("schema.py", "src/formats/ifc/schema"),
         Task::Lint => lint::run(),
+        Task::Skipped => skipped::check(),
         Task::Acceptance(options) => acceptance::run(&options),
+        Task::Cases(options) => cases::run(&options),
         Task::Judges(options) => judges::run(&options),
         Task::Install(options) => install::run(&options),
         Task::Bench(options) => bench::run(&options),
