@@ -24,9 +24,10 @@ pub(super) const FORMAT: Description = Description {
     ..Description::new("ledger", |bytes| read(&bytes).map(finished))
 };
 
-struct Ledger;
+struct LedgerDomain;
 
-/// A place is its file's id, its path and, for an object, its POID and its name.
+/// The label of a binding's source or dependent. That is a set, or a list of a file's id, its path
+/// and, for an object, its POID and name.
 fn label(place: &Value) -> Option<String> {
     if let Some(set) = place.as_object() {
         return Some(set.as_str().replacen("set:", "@", 1));
@@ -42,13 +43,13 @@ fn label(place: &Value) -> Option<String> {
     ))
 }
 
-impl Classes for Ledger {
+impl Classes for LedgerDomain {
     fn role(&self, _: &Object) -> Role {
         Role::Resource
     }
 }
 
-impl Editing for Ledger {
+impl Editing for LedgerDomain {
     fn class_name(&self, typed: &str) -> Result<String, String> {
         let is_known = [BINDING, FREEZE, MARK, SET, RECIPE].contains(&typed);
         is_known
@@ -67,10 +68,10 @@ impl Editing for Ledger {
     }
 }
 
-impl Wording for Ledger {
+impl Wording for LedgerDomain {
     fn name(&self, object: &Object) -> Option<String> {
-        let [dependent, source] =
-            ["dependent", "source"].map(|feature| object.get(feature).and_then(label));
+        let dependent = object.get("dependent").and_then(label);
+        let source = object.get("source").and_then(label);
         let dependent = dependent.or_else(|| label(&Value::Object(object.id.clone())))?;
         Some(source.map_or(dependent.clone(), |source| {
             format!("{dependent} on {source}")
@@ -82,7 +83,7 @@ impl Wording for Ledger {
             .then_some("moved to the source's present version")
     }
 
-    /// They are hashes, and the operands say it all.
+    /// The arguments are hashes, which tell a reader nothing.
     fn shows_arguments(&self) -> bool {
         false
     }
@@ -91,7 +92,7 @@ impl Wording for Ledger {
 struct LedgerFile(Model);
 
 pub fn empty() -> Model {
-    let ledger = Arc::new(Ledger);
+    let ledger = Arc::new(LedgerDomain);
     let domain = Domain {
         classes: ledger.clone(),
         wording: ledger.clone(),

@@ -21,7 +21,7 @@ impl Line {
     }
 }
 
-pub struct Lines {
+pub struct TextLines {
     lines: Vec<Line>,
     width: Width,
     has_mark: bool,
@@ -41,7 +41,7 @@ pub fn is_text(bytes: &[u8]) -> bool {
     as_narrow_text(Width::of(bytes), bytes).is_some()
 }
 
-impl Lines {
+impl TextLines {
     /// `None` if it is no text.
     pub fn of(bytes: &[u8]) -> Option<Self> {
         let width = Width::of(bytes);
@@ -69,7 +69,8 @@ impl Lines {
         })
     }
 
-    /// Whether most of what goes beyond ASCII is in a code page. `None` if nothing tells.
+    /// Whether most lines with more than ASCII are in a code page and not in UTF-8. `None` if the
+    /// text is all ASCII and declares no encoding.
     fn is_western(&self) -> Option<bool> {
         let (western, unicode): (Vec<&Line>, Vec<&Line>) = self
             .lines
@@ -81,8 +82,8 @@ impl Lines {
             .then_some(!is_declared && western.len() > unicode.len())
     }
 
-    /// Saves lines the way this text was. Those that are marked as foreign come from the other
-    /// side.
+    /// Joins lines in the encoding and line ending of this text. The flag is true for lines from
+    /// the other side.
     fn save(&self, lines: &[(&Line, bool)]) -> Vec<u8> {
         let count = |ending: &&[u8]| {
             self.lines
@@ -97,16 +98,16 @@ impl Lines {
             let (bytes, _, is_lossy) = encoding_rs::WINDOWS_1252.encode(&text);
             (!is_lossy).then(|| bytes.into_owned())
         };
-        // A code page that lacks a character gives way to UTF-8.
-        let gives_way = is_western == Some(true)
+        // If the code page lacks a character of their lines, the whole text becomes UTF-8.
+        let becomes_utf8 = is_western == Some(true)
             && lines
                 .iter()
                 .any(|&(line, is_foreign)| is_foreign && western(line).is_none());
         let mut saved = Vec::from(if self.has_mark { "\u{FEFF}" } else { "" });
         for &(line, is_foreign) in lines {
-            match is_western.filter(|_| is_foreign || gives_way) {
+            match is_western.filter(|_| is_foreign || becomes_utf8) {
                 None => saved.extend(&line.bytes),
-                Some(true) if !gives_way => saved.extend(western(line).unwrap_or_default()),
+                Some(true) if !becomes_utf8 => saved.extend(western(line).unwrap_or_default()),
                 Some(_) => saved.extend(text::utf8_or_western(&line.bytes).bytes()),
             }
             saved.extend(if is_foreign && !line.ending.is_empty() {
@@ -124,7 +125,9 @@ fn clean(lines: &[Line]) -> Vec<u8> {
     let mut text = String::new();
     for line in lines {
         text += &text::utf8_or_western(&line.bytes);
-        text.extend((!line.ending.is_empty()).then_some('\n'));
+        if !line.ending.is_empty() {
+            text.push('\n');
+        }
     }
     text.into_bytes()
 }
@@ -136,7 +139,7 @@ pub struct MergedLines {
     pub conflict: Option<Triple<Vec<u8>>>,
 }
 
-pub fn merge(all: Triple<&Lines>) -> MergedLines {
+pub fn merge(all: Triple<&TextLines>) -> MergedLines {
     let texts = all.map(|each| clean(&each.lines));
     let merge = TextMerge::from_lines(&texts.origin[..], &texts.ours[..], &texts.theirs[..]);
     let mut results: Sides<Vec<(&Line, bool)>> = Sides::default();

@@ -24,16 +24,16 @@ use crate::model::{Map, Model, Poid};
 
 pub type Bytes = Arc<Vec<u8>>;
 
-/// The rest of reading a file. Any document may be given, and another version of that file saves
-/// most of the work.
+/// The second half of reading a file. It takes a similar document to save work, best another
+/// version of the same file. The result is the same with any document or none.
 pub type Begun = Box<dyn FnOnce(Option<&dyn Document>) -> Result<Arc<dyn Document>> + Send>;
 
 pub fn finished(document: Arc<dyn Document>) -> Begun {
     Box::new(|_| Ok(document))
 }
 
-/// The other files of a merge, for records that belong to no object and so are not in the merged
-/// model.
+/// The other files of a merge. A writer needs them for records that belong to no object, since the
+/// merged model does not hold those.
 #[derive(Clone, Copy)]
 pub struct Others<'a> {
     pub origin: Option<&'a dyn Document>,
@@ -42,7 +42,33 @@ pub struct Others<'a> {
     pub path: &'a str,
 }
 
-/// A STEP file as a library for geometry needs it.
+/// The origin and their side of a merge, as one format holds them.
+struct OtherFiles<'a, T> {
+    origin: Option<&'a T>,
+    theirs: &'a T,
+}
+
+impl<'a, T> OtherFiles<'a, T> {
+    fn map<U>(&self, part: impl Fn(&'a T) -> &'a U) -> OtherFiles<'a, U> {
+        OtherFiles {
+            origin: self.origin.map(&part),
+            theirs: part(self.theirs),
+        }
+    }
+}
+
+impl<'a> Others<'a> {
+    /// `None` if their file has another format. An origin of another format counts as missing.
+    fn of_format<T: Document>(self) -> Option<OtherFiles<'a, T>> {
+        let downcast = |document: &'a dyn Document| (document as &dyn Any).downcast_ref::<T>();
+        Some(OtherFiles {
+            origin: self.origin.and_then(downcast),
+            theirs: downcast(self.theirs)?,
+        })
+    }
+}
+
+/// The text of a STEP file and where its records lie, for the library that computes meshes.
 pub struct Records {
     pub text: Bytes,
     /// Each record's id, start and end.
@@ -55,14 +81,14 @@ pub struct Records {
 pub trait Document: Any + Send + Sync {
     fn model(&self) -> &Model;
 
-    /// The same file, with the objects that `labels` lists going by other ids.
+    /// The same file, with the ids of its objects replaced as `labels` says.
     fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Arc<dyn Document>>;
 
     /// The file with `target` as its model. What `target` leaves alone keeps its bytes.
     /// The result is read back and compared with `target`, so a wrong file is never returned.
     fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>>;
 
-    /// The same, for a `target` that these operations lead to.
+    /// Like `write`, where the operations that lead to `target` are known.
     fn write_steps(&self, target: &Model, _steps: &[Statement]) -> Result<Vec<u8>> {
         self.write(target, None)
     }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::lines::{self, Lines};
+use super::lines::{self, TextLines};
 use super::{Bytes, Description, Document, Others, finished};
 use crate::error::{Error, Result};
 use crate::model::{
@@ -15,13 +15,13 @@ pub const CONTENT: &str = "Content";
 const FILE: &str = "File";
 const HEXADECIMAL: &str = "Bytes";
 
-/// A file's bytes as a record, which is spelled out only if someone exports it.
-struct Content {
+/// A file's bytes as a record. They are turned into text only when the record is opened.
+struct FileContent {
     bytes: Bytes,
     digest: OnceLock<Digest>,
 }
 
-impl RecordSource for Content {
+impl RecordSource for FileContent {
     fn digest(&self, _: u32) -> Digest {
         *self.digest.get_or_init(|| Digest::of(&self.bytes))
     }
@@ -55,7 +55,7 @@ impl RecordSource for Content {
 
 fn value_of(bytes: impl Into<Bytes>) -> Value {
     Value::Record(Record::stored(
-        Arc::new(Content {
+        Arc::new(FileContent {
             bytes: bytes.into(),
             digest: OnceLock::new(),
         }),
@@ -135,7 +135,7 @@ impl Editing for Plain {
 
 impl Merging for Plain {
     fn combine(&self, values: Triple<&Value>, _: &mut Comparer) -> Option<MergedValue> {
-        let texts = values.map(|value| Lines::of(&bytes_of(value)?)).all()?;
+        let texts = values.map(|value| TextLines::of(&bytes_of(value)?)).all()?;
         let merged = lines::merge(texts.as_ref());
         Some(MergedValue {
             results: merged.results.map(value_of),
@@ -196,7 +196,7 @@ impl Document for PlainFile {
 
 /// The merge of the origin's, our and their text, unless lines conflict.
 pub(super) fn merged_text(texts: Triple<&str>) -> Option<String> {
-    let texts = texts.map(|text| Lines::of(text.as_bytes())).all()?;
+    let texts = texts.map(|text| TextLines::of(text.as_bytes())).all()?;
     let merged = lines::merge(texts.as_ref());
     content_of(&value_of(merged.results.ours))
         .ok()

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::lines::{self, Lines};
+use super::lines::{self, TextLines};
 use super::{Bytes, Description, Document, Holds, Others, Steps, dxf, finished, ifc};
 use crate::error::{Error, Result};
 use crate::language::{self, Source, Statement};
@@ -33,8 +33,8 @@ const ON_REMOVAL: &[(&str, OnRemoval)] = &[
     (OWNER, OnRemoval::Follow),
 ];
 
-/// A drawing's classes are in capitals, and follow a drawing's rules. All others may have any
-/// features.
+/// An object whose class is in capitals follows the rules of a drawing. Any other object may have
+/// any features.
 struct PomlDomain {
     drawing: Arc<Domain>,
     /// Where entities go until a layer is chosen.
@@ -116,7 +116,8 @@ impl Wording for PomlDomain {
 }
 
 impl Merging for PomlDomain {
-    /// In a DXF file the id of a layer follows from its name. Here it does not.
+    /// Two layers of one name must conflict. In a DXF file they have the same id, but here they may
+    /// not.
     fn unique_name(&self, object: &Object) -> Option<String> {
         let name = object
             .text(NAME)
@@ -254,7 +255,7 @@ impl Document for PomlFile {
         // Where a merge by line builds the same model, it also keeps their comments and their
         // wording.
         let lines =
-            |file: &dyn Document| Lines::of(&(file as &dyn Any).downcast_ref::<Self>()?.bytes);
+            |file: &dyn Document| TextLines::of(&(file as &dyn Any).downcast_ref::<Self>()?.bytes);
         let by_line = others.and_then(|others| {
             let texts = Triple::new(lines(others.origin?)?, lines(self)?, lines(others.theirs)?);
             let merged = lines::merge(texts.as_ref());
@@ -291,6 +292,8 @@ impl Document for PomlFile {
         } else {
             "\n"
         };
+        // If the last statement lacks its `;`, it swallows the next word, or the text does not
+        // parse.
         let is_open = language::parse(&Source::new("", format!("{old}\nend").as_bytes()))
             .map_or(true, |all| all.len() == self.statements.len());
         let added = format!(

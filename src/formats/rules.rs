@@ -32,13 +32,13 @@ fn domain() -> Domain {
             ids_are_derived: true,
             ..Conventions::default()
         },
-        ..Domain::new(Arc::new(Rules))
+        ..Domain::new(Arc::new(RulesDomain))
     }
 }
 
-struct Rules;
+struct RulesDomain;
 
-impl Editing for Rules {
+impl Editing for RulesDomain {
     fn class_name(&self, typed: &str) -> Result<String, String> {
         (typed == RULE)
             .then(|| typed.to_owned())
@@ -167,15 +167,15 @@ fn own(document: &dyn Document) -> Option<&RulesFile> {
 }
 
 impl RulesFile {
-    /// How this file spells a rule, if it has just that rule.
+    /// The text of a rule in this file, if the file has the rule with the same features.
     fn wording(&self, rule: &Object) -> Option<&str> {
         let is_same = Comparer::new(&self.model.domain)
             .differing(self.model.get(&rule.id)?, rule)
             .is_empty();
         self.spans
             .iter()
-            .find(|span| is_same && span.0 == rule.id)
-            .map(|span| &self.text[span.1.clone()])
+            .find(|(id, _)| is_same && *id == rule.id)
+            .map(|(_, span)| &self.text[span.clone()])
     }
 
     fn patched(&self, target: &Model, theirs: Option<&Self>) -> String {

@@ -57,8 +57,8 @@ pub(super) struct Description {
     pub may_have_constraints: bool,
     /// Its elements are shown in three dimensions.
     pub has_solids: bool,
-    /// Stored reports have no model to ask, so these three go by a name alone. Each knows only its
-    /// own format's names.
+    /// These three take only names, since a stored report has no model. Each answers only for the
+    /// names of its own format.
     pub is_kind_of: fn(&str, &str) -> bool,
     pub class_noun: fn(&str) -> Option<String>,
     pub feature_label: fn(&str) -> Option<String>,

@@ -41,7 +41,7 @@ impl Codepage {
 
     fn characters(self, bytes: &[u8]) -> Cow<'_, str> {
         match self {
-            // Some programs claim UTF-8 and write a code page.
+            // Some programs declare UTF-8 and write a code page.
             _ if bytes.is_ascii()
                 || matches!(self, Self::Standard(encoding) if encoding == UTF_8) =>
             {
@@ -77,9 +77,11 @@ impl Codepage {
         let bytes = match self {
             _ if matches!(c, '\n' | '\r' | '\0') => None,
             _ if c.is_ascii() => return out.push(c as u8),
-            Self::Standard(encoding) => Some(encoding.encode(&c.to_string()))
-                .filter(|encoded| !encoded.2)
-                .map(|encoded| encoded.0.into_owned()),
+            Self::Standard(encoding) => {
+                let text = c.to_string();
+                let (bytes, _, is_lossy) = encoding.encode(&text);
+                (!is_lossy).then(|| bytes.into_owned())
+            }
             Self::Dos(page) => ENCODING_TABLE_CP_MAP
                 .get(&page)
                 .and_then(|table| table.get(&c))

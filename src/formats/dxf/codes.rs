@@ -1,7 +1,7 @@
 //! What each group code holds.
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Type {
+pub enum GroupType {
     Text,
     Real,
     /// With its size in a binary file.
@@ -10,15 +10,17 @@ pub enum Type {
     Bytes,
 }
 
-pub fn type_of(code: i16) -> Type {
+pub fn type_of(code: i16) -> GroupType {
     match code {
-        10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => Type::Real,
-        60..=79 | 170..=179 | 270..=289 | 370..=389 | 400..=409 | 1060..=1070 => Type::Integer(2),
-        90..=99 | 420..=429 | 440..=459 | 1071 => Type::Integer(4),
-        160..=169 => Type::Integer(8),
-        290..=299 => Type::Integer(1),
-        310..=319 | 1004 => Type::Bytes,
-        _ => Type::Text,
+        10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => GroupType::Real,
+        60..=79 | 170..=179 | 270..=289 | 370..=389 | 400..=409 | 1060..=1070 => {
+            GroupType::Integer(2)
+        }
+        90..=99 | 420..=429 | 440..=459 | 1071 => GroupType::Integer(4),
+        160..=169 => GroupType::Integer(8),
+        290..=299 => GroupType::Integer(1),
+        310..=319 | 1004 => GroupType::Bytes,
+        _ => GroupType::Text,
     }
 }
 

@@ -10,7 +10,7 @@ const KIND_CODE: i16 = 1;
 const NUMBER: i16 = 40;
 const IS_DRIVEN: i16 = 70;
 const INDEX: i16 = 90;
-/// Soft pointers, which CAD tools keep up when they deal out new handles.
+/// These two are soft pointers, which CAD tools update when they assign new handles.
 const OPERAND: i16 = 331;
 const SHARED_VALUE: i16 = 332;
 
@@ -18,10 +18,12 @@ pub fn is_one(object: &Object) -> bool {
     [CONSTRAINT, VARIABLE].contains(&object.class())
 }
 
-/// Turns such a record into the object that it stands for.
+/// Turns an XRECORD of that dictionary into a constraint or a variable. Any other object stays as
+/// it is, and gives `None`.
 pub fn decode(object: &mut Object) -> Option<()> {
-    (object.class() == "XRECORD" && object.text(DICTIONARY)? == constraints::DICTIONARY)
-        .then_some(())?;
+    if object.class() != "XRECORD" || object.text(DICTIONARY)? != constraints::DICTIONARY {
+        return None;
+    }
     let body = Body::read(object.get(DEFINITION)?)?;
     let all = |code: i16| {
         body.groups

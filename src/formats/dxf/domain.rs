@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::codes::{Type, type_of};
+use super::codes::{GroupType, type_of};
 use super::tables::{self, COMMON, IMPLIED, MODERN, SETTINGS, UNITS};
 use super::{constraints, matching};
 use crate::error::suggestion;
@@ -149,6 +149,33 @@ impl Classes for DxfClasses {
     }
 }
 
+/// Converts the value of a feature that the file holds as one group with this code.
+fn convert_group(
+    object: &Object,
+    feature: &str,
+    code: i16,
+    value: &Value,
+) -> Result<Value, String> {
+    let is_entity = object.class() != "LAYER" && code != 2 || object.class() == "INSERT";
+    let is_name = tables::named_table(object.class(), code, is_entity).is_some();
+    match (type_of(code), value) {
+        (_, Value::Object(_)) if is_name => Ok(value.clone()),
+        _ if feature == LAYER => Err(format!("{LAYER} must be the <POID> of a layer")),
+        (_, Value::Integer(colour)) if code == 62 && !(0..=257).contains(colour) => {
+            Err(format!("{feature} must be 0 to 257"))
+        }
+        (_, Value::Text(name)) if feature == NAME => check_name(name).map(|()| value.clone()),
+        (GroupType::Text, Value::Text(_)) | (GroupType::Integer(_), Value::Integer(_)) => {
+            Ok(value.clone())
+        }
+        (GroupType::Real, _) => Ok(value
+            .as_number()
+            .map_or_else(|| as_lengths(value), Value::Length)),
+        (GroupType::Integer(_), _) => Err(format!("{feature} must be a whole number")),
+        _ => Err(format!("{feature} must be a text")),
+    }
+}
+
 impl Editing for Dxf {
     fn class_name(&self, typed: &str) -> Result<String, String> {
         let class = typed.to_ascii_uppercase();
@@ -185,63 +212,39 @@ impl Editing for Dxf {
         let fields = || tables::fields(object.class()).iter().chain(&COMMON);
         let setting = SETTINGS
             .iter()
-            .find(|row| row.0 == feature && object.class() == "HEADER");
-        let Some(code) = fields()
+            .find(|&&(name, _)| name == feature && object.class() == "HEADER");
+        let code = fields()
             .find(|field| field.feature == feature)
             .map(|field| field.code)
-            .or(setting.map(|row| row.1))
-        else {
-            return match feature {
-                CLASS => self
-                    .class_name(value.as_text().unwrap_or_default())
-                    .map(|class| Value::Symbol(class.into())),
-                SHAPE | DEFINITION
-                    if value.as_record().is_none_or(|record| {
-                        !record.is_from_file() && Body::read(value).is_none()
-                    }) =>
-                {
-                    Err(format!(
-                        "{feature} must be a record of groups, such as [record, POINT, [10, [0.0, \
-                         0.0]]]"
-                    ))
-                }
-                _ if OTHER_FEATURES.contains(&feature)
-                    || [tables::XDATA, tables::ATTRIBUTE]
-                        .iter()
-                        .any(|start| feature.starts_with(start)) =>
-                {
-                    Ok(as_lengths(value))
-                }
-                _ => Err(format!(
-                    "there is no feature `{feature}`{}",
-                    suggestion(
-                        feature,
-                        fields().map(|field| field.feature).chain(OTHER_FEATURES)
-                    )
-                )),
-            };
+            .or(setting.map(|&(_, code)| code));
+        if let Some(code) = code {
+            return convert_group(object, feature, code, value);
+        }
+        let is_not_groups = || {
+            value
+                .as_record()
+                .is_none_or(|record| !record.is_from_file() && Body::read(value).is_none())
         };
-        let is_name = tables::named_table(
-            object.class(),
-            code,
-            object.class() != "LAYER" && code != 2 || object.class() == "INSERT",
-        )
-        .is_some();
-        match (type_of(code), value) {
-            (_, Value::Object(_)) if is_name => Ok(value.clone()),
-            _ if feature == LAYER => Err(format!("{LAYER} must be the <POID> of a layer")),
-            (_, Value::Integer(colour)) if code == 62 && !(0..=257).contains(colour) => {
-                Err(format!("{feature} must be 0 to 257"))
+        let has_known_prefix = || {
+            [tables::XDATA, tables::ATTRIBUTE]
+                .iter()
+                .any(|start| feature.starts_with(start))
+        };
+        match feature {
+            CLASS => self
+                .class_name(value.as_text().unwrap_or_default())
+                .map(|class| Value::Symbol(class.into())),
+            SHAPE | DEFINITION if is_not_groups() => Err(format!(
+                "{feature} must be a record of groups, such as [record, POINT, [10, [0.0, 0.0]]]"
+            )),
+            _ if OTHER_FEATURES.contains(&feature) || has_known_prefix() => Ok(as_lengths(value)),
+            _ => {
+                let known = fields().map(|field| field.feature).chain(OTHER_FEATURES);
+                Err(format!(
+                    "there is no feature `{feature}`{}",
+                    suggestion(feature, known)
+                ))
             }
-            (_, Value::Text(name)) if feature == NAME => check_name(name).map(|()| value.clone()),
-            (Type::Text, Value::Text(_)) | (Type::Integer(_), Value::Integer(_)) => {
-                Ok(value.clone())
-            }
-            (Type::Real, _) => Ok(value
-                .as_number()
-                .map_or_else(|| as_lengths(value), Value::Length)),
-            (Type::Integer(_), _) => Err(format!("{feature} must be a whole number")),
-            _ => Err(format!("{feature} must be a text")),
         }
     }
 
@@ -261,8 +264,8 @@ impl Editing for Dxf {
 }
 
 impl Comparing for Dxf {
-    /// The same whichever program wrote it: without subclass markers, heights of zero and groups
-    /// that say the default.
+    /// Leaves out what differs between programs: subclass markers, heights of zero, and groups that
+    /// hold the default value.
     fn canonical(&self, record: &Fields) -> Option<Value> {
         let body = Body::of_fields(record)?;
         let is_default = |code: i16, value: &Value| match (&*body.class, code, value.as_number()) {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::codes::APPLICATION;
-use super::layout::{Sort, anonymous_stem, is_model_space, is_paper_space};
-use super::read::{Reading, head_length};
+use super::layout::{ItemKind, anonymous_stem, is_model_space, is_paper_space};
+use super::read::{DxfReading, head_length, remove_groups};
 use super::tables::{
     self, ANONYMOUS, ATTRIBUTE, BLOCK_RECORD, COMMON, DIMASSOC, EXTENSION, Field, IMPLIED,
     LAYER_STATES, MEMBERS, OFF, OWN_ID, PAPER_SPACE, SETTINGS, SOLID, SPELLING, XDATA,
@@ -16,9 +16,9 @@ use crate::operations::drawing::{
 };
 
 #[derive(Default)]
-struct Features(Vec<(Name, Value)>);
+struct FeatureList(Vec<(Name, Value)>);
 
-impl Features {
+impl FeatureList {
     fn push(&mut self, name: &str, value: Value) {
         self.0.push((tables::shared_name(name), value));
     }
@@ -41,8 +41,8 @@ impl Features {
             .map(|feature| feature.1)
     }
 
-    /// Moves the groups that are features of their own out of the first `end`, and returns those
-    /// that only say the default.
+    /// Moves `fields` out of the first `end` groups, and makes them features. A field with its
+    /// default value gives no feature, and is returned instead.
     fn take(&mut self, body: &mut Body, fields: &[Field], mut end: usize) -> Vec<(i16, Value)> {
         let mut defaults = Vec::new();
         for field in fields {
@@ -52,13 +52,35 @@ impl Features {
             {
                 let (_, value) = body.groups.remove(place);
                 end -= 1;
-                match field.default.is(&value) {
-                    true => defaults.push((field.code, value)),
-                    false => self.push(field.feature, value),
+                if field.default.is(&value) {
+                    defaults.push((field.code, value));
+                } else {
+                    self.push(field.feature, value);
                 }
             }
         }
         defaults
+    }
+
+    /// Moves the text of each attribute of an insert into a feature.
+    fn take_attributes(&mut self, body: &mut Body) {
+        for child in body
+            .children
+            .iter_mut()
+            .filter(|child| &*child.class == "ATTRIB" && child.get(101).is_none())
+        {
+            let tag = child
+                .get(2)
+                .and_then(Value::as_text)
+                .unwrap_or_default()
+                .replace('~', "\\~");
+            let value = child
+                .groups
+                .extract_if(.., |group| group.0 == 1)
+                .next()
+                .map_or(Value::text(""), |(_, value)| value);
+            self.push_counted(&format!("{ATTRIBUTE}{tag}"), value);
+        }
     }
 
     fn name(&mut self, name: &str) {
@@ -69,7 +91,7 @@ impl Features {
     }
 }
 
-/// The groups before an embedded object are the record's own.
+/// How many groups belong to the record itself. Code 101 starts an embedded object.
 fn own_length(body: &Body) -> usize {
     body.groups
         .iter()
@@ -77,13 +99,13 @@ fn own_length(body: &Body) -> usize {
         .unwrap_or(body.groups.len())
 }
 
-impl Reading {
+impl DxfReading {
     pub fn object(&self, place: usize) -> Object {
         let item = &self.layout.items[place];
         let tags = &self.layout.tags;
-        let mut features = Features::default();
-        let class = match &item.sort {
-            Sort::Header => {
+        let mut features = FeatureList::default();
+        let class = match &item.kind {
+            ItemKind::Header => {
                 for (name, groups) in SETTINGS
                     .iter()
                     .filter_map(|&(name, _)| Some((name, self.layout.variable(name)?)))
@@ -95,19 +117,19 @@ impl Reading {
                 self.custom_properties(&mut features);
                 "HEADER".into()
             }
-            Sort::Implied(name) => {
+            ItemKind::Implied(name) => {
                 features.push(NAME, Value::text(name));
                 features.push(IMPLIED, Value::Bool(true));
                 "LAYER".into()
             }
-            sort => {
+            kind => {
                 let index = item.records.start;
-                match sort {
-                    Sort::Entity { block } => {
+                match kind {
+                    ItemKind::Entity { block } => {
                         self.entity(item.records.clone(), *block, &mut features)
                     }
-                    Sort::Block { record } => self.block(index, *record, &mut features),
-                    _ => self.definition(index, sort, &mut features),
+                    ItemKind::Block { record } => self.block(index, *record, &mut features),
+                    _ => self.definition(index, kind, &mut features),
                 }
                 tags.class(index)
             }
@@ -124,7 +146,7 @@ impl Reading {
         object
     }
 
-    fn custom_properties(&self, features: &mut Features) {
+    fn custom_properties(&self, features: &mut FeatureList) {
         let tags = &self.layout.tags;
         let header = self.layout.sections.get("HEADER");
         for groups in header
@@ -140,7 +162,7 @@ impl Reading {
     }
 
     /// The record's own groups. Its extension data and its extension dictionary become features.
-    fn main(&self, index: Index, is_entity: bool, features: &mut Features) -> Body {
+    fn main(&self, index: Index, is_entity: bool, features: &mut FeatureList) -> Body {
         let parts = self.parts(index);
         let tags = &self.layout.tags;
         for groups in parts.xdata.chunk_by(|_, next| next.code != APPLICATION) {
@@ -177,7 +199,7 @@ impl Reading {
         self.body(index, &parts.own, is_entity)
     }
 
-    fn entity(&self, records: Range<Index>, block: Option<usize>, features: &mut Features) {
+    fn entity(&self, records: Range<Index>, block: Option<usize>, features: &mut FeatureList) {
         let index = records.start;
         let layout = &self.layout;
         let mut body = self.main(index, true, features);
@@ -195,46 +217,14 @@ impl Reading {
         let own = own_length(&body);
         spelled.extend(features.take(&mut body, tables::fields(&class), own));
         if &*class == "MTEXT" {
-            // Long text comes in pieces, which may end in the middle of a character.
-            let pieces = layout
-                .tags
-                .record(index)
-                .iter()
-                .take_while(|tag| tag.code != 101 && tag.code != APPLICATION)
-                .filter(|tag| matches!(tag.code, 1 | 3));
-            let text: Vec<u8> = pieces
-                .flat_map(|&piece| layout.tags.raw(piece))
-                .copied()
-                .collect();
-            let own = own_length(&body);
-            body.groups
-                .extract_if(..own, |group| group.0 == 3)
-                .for_each(drop);
-            features.remove(TEXT);
-            features.push(TEXT, Value::text(&layout.tags.codepage.decode(&text)));
+            self.join_text(index, &mut body, features);
         }
         let layer = features.get(LAYER).cloned();
         body.children = records
             .skip(1)
             .map(|child| self.inline(child..child + 1, layer.as_ref()))
             .collect();
-        for child in body
-            .children
-            .iter_mut()
-            .filter(|child| &*child.class == "ATTRIB" && child.get(101).is_none())
-        {
-            let tag = child
-                .get(2)
-                .and_then(Value::as_text)
-                .unwrap_or_default()
-                .replace('~', "\\~");
-            let value = child
-                .groups
-                .extract_if(.., |group| group.0 == 1)
-                .next()
-                .map_or(Value::text(""), |group| group.1);
-            features.push_counted(&format!("{ATTRIBUTE}{tag}"), value);
-        }
+        features.take_attributes(&mut body);
         if let Some(picture) = self.picture(index) {
             body.groups.retain(|group| group.0 != 2);
             let parts = layout
@@ -268,8 +258,24 @@ impl Reading {
         }
     }
 
-    /// Notes, without making it count, how a record spells its defaults and the names of what it
-    /// uses.
+    /// The text of an MTEXT comes in pieces. They are joined before they are decoded, since a piece
+    /// may end in the middle of a character.
+    fn join_text(&self, index: Index, body: &mut Body, features: &mut FeatureList) {
+        let tags = &self.layout.tags;
+        let pieces = tags
+            .record(index)
+            .iter()
+            .take_while(|tag| tag.code != 101 && tag.code != APPLICATION)
+            .filter(|tag| matches!(tag.code, 1 | 3));
+        let text: Vec<u8> = pieces.flat_map(|&piece| tags.raw(piece)).copied().collect();
+        let own = own_length(body);
+        remove_groups(body, own, |&(code, _)| code == 3);
+        features.remove(TEXT);
+        features.push(TEXT, Value::text(&tags.codepage.decode(&text)));
+    }
+
+    /// Notes which defaults a record writes out, and how it spells the names of its layer and
+    /// styles. The note is not compared. The writer uses it to keep that spelling.
     fn note_spelling(
         &self,
         index: Index,
@@ -323,26 +329,23 @@ impl Reading {
         )
     }
 
-    fn block(&self, index: Index, record: Option<Index>, features: &mut Features) {
+    fn block(&self, index: Index, record: Option<Index>, features: &mut FeatureList) {
         let name = self.layout.tags.name(index, 2).unwrap_or_default();
         let is_space = is_model_space(&name) || is_paper_space(&name);
         let mut body = self.body(index, &self.parts(index).own, false);
         body.groups
             .retain(|group| !matches!(group.0, 2 | 3 | 8 | 67));
         features.push(DEFINITION, body.value());
-        match is_space {
-            true => features.push(
-                ANONYMOUS,
-                Value::text(if is_model_space(&name) {
-                    "*Model_Space"
-                } else {
-                    "*Paper_Space"
-                }),
-            ),
-            false => features.name(&name),
+        if is_model_space(&name) {
+            features.push(ANONYMOUS, Value::text("*Model_Space"));
+        } else if is_space {
+            features.push(ANONYMOUS, Value::text("*Paper_Space"));
+        } else {
+            features.name(&name);
         }
         if let Some(record) = record {
-            // What a space's record carries, such as the draw order, changes with every entity.
+            // The extension of a space is left out. It holds the draw order, which changes with
+            // every entity.
             let mut body = if is_space {
                 self.body(record, &self.parts(record).own, false)
             } else {
@@ -353,9 +356,9 @@ impl Reading {
         }
     }
 
-    fn definition(&self, index: Index, sort: &Sort, features: &mut Features) {
+    fn definition(&self, index: Index, kind: &ItemKind, features: &mut FeatureList) {
         let mut body = self.main(index, false, features);
-        if let Sort::Named { dictionary, name } = sort {
+        if let ItemKind::Named { dictionary, name } = kind {
             features.name(name);
             features.push(DICTIONARY, Value::text(dictionary));
             if &*body.class == "GROUP" {
@@ -365,10 +368,12 @@ impl Reading {
                     .map(|group| group.1)
                     .filter(|member| member.as_object().is_some());
                 let members: Vec<Value> = members.collect();
-                (!members.is_empty()).then(|| features.push(MEMBERS, Value::set(members)));
+                if !members.is_empty() {
+                    features.push(MEMBERS, Value::set(members));
+                }
             }
         } else {
-            // One bit says whether anything used the entry when the file was last saved.
+            // Bit 64 only says whether anything used the entry at the last save, so it is cleared.
             for group in body.groups.iter_mut().filter(|group| group.0 == 70).take(1) {
                 group.1 = Value::Integer(group.1.as_number().unwrap_or(0.0) as i64 & !64);
             }
@@ -382,6 +387,7 @@ impl Reading {
             let all = body.groups.len();
             let spelled = features.take(&mut body, tables::fields(&class), all);
             self.note_spelling(index, false, spelled, &mut body);
+            // A negative colour means that the layer is off.
             if let Some(&Value::Integer(colour @ ..0)) = features.get("Colour") {
                 features.remove("Colour");
                 features.push("Colour", Value::Integer(colour.saturating_neg()));

@@ -1,5 +1,5 @@
-//! Recognises entities that were edited. A handle is only a hint, since some programs deal handles
-//! out anew on every save.
+//! Recognises entities that were edited. A handle is only a hint, since some programs assign new
+//! handles on every save.
 
 use std::collections::BTreeMap;
 
@@ -43,7 +43,7 @@ impl<'a> Entity<'a> {
         })
     }
 
-    /// The same after a move.
+    /// A key that stays the same when the entity is moved.
     fn shape(&self) -> Option<Value> {
         let first = *self.points.first()?;
         Some(Value::list(
@@ -54,7 +54,7 @@ impl<'a> Entity<'a> {
         ))
     }
 
-    /// The same after a turn or a mirror too.
+    /// A key that stays the same when the entity is moved, turned or mirrored.
     fn size(&self) -> Option<Value> {
         let first = *self.points.first()?;
         Some(Value::list([
@@ -84,15 +84,17 @@ impl<'a> Entity<'a> {
 }
 
 struct Pairing<'a> {
+    /// The entities of both drawings. One that is paired becomes `None`.
     open: Pair<Vec<Option<Entity<'a>>>>,
     pairs: Vec<(Poid, Poid, &'static str)>,
 }
 
+/// The positions in `open` of the entities that have one key.
 type Bucket = Pair<Vec<usize>>;
 
-/// Pairs entities that lie on top of each other: by handle, then layer by layer, and last one that
-/// changed its layer.
-fn unstacked(mut stack: Pair<Vec<(usize, &Entity)>>) -> Vec<(usize, usize)> {
+/// Pairs entities that lie on top of each other: first by layer and handle, then by layer. If one
+/// is then left on each side, it changed its layer.
+fn unstacked(mut stack: Pair<Vec<(usize, &Entity)>>) -> Vec<Pair<usize>> {
     let keys: [fn(&Entity) -> Digest; 2] = [
         |entity| {
             Value::list([
@@ -111,14 +113,16 @@ fn unstacked(mut stack: Pair<Vec<(usize, &Entity)>>) -> Vec<(usize, usize)> {
         }
         stack.old.retain(|&(old, entity)| {
             let new = waiting.get_mut(&key(entity)).and_then(Vec::pop);
-            pairs.extend(new.map(|new| (old, new)));
+            if let Some(new) = new {
+                pairs.push(Pair { old, new });
+            }
             new.is_none()
         });
         let left: Set<usize> = waiting.into_values().flatten().collect();
         stack.new.retain(|(index, _)| left.contains(index));
     }
-    if let ([old], [new]) = (&stack.old[..], &stack.new[..]) {
-        pairs.push((old.0, new.0));
+    if let (&[(old, _)], &[(new, _)]) = (&stack.old[..], &stack.new[..]) {
+        pairs.push(Pair { old, new });
     }
     pairs
 }
@@ -159,21 +163,22 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    fn unique(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<(usize, usize)> {
+    fn unique(&self, key: impl Fn(&Entity) -> Option<Value>) -> Vec<Pair<usize>> {
         self.buckets(key)
             .into_iter()
             .filter(|Pair { old, new }| old.len() == 1 && new.len() == 1)
-            .map(|Pair { old, new }| (old[0], new[0]))
+            .map(|Pair { old, new }| Pair::new(old[0], new[0]))
             .collect()
     }
 
+    /// Pairs two entities if they alone have some key, and `confirms` agrees.
     fn by(
         &mut self,
         basis: &'static str,
         key: impl Fn(&Entity) -> Option<Value>,
         confirms: impl Fn(&Entity, &Entity) -> bool,
     ) {
-        for (old, new) in self.unique(key) {
+        for Pair { old, new } in self.unique(key) {
             if self
                 .get(old, new)
                 .is_some_and(|(before, after)| confirms(before, after))
@@ -183,8 +188,8 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// The entities that one map takes to each other.
-    fn mapped(&self, map: Affine, candidates: &Bucket) -> Vec<(usize, usize)> {
+    /// Pairs each old entity with the new one that lies where `map` moves it.
+    fn mapped(&self, map: Affine, candidates: &Bucket) -> Vec<Pair<usize>> {
         let place = |entity: &Entity, map: Affine| {
             let points = entity
                 .points
@@ -218,7 +223,7 @@ impl<'a> Pairing<'a> {
 
     /// Entities that kept their handles and layers, and all moved alike.
     fn by_handles_and_shift(&mut self) {
-        let mut shifts: BTreeMap<Digest, Vec<(usize, usize)>> = BTreeMap::new();
+        let mut shifts: BTreeMap<Digest, Vec<Pair<usize>>> = BTreeMap::new();
         let key = |entity: &Entity| {
             Some(Value::list([
                 entity.handle()?,
@@ -226,18 +231,23 @@ impl<'a> Pairing<'a> {
                 entity.shape()?,
             ]))
         };
-        for (old, new) in self.unique(key) {
+        for Pair { old, new } in self.unique(key) {
             if let Some((before, after)) = self.get(old, new) {
                 let shift = Value::lengths(&times(minus(after.points[0], before.points[0]), 0.01));
-                shifts.entry(shift.digest()).or_default().push((old, new));
+                shifts
+                    .entry(shift.digest())
+                    .or_default()
+                    .push(Pair { old, new });
             }
         }
         for found in shifts.into_values() {
-            // Like entities in a row have such a shift too, when one is removed and the handles
-            // close up.
+            // If one of a row of equal entities is removed and the rest are renumbered, they seem
+            // to have moved too. So a real move must include several shapes.
             let shapes: Set<Digest> = found
                 .iter()
-                .filter_map(|&(old, _)| Some(self.open.old[old].as_ref()?.shape()?.digest()))
+                .filter_map(|&Pair { old, .. }| {
+                    Some(self.open.old[old].as_ref()?.shape()?.digest())
+                })
                 .collect();
             if shapes.len() >= 3 {
                 self.pair_moved(found, 3);
@@ -245,16 +255,16 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    fn pair_moved(&mut self, mut found: Vec<(usize, usize)>, least: usize) {
-        found.retain(|&(old, new)| self.get(old, new).is_some());
+    fn pair_moved(&mut self, mut found: Vec<Pair<usize>>, least: usize) {
+        found.retain(|&Pair { old, new }| self.get(old, new).is_some());
         if found.len() >= least {
-            for (old, new) in found {
+            for Pair { old, new } in found {
                 self.pair(old, new, "a shared move");
             }
         }
     }
 
-    /// Like entities that all moved alike, such as a row of columns.
+    /// Entities of one shape that all moved by the same distance, such as a row of columns.
     fn by_shared_shift(&mut self) {
         for bucket in self
             .buckets(|entity| Some(Value::list([entity.layer.clone(), entity.shape()?])))
@@ -280,8 +290,8 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// A turn, mirror or scale that takes one entity to its likely partner, and two more to some
-    /// entity.
+    /// Each seed is the points of two entities that probably match, and suggests a turn, mirror or
+    /// scale. That map is accepted if it pairs at least three entities.
     fn by_shared_map(&mut self, seeds: Vec<Pair<Vec<Point>>>) {
         const TRIED: usize = 6;
         let all = Pair::from_fn(|age| (0..self.open[age].len()).collect());
@@ -308,7 +318,7 @@ impl<'a> Pairing<'a> {
         let pairs = self
             .unique(key)
             .into_iter()
-            .filter_map(|(old, new)| self.get(old, new))
+            .filter_map(|Pair { old, new }| self.get(old, new))
             .filter(|(before, _)| before.object.class() != "CIRCLE");
         pairs
             .map(|(before, after)| Pair::new(before.points.clone(), after.points.clone()))
@@ -410,7 +420,8 @@ pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
     pairing.pairs
 }
 
-/// A group without a name is the one that has most of its members.
+/// Pairs groups without a name. An old group matches a new one if it had at least half of the new
+/// one's members.
 fn groups(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
     let members = |age: Age| {
         let groups = leftovers.open[age]

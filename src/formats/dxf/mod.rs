@@ -13,13 +13,12 @@ mod tables;
 mod tags;
 mod write;
 
-use std::any::Any;
 use std::sync::Arc;
 
 pub use blank::blank;
 
-use self::layout::Layout;
-use self::read::Reading;
+use self::layout::DxfLayout;
+use self::read::DxfReading;
 use self::tags::Tags;
 use super::{Bytes, Description, Document, Holds, Others, Steps, finished};
 use crate::error::Result;
@@ -38,7 +37,7 @@ pub(super) const FORMAT: Description = Description {
 
 struct DxfFile {
     width: Width,
-    reading: Arc<Reading>,
+    reading: Arc<DxfReading>,
     model: Model,
 }
 
@@ -54,9 +53,9 @@ pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
     } else {
         Arc::new(width.narrow(&bytes).into_owned())
     };
-    let layout = Arc::new(Layout::new(Tags::scan(text)?));
+    let layout = Arc::new(DxfLayout::new(Tags::scan(text)?));
     let ids = layout.items.iter().map(|item| item.key.clone()).collect();
-    let (reading, model) = Reading::new(layout, ids);
+    let (reading, model) = DxfReading::new(layout, ids);
     Ok(Arc::new(DxfFile {
         width,
         reading,
@@ -76,7 +75,7 @@ impl Document for DxfFile {
             .iter()
             .map(|id| labels.get(id).unwrap_or(id).clone())
             .collect();
-        let (reading, model) = Reading::new(self.reading.layout.clone(), ids);
+        let (reading, model) = DxfReading::new(self.reading.layout.clone(), ids);
         Ok(Arc::new(Self {
             width: self.width,
             reading,
@@ -85,11 +84,9 @@ impl Document for DxfFile {
     }
 
     fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>> {
-        fn reading(file: &dyn Document) -> Option<&Reading> {
-            Some(&(file as &dyn Any).downcast_ref::<DxfFile>()?.reading)
-        }
         let others = others
-            .and_then(|others| Some((others.origin.and_then(reading), reading(others.theirs)?)));
+            .and_then(Others::of_format::<Self>)
+            .map(|others| others.map(|file| &*file.reading));
         write::patched(&self.reading, &self.model, target, others)
             .map(|bytes| self.width.widen(bytes))
     }

@@ -7,23 +7,23 @@ use rayon::prelude::*;
 
 use super::codes::{APPLICATION, is_pointer, starts_point};
 use super::domain::domain;
-use super::layout::Layout;
+use super::layout::DxfLayout;
 use super::tables::{self, COMMON};
 use super::tags::{Index, Tag};
 use crate::model::{Digest, Fields, Model, Object, Poid, Record, RecordSource, Value, deeper};
 use crate::operations::drawing::{Body, SHAPE, named_id};
 
-/// The types of a pointer to a record that the root dictionary names, and to one within the same
-/// value.
+/// The type of a pointer that is read as a path from the root dictionary.
 pub const ENTRY: &str = "entry";
+/// The type of a pointer to a record within the same value, which is read as that record's number.
 pub const LOCAL: &str = "local";
 
-pub struct Reading {
-    pub layout: Arc<Layout>,
+pub struct DxfReading {
+    pub layout: Arc<DxfLayout>,
     /// One for each item.
     pub ids: Vec<Poid>,
-    /// For each item whose geometry is read again on demand, its digest and whether it has
-    /// references.
+    /// To save memory, most geometry is dropped and read again on demand. For each such item, this
+    /// holds the digest of the geometry and whether it has references.
     shapes: OnceLock<Vec<Option<(Digest, bool)>>>,
 }
 
@@ -34,8 +34,8 @@ pub struct Parts<'a> {
     pub xdata: &'a [Tag],
 }
 
-impl Reading {
-    pub fn new(layout: Arc<Layout>, ids: Vec<Poid>) -> (Arc<Self>, Model) {
+impl DxfReading {
+    pub fn new(layout: Arc<DxfLayout>, ids: Vec<Poid>) -> (Arc<Self>, Model) {
         let reading = Arc::new(Self {
             layout,
             ids,
@@ -43,7 +43,8 @@ impl Reading {
         });
         let read = |place: usize| {
             let mut object = reading.object(place);
-            // A record within a record has an identity, which reading it again would not keep.
+            // Geometry with nested records stays in memory. Reading it again would give them new
+            // identities.
             let is_flat = |record: &&Record| {
                 record.open().values.iter().all(|field| {
                     field
@@ -120,7 +121,7 @@ impl Reading {
                 (_, Some(_)) => {}
                 (330, _) if is_head => {}
                 (code, _)
-                    if code == Layout::handle_code(&class)
+                    if code == DxfLayout::handle_code(&class)
                         && !std::mem::replace(&mut has_handle, true) => {}
                 (100, _) if tags.raw(tag).trim_ascii() == b"AcDbEntity" => is_head = false,
                 (code, _) => {
@@ -173,7 +174,8 @@ impl Reading {
         }
     }
 
-    /// `family` are the records that are nested in the value being read.
+    /// The value of a pointer. `family` holds all records that belong to the value being read, and
+    /// `nested` those that are in it already.
     fn pointer(&self, from: Index, tag: Tag, family: &[Index], nested: &mut Vec<Index>) -> Value {
         let Some(target) = self.layout.target(tag) else {
             return Value::Null;
@@ -193,7 +195,8 @@ impl Reading {
                 deeper(|| self.nested(target, family, nested).value())
             }
             (_, Some(place)) => Value::typed(LOCAL, Value::Integer(place as i64)),
-            // What has no name cannot be compared. A writer keeps such a pointer where it can.
+            // A target without a name cannot be compared. The writer keeps such a pointer where it
+            // can.
             _ => self
                 .layout
                 .paths
@@ -291,8 +294,8 @@ impl Reading {
         body
     }
 
-    /// An entity that is part of another's value, with all its groups. It says nothing of a layer
-    /// that it inherits.
+    /// An entity that is part of another's value, such as a vertex. Its layer is left out if it is
+    /// `layer`, the layer of the entity that holds it.
     pub fn inline(&self, records: Range<Index>, layer: Option<&Value>) -> Body {
         let parts = self.parts(records.start);
         let mut body = self.body(records.start, &[&parts.own, parts.xdata].concat(), true);
@@ -305,9 +308,7 @@ impl Reading {
                 .iter()
                 .any(|field| field.code == *code && field.default.is(value)),
         };
-        body.groups
-            .extract_if(..end, |group| is_needless(group))
-            .for_each(drop);
+        remove_groups(&mut body, end, is_needless);
         body.children = records
             .skip(1)
             .map(|child| self.inline(child..child + 1, own_layer.as_ref()))
@@ -316,7 +317,17 @@ impl Reading {
     }
 }
 
-/// How many groups come before an entity's own subclass. Old files do not tell, so all may.
+/// Removes the unwanted groups among the first `end`.
+pub fn remove_groups(body: &mut Body, end: usize, is_unwanted: impl Fn(&(i16, Value)) -> bool) {
+    let mut place = 0;
+    body.groups.retain(|group| {
+        place += 1;
+        place > end || !is_unwanted(group)
+    });
+}
+
+/// How many groups come before an entity's own subclass. Old files have no subclass markers, so
+/// there all groups before the extension data count.
 pub fn head_length(body: &Body) -> usize {
     body.groups
         .iter()
@@ -324,7 +335,7 @@ pub fn head_length(body: &Body) -> usize {
         .unwrap_or(body.groups.len())
 }
 
-impl RecordSource for Reading {
+impl RecordSource for DxfReading {
     fn digest(&self, index: u32) -> Digest {
         self.shape(index).0
     }

@@ -24,7 +24,8 @@ pub const OFF: &str = "Off";
 /// The bits of a layer's flags that are features of their own.
 pub const LAYER_STATES: [(&str, i64); 2] = [("Frozen", 1), ("Locked", 4)];
 pub const PAPER_SPACE: &str = "PaperSpace";
-/// The code of a comment, under which a record keeps a note of how it spells its groups.
+/// The code under which a value notes how its record was spelled. It is the code of comments, which
+/// are never read, so no real group has it.
 pub const SPELLING: i16 = 999;
 pub const DIMASSOC: &str = "ACAD_DIMASSOC";
 
@@ -85,7 +86,8 @@ pub const SETTINGS: [(&str, i16); 13] = [
 pub const CUSTOM: &str = "Custom.";
 pub const CUSTOM_VARIABLES: [&str; 2] = ["$CUSTOMPROPERTYTAG", "$CUSTOMPROPERTY"];
 
-/// The header variables that name a table's entry, with the entry that every drawing has.
+/// The header variables that name an entry of a table: the variable, the table, and an entry that
+/// every drawing has.
 pub const CURRENT: [(&str, &str, &str); 5] = [
     ("$CLAYER", "LAYER", "0"),
     ("$CELTYPE", "LTYPE", "ByLayer"),
@@ -109,13 +111,13 @@ pub const MODERN: [&str; 9] = [
 
 /// What a file means where it leaves a group out.
 #[derive(Clone, Copy)]
-pub enum Default {
+pub enum FieldDefault {
     None,
     Number(f64),
     Name(&'static str),
 }
 
-impl Default {
+impl FieldDefault {
     pub fn is(self, value: &Value) -> bool {
         match self {
             Self::None => false,
@@ -139,12 +141,17 @@ impl Default {
 pub struct Field {
     pub code: i16,
     pub feature: &'static str,
-    pub default: Default,
+    pub default: FieldDefault,
     /// It is written after the first of these groups that the record has, else before all.
     pub after: &'static [i16],
 }
 
-const fn field(code: i16, feature: &'static str, default: Default, after: &'static [i16]) -> Field {
+const fn field(
+    code: i16,
+    feature: &'static str,
+    default: FieldDefault,
+    after: &'static [i16],
+) -> Field {
     Field {
         code,
         feature,
@@ -155,49 +162,54 @@ const fn field(code: i16, feature: &'static str, default: Default, after: &'stat
 
 /// Those of every entity, which come before its own groups.
 pub const COMMON: [Field; 11] = [
-    field(67, PAPER_SPACE, Default::Number(0.0), &[]),
-    field(8, LAYER, Default::None, &[]),
-    field(6, LINETYPE, Default::Name("BYLAYER"), &[]),
-    field(62, "Colour", Default::Number(256.0), &[]),
-    field(370, LINEWEIGHT, Default::Number(-1.0), &[]),
-    field(48, "LinetypeScale", Default::Number(1.0), &[]),
-    field(60, "Invisible", Default::Number(0.0), &[]),
-    field(420, TRUE_COLOUR, Default::None, &[]),
-    field(430, "ColourName", Default::None, &[]),
-    field(440, "Transparency", Default::None, &[]),
-    field(284, "Shadow", Default::Number(0.0), &[]),
+    field(67, PAPER_SPACE, FieldDefault::Number(0.0), &[]),
+    field(8, LAYER, FieldDefault::None, &[]),
+    field(6, LINETYPE, FieldDefault::Name("BYLAYER"), &[]),
+    field(62, "Colour", FieldDefault::Number(256.0), &[]),
+    field(370, LINEWEIGHT, FieldDefault::Number(-1.0), &[]),
+    field(48, "LinetypeScale", FieldDefault::Number(1.0), &[]),
+    field(60, "Invisible", FieldDefault::Number(0.0), &[]),
+    field(420, TRUE_COLOUR, FieldDefault::None, &[]),
+    field(430, "ColourName", FieldDefault::None, &[]),
+    field(440, "Transparency", FieldDefault::None, &[]),
+    field(284, "Shadow", FieldDefault::Number(0.0), &[]),
 ];
 
-const NAMED: Field = field(2, NAME, Default::None, &[]);
+const NAMED: Field = field(2, NAME, FieldDefault::None, &[]);
 
 pub fn fields(class: &str) -> &'static [Field] {
     const TEXTS: &[Field] = &[
-        field(1, TEXT, Default::None, &[40]),
-        field(7, STYLE, Default::Name("STANDARD"), &[51, 41, 50, 1]),
+        field(1, TEXT, FieldDefault::None, &[40]),
+        field(7, STYLE, FieldDefault::Name("STANDARD"), &[51, 41, 50, 1]),
     ];
     const LONG_TEXTS: &[Field] = &[
-        field(1, TEXT, Default::None, &[72, 71, 41, 40]),
-        field(7, STYLE, Default::Name("STANDARD"), &[1]),
+        field(1, TEXT, FieldDefault::None, &[72, 71, 41, 40]),
+        field(7, STYLE, FieldDefault::Name("STANDARD"), &[1]),
     ];
     const LAYERS: &[Field] = &[
         NAMED,
-        field(70, "Flags", Default::Number(0.0), &[2]),
-        field(62, "Colour", Default::None, &[70]),
-        field(420, TRUE_COLOUR, Default::None, &[62]),
-        field(6, LINETYPE, Default::Name("CONTINUOUS"), &[420, 62, 70]),
-        field(290, "Plot", Default::Number(1.0), &[6]),
-        field(370, LINEWEIGHT, Default::Number(-3.0), &[290, 6]),
+        field(70, "Flags", FieldDefault::Number(0.0), &[2]),
+        field(62, "Colour", FieldDefault::None, &[70]),
+        field(420, TRUE_COLOUR, FieldDefault::None, &[62]),
+        field(
+            6,
+            LINETYPE,
+            FieldDefault::Name("CONTINUOUS"),
+            &[420, 62, 70],
+        ),
+        field(290, "Plot", FieldDefault::Number(1.0), &[6]),
+        field(370, LINEWEIGHT, FieldDefault::Number(-3.0), &[290, 6]),
     ];
     match class {
         "TEXT" => TEXTS,
         "MTEXT" => LONG_TEXTS,
-        "INSERT" => const { &[field(2, "Block", Default::None, &[66])] },
+        "INSERT" => const { &[field(2, "Block", FieldDefault::None, &[66])] },
         "DIMENSION" => {
             const {
                 &[field(
                     3,
                     "DimensionStyle",
-                    Default::Name("STANDARD"),
+                    FieldDefault::Name("STANDARD"),
                     &[53, 1, 42, 71, 70, 11],
                 )]
             }
@@ -259,9 +271,11 @@ pub const UNITS: [(i64, f64, &str); 7] = [
 
 /// A name such as BYLAYER or STANDARD, which means the same as none.
 pub fn is_default_name(class: &str, code: i16, name: &str) -> bool {
-    let is_it = |field: &Field| {
-        field.code == code
-            && matches!(field.default, Default::Name(default) if name.trim().eq_ignore_ascii_case(default))
+    let is_it = |field: &Field| match field.default {
+        FieldDefault::Name(default) => {
+            field.code == code && name.trim().eq_ignore_ascii_case(default)
+        }
+        _ => false,
     };
     fields(class).iter().chain(&COMMON).any(is_it)
         || (code == 6 && name.trim().eq_ignore_ascii_case("BYBLOCK"))

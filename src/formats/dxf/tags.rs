@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::codepage::Codepage;
-use super::codes::{COMMENT, Type, type_of};
+use super::codes::{COMMENT, GroupType, type_of};
 use crate::error::{Error, Result};
 use crate::formats::Bytes;
 use crate::model::Value;
@@ -29,7 +29,8 @@ pub struct Tag {
     end: u32,
 }
 
-/// A record's rank in its file. A record is a group with code 0 and those up to the next.
+/// A record's position in its file. A record is a group with code 0 and the groups up to the next
+/// such group.
 pub type Index = usize;
 
 pub struct Tags {
@@ -38,11 +39,20 @@ pub struct Tags {
     pub codepage: Codepage,
     /// Without comments.
     tags: Vec<Tag>,
-    /// Each record's first tag and first byte, and then the ends.
-    records: Vec<(u32, u32)>,
+    /// One more than there are records. The last marks the end of the file.
+    records: Vec<RecordStart>,
 }
 
-type Scanned = (Vec<Tag>, Vec<(u32, u32)>);
+struct RecordStart {
+    tag: u32,
+    byte: u32,
+}
+
+/// A byte offset, and what is wrong there.
+type ScanError = (usize, String);
+
+/// The code of a group, and where its value lies.
+type ScannedGroup = (i16, Range<usize>);
 
 fn flavour(bytes: &[u8]) -> Flavour {
     match bytes.strip_prefix(BINARY) {
@@ -57,8 +67,78 @@ fn flavour(bytes: &[u8]) -> Flavour {
     }
 }
 
-/// Stops at the EOF record. The error is an offset and a cause.
-fn scan(bytes: &[u8], flavour: Flavour) -> Result<Scanned, (usize, String)> {
+#[cold]
+fn cut_off(bytes: &[u8]) -> ScanError {
+    let cause = "the file ends before its EOF record, so it is probably cut off or still being \
+                 written";
+    (bytes.len(), cause.to_owned())
+}
+
+/// The line at `at` without its ending. Moves `at` to the next line.
+#[inline(always)]
+fn next_line(bytes: &[u8], at: &mut usize, ending: &[u8]) -> Option<Range<usize>> {
+    let start = *at;
+    let rest = bytes.get(start..).filter(|rest| !rest.is_empty())?;
+    let length = rest
+        .iter()
+        .position(|&byte| byte == ending[ending.len() - 1])
+        .unwrap_or(rest.len());
+    let trimmed = rest[..length]
+        .iter()
+        .rposition(|&byte| byte != b'\r')
+        .map_or(0, |last| last + 1);
+    *at += length + 1;
+    Some(start..start + trimmed)
+}
+
+/// Reads a group of a text file, and moves `at` past it. `None` for an empty line.
+#[inline(always)]
+fn text_group(
+    bytes: &[u8],
+    at: &mut usize,
+    ending: &[u8],
+) -> Result<Option<ScannedGroup>, ScanError> {
+    let first = *at;
+    let line = next_line(bytes, at, ending).ok_or_else(|| cut_off(bytes))?;
+    let written = bytes[line].trim_ascii();
+    if written.is_empty() {
+        return Ok(None);
+    }
+    if written.len() > 4 || !written.iter().all(u8::is_ascii_digit) {
+        let found = String::from_utf8_lossy(&written[..written.len().min(40)]);
+        return Err((first, format!("expected a group code, and found {found:?}")));
+    }
+    let code = written
+        .iter()
+        .fold(0, |code, digit| code * 10 + i16::from(digit - b'0'));
+    let value = next_line(bytes, at, ending).ok_or_else(|| cut_off(bytes))?;
+    Ok(Some((code, value)))
+}
+
+/// Reads a group of a binary file, and moves `at` past it. `None` if the file ends within it.
+#[inline(always)]
+fn binary_group(bytes: &[u8], at: &mut usize, has_wide_codes: bool) -> Option<ScannedGroup> {
+    // In a file with codes of one byte, 255 says that a code of two bytes follows.
+    let is_wide = has_wide_codes || bytes.get(*at) == Some(&255);
+    let code_start = *at + usize::from(is_wide && !has_wide_codes);
+    let start = code_start + 1 + usize::from(is_wide);
+    let written = bytes.get(code_start..start)?;
+    let code = i16::from_le_bytes([written[0], written.get(1).copied().unwrap_or(0)]);
+    let kind = type_of(code);
+    let value = match kind {
+        GroupType::Text => start..start + memchr::memchr(0, &bytes[start..])?,
+        GroupType::Real => start..start + 8,
+        GroupType::Integer(size) => start..start + size,
+        // The first byte is the length.
+        GroupType::Bytes => start + 1..start + 1 + usize::from(*bytes.get(start)?),
+    };
+    // A text ends with a zero byte.
+    *at = value.end + usize::from(kind == GroupType::Text);
+    (*at <= bytes.len()).then_some((code, value))
+}
+
+/// Stops at the EOF record.
+fn scan(bytes: &[u8], flavour: Flavour) -> Result<(Vec<Tag>, Vec<RecordStart>), ScanError> {
     let mut tags = Vec::with_capacity(bytes.len() / 16);
     let mut records = Vec::new();
     let mut at = if matches!(flavour, Flavour::Text(_)) {
@@ -66,75 +146,16 @@ fn scan(bytes: &[u8], flavour: Flavour) -> Result<Scanned, (usize, String)> {
     } else {
         BINARY.len()
     };
-    let cut_off = || {
-        (
-            bytes.len(),
-            "the file ends before its EOF record, so it is probably cut off or still being written"
-                .to_owned(),
-        )
-    };
     let mut is_padded = false;
     loop {
         let first = at;
         let (code, mut value) = match flavour {
-            Flavour::Text(ending) => {
-                let mut line = || {
-                    let rest = bytes.get(at..).filter(|rest| !rest.is_empty())?;
-                    let length = rest
-                        .iter()
-                        .position(|&byte| byte == ending[ending.len() - 1])
-                        .unwrap_or(rest.len());
-                    let line = at..at
-                        + rest[..length]
-                            .iter()
-                            .rposition(|&byte| byte != b'\r')
-                            .map_or(0, |last| last + 1);
-                    at += length + 1;
-                    Some(line)
-                };
-                let written = bytes[line().ok_or_else(cut_off)?].trim_ascii();
-                if written.is_empty() {
-                    continue;
-                }
-                let is_code = written.len() <= 4 && written.iter().all(u8::is_ascii_digit);
-                let wrong = || {
-                    (
-                        first,
-                        format!(
-                            "expected a group code, and found {:?}",
-                            String::from_utf8_lossy(&written[..written.len().min(40)])
-                        ),
-                    )
-                };
-                (
-                    is_code
-                        .then(|| {
-                            written
-                                .iter()
-                                .fold(0, |code, digit| code * 10 + i16::from(digit - b'0'))
-                        })
-                        .ok_or_else(wrong)?,
-                    line().ok_or_else(cut_off)?,
-                )
-            }
+            Flavour::Text(ending) => match text_group(bytes, &mut at, ending)? {
+                Some(group) => group,
+                None => continue,
+            },
             Flavour::Binary { has_wide_codes } => {
-                let is_wide = has_wide_codes || bytes.get(at) == Some(&255);
-                at += usize::from(is_wide && !has_wide_codes) + 1 + usize::from(is_wide);
-                let last = bytes
-                    .get(at - 1 - usize::from(is_wide)..at)
-                    .ok_or_else(cut_off)?;
-                let code = i16::from_le_bytes([last[0], last.get(1).copied().unwrap_or(0)]);
-                let (skipped, length, trailing) = match type_of(code) {
-                    Type::Text => (0, memchr::memchr(0, &bytes[at..]).ok_or_else(cut_off)?, 1),
-                    Type::Real => (0, 8, 0),
-                    Type::Integer(size) => (0, size, 0),
-                    Type::Bytes => (1, usize::from(*bytes.get(at).ok_or_else(cut_off)?), 0),
-                };
-                let value = at + skipped..at + skipped + length;
-                at = Some(value.end + trailing)
-                    .filter(|&end| end <= bytes.len())
-                    .ok_or_else(cut_off)?;
-                (code, value)
+                binary_group(bytes, &mut at, has_wide_codes).ok_or_else(|| cut_off(bytes))?
             }
         };
         if value.len() > VALUE_LIMIT {
@@ -146,14 +167,17 @@ fn scan(bytes: &[u8], flavour: Flavour) -> Result<Scanned, (usize, String)> {
                 ),
             ));
         }
-        // Blanks at the end of a text count, unless the program pads every line, as the first
-        // shows.
+        // Spaces at the end of a text are part of it, unless the program pads every line. The first
+        // record shows whether it does.
         is_padded |= code == 0 && records.is_empty() && bytes[value.clone()].ends_with(b" ");
         if is_padded && matches!(flavour, Flavour::Text(_)) {
             value.end = value.start + bytes[value.clone()].trim_ascii_end().len();
         }
         if code == 0 {
-            records.push((tags.len() as u32, first as u32));
+            records.push(RecordStart {
+                tag: tags.len() as u32,
+                byte: first as u32,
+            });
         } else if records.is_empty() && code != COMMENT {
             return Err((
                 first,
@@ -173,7 +197,10 @@ fn scan(bytes: &[u8], flavour: Flavour) -> Result<Scanned, (usize, String)> {
                 .get(..3)
                 .is_some_and(|name| name.eq_ignore_ascii_case(b"EOF"))
         {
-            records.push((tags.len() as u32, bytes.len() as u32));
+            records.push(RecordStart {
+                tag: tags.len() as u32,
+                byte: bytes.len() as u32,
+            });
             return Ok((tags, records));
         }
     }
@@ -227,16 +254,16 @@ impl Tags {
 
     /// The groups after the one that names the record's class.
     pub fn record(&self, index: Index) -> &[Tag] {
-        &self.tags[self.records[index].0 as usize + 1..self.records[index + 1].0 as usize]
+        &self.tags[self.records[index].tag as usize + 1..self.records[index + 1].tag as usize]
     }
 
     pub fn span(&self, index: Index) -> Range<usize> {
-        self.records[index].1 as usize..self.records[index + 1].1 as usize
+        self.records[index].byte as usize..self.records[index + 1].byte as usize
     }
 
     pub fn class(&self, index: Index) -> Cow<'_, str> {
         let raw = self
-            .raw(self.tags[self.records[index].0 as usize])
+            .raw(self.tags[self.records[index].tag as usize])
             .trim_ascii();
         match std::str::from_utf8(raw) {
             Ok(name) if !raw.iter().any(u8::is_ascii_lowercase) => name.into(),
@@ -269,14 +296,14 @@ impl Tags {
             .filter(|&handle| handle != 0)
     }
 
-    /// What is not the number that it should be stays text.
+    /// A value that should be a number but does not parse is read as text.
     pub fn value(&self, tag: Tag) -> Value {
         let raw = self.raw(tag);
         let number = || fast_float2::parse::<f64, _>(raw.trim_ascii()).ok();
         let value = match (type_of(tag.code), self.flavour) {
-            (Type::Text, _) => None,
-            (Type::Real, Flavour::Text(_)) => number().map(Value::Length),
-            (Type::Integer(_), Flavour::Text(_)) => {
+            (GroupType::Text, _) => None,
+            (GroupType::Real, Flavour::Text(_)) => number().map(Value::Length),
+            (GroupType::Integer(_), Flavour::Text(_)) => {
                 let exact = std::str::from_utf8(raw.trim_ascii())
                     .ok()
                     .and_then(|digits| digits.parse().ok());
@@ -284,22 +311,22 @@ impl Tags {
                     .or_else(|| number().map(|number| number as i64))
                     .map(Value::Integer)
             }
-            (Type::Bytes, Flavour::Text(_)) => Some(Value::text(
+            (GroupType::Bytes, Flavour::Text(_)) => Some(Value::text(
                 &String::from_utf8_lossy(raw.trim_ascii()).to_ascii_uppercase(),
             )),
-            (Type::Real, _) => raw
+            (GroupType::Real, _) => raw
                 .try_into()
                 .ok()
                 .map(f64::from_le_bytes)
                 .map(Value::Length),
-            (Type::Integer(size), _) => Some(Value::Integer(
+            (GroupType::Integer(size), _) => Some(Value::Integer(
                 raw.iter()
                     .rev()
                     .fold(0, |number, &byte| number << 8 | i64::from(byte))
                     << (64 - 8 * size)
                     >> (64 - 8 * size),
             )),
-            (Type::Bytes, _) => Some(Value::text(
+            (GroupType::Bytes, _) => Some(Value::text(
                 &raw.iter()
                     .map(|byte| format!("{byte:02X}"))
                     .collect::<String>(),

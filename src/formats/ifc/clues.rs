@@ -15,15 +15,18 @@ pub fn clues(ifc: &Ifc, model: &Model, object: &Object) -> Vec<Clue> {
         .map(Value::text);
     let [name, tag] = [NAME, "Tag"].map(|feature| object.text(feature).map(Value::text));
     let millimetres = ifc.metres.unwrap_or(1.0) * 1e3;
+    // Whole millimetres. The odd offset keeps round coordinates away from the points where rounding
+    // jumps.
     let place = location(model, object).map(|point| {
         Value::list(point.map(|each| Value::Integer((each * millimetres + 0.37).floor() as i64)))
     });
-    let plan = place
+    let wanted = place
         .as_ref()
         .map(|place| Value::list(place.members()[..2].iter().cloned()));
     let shape = object.get(GEOMETRY).cloned();
     let is_fixed = ifc.role(object) == Role::Resource || ifc.is_a(object.class(), "IfcProject");
-    let is_frame = ["IfcProject", "IfcSite", "IfcBuilding"]
+    // A model usually has one of each, so the class alone is a clue.
+    let is_singular = ["IfcProject", "IfcSite", "IfcBuilding"]
         .contains(&object.class())
         .then_some(Value::Null);
     let by_name = if is_fixed || !object.key_is_firm {
@@ -39,11 +42,11 @@ pub fn clues(ifc: &Ifc, model: &Model, object: &Object) -> Vec<Clue> {
         ("shape and place", Fair, &[&class, &shape, &place]),
         ("name and place", Fair, &[&class, &name, &place]),
         ("tag and name", Fair, &[&class, &tag, &name]),
-        ("shape and place in plan", Weak, &[&class, &shape, &plan]),
-        ("name and place in plan", Weak, &[&class, &name, &plan]),
+        ("shape and place in plan", Weak, &[&class, &shape, &wanted]),
+        ("name and place in plan", Weak, &[&class, &name, &wanted]),
         ("name", by_name, &[&class, &name]),
         ("tag", Weak, &[&class, &tag]),
-        ("class", by_name, &[&class, &is_frame]),
+        ("class", by_name, &[&class, &is_singular]),
     ];
     let clues = (0..)
         .zip(rows)

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::domain::Ifc;
 use super::read::properties;
-use super::schema::{Base, Class, Kind, Schema};
-use super::tables::{self, MAP, NESTS, PROPERTY_SETS, Sort, UPWARD};
+use super::schema::{Base, Class, Schema, ValueKind};
+use super::tables::{self, MAP, NESTS, PROPERTY_SETS, Treatment, UPWARD};
 use crate::error::suggestion;
 use crate::model::{CLASS, Converted, Object, Record, Value, deeper, split_property};
 use crate::operations::{MATERIAL, TYPE};
@@ -44,7 +44,7 @@ pub fn feature(
 ) -> Result<Value, String> {
     let schema = ifc.schema;
     let class = ifc.class_of(object);
-    let mut fitter = Fitter { schema, seen };
+    let mut converter = Converter { schema, seen };
     if feature == CLASS {
         return class_name(schema, value.as_text().unwrap_or("?"))
             .map(|name| Value::Symbol(name.into()));
@@ -52,24 +52,36 @@ pub fn feature(
     if let Some((_, property)) = split_property(feature) {
         return match property {
             properties::SETS => Ok(value.clone()),
-            _ => fitter.property(&properties::unescaped(property), value, object.get(feature)),
+            _ => converter.property(&properties::unescaped(property), value, object.get(feature)),
         };
     }
     let is_reserved =
         [PROPERTY_SETS, "GlobalId", "OwnerHistory", "AssignedItems"].contains(&feature);
     if let Some(slot) = class.slot(feature).filter(|_| !is_reserved) {
-        return fitter
+        return converter
             .attribute(class.kind(slot), value)
             .map_err(|wanted| format!("{feature} {wanted}"));
     }
-    let behind = tables::class_of_feature(schema, feature).map(|class| tables::sort(class));
-    let fitted = fitter.normal(value, Kind::UNKNOWN, false)?;
+    other_feature(&mut converter, &class, feature, value)
+}
+
+/// Converts a feature that is neither an attribute nor a property: a relationship, an attachment or
+/// a map.
+fn other_feature(
+    converter: &mut Converter,
+    class: &Class,
+    feature: &str,
+    value: &Value,
+) -> Result<Value, String> {
+    let behind =
+        tables::class_of_feature(converter.schema, feature).map(|class| tables::treatment(class));
+    let converted = converter.normal(value, ValueKind::UNKNOWN, false)?;
     let all_are = |test: fn(&Value) -> bool| {
-        !fitted.members().is_empty() && fitted.members().iter().all(test)
+        !converted.members().is_empty() && converted.members().iter().all(test)
     };
-    let (fits, wanted) = match behind {
-        Some(Sort::Relationship(relationship)) if relationship.direct.is_some() => {
-            let is_shaped = (tables::stem(feature) == NESTS) == matches!(fitted, Value::List(_));
+    let (is_valid, wanted) = match behind {
+        Some(Treatment::Relationship(relationship)) if relationship.direct.is_some() => {
+            let is_shaped = (tables::stem(feature) == NESTS) == matches!(converted, Value::List(_));
             let may_be_record = feature == MATERIAL
                 && all_are(|each| matches!(each, Value::Object(_) | Value::Record(_)));
             (
@@ -77,12 +89,12 @@ pub fn feature(
                 "the <POID> of an object",
             )
         }
-        Some(Sort::Relationship(_)) => (
-            matches!(fitted, Value::Set(_)) && all_are(|each| each.as_record().is_some()),
+        Some(Treatment::Relationship(_)) => (
+            matches!(converted, Value::Set(_)) && all_are(|each| each.as_record().is_some()),
             "a set of records",
         ),
         _ if behind.is_some() || tables::stem(feature) == MAP => {
-            (fitted.as_record().is_some(), "a record")
+            (converted.as_record().is_some(), "a record")
         }
         _ if feature == "GlobalId" => return Err("a GlobalId is changed with `modid`".into()),
         _ => {
@@ -99,21 +111,21 @@ pub fn feature(
             ));
         }
     };
-    if fits {
-        Ok(fitted)
+    if is_valid {
+        Ok(converted)
     } else {
         Err(format!("{feature} must be {wanted}"))
     }
 }
 
-struct Fitter<'a> {
+struct Converter<'a> {
     schema: &'static Schema,
     seen: &'a mut Converted,
 }
 
-impl Fitter<'_> {
+impl Converter<'_> {
     /// The error completes a sentence that starts with the attribute's name.
-    fn attribute(&mut self, kind: Kind, value: &Value) -> Result<Value, String> {
+    fn attribute(&mut self, kind: ValueKind, value: &Value) -> Result<Value, String> {
         if kind.is_collection() {
             let members = value
                 .members()
@@ -126,12 +138,12 @@ impl Fitter<'_> {
                 Value::list(members)
             });
         }
-        let fitted = self
+        let converted = self
             .normal(value, kind, false)
             .map_err(|cause| format!("does not fit: {cause}"))?;
-        let wanted = match (kind.base, &fitted) {
+        let wanted = match (kind.base, &converted) {
             (Base::Enumeration(name), _) => {
-                let item = fitted.as_text().and_then(|text| {
+                let item = converted.as_text().and_then(|text| {
                     self.schema
                         .items(name)
                         .find(|item| item.eq_ignore_ascii_case(text))
@@ -154,7 +166,7 @@ impl Fitter<'_> {
             | (Base::Bool | Base::Logical, Value::Bool(_))
             | (Base::Logical, Value::Symbol(_))
             | (Base::Entity(_), Value::Record(_) | Value::Object(_) | Value::Part(_)) => {
-                return Ok(fitted);
+                return Ok(converted);
             }
             (Base::Text, _) => "a text",
             (Base::Real | Base::Length, _) => "a number",
@@ -180,7 +192,7 @@ impl Fitter<'_> {
             Value::Bool(_) => "IfcBoolean",
             Value::Integer(_) => "IfcInteger",
             Value::Real(_) | Value::Length(_) => "IfcReal",
-            Value::Typed(_) => return self.normal(value, Kind::UNKNOWN, false),
+            Value::Typed(_) => return self.normal(value, ValueKind::UNKNOWN, false),
             Value::Record(record) if record.is_from_file() => return Ok(value.clone()),
             Value::Record(record)
                 if self
@@ -190,7 +202,7 @@ impl Fitter<'_> {
             {
                 return self.normal(
                     &Value::Record(record.open().with(0, Value::text(name))),
-                    Kind::UNKNOWN,
+                    ValueKind::UNKNOWN,
                     false,
                 );
             }
@@ -203,8 +215,8 @@ impl Fitter<'_> {
         };
         match current {
             Some(Value::Typed(typed)) => {
-                let fitted = self.attribute(self.typed_kind(&typed.0).1, value).ok();
-                let kept = fitted.map(|fitted| Value::typed(typed.0.clone(), fitted));
+                let converted = self.attribute(self.typed_kind(&typed.0).1, value).ok();
+                let kept = converted.map(|converted| Value::typed(typed.0.clone(), converted));
                 match kept {
                     None if self.schema.known_class(&typed.0).is_some() => {
                         Err(format!("the quantity {name} must be a number"))
@@ -243,7 +255,7 @@ impl Fitter<'_> {
     }
 
     /// The proper name of a defined type or a simple quantity, and what it holds.
-    fn typed_kind(&self, name: &str) -> (Arc<str>, Kind) {
+    fn typed_kind(&self, name: &str) -> (Arc<str>, ValueKind) {
         match self
             .schema
             .known_class(name)
@@ -257,8 +269,14 @@ impl Fitter<'_> {
         }
     }
 
-    /// Spells a value as the reader would, and fails only for what no file could hold.
-    fn normal(&mut self, value: &Value, kind: Kind, is_geometry: bool) -> Result<Value, String> {
+    /// Gives a value the form that it would have if it were read from a file. Fails only if no file
+    /// could hold it.
+    fn normal(
+        &mut self,
+        value: &Value,
+        kind: ValueKind,
+        is_geometry: bool,
+    ) -> Result<Value, String> {
         let real = |real: f64| {
             if is_geometry || kind.base == Base::Length {
                 Value::Length(real)
@@ -300,8 +318,8 @@ impl Fitter<'_> {
     }
 
     fn record(&mut self, record: &Record) -> Result<Record, String> {
-        if let Some((_, fitted)) = self.seen.get(&record.id()) {
-            return Ok(fitted.clone());
+        if let Some((_, converted)) = self.seen.get(&record.id()) {
+            return Ok(converted.clone());
         }
         let fields = record.open();
         let class = self
@@ -317,11 +335,11 @@ impl Fitter<'_> {
         let decorations = fields
             .decorations
             .iter()
-            .map(|value| normal(value, Kind::UNKNOWN))
+            .map(|value| normal(value, ValueKind::UNKNOWN))
             .collect::<Result<_, _>>()?;
-        let fitted = Record::new(class.name.clone(), values, decorations);
+        let converted = Record::new(class.name.clone(), values, decorations);
         self.seen
-            .insert(record.id(), (record.clone(), fitted.clone()));
-        Ok(fitted)
+            .insert(record.id(), (record.clone(), converted.clone()));
+        Ok(converted)
     }
 }

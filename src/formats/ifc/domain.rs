@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::schema::{Class, Schema};
-use super::tables::{self, Sort, UPWARD};
+use super::tables::{self, Treatment, UPWARD};
 use super::{clues, convert, mesh, placement, units};
 use crate::model::{
     CLASS, Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, Fields, Links, Map,
@@ -166,8 +166,8 @@ impl Comparing for Ifc {
 
 impl Wording for Ifc {
     fn name(&self, object: &Object) -> Option<String> {
-        let other_name = || match tables::sort(&self.class_of(object)) {
-            Sort::Resource(_, naming) => Some(
+        let other_name = || match tables::treatment(&self.class_of(object)) {
+            Treatment::Resource(_, naming) => Some(
                 naming
                     .iter()
                     .filter_map(|each| object.text(each))

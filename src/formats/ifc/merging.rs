@@ -47,7 +47,8 @@ impl Merging for PropertyMerging {
     }
 }
 
-/// The result if we win, and if they do. The parts that conflict are added to `conflict`.
+/// The merged value for each side as the winner of conflicts. The parts that conflict are added to
+/// `conflict`.
 fn merged(
     values: Triple<&Value>,
     comparer: &mut Comparer,

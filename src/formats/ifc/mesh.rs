@@ -23,7 +23,7 @@ pub fn canonical(class: &Class, record: &Fields) -> Option<Value> {
     if class.is_a("IfcPolyLoop") {
         return Some(ring(record.get(0).members().to_vec()));
     }
-    // Colours and textures that go by face number would no longer fit.
+    // An indexed colour or texture map refers to faces by number, so their order matters then.
     let is_mapped = |decoration: &Value| {
         decoration
             .as_record()

@@ -104,24 +104,27 @@ impl Document for IfcFile {
 
     fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>> {
         let path = others.as_ref().map_or("", |others| others.path);
-        let others = others
-            .and_then(|others| Some((others.origin.and_then(ifc_file), ifc_file(others.theirs)?)));
-        let text = write::patched(
-            &self.read,
-            target,
-            others.map(|(origin, theirs)| (origin.map(|file| &file.read), &theirs.read)),
-        )?;
-        let Some((origin, theirs)) = others else {
+        let others = others.and_then(Others::of_format::<Self>);
+        let reads = others.as_ref().map(|others| others.map(|file| &file.read));
+        let text = write::patched(&self.read, target, reads)?;
+        let Some(others) = others else {
             return self.wrapping.close(text, None);
         };
-        let mut sides = [&self.wrapping, &theirs.wrapping];
-        sides.sort_by_key(|side| !side.suits(path));
-        sides[0].close(text, Some((origin.map(|file| &file.wrapping), sides[1])))
+        let mut wrappings = others.map(|file| &file.wrapping);
+        // One side may have zipped or unzipped the file. The name of the result decides which
+        // wrapping is used.
+        let mut chosen = &self.wrapping;
+        if !chosen.suits(path) && wrappings.theirs.suits(path) {
+            std::mem::swap(&mut chosen, &mut wrappings.theirs);
+        }
+        chosen.close(text, Some(wrappings))
     }
 }
 
 #[test]
 fn a_similar_file_changes_no_digest() {
+    use proptest::prelude::*;
+
     const HOUSE: &str = include_str!("../../../fixtures/house.ifc");
     let read = |text: &str, like: Option<&dyn Document>| {
         begin(Arc::new(text.into())).and_then(|rest| rest(like))
@@ -135,27 +138,21 @@ fn a_similar_file_changes_no_digest() {
     let house = read(HOUSE, None).unwrap();
     let places: Vec<usize> = HOUSE
         .match_indices(char::is_numeric)
-        .map(|found| found.0)
+        .map(|(at, _)| at)
         .collect();
-    for seed in 0..60 {
-        let mut random = fastrand::Rng::with_seed(seed);
+    // A wrong digit makes another value, another reference, a dangling one or a cycle.
+    let typos = prop::array::uniform3((prop::sample::select(places), 0..10_u8));
+    crate::property::holds(60, (typos, any::<bool>()), |(typos, is_renumbered)| {
         let mut text = HOUSE.to_owned();
-        // A wrong digit makes another value, another reference, a dangling one or a cycle.
-        for at in (0..3)
-            .map(|_| places[random.usize(..places.len())])
-            .collect::<Vec<_>>()
-        {
-            text.replace_range(at..=at, &random.digit(10).to_string());
+        for (at, digit) in typos {
+            text.replace_range(at..=at, &digit.to_string());
         }
-        let text = if seed % 2 == 0 {
-            text
-        } else {
-            text.replace('#', "#1")
-        };
+        if is_renumbered {
+            text = text.replace('#', "#1");
+        }
         assert_eq!(
             read(&text, Some(&*house)).map(digests).ok(),
-            read(&text, None).map(digests).ok(),
-            "seed {seed}"
+            read(&text, None).map(digests).ok()
         );
-    }
+    });
 }

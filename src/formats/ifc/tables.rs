@@ -10,7 +10,7 @@ use crate::operations::{CONTAINER, MATERIAL, TYPE};
 pub const PART_OF: &str = "PartOf";
 pub const HOST: &str = "Host";
 pub const OPENING: &str = "Opening";
-/// Ordered nesting is a feature of the whole, since the order belongs to no part.
+/// Ordered nesting is a feature of the whole, since the order belongs to no single part.
 pub const NESTS: &str = "Nests";
 pub const NESTED_IN: &str = "NestedIn";
 pub const MAPS: &str = "RepresentationMaps";
@@ -18,7 +18,8 @@ pub const MAPS: &str = "RepresentationMaps";
 pub const MAP: &str = "RepresentationMap";
 pub const PROPERTY_SETS: &str = "HasPropertySets";
 
-/// Relationships that say nothing but whom the member relates to. That is then the feature's value.
+/// Relationships that only name another object, with their features. The value of such a feature is
+/// that object, and not the record of the relationship.
 const DIRECT: [(&str, &str); 7] = [
     ("IfcRelContainedInSpatialStructure", CONTAINER),
     ("IfcRelDefinesByType", TYPE),
@@ -72,8 +73,8 @@ const DECORATORS: [(&str, &str); 17] = [
     ("IfcDocumentInformationRelationship", "RelatingDocument"),
 ];
 
-/// Definitions that planners keep in a model whether or not anything uses them. Equal ones are the
-/// same thing.
+/// Definitions that planners keep in a model even if nothing uses them. Two with equal content mean
+/// the same.
 const LIBRARY: [&str; 17] = [
     "IfcNamedUnit",
     "IfcDerivedUnit",
@@ -114,7 +115,7 @@ const EXCLUSIVE: [&str; 4] = [
 
 /// How the records of a class enter the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sort {
+pub enum Treatment {
     /// Part of the value of whatever refers to it.
     Data,
     /// An object that goes by its GlobalId.
@@ -128,9 +129,10 @@ pub enum Sort {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Relationship {
-    /// The attribute with the objects whose feature it is.
+    /// The attribute that lists the members: the objects that get the relationship as a feature.
     pub member: usize,
-    /// The feature and the attribute with its value. Without this, the class names the feature.
+    /// The name of the feature, and the attribute that holds its value. If this is `None`, the
+    /// feature is named after the class and holds the whole record.
     pub direct: Option<(&'static str, usize)>,
 }
 
@@ -141,21 +143,21 @@ pub fn class_of(schema: &Schema, object: &Object) -> Arc<Class> {
     schema.class(object.class(), !object.key.stem().ends_with(CYCLE))
 }
 
-pub fn sort(class: &Class) -> Sort {
-    if let Some((name, naming)) = RESOURCES.iter().find(|row| class.is_a(row.0)) {
-        return Sort::Resource(name, naming);
+pub fn treatment(class: &Class) -> Treatment {
+    if let Some((name, naming)) = RESOURCES.iter().find(|(name, _)| class.is_a(name)) {
+        return Treatment::Resource(name, naming);
     }
     if &*class.name == "IfcRelDefinesByProperties" {
-        return Sort::PropertyLink;
+        return Treatment::PropertyLink;
     }
     if let Some(relationship) = relationship(class) {
-        return Sort::Relationship(relationship);
+        return Treatment::Relationship(relationship);
     }
     let is_object = class.is_any(&["IfcObjectDefinition", "IfcPropertySetTemplate"]);
     if is_object || (class.is_rooted && !class.is_known()) {
-        Sort::Rooted
+        Treatment::Rooted
     } else {
-        Sort::Data
+        Treatment::Data
     }
 }
 
@@ -171,8 +173,8 @@ fn relationship(class: &Class) -> Option<Relationship> {
         .or(slot("Related").map(|slot| (slot, slot)))?;
     let direct = DIRECT
         .iter()
-        .find(|row| *row.0 == *class.name)
-        .map(|row| (row.1, relating));
+        .find(|(name, _)| **name == *class.name)
+        .map(|&(_, feature)| (feature, relating));
     class.is_a("IfcRelationship").then_some(match direct {
         _ if class.is_a("IfcRelNests") && !class.kind(related).is_set() => Relationship {
             member: relating,
@@ -198,21 +200,27 @@ pub fn stem(feature: &str) -> &str {
 /// The class of the records behind a feature that is neither an attribute nor a property.
 pub fn class_of_feature<'a>(schema: &'a Schema, feature: &str) -> Option<&'a Arc<Class>> {
     let stem = stem(feature);
-    let direct = DIRECT.iter().find(|row| row.1 == stem).map(|row| row.0);
+    let direct = DIRECT
+        .iter()
+        .find(|&&(_, feature)| feature == stem)
+        .map(|&(class, _)| class);
     let name = if stem == NESTS {
         "IfcRelNests"
     } else {
         direct.unwrap_or(stem)
     };
-    schema.known_class(name).filter(|class| match sort(class) {
-        Sort::Relationship(relationship) => {
-            relationship.direct.map_or(name, |direct| direct.0) == stem
-        }
-        _ => class.is_a("IfcPropertySetDefinition") || decorated_slot(class).is_some(),
-    })
+    schema
+        .known_class(name)
+        .filter(|class| match treatment(class) {
+            Treatment::Relationship(relationship) => {
+                relationship.direct.map_or(name, |(feature, _)| feature) == stem
+            }
+            _ => class.is_a("IfcPropertySetDefinition") || decorated_slot(class).is_some(),
+        })
 }
 
-/// Whether other objects may follow this feature.
+/// Whether the feature is a placement or a map. Other objects may refer to those, and then follow
+/// their changes.
 pub fn is_followed(feature: &str) -> bool {
     feature == PLACEMENT || stem(feature) == MAP
 }
@@ -220,8 +228,8 @@ pub fn is_followed(feature: &str) -> bool {
 pub fn decorated_slot(class: &Class) -> Option<usize> {
     DECORATORS
         .iter()
-        .find(|row| class.is_a(row.0))
-        .and_then(|row| class.slot(row.1))
+        .find(|(name, _)| class.is_a(name))
+        .and_then(|(_, attribute)| class.slot(attribute))
 }
 
 pub fn is_layer(class: &Class) -> bool {
@@ -241,13 +249,13 @@ pub fn is_exclusive(class: &Class) -> bool {
 }
 
 pub fn role(class: &Class) -> Role {
-    match sort(class) {
-        Sort::Resource(..) if is_layer(class) => Role::Transient,
-        Sort::Resource(..) => Role::Resource,
-        Sort::Rooted if class.is_any(&["IfcTypeObject", "IfcPropertySetTemplate"]) => {
+    match treatment(class) {
+        Treatment::Resource(..) if is_layer(class) => Role::Transient,
+        Treatment::Resource(..) => Role::Resource,
+        Treatment::Rooted if class.is_any(&["IfcTypeObject", "IfcPropertySetTemplate"]) => {
             Role::Resource
         }
-        Sort::Rooted => Role::Element,
+        Treatment::Rooted => Role::Element,
         _ => Role::Link,
     }
 }

@@ -35,17 +35,17 @@ pub fn size_of(unit: &Value) -> Option<f64> {
     }
     let prefix = PREFIXES
         .iter()
-        .find(|row| Some(row.0) == unit.get(2).as_text());
-    // A square millimetre is the square of a millimetre.
+        .find(|&&(name, _)| Some(name) == unit.get(2).as_text());
+    // The prefix applies before the power: a square millimetre is 1e-6 square metres.
     let power = match unit.get(3).as_text() {
         Some("SQUARE_METRE") => 2,
         Some("CUBIC_METRE") => 3,
         _ => 1,
     };
-    Some(size * prefix.map_or(1.0, |row| row.1.powi(power)))
+    Some(size * prefix.map_or(1.0, |(_, factor)| factor.powi(power)))
 }
 
-/// A unit's name. Exporters round the size of a degree differently.
+/// A unit's name. Angles match loosely, since exporters round the size of a degree differently.
 pub fn name(size: f64, base: &str) -> String {
     const NAMES: [(&str, f64, &str); 7] = [
         ("m", 1.0, "metres"),
@@ -59,9 +59,9 @@ pub fn name(size: f64, base: &str) -> String {
     let tolerance = if base == "rad" { 1e-3 } else { 1e-7 };
     let known = NAMES
         .iter()
-        .find(|row| row.0 == base && (size / row.1 - 1.0).abs() < tolerance);
+        .find(|&&(of, known, _)| of == base && (size / known - 1.0).abs() < tolerance);
     known.map_or_else(
         || format!("{} {base}", crate::text::number(size)),
-        |row| row.2.to_owned(),
+        |&(_, _, name)| name.to_owned(),
     )
 }

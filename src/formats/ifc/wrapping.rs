@@ -10,10 +10,11 @@ use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 use crate::error::{Error, Result};
-use crate::formats::Bytes;
+use crate::formats::{Bytes, OtherFiles};
+use crate::model::{Side, Sides, Triple};
 use crate::text::Width;
 
-/// Real models shrink to a tenth or so. An archive that claims far more is not a model.
+/// Real models shrink to about a tenth. An archive that expands far more is not a model.
 const EXPANSION_LIMIT: u64 = 200;
 
 #[derive(Clone)]
@@ -23,15 +24,19 @@ pub struct Wrapping {
     width: Width,
 }
 
-/// An entry's checksum and size, and its place.
-type Attachment = ((u32, u64), usize);
+/// An entry of the archive other than the model.
+struct Attachment {
+    checksum: u32,
+    size: u64,
+    place: usize,
+}
 
 fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK")
 }
 
-/// The place of the model in an archive, and as much of it as `wanted` asks for, given the size
-/// that it claims.
+/// The place of the model in an archive, and its text. `wanted` gets the size that the archive
+/// states for the model, and returns how many bytes to read.
 fn unpack(bytes: &[u8], wanted: impl FnOnce(u64) -> u64) -> ZipResult<(usize, Vec<u8>)> {
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
     let is_model =
@@ -61,9 +66,11 @@ impl Wrapping {
     /// The start of the text.
     pub fn peek(bytes: &[u8]) -> Option<Vec<u8>> {
         const ENOUGH: usize = 1 << 16;
-        let start = match is_zip(bytes) {
-            true => Cow::Owned(unpack(bytes, |_| ENOUGH as u64).ok()?.1),
-            false => Cow::Borrowed(&bytes[..bytes.len().min(ENOUGH)]),
+        let start = if is_zip(bytes) {
+            let (_, text) = unpack(bytes, |_| ENOUGH as u64).ok()?;
+            Cow::Owned(text)
+        } else {
+            Cow::Borrowed(&bytes[..bytes.len().min(ENOUGH)])
         };
         Some(Width::of(&start).narrow(&start).into_owned())
     }
@@ -72,20 +79,20 @@ impl Wrapping {
         let mut archive = None;
         if is_zip(&bytes) {
             let limit = (bytes.len() as u64 * EXPANSION_LIMIT).clamp(64 << 20, 1 << 32);
-            let mut claimed = 0;
+            let mut stated = 0;
             // One byte more lets the reader reach the end, where it checks the CRC.
             let (place, text) = unpack(&bytes, |size| {
-                claimed = size;
+                stated = size;
                 if size < limit { size + 1 } else { 0 }
             })
             .map_err(unusable)?;
-            if text.len() as u64 > claimed {
+            if text.len() as u64 > stated {
                 return Err(Error::unreadable(
                     "the archive holds more than it claims to",
                     "Export the model again.",
                 ));
             }
-            if claimed >= limit {
+            if stated >= limit {
                 let cause = format!(
                     "the archive expands to more than {} MiB, the limit for its size",
                     limit >> 20
@@ -122,55 +129,72 @@ impl Wrapping {
                 let entry = archive.by_index_raw(place)?;
                 found.insert(
                     entry.name()?.to_string(),
-                    ((entry.crc32(), entry.size()), place),
+                    Attachment {
+                        checksum: entry.crc32(),
+                        size: entry.size(),
+                        place,
+                    },
                 );
             }
         }
         Ok(found)
     }
 
-    /// Wraps new text as the old was wrapped. `others` are the origin and their side, whose
-    /// attachments merge whole.
-    pub fn close(&self, text: Vec<u8>, others: Option<(Option<&Self>, &Self)>) -> Result<Vec<u8>> {
-        let text = self.width.widen(text);
-        let Some((bytes, model)) = &self.archive else {
-            return Ok(text);
-        };
-        let (origin, theirs) = others.unwrap_or((Some(self), self));
-        let lists = [
-            origin.map_or(Ok(BTreeMap::new()), Self::attachments),
-            self.attachments(),
-            theirs.attachments(),
-        ];
-        let lists = lists
-            .into_iter()
-            .collect::<ZipResult<Vec<_>>>()
+    /// The attachments of the merged archive, each as a side and a place in that side's archive.
+    /// An attachment is taken whole from the side that changed it.
+    fn merged_attachments(&self, others: &OtherFiles<Self>) -> Result<Vec<(Side, usize)>> {
+        let lists = Triple::new(others.origin, Some(self), Some(others.theirs))
+            .try_map(|wrapping| wrapping.map_or(Ok(BTreeMap::new()), Self::attachments))
             .map_err(unusable)?;
+        let names: BTreeSet<&String> = lists.iter().flat_map(BTreeMap::keys).collect();
         let mut kept = Vec::new();
-        for name in lists
-            .iter()
-            .flat_map(BTreeMap::keys)
-            .collect::<BTreeSet<_>>()
-        {
-            let [before, our, their] =
-                [0, 1, 2].map(|list| lists[list].get(name).map(|entry| entry.0));
-            if our != before && their != before && our != their {
+        for name in names {
+            let Triple {
+                origin,
+                ours,
+                theirs,
+            } = lists
+                .as_ref()
+                .map(|list| list.get(name).map(|entry| (entry.checksum, entry.size)));
+            if ours != origin && theirs != origin && ours != theirs {
                 return Err(Error::refused(
                     format!("both sides changed {name} in the archive"),
                     "Take one side's file.",
                 ));
             }
-            let side = usize::from(our == before && their != before);
-            kept.extend(lists[1 + side].get(name).map(|entry| (side, entry.1)));
+            let side = if ours == origin && theirs != origin {
+                Side::Theirs
+            } else {
+                Side::Ours
+            };
+            if let Some(entry) = lists[side].get(name) {
+                kept.push((side, entry.place));
+            }
         }
+        Ok(kept)
+    }
+
+    /// Wraps new text as the old text was wrapped.
+    pub(super) fn close(&self, text: Vec<u8>, others: Option<OtherFiles<Self>>) -> Result<Vec<u8>> {
+        let text = self.width.widen(text);
+        let Some((bytes, model)) = &self.archive else {
+            return Ok(text);
+        };
+        let others = others.unwrap_or(OtherFiles {
+            origin: Some(self),
+            theirs: self,
+        });
+        let kept = self.merged_attachments(&others)?;
         let repack = || -> ZipResult<Vec<u8>> {
-            let their_bytes = theirs.archive.as_ref().map_or(bytes, |archive| &archive.0);
-            let mut archives = [
-                ZipArchive::new(Cursor::new(&bytes[..]))?,
-                ZipArchive::new(Cursor::new(&their_bytes[..]))?,
-            ];
+            let their_bytes = others
+                .theirs
+                .archive
+                .as_ref()
+                .map_or(bytes, |(bytes, _)| bytes);
+            let mut archives = Sides::new(bytes, their_bytes)
+                .try_map(|bytes| ZipArchive::new(Cursor::new(&bytes[..])))?;
             let mut out = ZipWriter::new(Cursor::new(Vec::new()));
-            let entry = archives[0].by_index_raw(*model)?;
+            let entry = archives.ours.by_index_raw(*model)?;
             out.start_file(
                 entry.name()?,
                 SimpleFileOptions::default()
@@ -178,7 +202,7 @@ impl Wrapping {
             )?;
             out.write_all(&text)?;
             drop(entry);
-            for &(side, place) in kept.iter() {
+            for &(side, place) in &kept {
                 out.raw_copy_file(archives[side].by_index_raw(place)?)?;
             }
             Ok(out.finish()?.into_inner())

@@ -6,12 +6,12 @@
 
 use std::collections::BTreeMap;
 
-use super::Writer;
-use super::patch::Place;
-use super::records::Frame;
+use super::DxfWriter;
+use super::patch::Destination;
+use super::records::Envelope;
 use crate::error::Result;
-use crate::formats::dxf::layout::{Sort, is_model_space, is_paper_space};
-use crate::formats::dxf::read::Reading;
+use crate::formats::dxf::layout::{ItemKind, is_model_space, is_paper_space};
+use crate::formats::dxf::read::DxfReading;
 use crate::formats::dxf::tables::EXTENSION;
 use crate::formats::dxf::tags::Index;
 use crate::model::{Comparer, Object, Poid};
@@ -28,7 +28,8 @@ enum Loose<'a> {
     Entry(&'a str, &'a str),
 }
 
-fn loose(reading: &Reading) -> BTreeMap<Loose<'_>, (Index, Body)> {
+/// The records that are no objects but are merged, each with its index and content.
+fn loose(reading: &DxfReading) -> BTreeMap<Loose<'_>, (Index, Body)> {
     let layout = &reading.layout;
     let entries = layout.paths.iter().filter_map(|(&index, path)| {
         let (dictionary, name) = path.split_once('/')?;
@@ -43,7 +44,7 @@ fn loose(reading: &Reading) -> BTreeMap<Loose<'_>, (Index, Body)> {
         .iter()
         .zip(&reading.ids)
         .filter_map(|(item, id)| {
-            let Sort::Block { record } = item.sort else {
+            let ItemKind::Block { record } = item.kind else {
                 return None;
             };
             layout
@@ -65,9 +66,9 @@ fn loose(reading: &Reading) -> BTreeMap<Loose<'_>, (Index, Body)> {
     entries.chain(orders).map(with_body).collect()
 }
 
-impl Writer<'_> {
-    /// Says whether there was any.
-    pub(super) fn carry(&mut self, origin: &Reading, theirs: &Reading) -> Result<bool> {
+impl DxfWriter<'_> {
+    /// Writes the records that only their side changed. True if there were any.
+    pub(super) fn carry(&mut self, origin: &DxfReading, theirs: &DxfReading) -> Result<bool> {
         if self.layout.paths.is_empty() {
             return Ok(false);
         }
@@ -76,11 +77,10 @@ impl Writer<'_> {
         let mut any = false;
         let mut comparer = Comparer::new(&*self.target.domain);
         for (key, (_, body)) in loose(theirs) {
-            let [was, own] =
-                [&before, &ours].map(|all| all.get(&key).map(|each| each.1.clone().value()));
-            if !comparer.same_option(was.as_ref(), own.as_ref())
-                || comparer.same_option(was.as_ref(), Some(&body.clone().value()))
-            {
+            let was = before.get(&key).map(|(_, body)| body.clone().value());
+            let own = ours.get(&key).map(|(_, body)| body.clone().value());
+            let we_changed = !comparer.same_option(was.as_ref(), own.as_ref());
+            if we_changed || comparer.same_option(was.as_ref(), Some(&body.clone().value())) {
                 continue;
             }
             any = true;
@@ -97,7 +97,7 @@ impl Writer<'_> {
                     }
                 }
                 Loose::Entry(dictionary, name) => {
-                    let old = ours.get(&key).map(|each| each.0);
+                    let old = ours.get(&key).map(|&(index, _)| index);
                     let handle = old
                         .and_then(|old| self.layout.handle(old))
                         .unwrap_or_else(|| self.patch.fresh_handle());
@@ -106,7 +106,7 @@ impl Writer<'_> {
                         old.and_then(|old| self.layout.handle(self.reading.parts(old).extension?));
                     let draft = self.record(
                         &body,
-                        Frame {
+                        Envelope {
                             handle: Some(handle),
                             owner,
                             extension,
@@ -114,7 +114,7 @@ impl Writer<'_> {
                             is_entity: false,
                         },
                     )?;
-                    self.put(old, Place::Section("OBJECTS"), draft);
+                    self.put(old, Destination::Section("OBJECTS"), draft);
                 }
             }
         }

@@ -2,20 +2,20 @@
 
 use std::sync::Arc;
 
-use super::patch::{Place, TagsDraft};
-use super::records::{Frame, Spelling, body_of};
-use super::{Writer, unwritable};
+use super::patch::{Destination, TagsDraft};
+use super::records::{Envelope, Spelling, body_of};
+use super::{DxfWriter, unwritable};
 use crate::error::Result;
-use crate::formats::dxf::layout::{Layout, Sort};
+use crate::formats::dxf::layout::{DxfLayout, ItemKind};
 use crate::formats::dxf::tables::{
     BLOCK_RECORD, CURRENT, CUSTOM, CUSTOM_VARIABLES, IMPLIED, LAYER_STATES, MEMBERS, OBJECT_TABLES,
     OFF, SETTINGS,
 };
 use crate::formats::dxf::tags::Index;
-use crate::model::{Map, NAME, Name, Object, Poid, Value};
+use crate::model::{Map, NAME, Name, Object, Pair, Poid, Value};
 use crate::operations::drawing::{Body, DEFINITION, DICTIONARY, named_id};
 
-impl Writer<'_> {
+impl DxfWriter<'_> {
     pub(super) fn definition(&mut self, object: &Object) -> Result<()> {
         let old = self.first_record(&object.id);
         let class = object.class();
@@ -38,7 +38,7 @@ impl Writer<'_> {
                         .map(|member| (340, member.clone())),
                 );
                 (
-                    Place::Section("OBJECTS"),
+                    Destination::Section("OBJECTS"),
                     Some(self.enter(
                         dictionary,
                         &name,
@@ -59,7 +59,10 @@ impl Writer<'_> {
                 if object.get(OFF).is_some() {
                     body.set(62, Value::Integer(-body.flags(62).max(1)), &[70]);
                 }
-                (Place::Table(class.into()), self.patch.table_handle(class))
+                (
+                    Destination::Table(class.into()),
+                    self.patch.table_handle(class),
+                )
             }
             None => {
                 return Err(unwritable(format!(
@@ -72,7 +75,7 @@ impl Writer<'_> {
         let handle = handle.filter(|_| {
             self.layout.is_modern || (old.is_some() && !self.layout.by_handle.is_empty())
         });
-        let frame = Frame {
+        let envelope = Envelope {
             handle,
             owner,
             extension: self.extension(object, old, handle)?,
@@ -81,13 +84,13 @@ impl Writer<'_> {
         };
         let draft = TagsDraft {
             starts: Some(object.id.clone()),
-            ..self.record(&body, frame)?
+            ..self.record(&body, envelope)?
         };
         self.put(old, place, draft);
         Ok(())
     }
 
-    pub(super) fn put(&mut self, old: Option<Index>, place: Place, draft: TagsDraft) {
+    pub(super) fn put(&mut self, old: Option<Index>, place: Destination, draft: TagsDraft) {
         match old {
             Some(old) => self.patch.replace(old, vec![draft]),
             None => self.patch.add(place, [draft]),
@@ -132,7 +135,8 @@ impl Writer<'_> {
                 }
                 !is_custom
             });
-            // AutoCAD reads them only after this variable.
+            // ezdxf writes them right after this variable too. Its `sections/header.py` says that
+            // AutoCAD needs that.
             let anchor = groups
                 .iter()
                 .position(|group| group.1.trim_ascii() == b"$LASTSAVEDBY");
@@ -155,7 +159,7 @@ impl Writer<'_> {
             }
             let Some(header) = self.layout.sections.get("HEADER") else {
                 self.patch.add(
-                    Place::Section("HEADER"),
+                    Destination::Section("HEADER"),
                     [TagsDraft {
                         groups: new,
                         starts: None,
@@ -178,9 +182,11 @@ impl Writer<'_> {
     }
 
     /// The header must not name a current layer or style that was renamed or removed.
-    pub(super) fn mend_current(&mut self) -> Option<()> {
+    pub(super) fn mend_current(&mut self) {
         let layout = self.layout;
-        let header = layout.sections.get("HEADER")?.start;
+        let Some(header) = layout.sections.get("HEADER") else {
+            return;
+        };
         for (variable, table, fallback) in CURRENT {
             let replacement = || {
                 let &tag = layout.variable(variable)?.first()?;
@@ -188,18 +194,18 @@ impl Writer<'_> {
                     .named
                     .get(&named_id(table, layout.tags.text(tag).trim()))?;
                 let id = &self.reading.ids[*item];
-                let [old, new] = [self.source, self.target]
+                let Pair { old, new } = Pair::new(self.source, self.target)
                     .map(|model| model.get(id).and_then(|entry| entry.text(NAME)));
                 (old != new).then(|| self.patch.text(tag.code, new.unwrap_or(fallback)))
             };
             if let Some(group) = replacement() {
-                self.patch.set_variable(header, variable, group);
+                self.patch.set_variable(header.start, variable, group);
             }
         }
-        Some(())
     }
 
-    /// Records name their layer, style or block, so two of one name could not be told apart.
+    /// Fails if two layers, styles or blocks would have one name. Records refer to them by name,
+    /// and could not tell them apart.
     pub(super) fn check_names(&self, due: &[Poid]) -> Result<()> {
         let key = |object: &Object| {
             Some(named_id(
@@ -245,7 +251,7 @@ impl Writer<'_> {
         old: Option<Index>,
     ) -> Result<()> {
         let old_record = self.items.get(&object.id).and_then(|&item| {
-            if let Sort::Block { record } = self.layout.items[item].sort {
+            if let ItemKind::Block { record } = self.layout.items[item].kind {
                 record
             } else {
                 None
@@ -271,7 +277,7 @@ impl Writer<'_> {
             let extension = self.extension(object, old_record, Some(record))?;
             let draft = self.record(
                 &body,
-                Frame {
+                Envelope {
                     handle: Some(record),
                     owner,
                     extension,
@@ -279,39 +285,39 @@ impl Writer<'_> {
                     is_entity: false,
                 },
             )?;
-            self.put(old_record, Place::Table("BLOCK_RECORD".into()), draft);
+            self.put(old_record, Destination::Table("BLOCK_RECORD".into()), draft);
         }
         let mut begin = named(body_of(object, DEFINITION)?);
         begin.set(3, Value::text(name), &[10]);
         begin.groups.insert(0, (8, Value::text("0")));
-        let frame = |writer: &mut Self, old: Option<Index>| {
+        let envelope = |writer: &mut Self, old: Option<Index>| {
             let handle = match old {
                 Some(old) => writer.layout.handle(old),
                 None => writer.next_handle(),
             };
-            Frame {
+            Envelope {
                 handle,
                 owner: Some(record).filter(|&record| record != 0),
                 is_entity: true,
-                ..Frame::default()
+                ..Envelope::default()
             }
         };
-        let first = frame(self, old);
+        let first = envelope(self, old);
         let starts = self.target.contains(&object.id).then(|| object.id.clone());
         let draft = TagsDraft {
             starts,
             ..self.record(&begin, first)?
         };
-        self.put(old, Place::NewBlock(record), draft);
+        self.put(old, Destination::NewBlock(record), draft);
         if old.is_none() {
-            let last = frame(self, None);
+            let last = envelope(self, None);
             let end = self.record(
                 &Body::new("ENDBLK")
                     .with(8, Value::text("0"))
                     .subclass("AcDbBlockEnd"),
                 last,
             )?;
-            self.patch.add(Place::NewBlock(record), [end]);
+            self.patch.add(Destination::NewBlock(record), [end]);
         }
         Ok(())
     }
@@ -333,43 +339,12 @@ impl Writer<'_> {
             .find(|(_, path)| *path == dictionary)
             .map(|(&index, _)| index);
         let entry = [self.patch.text(3, name), self.patch.pointer(350, handle)];
-        let owner = match found
+        let existing = found
             .and_then(|index| layout.handle(index))
-            .or(self.dictionaries.get(dictionary).copied())
-        {
+            .or(self.dictionaries.get(dictionary).copied());
+        let owner = match existing {
             Some(owner) => owner,
-            None => {
-                let root = layout
-                    .section("OBJECTS")
-                    .next()
-                    .and_then(|root| layout.handle(root));
-                let root = root.ok_or_else(|| {
-                    unwritable("the drawing has no dictionaries; save it as R2000 or newer")
-                })?;
-                let owner = self.patch.fresh_handle();
-                let body = Body::new("DICTIONARY")
-                    .subclass("AcDbDictionary")
-                    .with_flags(281, 1);
-                let draft = self.record(
-                    &body,
-                    Frame {
-                        handle: Some(owner),
-                        owner: Some(root),
-                        ..Frame::default()
-                    },
-                )?;
-                self.patch.add(Place::Section("OBJECTS"), [draft]);
-                self.patch.append(
-                    root,
-                    [
-                        self.patch.text(3, dictionary),
-                        self.patch.pointer(350, owner),
-                    ],
-                );
-                self.patch.add_reactor(owner, root);
-                self.dictionaries.insert(dictionary.to_owned(), owner);
-                owner
-            }
+            None => self.new_dictionary(dictionary)?,
         };
         match found.filter(|_| old.is_some()) {
             Some(index) if is_renamed => self.patch.edit(index, |groups| {
@@ -387,9 +362,36 @@ impl Writer<'_> {
         Ok(owner)
     }
 
-    /// Declares the applications and classes of new records. A class's declaration comes from their
-    /// file.
-    pub(super) fn declare(&mut self, theirs: Option<&Layout>) -> Result<()> {
+    /// Adds an empty dictionary to the root, and returns its handle.
+    fn new_dictionary(&mut self, name: &str) -> Result<u64> {
+        let layout = self.layout;
+        let root = layout
+            .section("OBJECTS")
+            .next()
+            .and_then(|root| layout.handle(root));
+        let root = root.ok_or_else(|| {
+            unwritable("the drawing has no dictionaries; save it as R2000 or newer")
+        })?;
+        let handle = self.patch.fresh_handle();
+        let body = Body::new("DICTIONARY")
+            .subclass("AcDbDictionary")
+            .with_flags(281, 1);
+        let envelope = Envelope {
+            handle: Some(handle),
+            owner: Some(root),
+            ..Envelope::default()
+        };
+        let draft = self.record(&body, envelope)?;
+        self.patch.add(Destination::Section("OBJECTS"), [draft]);
+        let entry = [self.patch.text(3, name), self.patch.pointer(350, handle)];
+        self.patch.append(root, entry);
+        self.patch.add_reactor(handle, root);
+        self.dictionaries.insert(name.to_owned(), handle);
+        Ok(handle)
+    }
+
+    /// Adds the applications whose extension data was written to the table APPID.
+    pub(super) fn declare_applications(&mut self) -> Result<()> {
         let layout = self.layout;
         let mut applications = Vec::from_iter(std::mem::take(&mut self.applications));
         applications.retain(|name| {
@@ -407,36 +409,44 @@ impl Writer<'_> {
                 .subclass("AcDbRegAppTableRecord")
                 .with(2, Value::text(&name))
                 .with_flags(70, 0);
-            let frame = Frame {
+            let envelope = Envelope {
                 handle: self.next_handle(),
                 owner: self.patch.table_handle("APPID"),
-                ..Frame::default()
+                ..Envelope::default()
             };
-            let draft = self.record(&body, frame)?;
-            self.patch.add(Place::Table("APPID".into()), [draft]);
+            let draft = self.record(&body, envelope)?;
+            self.patch.add(Destination::Table("APPID".into()), [draft]);
         }
+        Ok(())
+    }
+
+    /// Declares the classes of new records. The declarations are copied from their file.
+    pub(super) fn declare_classes(&mut self, theirs: Option<&DxfLayout>) -> Result<()> {
+        let layout = self.layout;
         let mut missing = std::mem::take(&mut self.classes);
-        layout
-            .section("CLASSES")
-            .filter_map(|index| layout.tags.name(index, 1))
-            .for_each(|name| _ = missing.remove(&name));
+        for index in layout.section("CLASSES") {
+            if let Some(name) = layout.tags.name(index, 1) {
+                missing.remove(&name);
+            }
+        }
         let mut declarations: Vec<Body> = Vec::new();
-        for (tags, index) in theirs
-            .into_iter()
-            .flat_map(|theirs| theirs.section("CLASSES").map(|index| (&theirs.tags, index)))
-        {
-            let groups = || {
-                tags.record(index)
-                    .iter()
-                    .map(|&tag| (tag.code, tags.value(tag)))
-                    .collect()
-            };
-            declarations.extend(tags.name(index, 1).filter(|name| missing.remove(name)).map(
-                |_| Body {
-                    groups: groups(),
-                    ..Body::new("CLASS")
-                },
-            ));
+        if let Some(theirs) = theirs {
+            let tags = &theirs.tags;
+            for index in theirs.section("CLASSES") {
+                if let Some(name) = tags.name(index, 1)
+                    && missing.remove(&name)
+                {
+                    let groups = tags
+                        .record(index)
+                        .iter()
+                        .map(|&tag| (tag.code, tags.value(tag)))
+                        .collect();
+                    declarations.push(Body {
+                        groups,
+                        ..Body::new("CLASS")
+                    });
+                }
+            }
         }
         if missing.contains("DIMASSOC") {
             let body = [
@@ -451,8 +461,8 @@ impl Writer<'_> {
             declarations.push(body.with_flags(90, 0).with_flags(280, 0).with_flags(281, 0));
         }
         for body in declarations.iter().filter(|_| layout.is_modern) {
-            let draft = self.record(body, Frame::default())?;
-            self.patch.add(Place::Section("CLASSES"), [draft]);
+            let draft = self.record(body, Envelope::default())?;
+            self.patch.add(Destination::Section("CLASSES"), [draft]);
         }
         Ok(())
     }

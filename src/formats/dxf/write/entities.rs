@@ -1,8 +1,8 @@
 //! Writes entities, with their vertices, attributes, pictures and fills.
 
-use super::patch::{Place, TagsDraft};
-use super::records::{Frame, Spelling, body_of};
-use super::{Writer, unwritable};
+use super::patch::{Destination, TagsDraft};
+use super::records::{Envelope, Spelling, body_of};
+use super::{DxfWriter, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::codes::APPLICATION;
 use crate::formats::dxf::layout::{Block, is_model_space, is_paper_space};
@@ -16,12 +16,35 @@ use crate::operations::drawing::{
 /// Where an entity goes.
 #[derive(Clone)]
 struct Home {
-    place: Place,
+    place: Destination,
     owner: Option<u64>,
     is_paper: bool,
 }
 
-impl Writer<'_> {
+/// Puts the text of each attribute of an insert back into its record.
+fn insert_attributes(body: &mut Body, object: &Object) {
+    let mut seen = Set::default();
+    for child in body
+        .children
+        .iter_mut()
+        .filter(|child| &*child.class == "ATTRIB" && child.get(101).is_none())
+    {
+        let tag = child
+            .get(2)
+            .and_then(Value::as_text)
+            .unwrap_or_default()
+            .replace('~', "\\~");
+        let feature = unused(&format!("{ATTRIBUTE}{tag}"), |name| seen.contains(name));
+        let text = object
+            .get(&feature)
+            .cloned()
+            .unwrap_or_else(|| Value::text(""));
+        child.set(1, text, &[40]);
+        seen.insert(feature);
+    }
+}
+
+impl DxfWriter<'_> {
     fn home(&self, object: &Object) -> Result<Home> {
         let space = |is_it: &dyn Fn(&str) -> bool| {
             self.layout
@@ -32,7 +55,7 @@ impl Writer<'_> {
         };
         let Some(block) = object.get(OWNER).and_then(Value::as_object) else {
             return Ok(Home {
-                place: Place::Section("ENTITIES"),
+                place: Destination::Section("ENTITIES"),
                 owner: space(&is_model_space),
                 is_paper: object.get(PAPER_SPACE).is_some(),
             });
@@ -40,9 +63,11 @@ impl Writer<'_> {
         let name = self.name_of(block)?;
         let owner = self.handle_of(block);
         let place = match self.items.get(block) {
-            _ if name.len() == 12 && is_paper_space(&name) => Place::Section("ENTITIES"),
-            Some(&item) => Place::Before(self.layout.items[item].records.end.saturating_sub(1)),
-            None => Place::NewBlock(owner.unwrap_or(0)),
+            _ if name.len() == 12 && is_paper_space(&name) => Destination::Section("ENTITIES"),
+            Some(&item) => {
+                Destination::Before(self.layout.items[item].records.end.saturating_sub(1))
+            }
+            None => Destination::NewBlock(owner.unwrap_or(0)),
         };
         Ok(Home {
             place,
@@ -86,44 +111,20 @@ impl Writer<'_> {
             .iter()
             .filter(|field| field.code != 67)
             .filter_map(|field| Some((field.code, self.field(object, field, &spelling)?)));
-        body.groups.splice(
-            ..0,
-            home.is_paper
-                .then_some((67, Value::Integer(1)))
-                .into_iter()
-                .chain(common),
-        );
-        self.add_xdata(&mut body, object, false)?;
-        let mut seen = Set::default();
-        for child in body
-            .children
-            .iter_mut()
-            .filter(|child| &*child.class == "ATTRIB" && child.get(101).is_none())
-        {
-            let tag = child
-                .get(2)
-                .and_then(Value::as_text)
-                .unwrap_or_default()
-                .replace('~', "\\~");
-            let feature = unused(&format!("{ATTRIBUTE}{tag}"), |name| seen.contains(name));
-            child.set(
-                1,
-                object
-                    .get(&feature)
-                    .cloned()
-                    .unwrap_or_else(|| Value::text("")),
-                &[40],
-            );
-            seen.insert(feature);
+        body.groups.splice(..0, common);
+        if home.is_paper {
+            body.groups.insert(0, (67, Value::Integer(1)));
         }
-        let frame = Frame {
+        self.add_xdata(&mut body, object, false)?;
+        insert_attributes(&mut body, object);
+        let envelope = Envelope {
             handle,
             owner: home.owner,
             extension: self.extension(object, old, handle)?,
             old,
             is_entity: true,
         };
-        let mut drafts = self.with_children(&body, frame, &mut records.clone().skip(1))?;
+        let mut drafts = self.with_children(&body, envelope, &mut records.clone().skip(1))?;
         drafts[0].starts = Some(object.id.clone());
         for index in records {
             self.patch.replace(index, Vec::new());
@@ -134,7 +135,7 @@ impl Writer<'_> {
             old,
             handle,
             &Home {
-                place: stays.map_or(home.place.clone(), Place::Before),
+                place: stays.map_or(home.place.clone(), Destination::Before),
                 ..home.clone()
             },
         )?;
@@ -143,16 +144,19 @@ impl Writer<'_> {
             None => self.patch.add(home.place, drafts),
         }
         if self.has_changed(object, SOLID) {
-            if let Some(&solid) = old.and_then(|old| self.layout.solids.get(&old)) {
-                self.patch.replace(solid, Vec::new());
-            }
-            let solid = object
-                .get(SOLID)
-                .map(|_| self.record(&body_of(object, SOLID)?, Frame::default()))
-                .transpose()?;
-            if let Some(solid) = solid {
-                self.patch.add(Place::Section("ACDSDATA"), [solid]);
-            }
+            self.solid(object, old)?;
+        }
+        Ok(())
+    }
+
+    /// Replaces the record that holds an entity's solid.
+    fn solid(&mut self, object: &Object, old: Option<Index>) -> Result<()> {
+        if let Some(&solid) = old.and_then(|old| self.layout.solids.get(&old)) {
+            self.patch.replace(solid, Vec::new());
+        }
+        if object.get(SOLID).is_some() {
+            let solid = self.record(&body_of(object, SOLID)?, Envelope::default())?;
+            self.patch.add(Destination::Section("ACDSDATA"), [solid]);
         }
         Ok(())
     }
@@ -162,10 +166,10 @@ impl Writer<'_> {
     fn with_children(
         &mut self,
         body: &Body,
-        frame: Frame,
+        envelope: Envelope,
         old_children: &mut dyn Iterator<Item = Index>,
     ) -> Result<Vec<TagsDraft>> {
-        let mut drafts = vec![self.record(body, frame)?];
+        let mut drafts = vec![self.record(body, envelope)?];
         for mut child in body.children.iter().cloned() {
             let inherited = [67, 8]
                 .into_iter()
@@ -182,9 +186,9 @@ impl Writer<'_> {
                 old.and_then(|old| self.layout.handle(self.reading.parts(old).extension?));
             drafts.push(self.record(
                 &child,
-                Frame {
+                Envelope {
                     handle,
-                    owner: frame.handle,
+                    owner: envelope.handle,
                     extension,
                     old,
                     is_entity: true,
@@ -194,7 +198,7 @@ impl Writer<'_> {
         Ok(drafts)
     }
 
-    /// A picture that several dimensions share stays.
+    /// Deletes the picture of a dimension, unless another dimension still shows it.
     pub(super) fn delete_picture(&mut self, index: Index) {
         let Some(name) = self.reading.picture_name(index) else {
             return;
@@ -208,10 +212,12 @@ impl Writer<'_> {
             }
             users
         });
-        if users
-            .get_mut(&name)
-            .is_some_and(|count| std::mem::replace(count, count.saturating_sub(1)) == 1)
-        {
+        let Some(count) = users.get_mut(&name) else {
+            return;
+        };
+        let is_last = *count == 1;
+        *count = count.saturating_sub(1);
+        if is_last {
             let Block { records, record } = self.layout.blocks[&name].clone();
             for each in records.chain(record) {
                 self.delete_with_belongings(each);
@@ -219,12 +225,12 @@ impl Writer<'_> {
         }
     }
 
-    /// The name of the block that shows a dimension, which is written anew if it would differ.
-    fn picture(&mut self, object: &Object, old: Option<Index>) -> Result<Option<String>> {
-        let mut names_a_renamed = false;
+    /// Whether the picture or the layer of a dimension changed, or the name of anything they use.
+    fn is_picture_outdated(&self, object: &Object) -> bool {
+        let mut uses_renamed = false;
         if let Some(picture) = object.get(PICTURE) {
             picture.references(&mut |id, _| {
-                names_a_renamed |= self
+                uses_renamed |= self
                     .target
                     .get(id)
                     .is_some_and(|used| self.has_changed(used, crate::model::NAME))
@@ -234,12 +240,17 @@ impl Writer<'_> {
             .get(LAYER)
             .and_then(|layer| self.target.get(layer.as_object()?))
             .is_some_and(|layer| self.has_changed(layer, crate::model::NAME));
-        if let Some(old) = old.filter(|_| {
-            !self.has_changed(object, PICTURE)
-                && !self.has_changed(object, LAYER)
-                && !names_a_renamed
-                && !layer_is_renamed
-        }) {
+        uses_renamed
+            || layer_is_renamed
+            || self.has_changed(object, PICTURE)
+            || self.has_changed(object, LAYER)
+    }
+
+    /// The name of the block that shows a dimension. An outdated block is replaced.
+    fn picture(&mut self, object: &Object, old: Option<Index>) -> Result<Option<String>> {
+        if let Some(old) = old
+            && !self.is_picture_outdated(object)
+        {
             return Ok(self
                 .reading
                 .picture_name(old)
@@ -279,21 +290,19 @@ impl Writer<'_> {
         for part in picture.members() {
             let mut body = Body::read(part)
                 .ok_or_else(|| unwritable("a picture holds something that is no entity"))?;
-            body.groups.splice(
-                ..0,
-                object
-                    .get(LAYER)
-                    .filter(|_| body.get(8).is_none())
-                    .map(|layer| (8, layer.clone())),
-            );
-            let frame = Frame {
+            if let Some(layer) = object.get(LAYER)
+                && body.get(8).is_none()
+            {
+                body.groups.insert(0, (8, layer.clone()));
+            }
+            let envelope = Envelope {
                 handle: self.next_handle(),
                 owner: Some(record),
                 is_entity: true,
-                ..Frame::default()
+                ..Envelope::default()
             };
-            let drafts = self.with_children(&body, frame, &mut std::iter::empty())?;
-            self.patch.add(Place::NewBlock(record), drafts);
+            let drafts = self.with_children(&body, envelope, &mut std::iter::empty())?;
+            self.patch.add(Destination::NewBlock(record), drafts);
         }
         Ok(Some(name))
     }
@@ -324,12 +333,12 @@ impl Writer<'_> {
             ))
         })?;
         let mut hatch = Body::new("HATCH");
-        hatch.groups.extend(
-            home.is_paper
-                .then_some((67, Value::Integer(1)))
-                .into_iter()
-                .chain(object.get(LAYER).map(|layer| (8, layer.clone()))),
-        );
+        if home.is_paper {
+            hatch.groups.push((67, Value::Integer(1)));
+        }
+        if let Some(layer) = object.get(LAYER) {
+            hatch.groups.push((8, layer.clone()));
+        }
         let hatch = hatch
             .with(420, colour.clone())
             .subclass("AcDbHatch")
@@ -362,13 +371,13 @@ impl Writer<'_> {
             .with_flags(98, 0)
             .with(APPLICATION, Value::text(OWN_FILL))
             .with(1005, entity);
-        let frame = Frame {
+        let envelope = Envelope {
             handle: self.next_handle(),
             owner: home.owner,
             is_entity: true,
-            ..Frame::default()
+            ..Envelope::default()
         };
-        let draft = self.record(&hatch, frame)?;
+        let draft = self.record(&hatch, envelope)?;
         self.patch.add(home.place.clone(), [draft]);
         Ok(())
     }

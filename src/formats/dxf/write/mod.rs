@@ -11,17 +11,18 @@ use std::sync::Arc;
 
 use self::patch::DxfPatch;
 use super::constraints;
-use super::layout::{Layout, Sort};
-use super::read::Reading;
+use super::layout::{DxfLayout, ItemKind};
+use super::read::DxfReading;
 use super::tables::IMPLIED;
 use super::tags::{Index, Tags};
 use crate::error::{Error, Result};
+use crate::formats::OtherFiles;
 use crate::model::{Comparer, Delta, Map, Model, NAME, Object, Poid, Role, Set};
 use crate::operations::drawing::{DICTIONARY, SHAPE};
 
-struct Writer<'a> {
-    reading: &'a Reading,
-    layout: &'a Layout,
+struct DxfWriter<'a> {
+    reading: &'a DxfReading,
+    layout: &'a DxfLayout,
     source: &'a Model,
     target: &'a Model,
     patch: DxfPatch<'a>,
@@ -49,15 +50,15 @@ fn unwritable(cause: impl std::fmt::Display) -> Error {
     )
 }
 
-/// `others` are the origin and their side of a merge.
-pub fn patched(
-    reading: &Reading,
+/// The bytes of the drawing, changed so that it holds `target`.
+pub(super) fn patched(
+    reading: &DxfReading,
     source: &Model,
     target: &Model,
-    others: Option<(Option<&Reading>, &Reading)>,
+    others: Option<OtherFiles<DxfReading>>,
 ) -> Result<Vec<u8>> {
     let layout = &*reading.layout;
-    let mut writer = Writer {
+    let mut writer = DxfWriter {
         reading,
         layout,
         source,
@@ -83,7 +84,7 @@ pub fn patched(
         .filter(|object| writer.first_record(&object.id).is_none())
         .collect();
     for object in added.iter() {
-        writer.claim_handle(object);
+        writer.reserve_handle(object);
     }
     for object in added.iter() {
         writer.begin(object);
@@ -99,23 +100,27 @@ pub fn patched(
         }
     }
     let has_carried = match others {
-        Some((Some(origin), theirs)) => writer.carry(origin, theirs)?,
+        Some(OtherFiles {
+            origin: Some(origin),
+            theirs,
+        }) => writer.carry(origin, theirs)?,
         _ => false,
     };
     if due.is_empty() && !has_carried {
         return Ok(layout.tags.bytes.to_vec());
     }
     writer.mend_current();
-    writer.declare(others.map(|(_, theirs)| &*theirs.layout))?;
+    writer.declare_applications()?;
+    writer.declare_classes(others.map(|others| &*others.theirs.layout))?;
     let (bytes, offsets) = writer.patch.render(&reading.ids)?;
     let bytes = Arc::new(bytes);
     check(&bytes, &offsets, target)?;
     Ok(Arc::unwrap_or_clone(bytes))
 }
 
-impl Writer<'_> {
-    /// The objects to write or remove, in order. Records name a layer or block, so a new name
-    /// rewrites its users.
+impl DxfWriter<'_> {
+    /// The objects to write or remove, in order. Records refer to a layer or block by name, so the
+    /// users of a renamed one are written too.
     fn due(&self, delta: &Delta) -> Vec<Poid> {
         let renamed: Set<&Poid> = delta
             .changed()
@@ -125,10 +130,9 @@ impl Writer<'_> {
         let mut due: Set<&Poid> = delta.changed().map(|each| &each.id).collect();
         for object in self.target.objects().filter(|_| !renamed.is_empty()) {
             object.references(|feature, id, _| {
-                due.extend(
-                    (renamed.contains(id) && &**feature != crate::operations::drawing::OWNER)
-                        .then_some(&object.id),
-                )
+                if renamed.contains(id) && &**feature != crate::operations::drawing::OWNER {
+                    due.insert(&object.id);
+                }
             });
         }
         let mut due: Vec<Poid> = due.into_iter().cloned().collect();
@@ -151,17 +155,17 @@ impl Writer<'_> {
     }
 
     /// An addition keeps the handle that its key names, if that is free.
-    fn claim_handle(&mut self, object: &Object) {
+    fn reserve_handle(&mut self, object: &Object) {
         let wanted = object
             .key
             .stem()
             .strip_prefix("dxf:")
             .and_then(|digits| u64::from_str_radix(digits, 16).ok());
-        self.handles.extend(
-            wanted
-                .filter(|&handle| self.patch.claim(handle))
-                .map(|handle| (object.id.clone(), handle)),
-        );
+        if let Some(handle) = wanted
+            && self.patch.reserve(handle)
+        {
+            self.handles.insert(object.id.clone(), handle);
+        }
     }
 
     fn begin(&mut self, object: &Object) {
@@ -176,7 +180,8 @@ impl Writer<'_> {
     }
 
     fn free_name(&mut self, stem: &str, table: &str) -> String {
-        // A record may name a block that is missing, and must not find the new one in its place.
+        // A record may name a block that is missing. A new block must not get that name, or the
+        // record would show it.
         if self.taken_names.is_empty() {
             let tags = &self.layout.tags;
             let drawn = self
@@ -212,15 +217,16 @@ impl Writer<'_> {
         let Some(item) = self.items.get(id).map(|&place| &self.layout.items[place]) else {
             return;
         };
-        let record = if let Sort::Block { record } = item.sort {
+        let record = if let ItemKind::Block { record } = item.kind {
             record
         } else {
             None
         };
-        // The entities of a block are objects, and go or move by themselves.
+        // Of a block, only the first and last record go here. Its entities are objects of their
+        // own.
         let own = item.records.clone().filter(|index| {
             *index == item.records.start
-                || !matches!(item.sort, Sort::Block { .. })
+                || !matches!(item.kind, ItemKind::Block { .. })
                 || *index == item.records.end - 1
         });
         for index in own.chain(record).collect::<Vec<_>>() {
@@ -232,15 +238,15 @@ impl Writer<'_> {
 /// Reads the patched file back, so that a fault in the writer stops the command instead of reaching
 /// a file.
 fn check(bytes: &Arc<Vec<u8>>, offsets: &Map<usize, Poid>, target: &Model) -> Result<()> {
-    let layout = Layout::new(Tags::scan(bytes.clone()).map_err(unwritable)?);
+    let layout = DxfLayout::new(Tags::scan(bytes.clone()).map_err(unwritable)?);
     let layers: Map<String, &Poid> = target
         .objects()
         .filter(|object| object.class() == "LAYER")
         .filter_map(|layer| Some((layer.text(NAME)?.to_uppercase(), &layer.id)))
         .collect();
-    let id = |item: &super::layout::Item| match &item.sort {
-        Sort::Header => item.key.clone(),
-        Sort::Implied(name) => layers
+    let id = |item: &super::layout::DxfItem| match &item.kind {
+        ItemKind::Header => item.key.clone(),
+        ItemKind::Implied(name) => layers
             .get(&name.to_uppercase())
             .map_or(item.key.clone(), |&id| id.clone()),
         _ => offsets
@@ -249,12 +255,12 @@ fn check(bytes: &Arc<Vec<u8>>, offsets: &Map<usize, Poid>, target: &Model) -> Re
             .unwrap_or_else(|| Poid::new(format!("unexpected {}", item.key))),
     };
     let ids = layout.items.iter().map(id).collect();
-    let (_, written) = Reading::new(Arc::new(layout), ids);
+    let (_, written) = DxfReading::new(Arc::new(layout), ids);
     let mut comparer = Comparer::new(&*target.domain);
     for each in Delta::between(target, &written).changed() {
         match (&each.old, &each.new) {
             (Some(wanted), Some(got)) => {
-                // A value that says the default is the same as none.
+                // A feature with its default value reads back as absent.
                 let is_default = |name: &str| {
                     super::tables::fields(wanted.class())
                         .iter()

@@ -5,25 +5,25 @@ use std::collections::BTreeMap;
 use super::pointers::{add_reactor, drop_pointers, parse_handle};
 use super::unwritable;
 use crate::error::Result;
-use crate::formats::dxf::codes::{Type, type_of};
-use crate::formats::dxf::layout::Layout;
+use crate::formats::dxf::codes::{GroupType, type_of};
+use crate::formats::dxf::layout::DxfLayout;
 use crate::formats::dxf::tables::{SECTIONS, TABLES};
 use crate::formats::dxf::tags::{Flavour, Index};
 use crate::model::{Map, Poid, Set, Value};
 
 /// A group with its value as the file spells it.
-pub type Group = (i16, Vec<u8>);
+pub type RawGroup = (i16, Vec<u8>);
 
 #[derive(Clone, Default)]
 pub struct TagsDraft {
-    pub groups: Vec<Group>,
+    pub groups: Vec<RawGroup>,
     /// The object that starts with this record.
     pub starts: Option<Poid>,
 }
 
 /// Where new records go.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Place {
+pub enum Destination {
     Before(Index),
     Table(String),
     Section(&'static str),
@@ -32,22 +32,22 @@ pub enum Place {
 }
 
 pub struct DxfPatch<'a> {
-    layout: &'a Layout,
-    /// No drafts means deleted.
+    layout: &'a DxfLayout,
+    /// The records that take the place of each edited record. An empty list deletes it.
     replaced: BTreeMap<Index, Vec<TagsDraft>>,
-    added: BTreeMap<Place, Vec<TagsDraft>>,
+    added: BTreeMap<Destination, Vec<TagsDraft>>,
     /// For each handle, the groups to add at the end of its record, and the handles to add to its
     /// reactors.
-    appended: Map<u64, Vec<Group>>,
+    appended: Map<u64, Vec<RawGroup>>,
     reactors: Map<u64, Vec<u64>>,
-    claimed: Set<u64>,
+    reserved: Set<u64>,
     first_free: u64,
     next_handle: u64,
     new_tables: Map<String, u64>,
 }
 
 impl<'a> DxfPatch<'a> {
-    pub fn new(layout: &'a Layout) -> Self {
+    pub fn new(layout: &'a DxfLayout) -> Self {
         let seed = layout
             .variable("$HANDSEED")
             .and_then(|groups| layout.tags.handle(*groups.first()?));
@@ -63,16 +63,20 @@ impl<'a> DxfPatch<'a> {
             added: BTreeMap::new(),
             appended: Map::default(),
             reactors: Map::default(),
-            claimed: Set::default(),
+            reserved: Set::default(),
             first_free,
             next_handle,
             new_tables: Map::default(),
         }
     }
 
-    pub fn claim(&mut self, handle: u64) -> bool {
-        let is_free = (self.first_free..1 << 62).contains(&handle) && self.claimed.insert(handle);
-        self.next_handle = self.next_handle.max(if is_free { handle + 1 } else { 0 });
+    /// Reserves a handle for a new record. False if it is not above all handles of the file, is too
+    /// large, or is reserved already.
+    pub fn reserve(&mut self, handle: u64) -> bool {
+        let is_free = (self.first_free..1 << 62).contains(&handle) && self.reserved.insert(handle);
+        if is_free {
+            self.next_handle = self.next_handle.max(handle + 1);
+        }
         is_free
     }
 
@@ -85,12 +89,15 @@ impl<'a> DxfPatch<'a> {
         match self.layout.tables.get(table) {
             Some(range) => self.layout.handle(range.start),
             None if self.new_tables.contains_key(table) => self.new_tables.get(table).copied(),
-            None => Some(self.fresh_handle())
-                .inspect(|&handle| _ = self.new_tables.insert(table.to_owned(), handle)),
+            None => {
+                let handle = self.fresh_handle();
+                self.new_tables.insert(table.to_owned(), handle);
+                Some(handle)
+            }
         }
     }
 
-    pub fn text(&self, code: i16, text: &str) -> Group {
+    pub fn text(&self, code: i16, text: &str) -> RawGroup {
         let mut bytes = Vec::new();
         for c in text.chars() {
             self.layout.tags.codepage.encode(c, &mut bytes);
@@ -98,11 +105,11 @@ impl<'a> DxfPatch<'a> {
         (code, bytes)
     }
 
-    pub fn pointer(&self, code: i16, handle: u64) -> Group {
+    pub fn pointer(&self, code: i16, handle: u64) -> RawGroup {
         (code, format!("{handle:X}").into_bytes())
     }
 
-    pub fn scalar(&self, code: i16, value: &Value) -> Result<Group> {
+    pub fn scalar(&self, code: i16, value: &Value) -> Result<RawGroup> {
         let is_text = matches!(self.layout.tags.flavour, Flavour::Text(_));
         let whole = if let Value::Integer(whole) = value {
             Some(*whole)
@@ -110,19 +117,21 @@ impl<'a> DxfPatch<'a> {
             value.as_number().map(|number| number as i64)
         };
         let bytes = match (type_of(code), value.as_text()) {
-            (Type::Bytes, Some(digits)) if !is_text => (0..digits.len())
+            (GroupType::Bytes, Some(digits)) if !is_text => (0..digits.len())
                 .step_by(2)
                 .map(|at| u8::from_str_radix(digits.get(at..at + 2)?, 16).ok())
                 .collect(),
-            (kind, Some(text)) if is_text || kind == Type::Text => return Ok(self.text(code, text)),
-            (Type::Real, _) => value.as_number().map(|number| {
+            (kind, Some(text)) if is_text || kind == GroupType::Text => {
+                return Ok(self.text(code, text));
+            }
+            (GroupType::Real, _) => value.as_number().map(|number| {
                 if is_text {
                     format!("{number:?}").into_bytes()
                 } else {
                     number.to_le_bytes().into()
                 }
             }),
-            (Type::Integer(size), _) => whole.map(|whole| {
+            (GroupType::Integer(size), _) => whole.map(|whole| {
                 if is_text {
                     whole.to_string().into_bytes()
                 } else {
@@ -156,7 +165,7 @@ impl<'a> DxfPatch<'a> {
     }
 
     /// Edits a record of the file, unless it was deleted.
-    pub fn edit(&mut self, index: Index, edit: impl FnOnce(&mut Vec<Group>)) {
+    pub fn edit(&mut self, index: Index, edit: impl FnOnce(&mut Vec<RawGroup>)) {
         let copy = (!self.replaced.contains_key(&index)).then(|| self.copy_of(index));
         let drafts = self
             .replaced
@@ -168,20 +177,21 @@ impl<'a> DxfPatch<'a> {
     }
 
     /// Replaces the value of a variable that the header has.
-    pub fn set_variable(&mut self, header: Index, name: &str, value: Group) {
+    pub fn set_variable(&mut self, header: Index, name: &str, value: RawGroup) {
         self.edit(header, |groups| {
-            let is_it = |group: &Group| group.1.trim_ascii().eq_ignore_ascii_case(name.as_bytes());
+            let is_it =
+                |group: &RawGroup| group.1.trim_ascii().eq_ignore_ascii_case(name.as_bytes());
             if let Some(group) = groups.iter_mut().skip_while(|group| !is_it(group)).nth(1) {
                 *group = value;
             }
         });
     }
 
-    pub fn add(&mut self, place: Place, drafts: impl IntoIterator<Item = TagsDraft>) {
+    pub fn add(&mut self, place: Destination, drafts: impl IntoIterator<Item = TagsDraft>) {
         self.added.entry(place).or_default().extend(drafts);
     }
 
-    pub fn append(&mut self, handle: u64, groups: impl IntoIterator<Item = Group>) {
+    pub fn append(&mut self, handle: u64, groups: impl IntoIterator<Item = RawGroup>) {
         self.appended.entry(handle).or_default().extend(groups);
     }
 
@@ -202,12 +212,18 @@ impl<'a> DxfPatch<'a> {
     /// Gives every new record a place before an old one, and makes the tables and sections that are
     /// missing.
     fn settle_places(&mut self) -> Result<()> {
-        let layout = self.layout;
+        // New blocks and tables add to sections, so sections come last.
+        self.settle_blocks();
+        self.settle_tables()?;
+        self.settle_sections()
+    }
+
+    fn settle_blocks(&mut self) {
         let ends: Vec<u64> = self
             .added
             .keys()
             .filter_map(|place| {
-                if let Place::NewBlock(handle) = place {
+                if let Destination::NewBlock(handle) = place {
                     Some(*handle)
                 } else {
                     None
@@ -215,18 +231,22 @@ impl<'a> DxfPatch<'a> {
             })
             .collect();
         for handle in ends {
-            // The block's own two records were added first.
+            // BLOCK and ENDBLK were added before the entities, so ENDBLK must move to the end.
             let mut drafts = self
                 .added
-                .remove(&Place::NewBlock(handle))
+                .remove(&Destination::NewBlock(handle))
                 .unwrap_or_default();
             if let Some(rest) = drafts.get_mut(1..).filter(|rest| !rest.is_empty()) {
                 rest.rotate_left(1);
             }
-            self.add(Place::Section("BLOCKS"), drafts);
+            self.add(Destination::Section("BLOCKS"), drafts);
         }
+    }
+
+    fn settle_tables(&mut self) -> Result<()> {
+        let layout = self.layout;
         for (rank, table) in TABLES.into_iter().enumerate() {
-            let Some(drafts) = self.added.remove(&Place::Table(table.into())) else {
+            let Some(drafts) = self.added.remove(&Destination::Table(table.into())) else {
                 continue;
             };
             let count = self.scalar(
@@ -239,39 +259,44 @@ impl<'a> DxfPatch<'a> {
                         *group = count.clone();
                     }
                 });
-                self.add(Place::Before(range.end), drafts);
+                self.add(Destination::Before(range.end), drafts);
                 continue;
             }
             let mut head = self.plain(&[(0, "TABLE"), (2, table)]);
             let handle = self.table_handle(table).unwrap_or(0);
-            head.groups.extend(
-                [
+            if layout.is_modern {
+                head.groups.extend([
                     self.pointer(5, handle),
                     self.pointer(330, 0),
                     self.text(100, "AcDbSymbolTable"),
-                ]
-                .into_iter()
-                .filter(|_| layout.is_modern)
-                .chain([count]),
-            );
+                ]);
+            }
+            head.groups.push(count);
             let next = TABLES[rank..]
                 .iter()
                 .find_map(|later| layout.tables.get(*later))
-                .map(|range| Place::Before(range.start));
+                .map(|range| Destination::Before(range.start));
             self.add(
-                next.unwrap_or(Place::Section("TABLES")),
+                next.unwrap_or(Destination::Section("TABLES")),
                 [head]
                     .into_iter()
                     .chain(drafts)
                     .chain([self.plain(&[(0, "ENDTAB")])]),
             );
         }
+        Ok(())
+    }
+
+    fn settle_sections(&mut self) -> Result<()> {
+        let layout = self.layout;
         for (rank, section) in SECTIONS.into_iter().enumerate() {
-            let Some(drafts) = self.added.remove(&Place::Section(section)) else {
+            let Some(drafts) = self.added.remove(&Destination::Section(section)) else {
                 continue;
             };
             match layout.sections.get(section) {
-                Some(range) => self.add(Place::Before(range.end), drafts),
+                Some(range) => self.add(Destination::Before(range.end), drafts),
+                // The sections after ENTITIES cannot be added to a file that is too old to have
+                // them.
                 None if rank > 4 => {
                     return Err(unwritable(format!(
                         "the drawing has no {section} section for it; save it in a newer version"
@@ -284,13 +309,13 @@ impl<'a> DxfPatch<'a> {
                         .map_or(layout.tags.count() - 1, |range| range.start);
                     let mut head = self.plain(&[(0, "SECTION"), (2, section)]);
                     let mut drafts = drafts;
-                    head.groups.extend(
-                        drafts
-                            .extract_if(.., |_| section == "HEADER")
-                            .flat_map(|draft| draft.groups),
-                    );
+                    // Header variables are groups of the SECTION record itself.
+                    if section == "HEADER" {
+                        head.groups
+                            .extend(drafts.drain(..).flat_map(|draft| draft.groups));
+                    }
                     self.add(
-                        Place::Before(next),
+                        Destination::Before(next),
                         [head]
                             .into_iter()
                             .chain(drafts)
@@ -303,11 +328,12 @@ impl<'a> DxfPatch<'a> {
     }
 
     fn handle_of(draft: &TagsDraft) -> Option<u64> {
-        let code = Layout::handle_code(std::str::from_utf8(&draft.groups.first()?.1).ok()?);
+        let code = DxfLayout::handle_code(std::str::from_utf8(&draft.groups.first()?.1).ok()?);
         parse_handle(&draft.groups.iter().find(|group| group.0 == code)?.1)
     }
 
-    /// Brings back pointers up to date: none may name a record that is gone.
+    /// Removes deleted records from reactors, dictionaries and the draw order, and adds the new
+    /// reactors and dictionary entries.
     fn mend_pointers(&mut self) {
         let layout = self.layout;
         let written: Set<u64> = self
@@ -332,13 +358,11 @@ impl<'a> DxfPatch<'a> {
                         .is_some_and(|handle| gone.contains(&handle))
             })
         };
-        let stale: Vec<Index> = (0..if gone.is_empty() {
-            0
+        let stale: Vec<Index> = if gone.is_empty() {
+            Vec::new()
         } else {
-            layout.tags.count()
-        })
-            .filter(mentions_gone)
-            .collect();
+            (0..layout.tags.count()).filter(mentions_gone).collect()
+        };
         let gaining: Vec<Index> = self
             .reactors
             .keys()
@@ -346,6 +370,7 @@ impl<'a> DxfPatch<'a> {
             .filter_map(|handle| layout.by_handle.get(handle))
             .copied()
             .collect();
+        // An empty edit makes a draft of the record, which the next loop then mends.
         for index in stale.into_iter().chain(gaining) {
             self.edit(index, |_| {});
         }
@@ -397,16 +422,24 @@ impl<'a> DxfPatch<'a> {
                 .filter(|&&item| layout.items[item].records.start == index)
                 .map(|&item| &ids[item]);
             let replacement = self.replaced.get(&index);
-            for draft in self.added.get(&Place::Before(index)).into_iter().flatten() {
-                offsets.extend(draft.starts.clone().map(|id| (out.len(), id)));
+            for draft in self
+                .added
+                .get(&Destination::Before(index))
+                .into_iter()
+                .flatten()
+            {
+                if let Some(id) = &draft.starts {
+                    offsets.insert(out.len(), id.clone());
+                }
                 for group in draft.groups.iter() {
                     write_group(tags.flavour, group, &mut out);
                 }
             }
-            offsets.extend(
-                own.filter(|_| replacement.is_none_or(|drafts| !drafts.is_empty()))
-                    .map(|id| (out.len(), id.clone())),
-            );
+            if let Some(id) = own
+                && replacement.is_none_or(|drafts| !drafts.is_empty())
+            {
+                offsets.insert(out.len(), id.clone());
+            }
             match replacement {
                 Some(drafts) => {
                     for group in drafts.iter().flat_map(|draft| &draft.groups) {
@@ -420,7 +453,7 @@ impl<'a> DxfPatch<'a> {
     }
 }
 
-fn write_group(flavour: Flavour, (code, value): &Group, out: &mut Vec<u8>) {
+fn write_group(flavour: Flavour, (code, value): &RawGroup, out: &mut Vec<u8>) {
     match flavour {
         Flavour::Text(ending) => {
             out.extend([format!("{code:>3}").as_bytes(), ending, value, ending].concat())
@@ -428,20 +461,20 @@ fn write_group(flavour: Flavour, (code, value): &Group, out: &mut Vec<u8>) {
         Flavour::Binary { has_wide_codes } => {
             match u8::try_from(*code) {
                 Ok(byte @ ..=254) if !has_wide_codes => out.push(byte),
-                _ => out.extend(
-                    (!has_wide_codes)
-                        .then_some(255)
-                        .into_iter()
-                        .chain(code.to_le_bytes()),
-                ),
+                _ => {
+                    if !has_wide_codes {
+                        out.push(255);
+                    }
+                    out.extend(code.to_le_bytes());
+                }
             }
-            out.extend((type_of(*code) == Type::Bytes).then_some(value.len() as u8));
-            out.extend(
-                value
-                    .iter()
-                    .copied()
-                    .chain((type_of(*code) == Type::Text).then_some(0)),
-            );
+            if type_of(*code) == GroupType::Bytes {
+                out.push(value.len() as u8);
+            }
+            out.extend_from_slice(value);
+            if type_of(*code) == GroupType::Text {
+                out.push(0);
+            }
         }
     }
 }

@@ -1,16 +1,16 @@
 //! Edits to the lists of pointers in a record.
 
-use super::patch::Group;
+use super::patch::RawGroup;
 use crate::model::Set;
 
 pub fn parse_handle(digits: &[u8]) -> Option<u64> {
     u64::from_str_radix(std::str::from_utf8(digits.trim_ascii()).ok()?, 16).ok()
 }
 
-/// Drops them from lists in braces, from dictionaries with their names, and from the draw order
-/// with their rank.
-pub fn drop_pointers(groups: &mut Vec<Group>, gone: &Set<u64>) {
-    let mut kept: Vec<Group> = Vec::new();
+/// Removes pointers to the handles in `gone` from lists in braces, from dictionaries and from the
+/// draw order. The name of a dictionary entry and the rank in the draw order go with the pointer.
+pub fn drop_pointers(groups: &mut Vec<RawGroup>, gone: &Set<u64>) {
+    let mut kept: Vec<RawGroup> = Vec::new();
     let mut is_inside = false;
     let mut skips_rank = false;
     let is_order = groups
@@ -24,9 +24,18 @@ pub fn drop_pointers(groups: &mut Vec<Group>, gone: &Set<u64>) {
         let last = kept.last().map(|last| last.0);
         match group.0 {
             5 if std::mem::take(&mut skips_rank) => {}
-            102 if is_inside && last == Some(102) => (is_inside, _) = (false, kept.pop()),
-            102 => (is_inside, ()) = (group.1.starts_with(b"{"), kept.push(group)),
-            350 | 360 if is_gone && last == Some(3) => _ = kept.pop(),
+            // Braces with nothing between them go too.
+            102 if is_inside && last == Some(102) => {
+                is_inside = false;
+                kept.pop();
+            }
+            102 => {
+                is_inside = group.1.starts_with(b"{");
+                kept.push(group);
+            }
+            350 | 360 if is_gone && last == Some(3) => {
+                kept.pop();
+            }
             _ if is_gone && (is_inside || is_order) => skips_rank = is_order,
             _ => kept.push(group),
         }
@@ -34,7 +43,7 @@ pub fn drop_pointers(groups: &mut Vec<Group>, gone: &Set<u64>) {
     *groups = kept;
 }
 
-pub fn add_reactor(groups: &mut Vec<Group>, reactor: u64) {
+pub fn add_reactor(groups: &mut Vec<RawGroup>, reactor: u64) {
     let pointer = (330, format!("{reactor:X}").into_bytes());
     match groups
         .iter()

@@ -1,10 +1,10 @@
 //! Turns values into records: what all kinds of object share.
 
-use super::patch::{Group, Place, TagsDraft};
-use super::{Writer, unwritable};
+use super::patch::{Destination, RawGroup, TagsDraft};
+use super::{DxfWriter, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::codes::{APPLICATION, is_pointer};
-use crate::formats::dxf::layout::{Layout, Sort};
+use crate::formats::dxf::layout::{DxfLayout, ItemKind};
 use crate::formats::dxf::read::{ENTRY, LOCAL};
 use crate::formats::dxf::tables::{self, DIMASSOC, EXTENSION, Field, OWN_ID, SPELLING, XDATA};
 use crate::formats::dxf::tags::Index;
@@ -13,7 +13,7 @@ use crate::operations::drawing::{ASSOCIATION, Body};
 
 /// What a record has besides its own groups.
 #[derive(Clone, Copy, Default)]
-pub struct Frame {
+pub struct Envelope {
     pub handle: Option<u64>,
     pub owner: Option<u64>,
     pub extension: Option<u64>,
@@ -22,8 +22,13 @@ pub struct Frame {
     pub is_entity: bool,
 }
 
-/// The handles of a record and of all records nested in it, depth first, and how many are written.
-struct Family(Vec<u64>, usize);
+/// A record and all records nested in it.
+struct Family {
+    /// Depth first, which is the order in which the reader numbers them.
+    handles: Vec<u64>,
+    /// How many of the handles are given out.
+    used: usize,
+}
 
 fn count_nested(body: &Body) -> usize {
     body.groups
@@ -64,7 +69,7 @@ impl Spelling {
     }
 }
 
-impl Writer<'_> {
+impl DxfWriter<'_> {
     /// The group for a feature, in its old spelling where that still means the same.
     pub(super) fn field(
         &self,
@@ -124,8 +129,8 @@ impl Writer<'_> {
         let old = self
             .items
             .get(id)
-            .and_then(|&item| match self.layout.items[item].sort {
-                Sort::Block { record } => record,
+            .and_then(|&item| match self.layout.items[item].kind {
+                ItemKind::Block { record } => record,
                 _ => self.first_record(id),
             });
         self.handles
@@ -141,8 +146,8 @@ impl Writer<'_> {
             .and_then(|object| object.get(NAME)?.as_text())
             .map(str::to_owned)
             .or_else(|| self.names.get(id).cloned());
-        let old = || match &self.layout.items[*self.items.get(id)?].sort {
-            Sort::Named { name, .. } => Some(name.clone()),
+        let old = || match &self.layout.items[*self.items.get(id)?].kind {
+            ItemKind::Named { name, .. } => Some(name.clone()),
             _ => self.layout.tags.name(self.first_record(id)?, 2),
         };
         name.or_else(old)
@@ -184,7 +189,7 @@ impl Writer<'_> {
         &self,
         body: &mut Body,
         object: &Object,
-        natural_key: bool,
+        omits_own_id: bool,
     ) -> Result<()> {
         for (name, _) in object
             .features()
@@ -205,7 +210,7 @@ impl Writer<'_> {
             .get(&object.id)
             .map_or(&object.key, |old| &old.key)
             .stem();
-        if !key.starts_with("dxf:") && !natural_key {
+        if !key.starts_with("dxf:") && !omits_own_id {
             body.groups
                 .extend([(APPLICATION, Value::text(OWN_ID)), (1000, Value::text(key))]);
         }
@@ -249,64 +254,67 @@ impl Writer<'_> {
         let handle = self.patch.fresh_handle();
         let draft = self.record(
             &body,
-            Frame {
+            Envelope {
                 handle: Some(handle),
                 owner,
-                ..Frame::default()
+                ..Envelope::default()
             },
         )?;
-        self.patch.add(Place::Section("OBJECTS"), [draft]);
+        self.patch.add(Destination::Section("OBJECTS"), [draft]);
         Ok(Some(handle))
     }
 
     /// Writes the records nested in a body to the OBJECTS section, and returns the body's own.
-    pub(super) fn record(&mut self, body: &Body, frame: Frame) -> Result<TagsDraft> {
-        for each in frame
+    pub(super) fn record(&mut self, body: &Body, envelope: Envelope) -> Result<TagsDraft> {
+        for each in envelope
             .old
             .into_iter()
             .flat_map(|old| self.reading.owned(old).split_off(1))
         {
             self.patch.replace(each, Vec::new());
         }
-        let nested: Vec<u64> = (0..count_nested(body))
-            .map(|_| self.patch.fresh_handle())
-            .collect();
-        self.member(
-            body,
-            frame,
-            &mut Family([vec![frame.handle.unwrap_or(0)], nested].concat(), 1),
-        )
+        let mut handles = vec![envelope.handle.unwrap_or(0)];
+        for _ in 0..count_nested(body) {
+            handles.push(self.patch.fresh_handle());
+        }
+        self.member(body, envelope, &mut Family { handles, used: 1 })
     }
 
     fn nested(&mut self, body: &Body, owner: Option<u64>, family: &mut Family) -> Result<u64> {
         let handle = family
-            .0
-            .get(family.1)
+            .handles
+            .get(family.used)
             .copied()
             .unwrap_or_else(|| self.patch.fresh_handle());
-        family.1 += 1;
+        family.used += 1;
         let draft = deeper(|| {
             self.member(
                 body,
-                Frame {
+                Envelope {
                     handle: Some(handle),
                     owner,
-                    ..Frame::default()
+                    ..Envelope::default()
                 },
                 family,
             )
         })?;
-        self.patch.add(Place::Section("OBJECTS"), [draft]);
+        self.patch.add(Destination::Section("OBJECTS"), [draft]);
         Ok(handle)
     }
 
-    fn member(&mut self, body: &Body, mut frame: Frame, family: &mut Family) -> Result<TagsDraft> {
+    /// Makes the draft of one record of a family, and writes the records nested in it.
+    fn member(
+        &mut self,
+        body: &Body,
+        mut envelope: Envelope,
+        family: &mut Family,
+    ) -> Result<TagsDraft> {
         let layout = self.layout;
         let class = &*body.class;
         self.classes.insert(class.to_owned());
-        let mut own: Vec<Group> = Vec::new();
+        let mut own: Vec<RawGroup> = Vec::new();
         let mut nameless: Vec<(i16, &[u8])> = Vec::new();
-        if let Some(old) = frame.old {
+        if let Some(old) = envelope.old {
             let is_nameless = |target: Index| {
                 !layout.item_at.contains_key(&target) && !layout.paths.contains_key(&target)
             };
@@ -324,11 +332,11 @@ impl Writer<'_> {
             let code = *code;
             match (value, Body::read(value)) {
                 (_, Some(nested)) if code == 102 => {
-                    frame.extension = Some(self.nested(&nested, frame.handle, family)?)
+                    envelope.extension = Some(self.nested(&nested, envelope.handle, family)?)
                 }
                 (_, Some(nested)) => {
-                    let handle = self.nested(&nested, frame.handle, family)?;
-                    if let Some(dictionary) = frame.handle.filter(|_| class == "DICTIONARY") {
+                    let handle = self.nested(&nested, envelope.handle, family)?;
+                    if let Some(dictionary) = envelope.handle.filter(|_| class == "DICTIONARY") {
                         self.patch.add_reactor(handle, dictionary);
                     }
                     own.push(self.patch.pointer(code, handle));
@@ -342,7 +350,8 @@ impl Writer<'_> {
                 }
                 _ if is_pointer(code) => {
                     let handle = self.pointee(value, family).unwrap_or(0);
-                    if let Some(own) = frame.handle.filter(|_| tables::has_reactor(class, code)) {
+                    if let Some(own) = envelope.handle.filter(|_| tables::has_reactor(class, code))
+                    {
                         self.patch.add_reactor(handle, own);
                     }
                     own.push(self.patch.pointer(code, handle));
@@ -350,57 +359,53 @@ impl Writer<'_> {
                 _ => self.group(class, code, value, &mut own)?,
             }
         }
-        let mut groups = vec![self.patch.text(0, class)];
-        groups.extend(
-            frame
-                .handle
-                .map(|handle| self.patch.pointer(Layout::handle_code(class), handle)),
-        );
-        groups.extend(
-            frame
-                .old
-                .into_iter()
-                .flat_map(|old| self.back_pointers(old)),
-        );
-        if layout.is_modern && frame.handle.is_some() {
-            let braced = frame.extension.map(|handle| {
-                [
-                    self.patch.text(102, "{ACAD_XDICTIONARY"),
-                    self.patch.pointer(360, handle),
-                    self.patch.text(102, "}"),
-                ]
-            });
-            groups.extend(
-                braced
-                    .into_iter()
-                    .flatten()
-                    .chain(frame.owner.map(|owner| self.patch.pointer(330, owner))),
-            );
-        }
-        groups.extend(
-            (layout.is_modern && frame.is_entity).then(|| self.patch.text(100, "AcDbEntity")),
-        );
+        let mut groups = self.head(class, envelope);
+        groups.extend(own);
         Ok(TagsDraft {
-            groups: [groups, own].concat(),
+            groups,
             starts: None,
         })
     }
 
-    /// A record's reactors, as they are.
-    fn back_pointers(&self, index: Index) -> Vec<Group> {
+    /// The groups that start a record: its class, handle, reactors, extension and owner.
+    fn head(&self, class: &str, envelope: Envelope) -> Vec<RawGroup> {
+        let patch = &self.patch;
+        let mut groups = vec![patch.text(0, class)];
+        if let Some(handle) = envelope.handle {
+            groups.push(patch.pointer(DxfLayout::handle_code(class), handle));
+        }
+        if let Some(old) = envelope.old {
+            groups.extend(self.back_pointers(old));
+        }
+        if self.layout.is_modern && envelope.handle.is_some() {
+            if let Some(extension) = envelope.extension {
+                groups.extend([
+                    patch.text(102, "{ACAD_XDICTIONARY"),
+                    patch.pointer(360, extension),
+                    patch.text(102, "}"),
+                ]);
+            }
+            if let Some(owner) = envelope.owner {
+                groups.push(patch.pointer(330, owner));
+            }
+        }
+        if self.layout.is_modern && envelope.is_entity {
+            groups.push(patch.text(100, "AcDbEntity"));
+        }
+        groups
+    }
+
+    /// The groups that list a record's reactors in the file, with their braces.
+    fn back_pointers(&self, index: Index) -> Vec<RawGroup> {
         let groups = self.patch.copy_of(index).groups;
         let start = groups
             .iter()
             .position(|group| group.0 == 102 && group.1 == b"{ACAD_REACTORS");
         let range = start.and_then(|start| {
-            Some(
-                start
-                    ..start
-                        + 2
-                        + groups[start + 1..]
-                            .iter()
-                            .position(|group| group.0 == 102)?,
-            )
+            let count = groups[start + 1..]
+                .iter()
+                .position(|group| group.0 == 102)?;
+            Some(start..start + count + 2)
         });
         range
             .map(|range| groups[range].to_vec())
@@ -411,7 +416,7 @@ impl Writer<'_> {
         match value {
             Value::Object(id) => self.handle_of(id),
             Value::Typed(typed) if &*typed.0 == LOCAL => {
-                family.0.get(typed.1.as_number()? as usize).copied()
+                family.handles.get(typed.1.as_number()? as usize).copied()
             }
             Value::Typed(typed) if &*typed.0 == ENTRY => self.layout.handle(
                 *self
@@ -430,7 +435,7 @@ impl Writer<'_> {
         class: &str,
         code: i16,
         value: &Value,
-        out: &mut Vec<Group>,
+        out: &mut Vec<RawGroup>,
     ) -> Result<()> {
         /// The longest piece of an MTEXT.
         const PIECE: usize = 250;
@@ -440,31 +445,27 @@ impl Writer<'_> {
             Value::Object(id) => out.push(self.patch.text(code, &self.name_of(id)?)),
             Value::List(axes) => {
                 for (step, axis) in (0..).step_by(10).zip(axes.iter().take(3)) {
-                    self.patch
-                        .scalar(code.saturating_add(step), axis)
-                        .map(|group| out.push(group))?;
+                    out.push(self.patch.scalar(code.saturating_add(step), axis)?);
                 }
             }
             Value::Text(text) if class == "MTEXT" && code == 1 => {
                 let mut piece = Vec::new();
                 for c in text.chars() {
                     // A caret starts an escape, and must not end a piece.
-                    out.extend(
-                        (piece.len() >= PIECE - 14 && piece.last() != Some(&b'^'))
-                            .then(|| (3, std::mem::take(&mut piece))),
-                    );
+                    if piece.len() >= PIECE - 14 && piece.last() != Some(&b'^') {
+                        out.push((3, std::mem::take(&mut piece)));
+                    }
                     self.layout.tags.codepage.encode(c, &mut piece);
                 }
                 out.push((1, piece));
             }
             _ => out.push(self.patch.scalar(code, value)?),
         }
-        self.applications.extend(
-            value
-                .as_text()
-                .filter(|_| code == APPLICATION)
-                .map(str::to_owned),
-        );
+        if code == APPLICATION
+            && let Some(name) = value.as_text()
+        {
+            self.applications.insert(name.to_owned());
+        }
         Ok(())
     }
 }

@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicU8, AtomicU64};
 
 use rayon::prelude::*;
 
-use super::Reading;
+use super::IfcReading;
 use super::walk::{Scalar, Sink, Walk};
 use crate::error::Result;
-use crate::formats::ifc::schema::Type;
+use crate::formats::ifc::schema::DefinedType;
 use crate::formats::ifc::step::{Index, NOWHERE};
 use crate::model::{Digest, Encoder};
 use crate::{progress, search};
@@ -16,10 +16,19 @@ use crate::{progress, search};
 const DONE: u8 = 1;
 const HAS_REFERENCES: u8 = 2;
 
-/// Two threads may work out the same record, and then write the same.
+/// The digest of each record, filled by several threads without a lock. Two threads may compute the
+/// same record. That is harmless, since both store the same value.
 pub struct Digests {
     halves: Vec<[AtomicU64; 2]>,
     states: Vec<AtomicU8>,
+}
+
+/// What a record adds to the records that refer to it.
+#[derive(Clone, Copy, PartialEq)]
+struct Digested {
+    digest: Digest,
+    /// Whether it is or holds a reference to an object.
+    has_references: bool,
 }
 
 impl Digests {
@@ -47,7 +56,19 @@ impl Digests {
     }
 
     #[inline]
-    fn set(&self, index: Index, (digest, has_references): (Digest, bool)) {
+    fn digested(&self, index: Index) -> Digested {
+        Digested {
+            digest: self.get(index),
+            has_references: self.has_references(index),
+        }
+    }
+
+    #[inline]
+    fn set(&self, index: Index, digested: Digested) {
+        let Digested {
+            digest,
+            has_references,
+        } = digested;
         let [low, high] = &self.halves[index as usize];
         let whole = u128::from_le_bytes(digest.0);
         low.store(whole as u64, Relaxed);
@@ -59,13 +80,14 @@ impl Digests {
     }
 }
 
-/// Whether two records are written alike, but for the numbers of those that they refer to.
+/// Whether two records have the same text, apart from the STEP ids in their references. It may say
+/// no for records that do, which only costs time.
 #[inline]
 fn reads_alike(mut one: &[u8], mut other: &[u8]) -> bool {
     if one == other {
         return true;
     }
-    // Within a string, `#` is a character like any other.
+    // The loop stops at the first string, since `#` within a string is not a reference.
     while let Some(at) = search::first(one, *b"#'", 0).filter(|&at| one[at] == b'#') {
         let after = |bytes: &[u8]| {
             at + 1
@@ -85,22 +107,16 @@ fn reads_alike(mut one: &[u8], mut other: &[u8]) -> bool {
     one == other && !one.contains(&b'#')
 }
 
-impl Reading {
-    /// What stands for a record in those that refer to it, and whether that is or holds a reference
-    /// to an object.
+impl IfcReading {
+    /// An object or an anchor counts by its name, and any other record by its content.
     #[inline]
-    fn as_part(&self, target: Index) -> (Digest, bool) {
-        match self
-            .layout
-            .is_named(target)
-            .then(|| self.names.get(&target))
-            .flatten()
-        {
-            Some(name) => (name.1, true),
-            None => (
-                self.digests.get(target),
-                self.digests.has_references(target),
-            ),
+    fn as_part(&self, target: Index) -> Digested {
+        match self.name(target) {
+            Some(&(_, digest)) => Digested {
+                digest,
+                has_references: true,
+            },
+            None => self.digests.digested(target),
         }
     }
 
@@ -114,8 +130,8 @@ impl Reading {
             let mut open = Vec::new();
             for &root in run {
                 open.push(root);
-                // The order has a record's parts before it, but they may be in the run of another
-                // thread.
+                // A record's parts come before it in `order`, but another thread may not have done
+                // them yet. This thread then does them itself.
                 while let Some(&index) = open.last() {
                     let waiting = open.len();
                     let is_due = |part: &Index| {
@@ -132,7 +148,7 @@ impl Reading {
                         let known = like.and_then(|like| self.known(index, like));
                         self.digests.set(
                             index,
-                            known.map_or_else(|| self.worked_out(index, &mut encoder), Ok)?,
+                            known.map_or_else(|| self.computed(index, &mut encoder), Ok)?,
                         );
                     }
                     open.pop();
@@ -141,7 +157,8 @@ impl Reading {
             task.advance(run.len());
             Ok(())
         };
-        // The first fault in the file's order, whichever thread finds one first.
+        // All results are collected first, so that the reported error does not depend on which
+        // thread was quickest.
         order
             .par_chunks(1 << 14)
             .map(digest_run)
@@ -150,9 +167,10 @@ impl Reading {
             .collect()
     }
 
-    /// The digest of a record of the other file that has the same text and the same parts.
+    /// Takes the digest from a twin in `like`: a record with the same text and the same parts. It
+    /// looks at the same index, at the same distance from the end, and at the same STEP id.
     #[inline]
-    fn known(&self, index: Index, like: &Self) -> Option<(Digest, bool)> {
+    fn known(&self, index: Index, like: &Self) -> Option<Digested> {
         let own = &*self.layout;
         let other = &*like.layout;
         let same_parts = |(&a, &b): (&Index, &Index)| {
@@ -176,7 +194,8 @@ impl Reading {
                     .zip(other.step.references(twin))
                     .all(same_parts)
         };
-        // Decorations are few, and a decorator points at records that have no digest yet.
+        // These are always computed. A decorator points at records that have no digest yet, and
+        // comparing the decorations of twins is not worth it, since they are few.
         if own.is_decorated(index) || own.is_decorator(index) {
             return None;
         }
@@ -189,11 +208,11 @@ impl Reading {
             .filter(is_twin)
             .or_else(|| from_end().filter(is_twin))
             .or_else(|| other.step.index_of(own.step.id(index)).filter(is_twin))?;
-        Some((like.digests.get(twin), like.digests.has_references(twin)))
+        Some(like.digests.digested(twin))
     }
 
     #[inline]
-    fn worked_out(&self, index: Index, encoder: &mut Encoder) -> Result<(Digest, bool)> {
+    fn computed(&self, index: Index, encoder: &mut Encoder) -> Result<Digested> {
         let layout = &*self.layout;
         let mut decorations = Vec::new();
         encoder.begin_record(layout.step.class(index).code);
@@ -211,15 +230,15 @@ impl Reading {
                     .map(|decorator| sink.digest_of(decorator)),
             );
         }
-        Ok((
-            sink.encoder.end_record(&mut decorations),
-            sink.has_references,
-        ))
+        Ok(Digested {
+            digest: sink.encoder.end_record(&mut decorations),
+            has_references: sink.has_references,
+        })
     }
 }
 
 struct Digesting<'a> {
-    reading: &'a Reading,
+    reading: &'a IfcReading,
     encoder: &'a mut Encoder,
     has_references: bool,
 }
@@ -227,15 +246,18 @@ struct Digesting<'a> {
 impl Digesting<'_> {
     #[inline]
     fn digest_of(&mut self, target: Index) -> Digest {
-        let (digest, has_references) = self.reading.as_part(target);
+        let Digested {
+            digest,
+            has_references,
+        } = self.reading.as_part(target);
         self.has_references |= has_references;
         digest
     }
 }
 
 impl Sink for Digesting<'_> {
-    /// The mark of a set.
-    type Open = Option<usize>;
+    /// For a set, the mark that the encoder needs to end it. `None` for a list.
+    type Collection = Option<usize>;
 
     #[inline(always)]
     fn scalar(&mut self, scalar: Scalar) {
@@ -256,7 +278,7 @@ impl Sink for Digesting<'_> {
         self.encoder.reference(digest);
     }
 
-    fn begin(&mut self, is_set: bool) -> Self::Open {
+    fn begin(&mut self, is_set: bool) -> Self::Collection {
         if is_set {
             return Some(self.encoder.begin_set());
         }
@@ -265,20 +287,20 @@ impl Sink for Digesting<'_> {
     }
 
     #[inline]
-    fn begin_member(&mut self, open: &Self::Open) {
+    fn begin_member(&mut self, open: &Self::Collection) {
         if open.is_some() {
             self.encoder.begin_member();
         }
     }
 
-    fn end(&mut self, open: Self::Open) {
+    fn end(&mut self, open: Self::Collection) {
         match open {
             Some(mark) => self.encoder.end_set(mark),
             None => self.encoder.end_list(),
         }
     }
 
-    fn begin_typed(&mut self, of: &Type) {
+    fn begin_typed(&mut self, of: &DefinedType) {
         self.encoder.typed(of.code);
     }
 

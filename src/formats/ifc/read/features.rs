@@ -6,12 +6,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::properties::{self, Properties};
-use super::{Named, Reading};
+use super::{IfcReading, Named};
 use crate::formats::ifc::step::Index;
-use crate::formats::ifc::tables::{NESTS, PROPERTY_SETS, Relationship, Sort};
+use crate::formats::ifc::tables::{NESTS, PROPERTY_SETS, Relationship, Treatment};
 use crate::model::{Digest, Map, Name, Object, Poid, Value, unused};
 
-pub fn objects(reading: &Arc<Reading>, names: &[Named]) -> Vec<Object> {
+pub fn objects(reading: &Arc<IfcReading>, names: &[Named]) -> Vec<Object> {
     let records = &names
         .iter()
         .map(|named| (&named.id, named.records[0]))
@@ -22,20 +22,22 @@ pub fn objects(reading: &Arc<Reading>, names: &[Named]) -> Vec<Object> {
         properties: Properties::new(reading),
         relationships: Map::default(),
     };
-    // Each share reads the sets and relationships of its objects anew, so shares are few.
-    let share = names.len() / (4 * rayon::current_num_threads());
+    // Each batch has its own caches, and reads shared sets and relationships again. So batches are
+    // large.
+    let batch = names.len() / (4 * rayon::current_num_threads());
     names
         .par_iter()
-        .with_min_len(share.max(500))
+        .with_min_len(batch.max(500))
         .map_init(gatherer, Gatherer::object)
         .collect()
 }
 
 struct Gatherer<'a> {
-    reading: &'a Arc<Reading>,
+    reading: &'a Arc<IfcReading>,
     records: &'a Map<&'a Poid, Index>,
     properties: Properties<'a>,
-    /// One relationship can have thousands of members.
+    /// The feature and value of each relationship. A cache, since one can have thousands of
+    /// members.
     relationships: Map<Index, (Name, Value)>,
 }
 
@@ -82,15 +84,14 @@ impl Gatherer<'_> {
             .map(|(slot, value)| (class.attribute_name(slot), value))
             .collect();
         features.retain(|(name, _)| &**name != PROPERTY_SETS);
-        // To its owner an anchor is not a part of someone, but the content of a feature.
+        // A reference to an anchor reads as "this feature of its owner". The owner itself must hold
+        // the content, or the feature would only point at itself.
         for &target in layout.step.references(index) {
-            if let Some((_, name)) = layout
-                .anchors
-                .get(&target)
-                .filter(|anchor| anchor.0 == index)
+            if let Some(anchor) = layout.anchors.get(&target)
+                && anchor.owner == index
             {
-                features.retain(|feature| feature.0 != *name);
-                features.push((name.clone(), reading.record(target)));
+                features.retain(|(name, _)| *name != anchor.feature);
+                features.push((anchor.feature.clone(), reading.record(target)));
             }
         }
         features
@@ -100,17 +101,16 @@ impl Gatherer<'_> {
         let reading = self.reading;
         let mut found: BTreeMap<Name, (bool, Vec<Value>)> = BTreeMap::new();
         for each in reading.layout.memberships.of(index) {
-            if let Sort::Relationship(relationship) = reading.layout.sort(each) {
+            if let Treatment::Relationship(relationship) = reading.layout.treatment(each) {
                 let (name, value) = self
                     .relationships
                     .entry(each)
                     .or_insert_with(|| reading.relationship(each, relationship));
                 if !value.members().is_empty() {
-                    found
+                    let (_, values) = found
                         .entry(name.clone())
-                        .or_insert((relationship.direct.is_some(), Vec::new()))
-                        .1
-                        .push(value.clone());
+                        .or_insert((relationship.direct.is_some(), Vec::new()));
+                    values.push(value.clone());
                 }
             }
         }
@@ -131,18 +131,17 @@ impl Gatherer<'_> {
                 values.sort_by_cached_key(Value::digest);
                 values.dedup_by_key(|value| value.digest());
             }
-            features.push((
-                name,
-                if is_direct && values.len() == 1 {
-                    values.remove(0)
-                } else {
-                    Value::set(values)
-                },
-            ));
+            let value = if is_direct && values.len() == 1 {
+                values.remove(0)
+            } else {
+                Value::set(values)
+            };
+            features.push((name, value));
         }
     }
 
-    /// Orders an object's nestings by what they hold, which outlasts a new export.
+    /// The sort key for an object's lists of nested objects. It depends on their content, because a
+    /// new export may change the order of records.
     fn rank(&self, nested: &Value) -> (Option<&Name>, Digest) {
         let first = nested.members().first().and_then(Value::as_object);
         (
@@ -154,7 +153,7 @@ impl Gatherer<'_> {
     }
 }
 
-impl Reading {
+impl IfcReading {
     /// The feature that a relationship gives each of its members, and the value that it adds to it.
     pub fn relationship(
         self: &Arc<Self>,
@@ -173,8 +172,8 @@ impl Reading {
         }
     }
 
-    /// Names predefined sets and decorators as features: by class, and by their own name if they
-    /// are sets of properties.
+    /// Gives predefined sets and decorators their feature names. The name is the class. Properties
+    /// of a material or a profile add their own name to it.
     pub fn attachments(
         &self,
         records: impl Iterator<Item = Index>,
@@ -193,13 +192,9 @@ impl Reading {
                 .and_then(|slot| draft.get(slot).text())
                 .unwrap_or_default();
             let name = format!("{} {}", class.name, own.replace(['.', '\\'], " "));
-            named.push((
-                unused(name.trim_end(), |name| {
-                    named.iter().any(|each| *each.0 == *name)
-                })
-                .into(),
-                index,
-            ));
+            let is_taken = |name: &str| named.iter().any(|(taken, _)| **taken == *name);
+            let name = unused(name.trim_end(), is_taken);
+            named.push((name.into(), index));
         }
         named.into_iter()
     }

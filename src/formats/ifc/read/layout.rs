@@ -1,21 +1,33 @@
-//! What part each record plays. None of this depends on the ids that objects get.
+//! Finds out what part each record plays. None of this depends on the ids that objects get.
+//!
+//! - An **object** has an id in the model. A reference to it reads as that id.
+//! - An **anchor** is a placement or a representation map that exactly one object owns. A reference
+//!   to it reads as "this feature of that object", so moving a wall does not change its openings.
+//! - A **decorator** points at the record that it describes, as a styled item points at a solid.
+//!   It counts as a part of that record, although the reference runs the other way.
+//! - A **folded** relationship is not an object. It becomes a feature of each of its members.
+//! - Any other record is a part of the value of each record that refers to it.
 
 use crate::error::Result;
-use crate::formats::ifc::step::{Fault, Index, NOWHERE, StepFile};
-use crate::formats::ifc::tables::{self, MAP, MAPS, Sort};
+use crate::formats::ifc::step::{Index, NOWHERE, StepFile, SyntaxFault};
+use crate::formats::ifc::tables::{self, MAP, MAPS, Treatment};
 use crate::model::{DEPTH_LIMIT, Map, Name, unused};
 use crate::operations::placement::PLACEMENT;
 
 const OBJECT: u8 = 1;
-/// A placement or map with one owner. Others refer to it as a part of that owner.
 const ANCHOR: u8 = 2;
-/// Points at what it describes, and so counts as part of that.
 const DECORATOR: u8 = 4;
+/// A decorator points at the record.
 const DECORATED: u8 = 8;
-/// A relationship that became features of its members.
 const FOLDED: u8 = 16;
 
-/// Pairs sorted by their first half, as a map to several values.
+/// The owner of an anchor, and the feature under which the owner holds it.
+pub struct Anchor {
+    pub owner: Index,
+    pub feature: Name,
+}
+
+/// A map from a record to several records, kept as a sorted list of pairs.
 #[derive(Default)]
 pub struct Pairs(Vec<(Index, Index)>);
 
@@ -35,11 +47,13 @@ impl Pairs {
     }
 }
 
-pub struct Layout {
+pub struct IfcLayout {
     pub step: StepFile,
-    sorts: Vec<Sort>,
+    /// One for each class in `step.classes`.
+    treatments: Vec<Treatment>,
     flags: Vec<u8>,
-    /// How often each record is referred to. Decorators do not count.
+    /// How many references lead to each record. That of a decorator to what it decorates does not
+    /// count.
     pub uses: Vec<u32>,
     /// Each decorator's references, without those to what it decorates.
     decorator_references: Map<Index, Vec<Index>>,
@@ -47,20 +61,20 @@ pub struct Layout {
     pub decorators: Pairs,
     /// From an object to the relationships and property links of which it is a member.
     pub memberships: Pairs,
-    /// From an anchor to its owner and feature.
-    pub anchors: Map<Index, (Index, Name)>,
+    pub anchors: Map<Index, Anchor>,
     /// All records, each after those that its digest needs.
     pub order: Vec<Index>,
 }
 
-impl Layout {
+impl IfcLayout {
+    /// The records in `known_objects` become objects whatever their class.
     pub fn new(step: StepFile, known_objects: &[Index]) -> Result<Self> {
         let count = step.entries.len();
         let mut layout = Self {
-            sorts: step
+            treatments: step
                 .classes
                 .iter()
-                .map(|class| tables::sort(class))
+                .map(|class| tables::treatment(class))
                 .collect(),
             step,
             flags: vec![0; count],
@@ -74,6 +88,7 @@ impl Layout {
         for &index in known_objects.iter() {
             layout.flags[index as usize] |= OBJECT;
         }
+        layout.count_uses();
         layout.find_decorators();
         layout.find_objects();
         layout.find_anchors();
@@ -92,15 +107,16 @@ impl Layout {
         self.flags[index as usize] & flags != 0
     }
 
-    pub fn sort(&self, index: Index) -> Sort {
-        self.sorts[self.step.entries[index as usize].class as usize]
+    pub fn treatment(&self, index: Index) -> Treatment {
+        self.treatments[self.step.entries[index as usize].class as usize]
     }
 
     pub fn is_object(&self, index: Index) -> bool {
         self.has(index, OBJECT)
     }
 
-    /// Whether references to the record go by name instead of by content.
+    /// Whether the record is an object or an anchor. A reference to it then reads as a name, and
+    /// not as its content.
     #[inline]
     pub fn is_named(&self, index: Index) -> bool {
         self.has(index, OBJECT | ANCHOR)
@@ -111,7 +127,7 @@ impl Layout {
         self.has(index, DECORATED)
     }
 
-    /// Records of one class that agree in this are read in the same way.
+    /// The record's flags. Two records with the same class and flags are read in the same way.
     #[inline]
     pub fn part_played(&self, index: Index) -> u8 {
         self.flags[index as usize]
@@ -131,9 +147,9 @@ impl Layout {
         if !self.has(index, DECORATOR | FOLDED) {
             return None;
         }
-        match self.sort(index) {
-            Sort::Relationship(relationship) => Some(relationship.member),
-            Sort::PropertyLink => Some(super::properties::OWNERS),
+        match self.treatment(index) {
+            Treatment::Relationship(relationship) => Some(relationship.member),
+            Treatment::PropertyLink => Some(super::properties::OWNERS),
             _ => tables::decorated_slot(self.step.class(index)),
         }
     }
@@ -142,7 +158,7 @@ impl Layout {
         self.has(index, DECORATOR)
     }
 
-    /// The references that keep their targets in use.
+    /// The records that this one uses. For a decorator, that leaves out what it decorates.
     #[inline(always)]
     pub fn references(&self, index: Index) -> &[Index] {
         if self.has(index, DECORATOR) {
@@ -152,13 +168,19 @@ impl Layout {
         }
     }
 
-    fn find_decorators(&mut self) {
+    fn count_uses(&mut self) {
         let step = &self.step;
         for index in step.indexes() {
             for &to in step.references(index).iter().filter(|&&to| to != NOWHERE) {
                 self.uses[to as usize] += 1;
             }
         }
+    }
+
+    /// A layer is always a decorator. A record of another decorating class is one only if it points
+    /// at something and nothing uses it.
+    fn find_decorators(&mut self) {
+        let step = &self.step;
         let slots: Vec<_> = step
             .classes
             .iter()
@@ -168,7 +190,7 @@ impl Layout {
             .indexes()
             .filter_map(|index| Some((index, slots[step.entries[index as usize].class as usize]?)))
             .collect();
-        // Layers may hold styled items, which does not make those used.
+        // Layers go first. A styled item on a layer must count as unused when its turn comes.
         candidates.sort_by_cached_key(|&(index, _)| !tables::is_layer(step.class(index)));
         for (index, slot) in candidates {
             let mut draft = step.draft(index);
@@ -201,18 +223,21 @@ impl Layout {
 
     fn find_objects(&mut self) {
         for index in self.step.indexes() {
-            let is_object = match self.sort(index) {
-                Sort::Data => false,
-                Sort::Rooted => true,
-                Sort::Resource(_, ["Name"]) if !self.is_decorator(index) => self
+            let is_object = match self.treatment(index) {
+                Treatment::Data => false,
+                Treatment::Rooted => true,
+                Treatment::Resource(_, ["Name"]) if !self.is_decorator(index) => self
                     .step
                     .draft(index)
                     .get(0)
                     .text()
                     .is_some_and(|name| !name.is_empty()),
-                Sort::Resource(..) => true,
-                // Something names this relationship, as space boundaries name each other.
-                Sort::Relationship(_) | Sort::PropertyLink => self.uses[index as usize] > 0,
+                Treatment::Resource(..) => true,
+                // A relationship is an object if a record refers to it, as paired space boundaries
+                // do.
+                Treatment::Relationship(_) | Treatment::PropertyLink => {
+                    self.uses[index as usize] > 0
+                }
             };
             if is_object {
                 self.flags[index as usize] |= OBJECT;
@@ -220,55 +245,61 @@ impl Layout {
         }
     }
 
-    fn find_anchors(&mut self) {
+    /// The placement and the maps that an object refers to, each with the name of its feature.
+    fn placement_and_maps(&self, owner: Index, placement: &Name) -> Vec<(Index, Name)> {
         let step = &self.step;
-        let mut claims: Map<Index, Option<(Index, Name)>> = Map::default();
+        let class = step.class(owner);
+        let draft = step.draft(owner);
+        let held = |attribute| {
+            class
+                .slot(attribute)
+                .map(|slot| step.targets(draft.get(slot)))
+                .unwrap_or_default()
+        };
+        let mut owned: Vec<(Index, Name)> = Vec::new();
+        if let [target] = held(PLACEMENT)[..]
+            && step.class(target).is_a("IfcObjectPlacement")
+        {
+            owned.push((target, placement.clone()));
+        }
+        for map in held(MAPS)
+            .into_iter()
+            .filter(|&map| step.class(map).is_a("IfcRepresentationMap"))
+        {
+            let representation = step
+                .targets(step.draft(map).get(1))
+                .first()
+                .map(|&index| step.draft(index));
+            let mut purpose = representation
+                .and_then(|each| Some(each.get(1).text()?.into_owned()))
+                .unwrap_or_default();
+            purpose.retain(char::is_alphanumeric);
+            let name = unused(format!("{MAP} {purpose}").trim_end(), |name| {
+                owned.iter().any(|(_, taken)| **taken == *name)
+            });
+            owned.push((map, name.into()));
+        }
+        owned
+    }
+
+    fn find_anchors(&mut self) {
+        // `None` marks a record with several owners. It is not an anchor, and each owner holds its
+        // content.
+        let mut candidates: Map<Index, Option<Anchor>> = Map::default();
         let placement = Name::from(PLACEMENT);
         for owner in self.objects() {
-            let class = step.class(owner);
-            let draft = step.draft(owner);
-            let held = |attribute| {
-                class
-                    .slot(attribute)
-                    .map(|slot| step.targets(draft.get(slot)))
-                    .unwrap_or_default()
-            };
-            let mut owned: Vec<(Index, Name)> = Vec::new();
-            if let [target] = held(PLACEMENT)[..]
-                && step.class(target).is_a("IfcObjectPlacement")
-            {
-                owned.push((target, placement.clone()));
-            }
-            for map in held(MAPS)
-                .into_iter()
-                .filter(|&map| step.class(map).is_a("IfcRepresentationMap"))
-            {
-                let representation = step
-                    .targets(step.draft(map).get(1))
-                    .first()
-                    .map(|&index| step.draft(index));
-                let mut purpose = representation
-                    .and_then(|each| Some(each.get(1).text()?.into_owned()))
-                    .unwrap_or_default();
-                purpose.retain(char::is_alphanumeric);
-                let name = unused(format!("{MAP} {purpose}").trim_end(), |name| {
-                    owned.iter().any(|each| *each.1 == *name)
-                });
-                owned.push((map, name.into()));
-            }
-            for (target, feature) in owned {
-                claims
+            for (target, feature) in self.placement_and_maps(owner, &placement) {
+                candidates
                     .entry(target)
-                    .and_modify(|claim| *claim = None)
-                    .or_insert(Some((owner, feature)));
+                    .and_modify(|anchor| *anchor = None)
+                    .or_insert(Some(Anchor { owner, feature }));
             }
         }
-        self.anchors = claims
+        self.anchors = candidates
             .into_iter()
-            .filter_map(|(index, claim)| Some((index, claim?)))
+            .filter(|&(index, _)| !self.is_object(index))
+            .filter_map(|(index, anchor)| Some((index, anchor?)))
             .collect();
-        self.anchors
-            .retain(|&index, _| self.flags[index as usize] & OBJECT == 0);
         for &index in self.anchors.keys() {
             self.flags[index as usize] |= ANCHOR;
         }
@@ -276,8 +307,10 @@ impl Layout {
 
     fn fold_relationships(&mut self) {
         for index in self.step.indexes() {
-            if matches!(self.sort(index), Sort::Relationship(_) | Sort::PropertyLink)
-                && !self.is_object(index)
+            if matches!(
+                self.treatment(index),
+                Treatment::Relationship(_) | Treatment::PropertyLink
+            ) && !self.is_object(index)
             {
                 self.flags[index as usize] |= FOLDED;
                 let draft = self.step.draft(index);
@@ -293,14 +326,15 @@ impl Layout {
         self.memberships.sort();
     }
 
-    /// The records within `roots`, each after those within itself. It keeps its own stack, as
-    /// chains can be long.
+    /// Orders `roots` and all records within them so that each comes after its parts. Chains of
+    /// references can be long, so this keeps its own stack and does not recurse.
     pub fn sorted(&self, roots: impl Iterator<Item = Index>) -> Result<Sorted> {
+        // A depth of 0 marks a record that was not seen yet, and `OPEN` one that is on the stack.
         const OPEN: u16 = u16::MAX;
         let mut depths = vec![0_u16; self.flags.len()];
         let mut sorted = Sorted::default();
         let mut on_cycle = crate::model::Set::default();
-        let mut stack: Vec<(Index, usize, u16)> = Vec::new();
+        let mut stack: Vec<Visit> = Vec::new();
         for root in roots {
             if depths[root as usize] != 0 {
                 continue;
@@ -324,8 +358,13 @@ impl Layout {
                 continue;
             }
             depths[root as usize] = OPEN;
-            stack.push((root, 0, 0));
-            while let Some((index, next, deepest)) = stack.last_mut() {
+            stack.push(Visit::new(root));
+            while let Some(Visit {
+                index,
+                next,
+                deepest,
+            }) = stack.last_mut()
+            {
                 let references = self.references(*index);
                 let decorator = || {
                     self.decorators
@@ -341,28 +380,25 @@ impl Layout {
                     Some(child) if child == NOWHERE || self.is_named(child) => *next += 1,
                     Some(child) if depths[child as usize] == 0 => {
                         depths[child as usize] = OPEN;
-                        stack.push((child, 0, 0));
+                        stack.push(Visit::new(child));
                     }
                     Some(child) if depths[child as usize] == OPEN => {
                         *next += 1;
-                        let cycle = stack.iter().rev().map(|frame| frame.0);
+                        let cycle = stack.iter().rev().map(|visit| visit.index);
                         sorted.cyclic.extend(
                             cycle.take_while(|&index| index != child && on_cycle.insert(index)),
                         );
                         sorted.cyclic.push(child);
                     }
                     Some(child) => {
-                        (*next, *deepest) = (*next + 1, depths[child as usize].max(*deepest))
+                        *next += 1;
+                        *deepest = depths[child as usize].max(*deepest);
                     }
                     None if usize::from(*deepest) >= DEPTH_LIMIT => {
                         let at = self.step.entries[*index as usize].start as usize;
-                        return Err(self.step.error(
-                            *index,
-                            Fault::new(
-                                at,
-                                format!("references run deeper than the limit of {DEPTH_LIMIT}"),
-                            ),
-                        ));
+                        let cause =
+                            format!("references run deeper than the limit of {DEPTH_LIMIT}");
+                        return Err(self.step.error(*index, SyntaxFault::new(at, cause)));
                     }
                     None => {
                         depths[*index as usize] = *deepest + 1;
@@ -376,8 +412,28 @@ impl Layout {
     }
 }
 
+/// A record on the stack of `sorted`.
+struct Visit {
+    index: Index,
+    /// The part to look at next. Its decorators count as parts, after its references.
+    next: usize,
+    /// The greatest depth among its parts so far.
+    deepest: u16,
+}
+
+impl Visit {
+    fn new(index: Index) -> Self {
+        Self {
+            index,
+            next: 0,
+            deepest: 0,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Sorted {
     pub order: Vec<Index>,
+    /// The records that lie on a cycle of references.
     cyclic: Vec<Index>,
 }

@@ -1,5 +1,12 @@
-//! From records to objects, in four steps: the layout says what part each record plays,
-//! naming gives objects their ids, each record gets a digest, and objects get their features.
+//! Turns records into objects, in four steps:
+//!
+//! 1. `layout` finds out what part each record plays, and defines the terms for those parts.
+//! 2. `naming` gives the objects their ids.
+//! 3. `digesting` gives each record a digest of its content.
+//! 4. `features` and `properties` give the objects their features.
+//!
+//! A record that is neither an object nor an anchor is part of the value of each record that refers
+//! to it. So a shared record and equal copies of it read the same.
 
 mod digesting;
 mod features;
@@ -11,35 +18,39 @@ mod walk;
 
 use std::sync::Arc;
 
-pub use layout::Layout;
+pub use layout::IfcLayout;
 pub use naming::{Named, global_id};
-pub use reading::Reading;
+pub use reading::IfcReading;
 pub use walk::BINARY;
 
 use super::domain::domain;
-use super::step::StepFile;
+use super::step::{Index, StepFile};
 use crate::error::Result;
 use crate::model::{Map, Model, Object, Poid};
 
-/// A file, read under one choice of ids.
+/// A file with its model. Digests depend on the ids of objects, so other ids need another `Read`.
 pub struct Read {
-    pub reading: Arc<Reading>,
+    pub reading: Arc<IfcReading>,
     pub objects: Map<Poid, Named>,
     pub model: Model,
 }
 
 /// A file whose objects are known, and whose records have no digests yet.
-pub struct Outline(Arc<Layout>, Vec<Named>);
+pub struct Outline {
+    layout: Arc<IfcLayout>,
+    names: Vec<Named>,
+}
 
 impl Outline {
     pub fn new(step: StepFile) -> Result<Self> {
-        let layout = Arc::new(Layout::new(step, &[])?);
-        naming::names(&layout).map(|names| Self(layout, names))
+        let layout = Arc::new(IfcLayout::new(step, &[])?);
+        naming::names(&layout).map(|names| Self { layout, names })
     }
 
-    /// The result is the same with any `like`. A similar file makes it quicker.
+    /// `like` is a similar file whose digests can be reused. It saves time and never changes the
+    /// result.
     pub fn read(self, like: Option<&Read>) -> Result<Read> {
-        Read::named(self.0, self.1, like)
+        Read::named(self.layout, self.names, like)
     }
 }
 
@@ -50,10 +61,8 @@ impl Read {
             .iter()
             .filter_map(|(id, poid)| Some((step.index_of(*id)?, poid)))
             .collect();
-        let layout = Arc::new(Layout::new(
-            step,
-            &known.iter().map(|each| each.0).collect::<Vec<_>>(),
-        )?);
+        let indexes: Vec<Index> = known.iter().map(|&(index, _)| index).collect();
+        let layout = Arc::new(IfcLayout::new(step, &indexes)?);
         let names = naming::given(&layout, &known);
         Self::named(layout, names, Some(like))
     }
@@ -67,8 +76,8 @@ impl Read {
         Self::named(self.reading.layout.clone(), names.collect(), Some(self))
     }
 
-    fn named(layout: Arc<Layout>, names: Vec<Named>, like: Option<&Self>) -> Result<Self> {
-        let reading = Arc::new(Reading::new(
+    fn named(layout: Arc<IfcLayout>, names: Vec<Named>, like: Option<&Self>) -> Result<Self> {
+        let reading = Arc::new(IfcReading::new(
             layout.clone(),
             &names,
             &layout.order,

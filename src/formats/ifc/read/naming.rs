@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Layout, Reading};
+use super::{IfcLayout, IfcReading};
 use crate::error::Result;
 use crate::formats::ifc::step::Index;
-use crate::formats::ifc::tables::{CYCLE, Sort};
+use crate::formats::ifc::tables::{CYCLE, Treatment};
 use crate::model::{Digest, Map, Poid};
 
 const NO_ID: &str = "-";
@@ -15,7 +15,9 @@ const NO_ID: &str = "-";
 #[derive(Clone)]
 pub struct Named {
     pub id: Poid,
+    /// The id that the file gives it. `id` differs from it after relabelling.
     pub key: Poid,
+    /// Whether the key alone identifies the object. An empty or repeated one does not.
     pub key_is_firm: bool,
     pub records: Vec<Index>,
 }
@@ -39,12 +41,13 @@ pub fn global_id(key: &Poid) -> &str {
         .unwrap_or_default()
 }
 
-/// The id before duplicates are told apart, and whether it says anything.
-fn stem(layout: &Layout, index: Index) -> (String, bool) {
+/// An object's id without a counter, and whether that id identifies anything. An empty GlobalId
+/// does not, nor does the id of a record on a cycle.
+fn stem(layout: &IfcLayout, index: Index) -> (String, bool) {
     let class = layout.step.class(index);
     let draft = layout.step.draft(index);
-    match layout.sort(index) {
-        Sort::Resource(name, naming) => {
+    match layout.treatment(index) {
+        Treatment::Resource(name, naming) => {
             let parts = naming
                 .iter()
                 .filter_map(|attribute| draft.get(class.slot(attribute)?).text());
@@ -61,59 +64,72 @@ fn stem(layout: &Layout, index: Index) -> (String, bool) {
     }
 }
 
-/// Objects that share a stem are counted off, and their keys are not firm.
-pub fn names(layout: &Arc<Layout>) -> Result<Vec<Named>> {
-    let mut groups: BTreeMap<(String, bool), Vec<Index>> = BTreeMap::new();
+/// The records of all objects, by the result of `stem`.
+type Groups = BTreeMap<(String, bool), Vec<Index>>;
+
+fn is_resource(layout: &IfcLayout, index: Index) -> bool {
+    matches!(layout.treatment(index), Treatment::Resource(..))
+}
+
+/// Makes objects of the records. Resources with the same stem and digest are one object. Objects
+/// that share a stem get `~2`, `~3` and so on, and their keys are not firm.
+fn numbered(
+    layout: &IfcLayout,
+    groups: &Groups,
+    digest_of: &dyn Fn(Index) -> Digest,
+) -> Vec<Named> {
+    let mut names = Vec::new();
+    for ((stem, is_meaningful), records) in groups {
+        let mut objects: Vec<Vec<Index>> = Vec::new();
+        let mut places: Map<Digest, usize> = Map::default();
+        for &index in records {
+            let next = objects.len();
+            let place = if is_resource(layout, index) {
+                *places.entry(digest_of(index)).or_insert(next)
+            } else {
+                next
+            };
+            objects.resize(next.max(place + 1), Vec::new());
+            objects[place].push(index);
+        }
+        let is_firm = *is_meaningful && objects.len() == 1;
+        let keys = (1..).map(|count| {
+            if count == 1 {
+                stem.clone()
+            } else {
+                format!("{stem}~{count}")
+            }
+        });
+        // Another object may really be called `Brick~2`.
+        let keys = keys.filter(|key| key == stem || !groups.contains_key(&(key.clone(), true)));
+        for (key, records) in keys.zip(objects) {
+            names.push(Named::new(Poid::new(key), is_firm, records));
+        }
+    }
+    names
+}
+
+/// The objects of a file, with the ids that the file gives them.
+pub fn names(layout: &Arc<IfcLayout>) -> Result<Vec<Named>> {
+    let mut groups = Groups::new();
     for index in layout.objects() {
         groups.entry(stem(layout, index)).or_default().push(index);
     }
-    let is_resource = |index: Index| matches!(layout.sort(index), Sort::Resource(..));
     let repeated = groups
         .values()
-        .filter(|records| records.len() > 1 && is_resource(records[0]));
+        .filter(|records| records.len() > 1 && is_resource(layout, records[0]));
     let repeated: Vec<Index> = repeated.flatten().copied().collect();
-    let counted = |digest_of: &dyn Fn(Index) -> Digest| {
-        let mut names = Vec::new();
-        for ((stem, is_meaningful), records) in &groups {
-            let mut objects: Vec<Vec<Index>> = Vec::new();
-            let mut places: Map<Digest, usize> = Map::default();
-            for &index in records {
-                let next = objects.len();
-                let place = if is_resource(index) {
-                    *places.entry(digest_of(index)).or_insert(next)
-                } else {
-                    next
-                };
-                objects.resize(next.max(place + 1), Vec::new());
-                objects[place].push(index);
-            }
-            let mut count = 0;
-            let is_firm = *is_meaningful && objects.len() == 1;
-            let keys = std::iter::repeat_with(|| {
-                count += 1;
-                if count == 1 {
-                    stem.clone()
-                } else {
-                    format!("{stem}~{count}")
-                }
-            });
-            let keys = keys.filter(|key| key == stem || !groups.contains_key(&(key.clone(), true)));
-            names.extend(
-                keys.zip(objects)
-                    .map(|(key, records)| Named::new(Poid::new(key), is_firm, records)),
-            );
-        }
-        names
-    };
-    let mut names = counted(&|_| Digest::default());
+    let mut names = numbered(layout, &groups, &|_| Digest::default());
     if repeated.is_empty() {
         return Ok(names);
     }
-    // Telling two styles apart can tell apart the materials that use them.
+    // At first all resources of one name count as one object. Once two styles get different ids,
+    // the materials that use them get different digests too. So this repeats until no more objects
+    // split.
     let order = layout.sorted(repeated.into_iter())?.order;
     loop {
-        let reading = Reading::new(layout.clone(), &names, &order, None)?;
-        let finer = counted(&|index| reading.digest(index));
+        let reading = IfcReading::new(layout.clone(), &names, &order, None)?;
+        let finer = numbered(layout, &groups, &|index| reading.digest(index));
         if finer.len() <= names.len() {
             return Ok(finer);
         }
@@ -121,8 +137,8 @@ pub fn names(layout: &Arc<Layout>) -> Result<Vec<Named>> {
     }
 }
 
-/// Takes the ids as given. An object that has none gets one that matches nothing.
-pub fn given(layout: &Layout, known: &[(Index, &Poid)]) -> Vec<Named> {
+/// Uses the ids in `known`. Any other object gets an id that no model has.
+pub fn given(layout: &IfcLayout, known: &[(Index, &Poid)]) -> Vec<Named> {
     let known: Map<Index, &Poid> = known.iter().copied().collect();
     let mut records: BTreeMap<Poid, Vec<Index>> = BTreeMap::new();
     for index in layout.objects() {

@@ -1,14 +1,14 @@
 //! Properties and quantities as features of their owner, named `Set.Property`.
 //!
-//! Where the features alone do not tell the sets, because a set has a description
-//! or two sets share a name, one more feature `Set.~sets` does.
+//! These features do not show a set's description, nor how properties are divided among sets of one
+//! name. Where there is such a thing, one more feature `Set.~sets` holds it.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Reading;
+use super::IfcReading;
 use crate::formats::ifc::step::Index;
-use crate::formats::ifc::tables::{PROPERTY_SETS, Sort};
+use crate::formats::ifc::tables::{PROPERTY_SETS, Treatment};
 use crate::model::{Map, Name, Set, Value, unused};
 
 /// The attributes of `IfcRelDefinesByProperties`.
@@ -39,8 +39,9 @@ pub fn unescaped(name: &str) -> String {
     .collect()
 }
 
+/// A property or a quantity.
 #[derive(Clone)]
-pub struct Entry {
+pub struct Property {
     pub feature: Name,
     pub value: Value,
     pub record: Index,
@@ -50,18 +51,19 @@ pub struct Entry {
 #[derive(Clone)]
 pub struct PropertySet {
     pub record: Index,
-    /// Escaped.
+    /// With the escapes that it has in the names of features.
     pub name: String,
     pub holds_quantities: bool,
     /// Its description, and its method of measurement.
     pub header: [Value; 2],
-    pub entries: Vec<Entry>,
+    pub entries: Vec<Property>,
 }
 
-/// What an object holds.
+/// The property sets of one object.
 #[derive(Default)]
 pub struct Holdings {
-    /// By name, the largest first. Feature names are unique.
+    /// By name. Among sets of one name the largest is first, and no two properties have the same
+    /// feature name.
     pub sets: BTreeMap<String, Vec<Arc<PropertySet>>>,
     /// Sets with attributes in place of properties, such as a door's lining.
     pub predefined: Vec<Index>,
@@ -69,15 +71,17 @@ pub struct Holdings {
 
 /// Reads each set once, however many objects share it.
 pub struct Properties<'a> {
-    reading: &'a Arc<Reading>,
+    reading: &'a Arc<IfcReading>,
+    /// `None` for a predefined set.
     sets: Map<Index, Option<Arc<PropertySet>>>,
+    /// The sets that each link attaches.
     definitions: Map<Index, Vec<Index>>,
-    /// Exporters share one property among many sets.
-    entries: Map<Index, Entry>,
+    /// The properties with several users. Exporters share one property among many sets.
+    entries: Map<Index, Property>,
 }
 
 impl<'a> Properties<'a> {
-    pub fn new(reading: &'a Arc<Reading>) -> Self {
+    pub fn new(reading: &'a Arc<IfcReading>) -> Self {
         Self {
             reading,
             sets: Map::default(),
@@ -99,7 +103,7 @@ impl<'a> Properties<'a> {
         for link in layout
             .memberships
             .of(owner)
-            .filter(|&link| layout.sort(link) == Sort::PropertyLink)
+            .filter(|&link| layout.treatment(link) == Treatment::PropertyLink)
         {
             attached.extend(self.linked(link).iter().map(|&set| (set, Some(link))));
         }
@@ -151,7 +155,7 @@ impl<'a> Properties<'a> {
                     self.reading.digest(set.record),
                 )
             });
-            count_off(
+            add_counters(
                 sets.iter_mut()
                     .flat_map(|set| &mut Arc::make_mut(set).entries),
             );
@@ -160,7 +164,8 @@ impl<'a> Properties<'a> {
     }
 }
 
-fn count_off<'a>(entries: impl Iterator<Item = &'a mut Entry>) {
+/// Adds `~2`, `~3` and so on to feature names that repeat.
+fn add_counters<'a>(entries: impl Iterator<Item = &'a mut Property>) {
     let mut taken: Set<Name> = Set::default();
     for entry in entries {
         if taken.contains(&entry.feature) {
@@ -170,10 +175,11 @@ fn count_off<'a>(entries: impl Iterator<Item = &'a mut Entry>) {
     }
 }
 
+/// `None` for a predefined set. `known` is the cache of shared properties.
 fn read_set(
-    reading: &Arc<Reading>,
+    reading: &Arc<IfcReading>,
     record: Index,
-    known: &mut Map<Index, Entry>,
+    known: &mut Map<Index, Property>,
 ) -> Option<Arc<PropertySet>> {
     let holds_quantities = match &*reading.layout.step.class(record).name {
         "IfcPropertySet" => false,
@@ -200,25 +206,24 @@ fn read_set(
         .iter()
         .filter_map(|member| member.as_record()?.index_in(reading));
     let entry = |record: Index| {
-        let is_of_set = |entry: &&Entry| {
+        let is_of_set = |entry: &&Property| {
             entry
                 .feature
                 .strip_prefix(&name)
                 .is_some_and(|rest| rest.starts_with('.'))
         };
-        known
-            .get(&record)
-            .filter(is_of_set)
-            .cloned()
-            .unwrap_or_else(|| {
-                let entry = read_entry(reading, &name, record);
-                known.extend(
-                    (reading.layout.uses[record as usize] > 1).then(|| (record, entry.clone())),
-                );
-                entry
-            })
+        // The feature name starts with the set's name, so a cached property serves only sets of
+        // that name.
+        if let Some(entry) = known.get(&record).filter(is_of_set) {
+            return entry.clone();
+        }
+        let entry = read_entry(reading, &name, record);
+        if reading.layout.uses[record as usize] > 1 {
+            known.insert(record, entry.clone());
+        }
+        entry
     };
-    let mut entries: Vec<Entry> = records.map(entry).collect();
+    let mut entries: Vec<Property> = records.map(entry).collect();
     entries.sort_by(|a, b| {
         (&a.feature, reading.digest(a.record)).cmp(&(&b.feature, reading.digest(b.record)))
     });
@@ -227,7 +232,7 @@ fn read_set(
         .windows(2)
         .any(|pair| pair[0].feature == pair[1].feature)
     {
-        count_off(entries.iter_mut());
+        add_counters(entries.iter_mut());
     }
     Some(Arc::new(PropertySet {
         record,
@@ -238,9 +243,9 @@ fn read_set(
     }))
 }
 
-/// A plain property is just its typed value, and a plain quantity is its number, typed by its
-/// class.
-fn read_entry(reading: &Arc<Reading>, set: &str, record: Index) -> Entry {
+/// A property with only a name and a value reads as that typed value. Such a quantity reads as its
+/// number, with its class as the type. Anything else reads as the whole record.
+fn read_entry(reading: &Arc<IfcReading>, set: &str, record: Index) -> Property {
     let class = reading.layout.step.class(record);
     let values = reading.values(record);
     let name = values.first().and_then(Value::as_text).unwrap_or_default();
@@ -263,7 +268,7 @@ fn read_entry(reading: &Arc<Reading>, set: &str, record: Index) -> Entry {
         _ => None,
     };
     let feature = [set, ".", &escaped(name, &['~'])].concat().into();
-    Entry {
+    Property {
         feature,
         value: plain.unwrap_or_else(|| reading.record(record)),
         record,
@@ -279,7 +284,8 @@ pub fn features(name: &str, sets: &[Arc<PropertySet>], found: &mut Vec<(Name, Va
     );
     let filled = || sets.iter().filter(|set| !set.entries.is_empty());
     if filled().count() > 1 || filled().any(|set| !set.header.iter().all(Value::is_blank)) {
-        // The first set takes whatever the others do not list, so that it can grow without a
+        // Each set has a row: its header, then its properties. The first row lists none and gets
+        // all that are left, so that adding a property there does not change `~sets` and cause a
         // conflict.
         let rows = filled().enumerate().map(|(place, set)| {
             let listed = set

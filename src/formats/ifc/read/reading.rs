@@ -3,25 +3,26 @@
 use std::sync::Arc;
 
 use super::digesting::Digests;
+use super::layout::Anchor;
 use super::walk::{Scalar, Sink, Walk};
-use super::{Layout, Named};
+use super::{IfcLayout, Named};
 use crate::error::Result;
-use crate::formats::ifc::schema::Type;
+use crate::formats::ifc::schema::DefinedType;
 use crate::formats::ifc::step::{Index, string};
 use crate::model::{Digest, Fields, Map, Record, RecordSource, Value};
 
-pub struct Reading {
-    pub layout: Arc<Layout>,
+pub struct IfcReading {
+    pub layout: Arc<IfcLayout>,
     /// What a reference to an object or an anchor reads as.
     pub(super) names: Map<Index, (Value, Digest)>,
     pub(super) digests: Digests,
 }
 
-impl Reading {
+impl IfcReading {
     /// Digests the records in `order`, which also checks their syntax. Those that `like` has too
     /// are not parsed again.
     pub fn new(
-        layout: Arc<Layout>,
+        layout: Arc<IfcLayout>,
         objects: &[Named],
         order: &[Index],
         like: Option<&Self>,
@@ -34,7 +35,7 @@ impl Reading {
             );
             names.extend(named.records.iter().map(|&index| (index, name.clone())));
         }
-        for (&index, (owner, feature)) in &layout.anchors {
+        for (&index, Anchor { owner, feature }) in &layout.anchors {
             if let Some((Value::Object(id), _)) = names.get(owner).cloned() {
                 let digest = Digest::of_reference(&id, Some(feature));
                 names
@@ -56,27 +57,35 @@ impl Reading {
         self.digests.get(index)
     }
 
-    /// The record's content, even if it has a name.
+    /// The record's content, even if it is an object or an anchor.
     pub fn record(self: &Arc<Self>, index: Index) -> Value {
         Value::Record(Record::stored(self.clone(), index))
     }
 
-    /// What a reference to the record reads as.
-    pub fn value(self: &Arc<Self>, index: Index) -> Value {
-        let name = self
-            .layout
-            .is_named(index)
-            .then(|| self.names.get(&index))
-            .flatten();
-        name.map_or_else(|| self.record(index), |(value, _)| value.clone())
+    /// `None` unless the record is an object or an anchor.
+    #[inline]
+    pub(super) fn name(&self, index: Index) -> Option<&(Value, Digest)> {
+        // Most records have no name, and the flag is quicker to test than the map.
+        if self.layout.is_named(index) {
+            self.names.get(&index)
+        } else {
+            None
+        }
     }
 
+    /// What a reference to the record reads as.
+    pub fn value(self: &Arc<Self>, index: Index) -> Value {
+        self.name(index)
+            .map_or_else(|| self.record(index), |(value, _)| value.clone())
+    }
+
+    /// The values of the record's attributes.
     pub fn values(self: &Arc<Self>, index: Index) -> Vec<Value> {
         let mut sink = Building {
             reading: self,
             values: Vec::new(),
         };
-        // Digesting has parsed this record already.
+        // This cannot fail, since digesting has parsed the record before.
         let _ = Walk::record(&self.layout, index, &mut sink);
         sink.values
     }
@@ -97,7 +106,7 @@ impl Reading {
     }
 }
 
-impl RecordSource for Reading {
+impl RecordSource for IfcReading {
     fn digest(&self, index: u32) -> Digest {
         self.digests.get(index)
     }
@@ -121,13 +130,14 @@ impl RecordSource for Reading {
 }
 
 struct Building<'a> {
-    reading: &'a Arc<Reading>,
+    reading: &'a Arc<IfcReading>,
     /// The finished fields, then the members of the open collections.
     values: Vec<Value>,
 }
 
 impl Sink for Building<'_> {
-    type Open = (bool, usize);
+    /// Whether it is a set, and where its members start in `values`.
+    type Collection = (bool, usize);
 
     fn scalar(&mut self, scalar: Scalar) {
         self.values.push(match scalar {
@@ -145,11 +155,11 @@ impl Sink for Building<'_> {
         self.values.push(self.reading.value(target));
     }
 
-    fn begin(&mut self, is_set: bool) -> Self::Open {
+    fn begin(&mut self, is_set: bool) -> Self::Collection {
         (is_set, self.values.len())
     }
 
-    fn end(&mut self, (is_set, start): Self::Open) {
+    fn end(&mut self, (is_set, start): Self::Collection) {
         let members = self.values.drain(start..);
         let collection = if is_set {
             Value::set(members)
@@ -159,7 +169,7 @@ impl Sink for Building<'_> {
         self.values.push(collection);
     }
 
-    fn end_typed(&mut self, of: &Type) {
+    fn end_typed(&mut self, of: &DefinedType) {
         let value = self.values.pop().unwrap_or_default();
         self.values.push(Value::typed(of.name.clone(), value));
     }

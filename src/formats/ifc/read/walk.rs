@@ -3,9 +3,9 @@
 
 use std::borrow::Cow;
 
-use super::Layout;
-use crate::formats::ifc::schema::{Base, Kind, Type};
-use crate::formats::ifc::step::{Fault, Index, Token, Tokens, string};
+use super::IfcLayout;
+use crate::formats::ifc::schema::{Base, DefinedType, ValueKind};
+use crate::formats::ifc::step::{Index, StepToken, StepTokens, SyntaxFault, string};
 
 /// The type of a binary value, which STEP writes without a name.
 pub const BINARY: &str = "BINARY";
@@ -20,24 +20,25 @@ pub enum Scalar<'a> {
     Symbol(&'a str),
 }
 
+/// Receives the values of a record, in order.
 pub trait Sink {
     /// What a sink keeps while a collection is open.
-    type Open;
+    type Collection;
 
     fn scalar(&mut self, scalar: Scalar);
     fn reference(&mut self, target: Index);
-    fn begin(&mut self, is_set: bool) -> Self::Open;
-    fn begin_member(&mut self, _open: &Self::Open) {}
-    fn end(&mut self, open: Self::Open);
-    fn begin_typed(&mut self, _of: &Type) {}
-    fn end_typed(&mut self, _of: &Type) {}
-    /// A text that is bookkeeping, in place of a value.
+    fn begin(&mut self, is_set: bool) -> Self::Collection;
+    fn begin_member(&mut self, _open: &Self::Collection) {}
+    fn end(&mut self, open: Self::Collection);
+    fn begin_typed(&mut self, _of: &DefinedType) {}
+    fn end_typed(&mut self, _of: &DefinedType) {}
+    /// A text that is kept but not compared, such as the name of a relationship.
     fn note(&mut self, text: &[u8]);
     fn end_field(&mut self, _is_blank: bool) {}
 }
 
 pub struct Walk<'a, S> {
-    layout: &'a Layout,
+    layout: &'a IfcLayout,
     sink: &'a mut S,
     is_geometry: bool,
     is_complex: bool,
@@ -45,7 +46,7 @@ pub struct Walk<'a, S> {
 
 impl<'a, S: Sink> Walk<'a, S> {
     #[inline]
-    pub fn record(layout: &'a Layout, index: Index, sink: &'a mut S) -> Result<(), Fault> {
+    pub fn record(layout: &'a IfcLayout, index: Index, sink: &'a mut S) -> Result<(), SyntaxFault> {
         let class = layout.step.class(index);
         let mut walk = Self {
             layout,
@@ -58,21 +59,25 @@ impl<'a, S: Sink> Walk<'a, S> {
         let mut tokens = layout.step.tokens(index);
         tokens.expect(b'(')?;
         tokens.items(0, |tokens, token| {
+            // The GlobalId and the owner history are not content. Nor are the name and the
+            // description of a folded relationship.
             let is_bookkeeping =
                 class.is_rooted && (slot < 2 || (slot < 4 && layout.is_folded(index)));
+            // The owners are left out too, so that a shared record reads the same as one copy for
+            // each owner.
             let is_blank = if is_bookkeeping
                 || owner_slot == Some(slot)
-                || (token == Token::Derived && class.is_derived(slot))
+                || (token == StepToken::Derived && class.is_derived(slot))
             {
                 match token {
-                    Token::String(text) if slot >= 2 => walk.sink.note(text),
+                    StepToken::String(text) if slot >= 2 => walk.sink.note(text),
                     _ => walk.sink.scalar(Scalar::Null),
                 }
                 tokens.skip(token, 0)?;
                 true
             } else {
                 walk.value(tokens, token, class.kind(slot), 0)?;
-                token == Token::Null || walk.is_dangling(token)
+                token == StepToken::Null || walk.is_dangling(token)
             };
             walk.sink.end_field(is_blank);
             slot += 1;
@@ -82,12 +87,12 @@ impl<'a, S: Sink> Walk<'a, S> {
     }
 
     #[inline]
-    fn is_dangling(&self, token: Token) -> bool {
-        matches!(token, Token::Reference(id) if self.layout.step.index_of(id).is_none())
+    fn is_dangling(&self, token: StepToken) -> bool {
+        matches!(token, StepToken::Reference(id) if self.layout.step.index_of(id).is_none())
     }
 
     #[inline]
-    fn real(&self, real: f64, kind: Kind) -> Scalar<'static> {
+    fn real(&self, real: f64, kind: ValueKind) -> Scalar<'static> {
         if self.is_geometry || kind.base == Base::Length {
             Scalar::Length(real)
         } else {
@@ -98,29 +103,34 @@ impl<'a, S: Sink> Walk<'a, S> {
     #[inline]
     fn value(
         &mut self,
-        tokens: &mut Tokens,
-        token: Token,
-        kind: Kind,
+        tokens: &mut StepTokens,
+        token: StepToken,
+        kind: ValueKind,
         depth: usize,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), SyntaxFault> {
         match token {
-            Token::Reference(id) => match self.layout.step.index_of(id) {
+            StepToken::Reference(id) => match self.layout.step.index_of(id) {
                 Some(target) => self.sink.reference(target),
                 None => self.sink.scalar(Scalar::Null),
             },
-            Token::Integer(whole) if matches!(kind.base, Base::Real | Base::Length) => {
+            StepToken::Integer(whole) if matches!(kind.base, Base::Real | Base::Length) => {
                 self.sink.scalar(self.real(whole as f64, kind));
             }
-            Token::Integer(whole) => self.sink.scalar(Scalar::Integer(whole)),
-            Token::Real(real) => self.sink.scalar(self.real(real, kind)),
-            Token::Null | Token::Close => self.sink.scalar(Scalar::Null),
-            Token::Open => self.collection(tokens, kind, depth + 1)?,
+            StepToken::Integer(whole) => self.sink.scalar(Scalar::Integer(whole)),
+            StepToken::Real(real) => self.sink.scalar(self.real(real, kind)),
+            StepToken::Null | StepToken::Close => self.sink.scalar(Scalar::Null),
+            StepToken::Open => self.collection(tokens, kind, depth + 1)?,
             _ => self.rare_value(tokens, token, depth)?,
         }
         Ok(())
     }
 
-    fn rare_value(&mut self, tokens: &mut Tokens, token: Token, depth: usize) -> Result<(), Fault> {
+    fn rare_value(
+        &mut self,
+        tokens: &mut StepTokens,
+        token: StepToken,
+        depth: usize,
+    ) -> Result<(), SyntaxFault> {
         let upper = |bytes| match String::from_utf8_lossy(bytes) {
             text if text.bytes().any(|byte| byte.is_ascii_lowercase()) => {
                 Cow::Owned(text.to_ascii_uppercase())
@@ -128,23 +138,28 @@ impl<'a, S: Sink> Walk<'a, S> {
             text => text,
         };
         match token {
-            Token::String(raw) => self.sink.scalar(Scalar::Text(&string::decode(raw))),
-            Token::Enumeration(b"T" | b"t") => self.sink.scalar(Scalar::Bool(true)),
-            Token::Enumeration(b"F" | b"f") => self.sink.scalar(Scalar::Bool(false)),
-            Token::Enumeration(item) => self.sink.scalar(Scalar::Symbol(&upper(item))),
-            Token::Binary(digits) => {
+            StepToken::String(raw) => self.sink.scalar(Scalar::Text(&string::decode(raw))),
+            StepToken::Enumeration(b"T" | b"t") => self.sink.scalar(Scalar::Bool(true)),
+            StepToken::Enumeration(b"F" | b"f") => self.sink.scalar(Scalar::Bool(false)),
+            StepToken::Enumeration(item) => self.sink.scalar(Scalar::Symbol(&upper(item))),
+            StepToken::Binary(digits) => {
                 let of = self.layout.step.schema.defined_type(BINARY);
                 self.sink.begin_typed(&of);
                 self.sink.scalar(Scalar::Text(&upper(digits)));
                 self.sink.end_typed(&of);
             }
-            Token::Keyword(name) => self.typed(tokens, &upper(name), depth + 1)?,
+            StepToken::Keyword(name) => self.typed(tokens, &upper(name), depth + 1)?,
             _ => self.sink.scalar(Scalar::Symbol("*")),
         }
         Ok(())
     }
 
-    fn collection(&mut self, tokens: &mut Tokens, kind: Kind, depth: usize) -> Result<(), Fault> {
+    fn collection(
+        &mut self,
+        tokens: &mut StepTokens,
+        kind: ValueKind,
+        depth: usize,
+    ) -> Result<(), SyntaxFault> {
         let open = self.sink.begin(kind.is_set());
         tokens.items(depth, |tokens, token| {
             if self.is_dangling(token) {
@@ -159,12 +174,17 @@ impl<'a, S: Sink> Walk<'a, S> {
 
     /// A typed value holds one value. A part of a complex instance holds any number, which count as
     /// a list.
-    fn typed(&mut self, tokens: &mut Tokens, name: &str, depth: usize) -> Result<(), Fault> {
+    fn typed(
+        &mut self,
+        tokens: &mut StepTokens,
+        name: &str,
+        depth: usize,
+    ) -> Result<(), SyntaxFault> {
         let of = self.layout.step.schema.defined_type(name);
         tokens.expect(b'(')?;
         self.sink.begin_typed(&of);
         if self.is_complex && depth == 1 {
-            self.collection(tokens, Kind::UNKNOWN, depth)?;
+            self.collection(tokens, ValueKind::UNKNOWN, depth)?;
         } else {
             let mut count = 0;
             tokens.items(depth, |tokens, token| {

@@ -20,13 +20,13 @@ pub enum Base {
 
 /// What an attribute or a defined type holds.
 #[derive(Clone, Copy, Debug)]
-pub struct Kind {
+pub struct ValueKind {
     /// One byte for each level of collection: `{` if unordered, `[` if ordered.
     levels: &'static [u8],
     pub base: Base,
 }
 
-impl Kind {
+impl ValueKind {
     pub const UNKNOWN: Self = Self {
         levels: b"",
         base: Base::Unknown,
@@ -72,7 +72,7 @@ impl Kind {
 #[derive(Clone, Debug)]
 pub struct Attribute {
     pub name: Name,
-    pub kind: Kind,
+    pub kind: ValueKind,
     pub is_optional: bool,
     pub is_derived: bool,
 }
@@ -123,10 +123,10 @@ impl Class {
     }
 
     #[inline]
-    pub fn kind(&self, slot: usize) -> Kind {
+    pub fn kind(&self, slot: usize) -> ValueKind {
         self.attributes
             .get(slot)
-            .map_or(Kind::UNKNOWN, |attribute| attribute.kind)
+            .map_or(ValueKind::UNKNOWN, |attribute| attribute.kind)
     }
 
     pub fn is_derived(&self, slot: usize) -> bool {
@@ -160,14 +160,14 @@ impl Class {
 }
 
 /// A defined type, such as `IfcLabel`.
-pub struct Type {
+pub struct DefinedType {
     pub name: Name,
     pub code: ClassCode,
-    pub kind: Kind,
+    pub kind: ValueKind,
 }
 
-impl Type {
-    fn new(name: &str, kind: Kind) -> Arc<Self> {
+impl DefinedType {
+    fn new(name: &str, kind: ValueKind) -> Arc<Self> {
         Arc::new(Self {
             name: name.into(),
             code: ClassCode::of(name),
@@ -176,13 +176,14 @@ impl Type {
     }
 }
 
-/// Lines of one sort by their upper-case name. Each is parsed when it is first needed.
-type Lines<T> = Map<String, (&'static str, OnceLock<Arc<T>>)>;
+/// The lines of a table for classes or for types, by upper-case name. Each is parsed when it is
+/// first needed.
+type LazyTable<T> = Map<String, (&'static str, OnceLock<Arc<T>>)>;
 
 pub struct Schema {
     pub name: &'static str,
-    classes: Lines<Class>,
-    types: Lines<Type>,
+    classes: LazyTable<Class>,
+    types: LazyTable<DefinedType>,
     enumerations: Map<&'static str, &'static str>,
 }
 
@@ -211,20 +212,22 @@ impl Schema {
             types: Map::default(),
             enumerations: Map::default(),
         };
-        for (sort, line) in table.lines().filter_map(|line| line.split_once(' ')) {
+        for (keyword, line) in table.lines().filter_map(|line| line.split_once(' ')) {
             let (name, rest) = line.split_once(' ').unwrap_or((line, ""));
-            match sort {
+            match keyword {
                 "entity" => {
-                    _ = schema
+                    schema
                         .classes
-                        .insert(name.to_ascii_uppercase(), (line, OnceLock::new()))
+                        .insert(name.to_ascii_uppercase(), (line, OnceLock::new()));
                 }
                 "type" => {
-                    _ = schema
+                    schema
                         .types
-                        .insert(name.to_ascii_uppercase(), (line, OnceLock::new()))
+                        .insert(name.to_ascii_uppercase(), (line, OnceLock::new()));
                 }
-                "enum" => _ = schema.enumerations.insert(name, rest),
+                "enum" => {
+                    schema.enumerations.insert(name, rest);
+                }
                 _ => {}
             }
         }
@@ -247,7 +250,7 @@ impl Schema {
                 match word.split_once(':') {
                     Some((name, kind)) => attributes.push(Attribute {
                         name: name.into(),
-                        kind: Kind::parse(kind.trim_end_matches('?')),
+                        kind: ValueKind::parse(kind.trim_end_matches('?')),
                         is_optional: kind.ends_with('?'),
                         is_derived: false,
                     }),
@@ -262,7 +265,7 @@ impl Schema {
         }))
     }
 
-    /// RecordDrafts and sloppy exporters mix releases, so the other schemas are asked too.
+    /// Draft schemas and some exporters mix releases, so the other schemas are searched too.
     pub fn known_class(&self, name: &str) -> Option<&Arc<Class>> {
         let upper = name.to_ascii_uppercase();
         let elsewhere = || {
@@ -273,7 +276,7 @@ impl Schema {
         self.own_class(&upper).or_else(elsewhere)
     }
 
-    /// An unknown class that has a GlobalId is taken to start like a product.
+    /// An unknown class that has a GlobalId gets the attribute names of `IfcProduct`.
     pub fn class(&self, name: &str, has_global_id: bool) -> Arc<Class> {
         self.known_class(name).cloned().unwrap_or_else(|| {
             let like = self.own_class("IFCPRODUCT").filter(|_| has_global_id);
@@ -281,7 +284,7 @@ impl Schema {
                 .map(|product| product.attributes.clone())
                 .unwrap_or_default();
             for each in attributes.iter_mut() {
-                each.kind = Kind::UNKNOWN;
+                each.kind = ValueKind::UNKNOWN;
                 each.is_optional = true;
             }
             Arc::new(Class::new(
@@ -298,14 +301,14 @@ impl Schema {
             .filter_map(|(line, _)| line.split(' ').next())
     }
 
-    pub fn defined_type(&self, name: &str) -> Arc<Type> {
+    pub fn defined_type(&self, name: &str) -> Arc<DefinedType> {
         let upper = name.to_ascii_uppercase();
         let Some((line, parsed)) = self.types.get(&upper) else {
-            return Type::new(&upper, Kind::UNKNOWN);
+            return DefinedType::new(&upper, ValueKind::UNKNOWN);
         };
         let (name, kind) = line.split_once(' ').unwrap_or_default();
         parsed
-            .get_or_init(|| Type::new(name, Kind::parse(kind)))
+            .get_or_init(|| DefinedType::new(name, ValueKind::parse(kind)))
             .clone()
     }
 

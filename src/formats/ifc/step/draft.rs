@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::Write;
 
-use super::{Fault, Index, StepFile, Token, Tokens, string};
+use super::{Index, StepFile, StepToken, StepTokens, SyntaxFault, string};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Param<'a> {
@@ -30,12 +30,16 @@ impl<'a> Param<'a> {
         Self::List(ids.into_iter().map(Self::Reference).collect())
     }
 
-    fn parse(tokens: &mut Tokens<'a>, token: Token<'a>, depth: usize) -> Result<Self, Fault> {
+    fn parse(
+        tokens: &mut StepTokens<'a>,
+        token: StepToken<'a>,
+        depth: usize,
+    ) -> Result<Self, SyntaxFault> {
         Ok(match token {
-            Token::Reference(id) => Self::Reference(id),
-            Token::Null => Self::NULL,
-            Token::Open => Self::List(Self::parse_items(tokens, depth + 1)?),
-            Token::Keyword(name) => {
+            StepToken::Reference(id) => Self::Reference(id),
+            StepToken::Null => Self::NULL,
+            StepToken::Open => Self::List(Self::parse_items(tokens, depth + 1)?),
+            StepToken::Keyword(name) => {
                 tokens.expect(b'(')?;
                 Self::Typed(
                     String::from_utf8_lossy(name),
@@ -46,10 +50,11 @@ impl<'a> Param<'a> {
         })
     }
 
-    fn parse_items(tokens: &mut Tokens<'a>, depth: usize) -> Result<Vec<Self>, Fault> {
+    fn parse_items(tokens: &mut StepTokens<'a>, depth: usize) -> Result<Vec<Self>, SyntaxFault> {
         let mut items = Vec::new();
         tokens.items(depth, |tokens, token| {
-            Self::parse(tokens, token, depth).map(|item| items.push(item))
+            items.push(Self::parse(tokens, token, depth)?);
+            Ok(())
         })?;
         Ok(items)
     }
@@ -75,8 +80,8 @@ impl<'a> Param<'a> {
         }
     }
 
-    /// Takes references out of collections. False if the value itself cannot stay: it is one of
-    /// them, or is now empty.
+    /// Removes the references for which `is_gone` holds from all collections. False if the value
+    /// cannot stay, because it is such a reference or has become empty.
     pub fn strip(&mut self, is_gone: &impl Fn(u64) -> bool) -> bool {
         match self {
             Self::Plain(_) => true,
@@ -99,7 +104,10 @@ impl<'a> Param<'a> {
     fn write(&self, out: &mut Vec<u8>) {
         match self {
             Self::Plain(written) => out.extend_from_slice(written),
-            Self::Reference(id) => _ = write!(out, "#{id}"),
+            Self::Reference(id) => {
+                // Writing to memory cannot fail.
+                let _ = write!(out, "#{id}");
+            }
             Self::List(items) => write_items("", items, b",", out),
             Self::Typed(name, items) => write_items(name, items, b",", out),
         }

@@ -8,7 +8,7 @@ mod token;
 use std::sync::Arc;
 
 pub use draft::{Param, RecordDraft};
-pub use token::{Token, Tokens};
+pub use token::{StepToken, StepTokens};
 
 use super::schema::{Class, Schema};
 use crate::error::Error;
@@ -16,26 +16,29 @@ use crate::formats::Bytes;
 use crate::model::Map;
 use crate::text;
 
-/// A record's rank in its file. Its STEP id means nothing.
+/// A record's position in its file, from 0. STEP ids change with each export, so they are not used
+/// for this.
 pub type Index = u32;
 
 /// The target of a reference that leads nowhere.
 pub const NOWHERE: Index = Index::MAX;
 
+/// Where a record lies in the file.
 #[derive(Clone, Copy)]
-pub struct Entry {
+pub struct RecordSpan {
     /// The offsets of `#`, of the opening bracket, and of what follows `;`.
     pub start: u32,
     pub arguments: u32,
     pub end: u32,
     first_reference: u32,
+    /// The position of its class in `StepFile::classes`.
     pub class: u32,
 }
 
 pub struct StepFile {
     pub bytes: Bytes,
     pub schema: &'static Schema,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<RecordSpan>,
     /// The classes that occur.
     pub classes: Vec<Arc<Class>>,
     /// The targets of all references, record after record.
@@ -111,13 +114,13 @@ impl StepFile {
     }
 
     /// The record's text from its opening bracket on.
-    pub fn tokens(&self, index: Index) -> Tokens<'_> {
+    pub fn tokens(&self, index: Index) -> StepTokens<'_> {
         let entry = self.entries[index as usize];
-        Tokens::new(&self.bytes[..entry.end as usize], entry.arguments as usize)
+        StepTokens::new(&self.bytes[..entry.end as usize], entry.arguments as usize)
     }
 
-    pub fn error(&self, index: Index, fault: Fault) -> Error {
-        Fault {
+    pub fn error(&self, index: Index, fault: SyntaxFault) -> Error {
+        SyntaxFault {
             cause: format!("{} in record #{}", fault.cause, self.id(index)),
             ..fault
         }
@@ -127,12 +130,12 @@ impl StepFile {
 
 /// A syntax error at a byte offset.
 #[derive(Debug)]
-pub struct Fault {
+pub struct SyntaxFault {
     pub at: usize,
     pub cause: String,
 }
 
-impl Fault {
+impl SyntaxFault {
     #[cold]
     pub fn new(at: usize, cause: impl Into<String>) -> Self {
         Self {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::token::{digits, skip_blank, word_end};
-use super::{Entry, Fault, Ids, NOWHERE, StepFile, string};
+use super::{Ids, NOWHERE, RecordSpan, StepFile, SyntaxFault, string};
 use crate::error::Result;
 use crate::formats::Bytes;
 use crate::formats::ifc::schema::{Class, Schema};
@@ -19,8 +19,9 @@ struct Scanner<'a> {
     bytes: &'a [u8],
     at: usize,
     schema: Option<&'static Schema>,
-    entries: Vec<Entry>,
+    entries: Vec<RecordSpan>,
     ids: Vec<u64>,
+    /// The STEP ids in all references, record after record.
     mentions: Vec<u64>,
     classes: Vec<Arc<Class>>,
     class_places: Map<&'a [u8], u32>,
@@ -39,7 +40,7 @@ impl StepFile {
     /// Whether the first bytes are those of a STEP file with an IFC schema.
     pub fn is_ifc(start: &[u8]) -> bool {
         let mut scanner = Scanner::new(start);
-        // The start of a file is cut off by nature.
+        // The scan fails where `start` ends. Only the header matters here.
         let _ = scanner.file();
         scanner.schema.is_some()
     }
@@ -60,8 +61,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn fault(&self, at: usize, cause: &str) -> Fault {
-        Fault::new(
+    fn fault(&self, at: usize, cause: &str) -> SyntaxFault {
+        SyntaxFault::new(
             at,
             if at >= self.bytes.len() {
                 CUT_OFF
@@ -81,9 +82,9 @@ impl<'a> Scanner<'a> {
         )
     }
 
-    fn file(&mut self) -> Result<(), Fault> {
+    fn file(&mut self) -> Result<(), SyntaxFault> {
         if u32::try_from(self.bytes.len()).is_err() {
-            return Err(Fault::new(
+            return Err(SyntaxFault::new(
                 0,
                 "the model is larger than 4 GiB, which is the limit",
             ));
@@ -94,7 +95,10 @@ impl<'a> Scanner<'a> {
             } else {
                 "it does not start with `ISO-10303-21;`"
             };
-            return Err(Fault::new(0, format!("this is not an IFC file: {cause}")));
+            return Err(SyntaxFault::new(
+                0,
+                format!("this is not an IFC file: {cause}"),
+            ));
         }
         self.statement()?;
         loop {
@@ -112,19 +116,22 @@ impl<'a> Scanner<'a> {
                             .nth(1)
                             .unwrap_or_default(),
                     );
-                    let unknown =
-                        || Fault::new(start, format!("the schema `{name}` is not one of IFC"));
+                    let unknown = || {
+                        SyntaxFault::new(start, format!("the schema `{name}` is not one of IFC"))
+                    };
                     self.schema = Some(Schema::named(&name).ok_or_else(unknown)?);
                 }
                 "DATA" => self.statement().and_then(|_| self.data())?,
-                _ => _ = self.statement()?,
+                _ => {
+                    self.statement()?;
+                }
             }
         }
     }
 
     /// Moves past the rest of a statement outside the data. Names in headers often have bare
     /// apostrophes.
-    fn statement(&mut self) -> Result<&'a [u8], Fault> {
+    fn statement(&mut self) -> Result<&'a [u8], SyntaxFault> {
         let bytes = self.bytes;
         let start = self.at;
         let mut in_string = false;
@@ -134,7 +141,7 @@ impl<'a> Scanner<'a> {
             }
             let byte = *bytes
                 .get(self.at)
-                .ok_or_else(|| Fault::new(bytes.len(), CUT_OFF))?;
+                .ok_or_else(|| SyntaxFault::new(bytes.len(), CUT_OFF))?;
             self.at += 1;
             match byte {
                 b'\'' if in_string && bytes.get(self.at) == Some(&b'\'') => self.at += 1,
@@ -148,10 +155,10 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn data(&mut self) -> Result<(), Fault> {
+    fn data(&mut self) -> Result<(), SyntaxFault> {
         let schema = self
             .schema
-            .ok_or_else(|| Fault::new(self.at, "the header has no FILE_SCHEMA"))?;
+            .ok_or_else(|| SyntaxFault::new(self.at, "the header has no FILE_SCHEMA"))?;
         loop {
             self.at = skip_blank(self.bytes, self.at);
             match self.bytes.get(self.at) {
@@ -162,19 +169,19 @@ impl<'a> Scanner<'a> {
         }
         match self.keyword() {
             (keyword, start) if keyword == "ENDSEC" => self.data_end = Some(start),
-            _ if self.at == self.bytes.len() => return Err(Fault::new(self.at, CUT_OFF)),
+            _ if self.at == self.bytes.len() => return Err(SyntaxFault::new(self.at, CUT_OFF)),
             (_, start)
                 if [b"<<<<<<<", b"======="]
                     .iter()
                     .any(|mark| self.bytes[start..].starts_with(*mark)) =>
             {
-                return Err(Fault::new(
+                return Err(SyntaxFault::new(
                     start,
                     "this is a conflict marker that a line-based merge left",
                 ));
             }
             (_, start) => {
-                return Err(Fault::new(
+                return Err(SyntaxFault::new(
                     start,
                     "expected a record such as `#1=IFCWALL(…);`",
                 ));
@@ -184,7 +191,7 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline]
-    fn record(&mut self, schema: &Schema) -> Result<(), Fault> {
+    fn record(&mut self, schema: &Schema) -> Result<(), SyntaxFault> {
         let bytes = self.bytes;
         let start = self.at;
         let (id, after_id) = digits(bytes, start + 1);
@@ -193,7 +200,8 @@ impl<'a> Scanner<'a> {
             return Err(self.fault(equals, "expected `=` after the number of a record"));
         }
         let name_start = skip_blank(bytes, equals + 1);
-        // Up to the bracket is nearly always just a name that has come before.
+        // The text up to the bracket is nearly always a class that occurred before, so that is
+        // tried first.
         let bracket = crate::search::first(&bytes[name_start..], *b"(;", 0).unwrap_or(0);
         let known = self
             .class_places
@@ -207,11 +215,11 @@ impl<'a> Scanner<'a> {
             return Err(self.fault(arguments, "expected `(` after the name of a class"));
         }
         let first_reference = self.mentions.len() as u32;
-        self.at = self
-            .arguments(arguments)
-            .ok_or_else(|| Fault::new(start, format!("record #{id} has no end: {CUT_OFF}")))?;
+        self.at = self.arguments(arguments).ok_or_else(|| {
+            SyntaxFault::new(start, format!("record #{id} has no end: {CUT_OFF}"))
+        })?;
         if self.at - start > RECORD_LIMIT {
-            return Err(Fault::new(
+            return Err(SyntaxFault::new(
                 start,
                 format!(
                     "record #{id} is longer than {} MiB, which is the limit",
@@ -219,14 +227,9 @@ impl<'a> Scanner<'a> {
                 ),
             ));
         }
-        let class = known.unwrap_or_else(|| *self.class_places.entry(name).or_insert_with(|| {
-            let first = &bytes[skip_blank(bytes, arguments + 1)..];
-            let has_global_id = matches!(first.get(..24), Some([b'\'', id @ .., b'\'']) if !id.contains(&b' ') && !id.contains(&b'\''));
-            self.classes.push(schema.class(&String::from_utf8_lossy(name), has_global_id));
-            self.classes.len() as u32 - 1
-}));
+        let class = known.unwrap_or_else(|| self.class_place(schema, name, arguments));
         self.ids.push(id);
-        self.entries.push(Entry {
+        self.entries.push(RecordSpan {
             start: start as u32,
             arguments: arguments as u32,
             end: self.at as u32,
@@ -234,6 +237,21 @@ impl<'a> Scanner<'a> {
             class,
         });
         Ok(())
+    }
+
+    /// The position of a class in `classes`. For a class that no schema knows, its first record
+    /// decides whether it has a GlobalId.
+    fn class_place(&mut self, schema: &Schema, name: &'a [u8], arguments: usize) -> u32 {
+        *self.class_places.entry(name).or_insert_with(|| {
+            let first = &self.bytes[skip_blank(self.bytes, arguments + 1)..];
+            let has_global_id = match first.get(..24) {
+                Some([b'\'', id @ .., b'\'']) => !id.contains(&b' ') && !id.contains(&b'\''),
+                _ => false,
+            };
+            self.classes
+                .push(schema.class(&String::from_utf8_lossy(name), has_global_id));
+            self.classes.len() as u32 - 1
+        })
     }
 
     /// Notes the references up to the record's `;`, and returns the offset after it.
@@ -257,9 +275,9 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn finish(mut self, bytes: Bytes) -> Result<StepFile, Fault> {
+    fn finish(mut self, bytes: Bytes) -> Result<StepFile, SyntaxFault> {
         self.entries.shrink_to_fit();
-        let missing = || Fault::new(self.at, "the file has no DATA section");
+        let missing = || SyntaxFault::new(self.at, "the file has no DATA section");
         let (schema, data_end) = self.schema.zip(self.data_end).ok_or_else(missing)?;
         let highest = self
             .ids
@@ -269,7 +287,7 @@ impl<'a> Scanner<'a> {
             .max()
             .unwrap_or(0);
         if highest > i64::MAX as u64 {
-            return Err(Fault::new(
+            return Err(SyntaxFault::new(
                 data_end,
                 "a record number has more than 63 bits",
             ));
@@ -283,7 +301,7 @@ impl<'a> Scanner<'a> {
             let earlier = std::mem::replace(ids.slot(id), index as u32);
             if let Some(earlier) = self.entries.get(earlier as usize) {
                 let line = text::line_at(&bytes, earlier.start as usize);
-                return Err(Fault::new(
+                return Err(SyntaxFault::new(
                     entry.start as usize,
                     format!("#{id} is defined here and on line {line}"),
                 ));

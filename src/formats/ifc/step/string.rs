@@ -14,7 +14,8 @@ pub fn end(bytes: &[u8], start: usize) -> Option<usize> {
         at += memchr::memchr(b'\'', bytes.get(at..)?)?;
         let content = &bytes[start..at];
         match (content.ends_with(b"\\S\\"), &bytes[at + 1..]) {
-            // After `\S\` a quote is a character, unless this is a folder named S.
+            // After `\S\` a quote is an escaped character, except at the end of a path such as
+            // `C:\S\`.
             (true, [b',' | b')', ..]) if content.contains(&b':') => return Some(at),
             (true, rest) => at += if is_doubled(rest) { 2 } else { 1 },
             (false, [b'\'', ..]) => at += 2,
@@ -28,13 +29,13 @@ fn is_doubled(after_quote: &[u8]) -> bool {
     matches!(after_quote, [b'\'', next, ..] if !b",)".contains(next))
 }
 
-/// A backslash that starts no escape is itself, as in an unescaped Windows path.
+/// A backslash that starts no escape stays a backslash, as in an unescaped Windows path.
 pub fn decode(raw: &[u8]) -> Cow<'_, str> {
     let text = utf8_or_western(raw);
     if !raw.iter().any(|byte| b"\\'\r\n".contains(byte)) {
         return text;
     }
-    // Line breaks are layout, even within a string or an escape.
+    // Line breaks mean nothing, even within a string or an escape.
     let text = text.replace(['\r', '\n'], "");
     let mut out = String::new();
     let mut rest = text.as_str();
@@ -112,7 +113,10 @@ pub fn encode(text: &str) -> String {
             open = width;
         }
         match (width, c) {
-            (Some(width), _) => _ = write!(out, "{:01$X}", u32::from(c), width * 2),
+            (Some(width), _) => {
+                // Writing to memory cannot fail.
+                let _ = write!(out, "{:01$X}", u32::from(c), width * 2);
+            }
             // Spelled plainly, `\S\` before a quote would read as an escape.
             (None, '\\') if out.ends_with("\\S") => out.push_str("\\X\\5C"),
             (None, '\'' | '\\') => out.extend([c, c]),

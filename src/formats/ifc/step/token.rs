@@ -1,9 +1,9 @@
 //! The tokens within a record. Nothing here allocates.
 
-use super::{Fault, string};
+use super::{SyntaxFault, string};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Token<'a> {
+pub enum StepToken<'a> {
     Reference(u64),
     Integer(i64),
     Real(f64),
@@ -19,7 +19,7 @@ pub enum Token<'a> {
     Close,
 }
 
-pub struct Tokens<'a> {
+pub struct StepTokens<'a> {
     bytes: &'a [u8],
     pub at: usize,
     /// Where the last token started.
@@ -87,7 +87,7 @@ fn skip_any_blank(bytes: &[u8], mut at: usize) -> usize {
     }
 }
 
-impl<'a> Tokens<'a> {
+impl<'a> StepTokens<'a> {
     pub fn new(bytes: &'a [u8], at: usize) -> Self {
         Self {
             bytes,
@@ -96,8 +96,8 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    pub fn fault(&self, cause: &str) -> Fault {
-        Fault::new(self.start, cause)
+    pub fn fault(&self, cause: &str) -> SyntaxFault {
+        SyntaxFault::new(self.start, cause)
     }
 
     /// The last token as it is written.
@@ -113,7 +113,7 @@ impl<'a> Tokens<'a> {
     }
 
     #[inline(always)]
-    pub fn expect(&mut self, sign: u8) -> Result<(), Fault> {
+    pub fn expect(&mut self, sign: u8) -> Result<(), SyntaxFault> {
         if self.peek() != sign {
             return Err(self.fault(&format!("expected `{}`", char::from(sign))));
         }
@@ -127,14 +127,14 @@ impl<'a> Tokens<'a> {
     pub fn items(
         &mut self,
         depth: usize,
-        mut item: impl FnMut(&mut Self, Token<'a>) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
+        mut item: impl FnMut(&mut Self, StepToken<'a>) -> Result<(), SyntaxFault>,
+    ) -> Result<(), SyntaxFault> {
         if depth > NESTING_LIMIT {
             return Err(self.fault("brackets are nested too deeply"));
         }
         loop {
             let token = self.next()?;
-            if token == Token::Close {
+            if token == StepToken::Close {
                 return Ok(());
             }
             item(self, token)?;
@@ -144,24 +144,24 @@ impl<'a> Tokens<'a> {
                 letter
                     if depth == 0
                         && letter.is_ascii_alphabetic()
-                        && matches!(token, Token::Keyword(_)) => {}
+                        && matches!(token, StepToken::Keyword(_)) => {}
                 _ => return Err(self.fault("expected `,` or `)`")),
             }
         }
     }
 
     /// Moves past the value that `token` starts.
-    pub fn skip(&mut self, token: Token, depth: usize) -> Result<(), Fault> {
+    pub fn skip(&mut self, token: StepToken, depth: usize) -> Result<(), SyntaxFault> {
         match token {
-            Token::Keyword(_) => self.expect(b'(')?,
-            Token::Open => {}
+            StepToken::Keyword(_) => self.expect(b'(')?,
+            StepToken::Open => {}
             _ => return Ok(()),
         }
         self.items(depth + 1, |tokens, token| tokens.skip(token, depth + 1))
     }
 
     #[inline(always)]
-    fn next(&mut self) -> Result<Token<'a>, Fault> {
+    fn next(&mut self) -> Result<StepToken<'a>, SyntaxFault> {
         let first = self.peek();
         let bytes = self.bytes;
         let after = self.at + 1;
@@ -169,25 +169,25 @@ impl<'a> Tokens<'a> {
         let (token, end) = match first {
             b'#' if second.is_ascii_digit() => {
                 let (id, end) = digits(bytes, after);
-                (Token::Reference(id), end)
+                (StepToken::Reference(id), end)
             }
-            b'(' => (Token::Open, after),
-            b')' => (Token::Close, after),
-            b'$' => (Token::Null, after),
-            b'*' => (Token::Derived, after),
+            b'(' => (StepToken::Open, after),
+            b')' => (StepToken::Close, after),
+            b'$' => (StepToken::Null, after),
+            b'*' => (StepToken::Derived, after),
             // Some exporters write nothing at all for an empty attribute.
-            b',' => (Token::Null, self.at),
+            b',' => (StepToken::Null, self.at),
             b'\'' => {
                 let close = string::end(bytes, after)
                     .ok_or_else(|| self.fault("a string is not closed"))?;
-                (Token::String(&bytes[after..close]), close + 1)
+                (StepToken::String(&bytes[after..close]), close + 1)
             }
-            b'"' => self.enclosed(b'"', Token::Binary)?,
-            b'.' if !second.is_ascii_digit() => self.enclosed(b'.', Token::Enumeration)?,
+            b'"' => self.enclosed(b'"', StepToken::Binary)?,
+            b'.' if !second.is_ascii_digit() => self.enclosed(b'.', StepToken::Enumeration)?,
             b'0'..=b'9' | b'-' | b'+' | b'.' => self.number()?,
             b'A'..=b'Z' | b'a'..=b'z' | b'!' => self.not_finite(self.at).unwrap_or_else(|| {
                 let end = word_end(bytes, self.at);
-                (Token::Keyword(&bytes[self.at..end]), end)
+                (StepToken::Keyword(&bytes[self.at..end]), end)
             }),
             _ => return Err(self.fault("expected a value")),
         };
@@ -198,8 +198,8 @@ impl<'a> Tokens<'a> {
     fn enclosed(
         &self,
         mark: u8,
-        token: fn(&'a [u8]) -> Token<'a>,
-    ) -> Result<(Token<'a>, usize), Fault> {
+        token: fn(&'a [u8]) -> StepToken<'a>,
+    ) -> Result<(StepToken<'a>, usize), SyntaxFault> {
         let rest = &self.bytes[self.at + 1..];
         let length = rest
             .iter()
@@ -211,7 +211,7 @@ impl<'a> Tokens<'a> {
     }
 
     #[inline(always)]
-    fn number(&self) -> Result<(Token<'a>, usize), Fault> {
+    fn number(&self) -> Result<(StepToken<'a>, usize), SyntaxFault> {
         let bytes = self.bytes;
         let is_negative = self.bytes[self.at] == b'-';
         let unsigned = self.at + usize::from(is_negative || bytes[self.at] == b'+');
@@ -221,23 +221,31 @@ impl<'a> Tokens<'a> {
             && let Ok(whole) = i64::try_from(whole)
         {
             return Ok((
-                Token::Integer(if is_negative { -whole } else { whole }),
+                StepToken::Integer(if is_negative { -whole } else { whole }),
                 end,
             ));
         }
-        // Both parts are exact as reals, so their quotient is rounded just as a full parser would.
+        // With at most 15 digits, the dividend and the divisor are exact as `f64`. So the quotient
+        // is rounded as a full parser would round it.
         if end > unsigned && bytes.get(end) == Some(&b'.') {
             let (fraction, last) = digits(bytes, end + 1);
             if last - unsigned <= 16 && matches!(bytes.get(last), Some(b',' | b')')) {
                 let scale = POWERS[last - end - 1];
                 let real = (whole * scale + fraction) as f64 / scale as f64;
-                return Ok((Token::Real(if is_negative { -real } else { real }), last));
+                return Ok((
+                    StepToken::Real(if is_negative { -real } else { real }),
+                    last,
+                ));
             }
         }
         self.rare_number(unsigned, end)
     }
 
-    fn rare_number(&self, unsigned: usize, end: usize) -> Result<(Token<'a>, usize), Fault> {
+    fn rare_number(
+        &self,
+        unsigned: usize,
+        end: usize,
+    ) -> Result<(StepToken<'a>, usize), SyntaxFault> {
         let bytes = self.bytes;
         let special = match bytes.get(end..end + 2) {
             Some(b".#") => self.not_finite(end + 2),
@@ -247,7 +255,7 @@ impl<'a> Tokens<'a> {
         let plain = || {
             fast_float2::parse_partial(&bytes[self.at..])
                 .ok()
-                .map(|(real, length)| (Token::Real(real), self.at + length))
+                .map(|(real, length)| (StepToken::Real(real), self.at + length))
         };
         special
             .or_else(plain)
@@ -255,7 +263,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// Infinity and NaN as C runtimes print them: `inf`, `-nan(ind)`, `1.#INF00`, `-1.#IND`.
-    fn not_finite(&self, at: usize) -> Option<(Token<'a>, usize)> {
+    fn not_finite(&self, at: usize) -> Option<(StepToken<'a>, usize)> {
         let rest = &self.bytes[at..];
         let starts = |word: &str| {
             rest.get(..word.len())
@@ -277,24 +285,32 @@ impl<'a> Tokens<'a> {
         if self.bytes.get(end) == Some(&b'(') {
             end = word_end(self.bytes, end + 1);
             end += usize::from(real.is_nan() && self.bytes.get(end) == Some(&b')'));
-            self.bytes[..end].ends_with(b")").then_some(())?;
+            if !self.bytes[..end].ends_with(b")") {
+                return None;
+            }
         }
-        Some((Token::Real(real), end))
+        Some((StepToken::Real(real), end))
     }
 }
 
 #[test]
 fn short_reals_read_as_the_standard_library_reads_them() {
-    let mut random = fastrand::Rng::with_seed(1);
-    for _ in 0..20_000 {
-        let digits: String = (0..random.usize(1..19)).map(|_| random.digit(10)).collect();
-        let (whole, fraction) = digits.split_at(random.usize(1..=digits.len()));
-        let text = format!("-{whole}.{fraction}");
-        let written = format!("{text},");
-        assert_eq!(
-            Tokens::new(written.as_bytes(), 0).next().unwrap(),
-            Token::Real(text.parse().unwrap()),
-            "{text}"
-        );
-    }
+    use proptest::prelude::*;
+
+    let digits = prop::collection::vec(prop::char::range('0', '9'), 1..19);
+    crate::property::holds(
+        20_000,
+        (digits, any::<prop::sample::Index>()),
+        |(digits, point)| {
+            let digits = String::from_iter(digits);
+            let (whole, fraction) = digits.split_at(1 + point.index(digits.len()));
+            let text = format!("-{whole}.{fraction}");
+            let written = format!("{text},");
+            assert_eq!(
+                StepTokens::new(written.as_bytes(), 0).next().unwrap(),
+                StepToken::Real(text.parse().unwrap()),
+                "{text}"
+            );
+        },
+    );
 }

@@ -22,7 +22,8 @@ fn without_counter(feature: &str) -> &str {
         .map_or(feature, |(name, _)| name)
 }
 
-/// The members of all features of one name. Which duplicate gets which counter is up to the reader.
+/// The values of all features that have this name apart from a counter, as one set. The reader
+/// decides which duplicate gets which counter, so counters must not be compared.
 fn members(object: &Object, name: &str) -> Value {
     let alike = object
         .features()
@@ -34,6 +35,7 @@ fn members(object: &Object, name: &str) -> Value {
     }))
 }
 
+/// Fails unless `bytes` read as `target`. `ids` says which STEP id is which object.
 pub fn holds(bytes: &Bytes, ids: &[(u64, Poid)], target: &Model, source: &Read) -> Result<()> {
     let written = StepFile::scan(bytes.clone())
         .and_then(|step| Read::with_ids(step, ids, source))
@@ -43,6 +45,7 @@ pub fn holds(bytes: &Bytes, ids: &[(u64, Poid)], target: &Model, source: &Read) 
     for each in Delta::between(target, &written).changed() {
         match (&each.old, &each.new) {
             (Some(wanted), Some(got)) => {
+                // `~sets` only says how the properties are divided among sets, and is not checked.
                 let names = each.features.iter().map(|name| without_counter(name));
                 for name in names.filter(|name| !name.ends_with(SETS)) {
                     if !comparer.same(&members(wanted, name), &members(got, name)) {

@@ -1,4 +1,18 @@
 //! Writes a changed model by patching the records of its file.
+//!
+//! `objects` visits each changed feature, and hands it to `properties`, `relationships` or
+//! `values`. In a merge, `library` brings over the definitions that no object uses. All edits
+//! collect in a `patch`, which then deletes the records that lost their last user. `render` makes
+//! the bytes, and `check` reads them back.
+//!
+//! A shared record and equal copies of it read the same, so the writer decides what to share. A
+//! changed value gets new records, and other users keep the old ones; `IfcWriter::record` says when
+//! an existing record is used instead. An object leaves a shared property set or relationship, and
+//! gets or joins another. Records that are edited in place have one owner: the object's own record,
+//! its anchors, its list of nested objects, and property sets that it alone holds.
+//!
+//! New STEP ids are given out in the order of the calls, and new GlobalIds derive from them. So a
+//! change of that order changes the bytes of the result.
 
 mod check;
 mod library;
@@ -15,57 +29,73 @@ use std::sync::Arc;
 
 use self::patch::StepPatch;
 use super::read::properties::Properties;
-use super::read::{Layout, Read};
-use super::step::Index;
+use super::read::{IfcLayout, Read};
+use super::step::{Index, StepFile};
 use crate::error::Result;
+use crate::formats::OtherFiles;
 use crate::model::{Delta, Digest, Map, Model, Name, Poid, Record, RecordId};
 
-struct Writer<'a> {
+struct IfcWriter<'a> {
+    /// The file that is patched.
     source: &'a Read,
-    layout: &'a Layout,
+    layout: &'a IfcLayout,
+    /// The model that the patched file must hold.
     target: &'a Model,
     patch: StepPatch<'a>,
     /// The STEP ids of the objects that are new.
     added: Map<Poid, u64>,
-    /// The STEP ids of followed features, which are known before the features are written.
+    /// The STEP ids of new placements and maps, by owner and feature. Another object may refer to
+    /// one before it is written, so the first mention fixes its id.
     anchors: Map<(Poid, Name), u64>,
-    /// Records already written, so that what was shared stays shared. Each key's record is kept
-    /// alive.
+    /// The STEP id of each record of `target` that was written, so that a record with several users
+    /// is written once. The entry holds the record, so that no other record can get its `RecordId`.
     written: Map<RecordId, (Record, u64)>,
-    /// The same for records that belong to one feature. Cleared for each feature.
+    /// Like `written`, for the classes that objects must not share (`tables::is_exclusive`). It is
+    /// cleared for each feature.
     written_here: Map<RecordId, (Record, u64)>,
-    /// The records of the value that is being replaced, for the new value to take over.
+    /// The records within the old value of the current feature, by digest. The new value uses them
+    /// for its unchanged parts.
     spare: Map<Digest, Vec<u64>>,
+    /// The records of the file that any equal value may use (`tables::is_reused`), by digest. Built
+    /// on first use.
     reusable: Option<Map<Digest, u64>>,
-    /// Relationships that further members can join, by class and value.
+    /// The relationships that can take more members, by class and the digest of their value. Built
+    /// on first use.
     joinable: Option<Map<(Name, Digest), u64>>,
-    /// A relationship can have thousands of members, and is read once.
+    /// A cache, since a relationship can have thousands of members.
     relationship_digests: Map<Index, Digest>,
     properties: Properties<'a>,
-    /// New links from an owner to a set that it used to hold through a link with several sets.
+    /// The links that `detach` made, by the STEP id of the owner and the set. If the owner loses
+    /// that set too, the link is deleted again.
     relinked: Map<(u64, Index), u64>,
+    /// The first owner history in the file. New records with a GlobalId refer to it.
     owner_history: Option<u64>,
-    /// The object being written, which salts new GlobalIds.
+    /// The digest of the current object's key. New GlobalIds derive from it.
     salt: Digest,
 }
 
-/// `others` are the origin and their side of a merge.
-pub fn patched(
+/// The STEP id of the first owner history in a file.
+fn first_owner_history(step: &StepFile) -> Option<u64> {
+    const CLASS: &str = "IfcOwnerHistory";
+    // The list of classes is short, and saves a search through all records.
+    if !step.classes.iter().any(|class| &*class.name == CLASS) {
+        return None;
+    }
+    let index = step
+        .indexes()
+        .find(|&index| &*step.class(index).name == CLASS)?;
+    Some(step.id(index))
+}
+
+/// The text of `source`, changed so that it holds `target`.
+pub(super) fn patched(
     source: &Read,
     target: &Model,
-    others: Option<(Option<&Read>, &Read)>,
+    others: Option<OtherFiles<Read>>,
 ) -> Result<Vec<u8>> {
     let layout = &*source.reading.layout;
     let step = &layout.step;
-    let histories = step
-        .classes
-        .iter()
-        .any(|class| &*class.name == "IfcOwnerHistory");
-    let history = step
-        .indexes()
-        .take_while(|_| histories)
-        .find(|&index| &*step.class(index).name == "IfcOwnerHistory");
-    let mut writer = Writer {
+    let mut writer = IfcWriter {
         source,
         layout,
         target,
@@ -80,11 +110,11 @@ pub fn patched(
         relationship_digests: Map::default(),
         properties: Properties::new(&source.reading),
         relinked: Map::default(),
-        owner_history: history.map(|index| step.id(index)),
+        owner_history: first_owner_history(step),
         salt: Digest::default(),
     };
     writer.objects(&Delta::between(&source.model, target))?;
-    if let Some((origin, theirs)) = others {
+    if let Some(OtherFiles { origin, theirs }) = others {
         writer.carry_library(origin, theirs)?;
         if let Some(origin) = origin {
             writer.drop_library(origin, theirs);

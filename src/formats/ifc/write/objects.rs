@@ -3,19 +3,21 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::Writer;
+use super::IfcWriter;
 use super::check::unwritable;
 use crate::error::Result;
 use crate::formats::ifc::read::global_id;
 use crate::formats::ifc::schema::Class;
 use crate::formats::ifc::step::{Index, Param};
-use crate::formats::ifc::tables::{self, Sort};
+use crate::formats::ifc::tables::{self, Treatment};
 use crate::model::{
-    CLASS, Delta, Digest, Name, Object, ObjectDelta, Poid, Record, Value, split_property,
+    CLASS, Delta, Digest, Name, Object, ObjectDelta, Pair, Poid, Record, Value, split_property,
 };
 
-/// One record of an object that is being written.
-pub struct Subject<'s> {
+/// The record of an object that is being written. A resource that the file repeats has several
+/// records, and each gets the same edits.
+pub struct ObjectRecord<'s> {
+    /// The STEP id.
     pub id: u64,
     /// `None` for a new object.
     pub index: Option<Index>,
@@ -24,7 +26,7 @@ pub struct Subject<'s> {
     pub new: &'s Object,
 }
 
-impl Writer<'_> {
+impl IfcWriter<'_> {
     pub(super) fn objects(&mut self, delta: &Delta) -> Result<()> {
         let mut changed: Vec<&ObjectDelta> = delta.iter().collect();
         changed.sort_by_key(|each| each.new.as_ref().map(|object| object.position));
@@ -44,30 +46,21 @@ impl Writer<'_> {
             .iter()
             .filter_map(|each| Some((each, each.new.as_deref()?)))
         {
-            let all = || {
-                new.features()
-                    .iter()
-                    .map(|(name, _)| name.clone())
-                    .filter(|name| &**name != CLASS)
-                    .collect()
-            };
             let features: Vec<Name> = if each.old.is_some() {
                 each.features.clone()
             } else {
-                all()
+                let names = new.features().iter().map(|(name, _)| name.clone());
+                names.filter(|name| &**name != CLASS).collect()
             };
             for id in self.ids_of(&each.id) {
-                let index = self.layout.step.index_of(id);
-                self.object(
-                    &Subject {
-                        id,
-                        index,
-                        class: self.class_of(new),
-                        old: each.old.as_deref(),
-                        new,
-                    },
-                    &features,
-                )?;
+                let subject = ObjectRecord {
+                    id,
+                    index: self.layout.step.index_of(id),
+                    class: self.class_of(new),
+                    old: each.old.as_deref(),
+                    new,
+                };
+                self.object(&subject, &features)?;
             }
         }
         self.drop_unused_layers(&changed);
@@ -78,6 +71,7 @@ impl Writer<'_> {
         tables::class_of(self.layout.step.schema, object)
     }
 
+    /// Gives a new object a record with empty attributes.
     fn begin_object(&mut self, object: &Object) {
         self.salt = Digest::of_reference(&object.key, None);
         let id = self.patch.fresh_id();
@@ -85,7 +79,7 @@ impl Writer<'_> {
         self.put(id, &self.class_of(object), Vec::new());
     }
 
-    /// A layer is valid only with something on it.
+    /// Deletes the new layers that got no item, since IFC does not allow an empty layer.
     fn drop_unused_layers(&mut self, changed: &[&ObjectDelta]) {
         for (id, new) in changed
             .iter()
@@ -104,7 +98,8 @@ impl Writer<'_> {
         }
     }
 
-    fn object(&mut self, subject: &Subject, features: &[Name]) -> Result<()> {
+    /// Writes the given features of one object. Properties come last, set by set.
+    fn object(&mut self, subject: &ObjectRecord, features: &[Name]) -> Result<()> {
         self.salt = Digest::of_reference(&subject.new.key, None);
         if let Some(index) = subject
             .index
@@ -112,7 +107,8 @@ impl Writer<'_> {
         {
             self.reclassify(subject, index)?;
         }
-        // An id of the author's own, such as `<wall1>`, is no GlobalId, so the generated one stays.
+        // An id that a person chose, such as `<wall1>`, is not a valid GlobalId. Such an object
+        // keeps the GlobalId that `put` generated.
         if subject.class.is_rooted
             && subject.new.key.as_str().starts_with("ifc:")
             && subject
@@ -126,15 +122,18 @@ impl Writer<'_> {
         let mut sets = BTreeSet::new();
         for feature in features.iter().filter(|name| &***name != CLASS) {
             match split_property(feature) {
-                Some((set, _)) => _ = sets.insert(set),
+                Some((set, _)) => {
+                    sets.insert(set);
+                }
                 None => self.feature(subject, feature)?,
             }
         }
         self.property_sets(subject, &sets, features)
     }
 
-    /// Attributes keep their values by name.
-    fn reclassify(&mut self, subject: &Subject, index: Index) -> Result<()> {
+    /// Changes the class of a record. Each value moves to the attribute of the same name in the new
+    /// class. Fails if the object still has an attribute that the new class lacks.
+    fn reclassify(&mut self, subject: &ObjectRecord, index: Index) -> Result<()> {
         let old_class = self.layout.step.class(index);
         let mut params = vec![Param::NULL; subject.class.attributes.len()];
         self.patch.edit(subject.id, |draft| {
@@ -167,7 +166,9 @@ impl Writer<'_> {
         }
     }
 
-    fn feature(&mut self, subject: &Subject, feature: &Name) -> Result<()> {
+    /// Writes a feature that is not a property: an attribute, a map, a relationship or an
+    /// attachment.
+    fn feature(&mut self, subject: &ObjectRecord, feature: &Name) -> Result<()> {
         let old = subject.old.and_then(|old| old.get(feature));
         let new = subject.new.get(feature);
         self.begin_feature(old);
@@ -184,12 +185,13 @@ impl Writer<'_> {
             return Ok(());
         }
         match tables::class_of_feature(self.layout.step.schema, feature) {
-            Some(class) => match tables::sort(class) {
-                Sort::Relationship(relationship) => {
-                    self.relationships(subject, class, relationship, old, new)
+            Some(class) => match tables::treatment(class) {
+                Treatment::Relationship(relationship) => {
+                    self.relationships(subject, class, relationship, Pair::new(old, new))
                 }
                 _ => self.attachment(subject, old, new),
             },
+            // A map has no attribute of its own. The feature `RepresentationMaps` lists it.
             None if new.is_none() || param.is_some() => Ok(()),
             None => Err(unwritable(format!(
                 "{} has no attribute {feature} in {}",
@@ -198,7 +200,8 @@ impl Writer<'_> {
         }
     }
 
-    /// Writes a placement or a map. Owners that shared one where it came from share it here too.
+    /// Writes a placement or a map, and returns its STEP id. Owners that share one record in
+    /// `target` share it in the file too, unless an owner has a STEP id for it already.
     fn followed(&mut self, owner: &Poid, feature: &Name, record: &Record) -> Result<u64> {
         let shared = self.written.get(&record.id()).map(|(_, id)| *id);
         let id = self.anchor(owner, feature, shared);
@@ -209,7 +212,10 @@ impl Writer<'_> {
                 .index_of(id)
                 .into_iter()
                 .flat_map(|index| self.layout.decorators.of(index));
-            decorators.for_each(|decorator| _ = self.patch.leave(decorator, id));
+            // `create` writes the decorations of the new value, so the old ones must go.
+            for decorator in decorators {
+                self.patch.leave(decorator, id);
+            }
             self.create(&record.open(), Some(id))?;
             self.written
                 .entry(record.id())
@@ -218,10 +224,11 @@ impl Writer<'_> {
         Ok(id)
     }
 
-    /// A predefined property set, or a record that points at the object to describe it.
+    /// Replaces an attachment: a predefined property set, or a decorator of the object. The old
+    /// record is not edited, since other objects may share it.
     fn attachment(
         &mut self,
-        subject: &Subject,
+        subject: &ObjectRecord,
         old: Option<&Value>,
         new: Option<&Value>,
     ) -> Result<()> {

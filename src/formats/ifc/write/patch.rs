@@ -1,8 +1,9 @@
-//! Edits to the records of a file, and the clean-up that keeps the file sound after them.
+//! Collects edits to the records of a file. At the end it deletes the records that lost their last
+//! user, and removes references to deleted records.
 
 use std::collections::BTreeMap;
 
-use crate::formats::ifc::read::Layout;
+use crate::formats::ifc::read::IfcLayout;
 use crate::formats::ifc::step::{Index, NOWHERE, Param, RecordDraft};
 use crate::model::{Map, Set};
 
@@ -10,18 +11,18 @@ use crate::model::{Map, Set};
 pub type RecordDrafts<'a> = BTreeMap<u64, Option<RecordDraft<'a>>>;
 
 pub struct StepPatch<'a> {
-    layout: &'a Layout,
+    layout: &'a IfcLayout,
     drafts: RecordDrafts<'a>,
     next_id: u64,
-    /// For a record and one of its attributes, the members to take out. Done in one go, as lists
-    /// can be long.
+    /// The members to take out, by the STEP id of a record and the attribute that lists them. They
+    /// are removed together in `finish`, because such lists can be long.
     leaving: BTreeMap<(u64, usize), Set<u64>>,
     /// Records that stay even if nothing uses them.
     kept: Set<u64>,
 }
 
 impl<'a> StepPatch<'a> {
-    pub fn new(layout: &'a Layout) -> Self {
+    pub fn new(layout: &'a IfcLayout) -> Self {
         Self {
             layout,
             drafts: RecordDrafts::new(),
@@ -64,8 +65,9 @@ impl<'a> StepPatch<'a> {
         }
     }
 
-    /// Takes a member out of a relationship or a decorator, which goes when it has none left.
-    /// False if the member has left already.
+    /// Takes a member out of a relationship, a property link or a decorator. A holder that has no
+    /// members left is deleted. False if the member has left already, or the record is no such
+    /// holder.
     pub fn leave(&mut self, holder: Index, member: u64) -> bool {
         let slot = self.layout.owner_slot(holder);
         slot.is_some_and(|slot| {
@@ -76,18 +78,11 @@ impl<'a> StepPatch<'a> {
         })
     }
 
+    /// Cleans up after the edits, and returns all records that differ from the file.
     pub fn finish(mut self) -> RecordDrafts<'a> {
-        // Each step can leave work for the others.
+        // Each deletion can leave other records unused or dangling, so this repeats until none is.
         loop {
-            for ((holder, slot), members) in std::mem::take(&mut self.leaving) {
-                let mut stays = true;
-                self.edit(holder, |draft| {
-                    stays = draft.slot(slot).strip(&|id| members.contains(&id))
-                });
-                if !stays {
-                    self.delete(holder);
-                }
-            }
+            self.remove_leaving_members();
             let had_garbage = self.collect_garbage();
             if !self.drop_dangling() && !had_garbage {
                 return self.drafts;
@@ -95,29 +90,50 @@ impl<'a> StepPatch<'a> {
         }
     }
 
-    /// Deletes the records that these edits left without a user. Those that had none before stay.
-    fn collect_garbage(&mut self) -> bool {
+    fn remove_leaving_members(&mut self) {
+        for ((holder, slot), members) in std::mem::take(&mut self.leaving) {
+            let mut stays = true;
+            self.edit(holder, |draft| {
+                stays = draft.slot(slot).strip(&|id| members.contains(&id))
+            });
+            if !stays {
+                self.delete(holder);
+            }
+        }
+    }
+
+    /// How many users each record of the file gains or loses by the edits.
+    fn use_balance(&self) -> Map<Index, i64> {
         let layout = self.layout;
-        let step = &self.layout.step;
-        // How many users each record gained or lost.
+        let step = &layout.step;
         let mut balance: Map<Index, i64> = Map::default();
         for (&id, draft) in &self.drafts {
             let index = step.index_of(id);
             for &target in index.iter().flat_map(|&index| layout.references(index)) {
                 *balance.entry(target).or_default() -= 1;
             }
-            let weak = index
+            // A decorator does not count as a user of what it decorates.
+            let decorated_slot = index
                 .filter(|&index| layout.is_decorator(index))
                 .and_then(|index| layout.owner_slot(index));
             let params = draft
                 .iter()
                 .flat_map(|draft| draft.params.iter().enumerate())
-                .filter(|(slot, _)| Some(*slot) != weak);
+                .filter(|(slot, _)| Some(*slot) != decorated_slot);
             for target in params.flat_map(|(_, param)| step.targets(param)) {
                 *balance.entry(target).or_default() += 1;
             }
         }
         balance.remove(&NOWHERE);
+        balance
+    }
+
+    /// Deletes the records that the edits left without a user. Those that had none before stay, and
+    /// so do objects. True if it deleted any.
+    fn collect_garbage(&mut self) -> bool {
+        let layout = self.layout;
+        let step = &layout.step;
+        let mut balance = self.use_balance();
         let mut suspects: Vec<Index> = balance.keys().copied().collect();
         let mut found = false;
         while let Some(index) = suspects.pop() {
@@ -128,8 +144,10 @@ impl<'a> StepPatch<'a> {
                 continue;
             }
             match self.drafts.insert(id, None) {
+                // It was deleted already.
                 Some(None) => continue,
-                // The next round counts what an edited record released.
+                // It was edited, so its references differ from the file's. The next round counts
+                // them.
                 Some(Some(_)) => {}
                 None => {
                     for &target in layout
@@ -147,7 +165,9 @@ impl<'a> StepPatch<'a> {
         found
     }
 
-    /// Takes deleted records out of all collections, and deletes what cannot do without them.
+    /// Takes deleted records out of all collections. A record is deleted too if one of its
+    /// attributes was such a reference, or becomes an empty collection. True if any record was
+    /// affected.
     fn drop_dangling(&mut self) -> bool {
         let step = &self.layout.step;
         let gone: Set<u64> = self

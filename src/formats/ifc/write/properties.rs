@@ -1,28 +1,36 @@
-//! Rebuilds the property sets of one owner. A set that others share is never edited; the owner gets
-//! its own.
+//! Rebuilds the property sets of one owner.
+//!
+//! A set that only this owner holds is edited in place. A set that others share is never edited:
+//! the owner leaves it and gets a new one. Unchanged properties keep their records in both cases,
+//! so the old and the new set share those.
+//!
+//! A link is an `IfcRelDefinesByProperties`. It attaches one or more sets to one or more owners.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::Writer;
-use super::objects::Subject;
+use super::IfcWriter;
+use super::objects::ObjectRecord;
 use crate::error::Result;
 use crate::formats::ifc::read::properties::{self, OWNERS, PropertySet, SETS};
 use crate::formats::ifc::step::{Index, NOWHERE, Param};
 use crate::formats::ifc::tables::PROPERTY_SETS;
 use crate::model::{Fields, Name, Value, split_property};
 
-/// A set as the features ask for it.
-struct Plan<'s> {
+/// A set that the owner must have, according to its features.
+struct WantedSet<'s> {
     holds_quantities: bool,
+    /// Its description, and its method of measurement.
     header: [Value; 2],
     entries: Vec<&'s (Name, Value)>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> IfcWriter<'a> {
+    /// Rebuilds the sets with these names. `changed` holds the names of the changed features,
+    /// sorted.
     pub(super) fn property_sets(
         &mut self,
-        subject: &Subject,
+        subject: &ObjectRecord,
         names: &BTreeSet<&str>,
         changed: &[Name],
     ) -> Result<()> {
@@ -32,37 +40,44 @@ impl<'a> Writer<'a> {
             .unwrap_or_default();
         for &name in names {
             let held = holdings.sets.remove(name).unwrap_or_default();
-            let mut unclaimed: Vec<&Arc<PropertySet>> = held.iter().collect();
-            for plan in self.plans(subject, name) {
-                let mut ids = Vec::new();
-                for (feature, value) in &plan.entries {
-                    let old = held
-                        .iter()
-                        .flat_map(|set| &set.entries)
-                        .find(|entry| entry.feature == *feature);
-                    ids.push(match old {
-                        Some(entry) if changed.binary_search(feature).is_err() => {
-                            self.layout.step.id(entry.record)
-                        }
-                        _ => self.property(feature, value, old.map(|entry| &entry.value))?,
-                    });
-                }
-                let like = unclaimed
+            let mut unmatched: Vec<&Arc<PropertySet>> = held.iter().collect();
+            for wanted in self.wanted_sets(subject, name) {
+                let ids = self.property_ids(&wanted, &held, changed)?;
+                let old = unmatched
                     .iter()
-                    .position(|set| set.holds_quantities == plan.holds_quantities);
-                self.property_set(
-                    subject,
-                    name,
-                    &plan,
-                    ids,
-                    like.map(|place| &**unclaimed.remove(place)),
-                )?;
+                    .position(|set| set.holds_quantities == wanted.holds_quantities)
+                    .map(|place| &**unmatched.remove(place));
+                self.property_set(subject, name, &wanted, ids, old)?;
             }
-            for set in unclaimed {
+            for set in unmatched {
                 self.detach(subject, set.record);
             }
         }
         Ok(())
+    }
+
+    /// The STEP ids of a set's properties. A changed property always gets a new record, since other
+    /// sets may share the old one.
+    fn property_ids(
+        &mut self,
+        wanted: &WantedSet,
+        held: &[Arc<PropertySet>],
+        changed: &[Name],
+    ) -> Result<Vec<u64>> {
+        let mut ids = Vec::new();
+        for (feature, value) in &wanted.entries {
+            let old = held
+                .iter()
+                .flat_map(|set| &set.entries)
+                .find(|entry| entry.feature == *feature);
+            ids.push(match old {
+                Some(entry) if changed.binary_search(feature).is_err() => {
+                    self.layout.step.id(entry.record)
+                }
+                _ => self.property(feature, value, old.map(|entry| &entry.value))?,
+            });
+        }
+        Ok(ids)
     }
 
     fn is_quantity(&self, value: &Value) -> bool {
@@ -78,56 +93,44 @@ impl<'a> Writer<'a> {
             .is_some_and(|class| class.is_a("IfcPhysicalQuantity"))
     }
 
-    fn plans<'s>(&self, subject: &Subject<'s>, name: &str) -> Vec<Plan<'s>> {
+    /// Divides the properties of one set name among sets. Each row of the feature `~sets` is a set,
+    /// and the first takes the properties that no row lists. Quantities get a set of their own.
+    fn wanted_sets<'s>(&self, subject: &ObjectRecord<'s>, name: &str) -> Vec<WantedSet<'s>> {
         let rows = subject
             .new
             .get(&format!("{name}.{SETS}"))
             .map(Value::members)
             .unwrap_or_default();
-        let mut plans: Vec<((usize, bool), Plan)> = Vec::new();
+        let mut sets: BTreeMap<(usize, bool), WantedSet> = BTreeMap::new();
         for entry in subject.new.features() {
-            if split_property(&entry.0)
-                .is_none_or(|(set, property)| set != name || property == SETS)
+            let (feature, value) = entry;
+            if split_property(feature).is_none_or(|(set, property)| set != name || property == SETS)
             {
                 continue;
             }
+            // A row starts with the two values of the header.
             let lists_entry = |row: &Value| {
                 row.members()
                     .iter()
                     .skip(2)
-                    .any(|listed| listed.as_text() == Some(&entry.0))
+                    .any(|listed| listed.as_text() == Some(feature))
             };
-            let key = (
-                rows.iter().position(lists_entry).unwrap_or(0),
-                self.is_quantity(&entry.1),
-            );
-            let place = plans
-                .binary_search_by_key(&key, |each| each.0)
-                .unwrap_or_else(|place| {
-                    let header = [0, 1].map(|slot| {
-                        rows.get(key.0)
-                            .and_then(|row| row.members().get(slot))
-                            .cloned()
-                            .unwrap_or_default()
-                    });
-                    plans.insert(
-                        place,
-                        (
-                            key,
-                            Plan {
-                                holds_quantities: key.1,
-                                header,
-                                entries: Vec::new(),
-                            },
-                        ),
-                    );
-                    place
-                });
-            plans[place].1.entries.push(entry);
+            let row = rows.iter().position(lists_entry).unwrap_or(0);
+            let holds_quantities = self.is_quantity(value);
+            let set = sets.entry((row, holds_quantities)).or_insert_with(|| {
+                let cells = rows.get(row).map(Value::members).unwrap_or_default();
+                WantedSet {
+                    holds_quantities,
+                    header: [0, 1].map(|slot| cells.get(slot).cloned().unwrap_or_default()),
+                    entries: Vec::new(),
+                }
+            });
+            set.entries.push(entry);
         }
-        plans.into_iter().map(|(_, plan)| plan).collect()
+        sets.into_values().collect()
     }
 
+    /// Writes a new record for a property or a quantity, and returns its STEP id.
     fn property(&mut self, feature: &str, value: &Value, old: Option<&Value>) -> Result<u64> {
         self.begin_feature(old);
         let name = Value::text(&properties::unescaped(
@@ -154,17 +157,18 @@ impl<'a> Writer<'a> {
         )
     }
 
+    /// Gives the subject a set with the properties `ids`, in place of `old`.
     fn property_set(
         &mut self,
-        subject: &Subject,
+        subject: &ObjectRecord,
         name: &str,
-        plan: &Plan,
+        wanted: &WantedSet,
         mut ids: Vec<u64>,
         old: Option<&PropertySet>,
     ) -> Result<()> {
         ids.sort_unstable();
         ids.dedup();
-        let mut content: Vec<Param<'a>> = plan.header[..1 + usize::from(plan.holds_quantities)]
+        let mut content: Vec<Param<'a>> = wanted.header[..1 + usize::from(wanted.holds_quantities)]
             .iter()
             .map(|each| self.param(each))
             .collect::<Result<_>>()?;
@@ -180,12 +184,13 @@ impl<'a> Writer<'a> {
                     .header
                     .iter()
                     .map(Value::digest)
-                    .eq(plan.header.iter().map(Value::digest))
+                    .eq(wanted.header.iter().map(Value::digest))
             {
                 return Ok(());
             }
             if self.is_sole_owner(subject, old.record) {
                 self.patch.edit(self.layout.step.id(old.record), |draft| {
+                    // The GlobalId, the owner history and the name stay.
                     for (slot, param) in (3..).zip(content) {
                         *draft.slot(slot) = param;
                     }
@@ -194,46 +199,47 @@ impl<'a> Writer<'a> {
             }
             self.detach(subject, old.record);
         }
+        let id = self.new_set(name, wanted.holds_quantities, content);
+        self.attach(subject, id);
+        Ok(())
+    }
+
+    /// `content` holds the attributes after the name.
+    fn new_set(&mut self, name: &str, holds_quantities: bool, content: Vec<Param<'a>>) -> u64 {
         let name = if name.is_empty() {
             Param::NULL
         } else {
             Param::string(&properties::unescaped(name))
         };
-        let class = self.layout.step.schema.class(
-            if plan.holds_quantities {
-                "IfcElementQuantity"
-            } else {
-                "IfcPropertySet"
-            },
-            true,
-        );
+        let class = if holds_quantities {
+            "IfcElementQuantity"
+        } else {
+            "IfcPropertySet"
+        };
+        let class = self.layout.step.schema.class(class, true);
+        let mut params = vec![Param::NULL, Param::NULL, name];
+        params.extend(content);
         let id = self.patch.fresh_id();
-        self.put(
-            id,
-            &class,
-            [Param::NULL, Param::NULL, name]
-                .into_iter()
-                .chain(content)
-                .collect(),
-        );
-        self.attach(subject, id);
-        Ok(())
+        self.put(id, &class, params);
+        id
     }
 
     /// The links by which the subject holds a set. `None` stands for a type's own attribute.
-    fn links(&mut self, subject: &Subject, set: Index) -> Vec<Option<Index>> {
+    fn links(&mut self, subject: &ObjectRecord, set: Index) -> Vec<Option<Index>> {
         let attached = subject
             .index
             .map(|index| self.properties.attached(index))
             .unwrap_or_default();
         attached
             .into_iter()
-            .filter(|each| each.0 == set)
-            .map(|each| each.1)
+            .filter(|&(held, _)| held == set)
+            .map(|(_, link)| link)
             .collect()
     }
 
-    fn is_sole_owner(&mut self, subject: &Subject, set: Index) -> bool {
+    /// Whether only the subject holds the set: one record refers to it, and if that is a link, the
+    /// link names no second object. This looks at the file as it was read, without the edits.
+    fn is_sole_owner(&mut self, subject: &ObjectRecord, set: Index) -> bool {
         let layout = self.layout;
         let step = &self.layout.step;
         let is_private = |link: Option<Index>| {
@@ -248,14 +254,17 @@ impl<'a> Writer<'a> {
         self.layout.uses[set as usize] == 1 && self.links(subject, set).into_iter().all(is_private)
     }
 
-    pub(super) fn attach(&mut self, subject: &Subject, set: u64) {
+    /// A type lists its sets in an attribute. Any other object gets a new link.
+    pub(super) fn attach(&mut self, subject: &ObjectRecord, set: u64) {
         match subject.class.slot(PROPERTY_SETS) {
             Some(slot) => self.point(subject.id, &subject.class, slot, set),
-            None => _ = self.link(subject, set),
+            None => {
+                self.link(subject, set);
+            }
         }
     }
 
-    fn link(&mut self, subject: &Subject, set: u64) -> u64 {
+    fn link(&mut self, subject: &ObjectRecord, set: u64) -> u64 {
         let mut params = vec![Param::NULL; OWNERS];
         params.extend([Param::references([subject.id]), Param::Reference(set)]);
         let id = self.patch.fresh_id();
@@ -271,13 +280,15 @@ impl<'a> Writer<'a> {
         id
     }
 
-    pub(super) fn detach(&mut self, subject: &Subject, set: Index) {
+    /// Takes a set away from the subject. Other owners keep it, and the patch deletes it if there
+    /// are none.
+    pub(super) fn detach(&mut self, subject: &ObjectRecord, set: Index) {
         let step = &self.layout.step;
         let id = step.id(set);
         for link in self.links(subject, set) {
             match (link, subject.class.slot(PROPERTY_SETS)) {
-                // One link can attach several sets. Those that the subject keeps get links of their
-                // own.
+                // One link can attach several sets, and the subject loses them all when it leaves.
+                // So each of the other sets gets a new link.
                 (Some(link), _) if self.patch.leave(link, subject.id) => {
                     let others = self.properties.linked(link).to_vec();
                     for other in others.into_iter().filter(|&other| other != set) {
@@ -285,6 +296,7 @@ impl<'a> Writer<'a> {
                         self.relinked.insert((subject.id, other), link);
                     }
                 }
+                // The subject left this link earlier, and got a new link for this set then.
                 (Some(_), _) => {
                     if let Some(link) = self.relinked.remove(&(subject.id, set)) {
                         self.patch.delete(link);

@@ -1,100 +1,102 @@
 //! Moves one member between relationships, and leaves the other members where they are.
 
-use super::Writer;
-use super::objects::Subject;
+use super::IfcWriter;
+use super::objects::ObjectRecord;
 use crate::error::Result;
 use crate::formats::ifc::schema::Class;
 use crate::formats::ifc::step::{Index, Param};
-use crate::formats::ifc::tables::{NESTS, Relationship, Sort};
-use crate::model::{Comparer, Digest, Map, Name, Value};
+use crate::formats::ifc::tables::{NESTS, Relationship, Treatment};
+use crate::model::{Comparer, Digest, Map, Name, Pair, Value};
 
-impl Writer<'_> {
+impl IfcWriter<'_> {
+    /// Changes the subject's relationships of one class from the feature value `old` to `new`.
     pub(super) fn relationships(
         &mut self,
-        subject: &Subject,
+        subject: &ObjectRecord,
         class: &Class,
         relationship: Relationship,
-        old: Option<&Value>,
-        new: Option<&Value>,
+        Pair { old, new }: Pair<Option<&Value>>,
     ) -> Result<()> {
-        let held: Vec<(Index, Digest)> = subject
-            .index
-            .iter()
-            .flat_map(|&index| self.layout.memberships.of(index))
-            .filter(|&each| self.layout.step.class(each).name == class.name)
-            .map(|each| {
-                (
-                    each,
-                    *self.relationship_digests.entry(each).or_insert_with(|| {
-                        self.source
-                            .reading
-                            .relationship(each, relationship)
-                            .1
-                            .digest()
-                    }),
-                )
-            })
-            .collect();
-        let holding = |value: &Value| {
+        let held = self.memberships(subject, class, relationship);
+        let with_value = |value: &Value| -> Vec<Index> {
             held.iter()
-                .filter(|each| each.1 == value.digest())
-                .map(|each| each.0)
-                .collect::<Vec<_>>()
+                .filter(|(_, digest)| *digest == value.digest())
+                .map(|&(index, _)| index)
+                .collect()
         };
         if let Some((NESTS, slot)) = relationship.direct {
-            // The whole list is one relationship, which is edited in place.
-            return match (old.map(holding).unwrap_or_default().first(), new) {
+            // The list of nested objects is one relationship with one owner, so it is edited in
+            // place.
+            match (old.map(with_value).unwrap_or_default().first(), new) {
                 (Some(&index), Some(new)) => {
                     let param = self.param(new)?;
                     self.patch.edit(self.layout.step.id(index), |draft| {
                         *draft.slot(slot) = param
                     });
-                    Ok(())
                 }
                 (Some(&index), None) => {
                     self.patch.leave(index, subject.id);
-                    Ok(())
                 }
-                (None, new) => {
-                    new.map_or(Ok(()), |new| self.join(subject, class, relationship, new))
-                }
-            };
+                (None, Some(new)) => self.join(subject, class, relationship, new)?,
+                (None, None) => {}
+            }
+            return Ok(());
         }
-        let [old, new] = [old, new].map(|value| value.map(Value::members).unwrap_or_default());
+        let old = old.map(Value::members).unwrap_or_default();
+        let new = new.map(Value::members).unwrap_or_default();
         let mut comparer = Comparer::new(&*self.target.domain);
-        for index in comparer.missing(old, new).into_iter().flat_map(holding) {
+        for index in comparer.missing(old, new).into_iter().flat_map(with_value) {
             self.patch.leave(index, subject.id);
         }
-        comparer
-            .missing(new, old)
-            .into_iter()
-            .try_for_each(|value| self.join(subject, class, relationship, value))
+        for value in comparer.missing(new, old) {
+            self.join(subject, class, relationship, value)?;
+        }
+        Ok(())
     }
 
+    /// The relationships of one class that the subject has in the file, each with the digest of its
+    /// value.
+    fn memberships(
+        &mut self,
+        subject: &ObjectRecord,
+        class: &Class,
+        relationship: Relationship,
+    ) -> Vec<(Index, Digest)> {
+        let Some(member) = subject.index else {
+            return Vec::new();
+        };
+        let mut held = Vec::new();
+        for index in self.layout.memberships.of(member) {
+            if self.layout.step.class(index).name == class.name {
+                let digest = self.relationship_digests.entry(index).or_insert_with(|| {
+                    let (_, value) = self.source.reading.relationship(index, relationship);
+                    value.digest()
+                });
+                held.push((index, *digest));
+            }
+        }
+        held
+    }
+
+    /// Adds the subject to a relationship that has this value. A new one is made if there is none,
+    /// or if the class allows only one member.
     fn join(
         &mut self,
-        subject: &Subject,
+        subject: &ObjectRecord,
         class: &Class,
         relationship: Relationship,
         value: &Value,
     ) -> Result<()> {
         let key = (class.name.clone(), value.digest());
         let has_room = class.kind(relationship.member).is_collection();
-        let id = match has_room
-            .then(|| self.joinable().get(&key).copied())
-            .flatten()
-        {
+        let existing = if has_room {
+            self.joinable().get(&key).copied()
+        } else {
+            None
+        };
+        let id = match existing {
             Some(id) => id,
-            None => match (relationship.direct, value) {
-                (None, Value::Record(record)) => self.create(&record.open(), None)?,
-                (direct, _) => {
-                    let mut params = vec![Param::NULL; direct.map_or(0, |(_, slot)| slot)];
-                    params.push(self.param(value)?);
-                    let id = self.patch.fresh_id();
-                    self.put(id, class, params);
-                    id
-                }
-            },
+            None => self.new_relationship(class, relationship, value)?,
         };
         if has_room {
             self.joinable().insert(key, id);
@@ -103,24 +105,41 @@ impl Writer<'_> {
         Ok(())
     }
 
+    /// Writes a relationship that has no members yet.
+    fn new_relationship(
+        &mut self,
+        class: &Class,
+        relationship: Relationship,
+        value: &Value,
+    ) -> Result<u64> {
+        if let (None, Value::Record(record)) = (relationship.direct, value) {
+            return self.create(&record.open(), None);
+        }
+        let mut params = vec![Param::NULL; relationship.direct.map_or(0, |(_, slot)| slot)];
+        params.push(self.param(value)?);
+        let id = self.patch.fresh_id();
+        self.put(id, class, params);
+        Ok(id)
+    }
+
     fn joinable(&mut self) -> &mut Map<(Name, Digest), u64> {
         let layout = self.layout;
         let reading = &self.source.reading;
         self.joinable.get_or_insert_with(|| {
-            let found = layout
-                .step
-                .indexes()
-                .rev()
-                .filter_map(|index| match layout.sort(index) {
-                    Sort::Relationship(relationship) if layout.is_folded(index) => {
-                        let key = (
-                            layout.step.class(index).name.clone(),
-                            reading.relationship(index, relationship).1.digest(),
-                        );
-                        Some((key, layout.step.id(index)))
-                    }
-                    _ => None,
-                });
+            // In reverse, so that the first of several equal relationships stays in the map.
+            let found =
+                layout
+                    .step
+                    .indexes()
+                    .rev()
+                    .filter_map(|index| match layout.treatment(index) {
+                        Treatment::Relationship(relationship) if layout.is_folded(index) => {
+                            let (_, value) = reading.relationship(index, relationship);
+                            let key = (layout.step.class(index).name.clone(), value.digest());
+                            Some((key, layout.step.id(index)))
+                        }
+                        _ => None,
+                    });
             found.collect()
         })
     }

@@ -13,7 +13,7 @@ pub fn render(step: &StepFile, drafts: &RecordDrafts) -> Vec<u8> {
         .iter()
         .filter_map(|(&id, draft)| Some((step.index_of(id)?, id, draft)))
         .collect();
-    edited.sort_unstable_by_key(|each| each.0);
+    edited.sort_unstable_by_key(|&(index, ..)| index);
     let mut out = Vec::with_capacity(bytes.len() + 100 * drafts.len());
     let mut copied = 0;
     for (index, id, draft) in edited {
@@ -22,6 +22,7 @@ pub fn render(step: &StepFile, drafts: &RecordDrafts) -> Vec<u8> {
         copied = entry.end as usize;
         match draft {
             Some(draft) => draft.write(id, &mut out),
+            // A deleted record that had a line to itself leaves no empty line.
             None if out.ends_with(b"\n") && bytes[copied..].starts_with(line_break) => {
                 copied += line_break.len()
             }
@@ -29,6 +30,7 @@ pub fn render(step: &StepFile, drafts: &RecordDrafts) -> Vec<u8> {
         }
     }
     out.extend_from_slice(&before_end[copied..]);
+    // New records go at the end of the data.
     for (&id, draft) in drafts.range(step.next_id..) {
         if let Some(draft) = draft {
             draft.write(id, &mut out);

@@ -1,6 +1,6 @@
 //! Turns values into records, reusing those that the file has.
 
-use super::Writer;
+use super::IfcWriter;
 use super::check::unwritable;
 use crate::error::Result;
 use crate::formats::ifc::read::BINARY;
@@ -9,8 +9,8 @@ use crate::formats::ifc::step::{Index, NOWHERE, Param, RecordDraft};
 use crate::formats::ifc::tables;
 use crate::model::{Digest, Fields, Name, Poid, Record, Set, Value, deeper};
 
-impl<'a> Writer<'a> {
-    /// The STEP ids of an object.
+impl<'a> IfcWriter<'a> {
+    /// The STEP ids of an object. A resource that the file repeats has several.
     pub(super) fn ids_of(&self, id: &Poid) -> Vec<u64> {
         let old = self
             .source
@@ -23,6 +23,7 @@ impl<'a> Writer<'a> {
             .collect()
     }
 
+    /// The STEP id with which to refer to an object of `target`.
     pub(super) fn id_of(&self, id: &Poid) -> Result<u64> {
         let found = self
             .ids_of(id)
@@ -36,12 +37,14 @@ impl<'a> Writer<'a> {
         })
     }
 
+    /// The record behind a value, if the value was read from the file that is patched.
     pub(super) fn index_of(&self, value: &Value) -> Option<Index> {
         value.as_record()?.index_in(&self.source.reading)
     }
 
-    /// The STEP id of a followed feature. It keeps its id when it changes, so that its followers
-    /// need no edit.
+    /// The STEP id of a placement or a map. One that belongs to this owner alone keeps its id when
+    /// it changes, so that the records which refer to it need no edit. One that several owners
+    /// share keeps its id only if it is unchanged. Otherwise it gets `proposed` or a new id.
     pub(super) fn anchor(&mut self, owner: &Poid, feature: &Name, proposed: Option<u64>) -> u64 {
         let old = self.source.model.feature(owner, feature);
         let new = self.target.feature(owner, feature);
@@ -60,7 +63,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Starts on a feature. The records of its old value are there for the new one to take.
+    /// Must be called before each feature is written. It fills `spare` with the records within the
+    /// old value, so that the new value can use them for its unchanged parts.
     pub(super) fn begin_feature(&mut self, old: Option<&Value>) {
         self.written_here.clear();
         self.spare.clear();
@@ -86,6 +90,7 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// A value as an attribute. The records within it are written first.
     pub(super) fn param(&mut self, value: &Value) -> Result<Param<'a>> {
         Ok(match value {
             Value::Null => Param::NULL,
@@ -114,6 +119,13 @@ impl<'a> Writer<'a> {
         })
     }
 
+    /// The STEP id of a record within a value. The first of these that exists is used:
+    ///
+    /// 1. The id that this same record got earlier.
+    /// 2. The record itself, if it comes from this file and may be shared.
+    /// 3. An equal record within the old value of the feature.
+    /// 4. An equal record anywhere in the file, if its class is reused.
+    /// 5. A new record.
     pub(super) fn record(&mut self, record: &Record) -> Result<u64> {
         if let Some((_, id)) = self
             .written
@@ -145,7 +157,8 @@ impl<'a> Writer<'a> {
         Ok(id)
     }
 
-    /// Writes a record of its own with its decorations, under a given STEP id or a new one.
+    /// Writes a record and its decorations without looking for an equal one, though its parts may
+    /// be reused. With `id`, it replaces the record that has this STEP id.
     pub(super) fn create(&mut self, fields: &Fields, id: Option<u64>) -> Result<u64> {
         let class = self.layout.step.schema.class(&fields.class, false);
         let mut params = fields
@@ -154,7 +167,9 @@ impl<'a> Writer<'a> {
             .map(|value| self.param(value))
             .collect::<Result<Vec<_>>>()?;
         if fields.class.is_empty() {
-            params.iter_mut().for_each(unwrap_complex_part);
+            for part in &mut params {
+                unwrap_complex_part(part);
+            }
         }
         let id = id.unwrap_or_else(|| self.patch.fresh_id());
         self.put(id, &class, params);
@@ -164,15 +179,14 @@ impl<'a> Writer<'a> {
         Ok(id)
     }
 
-    /// Fills in what the model does not hold: derived attributes, a GlobalId and an owner history.
+    /// Puts a record into the patch. It fills in what the model does not hold: derived attributes,
+    /// a GlobalId and an owner history.
     pub(super) fn put(&mut self, id: u64, class: &Class, mut params: Vec<Param<'a>>) {
         params.resize(params.len().max(class.attributes.len()), Param::NULL);
-        for (_, param) in params
-            .iter_mut()
-            .enumerate()
-            .filter(|(slot, param)| class.is_derived(*slot) && **param == Param::NULL)
-        {
-            *param = Param::DERIVED;
+        for (slot, param) in params.iter_mut().enumerate() {
+            if class.is_derived(slot) && *param == Param::NULL {
+                *param = Param::DERIVED;
+            }
         }
         if class.is_rooted && params[0] == Param::NULL {
             params[0] = Param::string(&new_global_id(self.salt, id));
@@ -187,7 +201,8 @@ impl<'a> Writer<'a> {
         );
     }
 
-    /// Makes a layer or a decorator point at a record.
+    /// Makes a decoration point at a record. A layer is an object and gets one more item. Any other
+    /// decorator is written anew for each record.
     pub(super) fn decorate(&mut self, target: u64, decoration: &Value) -> Result<()> {
         let (holder, class) = match decoration {
             Value::Object(id) => (
@@ -210,15 +225,17 @@ impl<'a> Writer<'a> {
 
     /// Sets an attribute to a record, or adds the record if the attribute is a collection.
     pub(super) fn point(&mut self, holder: u64, class: &Class, slot: usize, target: u64) {
-        self.patch
-            .edit(holder, |draft| match class.kind(slot).is_collection() {
-                true => draft.slot(slot).push(target),
-                false => *draft.slot(slot) = Param::Reference(target),
-            });
+        self.patch.edit(holder, |draft| {
+            if class.kind(slot).is_collection() {
+                draft.slot(slot).push(target);
+            } else {
+                *draft.slot(slot) = Param::Reference(target);
+            }
+        });
     }
 }
 
-/// The reader gives the attributes of a part as one list.
+/// The reader wraps the attributes of each part of a complex instance in a list. This undoes that.
 fn unwrap_complex_part(part: &mut Param) {
     if let Param::Typed(_, values) = part
         && let [Param::List(attributes)] = &mut values[..]
@@ -243,7 +260,7 @@ fn real(value: f64) -> String {
     }
 }
 
-/// Derived, not random, so that the same merge gives the same bytes.
+/// A GlobalId that depends only on its arguments, so that the same merge gives the same bytes.
 pub fn new_global_id(salt: Digest, id: u64) -> String {
     const DIGITS: &[u8; 64] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
     let number = u128::from_be_bytes(Digest::of(&[&salt.0[..], &id.to_le_bytes()].concat()).0);
