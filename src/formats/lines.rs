@@ -30,7 +30,7 @@ pub struct TextLines {
 /// The bytes in UTF-8 or their code page. `None` if they are no text.
 fn as_narrow_text(width: Width, bytes: &[u8]) -> Option<Cow<'_, [u8]>> {
     let narrow = width.narrow(bytes);
-    let is_document = narrow.starts_with(b"%PDF") || narrow.starts_with(b"{\rtf");
+    let is_document = narrow.starts_with(b"%PDF") || narrow.starts_with(b"{\\rtf");
     let is_binary = is_document
         || narrow.contains(&0)
         || (width != Width::Narrow && width.widen(narrow.to_vec()) != bytes);
@@ -168,5 +168,17 @@ pub fn merge(all: Triple<&TextLines>) -> MergedLines {
     MergedLines {
         results: results.map(|lines| all.ours.save(&lines)),
         conflict: merge.is_conflicted().then_some(conflict),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn documents_that_look_like_text_do_not_merge_by_line() {
+        assert!(is_text(b"{ a note }\n"));
+        assert!(!is_text(br"{\rtf1\ansi a note}"));
+        assert!(!is_text(b"%PDF-1.7\n"));
     }
 }
