@@ -8,15 +8,14 @@ use super::Binding;
 use crate::diff::OperationSummary;
 use crate::history::Version;
 
-/// What a later successor of the source does to a freeze. These are the two ways in Beer and
-/// Firmenich.
+/// What happens to a freeze when the source changes again. Beer and Firmenich describe both ways.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum FreezePolicy {
-    /// It lapses, and must be made again.
+    /// The freeze ends, and must be made again.
     #[default]
     Lapse,
-    /// It holds but is questioned, until its owner confirms or lifts it.
+    /// The freeze stays but is questioned, until its owner confirms or lifts it.
     Hold,
 }
 
@@ -29,14 +28,14 @@ pub enum Standing {
     Questioned,
 }
 
-/// A binding whose source has moved on.
+/// Whether a binding is up to date, and what has changed in its source.
 #[derive(Clone, Serialize)]
 pub struct Finding {
     pub dependent: String,
     pub source: String,
     pub dependent_title: String,
     pub source_title: String,
-    /// Of the dependent.
+    /// The owner of the dependent.
     pub owner: Option<String>,
     /// Whether the model itself states the binding.
     pub intrinsic: bool,

@@ -16,7 +16,9 @@ pub struct Graph(DiGraph<(), ()>);
 impl Graph {
     pub fn new(nodes: usize, edges: impl IntoIterator<Item = (Node, Node)>) -> Self {
         let mut graph = DiGraph::with_capacity(nodes, 0);
-        (0..nodes).for_each(|_| _ = graph.add_node(()));
+        for _ in 0..nodes {
+            graph.add_node(());
+        }
         graph.extend_with_edges(
             edges
                 .into_iter()
@@ -51,8 +53,8 @@ impl Graph {
         reached
     }
 
-    /// What an update has to go through: all on a chain from a changed node to a target. Without
-    /// targets, to anywhere.
+    /// For each node, whether an update must visit it: whether it lies on a chain from a changed
+    /// node to a target. Without targets, every node is a target.
     pub fn domain(&self, changed: &[Node], targets: Option<&[Node]>) -> Vec<bool> {
         let mut domain = self.reach(changed, Outgoing);
         if let Some(targets) = targets {
@@ -63,29 +65,30 @@ impl Graph {
         domain
     }
 
-    /// The steps of a domain by age. A step's age is the longest chain that leads to it.
+    /// The groups of a domain in the order of updating. A station holds the groups of one age,
+    /// which is the length of the longest chain that leads to the group.
     pub fn stations(&self, domain: &[bool]) -> Vec<Vec<UpdateGroup>> {
         let mut ages: Vec<Option<usize>> = vec![None; domain.len()];
         let mut stations: Vec<Vec<UpdateGroup>> = Vec::new();
-        // A cycle lies wholly inside a domain or outside. They come with dependents first.
-        for cycle in petgraph::algo::kosaraju_scc(&self.0)
-            .into_iter()
-            .rev()
-            .filter(|cycle| domain[cycle[0].index()])
-        {
-            let mut step: UpdateGroup = cycle.into_iter().map(NodeIndex::index).collect();
-            step.sort_unstable();
-            let age = step
+        // These come with dependents first. Each lies wholly inside the domain or wholly outside.
+        let cycles = petgraph::algo::kosaraju_scc(&self.0);
+        for cycle in cycles.into_iter().rev() {
+            if !domain[cycle[0].index()] {
+                continue;
+            }
+            let mut group: UpdateGroup = cycle.into_iter().map(NodeIndex::index).collect();
+            group.sort_unstable();
+            let age = group
                 .iter()
                 .flat_map(|&node| self.sources(node))
                 .filter_map(|source| ages[source])
                 .max()
                 .map_or(0, |oldest| oldest + 1);
-            for &node in step.iter() {
+            for &node in group.iter() {
                 ages[node] = Some(age);
             }
             stations.resize(stations.len().max(age + 1), Vec::new());
-            stations[age].push(step);
+            stations[age].push(group);
         }
         for station in stations.iter_mut() {
             station.sort_unstable();
@@ -93,9 +96,9 @@ impl Graph {
         stations
     }
 
-    /// The edges that are left when each zone keeps only its border nodes: those that are bound
-    /// across zones, and `kept`. Within a zone, an edge then stands for a chain through inner
-    /// nodes.
+    /// The edges that are left when each zone is reduced to its border nodes. A border node is
+    /// bound to a node of another zone, or is in `kept`. Within a zone, an edge then stands for a
+    /// chain through inner nodes.
     pub fn condensed<Z: PartialEq>(
         &self,
         zone: impl Fn(Node) -> Z,
@@ -116,10 +119,14 @@ impl Graph {
         for start in nodes.filter(|&node| is_border[node]) {
             let mut open: Vec<Node> = self.dependents(start).collect();
             while let Some(node) = open.pop() {
-                match std::mem::replace(&mut last_visitor[node], start) {
-                    visitor if visitor == start => {}
-                    _ if is_border[node] => edges.push((start, node)),
-                    _ => open.extend(self.dependents(node)),
+                if last_visitor[node] == start {
+                    continue;
+                }
+                last_visitor[node] = start;
+                if is_border[node] {
+                    edges.push((start, node));
+                } else {
+                    open.extend(self.dependents(node));
                 }
             }
         }

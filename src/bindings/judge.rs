@@ -10,12 +10,14 @@ use crate::error::Result;
 use crate::history::{Appearance, History, ObjectVersionId, Subject};
 use crate::model::{Fate, Map, Pair, Set, split_property};
 use crate::store::Id;
+use crate::text::some_of;
 
 /// Judges bindings against one version.
 pub struct Judge<'a> {
     pub view: View<'a>,
     pub tip: Id,
-    /// Branches whose successors count as well.
+    /// The tips of other branches. A newer version of a source on one of them also makes a binding
+    /// obsolete.
     others: Vec<Id>,
     policy: FreezePolicy,
     appearances: RefCell<Map<Subject, Rc<Vec<Appearance>>>>,
@@ -63,8 +65,8 @@ impl<'a> Judge<'a> {
         })
     }
 
-    /// One finding for each binding. `ledger` is the one that they come from, which may be older
-    /// than the tip's.
+    /// One finding for each binding. The bindings come from `ledger`, which may be older than the
+    /// tip's ledger.
     pub fn findings(&self, bindings: Vec<Binding>, ledger: &Ledger) -> Result<Vec<Finding>> {
         let now: Vec<Pins> = bindings
             .iter()
@@ -74,7 +76,9 @@ impl<'a> Judge<'a> {
             .iter()
             .zip(&now)
             .filter(|(binding, now)| binding.pins != **now || !self.others.is_empty());
-        self.trace(moved.flat_map(|(binding, now)| binding.pins.0.keys().chain(now.0.keys())))?;
+        self.load_appearances(
+            moved.flat_map(|(binding, now)| binding.pins.0.keys().chain(now.0.keys())),
+        )?;
         bindings
             .into_iter()
             .zip(now)
@@ -115,15 +119,13 @@ impl<'a> Judge<'a> {
     }
 
     /// Walks the history once for all these subjects.
-    fn trace<'s>(&self, subjects: impl Iterator<Item = &'s Subject>) -> Result<()> {
+    fn load_appearances<'s>(&self, subjects: impl Iterator<Item = &'s Subject>) -> Result<()> {
         let new: Set<Subject> = subjects
             .filter(|subject| !self.appearances.borrow().contains_key(subject))
             .cloned()
             .collect();
-        let found = self.view.history.appearances(
-            &[&[self.tip], &self.others[..]].concat(),
-            &Vec::from_iter(new),
-        )?;
+        let tips = [&[self.tip], &self.others[..]].concat();
+        let found = self.view.history.appearances(&tips, &Vec::from_iter(new))?;
         self.appearances.borrow_mut().extend(
             found
                 .into_iter()
@@ -133,7 +135,7 @@ impl<'a> Judge<'a> {
     }
 
     fn appearances(&self, subject: &Subject) -> Result<Rc<Vec<Appearance>>> {
-        self.trace([subject].into_iter())?;
+        self.load_appearances([subject].into_iter())?;
         Ok(self
             .appearances
             .borrow()
@@ -160,17 +162,14 @@ impl<'a> Judge<'a> {
         let replaced = appearances
             .iter()
             .flat_map(|appearance| &appearance.replaced)
-            .find(|each| each.1 == id)
-            .map(|each| each.0);
-        Ok(replaced.or_else(|| {
-            Some(
-                appearances
-                    .iter()
-                    .find(|appearance| appearance.id == Some(id))?
-                    .version
-                    .id,
-            )
-        }))
+            .find(|&&(_, replaced)| replaced == id);
+        if let Some(&(parent, _)) = replaced {
+            return Ok(Some(parent));
+        }
+        let appearance = appearances
+            .iter()
+            .find(|appearance| appearance.id == Some(id));
+        Ok(appearance.map(|appearance| appearance.version.id))
     }
 
     /// What has happened to a source since it was pinned. `None` if nothing that matters.
@@ -182,60 +181,68 @@ impl<'a> Judge<'a> {
     ) -> Result<Option<Vec<SourceChange>>> {
         let mut is_obsolete = false;
         let mut changes = Vec::new();
-        for (subject, &pinned) in pins
-            .0
-            .iter()
-            .filter(|(subject, id)| now.0.get(subject) != Some(id) || !self.others.is_empty())
-        {
+        for (subject, &pinned) in &pins.0 {
+            let current = now.0.get(subject).copied();
+            if current == Some(pinned) && self.others.is_empty() {
+                continue;
+            }
             let appearances = self.appearances(subject)?;
             let pin = appearances
                 .iter()
                 .rfind(|appearance| appearance.id == Some(pinned));
-            let known_then = pin.map(|pin| self.ancestors(pin.version.id)).transpose()?;
-            let here = self.ancestors(self.tip)?;
-            let mut later: Vec<&Appearance> = Vec::new();
-            for appearance in appearances.iter().filter(|appearance| {
-                appearance.id != Some(pinned)
-                    && known_then
-                        .as_ref()
-                        .is_none_or(|known| !known.contains(&appearance.version.id))
-            }) {
-                let succeeds = || {
-                    pin.map_or(Ok(false), |pin| {
-                        self.ancestors(appearance.version.id)
-                            .map(|past| past.contains(&pin.version.id))
-                    })
-                };
-                if here.contains(&appearance.version.id) || succeeds()? {
-                    later.push(appearance);
-                }
-            }
-            later.truncate(if pin.is_some() { usize::MAX } else { 1 });
-            let is_gone = !now.0.contains_key(subject);
-            if is_gone
-                || pin.map_or(Ok(now.0[subject] != pinned), |pin| {
-                    self.touches(pin, &later, watch)
-                })?
-            {
+            let later = self.later_appearances(&appearances, pinned, pin)?;
+            let has_changed = match (current, pin) {
+                (None, _) => true,
+                (Some(current), None) => current != pinned,
+                (Some(_), Some(pin)) => self.touches(pin, &later, watch)?,
+            };
+            if has_changed {
                 is_obsolete = true;
                 changes.extend(self.describe(&later, watch)?);
             }
         }
-        for subject in now.0.keys().filter(|subject| !pins.0.contains_key(subject)) {
+        for added in now.0.keys().filter(|subject| !pins.0.contains_key(subject)) {
             is_obsolete = true;
-            changes.extend(
-                self.describe(
-                    &self
-                        .appearances(subject)?
-                        .iter()
-                        .take(1)
-                        .collect::<Vec<_>>(),
-                    &[],
-                )?,
-            );
+            let appearances = self.appearances(added)?;
+            changes.extend(self.describe(appearances.first().as_slice(), &[])?);
         }
         changes.sort_by_key(|change| change.version.author.seconds);
         Ok(is_obsolete.then_some(changes))
+    }
+
+    /// The appearances that came after the pinned version, newest first. `pin` is where that
+    /// version appeared. If it never did, only the newest appearance is returned.
+    fn later_appearances<'s>(
+        &self,
+        appearances: &'s [Appearance],
+        pinned: ObjectVersionId,
+        pin: Option<&Appearance>,
+    ) -> Result<Vec<&'s Appearance>> {
+        let before_pin = pin.map(|pin| self.ancestors(pin.version.id)).transpose()?;
+        let before_tip = self.ancestors(self.tip)?;
+        let mut later = Vec::new();
+        for appearance in appearances {
+            let version = appearance.version.id;
+            let is_earlier = before_pin
+                .as_ref()
+                .is_some_and(|earlier| earlier.contains(&version));
+            if appearance.id == Some(pinned) || is_earlier {
+                continue;
+            }
+            // A version on another branch counts only if it descends from the pinned one.
+            let counts = match pin {
+                _ if before_tip.contains(&version) => true,
+                Some(pin) => self.ancestors(version)?.contains(&pin.version.id),
+                None => false,
+            };
+            if counts {
+                later.push(appearance);
+            }
+        }
+        if pin.is_none() {
+            later.truncate(1);
+        }
+        Ok(later)
     }
 
     fn report(&self, appearance: &Appearance) -> Result<Option<Rc<FileDiff>>> {
@@ -261,9 +268,7 @@ impl<'a> Judge<'a> {
         }
         // The stored reports are quick to read, but only the models tell whether an edit was taken
         // back.
-        if later
-            .iter()
-            .all(|appearance| appearance.version.parents.len() < 2)
+        if !later.iter().any(|appearance| is_merge(appearance))
             && self.describe(later, watch)?.is_empty()
         {
             return Ok(false);
@@ -271,19 +276,17 @@ impl<'a> Judge<'a> {
         let replaced: Set<ObjectVersionId> = later
             .iter()
             .flat_map(|appearance| &appearance.replaced)
-            .map(|each| each.1)
+            .map(|&(_, id)| id)
             .collect();
         for newest in later
             .iter()
             .filter(|appearance| appearance.id.is_none_or(|id| !replaced.contains(&id)))
         {
-            let comparison = Comparison::of_stored(
-                self.view.history,
-                &Pair::new(
-                    Some(pin.file.clone()),
-                    newest.id.map(|_| newest.file.clone()),
-                ),
-            )?;
+            let files = Pair::new(
+                Some(pin.file.clone()),
+                newest.id.map(|_| newest.file.clone()),
+            );
+            let comparison = Comparison::of_stored(self.view.history, &files)?;
             let mut changed = comparison.delta.changed().filter(|each| {
                 pin.object
                     .as_ref()
@@ -302,69 +305,76 @@ impl<'a> Judge<'a> {
         Ok(false)
     }
 
-    /// Oldest first. A merge is left out where the versions that it merged tell the same.
+    /// Oldest first. Merges are left out, since they repeat the changes that they merged, unless
+    /// there is nothing else.
     fn describe(&self, appearances: &[&Appearance], watch: &[String]) -> Result<Vec<SourceChange>> {
-        let has_plain = appearances
-            .iter()
-            .any(|appearance| appearance.version.parents.len() < 2);
+        let only_merges = appearances.iter().all(|appearance| is_merge(appearance));
         let mut changes = Vec::new();
-        for appearance in appearances
-            .iter()
-            .rev()
-            .filter(|appearance| appearance.version.parents.len() < 2 || !has_plain)
-        {
-            let Some(report) = self.report(appearance)? else {
-                continue;
-            };
-            let is_subject = |id: &String| {
-                appearance
-                    .object
-                    .as_ref()
-                    .is_none_or(|object| object.key().bare() == id)
-            };
-            let mut parts = Vec::new();
-            for object in report
-                .objects
-                .iter()
-                .filter(|each| is_subject(&each.object.id))
+        for appearance in appearances.iter().rev() {
+            if (only_merges || !is_merge(appearance))
+                && let Some(report) = self.report(appearance)?
             {
-                let features = object
-                    .features
-                    .iter()
-                    .filter(|feature| watch.is_empty() || is_watched(watch, &feature.name));
-                let what = match object.change {
-                    Fate::Modified => {
-                        crate::text::some_of(features.map(|feature| &feature.summary), 4)
-                    }
-                    fate => format!("{fate:?}").to_lowercase(),
-                };
-                parts.extend((!what.is_empty()).then(|| {
-                    if object.object.id == report.path {
-                        what
-                    } else {
-                        format!("{}: {what}", object.object.title())
-                    }
-                }));
-            }
-            if !parts.is_empty() || watch.is_empty() {
-                let operations = report
-                    .operations
-                    .iter()
-                    .filter(|operation| operation.operands.iter().any(is_subject))
-                    .cloned()
-                    .collect();
-                let summary = if parts.is_empty() {
-                    "modernised".to_owned()
-                } else {
-                    crate::text::some_of(parts, 3)
-                };
-                changes.push(SourceChange {
-                    version: appearance.version.clone(),
-                    summary,
-                    operations,
-                });
+                changes.extend(source_change(appearance, &report, watch));
             }
         }
         Ok(changes)
     }
+}
+
+fn is_merge(appearance: &Appearance) -> bool {
+    appearance.version.parents.len() > 1
+}
+
+/// What a report says about the subject that appeared. `None` if it names no watched feature.
+fn source_change(
+    appearance: &Appearance,
+    report: &FileDiff,
+    watch: &[String],
+) -> Option<SourceChange> {
+    let is_subject = |id: &String| {
+        appearance
+            .object
+            .as_ref()
+            .is_none_or(|object| object.key().bare() == id)
+    };
+    let mut parts = Vec::new();
+    for object in report
+        .objects
+        .iter()
+        .filter(|each| is_subject(&each.object.id))
+    {
+        let features = object
+            .features
+            .iter()
+            .filter(|feature| watch.is_empty() || is_watched(watch, &feature.name));
+        let what = match object.change {
+            Fate::Modified => some_of(features.map(|feature| &feature.summary), 4),
+            fate => format!("{fate:?}").to_lowercase(),
+        };
+        if what.is_empty() {
+            continue;
+        }
+        if object.object.id == report.path {
+            parts.push(what);
+        } else {
+            parts.push(format!("{}: {what}", object.object.title()));
+        }
+    }
+    if parts.is_empty() && !watch.is_empty() {
+        return None;
+    }
+    let summary = if parts.is_empty() {
+        "modernised".to_owned()
+    } else {
+        some_of(parts, 3)
+    };
+    let operations = report
+        .operations
+        .iter()
+        .filter(|operation| operation.operands.iter().any(is_subject));
+    Some(SourceChange {
+        version: appearance.version.clone(),
+        summary,
+        operations: operations.cloned().collect(),
+    })
 }

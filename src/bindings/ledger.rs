@@ -125,16 +125,17 @@ pub struct Binding {
     pub pins: Pins,
     /// The features that matter. Empty means all.
     pub watch: Vec<String>,
-    /// Set if this is the mark of an intrinsic binding that a merge left obsolete. It holds for
-    /// this version of the dependent.
+    /// Set if this entry is a mark. A mark records that a merge left an intrinsic binding obsolete.
+    /// It applies only while the dependent has this version.
     pub marked_version: Option<ObjectVersionId>,
 }
 
-/// Accepts one state of a binding.
+/// A decision to accept an obsolete binding as it is.
 #[derive(Clone, Debug)]
 pub struct Freeze {
     pub reason: String,
-    /// Where the source stood then. A later successor puts the freeze in question.
+    /// The version of the source when the freeze was made. The freeze does not cover later
+    /// versions.
     pub until: Pins,
 }
 
@@ -156,14 +157,12 @@ impl Binding {
             Source::One(place) => place.key(),
             Source::Set(name) => name.clone(),
         };
-        id(
-            if self.marked_version.is_some() {
-                "mark"
-            } else {
-                "binding"
-            },
-            &format!("{} {source}", self.dependent.key()),
-        )
+        let scheme = if self.marked_version.is_some() {
+            "mark"
+        } else {
+            "binding"
+        };
+        id(scheme, &format!("{} {source}", self.dependent.key()))
     }
 
     fn freeze_id(&self) -> Poid {
@@ -174,7 +173,9 @@ impl Binding {
     }
 
     fn read(object: &Object) -> Option<Self> {
-        [BINDING, MARK].contains(&object.class()).then_some(())?;
+        if ![BINDING, MARK].contains(&object.class()) {
+            return None;
+        }
         Some(Self {
             dependent: Place::read(object.get("dependent")?)?,
             source: Source::read(object.get("source")?)?,
@@ -246,15 +247,12 @@ impl Ledger {
                     .map_or(Value::Null, |id| Value::text(&id.to_string())),
             ),
         ];
-        self.put(
-            binding.id(),
-            if binding.marked_version.is_some() {
-                MARK
-            } else {
-                BINDING
-            },
-            features,
-        );
+        let class = if binding.marked_version.is_some() {
+            MARK
+        } else {
+            BINDING
+        };
+        self.put(binding.id(), class, features);
     }
 
     pub fn unbind(&mut self, binding: &Binding) {
@@ -271,18 +269,13 @@ impl Ledger {
     }
 
     pub fn freeze(&mut self, binding: &Binding, freeze: &Freeze) {
-        let ends = [
+        let features = [
             ("dependent", binding.dependent.value()),
             ("source", binding.source.value()),
+            ("reason", Value::text(&freeze.reason)),
+            (PINS, freeze.until.value()),
         ];
-        self.put(
-            binding.freeze_id(),
-            FREEZE,
-            ends.into_iter().chain([
-                ("reason", Value::text(&freeze.reason)),
-                (PINS, freeze.until.value()),
-            ]),
-        );
+        self.put(binding.freeze_id(), FREEZE, features);
     }
 
     pub fn thaw(&mut self, binding: &Binding) {
@@ -303,7 +296,8 @@ impl Ledger {
         self.put(set_id(name), SET, definition.features());
     }
 
-    /// Freezes of bindings that are gone go with it. False if a binding still uses the set.
+    /// Removes a set, and the freezes that still name it. If a binding uses the set, this changes
+    /// nothing and returns false.
     pub fn remove_set(&mut self, name: &str) -> bool {
         let id = set_id(name);
         let users: Vec<_> = self
@@ -312,14 +306,14 @@ impl Ledger {
             .filter(|object| object.get("source").and_then(Value::as_object) == Some(&id))
             .cloned()
             .collect();
-        let is_free = users.iter().all(|user| user.class() == FREEZE);
-        users
-            .iter()
-            .map(|user| &user.id)
-            .chain([&id])
-            .filter(|_| is_free)
-            .for_each(|id| _ = self.0.remove(id));
-        is_free
+        if users.iter().any(|user| user.class() != FREEZE) {
+            return false;
+        }
+        for freeze in &users {
+            self.0.remove(&freeze.id);
+        }
+        self.0.remove(&id);
+        true
     }
 
     /// The commands that rebuild derived files.
@@ -334,16 +328,15 @@ impl Ledger {
     }
 
     pub fn set_recipe(&mut self, file: &Place, command: Option<&str>) {
-        match command {
-            Some(command) => self.put(
-                id("recipe", &file.key()),
-                RECIPE,
-                [
-                    ("dependent", file.value()),
-                    ("command", Value::text(command)),
-                ],
-            ),
-            None => _ = self.0.remove(&id("recipe", &file.key())),
+        let id = id("recipe", &file.key());
+        if let Some(command) = command {
+            let features = [
+                ("dependent", file.value()),
+                ("command", Value::text(command)),
+            ];
+            self.put(id, RECIPE, features);
+        } else {
+            self.0.remove(&id);
         }
     }
 }

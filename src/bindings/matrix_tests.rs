@@ -1,6 +1,11 @@
 //! Checks the sparse algorithms against the paper's matrix definitions, on random graphs.
 
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::subsequence;
+
 use super::Graph;
+use crate::property;
 
 type Matrix = Vec<Vec<bool>>;
 
@@ -43,18 +48,39 @@ fn hull(b: &Matrix) -> Matrix {
         .collect()
 }
 
-fn random_graph(random: &mut fastrand::Rng) -> (usize, Vec<(usize, usize)>) {
-    let size = random.usize(2..10);
-    let edges = (0..random.usize(..2 * size)).map(|_| (random.usize(..size), random.usize(..size)));
-    (size, edges.filter(|(from, to)| from != to).collect())
+#[derive(Debug)]
+struct Case {
+    size: usize,
+    edges: Vec<(usize, usize)>,
+    changed: Vec<usize>,
+    targets: Vec<usize>,
+}
+
+fn cases() -> impl Strategy<Value = Case> {
+    (2..10_usize).prop_flat_map(|size| {
+        let edges = vec((0..size, 0..size), 0..2 * size);
+        let two_nodes = || subsequence(Vec::from_iter(0..size), 2);
+        (edges, two_nodes(), two_nodes()).prop_map(move |(mut edges, changed, targets)| {
+            edges.retain(|(from, to)| from != to);
+            Case {
+                size,
+                edges,
+                changed,
+                targets,
+            }
+        })
+    })
 }
 
 #[test]
 fn domain_and_ages_agree_with_the_matrices() {
-    for seed in 0..300 {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let (size, edges) = random_graph(&mut random);
-        let [changed, targets] = [(); 2].map(|()| random.choose_multiple(0..size, 2));
+    property::holds(300, cases(), |case| {
+        let Case {
+            size,
+            edges,
+            changed,
+            targets,
+        } = case;
         let graph = Graph::new(size, edges.clone());
         let h = hull(&matrix(size, edges.clone()));
         let leads = |from: usize, to: usize| from == to || h[from][to];
@@ -64,10 +90,10 @@ fn domain_and_ages_agree_with_the_matrices() {
             })
             .collect();
         let domain = graph.domain(&changed, Some(&targets));
-        assert_eq!(domain, expected, "seed {seed}");
+        assert_eq!(domain, expected);
 
-        // A cycle becomes a macro, which its lowest node stands for. An age is the greatest k with
-        // an entry in Bᵏ.
+        // The paper joins a cycle into one node, a macro. Here its lowest node stands for it. The
+        // age of a node is the greatest k for which its column of Bᵏ has an entry.
         let macro_of = |node: usize| {
             (0..size)
                 .find(|&other| leads(node, other) && leads(other, node))
@@ -80,34 +106,28 @@ fn domain_and_ages_agree_with_the_matrices() {
         let powers = powers(&matrix(size, inner.filter(|(from, to)| from != to)));
         let mut listed = 0;
         for (age, station) in graph.stations(&domain).iter().enumerate() {
-            for step in station {
+            for group in station {
                 assert_eq!(
-                    *step,
+                    *group,
                     (0..size)
-                        .filter(|&node| macro_of(node) == step[0])
-                        .collect::<Vec<_>>(),
-                    "seed {seed}"
+                        .filter(|&node| macro_of(node) == group[0])
+                        .collect::<Vec<_>>()
                 );
                 let longest = powers
                     .iter()
-                    .rposition(|power| power.iter().any(|row| row[step[0]]))
+                    .rposition(|power| power.iter().any(|row| row[group[0]]))
                     .map_or(0, |k| k + 1);
-                assert_eq!(age, longest, "seed {seed}");
-                listed += step.len();
+                assert_eq!(age, longest);
+                listed += group.len();
             }
         }
-        assert_eq!(
-            listed,
-            domain.iter().filter(|&&inside| inside).count(),
-            "seed {seed}"
-        );
-    }
+        assert_eq!(listed, domain.iter().filter(|&&inside| inside).count());
+    });
 }
 
 #[test]
 fn super_objects_keep_every_dependency_between_border_objects() {
-    for seed in 0..300 {
-        let (size, edges) = random_graph(&mut fastrand::Rng::with_seed(seed));
+    property::holds(300, cases(), |Case { size, edges, .. }| {
         let zone = |node: usize| node / 5;
         let is_border = |node: usize| {
             edges
@@ -124,7 +144,7 @@ fn super_objects_keep_every_dependency_between_border_objects() {
                 .enumerate()
                 .map(|(to, depends)| depends && is_border(from) && is_border(to))
                 .collect();
-            assert_eq!(condensed[from], expected, "seed {seed}");
+            assert_eq!(condensed[from], expected);
         }
-    }
+    });
 }

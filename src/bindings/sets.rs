@@ -1,5 +1,5 @@
-//! Named sets: the paper's set objects. One binding covers all members, whichever they are at the
-//! time.
+//! Named sets, which the paper calls set objects. One binding to a set covers all its members, also
+//! those that join later.
 
 use std::collections::BTreeSet;
 
@@ -11,8 +11,8 @@ use crate::text::some_of;
 
 #[derive(Clone, Debug, Default)]
 pub struct SetDefinition {
-    /// Objects that are members as such, and files whose objects are members if they pass the
-    /// tests.
+    /// An object listed here is a member. For a file, the members are those of its objects that
+    /// pass the tests below, or the whole file if there are no tests.
     pub places: Vec<Place>,
     pub class: Option<String>,
     /// A storey or a layer.
@@ -63,8 +63,8 @@ impl SetDefinition {
         self.class.is_some() || self.group.is_some() || !self.conditions.is_empty()
     }
 
-    /// Says which test names something that none of the models has. Such a set would stay empty
-    /// without a word.
+    /// Fails if a test names something that none of the models has. Otherwise a mistyped name would
+    /// silently give an empty set.
     pub fn check(&self, models: &[&Model]) -> Result<(), String> {
         let objects = || {
             models
@@ -94,11 +94,12 @@ impl SetDefinition {
                 ));
             }
         }
-        for name in self.conditions.iter().map(|condition| sides(condition).0) {
+        for condition in &self.conditions {
+            let (name, _) = split_condition(condition);
             if objects().all(|(_, object)| object.lookup(name).is_none()) {
                 let features = objects().flat_map(|(_, object)| object.features());
                 let labels: BTreeSet<&str> = features
-                    .map(|(name, _)| split_property(name).map_or(&**name, |property| property.1))
+                    .map(|(name, _)| split_property(name).map_or(&**name, |(_, label)| label))
                     .collect();
                 return Err(format!(
                     "nothing has a feature `{name}`{}",
@@ -123,14 +124,15 @@ impl SetDefinition {
     }
 }
 
-fn sides(condition: &str) -> (&str, &str) {
+/// The name of the feature, and the value that it must have.
+fn split_condition(condition: &str) -> (&str, &str) {
     let (name, wanted) = condition.split_once('=').unwrap_or((condition, ""));
     (name.trim(), wanted.trim())
 }
 
 /// An occurrence has its type's value unless it has its own.
 fn holds(model: &Model, object: &Object, condition: &str) -> bool {
-    let (name, wanted) = sides(condition);
+    let (name, wanted) = split_condition(condition);
     let of_type = || model.get(object.get(TYPE)?.as_object()?)?.lookup(name);
     let Some(value) = object.lookup(name).or_else(of_type) else {
         return false;

@@ -44,7 +44,8 @@ impl<'a> View<'a> {
         self.files.get(&id)
     }
 
-    /// The subject that a place means here.
+    /// The subject that a place names in this version. If its file id is unknown here, the path
+    /// decides.
     pub fn locate(&self, place: &Place) -> Subject {
         let by_path = self
             .ids
@@ -65,7 +66,7 @@ impl<'a> View<'a> {
         Ok(objects)
     }
 
-    /// Perhaps a removal.
+    /// The version of an object, which may be its removal.
     pub fn object(&self, subject: &Subject) -> Result<Option<ObjectVersion>> {
         let Some((file, poid)) = self.file(subject.file).zip(subject.object.as_ref()) else {
             return Ok(None);
@@ -84,7 +85,7 @@ impl<'a> View<'a> {
         }
     }
 
-    /// `path` or `path#id`, and the same for people.
+    /// The address (`path` or `path#id`), and a title for people.
     pub fn names(&self, place: &Place) -> Result<(String, String)> {
         let subject = self.locate(place);
         let path = self
@@ -122,7 +123,8 @@ impl<'a> View<'a> {
         })
     }
 
-    /// The bindings whose dependent exists, and the marks that it has not outgrown.
+    /// The bindings whose dependent exists. A mark is included only while the dependent has the
+    /// marked version.
     pub fn bindings(&self) -> Result<Vec<Binding>> {
         let mut live = Vec::new();
         for binding in self.ledger.bindings() {
@@ -138,7 +140,7 @@ impl<'a> View<'a> {
         Ok(live)
     }
 
-    /// Where a source stands here. `ledger` defines the sets.
+    /// The versions that a source has here. `ledger` defines the sets.
     pub fn pins(&self, source: &Source, ledger: &Ledger) -> Result<Pins> {
         let subjects = match source {
             Source::One(place) => vec![self.locate(place)],
@@ -148,8 +150,9 @@ impl<'a> View<'a> {
         };
         let mut pins = Pins::default();
         for subject in subjects {
-            pins.0
-                .extend(self.version_of(&subject)?.map(|id| (subject, id)));
+            if let Some(id) = self.version_of(&subject)? {
+                pins.0.insert(subject, id);
+            }
         }
         Ok(pins)
     }

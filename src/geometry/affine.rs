@@ -39,7 +39,7 @@ pub fn cross(a: Point, b: Point) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
-/// The images of the two unit vectors and of the origin, and a shift in height.
+/// A map, given by where it takes the two unit vectors and the origin. `lift` is a shift in height.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Affine {
     pub x: Point,
@@ -179,7 +179,7 @@ impl Affine {
         }
     }
 
-    /// The point that stays where it is. Not finite if there is none or many.
+    /// The point that stays where it is. Not finite unless there is exactly one.
     pub fn centre(&self) -> Point {
         let moved = Self {
             x: minus(self.x, [1.0, 0.0]),

@@ -81,7 +81,7 @@ impl Frame {
         x: [1.0, 0.0, 0.0],
     };
 
-    /// A point of this frame, in the frame that holds it.
+    /// Converts a point from this frame's coordinates to those of the frame that holds it.
     pub fn locate(&self, point: Vector) -> Vector {
         let z = unit(self.z);
         let y = unit(cross(z, self.x));

@@ -24,7 +24,7 @@ impl Subject {
     }
 }
 
-/// A commit that has another version of the subject than all its parents.
+/// A commit in which the version of a subject differs from its version in every parent.
 #[derive(Clone)]
 pub struct Appearance {
     pub version: Arc<Version>,
@@ -37,7 +37,19 @@ pub struct Appearance {
     pub replaced: Vec<(Id, ObjectVersionId)>,
 }
 
-type States = Vec<Option<(ObjectVersionId, Option<ObjectVersion>)>>;
+/// The version that a subject has in one stored file.
+#[derive(Clone)]
+struct SubjectVersion {
+    id: ObjectVersionId,
+    /// `None` if the subject is the whole file.
+    object: Option<ObjectVersion>,
+}
+
+/// One item for each subject that is searched for in a file. `None` where the file lacks it.
+type SubjectVersions = Vec<Option<SubjectVersion>>;
+
+/// What was read so far, by the tree of the stored file.
+type VersionCache = Map<Id, Arc<SubjectVersions>>;
 
 impl History {
     /// Newest first, for all subjects in one walk.
@@ -54,79 +66,96 @@ impl History {
             .iter()
             .map(|subject| (subject.clone(), Vec::new()))
             .collect();
-        let mut known: Map<Id, Arc<States>> = Map::default();
+        let mut cache = VersionCache::default();
         let versions = self.log(if subjects.is_empty() { &[] } else { tips }, &[])?;
         // Only a file with a change can differ from all parents.
-        let changed = |version: &Arc<Version>| {
-            let mut paths = Vec::new();
-            for (path, change) in self.changes(version.id)? {
-                paths.extend(
-                    self.changed_file(change)?
-                        .is_none_or(|file| by_file.contains_key(&file))
-                        .then_some(path),
-                );
-            }
-            Ok(paths)
-        };
-        for (version, paths) in versions.iter().zip(
-            versions
-                .par_iter()
-                .map(changed)
-                .collect::<Result<Vec<_>>>()?,
-        ) {
+        let changed: Vec<Vec<String>> = versions
+            .par_iter()
+            .map(|version| self.changed_paths(version.id, &by_file))
+            .collect::<Result<_>>()?;
+        for (version, paths) in versions.iter().zip(changed) {
             for path in &paths {
-                let now = self.file_at(version.id, path)?;
-                let file = now
-                    .clone()
-                    .map_or_else(|| self.file_at(version.origin, path), |now| Ok(Some(now)))?;
-                let Some((wanted, file)) =
-                    file.and_then(|file| Some((by_file.get(&file.id)?, file)))
-                else {
-                    continue;
-                };
-                let mut before = Vec::new();
-                for &parent in &version.parents {
-                    before.push((
-                        parent,
-                        self.states(self.same_file(parent, &file)?.as_ref(), wanted, &mut known)?,
-                    ));
-                }
-                for (place, state) in self
-                    .states(now.as_ref(), wanted, &mut known)?
-                    .iter()
-                    .enumerate()
+                for (subject, appearance) in
+                    self.appearances_at(version, path, &by_file, &mut cache)?
                 {
-                    let id = state.as_ref().map(|state| state.0);
-                    let earlier: Vec<_> = before
-                        .iter()
-                        .map(|(parent, states)| {
-                            (*parent, states[place].as_ref().map(|state| state.0))
-                        })
-                        .collect();
-                    if earlier.iter().all(|each| each.1 != id)
-                        && (id.is_some() || !earlier.is_empty())
-                    {
-                        appearances
-                            .entry(wanted[place].clone())
-                            .or_default()
-                            .push(Appearance {
-                                version: version.clone(),
-                                file: file.clone(),
-                                id,
-                                object: state.as_ref().and_then(|state| state.1.clone()),
-                                replaced: earlier
-                                    .into_iter()
-                                    .filter_map(|(parent, id)| Some((parent, id?)))
-                                    .collect(),
-                            });
-                    }
+                    appearances
+                        .entry(subject.clone())
+                        .or_default()
+                        .push(appearance);
                 }
             }
         }
         Ok(appearances)
     }
 
-    /// A file in another version, wherever it lies there.
+    /// The paths at which a version has a change that may be about one of these files.
+    fn changed_paths(
+        &self,
+        version: Id,
+        by_file: &Map<FileId, Vec<&Subject>>,
+    ) -> Result<Vec<String>> {
+        let mut paths = Vec::new();
+        for (path, change) in self.changes(version)? {
+            let file = self.changed_file(change)?;
+            if file.is_none_or(|file| by_file.contains_key(&file)) {
+                paths.push(path);
+            }
+        }
+        Ok(paths)
+    }
+
+    /// The subjects at one path that get a new version in this commit.
+    fn appearances_at<'s>(
+        &self,
+        version: &Arc<Version>,
+        path: &str,
+        by_file: &Map<FileId, Vec<&'s Subject>>,
+        cache: &mut VersionCache,
+    ) -> Result<Vec<(&'s Subject, Appearance)>> {
+        let now = self.file_at(version.id, path)?;
+        let file = match &now {
+            Some(now) => Some(now.clone()),
+            None => self.file_at(version.origin, path)?,
+        };
+        let Some(file) = file else {
+            return Ok(Vec::new());
+        };
+        let Some(subjects) = by_file.get(&file.id) else {
+            return Ok(Vec::new());
+        };
+        let mut in_parents = Vec::new();
+        for &parent in &version.parents {
+            let earlier = self.same_file(parent, &file)?;
+            in_parents.push((
+                parent,
+                self.subject_versions(earlier.as_ref(), subjects, cache)?,
+            ));
+        }
+        let in_version = self.subject_versions(now.as_ref(), subjects, cache)?;
+        let mut found = Vec::new();
+        for (place, current) in in_version.iter().enumerate() {
+            let id_in = |versions: &SubjectVersions| versions[place].as_ref().map(|each| each.id);
+            let id = id_in(&in_version);
+            let is_inherited = in_parents.iter().any(|(_, earlier)| id_in(earlier) == id);
+            if is_inherited || (id.is_none() && in_parents.is_empty()) {
+                continue;
+            }
+            let replaced = in_parents
+                .iter()
+                .filter_map(|(parent, earlier)| Some((*parent, id_in(earlier)?)));
+            let appearance = Appearance {
+                version: version.clone(),
+                file: file.clone(),
+                id,
+                object: current.as_ref().and_then(|current| current.object.clone()),
+                replaced: replaced.collect(),
+            };
+            found.push((subjects[place], appearance));
+        }
+        Ok(found)
+    }
+
+    /// The same file in another version, even if it has another path there.
     fn same_file(&self, version: Id, file: &StoredFile) -> Result<Option<StoredFile>> {
         if let Some(found) = self
             .file_at(version, &file.path)?
@@ -134,40 +163,53 @@ impl History {
         {
             return Ok(Some(found));
         }
-        let files = self.files(version)?;
-        let mut all = files.iter().map(|(path, &tree)| self.file(path, tree));
-        all.find(|found| found.as_ref().map_or(true, |found| found.id == file.id))
-            .transpose()
+        for (path, tree) in self.files(version)? {
+            let found = self.file(&path, tree)?;
+            if found.id == file.id {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
     }
 
-    fn states(
+    fn subject_versions(
         &self,
         file: Option<&StoredFile>,
         subjects: &[&Subject],
-        known: &mut Map<Id, Arc<States>>,
-    ) -> Result<Arc<States>> {
+        cache: &mut VersionCache,
+    ) -> Result<Arc<SubjectVersions>> {
         /// Up to this many objects, searching for each is quicker than reading all.
         const FEW: usize = 8;
         let Some(file) = file else {
             return Ok(Arc::new(vec![None; subjects.len()]));
         };
-        if let Some(states) = known.get(&file.tree) {
-            return Ok(states.clone());
+        if let Some(known) = cache.get(&file.tree) {
+            return Ok(known.clone());
         }
-        let all = (subjects.len() > FEW)
-            .then(|| self.objects(file))
-            .transpose()?;
-        let state = |subject: &&Subject| {
-            let Some(poid) = &subject.object else {
-                return Ok(Some((file.state, None)));
-            };
-            let object = all
-                .as_ref()
-                .map_or_else(|| self.object(file, poid), |all| Ok(all.get(poid).cloned()))?;
-            Ok(object.map(|object| (object.id(file.id), Some(object))))
+        let all = if subjects.len() > FEW {
+            Some(self.objects(file)?)
+        } else {
+            None
         };
-        let states = Arc::new(subjects.iter().map(state).collect::<Result<States>>()?);
-        known.insert(file.tree, states.clone());
-        Ok(states)
+        let version_of = |subject: &&Subject| {
+            let Some(poid) = &subject.object else {
+                return Ok(Some(SubjectVersion {
+                    id: file.state,
+                    object: None,
+                }));
+            };
+            let object = match &all {
+                Some(all) => all.get(poid).cloned(),
+                None => self.object(file, poid)?,
+            };
+            Ok(object.map(|object| SubjectVersion {
+                id: object.id(file.id),
+                object: Some(object),
+            }))
+        };
+        let versions: SubjectVersions = subjects.iter().map(version_of).collect::<Result<_>>()?;
+        let versions = Arc::new(versions);
+        cache.insert(file.tree, versions.clone());
+        Ok(versions)
     }
 }

@@ -11,9 +11,9 @@ const REPORT: &str = "report";
 
 pub struct StoredChange<R> {
     pub file: FileId,
-    /// They name objects as the origin's file does, and bulk data by digest.
+    /// They name objects by their ids in the origin's file, and bulk data by its digest.
     pub operations: Vec<Statement>,
-    /// The same for people, so that showing a version reads no model.
+    /// The change described for people. It is stored, so that showing a version needs no model.
     pub report: R,
 }
 
@@ -31,8 +31,8 @@ impl History {
         Ok(self.store.put_tree(&tree)?.id())
     }
 
-    /// The file that a change is about. It is part of a name, so that a search of the history reads
-    /// no blob.
+    /// The file that a change is about. Its id is in the name of a tree entry, so that a search of
+    /// the history reads no blob.
     pub(super) fn changed_file(&self, change: Id) -> Result<Option<FileId>> {
         Ok(self
             .store

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{History, ObjectVersionId, ObjectVersions, Paths};
-use crate::error::{Error, Result};
 use rayon::prelude::*;
 
+use super::{History, ObjectVersionId, ObjectVersions, ParsedFile, Paths};
+use crate::error::{Error, Result};
 use crate::formats::{Begun, Bytes, Document, Format, finished};
 use crate::model::{Digest, Map, Pair};
 use crate::store::{Content, Id, Node, Tree, locked, record};
@@ -41,7 +41,7 @@ impl fmt::Display for FileHash {
     }
 }
 
-/// What a file keeps through edits and renames. A copy gets its own.
+/// The identity of a file. It stays the same through edits and renames. A copy gets its own.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, bincode::Encode, bincode::Decode,
 )]
@@ -81,14 +81,14 @@ pub struct StoredFile {
     pub size: u64,
     /// How often the file as a whole was modernised.
     pub renewals: u32,
-    /// The version of the file as a whole, which follows from those of its objects. Noise leaves it
-    /// alone.
+    /// The version of the file as a whole, computed from the versions of its objects. It stays the
+    /// same if the bytes change but no object does.
     pub state: ObjectVersionId,
     pub content: Content,
     pub objects: Node,
 }
 
-/// What is said about a file besides its bytes and its objects.
+/// What is stored about a file besides its bytes and its objects.
 #[derive(Clone, Copy, bincode::Encode, bincode::Decode)]
 pub struct FileRecord {
     pub id: FileId,
@@ -118,10 +118,8 @@ impl History {
         content: Content,
         objects: &ObjectVersions,
     ) -> Result<StoredFile> {
-        let record = self.store.put_blob(&record::encode(&(
-            about,
-            objects.state(about.id, about.renewals),
-        )))?;
+        let state = objects.state(about.id, about.renewals);
+        let record = self.store.put_blob(&record::encode(&(about, state)))?;
         let parts = [
             (RECORD, Some(record)),
             (BODY, Some(content.body)),
@@ -143,16 +141,8 @@ impl History {
                 .copied()
                 .ok_or_else(|| Error::damaged(format!("{path} has no {name}")))
         };
-        let (
-            FileRecord {
-                id,
-                format,
-                hash,
-                size,
-                renewals,
-            },
-            state,
-        ) = record::decode(&self.store.blob(part(RECORD)?.id())?)?;
+        let (about, state): (FileRecord, ObjectVersionId) =
+            record::decode(&self.store.blob(part(RECORD)?.id())?)?;
         let content = Content {
             body: part(BODY)?,
             numbers: part(NUMBERS).ok(),
@@ -160,11 +150,11 @@ impl History {
         Ok(StoredFile {
             path: path.to_owned(),
             tree,
-            id,
-            format,
-            hash,
-            size,
-            renewals,
+            id: about.id,
+            format: about.format,
+            hash: about.hash,
+            size: about.size,
+            renewals: about.renewals,
             state,
             content,
             objects: part(OBJECTS)?,
@@ -188,7 +178,8 @@ impl History {
             .map_err(|error| error.within(&file.path))
     }
 
-    /// Versions of one file, read side by side. `first` is one more, which the others are like.
+    /// Parses several versions of one file in parallel. `first` runs at the same time. If it parses
+    /// one more version, the others can reuse parts of that.
     pub fn documents<const N: usize>(
         &self,
         first: impl FnOnce() + Send,
@@ -207,11 +198,10 @@ impl History {
                 .collect()
         });
         let mut documents = [const { None }; N];
-        for (document, (file, begun)) in documents
-            .iter_mut()
-            .zip(begun)
-            .filter_map(|(place, each)| Some((place, each?)))
-        {
+        for (document, begun) in documents.iter_mut().zip(begun) {
+            let Some((file, begun)) = begun else {
+                continue;
+            };
             let outcome = begun.and_then(|begun| self.finish(file.hash, file.format, begun));
             *document = Some(outcome.map_err(|error| error.within(&file.path))?);
         }
@@ -221,17 +211,24 @@ impl History {
     fn cached(&self, hash: FileHash, format: Format) -> Option<Arc<dyn Document>> {
         locked(&self.documents)
             .iter()
-            .find(|each| each.0 == (hash, format))
-            .map(|each| each.1.clone())
+            .find(|each| each.is(hash, format))
+            .map(|each| each.document.clone())
     }
 
     fn finish(&self, hash: FileHash, format: Format, begun: Begun) -> Result<Arc<dyn Document>> {
         const KEPT: usize = 4;
-        let last = locked(&self.documents).first().map(|each| each.1.clone());
+        let last = locked(&self.documents)
+            .first()
+            .map(|each| each.document.clone());
         let document = begun(last.as_deref())?;
         let mut documents = locked(&self.documents);
-        documents.retain(|each| each.0 != (hash, format));
-        documents.insert(0, ((hash, format), document.clone()));
+        documents.retain(|each| !each.is(hash, format));
+        let parsed = ParsedFile {
+            hash,
+            format,
+            document: document.clone(),
+        };
+        documents.insert(0, parsed);
         documents.truncate(KEPT);
         Ok(document)
     }
@@ -242,8 +239,16 @@ impl History {
         format: Format,
         bytes: impl FnOnce() -> Result<Bytes>,
     ) -> Result<Arc<dyn Document>> {
-        self.cached(hash, format)
-            .map_or_else(|| self.finish(hash, format, format.begin(bytes()?)?), Ok)
+        match self.cached(hash, format) {
+            Some(known) => Ok(known),
+            None => self.finish(hash, format, format.begin(bytes()?)?),
+        }
+    }
+}
+
+impl ParsedFile {
+    fn is(&self, hash: FileHash, format: Format) -> bool {
+        self.hash == hash && self.format == format
     }
 }
 
@@ -285,13 +290,14 @@ pub fn pair_files(history: &History, old: &Paths, new: &Paths) -> Result<Vec<Fil
         .map(|(place, file)| (file.path.clone(), place))
         .collect();
     let mut news = differing(new, old)?;
+    // Files that match by id choose first, so that a match by path cannot take their partner.
     news.sort_by_key(|file| !by_id.contains_key(&file.id));
     for file in news {
-        match [by_id.get(&file.id), by_path.get(&file.path)]
+        let partner = [by_id.get(&file.id), by_path.get(&file.path)]
             .into_iter()
             .flatten()
-            .find(|&&place| pairs[place].new.is_none())
-        {
+            .find(|&&place| pairs[place].new.is_none());
+        match partner {
             Some(&place) => pairs[place].new = Some(file),
             None => pairs.push(Pair::new(None, Some(file))),
         }

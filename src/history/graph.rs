@@ -43,7 +43,8 @@ impl History {
                 let waiting = children.entry(*parent).or_default();
                 *waiting -= 1;
                 if *waiting == 0 {
-                    // Within one second, a line of work stays together.
+                    // Among versions of the same second, the parent of the one listed last comes
+                    // next. So a line of work stays together.
                     ready.push((
                         self.version(*parent)?.author.seconds,
                         log.len() + place + 1,
@@ -65,10 +66,9 @@ impl History {
         common.retain(|id| others.contains(id));
         let mut bases = common.clone();
         for &id in &common {
-            self.version(id)?
-                .parents
-                .iter()
-                .for_each(|parent| _ = bases.remove(parent));
+            for parent in &self.version(id)?.parents {
+                bases.remove(parent);
+            }
         }
         let mut bases = Vec::from_iter(bases);
         bases.sort();

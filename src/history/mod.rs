@@ -21,13 +21,18 @@ use crate::formats::{Document, Format};
 use crate::model::Map;
 use crate::store::{Id, Store};
 
-type Parsed = ((FileHash, Format), Arc<dyn Document>);
+struct ParsedFile {
+    hash: FileHash,
+    format: Format,
+    document: Arc<dyn Document>,
+}
 
 pub struct History {
     pub store: Store,
     versions: Mutex<Map<Id, Arc<Version>>>,
-    /// The files read last. A merge needs each of its four more than once.
-    documents: Mutex<Vec<Parsed>>,
+    /// The files that were parsed last, newest first. A merge needs four versions of a file, each
+    /// more than once.
+    documents: Mutex<Vec<ParsedFile>>,
 }
 
 impl History {

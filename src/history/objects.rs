@@ -2,11 +2,12 @@
 //! POIDs.
 
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 use std::fmt;
 
 use super::{FileId, History, StoredFile};
 use crate::error::Result;
-use crate::model::identity::Matching;
+use crate::model::identity::{BY_ID, Matching};
 use crate::model::{Delta, Digest, Fate, Map, Model, Object, Poid, Set};
 use crate::store::{Node, record};
 
@@ -34,9 +35,9 @@ impl fmt::Display for ObjectVersionId {
 
 #[derive(Clone, Debug, PartialEq, bincode::Encode, bincode::Decode)]
 pub struct ObjectVersion {
-    /// The first id that the object had. It keeps it for good.
+    /// The first id that the object had. It never changes.
     pub poid: Poid,
-    /// The id that the file gives it now, if that is another.
+    /// The id that the object has in the file now, if that differs from `poid`.
     key: Option<Poid>,
     pub class: String,
     pub name: Option<String>,
@@ -66,9 +67,9 @@ impl ObjectVersion {
             Some(digest) => hasher.update(&[1]).update(&digest.0),
             None => hasher.update(&[0]),
         };
-        self.predecessors
-            .iter()
-            .for_each(|predecessor| _ = hasher.update(&predecessor.0));
+        for predecessor in &self.predecessors {
+            hasher.update(&predecessor.0);
+        }
         ObjectVersionId(hasher.finalize().into())
     }
 
@@ -76,7 +77,7 @@ impl ObjectVersion {
         crate::model::title(&self.class, self.name.as_deref(), self.key().bare())
     }
 
-    /// The next version, after these.
+    /// Makes this version the successor of `predecessors`.
     fn after(mut self, file: FileId, predecessors: &[&Self]) -> Self {
         self.predecessors = predecessors.iter().map(|each| each.id(file)).collect();
         self.predecessors.sort();
@@ -91,7 +92,7 @@ pub struct ObjectVersions(BTreeMap<Poid, ObjectVersion>);
 pub struct Predecessor<'a> {
     pub versions: &'a ObjectVersions,
     pub matching: &'a Matching,
-    /// By the keys of the parent.
+    /// Names objects by the keys that they have in the parent.
     pub delta: &'a Delta,
 }
 
@@ -114,8 +115,9 @@ impl ObjectVersions {
             .update(b"file version\0")
             .update(&file.0.0)
             .update(&renewals.to_le_bytes());
-        self.all()
-            .for_each(|version| _ = hasher.update(&version.id(file).0));
+        for version in self.all() {
+            hasher.update(&version.id(file).0);
+        }
         ObjectVersionId(hasher.finalize().into())
     }
 
@@ -139,164 +141,192 @@ impl ObjectVersions {
         self.all().filter(|version| version.exists())
     }
 
-    /// Which key of this version is which key of a later one.
+    /// Pairs each object's key in this version with its key in a later one.
     pub fn matching(&self, new: &Self) -> Matching {
         let mut matching = Matching::default();
-        for (old, new) in self
-            .existing()
-            .filter_map(|old| Some((old, new.get(&old.poid).filter(|new| new.exists())?)))
-        {
-            matching.pair(
-                old.key(),
-                new.key(),
-                if old.key() == new.key() {
-                    crate::model::identity::BY_ID
+        for old in self.existing() {
+            if let Some(new) = new.get(&old.poid).filter(|new| new.exists()) {
+                let reason = if old.key() == new.key() {
+                    BY_ID
                 } else {
                     "history"
-                },
-            );
+                };
+                matching.pair(old.key(), new.key(), reason);
+            }
         }
         matching
     }
 
-    /// The versions for a model, whose objects go by their keys. In a merge, `origin` tells whose
-    /// versions are news.
+    /// The versions of a model's objects, which follow those of its parents. In a merge, `origin`
+    /// shows which parent changed an object.
     pub fn advance(
         file: FileId,
         model: &Model,
         parents: &[Predecessor],
         origin: Option<&Self>,
     ) -> Self {
-        let by_key: Vec<Map<&Poid, &ObjectVersion>> = parents
-            .iter()
-            .map(|parent| {
-                parent
-                    .versions
-                    .existing()
-                    .map(|version| (version.key(), version))
-                    .collect()
-            })
-            .collect();
-        let earlier = |parent: usize, object: &Object| {
-            by_key[parent]
-                .get(parents[parent].matching.old_of(&object.id)?)
-                .copied()
-        };
-        // The versions of an object that no other parent has overtaken.
-        let latest = |poid: &Poid| {
-            let mut found: Vec<&ObjectVersion> = parents
-                .iter()
-                .filter_map(|parent| parent.versions.get(poid))
-                .collect();
-            found.dedup_by_key(|version| version.id(file));
-            let old = origin
-                .and_then(|origin| origin.get(poid))
-                .filter(|_| found.len() > 1);
-            found.retain(|version| old.is_none_or(|old| old.id(file) != version.id(file)));
-            found
-        };
-        let mut poids = assign_poids(model, parents, &earlier);
+        let lineage = Lineage::new(file, parents, origin);
+        let mut poids = lineage.assign_poids(model);
         let mut versions = BTreeMap::new();
-        for (object, poid) in model
-            .objects()
-            .filter_map(|object| Some((object, poids.remove(&object.id)?)))
-        {
-            let key = Some(object.key.clone()).filter(|key| *key != poid);
-            let is_unchanged = |version: &ObjectVersion| {
-                (0..parents.len()).any(|parent| {
-                    earlier(parent, object) == Some(version)
-                        && parents[parent].delta.fate(version.key()) == Fate::Unchanged
-                })
-            };
-            let version = match &latest(&poid)[..] {
-                [only] if is_unchanged(only) => ObjectVersion {
-                    key,
-                    ..(*only).clone()
-                },
-                before => {
-                    let class = object.class().to_owned();
-                    let name = model.domain.wording.name(object);
-                    let content = Some(object.digest());
-                    ObjectVersion {
-                        poid: poid.clone(),
-                        key,
-                        class,
-                        name,
-                        content,
-                        predecessors: Vec::new(),
-                    }
-                    .after(file, before)
-                }
-            };
-            versions.insert(poid, version);
+        for object in model.objects() {
+            if let Some(poid) = poids.remove(&object.id) {
+                let version = lineage.version_of(model, object, &poid);
+                versions.insert(poid, version);
+            }
         }
-        for old in parents.iter().flat_map(|parent| parent.versions.all()) {
+        for old in lineage.all() {
             versions
                 .entry(old.poid.clone())
-                .or_insert_with(|| match &latest(&old.poid)[..] {
-                    [only] if !only.exists() => (*only).clone(),
-                    before => ObjectVersion {
-                        content: None,
-                        ..old.clone()
-                    }
-                    .after(file, before),
-                });
+                .or_insert_with(|| lineage.removal_of(old));
         }
         Self(versions)
     }
 }
 
-/// From each object's key to its POID: that of its predecessor, that of a removed object which
-/// returns, or a new one.
-fn assign_poids<'a>(
-    model: &Model,
-    parents: &[Predecessor<'a>],
-    earlier: &dyn Fn(usize, &Object) -> Option<&'a ObjectVersion>,
-) -> Map<Poid, Poid> {
-    let mut poids = Map::default();
-    let mut taken = Set::default();
-    for parent in 0..parents.len() {
-        for object in model.objects() {
-            if let Some(version) = earlier(parent, object).filter(|version| {
-                !poids.contains_key(&object.id) && taken.insert(version.poid.clone())
-            }) {
-                poids.insert(object.id.clone(), version.poid.clone());
+/// The object versions of a file's parents, from which the new versions descend.
+struct Lineage<'a> {
+    file: FileId,
+    parents: &'a [Predecessor<'a>],
+    origin: Option<&'a ObjectVersions>,
+    /// For each parent, the versions of its existing objects.
+    by_key: Vec<Map<&'a Poid, &'a ObjectVersion>>,
+}
+
+impl<'a> Lineage<'a> {
+    fn new(
+        file: FileId,
+        parents: &'a [Predecessor<'a>],
+        origin: Option<&'a ObjectVersions>,
+    ) -> Self {
+        let by_key = |parent: &Predecessor<'a>| {
+            let existing = parent.versions.existing();
+            existing.map(|version| (version.key(), version)).collect()
+        };
+        Self {
+            file,
+            parents,
+            origin,
+            by_key: parents.iter().map(by_key).collect(),
+        }
+    }
+
+    fn all(&self) -> impl Iterator<Item = &'a ObjectVersion> {
+        self.parents.iter().flat_map(|parent| parent.versions.all())
+    }
+
+    /// The version that an object of the new model has in one parent.
+    fn in_parent(&self, parent: usize, object: &Object) -> Option<&'a ObjectVersion> {
+        let key = self.parents[parent].matching.old_of(&object.id)?;
+        self.by_key[parent].get(key).copied()
+    }
+
+    /// The parents' versions of an object. Where they differ, the origin's version is left out,
+    /// since another parent has a later one.
+    fn latest(&self, poid: &Poid) -> Vec<&'a ObjectVersion> {
+        let mut found: Vec<&ObjectVersion> = self
+            .parents
+            .iter()
+            .filter_map(|parent| parent.versions.get(poid))
+            .collect();
+        found.dedup_by_key(|version| version.id(self.file));
+        if found.len() > 1
+            && let Some(old) = self.origin.and_then(|origin| origin.get(poid))
+        {
+            found.retain(|version| version.id(self.file) != old.id(self.file));
+        }
+        found
+    }
+
+    /// An unchanged object keeps its version. Any other gets a new one.
+    fn version_of(&self, model: &Model, object: &Object, poid: &Poid) -> ObjectVersion {
+        let key = Some(object.key.clone()).filter(|key| key != poid);
+        let is_unchanged = |version: &ObjectVersion| {
+            self.parents.iter().enumerate().any(|(place, parent)| {
+                self.in_parent(place, object) == Some(version)
+                    && parent.delta.fate(version.key()) == Fate::Unchanged
+            })
+        };
+        match &self.latest(poid)[..] {
+            [only] if is_unchanged(only) => ObjectVersion {
+                key,
+                ..(*only).clone()
+            },
+            before => {
+                let version = ObjectVersion {
+                    poid: poid.clone(),
+                    key,
+                    class: object.class().to_owned(),
+                    name: model.domain.wording.name(object),
+                    content: Some(object.digest()),
+                    predecessors: Vec::new(),
+                };
+                version.after(self.file, before)
             }
         }
     }
-    let known = || parents.iter().flat_map(|parent| parent.versions.all());
-    let removed: Map<&Poid, &Poid> = known()
-        .filter(|version| !version.exists())
-        .map(|version| (version.key(), &version.poid))
-        .collect();
-    for object in model.objects() {
-        poids.entry(object.id.clone()).or_insert_with(|| {
-            let returning = removed
-                .get(&object.key)
-                .filter(|&&poid| object.key_is_firm && !taken.contains(poid));
-            let poid = returning.map(|&poid| poid.clone()).unwrap_or_else(|| {
-                // Two branches must not give one id to different objects.
-                let fresh = if object.key_is_firm {
-                    object.key.clone()
-                } else {
-                    Poid::new(format!(
-                        "{}-{:.8}",
-                        object.key.stem(),
-                        object.digest().to_string()
-                    ))
+
+    /// The version of an object that a parent knows and the new model lacks.
+    fn removal_of(&self, old: &ObjectVersion) -> ObjectVersion {
+        match &self.latest(&old.poid)[..] {
+            [only] if !only.exists() => (*only).clone(),
+            before => {
+                let removal = ObjectVersion {
+                    content: None,
+                    ..old.clone()
                 };
-                fresh.unused(|id| {
-                    taken.contains(id)
-                        || parents
-                            .iter()
-                            .any(|parent| parent.versions.get(id).is_some())
-                })
-            });
-            taken.insert(poid.clone());
-            poid
-        });
+                removal.after(self.file, before)
+            }
+        }
     }
-    poids
+
+    /// From each object's id to its POID: that of its predecessor, that of a removed object which
+    /// returns, or a new one.
+    fn assign_poids(&self, model: &Model) -> Map<Poid, Poid> {
+        let mut poids = Map::default();
+        let mut taken = Set::default();
+        for parent in 0..self.parents.len() {
+            for object in model.objects() {
+                if let Some(version) = self.in_parent(parent, object)
+                    && !poids.contains_key(&object.id)
+                    && taken.insert(version.poid.clone())
+                {
+                    poids.insert(object.id.clone(), version.poid.clone());
+                }
+            }
+        }
+        let removed: Map<&Poid, &Poid> = self
+            .all()
+            .filter(|version| !version.exists())
+            .map(|version| (version.key(), &version.poid))
+            .collect();
+        for object in model.objects() {
+            if let Entry::Vacant(entry) = poids.entry(object.id.clone()) {
+                let poid = match removed.get(&object.key) {
+                    Some(&poid) if object.key_is_firm && !taken.contains(poid) => poid.clone(),
+                    _ => self.new_poid(object, &taken),
+                };
+                taken.insert(poid.clone());
+                entry.insert(poid);
+            }
+        }
+        poids
+    }
+
+    fn new_poid(&self, object: &Object, taken: &Set<Poid>) -> Poid {
+        let wanted = if object.key_is_firm {
+            object.key.clone()
+        } else {
+            // The digest keeps two branches from giving one id to different objects.
+            let digest = object.digest().to_string();
+            Poid::new(format!("{}-{digest:.8}", object.key.stem()))
+        };
+        let is_in_parent = |id: &Poid| {
+            self.parents
+                .iter()
+                .any(|parent| parent.versions.get(id).is_some())
+        };
+        wanted.unused(|id| taken.contains(id) || is_in_parent(id))
+    }
 }
 
 impl History {

@@ -15,11 +15,11 @@ pub type Paths = BTreeMap<String, Id>;
 const FILE: &str = "f-";
 const FOLDER: &str = "d-";
 
-const LONGEST: usize = 4096;
-/// A few trees can name the same folder endlessly. This is room for some 300,000 files, each
-/// counted with its path.
+const LONGEST_PATH: usize = 4096;
+/// Without a limit, a few trees that name the same folder many times could fill the memory. This is
+/// room for some 300,000 files, each counted with its path.
 const SIZE_LIMIT: usize = 64 << 20;
-const ENTRY: usize = 128;
+const ENTRY_SIZE: usize = 128;
 
 impl History {
     pub(super) fn put_paths(&self, paths: &Paths) -> Result<Node> {
@@ -37,7 +37,9 @@ impl History {
         for &(path, id) in paths {
             match path.split_once('/') {
                 Some((folder, rest)) => folders.entry(folder).or_default().push((rest, id)),
-                None => _ = tree.insert(format!("{FILE}{path}"), Node::Tree(id)),
+                None => {
+                    tree.insert(format!("{FILE}{path}"), Node::Tree(id));
+                }
             }
         }
         for (name, paths) in folders {
@@ -52,15 +54,17 @@ impl History {
         let mut folders = Vec::from_iter(root.map(|node| (String::new(), node.id())));
         while let Some((folder, id)) = folders.pop() {
             for (name, node) in self.store.tree(id)? {
-                size += ENTRY + folder.len() + name.len();
-                if size > SIZE_LIMIT || folder.len() > LONGEST {
+                size += ENTRY_SIZE + folder.len() + name.len();
+                if size > SIZE_LIMIT || folder.len() > LONGEST_PATH {
                     return Err(Error::too_large(
                         "a version has more files or longer paths than the limit",
                         "Ask whoever made that version.",
                     ));
                 }
                 match name.split_at_checked(FILE.len()) {
-                    Some((FILE, name)) => _ = paths.insert(format!("{folder}{name}"), node.id()),
+                    Some((FILE, name)) => {
+                        paths.insert(format!("{folder}{name}"), node.id());
+                    }
                     Some((FOLDER, name)) => folders.push((format!("{folder}{name}/"), node.id())),
                     _ => {
                         return Err(Error::damaged(format!(

@@ -24,12 +24,12 @@ pub struct Author {
 }
 
 impl Author {
-    /// As RFC 3339 has it.
+    /// In the format of RFC 3339.
     pub fn timestamp(&self) -> String {
         self.time("%FT%T%:z")
     }
 
-    /// For versions that no branch ever shows.
+    /// The author of temporary versions, which are never put on a branch.
     pub fn nobody() -> Self {
         Self {
             name: "not committed".into(),
@@ -59,9 +59,10 @@ impl serde::Serialize for Author {
 #[derive(Debug, serde::Serialize)]
 pub struct Version {
     pub id: Id,
-    /// Where its successor edges start.
+    /// The versions that it succeeds. Its successor edges start there.
     pub parents: Vec<Id>,
-    /// Where its one change edge starts. `None` is the empty project.
+    /// The version that its changes apply to. Its change edge starts there. `None` is the empty
+    /// project.
     pub origin: Option<Id>,
     pub author: Author,
     pub message: String,
@@ -87,18 +88,17 @@ pub struct VersionDraft {
     pub files: Paths,
     /// For each file that differs from the origin, its change.
     pub changes: Paths,
-    /// For a release.
+    /// Only a release has one.
     pub manifest: Option<Vec<u8>>,
 }
 
 impl History {
     pub fn put_version(&self, draft: &VersionDraft, author: &Author, message: &str) -> Result<Id> {
         let mut tree = Tree::new();
-        for (name, paths) in [(FILES, &draft.files), (CHANGES, &draft.changes)]
-            .into_iter()
-            .filter(|part| !part.1.is_empty())
-        {
-            tree.insert(name.into(), self.put_paths(paths)?);
+        for (name, paths) in [(FILES, &draft.files), (CHANGES, &draft.changes)] {
+            if !paths.is_empty() {
+                tree.insert(name.into(), self.put_paths(paths)?);
+            }
         }
         if let Some(manifest) = &draft.manifest {
             tree.insert(MANIFEST.into(), self.store.put_bytes(manifest)?);
@@ -153,8 +153,8 @@ impl History {
             commit
                 .extra_headers
                 .iter()
-                .find(|header| header.0 == name)
-                .map(|header| &header.1)
+                .find(|(key, _)| key == name)
+                .map(|(_, value)| value)
         };
         let foreign = || {
             Error::unreadable(

@@ -6,7 +6,8 @@ use crate::error::{Error, Result};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'a> {
     Word(&'a str),
-    /// Without its sign, so wide enough for the most negative integer.
+    /// The sign is a separate token. So this must be wider than `i64`, to hold the digits of the
+    /// most negative integer.
     Integer(i128),
     Real(f64),
     Text(String),
@@ -31,7 +32,7 @@ fn continues_word(c: char) -> bool {
 }
 
 /// Whether a POID may hold the character without an escape.
-pub fn fits_poid(c: char) -> bool {
+pub fn is_poid_character(c: char) -> bool {
     !c.is_ascii() || (c.is_ascii_graphic() && !"\\\",;(){}[]<>=".contains(c))
 }
 
@@ -116,7 +117,7 @@ impl<'a> Lexer<'a> {
         }
         if first == '<'
             && second.is_alphabetic()
-            && let Ok(id) = self.quoted('>', fits_poid)
+            && let Ok(id) = self.quoted('>', is_poid_character)
         {
             return Ok(Token::Poid(id));
         }
@@ -147,7 +148,7 @@ impl<'a> Lexer<'a> {
             .map_or(Token::Real(real), Token::Integer))
     }
 
-    /// Reads from the opening character to `close`, and moves on only if all is well.
+    /// Reads from the opening character to `close`. After an error, the lexer has not moved.
     fn quoted(&mut self, close: char, allowed: fn(char) -> bool) -> Result<String, &'static str> {
         let mut text = String::new();
         let mut chars = self.rest[1..].chars();

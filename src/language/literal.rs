@@ -12,7 +12,8 @@ pub const TAGS: [&str; 10] = [
 /// Marks the decorations at the end of a record.
 pub const WITH: &str = "with";
 
-/// Turns lists into the values that they spell, from the inside out.
+/// Turns tagged lists into the values that they stand for. The parser calls it for inner lists
+/// first.
 #[derive(Default)]
 pub struct Literals {
     defined: Map<i64, Value>,

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::model::{DEPTH_LIMIT, Poid, Value, deeper};
 
 pub fn parse(source: &Source) -> Result<Vec<Statement>> {
-    let mut parser = Parser::new(source)?;
+    let mut parser = ChangeParser::new(source)?;
     let mut statements = Vec::new();
     loop {
         while parser.lexer.accept(";")? {}
@@ -20,7 +20,7 @@ pub fn parse(source: &Source) -> Result<Vec<Statement>> {
 
 /// Reads a source that is one value and nothing else.
 pub fn parse_value(source: &Source) -> Result<Value> {
-    let mut parser = Parser::new(source)?;
+    let mut parser = ChangeParser::new(source)?;
     let value = parser.value(0)?;
     match parser.lexer.token {
         Token::End => Ok(value),
@@ -28,7 +28,7 @@ pub fn parse_value(source: &Source) -> Result<Value> {
     }
 }
 
-/// The value of a token that is one by itself.
+/// The value of a token, if that token alone is a value.
 pub(super) fn scalar(token: Token, negative: bool) -> Option<Value> {
     let sign = if negative { -1 } else { 1 };
     Some(match token {
@@ -48,12 +48,12 @@ pub(super) fn scalar(token: Token, negative: bool) -> Option<Value> {
     })
 }
 
-struct Parser<'a> {
+struct ChangeParser<'a> {
     lexer: Lexer<'a>,
     literals: Literals,
 }
 
-impl<'a> Parser<'a> {
+impl<'a> ChangeParser<'a> {
     fn new(source: &'a Source) -> Result<Self> {
         Ok(Self {
             lexer: Lexer::new(source)?,
@@ -153,7 +153,8 @@ mod tests {
         let error = reprinted("remove [<a>];\nremove [<a> <b>];").unwrap_err();
         assert_eq!(
             error.cause(),
-            "change.poml:2:13: expected `,` or `]` before this\n  remove [<a> <b>];\n              ^"
+            "change.poml:2:13: expected `,` or `]` before this\n  \
+             remove [<a> <b>];\n              ^"
         );
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::Statement;
-use super::lexer::{fits_poid, is_word};
+use super::lexer::{is_poid_character, is_word};
 use super::literal::{TAGS, WITH};
 use crate::model::{Map, Poid, Record, RecordId, Value, deeper};
 
@@ -23,7 +23,7 @@ pub fn print(statements: &[Statement]) -> String {
     printer.out
 }
 
-/// One operation for a list, cut short if it is long.
+/// One operation as a line of a listing, cut short if it is long.
 pub fn brief(statement: &Statement) -> String {
     const LONGEST: usize = 300;
     let text = print(std::slice::from_ref(statement));
@@ -44,7 +44,8 @@ pub fn print_value(value: &Value) -> String {
 struct Printer {
     out: String,
     uses: Map<RecordId, usize>,
-    /// A record that several values share is spelled once and then named.
+    /// A record that several values share is written once with a label. Later uses give only the
+    /// label.
     labels: Map<RecordId, usize>,
 }
 
@@ -77,13 +78,17 @@ impl Printer {
 
     fn values(&mut self, values: &[Value]) {
         for (index, value) in values.iter().enumerate() {
-            self.out.push_str(if index == 0 { "" } else { ", " });
+            if index > 0 {
+                self.out.push_str(", ");
+            }
             deeper(|| self.value(value));
         }
     }
 
     fn continued(&mut self, values: &[Value]) {
-        self.out.push_str(if values.is_empty() { "" } else { ", " });
+        if !values.is_empty() {
+            self.out.push_str(", ");
+        }
         self.values(values);
     }
 
@@ -102,11 +107,11 @@ impl Printer {
             Value::Text(text) => self.text(text),
             Value::Symbol(word) if is_bare(word) => self.put(word),
             Value::Symbol(text) => self.tagged("symbol", &[Value::Text(text.clone())]),
-            Value::Typed(typed) => self.tagged("typed", &[name(&typed.0), typed.1.clone()]),
-            Value::List(items) if matches!(items.first(), Some(Value::Symbol(word)) if TAGS.contains(&&**word)) =>
-            {
-                self.tagged("list", items);
+            Value::Typed(typed) => {
+                let (type_name, value) = &**typed;
+                self.tagged("typed", &[name(type_name), value.clone()]);
             }
+            Value::List(items) if starts_with_tag(items) => self.tagged("list", items),
             Value::List(items) => {
                 self.out.push('[');
                 self.values(items);
@@ -114,10 +119,13 @@ impl Printer {
             }
             Value::Set(items) => self.tagged("set", items),
             Value::Object(id) => self.poid(id),
-            Value::Part(part) => self.tagged(
-                "part",
-                &[Value::Object(part.0.clone()), Value::Text(part.1.clone())],
-            ),
+            Value::Part(part) => {
+                let (id, feature) = &**part;
+                self.tagged(
+                    "part",
+                    &[Value::Object(id.clone()), Value::Text(feature.clone())],
+                );
+            }
             Value::Note(value) => self.tagged("note", std::slice::from_ref(value)),
             Value::Record(record) => self.shared(record),
         }
@@ -183,7 +191,7 @@ impl Printer {
     fn poid(&mut self, id: &Poid) {
         self.out.push('<');
         for c in id.as_str().chars() {
-            self.character(c, fits_poid(c));
+            self.character(c, is_poid_character(c));
         }
         self.out.push('>');
     }
@@ -195,6 +203,11 @@ impl Printer {
             self.put(format_args!("\\{:03o}", u32::from(c)));
         }
     }
+}
+
+/// Such a list needs the tag `list`, or its first item would be read as a tag.
+fn starts_with_tag(items: &[Value]) -> bool {
+    matches!(items.first(), Some(Value::Symbol(word)) if TAGS.contains(&&**word))
 }
 
 fn is_bare(word: &str) -> bool {

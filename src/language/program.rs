@@ -67,12 +67,12 @@ const OPERATORS: [&[&str]; 6] = [
     &["**"],
 ];
 
-/// `is_command` tells a command from a word that stands for itself, where either may come.
+/// In some places a word may be a command or a plain symbol. `is_command` decides which it is.
 pub fn parse_program(
     source: &Source,
     is_command: &dyn Fn(&str) -> bool,
 ) -> Result<Vec<Instruction>> {
-    let mut parser = Parser {
+    let mut parser = ProgramParser {
         lexer: Lexer::new(source)?,
         literals: Literals::default(),
         is_command,
@@ -101,14 +101,14 @@ pub fn is_unfinished(source: &Source) -> bool {
     false
 }
 
-struct Parser<'a> {
+struct ProgramParser<'a> {
     lexer: Lexer<'a>,
     literals: Literals,
     is_command: &'a dyn Fn(&str) -> bool,
     depth: usize,
 }
 
-impl Parser<'_> {
+impl ProgramParser<'_> {
     fn ends_block(&self) -> bool {
         matches!(self.lexer.token, Token::Word(word) if CLOSERS.contains(&word))
             || self.lexer.token == Token::End
@@ -166,57 +166,62 @@ impl Parser<'_> {
         let place = self.lexer.place;
         let word = self.word("the name of an operation")?;
         match word.as_str() {
-            "if" | "while" => {
-                self.skip_ends()?;
-                let condition = self.expression(0)?;
-                let body = self.block(depth + 1)?;
-                if word == "while" {
-                    return self
-                        .close("endwhile", place)
-                        .map(|()| Action::While(condition, body));
-                }
-                let has_else = self.close("else", place).is_ok();
-                let other = if has_else {
-                    self.block(depth + 1)?
-                } else {
-                    Vec::new()
-                };
-                self.close("endif", place)
-                    .map(|()| Action::If(condition, body, other))
+            "if" => self.conditional(place, depth),
+            "while" => self.while_loop(place, depth),
+            "proc" => self.procedure(place, depth),
+            "const" => {
+                let name = self.word("the name of the constant")?;
+                self.assignment(name, true)
             }
-            "proc" => {
-                let name = self.word("the name of the procedure")?;
-                let mut parameters = Vec::new();
-                while (parameters.is_empty() && !self.ends_command()) || self.lexer.accept(",")? {
-                    parameters.push(self.word("the name of a parameter")?);
-                }
-                let body = self.block(depth + 1)?;
-                self.close("endproc", place).map(|()| {
-                    Action::Procedure(Rc::new(Procedure {
-                        name,
-                        parameters,
-                        body,
-                    }))
-                })
-            }
-            _ if word == "const" || self.lexer.token == Token::Sign("=") => {
-                let is_constant = word == "const";
-                let name = if is_constant {
-                    self.word("the name of the constant")?
-                } else {
-                    word
-                };
-                if !self.lexer.accept("=")? {
-                    return Err(self.lexer.error("expected `=` before this"));
-                }
-                Ok(Action::Assign {
-                    name,
-                    is_constant,
-                    value: self.command_or_expression()?,
-                })
-            }
+            _ if self.lexer.token == Token::Sign("=") => self.assignment(word, false),
             _ => self.command(word).map(Action::Command),
         }
+    }
+
+    fn conditional(&mut self, opened: Place, depth: usize) -> Result<Action> {
+        self.skip_ends()?;
+        let condition = self.expression(0)?;
+        let body = self.block(depth + 1)?;
+        let has_else = self.close("else", opened).is_ok();
+        let otherwise = if has_else {
+            self.block(depth + 1)?
+        } else {
+            Vec::new()
+        };
+        self.close("endif", opened)?;
+        Ok(Action::If(condition, body, otherwise))
+    }
+
+    fn while_loop(&mut self, opened: Place, depth: usize) -> Result<Action> {
+        self.skip_ends()?;
+        let condition = self.expression(0)?;
+        let body = self.block(depth + 1)?;
+        self.close("endwhile", opened)?;
+        Ok(Action::While(condition, body))
+    }
+
+    fn procedure(&mut self, opened: Place, depth: usize) -> Result<Action> {
+        let name = self.word("the name of the procedure")?;
+        let mut parameters = Vec::new();
+        while (parameters.is_empty() && !self.ends_command()) || self.lexer.accept(",")? {
+            parameters.push(self.word("the name of a parameter")?);
+        }
+        let body = self.block(depth + 1)?;
+        self.close("endproc", opened)?;
+        Ok(Action::Procedure(Rc::new(Procedure {
+            name,
+            parameters,
+            body,
+        })))
+    }
+
+    fn assignment(&mut self, name: String, is_constant: bool) -> Result<Action> {
+        self.expect("=")?;
+        Ok(Action::Assign {
+            name,
+            is_constant,
+            value: self.command_or_expression()?,
+        })
     }
 
     fn command(&mut self, name: String) -> Result<Command> {
@@ -293,7 +298,7 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self) -> Result<Expression> {
-        // As deep as POML allows, since every change is a program.
+        // Lists may nest as deeply as in POML, since every change must also parse as a program.
         if self.depth > 3 * DEPTH_LIMIT {
             return Err(self.lexer.error("lists are nested too deeply"));
         }
@@ -321,7 +326,8 @@ impl Parser<'_> {
             Token::Sign(sign @ ("-" | "!")) => Term::Operator(sign, vec![self.operand()?]),
             Token::Sign("(") => {
                 let inner = self.command_or_expression()?;
-                return self.expect(")").map(|()| inner);
+                self.expect(")")?;
+                return Ok(inner);
             }
             Token::Sign("$") => {
                 let name = self.word("the name of a variable")?;

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{LOGS, Release, SigningKey, signature};
+use super::{LOGS, Policy, Release, SigningKey, signature};
 use crate::error::{Error, Result};
 use crate::history::{Author, History};
+use crate::model::{Set, Sides};
 use crate::store::{Id, Tree};
 
 const SIGNATURE: &str = ".sig";
@@ -24,7 +25,7 @@ pub enum Action {
 pub struct Event {
     pub release: String,
     pub seal: String,
-    /// One more than the last entry that its author had seen.
+    /// One more than the number of the last entry that its author had seen.
     pub number: u32,
     pub action: Action,
     /// The state that the release enters, or that the verdict is about.
@@ -65,16 +66,53 @@ pub struct Progress {
     pub revision: Option<String>,
     pub next_state: Option<String>,
     pub approvals_needed: usize,
-    /// For the next state. Each person's last word counts.
+    /// The verdicts on entering the next state. Only each person's last verdict counts.
     pub approved_by: Vec<String>,
     pub rejected_by: Vec<String>,
+    /// The position of `state` among the states of the policy.
     #[serde(skip)]
     pub place: usize,
 }
 
 impl Progress {
+    /// A release that has just entered a state, and has no verdicts yet.
+    fn entering(policy: &Policy, place: usize) -> Self {
+        let next = policy.states.get(place + 1);
+        Self {
+            state: policy.states[place].name.clone(),
+            status: None,
+            revision: None,
+            next_state: next.map(|next| next.name.clone()),
+            approvals_needed: next.map_or(0, |next| next.approvers),
+            approved_by: Vec::new(),
+            rejected_by: Vec::new(),
+            place,
+        }
+    }
+
+    fn take_codes(&mut self, event: &Event) {
+        self.status = event.status.clone();
+        self.revision = event.revision.clone();
+    }
+
     pub fn may_advance(&self) -> bool {
         self.rejected_by.is_empty() && self.approved_by.len() >= self.approvals_needed
+    }
+}
+
+impl Entry {
+    /// Who gave this verdict, or `None` if it does not count. If the policy lists signers, a person
+    /// is one of their keys. If not, a person is an email address or a name, and only a broken
+    /// signature makes the verdict invalid.
+    fn voter(&self, signers: &Set<String>) -> Option<&String> {
+        if !signers.is_empty() {
+            return self.signer.as_ref().filter(|key| signers.contains(*key));
+        }
+        if self.signer.is_some() != self.signature.is_some() {
+            return None;
+        }
+        let Event { name, email, .. } = &self.event;
+        Some(if email.is_empty() { name } else { email })
     }
 }
 
@@ -120,7 +158,7 @@ impl Log {
         Ok(Self { entries, tip, tree })
     }
 
-    /// A new entry by `author`, with no codes.
+    /// A new event by `author`, with no status code or revision code.
     pub fn event(
         &self,
         release: &Release,
@@ -178,17 +216,18 @@ impl Log {
         )
     }
 
-    /// The tip of a log with every entry of both. No entry of ours is replaced, whatever theirs has
-    /// under its name.
+    /// Returns the tip of a log that has every entry of both. Where both have an entry of the same
+    /// name, ours is kept.
     pub fn unite(history: &History, ours: Id, theirs: Id) -> Result<Id> {
-        let our = Self::read(history, Some(ours))?.tree;
-        let mut all = Self::read(history, Some(theirs))?.tree;
-        let their = all.clone();
-        all.extend(our.clone());
-        if all == our && history.ancestors(&[ours])?.contains(&theirs) {
+        let trees = Sides::new(ours, theirs)
+            .try_map(|tip| Self::read(history, Some(tip)).map(|log| log.tree))?;
+        let mut all = trees.theirs.clone();
+        all.extend(trees.ours.clone());
+        if all == trees.ours && history.ancestors(&[ours])?.contains(&theirs) {
             Ok(ours)
-        } else if all == their {
-            // Also where the two were joined twice, so that both sides come to rest on one tip.
+        } else if all == trees.theirs {
+            // This also applies if each side has joined the logs by itself. Taking their tip then
+            // lets both sides end on the same one.
             Ok(theirs)
         } else {
             history.put_tree_as_version(
@@ -201,80 +240,50 @@ impl Log {
         }
     }
 
-    /// Replays the log. An entry counts only if it covers the seal and the sealed policy allowed it
-    /// at the time.
+    /// Replays the log. An entry counts only if it names the release's seal, and the sealed policy
+    /// allowed it at the time.
     pub fn progress(&self, release: &Release) -> Progress {
         let policy = &release.manifest.policy;
         let signers = policy.fingerprints();
-        let enter = |place: usize, status, revision| Progress {
-            state: policy.states[place].name.clone(),
-            status,
-            revision,
-            next_state: policy.states.get(place + 1).map(|next| next.name.clone()),
-            approvals_needed: policy
-                .states
-                .get(place + 1)
-                .map_or(0, |next| next.approvers),
-            approved_by: Vec::new(),
-            rejected_by: Vec::new(),
-            place,
-        };
-        let mut progress = enter(0, None, None);
+        let mut progress = Progress::entering(policy, 0);
         let mut verdicts = BTreeMap::new();
-        // A promotion did not know of the verdicts that were given at the same time, so it comes
-        // first.
+        // Entries with the same number were made without knowing of each other. Among them a
+        // promotion comes first, since it did not rest on those verdicts.
         let mut entries: Vec<&Entry> = self
             .entries
             .iter()
             .filter(|entry| entry.event.seal == release.seal)
             .collect();
         entries.sort_by_key(|entry| (entry.event.number, entry.event.action != Action::Promote));
-        for Entry {
-            event,
-            signer,
-            signature,
-            ..
-        } in entries
-        {
+        for entry in entries {
+            let event = &entry.event;
             let is_next = progress.next_state.as_ref() == Some(&event.state);
-            let is_trusted = if signers.is_empty() {
-                signer.is_some() == signature.is_some()
-            } else {
-                signer.as_ref().is_some_and(|key| signers.contains(key))
-            };
             match event.action {
-                Action::Create if progress.place == 0 => {
-                    (progress.status, progress.revision) =
-                        (event.status.clone(), event.revision.clone())
-                }
+                Action::Create if progress.place == 0 => progress.take_codes(event),
                 Action::Promote if is_next && progress.may_advance() => {
-                    progress = enter(
-                        progress.place + 1,
-                        event.status.clone(),
-                        event.revision.clone(),
-                    );
+                    progress = Progress::entering(policy, progress.place + 1);
+                    progress.take_codes(event);
                     verdicts.clear();
                 }
-                Action::Approve | Action::Reject if is_next && is_trusted => {
-                    let person = signer
-                        .as_ref()
-                        .filter(|_| !signers.is_empty())
-                        .or(Some(&event.email).filter(|email| !email.is_empty()))
-                        .unwrap_or(&event.name);
-                    verdicts.insert(person.to_lowercase(), event);
-                    let who = |action| {
-                        verdicts
-                            .values()
-                            .filter(|each: &&&Event| each.action == action)
-                            .map(|each| each.name.clone())
-                            .collect()
+                Action::Approve | Action::Reject if is_next => {
+                    let Some(person) = entry.voter(&signers) else {
+                        continue;
                     };
-                    progress.approved_by = who(Action::Approve);
-                    progress.rejected_by = who(Action::Reject);
+                    verdicts.insert(person.to_lowercase(), event);
+                    progress.approved_by = names_with(&verdicts, Action::Approve);
+                    progress.rejected_by = names_with(&verdicts, Action::Reject);
                 }
                 _ => {}
             }
         }
         progress
     }
+}
+
+fn names_with(verdicts: &BTreeMap<String, &Event>, action: Action) -> Vec<String> {
+    verdicts
+        .values()
+        .filter(|event| event.action == action)
+        .map(|event| event.name.clone())
+        .collect()
 }

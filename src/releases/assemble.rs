@@ -1,5 +1,7 @@
-//! The files of a release. Where it has only some objects of a model, it gets a valid file that
-//! holds those.
+//! Puts together the files of a release. If a release has only some objects of a model, it gets a
+//! valid file that holds those.
+
+use std::cmp::Reverse;
 
 use super::Closure;
 use super::manifest::ReleasedFile;
@@ -9,6 +11,14 @@ use crate::history::{FileHash, FileRecord, History, ObjectVersions, Paths, Store
 use crate::model::{Map, Model, Object, Pair, Poid, Role};
 use crate::store::Id;
 
+/// A member of the release, and the version of its file that it comes from.
+struct MemberSource<'a> {
+    subject: &'a Subject,
+    /// The version of the project that has `file`.
+    at: Id,
+    file: &'a StoredFile,
+}
+
 pub fn assemble(history: &History, closure: &Closure) -> Result<(Paths, Vec<ReleasedFile>)> {
     let chosen: Vec<(&Subject, Id)> = closure
         .chosen
@@ -17,29 +27,10 @@ pub fn assemble(history: &History, closure: &Closure) -> Result<(Paths, Vec<Rele
         .collect();
     let mut paths = Paths::new();
     let mut listed = Vec::new();
-    for members in chosen.chunk_by(|a, b| a.0.file == b.0.file) {
-        let mut members: Vec<(&Subject, Id, &StoredFile)> = members
-            .iter()
-            .filter_map(|&(subject, at)| Some((subject, at, closure.view(at).file(subject.file)?)))
-            .collect();
-        // The file to start from: the whole one, or else the newest.
-        members.sort_by_cached_key(|&(subject, at, _)| {
-            (
-                subject.object.is_some(),
-                std::cmp::Reverse(history.ancestors(&[at]).map_or(0, |past| past.len())),
-            )
-        });
-        let (first, at, base) = members[0];
-        if first.object.is_none() {
-            members.retain(|member| {
-                member.0 == first
-                    || closure
-                        .view(at)
-                        .version_of(member.0)
-                        .is_ok_and(|held| held.is_none())
-            });
-        }
-        let partial = first.object.is_some() || members.len() > 1;
+    for of_file in chosen.chunk_by(|(a, _), (b, _)| a.file == b.file) {
+        let members = member_sources(history, closure, of_file);
+        let base = members[0].file;
+        let partial = members[0].subject.object.is_some() || members.len() > 1;
         let file = if partial {
             extract(history, base, &members).map_err(|error| error.within(&base.path))?
         } else {
@@ -64,7 +55,34 @@ pub fn assemble(history: &History, closure: &Closure) -> Result<(Paths, Vec<Rele
     Ok((paths, listed))
 }
 
-/// One version of the file, under the ids of the file that is patched.
+/// The members of one file. The first gives the file to start from: it is the whole file, or else
+/// the newest object. Objects that the whole file already has are left out.
+fn member_sources<'a>(
+    history: &History,
+    closure: &'a Closure,
+    chosen: &[(&'a Subject, Id)],
+) -> Vec<MemberSource<'a>> {
+    let source = |&(subject, at): &(&'a Subject, Id)| {
+        let file = closure.view(at).file(subject.file)?;
+        Some(MemberSource { subject, at, file })
+    };
+    let mut members: Vec<_> = chosen.iter().filter_map(source).collect();
+    members.sort_by_cached_key(|member| {
+        let ancestors = history.ancestors(&[member.at]).map_or(0, |past| past.len());
+        (member.subject.object.is_some(), Reverse(ancestors))
+    });
+    let MemberSource {
+        subject: first, at, ..
+    } = members[0];
+    if first.object.is_none() {
+        let is_missing = |subject| matches!(closure.view(at).version_of(subject), Ok(None));
+        members.retain(|member| member.subject == first || is_missing(member.subject));
+    }
+    members
+}
+
+/// A version of the file from which objects are taken. Its objects have the ids that they have in
+/// the base file.
 struct Donor {
     model: Model,
     versions: ObjectVersions,
@@ -102,32 +120,35 @@ impl Donor {
     }
 }
 
-fn extract(
-    history: &History,
-    base: &StoredFile,
-    members: &[(&Subject, Id, &StoredFile)],
-) -> Result<StoredFile> {
+/// The position of the base file among the donors.
+const BASE: usize = 0;
+
+/// Stores a file that holds the members and what they need.
+fn extract(history: &History, base: &StoredFile, members: &[MemberSource]) -> Result<StoredFile> {
     let mut files: Vec<&StoredFile> = Vec::new();
-    for member in members.iter() {
-        files.extend((!files.iter().any(|file| file.tree == member.2.tree)).then_some(member.2));
+    for member in members {
+        if !files.iter().any(|file| file.tree == member.file.tree) {
+            files.push(member.file);
+        }
     }
     let donors: Vec<Donor> = files
         .iter()
         .map(|file| Donor::new(history, base, file))
         .collect::<Result<_>>()?;
     let mut wanted = Vec::new();
-    for (subject, _, file) in members {
+    for MemberSource { subject, file, .. } in members {
         let donor = files
             .iter()
             .position(|each| each.tree == file.tree)
-            .unwrap_or(0);
+            .unwrap_or(BASE);
         let ids = &donors[donor].ids;
         match &subject.object {
             Some(poid) => wanted.extend(ids.get(poid).map(|id| (id.clone(), donor))),
             None => wanted.extend(ids.values().map(|id| (id.clone(), donor))),
         }
     }
-    let (target, taken_from) = support(&donors, wanted);
+    let taken_from = with_needed_objects(&donors, wanted);
+    let target = model_of(&donors, &taken_from);
     let bytes = history.document(base)?.write(&target, None)?;
     let versions = donors.iter().enumerate().flat_map(|(place, donor)| {
         let taken_from = &taken_from;
@@ -154,28 +175,25 @@ fn extract(
     )
 }
 
-/// Adds what the wanted objects cannot do without, and drops their connections to what stays out.
-fn support(donors: &[Donor], wanted: Vec<(Poid, usize)>) -> (Model, Map<Poid, usize>) {
-    let domain = &donors[0].model.domain;
+/// The wanted objects and all that they need, each with the donor that it is taken from.
+fn with_needed_objects(donors: &[Donor], wanted: Vec<(Poid, usize)>) -> Map<Poid, usize> {
+    let base = &donors[BASE].model;
+    let classes = &base.domain.classes;
     let mut taken: Map<Poid, usize> = wanted.iter().cloned().collect();
     let mut open = wanted;
     let companions: Vec<Map<Poid, Vec<Poid>>> = donors
         .iter()
         .map(|donor| donor.model.companions())
         .collect();
-    let frame = donors[0]
-        .model
-        .objects()
-        .filter(|object| domain.classes.is_required(object))
-        .map(|object| (object.id.clone(), 0));
-    open.extend(
-        frame
-            .filter(|(id, place)| *taken.entry(id.clone()).or_insert(*place) == 0)
-            .collect::<Vec<_>>(),
-    );
-    while let Some((id, place)) = open.pop() {
-        let model = &donors[place].model;
-        let mut needed: Vec<Poid> = companions[place].get(&id).cloned().unwrap_or_default();
+    for required in base.objects().filter(|object| classes.is_required(object)) {
+        if *taken.entry(required.id.clone()).or_insert(BASE) == BASE {
+            open.push((required.id.clone(), BASE));
+        }
+    }
+    while let Some((id, donor)) = open.pop() {
+        let model = &donors[donor].model;
+        let own_companions = companions[donor].get(&id).map_or(&[][..], Vec::as_slice);
+        let mut needed = own_companions.to_vec();
         if let Some(object) = model.get(&id) {
             object.references(|feature, other, _| {
                 let is_connection = object
@@ -183,46 +201,44 @@ fn support(donors: &[Donor], wanted: Vec<(Poid, usize)>) -> (Model, Map<Poid, us
                     .is_some_and(|value| value.is_collection())
                     && model
                         .get(other)
-                        .is_some_and(|other| domain.classes.role(other) != Role::Resource);
-                needed.extend((!is_connection).then(|| other.clone()));
+                        .is_some_and(|other| classes.role(other) != Role::Resource);
+                if !is_connection {
+                    needed.push(other.clone());
+                }
             });
         }
         for other in needed {
             if !taken.contains_key(&other) {
-                // The newest version serves, as long as no member asks for another.
-                let from = if donors[0].model.contains(&other)
-                    && !companions[place]
-                        .get(&id)
-                        .is_some_and(|own| own.contains(&other))
-                {
-                    0
-                } else {
-                    place
-                };
+                // A companion comes from the same version as its object. Anything else comes from
+                // the base file, if that has it.
+                let is_from_base = base.contains(&other) && !own_companions.contains(&other);
+                let from = if is_from_base { BASE } else { donor };
                 taken.insert(other.clone(), from);
                 open.push((other, from));
             }
         }
     }
-    let mut target = donors[0].model.emptied();
-    for mut object in taken
-        .iter()
-        .filter_map(|(id, &place)| donors[place].model.get(id))
-        .map(|object| Object::clone(object))
-    {
-        for (name, value) in object
-            .features()
-            .to_vec()
-            .into_iter()
-            .filter(|(_, value)| value.is_collection() && value.has_references())
-        {
-            let kept = value
-                .members()
-                .iter()
-                .filter(|member| !member.refers_to(|id, _| !taken.contains_key(id)));
-            object.set(&name, value.with_members(kept.cloned().collect()));
+    taken
+}
+
+/// A model of the taken objects, without their connections to objects that were not taken.
+fn model_of(donors: &[Donor], taken: &Map<Poid, usize>) -> Model {
+    let mut target = donors[BASE].model.emptied();
+    for (id, &donor) in taken {
+        let Some(original) = donors[donor].model.get(id) else {
+            continue;
+        };
+        let mut object = Object::clone(original);
+        for (name, value) in original.features() {
+            if value.is_collection() && value.has_references() {
+                let kept = value
+                    .members()
+                    .iter()
+                    .filter(|member| !member.refers_to(|id, _| !taken.contains_key(id)));
+                object.set(name, value.with_members(kept.cloned().collect()));
+            }
         }
         target.insert(object);
     }
-    (target, taken)
+    target
 }

@@ -1,19 +1,24 @@
-//! Closes a selection of object versions over its bindings, and checks the three properties of Beer
-//! and Firmenich.
+//! Adds to a selection of object versions all that they rest on. Then checks the three properties
+//! that Beer and Firmenich require of a release.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use super::manifest::{Member, ReleasedBinding};
-use crate::bindings::{Finding, Judge, Standing, View};
+use crate::bindings::{Finding, Judge, Pins, Standing, View};
 use crate::error::Result;
 use crate::history::{FileId, ObjectVersionId, Subject};
-use crate::model::{Map, Poid};
+use crate::model::{Map, Poid, Set};
 use crate::store::Id;
+
+// The ways to break the three properties, by the numbers that reports give them.
+const TWO_VERSIONS: u8 = 1;
+const MISSING_SOURCE: u8 = 2;
+const OBSOLETE_MEMBER: u8 = 3;
 
 #[derive(Clone, PartialEq, serde::Serialize)]
 pub struct Violation {
-    /// Which of the three: 1 for two versions, 2 for a missing source, 3 for an obsolete member.
+    /// Which of the three properties is broken.
     pub property: u8,
     pub dependent: Option<String>,
     pub source: String,
@@ -26,15 +31,40 @@ pub struct Violation {
 pub struct Chosen {
     /// A version of the project that has it.
     pub at: Id,
-    /// The address of the member that rests on it, unless it was selected.
+    /// The address of the member that rests on it. `None` if the user selected it.
     needed_by: Option<String>,
+}
+
+impl Chosen {
+    fn selected(at: Id) -> Self {
+        Self {
+            at,
+            needed_by: None,
+        }
+    }
+
+    fn needed(at: Id, user: &str) -> Self {
+        Self {
+            at,
+            needed_by: Some(user.to_owned()),
+        }
+    }
+
+    /// Says why the release has this version.
+    fn describe(&self) -> String {
+        match &self.needed_by {
+            Some(user) => format!("the one that {user} rests on"),
+            None => format!("the one selected from {}", self.at.short()),
+        }
+    }
 }
 
 pub struct Closure<'a> {
     judge: &'a Judge<'a>,
     views: Map<Id, View<'a>>,
     intrinsic: Map<(Id, FileId), Map<Poid, Vec<Poid>>>,
-    /// For the address of a member from an earlier version, the member that rests on it.
+    /// For each member that comes from an earlier version, the member that rests on it. Both are
+    /// given by their addresses.
     brought_in: Map<String, String>,
     /// The reason with which to freeze what is obsolete.
     freeze: Option<&'a str>,
@@ -44,7 +74,7 @@ pub struct Closure<'a> {
 }
 
 impl<'a> Closure<'a> {
-    /// Successors count as `judge` sees them.
+    /// `judge` decides which bindings are obsolete.
     pub fn new(
         judge: &'a Judge<'a>,
         selection: Vec<(Subject, Id)>,
@@ -62,15 +92,7 @@ impl<'a> Closure<'a> {
         };
         let mut open: Vec<(Subject, Chosen)> = selection
             .into_iter()
-            .map(|(subject, at)| {
-                (
-                    subject,
-                    Chosen {
-                        at,
-                        needed_by: None,
-                    },
-                )
-            })
+            .map(|(subject, at)| (subject, Chosen::selected(at)))
             .collect();
         while !open.is_empty() {
             open = closure.take_in(open)?;
@@ -85,7 +107,7 @@ impl<'a> Closure<'a> {
         Ok(closure)
     }
 
-    /// Of a version that a member comes from.
+    /// The view of a version that a member comes from.
     pub fn view(&self, at: Id) -> &View<'a> {
         self.views.get(&at).unwrap_or(&self.judge.view)
     }
@@ -113,36 +135,24 @@ impl<'a> Closure<'a> {
             let Some(id) = self.view(at).version_of(&subject)? else {
                 continue;
             };
-            if let Entry::Vacant(entry) = self.chosen.entry((subject.clone(), id)) {
-                let user = entry
-                    .insert(chosen)
-                    .needed_by
-                    .clone()
-                    .filter(|_| at != self.judge.tip);
-                let needed_by = Some(self.names(&subject, at)?.0);
-                self.brought_in.extend(needed_by.clone().zip(user));
-                next.extend(
-                    self.intrinsic_sources(&subject, at)?
-                        .into_iter()
-                        .map(|source| {
-                            (
-                                source,
-                                Chosen {
-                                    at,
-                                    needed_by: needed_by.clone(),
-                                },
-                            )
-                        }),
-                );
-                // Bindings can be declared long after a version was made, so its last ledger is the
-                // one that counts.
-                by_ledger
-                    .entry(self.judge.last_with(&subject, id)?.unwrap_or(at))
-                    .or_default()
-                    .entry(subject.file)
-                    .or_default()
-                    .push(subject);
+            let Entry::Vacant(entry) = self.chosen.entry((subject.clone(), id)) else {
+                continue;
+            };
+            let user = entry.insert(chosen).needed_by.clone();
+            let (address, _) = self.names(&subject, at)?;
+            if let Some(user) = user
+                && at != self.judge.tip
+            {
+                self.brought_in.insert(address.clone(), user);
             }
+            for source in self.intrinsic_sources(&subject, at)? {
+                next.push((source, Chosen::needed(at, &address)));
+            }
+            // A binding can be declared long after an object's version was made. So the ledger that
+            // counts is that of the last commit which has this version.
+            let last = self.judge.last_with(&subject, id)?.unwrap_or(at);
+            let by_file = by_ledger.entry(last).or_default();
+            by_file.entry(subject.file).or_default().push(subject);
         }
         for (at, subjects) in by_ledger {
             self.load(at)?;
@@ -190,171 +200,170 @@ impl<'a> Closure<'a> {
 
     /// Checks one binding, and returns the versions that it needs.
     fn follow(&mut self, finding: Finding, at: Id) -> Result<Vec<(Subject, Chosen)>> {
-        let Finding {
-            dependent,
-            source,
-            dependent_title,
-            source_title,
-            binding,
-            standing,
-            ..
-        } = &finding;
-        let prefix = if at == self.judge.tip {
-            String::new()
-        } else {
-            format!("{}:", at.short())
-        };
-        let mut violation = |property, cause, remedy| {
-            let new = Violation {
-                property,
-                dependent: Some(dependent.clone()),
-                source: source.clone(),
-                cause,
-                remedy,
-            };
-            self.violations
-                .extend((!self.violations.contains(&new)).then_some(new));
-        };
-        let frozen = match (standing, self.freeze) {
+        let frozen = match (finding.standing, self.freeze) {
             (Standing::Current, _) => None,
             (Standing::Obsolete, None) => {
-                let cause = format!(
-                    "{dependent_title} is obsolete: {source_title} {}",
-                    if finding.source_removed {
-                        "was removed"
-                    } else {
-                        "has changed"
-                    }
-                );
-                let target = crate::text::quoted(&format!("{prefix}{dependent}"));
-                let modernise = if prefix.is_empty() {
-                    format!("Bring it up to date and run `tenon modernise {target}`")
-                } else {
-                    "Release a newer version".to_owned()
-                };
-                violation(
-                    3,
-                    cause,
-                    format!(
-                        "{modernise}, or accept it with `tenon freeze {target} --reason TEXT`. \
-                         Then commit."
-                    ),
-                );
+                self.note(self.obsolete_member(&finding, at));
                 None
             }
             (Standing::Obsolete, Some(reason)) => Some(reason.to_owned()),
             _ => finding.freeze.clone(),
         };
-        let mut needed = Vec::new();
-        // A mark's source is in the dependent's own file, and a binding that is current holds for
-        // the source as it is now.
-        let pins = match standing {
-            _ if finding.intrinsic => Default::default(),
-            Standing::Current => self.judge.view.pins(
-                &binding.source,
-                &self.views.get(&at).unwrap_or(&self.judge.view).ledger,
-            )?,
+        let binding = &finding.binding;
+        let pins = match finding.standing {
+            // An intrinsic source is in the dependent's own file, and was added with it.
+            _ if finding.intrinsic => Pins::default(),
+            // A current binding also holds for the source as it is now.
+            Standing::Current => self
+                .judge
+                .view
+                .pins(&binding.source, &self.view(at).ledger)?,
             _ => binding.pins.clone(),
         };
+        let mut needed = Vec::new();
         for (subject, id) in pins.0 {
             match self.judge.last_with(&subject, id)? {
-                Some(at) => needed.push((
-                    subject,
-                    Chosen {
-                        at,
-                        needed_by: Some(dependent.clone()),
-                    },
-                )),
-                None => violation(
-                    2,
-                    format!(
-                        "{dependent_title} rests on a version of {source_title} that was never \
-                         committed"
-                    ),
-                    "Modernise it, and commit.".to_owned(),
-                ),
+                Some(at) => needed.push((subject, Chosen::needed(at, &finding.dependent))),
+                None => self.note(missing_source(&finding)),
             }
         }
         self.bindings.push(ReleasedBinding {
-            dependent: dependent.clone(),
-            source: source.clone(),
+            dependent: finding.dependent,
+            source: finding.source,
             frozen,
         });
         Ok(needed)
     }
 
-    /// A whole file brings one version of each of its objects.
+    fn note(&mut self, violation: Violation) {
+        if !self.violations.contains(&violation) {
+            self.violations.push(violation);
+        }
+    }
+
+    fn obsolete_member(&self, finding: &Finding, at: Id) -> Violation {
+        let is_at_tip = at == self.judge.tip;
+        let prefix = if is_at_tip {
+            String::new()
+        } else {
+            format!("{}:", at.short())
+        };
+        let target = crate::text::quoted(&format!("{prefix}{}", finding.dependent));
+        let modernise = if is_at_tip {
+            format!("Bring it up to date and run `tenon modernise {target}`")
+        } else {
+            "Release a newer version".to_owned()
+        };
+        let what = if finding.source_removed {
+            "was removed"
+        } else {
+            "has changed"
+        };
+        Violation {
+            property: OBSOLETE_MEMBER,
+            dependent: Some(finding.dependent.clone()),
+            source: finding.source.clone(),
+            cause: format!(
+                "{} is obsolete: {} {what}",
+                finding.dependent_title, finding.source_title
+            ),
+            remedy: format!(
+                "{modernise}, or accept it with `tenon freeze {target} --reason TEXT`. \
+                 Then commit."
+            ),
+        }
+    }
+
+    /// A release may have only one version of each subject. A whole file brings one version of each
+    /// of its objects.
     fn check_one_version_each(&mut self) -> Result<()> {
-        let all: Vec<_> = self.chosen.iter().collect();
+        let all: Vec<_> = self
+            .chosen
+            .iter()
+            .map(|((subject, id), chosen)| (subject, *id, chosen))
+            .collect();
         let mut found = Vec::new();
-        for of_file in all.chunk_by(|a, b| a.0.0.file == b.0.0.file) {
-            let whole = of_file.first().filter(|first| first.0.0.object.is_none());
-            for (place, &((subject, id), chosen)) in of_file.iter().enumerate().skip(1) {
-                let rival = Some(&of_file[place - 1])
-                    .filter(|before| before.0.0 == *subject)
-                    .or(whole);
-                let Some(&(_, rival)) = rival else {
-                    continue;
+        for of_file in all.chunk_by(|(a, ..), (b, ..)| a.file == b.file) {
+            let (first_subject, _, first) = of_file[0];
+            let whole_file = first_subject.object.is_none().then_some(first);
+            for neighbours in of_file.windows(2) {
+                let (previous_subject, _, previous) = neighbours[0];
+                let (subject, id, chosen) = neighbours[1];
+                let rival = if previous_subject == subject {
+                    Some(previous)
+                } else {
+                    whole_file
                 };
-                // A removal is a version too, or the release would put the object back into its
-                // file.
-                let view = self.view(rival.at);
-                let removal = view.object(subject)?.map(|object| object.id(subject.file));
-                if view
-                    .version_of(subject)?
-                    .or(removal)
-                    .is_none_or(|held| held == *id)
+                if let Some(rival) = rival
+                    && self.has_other_version(rival.at, subject, id)?
                 {
-                    continue;
-                }
-                let (source, title) = self.names(subject, chosen.at)?;
-                let why = |each: &Chosen| {
-                    each.needed_by.as_ref().map_or(
-                        format!("the one selected from {}", each.at.short()),
-                        |user| format!("the one that {user} rests on"),
-                    )
-                };
-                let dependent = [rival, chosen]
-                    .iter()
-                    .filter(|each| each.at != self.judge.tip)
-                    .find_map(|each| each.needed_by.clone());
-                // Modernising settles both, so one finding is enough.
-                if !self
-                    .violations
-                    .iter()
-                    .any(|known| known.property == 3 && known.dependent == dependent)
-                {
-                    // An intrinsic source only came along. What is out of date is the declared
-                    // binding that led to it.
-                    let mut root = dependent.clone();
-                    let mut seen = crate::model::Set::default();
-                    while let Some(user) = root
-                        .as_ref()
-                        .filter(|user| seen.insert((*user).clone()))
-                        .and_then(|user| self.brought_in.get(user))
-                    {
-                        root = Some(user.clone());
-                    }
-                    let remedy = root.map_or("Select only one of them.".to_owned(), |user| {
-                        format!("Modernise {user} and commit, or give it a release of its own.")
-                    });
-                    let cause = format!(
-                        "the release would hold two versions of {title}: {}, and {}",
-                        why(rival),
-                        why(chosen)
-                    );
-                    found.push(Violation {
-                        property: 1,
-                        dependent,
-                        source,
-                        cause,
-                        remedy,
-                    });
+                    found.extend(self.two_versions(subject, rival, chosen)?);
                 }
             }
         }
         self.violations.extend(found);
         Ok(())
+    }
+
+    /// A removal counts as a version too. Otherwise the release would put the object back into its
+    /// file.
+    fn has_other_version(&self, at: Id, subject: &Subject, id: ObjectVersionId) -> Result<bool> {
+        let view = self.view(at);
+        let removal = view.object(subject)?.map(|object| object.id(subject.file));
+        let held = view.version_of(subject)?.or(removal);
+        Ok(held.is_some_and(|held| held != id))
+    }
+
+    /// `None` if the dependent is already reported as obsolete, since modernising it mends both.
+    fn two_versions(
+        &self,
+        subject: &Subject,
+        rival: &Chosen,
+        chosen: &Chosen,
+    ) -> Result<Option<Violation>> {
+        let (source, title) = self.names(subject, chosen.at)?;
+        let dependent = [rival, chosen]
+            .iter()
+            .filter(|each| each.at != self.judge.tip)
+            .find_map(|each| each.needed_by.clone());
+        let is_reported = self
+            .violations
+            .iter()
+            .any(|known| known.property == OBSOLETE_MEMBER && known.dependent == dependent);
+        if is_reported {
+            return Ok(None);
+        }
+        let remedy = match &dependent {
+            Some(dependent) => format!(
+                "Modernise {} and commit, or give it a release of its own.",
+                self.first_user(dependent)
+            ),
+            None => "Select only one of them.".to_owned(),
+        };
+        let cause = format!(
+            "the release would hold two versions of {title}: {}, and {}",
+            rival.describe(),
+            chosen.describe()
+        );
+        Ok(Some(Violation {
+            property: TWO_VERSIONS,
+            dependent,
+            source,
+            cause,
+            remedy,
+        }))
+    }
+
+    /// The member at the start of the chain that brought this one in. That member has the declared
+    /// binding that is out of date. The others only came along with it.
+    fn first_user<'s>(&'s self, mut member: &'s str) -> &'s str {
+        let mut seen = Set::default();
+        while seen.insert(member)
+            && let Some(user) = self.brought_in.get(member)
+        {
+            member = user;
+        }
+        member
     }
 
     /// An object is left out where its whole file is a member.
@@ -363,9 +372,9 @@ impl<'a> Closure<'a> {
         let mut whole = None;
         for ((subject, id), chosen) in &self.chosen {
             whole = whole.filter(|&(file, _)| file == subject.file);
-            if whole
-                .is_none_or(|(_, at)| self.view(at).version_of(subject).ok().flatten().is_none())
-            {
+            let is_in_whole_file = whole
+                .is_some_and(|(_, at)| matches!(self.view(at).version_of(subject), Ok(Some(_))));
+            if !is_in_whole_file {
                 let (object, title) = self.names(subject, chosen.at)?;
                 members.push(Member {
                     object,
@@ -373,12 +382,24 @@ impl<'a> Closure<'a> {
                     version: id.to_string(),
                 });
             }
-            whole = whole.or(subject
-                .object
-                .is_none()
-                .then_some((subject.file, chosen.at)));
+            if whole.is_none() && subject.object.is_none() {
+                whole = Some((subject.file, chosen.at));
+            }
         }
         members.sort_by(|a, b| a.object.cmp(&b.object));
         Ok(members)
+    }
+}
+
+fn missing_source(finding: &Finding) -> Violation {
+    Violation {
+        property: MISSING_SOURCE,
+        dependent: Some(finding.dependent.clone()),
+        source: finding.source.clone(),
+        cause: format!(
+            "{} rests on a version of {} that was never committed",
+            finding.dependent_title, finding.source_title
+        ),
+        remedy: "Modernise it, and commit.".to_owned(),
     }
 }

@@ -12,7 +12,7 @@ use crate::store::Id;
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Manifest {
     pub name: String,
-    /// Its rank among the releases that its maker knew of.
+    /// Its position in the order of the releases that its author knew of.
     pub number: u32,
     pub message: String,
     /// The version from which it was made.
@@ -56,7 +56,7 @@ pub struct Member {
 pub struct ReleasedBinding {
     pub dependent: String,
     pub source: String,
-    /// Why it may be obsolete.
+    /// If the binding is frozen, the reason for that.
     pub frozen: Option<String>,
 }
 

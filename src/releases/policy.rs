@@ -30,8 +30,8 @@ struct StateSettings {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Policy {
     pub states: Vec<State>,
-    /// Public keys as `authorized_keys` has them. If there are any, only approvals that one of them
-    /// signed count.
+    /// Public keys, as lines of `authorized_keys`. If there are any, an approval counts only if one
+    /// of them signed it.
     pub signers: Vec<String>,
 }
 
@@ -46,97 +46,81 @@ pub struct State {
     pub revision_prefix: Option<String>,
 }
 
-/// ISO 19650, with the codes of its British annex.
-const DEFAULT_STATES: [(&str, Option<usize>, &str, Option<&str>); 4] = [
-    ("work in progress", Some(0), "S0", Some("P")),
-    ("shared", None, "S1 S2 S3 S4 S5", Some("P")),
-    (
-        "published",
-        None,
-        "A1 A2 A3 A4 A5 A6 A7 B1 B2 B3 B4 B5 B6 B7 CR",
-        Some("C"),
-    ),
-    ("archived", Some(0), "", None),
-];
+/// The states of ISO 19650, with the codes of its British annex.
+fn default_states() -> Vec<StateSettings> {
+    let state = |name: &str, approvers, codes: &str, prefix: Option<&str>| StateSettings {
+        name: name.to_owned(),
+        approvers,
+        status_codes: codes.split_whitespace().map(String::from).collect(),
+        revision_prefix: prefix.map(str::to_owned),
+    };
+    let published_codes = "A1 A2 A3 A4 A5 A6 A7 B1 B2 B3 B4 B5 B6 B7 CR";
+    vec![
+        state("work in progress", Some(0), "S0", Some("P")),
+        state("shared", None, "S1 S2 S3 S4 S5", Some("P")),
+        state("published", None, published_codes, Some("C")),
+        state("archived", Some(0), "", None),
+    ]
+}
 
 impl PolicySettings {
     pub fn policy(&self) -> Result<Policy> {
-        let state =
-            |name: &str, approvers: Option<usize>, status_codes, prefix: Option<&str>| State {
-                name: name.to_owned(),
-                approvers: approvers.or(self.approvers).unwrap_or(1),
-                status_codes,
-                revision_prefix: prefix.map(str::to_owned),
-            };
-        let mut states: Vec<State> = self
-            .states
-            .iter()
-            .map(|own| {
-                state(
-                    &own.name,
-                    own.approvers,
-                    own.status_codes.clone(),
-                    own.revision_prefix.as_deref(),
-                )
-            })
-            .collect();
-        if states.is_empty() {
-            states.extend(DEFAULT_STATES.map(|(name, approvers, codes, prefix)| {
-                state(
-                    name,
-                    approvers,
-                    codes.split_whitespace().map(String::from).collect(),
-                    prefix,
-                )
-            }));
-        }
+        let state = |settings: &StateSettings| State {
+            name: settings.name.clone(),
+            approvers: settings.approvers.or(self.approvers).unwrap_or(1),
+            status_codes: settings.status_codes.clone(),
+            revision_prefix: settings.revision_prefix.clone(),
+        };
+        let states = if self.states.is_empty() {
+            default_states().iter().map(state).collect()
+        } else {
+            self.states.iter().map(state).collect()
+        };
+        let policy = Policy {
+            states,
+            signers: self.signers.clone(),
+        };
+        policy.check()?;
+        Ok(policy)
+    }
+}
+
+impl Policy {
+    fn check(&self) -> Result<()> {
         let wrong = |cause: String| {
             Error::unreadable(
                 cause,
                 "Correct the [release] table of tenon.toml, and commit it.",
             )
         };
-        if let Some((_, twice)) = states.iter().enumerate().find(|(place, state)| {
-            states[..*place]
-                .iter()
-                .any(|other| other.name == state.name)
-        }) {
-            return Err(wrong(format!(
-                "there are two states named `{}`",
-                twice.name
-            )));
+        let mut names = Set::default();
+        for State { name, .. } in &self.states {
+            if !names.insert(name) {
+                return Err(wrong(format!("there are two states named `{name}`")));
+            }
         }
-        if let Some(line) = self
-            .signers
-            .iter()
-            .find(|line| signature::fingerprint(line).is_none())
-        {
-            return Err(wrong(format!(
-                "the signer `{line}` is not an Ed25519 public key"
-            )));
+        for line in &self.signers {
+            if signature::fingerprint(line).is_none() {
+                return Err(wrong(format!(
+                    "the signer `{line}` is not an Ed25519 public key"
+                )));
+            }
         }
-        let policy = Policy {
-            states,
-            signers: self.signers.clone(),
-        };
-        // The policy is sealed in, so such a release would be stuck for good.
-        let keys = policy.fingerprints().len();
-        match policy.states[1..]
-            .iter()
-            .find(|state| keys > 0 && state.approvers > keys)
-        {
-            Some(state) => Err(wrong(format!(
-                "the state {} needs {}, but the list has only {}",
-                state.name,
-                counted(state.approvers, "approver"),
-                counted(keys, "signer")
-            ))),
-            None => Ok(policy),
+        // A release's policy cannot be changed later. With too few signers, it could never advance.
+        let keys = self.fingerprints().len();
+        for state in &self.states[1..] {
+            if keys > 0 && state.approvers > keys {
+                return Err(wrong(format!(
+                    "the state {} needs {}, but the list has only {}",
+                    state.name,
+                    counted(state.approvers, "approver"),
+                    counted(keys, "signer")
+                )));
+            }
         }
+        Ok(())
     }
-}
 
-impl Policy {
     pub(super) fn fingerprints(&self) -> Set<String> {
         self.signers
             .iter()
@@ -199,15 +183,8 @@ impl State {
             ));
         }
         let next = || {
-            format!(
-                "{prefix}{:02}",
-                u64::from(
-                    used.iter()
-                        .filter_map(|code| number(code))
-                        .max()
-                        .unwrap_or(0)
-                ) + 1
-            )
+            let last = used.iter().filter_map(|code| number(code)).max();
+            format!("{prefix}{:02}", u64::from(last.unwrap_or(0)) + 1)
         };
         Ok(Some(
             wanted

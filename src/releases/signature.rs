@@ -13,7 +13,7 @@ pub const NAMESPACE: &str = "tenon";
 pub struct SigningKey(PrivateKey);
 
 impl SigningKey {
-    /// `passphrase` is asked only if the key has one.
+    /// `passphrase` is called only if the key is encrypted.
     pub fn read(path: &Path, passphrase: impl FnOnce() -> Result<String>) -> Result<Self> {
         let unusable = |cause: &str| {
             Error::unreadable(
@@ -52,7 +52,7 @@ impl SigningKey {
     }
 }
 
-/// Of a public key as `authorized_keys` has it.
+/// The fingerprint of a public key, given as a line of `authorized_keys`.
 pub fn fingerprint(line: &str) -> Option<String> {
     let key = PublicKey::from_openssh(line.trim())
         .ok()
@@ -64,7 +64,6 @@ pub fn fingerprint(line: &str) -> Option<String> {
 pub fn signer(message: &str, signature: &str) -> Option<String> {
     let signature = SshSig::from_pem(signature).ok()?;
     let key = PublicKey::from(signature.public_key().clone());
-    key.verify(NAMESPACE, message.as_bytes(), &signature)
-        .ok()
-        .map(|()| key.fingerprint(HashAlg::Sha256).to_string())
+    key.verify(NAMESPACE, message.as_bytes(), &signature).ok()?;
+    Some(key.fingerprint(HashAlg::Sha256).to_string())
 }

@@ -1,11 +1,11 @@
-//! The sheet that goes with a release, as a page and as a table. Whatever users named stays text in
-//! both.
+//! The sheet that goes with a release, as HTML and as CSV. Names that users chose are escaped in
+//! both, so they are never read as markup or formulas.
 
 use std::fmt::Write;
 
 use super::{Log, Progress, Release};
 use crate::diff::{FileChange, FileDiff};
-use crate::text::{csv, html};
+use crate::text::{csv, html, some_of};
 
 pub struct Transmittal<'a> {
     pub release: &'a Release,
@@ -22,19 +22,32 @@ struct Table {
     rows: Vec<Vec<String>>,
 }
 
-const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;max-width:62rem;margin:2rem \
-                     auto;padding:0 \
-                     1rem;color:#1d2430}table{border-collapse:collapse;width:100%}th,\
-                     td{text-align:left;vertical-align:top;padding:.3rem .6rem;border-bottom:1px \
-                     solid #d5d9e0;overflow-wrap:anywhere}th{background:#f1f3f6;white-space:\
-                     nowrap}h2{font-size:1.1rem;margin-top:2rem}";
+const STYLE: &str = "\
+    body{font:15px/1.45 system-ui,sans-serif;max-width:62rem;margin:2rem auto;padding:0 1rem;\
+    color:#1d2430}\
+    table{border-collapse:collapse;width:100%}\
+    th,td{text-align:left;vertical-align:top;padding:.3rem .6rem;border-bottom:1px solid #d5d9e0;\
+    overflow-wrap:anywhere}\
+    th{background:#f1f3f6;white-space:nowrap}\
+    h2{font-size:1.1rem;margin-top:2rem}";
 
 fn word(value: impl std::fmt::Debug) -> String {
     format!("{value:?}").to_lowercase()
 }
 
 impl Transmittal<'_> {
-    fn tables(&self) -> Vec<Table> {
+    fn tables(&self) -> [Table; 6] {
+        [
+            self.facts(),
+            self.files(),
+            self.frozen_bindings(),
+            self.waivers(),
+            self.log_entries(),
+            self.file_changes(),
+        ]
+    }
+
+    fn facts(&self) -> Table {
         let manifest = &self.release.manifest;
         let progress = self.progress;
         let facts = [
@@ -50,26 +63,58 @@ impl Transmittal<'_> {
             ("Created at", Some(&manifest.created_at)),
             ("Seal", Some(&self.release.seal)),
         ];
-        let files = manifest.files.iter().map(|file| {
-            vec![
-                file.path.clone(),
-                if file.partial {
-                    "some objects"
-                } else {
-                    "whole"
-                }
-                .into(),
-                file.blake3.clone(),
-            ]
+        let rows = facts
+            .into_iter()
+            .filter_map(|(name, value)| Some(vec![name.into(), value?.clone()]));
+        Table {
+            title: "Release".into(),
+            head: &[],
+            rows: rows.collect(),
+        }
+    }
+
+    fn files(&self) -> Table {
+        let rows = self.release.manifest.files.iter().map(|file| {
+            let extent = if file.partial {
+                "some objects"
+            } else {
+                "whole"
+            };
+            vec![file.path.clone(), extent.into(), file.blake3.clone()]
         });
-        let frozen = manifest.bindings.iter().filter_map(|each| {
-            Some(vec![
-                each.dependent.clone(),
-                each.source.clone(),
-                each.frozen.clone()?,
-            ])
+        Table {
+            title: "Files".into(),
+            head: &["File", "Extent", "BLAKE3"],
+            rows: rows.collect(),
+        }
+    }
+
+    fn frozen_bindings(&self) -> Table {
+        let rows = self.release.manifest.bindings.iter().filter_map(|each| {
+            let reason = each.frozen.clone()?;
+            Some(vec![each.dependent.clone(), each.source.clone(), reason])
         });
-        let log = self.log.entries.iter().map(|entry| {
+        Table {
+            title: "Frozen bindings".into(),
+            head: &["Dependent", "Source", "Reason"],
+            rows: rows.collect(),
+        }
+    }
+
+    fn waivers(&self) -> Table {
+        let rows = self.release.manifest.waivers.iter().map(|each| {
+            let objects = some_of(&each.objects, 20);
+            vec![each.rule.clone(), objects, each.reason.clone()]
+        });
+        Table {
+            title: "Waived rules".into(),
+            head: &["Rule", "Objects", "Reason"],
+            rows: rows.collect(),
+        }
+    }
+
+    fn log_entries(&self) -> Table {
+        let rows = self.log.entries.iter().map(|entry| {
             let event = entry.event.clone();
             vec![
                 event.time,
@@ -79,57 +124,23 @@ impl Transmittal<'_> {
                 entry.signer.clone().unwrap_or("not signed".into()),
             ]
         });
-        let since = self
-            .since
-            .map_or("Changes (this is the first release)".to_owned(), |since| {
-                format!("Changes since {since}")
-            });
-        let tables = [
-            Table {
-                title: "Release".into(),
-                head: &[],
-                rows: facts
-                    .into_iter()
-                    .filter_map(|(name, value)| Some(vec![name.into(), value?.clone()]))
-                    .collect(),
-            },
-            Table {
-                title: "Files".into(),
-                head: &["File", "Extent", "BLAKE3"],
-                rows: files.collect(),
-            },
-            Table {
-                title: "Frozen bindings".into(),
-                head: &["Dependent", "Source", "Reason"],
-                rows: frozen.collect(),
-            },
-            Table {
-                title: "Waived rules".into(),
-                head: &["Rule", "Objects", "Reason"],
-                rows: manifest
-                    .waivers
-                    .iter()
-                    .map(|each| {
-                        vec![
-                            each.rule.clone(),
-                            crate::text::some_of(&each.objects, 20),
-                            each.reason.clone(),
-                        ]
-                    })
-                    .collect(),
-            },
-            Table {
-                title: "Log".into(),
-                head: &["Time", "Person", "Action", "Reason", "Key"],
-                rows: log.collect(),
-            },
-            Table {
-                title: since,
-                head: &["File", "Change", "Class", "Name", "Id", "Details"],
-                rows: self.changes.iter().flat_map(change_rows).collect(),
-            },
-        ];
-        tables.into()
+        Table {
+            title: "Log".into(),
+            head: &["Time", "Person", "Action", "Reason", "Key"],
+            rows: rows.collect(),
+        }
+    }
+
+    fn file_changes(&self) -> Table {
+        let title = match self.since {
+            Some(since) => format!("Changes since {since}"),
+            None => "Changes (this is the first release)".to_owned(),
+        };
+        Table {
+            title,
+            head: &["File", "Change", "Class", "Name", "Id", "Details"],
+            rows: self.changes.iter().flat_map(change_rows).collect(),
+        }
     }
 
     pub fn html(&self) -> String {
@@ -151,13 +162,11 @@ impl Transmittal<'_> {
                 .collect();
             let _ = writeln!(page, "<table>\n<tr>{head}</tr>");
             for row in table.rows {
-                let _ = writeln!(
-                    page,
-                    "<tr>{}</tr>",
-                    row.iter()
-                        .map(|cell| format!("<td>{}</td>", html(cell)))
-                        .collect::<String>()
-                );
+                let cells: String = row
+                    .iter()
+                    .map(|cell| format!("<td>{}</td>", html(cell)))
+                    .collect();
+                let _ = writeln!(page, "<tr>{cells}</tr>");
             }
             page += "</table>\n";
         }
@@ -166,24 +175,20 @@ impl Transmittal<'_> {
 
     /// Each row starts with the title of its table.
     pub fn csv(&self) -> Vec<u8> {
-        let rows = self
-            .tables()
-            .into_iter()
-            .filter(|table| !table.rows.is_empty())
-            .flat_map(|table| {
-                let head = Some(
-                    table
-                        .head
-                        .iter()
-                        .map(|&cell| cell.to_owned())
-                        .collect::<Vec<_>>(),
-                )
-                .filter(|head| !head.is_empty());
-                head.into_iter()
-                    .chain(table.rows)
-                    .map(move |row| [table.title.clone()].into_iter().chain(row).collect())
-            });
-        csv(&rows.collect::<Vec<_>>())
+        let mut rows = Vec::new();
+        for table in self.tables() {
+            if table.rows.is_empty() {
+                continue;
+            }
+            let with_title = |cells: Vec<String>| [vec![table.title.clone()], cells].concat();
+            if !table.head.is_empty() {
+                rows.push(with_title(
+                    table.head.iter().map(|&cell| cell.to_owned()).collect(),
+                ));
+            }
+            rows.extend(table.rows.into_iter().map(with_title));
+        }
+        csv(&rows)
     }
 }
 
@@ -205,7 +210,10 @@ fn change_rows(file: &FileDiff) -> Vec<Vec<String>> {
     ]];
     let is_detailed = !file.format.is_plain()
         && matches!(file.change, FileChange::Modified | FileChange::Renamed);
-    rows.extend(file.objects.iter().filter(|_| is_detailed).map(|each| {
+    if !is_detailed {
+        return rows;
+    }
+    rows.extend(file.objects.iter().map(|each| {
         let object = each.object.clone();
         let details = each
             .features

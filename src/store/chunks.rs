@@ -1,6 +1,7 @@
 //! Long data as chunks with content-defined borders, so that versions share what they have in
 //! common.
 
+use fastcdc::v2020::FastCDC;
 use rayon::prelude::*;
 
 use super::{Id, Node, Store, Tree, numbering};
@@ -8,38 +9,43 @@ use crate::error::{Error, Result};
 use crate::progress;
 
 /// Smaller chunks share more between versions, and larger ones compress better.
-const CHUNK_SIZES: (usize, usize, usize) = (12 << 10, 32 << 10, 128 << 10);
-/// The mean and the largest number of entries in a tree of chunks.
-const FAN_OUT: (u8, usize) = (32, 256);
+const MEAN_CHUNK: usize = 32 << 10;
+const SMALLEST_CHUNK: usize = 12 << 10;
+const LARGEST_CHUNK: usize = 128 << 10;
+/// The number of entries in a tree of chunks.
+const MEAN_FAN_OUT: u8 = 32;
+const LARGEST_FAN_OUT: usize = 256;
 /// Far more levels than any real sequence has.
 const DEPTH_LIMIT: usize = 16;
 
-/// More chunks than the largest file has. A few trees can name the same chunk endlessly.
+/// More chunks than the largest file has. Without a limit, a few trees that name each other many
+/// times could fill the memory.
 const CHUNK_LIMIT: usize = 1 << 20;
 /// Offsets within a file have 32 bits.
 pub const FILE_LIMIT: u64 = u32::MAX as u64;
-/// For a change, a report or a manifest.
+/// The largest size of a change, a report or a manifest.
 const RECORD_LIMIT: u64 = 1 << 30;
 
 /// A file's bytes in the store.
 #[derive(Clone, Copy)]
 pub struct Content {
     pub body: Node,
-    /// For a STEP file, what a new export would change in every chunk.
+    /// The ids of a STEP file. They are kept apart, since a new export would change them in every
+    /// chunk.
     pub numbers: Option<Node>,
 }
 
 impl Store {
-    /// Puts nodes under a tree whose shape depends only on their ids, so that an edit changes one
-    /// path of it.
+    /// Puts nodes under a tree whose shape depends only on their ids. An edit then changes only the
+    /// trees between the edited node and the root.
     pub fn put_sequence(&self, mut nodes: Vec<Node>) -> Result<Node> {
         while nodes.len() > 1 {
             let mut parents = Vec::new();
             let mut group = Tree::new();
             for (place, &node) in nodes.iter().enumerate() {
                 group.insert(format!("{:02x}", group.len()), node);
-                let is_border = group.len() > 3 && node.id().0[19] % FAN_OUT.0 == 0;
-                if is_border || group.len() == FAN_OUT.1 || place + 1 == nodes.len() {
+                let is_border = group.len() > 3 && node.id().0[19] % MEAN_FAN_OUT == 0;
+                if is_border || group.len() == LARGEST_FAN_OUT || place + 1 == nodes.len() {
                     parents.push(self.put_tree(&std::mem::take(&mut group))?);
                 }
             }
@@ -71,8 +77,8 @@ impl Store {
     }
 
     pub fn put_bytes(&self, bytes: &[u8]) -> Result<Node> {
-        let (least, mean, most) = CHUNK_SIZES;
-        let chunks: Vec<_> = fastcdc::v2020::FastCDC::new(bytes, least, mean, most).collect();
+        let chunks: Vec<_> =
+            FastCDC::new(bytes, SMALLEST_CHUNK, MEAN_CHUNK, LARGEST_CHUNK).collect();
         let task = progress::task("Storing", bytes.len());
         let blobs = chunks.par_iter().map(|chunk| {
             task.advance(chunk.length);
@@ -129,11 +135,8 @@ impl Store {
         let Some(numbers) = content.numbers else {
             return Ok(body);
         };
-        numbering::join(
-            &body,
-            &self.bytes_within(numbers, size.min(FILE_LIMIT))?,
-            size as usize,
-        )
-        .ok_or_else(|| Error::damaged("a file's numbering does not fit its text"))
+        let numbers = self.bytes_within(numbers, size.min(FILE_LIMIT))?;
+        numbering::join(&body, &numbers, size as usize)
+            .ok_or_else(|| Error::damaged("a file's numbering does not fit its text"))
     }
 }

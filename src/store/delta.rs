@@ -1,9 +1,11 @@
-//! Git's deltas, which `gix` reads but does not compute, and the choice of what to compute them
-//! against.
+//! Computes git's deltas, which `gix` can only read, and chooses the base of each delta.
 
+use super::numbering::put_varint;
 use crate::model::Map;
 
 const WINDOW: usize = 8;
+const SHORTEST_COPY: usize = WINDOW + WINDOW / 2;
+const LONGEST_COPY: usize = 0xFFFF;
 /// A longer chain of deltas saves little and slows every read.
 const DEPTH_LIMIT: u8 = 24;
 
@@ -12,11 +14,11 @@ fn window(bytes: &[u8], at: usize) -> Option<u64> {
     Some((word ^ word >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15))
 }
 
-/// The least hash in each of some classes of an object's windows. Similar objects share most of
-/// them.
-pub type Sketch = [u64; 16];
+/// A summary of an object. The hashes of its windows fall into 16 classes, and this holds the least
+/// of each class. Similar objects share most of these hashes.
+pub type Fingerprint = [u64; 16];
 
-pub fn sketch(bytes: &[u8]) -> Sketch {
+pub fn fingerprint(bytes: &[u8]) -> Fingerprint {
     let mut least = [u64::MAX; 16];
     let pairs = (0..).map_while(|at| window(bytes, at).zip(window(bytes, at + WINDOW)));
     for hash in pairs.map(|(one, other)| one ^ other.rotate_left(23)) {
@@ -27,17 +29,22 @@ pub fn sketch(bytes: &[u8]) -> Sketch {
 }
 
 /// For each object, the earlier one that is most like it.
-pub fn bases<K: Copy + Eq + std::hash::Hash>(sketches: &[(K, Sketch)]) -> Vec<Option<usize>> {
-    let mut last = Map::default();
-    let mut depths = Vec::with_capacity(sketches.len());
-    let choose = |(place, (kind, sketch)): (usize, &(K, Sketch))| {
+pub fn bases<K: Copy + Eq + std::hash::Hash>(
+    fingerprints: &[(K, Fingerprint)],
+) -> Vec<Option<usize>> {
+    let mut last_with_hash = Map::default();
+    let mut depths = Vec::with_capacity(fingerprints.len());
+    let mut bases = Vec::with_capacity(fingerprints.len());
+    for (place, (kind, fingerprint)) in fingerprints.iter().enumerate() {
         let hashes = || {
-            sketch
+            fingerprint
                 .iter()
                 .filter(|&&hash| hash != u64::MAX)
                 .map(|&hash| (*kind, hash))
         };
-        let mut votes: Vec<usize> = hashes().filter_map(|key| last.get(&key).copied()).collect();
+        let mut votes: Vec<usize> = hashes()
+            .filter_map(|key| last_with_hash.get(&key).copied())
+            .collect();
         votes.sort_unstable();
         let base = votes
             .chunk_by(usize::eq)
@@ -45,20 +52,18 @@ pub fn bases<K: Copy + Eq + std::hash::Hash>(sketches: &[(K, Sketch)]) -> Vec<Op
             .map(|run| run[0]);
         depths.push(base.map_or(0, |base| depths[base] + 1));
         if depths[place] < DEPTH_LIMIT {
-            last.extend(hashes().map(|key| (key, place)));
+            last_with_hash.extend(hashes().map(|key| (key, place)));
         }
-        base
-    };
-    sketches.iter().enumerate().map(choose).collect()
+        bases.push(base);
+    }
+    bases
 }
 
 /// The instructions that make `target` from `base`.
 pub fn encode(base: &[u8], target: &[u8]) -> Vec<u8> {
-    const LONGEST_COPY: usize = 0xFFFF;
     let mut out = Vec::new();
-    for each in [base, target].iter() {
-        super::numbering::put_varint(&mut out, each.len() as u64);
-    }
+    put_varint(&mut out, base.len() as u64);
+    put_varint(&mut out, target.len() as u64);
     let key = |bytes: &[u8], at: usize| {
         Some(window(bytes, at)? ^ window(bytes, at + WINDOW / 2)?.rotate_left(23))
     };
@@ -67,59 +72,65 @@ pub fn encode(base: &[u8], target: &[u8]) -> Vec<u8> {
         .rev()
         .filter_map(|at| Some((key(base, at)?, at)))
         .collect();
-    let insert = |out: &mut Vec<u8>, bytes: &[u8]| {
-        for part in bytes.chunks(127) {
-            out.extend([part.len() as u8].iter().chain(part));
-        }
-    };
+
     let mut done = 0;
     let mut at = 0;
     let mut expected = 0;
     while let Some(hash) = key(target, at) {
-        let run = |from: usize| {
-            let pairs = base
-                .get(from..)
-                .unwrap_or_default()
-                .iter()
-                .zip(&target[at..]);
-            (
-                pairs
-                    .take(LONGEST_COPY / 2)
-                    .take_while(|(a, b)| a == b)
-                    .count(),
-                from,
-            )
+        let match_at = |from: usize| {
+            let rest = base.get(from..).unwrap_or_default();
+            (common_length(rest.iter(), target[at..].iter()), from)
         };
-        // After a value that was replaced by one of the same length, the base goes on where it left
-        // off.
+        // If a value was replaced by one of the same length, the next match lies at the same
+        // distance from the last one in both texts.
         let candidates = places
             .get(&hash)
             .copied()
             .into_iter()
             .chain([expected + at - done]);
         let Some((length, from)) = candidates
-            .map(run)
+            .map(match_at)
             .max()
-            .filter(|found| found.0 >= WINDOW + WINDOW / 2)
+            .filter(|&(length, _)| length >= SHORTEST_COPY)
         else {
             at += 1;
             continue;
         };
-        let before = base[..from].iter().rev().zip(target[done..at].iter().rev());
-        let back = before
-            .take(LONGEST_COPY / 2)
-            .take_while(|(a, b)| a == b)
-            .count();
-        insert(&mut out, &target[done..at - back]);
-        let fields = ((from - back) as u64 | ((length + back) as u64) << 32).to_le_bytes();
-        out.push((0..7).fold(0x80, |mask, place| {
-            mask | u8::from(fields[place] != 0) << place
-        }));
-        out.extend(fields.iter().filter(|&&byte| byte != 0));
-        done = at + length;
-        at = at + length;
+        let back = common_length(base[..from].iter().rev(), target[done..at].iter().rev());
+        put_insert(&mut out, &target[done..at - back]);
+        put_copy(&mut out, from - back, length + back);
+        at += length;
+        done = at;
         expected = from + length;
     }
-    insert(&mut out, &target[done..]);
+    put_insert(&mut out, &target[done..]);
     out
+}
+
+/// Stops at half of the longest copy, since a match is extended both forwards and backwards.
+fn common_length<'a>(
+    one: impl Iterator<Item = &'a u8>,
+    other: impl Iterator<Item = &'a u8>,
+) -> usize {
+    one.zip(other)
+        .take(LONGEST_COPY / 2)
+        .take_while(|(a, b)| a == b)
+        .count()
+}
+
+fn put_insert(out: &mut Vec<u8>, bytes: &[u8]) {
+    for part in bytes.chunks(127) {
+        out.push(part.len() as u8);
+        out.extend_from_slice(part);
+    }
+}
+
+/// Git leaves out the zero bytes of the offset and the length. A mask tells which bytes are there.
+fn put_copy(out: &mut Vec<u8>, offset: usize, length: usize) {
+    let fields = (offset as u64 | (length as u64) << 32).to_le_bytes();
+    let mask = (0..7).fold(0x80, |mask, place| {
+        mask | u8::from(fields[place] != 0) << place
+    });
+    out.push(mask);
+    out.extend(fields.iter().filter(|&&byte| byte != 0));
 }

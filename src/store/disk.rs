@@ -1,4 +1,4 @@
-//! Every write to the disk goes through here, and is synced before it counts.
+//! Every write to the disk goes through here, and is synced before anything relies on it.
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
@@ -31,8 +31,8 @@ pub fn create_folder(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// A folder in which to prepare something that is then renamed into `parent`. It goes when it is
-/// dropped.
+/// A folder in which to prepare something that is then renamed into `parent`. It is deleted when it
+/// is dropped.
 pub fn draft_folder(parent: &Path) -> Result<tempfile::TempDir> {
     create_folder(parent)?;
     tempfile::Builder::new()
@@ -62,7 +62,7 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     finish(draft, path)
 }
 
-/// A file that is to become `path`. It goes when it is dropped.
+/// A file that is to become `path`. It is deleted when it is dropped.
 pub fn draft(path: &Path) -> Result<NamedTempFile> {
     let create = |draft: &Path| File::options().write(true).create_new(true).open(draft);
     tempfile::Builder::new()
@@ -77,7 +77,8 @@ pub fn finish(draft: NamedTempFile, path: &Path) -> Result<()> {
     rename(&draft.into_temp_path(), path)
 }
 
-/// A CAD tool would save its old state over a file that is replaced while it has it open.
+/// Fails if another program has the file open. If the file were replaced, a CAD tool would later
+/// save its old state over it.
 pub fn check_not_held(path: &Path) -> Result<()> {
     const SHARING_VIOLATION: i32 = 32;
     let is_held = match File::options().read(true).write(cfg!(windows)).open(path) {

@@ -34,7 +34,7 @@ const FORMAT_FILE: &str = "tenon-format";
 pub struct Store {
     path: PathBuf,
     shared: gix::ThreadSafeRepository,
-    /// Handles are not for sharing, so each call borrows one.
+    /// Threads cannot share a handle, so each call borrows one from this pool.
     idle: Mutex<Vec<gix::Repository>>,
     /// Objects made since opening. They can be read at once, and reach the disk with the next
     /// transaction.
@@ -84,7 +84,8 @@ impl Store {
         for (name, text) in files.iter() {
             disk::write(&inside.join(name), text.as_bytes())?;
         }
-        // Only some systems rename onto an empty folder. If it cannot go, the rename says why.
+        // Only some systems can rename onto an empty folder. If it cannot be removed, the rename
+        // reports why.
         let _ = std::fs::remove_dir(path);
         disk::rename(&inside, path)?;
         Self::open(path)
@@ -95,7 +96,7 @@ impl Store {
         path.join("HEAD").is_file() && path.join("objects").is_dir()
     }
 
-    /// Opens a store that git may have made, and that has no format number then.
+    /// Opens a store that git may have made. Such a store has no format number.
     pub fn open_shared(path: &Path) -> Result<Self> {
         if path.join(FORMAT_FILE).exists() {
             Self::check(path)?;
@@ -103,7 +104,8 @@ impl Store {
         Self::open(path)
     }
 
-    /// Comes before anything else, since a newer format may lock and recover in other ways.
+    /// Checks the format number. Call it first, since a newer format may lock and recover in other
+    /// ways.
     pub fn check(path: &Path) -> Result<()> {
         let format = path.join(FORMAT_FILE);
         check_format(&String::from_utf8_lossy(
@@ -130,7 +132,7 @@ impl Store {
         &self.path
     }
 
-    /// Waits for other processes, then completes any change that a dead one left half done.
+    /// Waits for other processes, then completes any change that a crashed process left half done.
     pub fn lock(path: &Path) -> Result<Lock> {
         let name = path.join("tenon-lock");
         let file = std::fs::File::options()

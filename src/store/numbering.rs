@@ -1,13 +1,14 @@
 //! Separates a STEP file's text from its numbering, so that a renumbered export shares chunks with
 //! the last.
 //!
-//! In the body, a number near the current record's id becomes its distance from it, which a shift
-//! of all ids keeps. Other numbers and GlobalIds move to a second stream. Any bytes survive the
-//! round trip, valid STEP or not.
+//! In the body, a number near the current record's id is stored as its distance from that id. The
+//! distance stays the same when all ids shift. Other numbers and GlobalIds move to a second stream.
+//! Any bytes survive the round trip, valid STEP or not.
 
 use crate::search;
 
-/// Marks in the body. Each but `FAR…` and `GLOBAL_ID` is followed by its operand.
+/// Marks in the body. `…_OWN` marks a record's own id, and not a reference. The operand of `FAR…`
+/// and `GLOBAL_ID` is in the second stream. That of the others follows the mark.
 const NEAR: u8 = 1;
 const NEAR_OWN: u8 = 2;
 const FAR: u8 = 3;
@@ -15,6 +16,7 @@ const FAR_OWN: u8 = 4;
 const GLOBAL_ID: u8 = 5;
 const LITERAL: u8 = 6;
 
+/// A number is near if it differs from the id of the current record by less than this.
 const REACH: u64 = 1 << 13;
 const GLOBAL_ID_SIZE: usize = 22;
 
@@ -58,7 +60,7 @@ pub fn separate(bytes: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
                 let mut length = 0;
                 while let Some(digit @ b'0'..=b'9') = after.get(length).filter(|_| length < 18) {
                     number = number * 10 + u64::from(digit - b'0');
-                    length = length + 1;
+                    length += 1;
                 }
                 rest = &after[length..];
                 let is_own = matches!(rest, [b'=', ..] | [b' ', b'=', ..]);
@@ -72,7 +74,9 @@ pub fn separate(bytes: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
                     body.push(FAR + u8::from(is_own));
                     put_varint(&mut numbers, number);
                 }
-                own = if is_own { number } else { own };
+                if is_own {
+                    own = number;
+                }
             }
             b'\'' if body.ends_with(b"(") && is_global_id(after) => {
                 body.push(GLOBAL_ID);
@@ -88,7 +92,10 @@ pub fn separate(bytes: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
 }
 
 fn is_global_id(text: &[u8]) -> bool {
-    matches!(text.get(..=GLOBAL_ID_SIZE), Some([b'0'..=b'3', id @ .., b'\'']) if !id.contains(&b' '))
+    match text.get(..=GLOBAL_ID_SIZE) {
+        Some([b'0'..=b'3', id @ .., b'\'']) => !id.contains(&b' '),
+        _ => false,
+    }
 }
 
 /// `None` if the streams do not fit each other, or give more than `size` bytes.
@@ -98,7 +105,9 @@ pub fn join(mut body: &[u8], mut numbers: &[u8], size: usize) -> Option<Vec<u8>>
     let mut digits = itoa::Buffer::new();
     while let Some(at) = search::first(body, [], LITERAL + 1) {
         search::append(&mut out, body, at);
-        (out.len() <= size).then_some(())?;
+        if out.len() > size {
+            return None;
+        }
         let mark = body[at];
         body = &body[at + 1..];
         let number = match mark {
@@ -117,11 +126,9 @@ pub fn join(mut body: &[u8], mut numbers: &[u8], size: usize) -> Option<Vec<u8>>
                 continue;
             }
         };
-        own = if matches!(mark, NEAR_OWN | FAR_OWN) {
-            number
-        } else {
-            own
-        };
+        if matches!(mark, NEAR_OWN | FAR_OWN) {
+            own = number;
+        }
         out.push(b'#');
         out.extend_from_slice(digits.format(number).as_bytes());
     }
@@ -131,7 +138,11 @@ pub fn join(mut body: &[u8], mut numbers: &[u8], size: usize) -> Option<Vec<u8>>
 
 #[cfg(test)]
 mod tests {
+    use proptest::collection::vec;
+    use proptest::sample::select;
+
     use super::*;
+    use crate::property;
 
     #[test]
     fn any_bytes_come_back() {
@@ -149,17 +160,11 @@ mod tests {
             b"\x05\x06",
             b"\n",
         ];
-        for seed in 0..300 {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let tail = (0..60).flat_map(|_| pieces[random.usize(..pieces.len())]);
-            let bytes: Vec<u8> = b"ISO-10303-21;".iter().chain(tail).copied().collect();
+        property::holds(300, vec(select(pieces.to_vec()), 0..120), |tail| {
+            let bytes = [b"ISO-10303-21;", &tail.concat()[..]].concat();
             let (body, numbers) = separate(&bytes).unwrap();
-            assert_eq!(
-                join(&body, &numbers, bytes.len()).unwrap(),
-                bytes,
-                "seed {seed}"
-            );
-        }
+            assert_eq!(join(&body, &numbers, bytes.len()).unwrap(), bytes);
+        });
     }
 
     #[test]

@@ -8,10 +8,10 @@ use gix::objs::{Kind, WriteTo};
 use gix::odb::store::RefreshMode;
 use sha1::{Digest, Sha1};
 
-use super::pack::{Effort, Packed};
+use super::pack::{Packed, Packing};
 use super::{Store, locked};
 use crate::error::{Error, Result};
-use crate::model::Map;
+use crate::model::{Map, deeper};
 
 pub(super) const HASH: gix::hash::Kind = gix::hash::Kind::Sha1;
 
@@ -26,8 +26,8 @@ impl Id {
         Self(id.as_bytes().try_into().unwrap_or_default())
     }
 
-    /// Without git's detection of forged collisions, which is several times slower. BLAKE3 vouches
-    /// for each file.
+    /// Skips git's detection of forged collisions, which is several times slower. Each file is also
+    /// checked against its BLAKE3 hash.
     fn of_object(kind: Kind, data: &[u8]) -> Self {
         let header = gix::objs::encode::loose_header(kind, data.len() as u64);
         Self(
@@ -40,9 +40,10 @@ impl Id {
     }
 
     pub(super) fn check(self, kind: Kind, data: &[u8]) -> Result<()> {
-        (Self::of_object(kind, data) == self)
-            .then_some(())
-            .ok_or_else(|| damaged(self, "it does not match its hash"))
+        if Self::of_object(kind, data) != self {
+            return Err(damaged(self, "it does not match its hash"));
+        }
+        Ok(())
     }
 
     pub fn git(self) -> gix::ObjectId {
@@ -129,7 +130,7 @@ impl Store {
         let is_fresh = locked(&self.fresh).contains_key(&id);
         let is_stored = |git: &mut gix::Repository| {
             git.objects.refresh = RefreshMode::Never;
-            // `has_object` claims the empty tree even where it is not stored.
+            // `has_object` is true for the empty tree even where that is not stored.
             let has = gix::objs::Exists::exists(&git.objects, &id.git());
             git.objects.refresh = RefreshMode::AfterAllIndicesLoaded;
             has
@@ -137,9 +138,9 @@ impl Store {
         is_fresh || self.with_objects(is_stored) == Some(true)
     }
 
-    /// Returns its compressed size.
+    /// Holds an object in memory until the next flush. Returns its compressed size.
     pub(super) fn keep(&self, id: Id, kind: Kind, data: &[u8]) -> usize {
-        let packed = Packed::new(kind, data, Effort::Quick);
+        let packed = Packed::new(kind, data, Packing::Quick);
         let size = packed.len();
         locked(&self.fresh).insert(id, packed);
         size
@@ -173,28 +174,33 @@ impl Store {
     }
 
     pub(super) fn checked(&self, id: Id, kind: Kind) -> Result<Vec<u8>> {
-        self.get(id, kind)
-            .and_then(|data| id.check(kind, &data).map(|()| data))
+        let data = self.get(id, kind)?;
+        id.check(kind, &data)?;
+        Ok(data)
     }
 
-    /// The first damage within a commit, apart from its parents. `known` has the verdicts so far.
+    /// Fails with the first damage within a commit. Its parents are not checked. `known` holds the
+    /// results for the objects that were checked before.
     pub fn check_commit(&self, id: Id, known: &mut Map<Id, Result<()>>) -> Result<()> {
-        fn check(store: &Store, id: Id, kind: Kind, known: &mut Map<Id, Result<()>>) -> Result<()> {
-            if !known.contains_key(&id) {
-                let verdict = store
-                    .checked(id, kind)
-                    .and_then(|data| parts(id, kind, &data))
-                    .and_then(|parts| {
-                        let mut own = parts.into_iter().filter(|part| part.1 != Kind::Commit);
-                        own.try_for_each(|(id, kind)| {
-                            crate::model::deeper(|| check(store, id, kind, known))
-                        })
-                    });
-                known.insert(id, verdict);
-            }
-            known[&id].clone()
+        self.check_once(id, Kind::Commit, known)
+    }
+
+    fn check_once(&self, id: Id, kind: Kind, known: &mut Map<Id, Result<()>>) -> Result<()> {
+        if !known.contains_key(&id) {
+            let result = self.check_with_parts(id, kind, known);
+            known.insert(id, result);
         }
-        check(self, id, Kind::Commit, known)
+        known[&id].clone()
+    }
+
+    fn check_with_parts(&self, id: Id, kind: Kind, known: &mut Map<Id, Result<()>>) -> Result<()> {
+        let parts = parts(id, kind, &self.checked(id, kind)?)?;
+        for (id, kind) in parts {
+            if kind != Kind::Commit {
+                deeper(|| self.check_once(id, kind, known))?;
+            }
+        }
+        Ok(())
     }
 
     fn get(&self, id: Id, kind: Kind) -> Result<Vec<u8>> {
@@ -241,7 +247,14 @@ impl Store {
         let data = self.get(id, Kind::Tree)?;
         let tree =
             gix::objs::TreeRef::from_bytes(&data, HASH).map_err(|error| damaged(id, error))?;
-        let node = |entry: &gix::objs::tree::EntryRef| if entry.mode.is_tree() { Node::Tree } else { Node::Blob }(Id::of(entry.oid));
+        let node = |entry: &gix::objs::tree::EntryRef| {
+            let id = Id::of(entry.oid);
+            if entry.mode.is_tree() {
+                Node::Tree(id)
+            } else {
+                Node::Blob(id)
+            }
+        };
         Ok(tree
             .entries
             .iter()

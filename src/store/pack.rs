@@ -16,9 +16,9 @@ use sha1::{Digest, Sha1};
 use super::{Id, Store, disk, locked};
 use crate::error::{IoContext, Result};
 
-/// A commit must be quick, and `gc` has time.
+/// How hard to compress. A commit must be quick, but `gc` has time.
 #[derive(Clone, Copy)]
-pub enum Effort {
+pub enum Packing {
     Quick,
     Thorough,
 }
@@ -33,14 +33,19 @@ pub struct Packed {
 }
 
 impl Packed {
-    pub fn new(kind: Kind, data: &[u8], effort: Effort) -> Self {
+    pub fn new(kind: Kind, data: &[u8], packing: Packing) -> Self {
         thread_local! {
-            static DEFLATE: RefCell<[Option<Compress>; 2]> = const { RefCell::new([None, None]) };
+            static QUICK: RefCell<Option<Compress>> = const { RefCell::new(None) };
+            static THOROUGH: RefCell<Option<Compress>> = const { RefCell::new(None) };
         }
         let mut bytes = Vec::with_capacity(data.len() + data.len() / 4 + 128);
-        DEFLATE.with_borrow_mut(|all| {
-            let level = Compression::new([2, 7][effort as usize]);
-            let deflate = all[effort as usize].get_or_insert_with(|| Compress::new(level, true));
+        let (compressor, level) = match packing {
+            Packing::Quick => (&QUICK, 2),
+            Packing::Thorough => (&THOROUGH, 7),
+        };
+        compressor.with_borrow_mut(|compressor| {
+            let deflate =
+                compressor.get_or_insert_with(|| Compress::new(Compression::new(level), true));
             deflate.reset();
             while let Ok(flate2::Status::Ok | flate2::Status::BufError) = deflate.compress_vec(
                 &data[deflate.total_in() as usize..],
@@ -69,16 +74,22 @@ impl Packed {
     }
 }
 
-pub struct Writer {
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct IndexEntry {
+    id: Id,
+    crc: u32,
+    offset: u64,
+}
+
+pub struct PackWriter {
     folder: PathBuf,
     file: BufWriter<tempfile::NamedTempFile>,
     checksum: Sha1,
-    /// Each object's id, CRC and offset.
-    entries: Vec<(Id, u32, u64)>,
+    entries: Vec<IndexEntry>,
     length: u64,
 }
 
-impl Writer {
+impl PackWriter {
     pub fn new(folder: &Path, count: usize) -> Result<Self> {
         disk::create_folder(folder)?;
         let mut writer = Self {
@@ -98,11 +109,11 @@ impl Writer {
         self.file.write_all(bytes).at("write to", &self.folder)
     }
 
-    /// With a `base`, the object is a delta against the one that was added in that place.
+    /// With a `base`, the object is a delta against the object that was added at that position.
     pub fn add(&mut self, id: Id, object: &Packed, base: Option<usize>) -> Result<()> {
         let header = match (base, object.kind) {
             (Some(base), _) => Header::OfsDelta {
-                base_distance: self.length - self.entries[base].2,
+                base_distance: self.length - self.entries[base].offset,
             },
             (_, Kind::Commit) => Header::Commit,
             (_, Kind::Tree) => Header::Tree,
@@ -116,11 +127,16 @@ impl Writer {
         let mut crc = crc32fast::Hasher::new();
         crc.update(&start);
         crc.update(&object.bytes);
-        self.entries.push((id, crc.finalize(), self.length));
-        self.write(&start).and_then(|()| self.write(&object.bytes))
+        self.entries.push(IndexEntry {
+            id,
+            crc: crc.finalize(),
+            offset: self.length,
+        });
+        self.write(&start)?;
+        self.write(&object.bytes)
     }
 
-    /// The index comes last, since that is what makes the pack visible. Returns its path.
+    /// The index is written last, since it makes the pack visible. Returns the path of the index.
     pub fn finish(mut self) -> Result<PathBuf> {
         let checksum = Id(self.checksum.clone().finalize().into());
         self.write(&checksum.0)?;
@@ -131,41 +147,45 @@ impl Writer {
             .map_err(io::IntoInnerError::into_error);
         disk::finish(file.at("write", &path)?, &path)?;
         let path = path.with_extension("idx");
-        disk::replace(&path, &index(self.entries, checksum)).map(|()| path)
+        disk::replace(&path, &index(self.entries, checksum))?;
+        Ok(path)
     }
 }
 
-/// In git's version 2.
-fn index(mut entries: Vec<(Id, u32, u64)>, checksum: Id) -> Vec<u8> {
+/// The index of a pack, in version 2 of git's format.
+fn index(mut entries: Vec<IndexEntry>, checksum: Id) -> Vec<u8> {
     entries.sort_unstable();
     let mut index = [*b"\xFFtOc", 2_u32.to_be_bytes()].concat();
     let mut far = Vec::new();
     for first in 0..=u8::MAX {
-        index.extend((entries.partition_point(|entry| entry.0.0[0] <= first) as u32).to_be_bytes());
+        let count = entries.partition_point(|entry| entry.id.0[0] <= first);
+        index.extend((count as u32).to_be_bytes());
     }
-    index.extend(entries.iter().flat_map(|entry| entry.0.0));
-    index.extend(entries.iter().flat_map(|entry| entry.1.to_be_bytes()));
-    for &(_, _, offset) in &entries {
-        let near = i32::try_from(offset)
-            .map(i32::cast_unsigned)
-            .unwrap_or_else(|_| {
-                far.push(offset);
+    index.extend(entries.iter().flat_map(|entry| entry.id.0));
+    index.extend(entries.iter().flat_map(|entry| entry.crc.to_be_bytes()));
+    for entry in &entries {
+        // Offsets of more than 31 bits are kept in a second table.
+        let field = match i32::try_from(entry.offset) {
+            Ok(near) => near.cast_unsigned(),
+            Err(_) => {
+                far.push(entry.offset);
                 1 << 31 | (far.len() as u32 - 1)
-            });
-        index.extend(near.to_be_bytes());
+            }
+        };
+        index.extend(field.to_be_bytes());
     }
     index.extend(
         far.iter()
             .flat_map(|offset| offset.to_be_bytes())
             .chain(checksum.0),
     );
-    let seal = Sha1::digest(&index);
-    index.extend(seal);
+    let own_checksum = Sha1::digest(&index);
+    index.extend(own_checksum);
     index
 }
 
-/// Whether a pack or an index ends with the checksum of all before.
-pub fn is_sealed(path: &Path) -> io::Result<bool> {
+/// Whether a pack or an index ends with the checksum of all the bytes before it.
+pub fn has_valid_checksum(path: &Path) -> io::Result<bool> {
     let file = std::fs::File::open(path)?;
     let length = file.metadata()?.len().saturating_sub(20);
     let mut body = file.take(length);
@@ -195,7 +215,7 @@ impl Store {
             return Ok(());
         }
         objects.sort_unstable_by_key(|(id, _)| **id);
-        let mut writer = Writer::new(&self.pack_folder(), objects.len())?;
+        let mut writer = PackWriter::new(&self.pack_folder(), objects.len())?;
         for (&id, packed) in objects {
             writer.add(id, packed, None)?;
         }

@@ -1,4 +1,4 @@
-//! What versions are made of, and copying that from one store to another.
+//! Finds the objects that versions need, and copies them from one store to another.
 
 use gix::objs::Kind;
 use rayon::prelude::*;
@@ -8,8 +8,8 @@ use super::{Id, Store, locked};
 use crate::error::Result;
 use crate::model::Set;
 
-/// Each object that these commits reach, after all that it reaches in turn. `read` may refuse to
-/// enter one.
+/// Each object that `tips` reach, listed after all the objects that it reaches itself. If `read`
+/// gives `None`, that object is left out and is not followed.
 pub(super) fn reached(
     tips: &[(Id, Kind)],
     mut read: impl FnMut(Id, Kind) -> Result<Option<Vec<u8>>>,
@@ -35,7 +35,7 @@ pub(super) fn reached(
 }
 
 impl Store {
-    /// Enough of an object to tell what it reaches.
+    /// The bytes that tell what an object reaches. A blob reaches nothing, so it is not read.
     pub(super) fn outline(&self, id: Id, kind: Kind) -> Result<Vec<u8>> {
         if kind == Kind::Blob {
             Ok(Vec::new())
@@ -44,18 +44,18 @@ impl Store {
         }
     }
 
-    /// Takes over what these commits need, checking every hash. Returns the number of compressed
-    /// bytes.
+    /// Copies what these commits need, checking every hash. Returns the number of compressed bytes.
     ///
-    /// A store that has an object has all that it reaches. The order of copying keeps that true if
-    /// it stops early.
+    /// If a store has an object, it also has all that the object reaches. The order of copying
+    /// keeps that true even if the copy stops early.
     pub fn copy_from(&self, source: &Self, tips: &[Id]) -> Result<usize> {
         const PACK_SIZE: usize = 256 << 20;
         let tips: Vec<_> = tips.iter().map(|&id| (id, Kind::Commit)).collect();
         let missing = reached(&tips, |id, kind| {
-            (!self.has(id))
-                .then(|| source.outline(id, kind))
-                .transpose()
+            if self.has(id) {
+                return Ok(None);
+            }
+            source.outline(id, kind).map(Some)
         })?;
         let task = crate::progress::task("Copying", missing.len());
         let mut total = 0;
@@ -64,8 +64,8 @@ impl Store {
             let copy =
                 |&(id, kind): &(Id, Kind)| Ok(self.keep(id, kind, &source.checked(id, kind)?));
             let size = batch.par_iter().map(copy).sum::<Result<usize>>()?;
-            total = total + size;
-            held = held + size;
+            total += size;
+            held += size;
             if held > PACK_SIZE {
                 self.flush()?;
                 locked(&self.fresh).clear();
@@ -73,6 +73,7 @@ impl Store {
             }
             task.advance(batch.len());
         }
-        self.flush().map(|()| total)
+        self.flush()?;
+        Ok(total)
     }
 }

@@ -7,8 +7,9 @@ use crate::error::{Error, Result};
 const VERSION: u8 = 1;
 /// A damaged length must not make the decoder ask for all memory.
 const LIMIT: usize = 1 << 30;
-/// The same for the usual small record, and its largest size.
-const SMALL: (usize, usize) = (64 << 20, 128 << 10);
+/// Most records are no larger than this, and are decoded with the lower limit below.
+const SMALL_RECORD: usize = 128 << 10;
+const SMALL_LIMIT: usize = 64 << 20;
 
 pub fn encode(value: &impl Encode) -> Vec<u8> {
     let mut bytes = vec![VERSION];
@@ -21,8 +22,8 @@ pub fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T> {
     let Some((&VERSION, body)) = bytes.split_first() else {
         return Err(Error::damaged("a record has an unknown version tag"));
     };
-    let decoded = if body.len() <= SMALL.1 {
-        bincode::decode_from_slice(body, config::standard().with_limit::<{ SMALL.0 }>())
+    let decoded = if body.len() <= SMALL_RECORD {
+        bincode::decode_from_slice(body, config::standard().with_limit::<SMALL_LIMIT>())
     } else {
         bincode::decode_from_slice(body, config::standard().with_limit::<LIMIT>())
     };

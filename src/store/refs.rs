@@ -7,7 +7,7 @@ pub const BRANCHES: &str = "refs/heads/";
 /// Where the branches of each remote stood when it was last seen.
 pub const TRACKING: &str = "refs/remotes/";
 
-/// What the working folder is on.
+/// The branch or version that the working folder is based on.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Head {
     Branch(String),
@@ -47,19 +47,15 @@ impl Store {
     pub fn refs(&self, prefix: &str) -> Result<Vec<(String, Id)>> {
         self.with_git(|git| {
             let mut found = Vec::new();
-            for each in git
-                .references()
-                .map_err(Error::damaged)?
-                .prefixed(prefix)
-                .map_err(Error::damaged)?
-            {
+            let references = git.references().map_err(Error::damaged)?;
+            for each in references.prefixed(prefix).map_err(Error::damaged)? {
                 let each = each.map_err(Error::damaged)?;
                 let name = each.name().as_bstr().to_string();
-                found.extend(
-                    name.strip_prefix(prefix)
-                        .zip(each.try_id())
-                        .map(|(name, id)| (name.to_owned(), Id::of(&id))),
-                );
+                if let Some(name) = name.strip_prefix(prefix)
+                    && let Some(id) = each.try_id()
+                {
+                    found.push((name.to_owned(), Id::of(&id)));
+                }
             }
             Ok(found)
         })
@@ -78,28 +74,30 @@ impl Transaction<'_> {
     }
 
     pub fn set_ref(&mut self, name: &str, target: Option<Id>) -> Result<()> {
-        const PACKED: &str = "packed-refs";
         if target.is_none() {
-            let pending = self.packed_refs.take();
-            if let Some(packed) = pending.map_or_else(
-                || disk::read_if_present(&self.store().path.join(PACKED)),
-                |packed| Ok(Some(packed)),
-            )? {
-                let ending = format!(" {name}\n");
-                let lines = packed
-                    .split_inclusive(|&byte| byte == b'\n')
-                    .filter(|line| !line.ends_with(ending.as_bytes()));
-                let rest: Vec<u8> = lines.flatten().copied().collect();
-                self.set_in_store(PACKED, Some(&rest))?;
-                self.packed_refs = Some(rest);
-            }
+            self.remove_packed_ref(name)?;
         }
-        self.set_in_store(
-            name,
-            target
-                .map(|id| format!("{id}\n"))
-                .as_deref()
-                .map(str::as_bytes),
-        )
+        let text = target.map(|id| format!("{id}\n"));
+        self.set_in_store(name, text.as_deref().map(str::as_bytes))
+    }
+
+    /// Git may have moved a ref into its list of packed refs, where it would outlive its file.
+    fn remove_packed_ref(&mut self, name: &str) -> Result<()> {
+        const PACKED: &str = "packed-refs";
+        let packed = match self.packed_refs.take() {
+            Some(pending) => Some(pending),
+            None => disk::read_if_present(&self.store().path.join(PACKED))?,
+        };
+        let Some(packed) = packed else {
+            return Ok(());
+        };
+        let ending = format!(" {name}\n");
+        let lines = packed
+            .split_inclusive(|&byte| byte == b'\n')
+            .filter(|line| !line.ends_with(ending.as_bytes()));
+        let rest: Vec<u8> = lines.flatten().copied().collect();
+        self.set_in_store(PACKED, Some(&rest))?;
+        self.packed_refs = Some(rest);
+        Ok(())
     }
 }

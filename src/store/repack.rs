@@ -1,4 +1,4 @@
-//! Few packs in place of many: on the way after each command, and thoroughly for `gc` and repairs.
+//! Joins packs: quickly after each command, and thoroughly for `gc` and repairs.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,7 +7,7 @@ use gix::objs::Kind;
 use rayon::prelude::*;
 
 use super::objects::HASH;
-use super::pack::{Effort, Packed, Writer, is_sealed};
+use super::pack::{PackWriter, Packed, Packing, has_valid_checksum};
 use super::reach::reached;
 use super::{Id, Lock, Node, Store, delta, disk};
 use crate::error::{Error, Result};
@@ -53,12 +53,12 @@ impl Roots {
 }
 
 impl Store {
-    /// Of its objects, in bytes.
+    /// The size of its objects, in bytes.
     pub fn size(&self) -> u64 {
         size(&self.path.join("objects"))
     }
 
-    /// The files of packs that do not match their checksum, or lack their other half.
+    /// The packs and indexes that do not match their checksum, and the packs that an index lacks.
     pub fn broken_packs(&self) -> Vec<PathBuf> {
         let indexes: Vec<_> = entries(&self.pack_folder())
             .filter(|path| is_index(path))
@@ -66,9 +66,11 @@ impl Store {
         let files = indexes
             .into_par_iter()
             .flat_map(|index| [index.with_extension("pack"), index]);
-        // Another process may just have joined it with others.
+        // If the index is gone too, another process has just joined this pack with others.
         files
-            .filter(|file| !is_sealed(file).unwrap_or(false) && file.with_extension("idx").exists())
+            .filter(|file| {
+                !has_valid_checksum(file).unwrap_or(false) && file.with_extension("idx").exists()
+            })
             .collect()
     }
 
@@ -90,23 +92,21 @@ impl Store {
             if total > SMALL || (joined.len() > MOST_SMALL_PACKS / 2 && size > 2 * total) {
                 break;
             }
-            // Damage stays where `verify` can find it.
-            if !is_sealed(&path).unwrap_or(false) {
+            // A damaged pack is left as it is, so that `verify` can find it.
+            if !has_valid_checksum(&path).unwrap_or(false) {
                 continue;
             }
-            for entry in gix::odb::pack::index::File::at(&path, HASH)
-                .map_err(Error::damaged)?
-                .iter()
-            {
+            let index = gix::odb::pack::index::File::at(&path, HASH).map_err(Error::damaged)?;
+            for entry in index.iter() {
                 let id = Id::of(&entry.oid);
-                let (kind, data) = self.stored(Id::of(&entry.oid))?;
+                let (kind, data) = self.stored(id)?;
                 id.check(kind, &data)?;
-                objects.insert(id, Packed::new(kind, &data, Effort::Quick));
+                objects.insert(id, Packed::new(kind, &data, Packing::Quick));
             }
             total += size;
             joined.push(path);
         }
-        let mut writer = Writer::new(&self.pack_folder(), objects.len())?;
+        let mut writer = PackWriter::new(&self.pack_folder(), objects.len())?;
         for (&id, packed) in objects.iter() {
             writer.add(id, packed, None)?;
         }
@@ -119,27 +119,36 @@ impl Store {
         Ok(())
     }
 
-    /// Writes all that is needed as one pack with deltas. Nothing goes unless all of that is sound.
+    /// Writes all that is needed as one pack with deltas. Nothing is deleted unless all of that is
+    /// undamaged.
     pub fn collect_garbage(&self, _: &Lock, roots: &Roots) -> Result<()> {
         let order = reached(&roots.tips(), |id, kind| self.outline(id, kind).map(Some))?;
         let old = self.repack(order, &|id, kind| self.checked(id, kind))?;
-        // What a reader on Windows holds open goes next time. No pack goes before its index.
-        let _ = old
-            .iter()
-            .try_for_each(|path| fs::remove_file(path).or_else(|_| fs::remove_dir_all(path)));
+        for path in &old {
+            // Windows cannot delete what a reader holds open. The rest then waits for the next run,
+            // so that no pack is deleted before its index.
+            if fs::remove_file(path).is_err() && fs::remove_dir_all(path).is_err() {
+                break;
+            }
+        }
         Ok(())
     }
 
-    /// The same with sound copies from other stores in place of damaged objects. Returns how many
-    /// it took over. The old packs are set aside, since they may hold work that no other store has.
+    /// Repacks like `collect_garbage`, and replaces damaged objects with copies from `spares`.
+    /// Returns how many it replaced. The old packs are set aside, since they may hold work that no
+    /// other store has.
     pub fn repair(&self, _: &Lock, roots: &Roots, spares: &[Self]) -> Result<usize> {
         let spare = |id, kind| spares.iter().find_map(|store| store.checked(id, kind).ok());
         let mut mended = 0;
         let order = reached(&roots.tips(), |id, kind| {
-            Ok(self
-                .checked(id, kind)
-                .ok()
-                .or_else(|| spare(id, kind).inspect(|_| mended += 1)))
+            if let Ok(data) = self.checked(id, kind) {
+                return Ok(Some(data));
+            }
+            let copy = spare(id, kind);
+            if copy.is_some() {
+                mended += 1;
+            }
+            Ok(copy)
         })?;
         let read = |id, kind| {
             self.checked(id, kind)
@@ -147,15 +156,10 @@ impl Store {
         };
         let aside = (1..)
             .map(|number: u32| self.path.join(format!("damaged/{number}")))
-            .find(|path| !path.exists());
+            .find(|path| !path.exists())
+            .unwrap_or_default();
         for old in self.repack(order, &read)? {
-            disk::rename(
-                &old,
-                &aside
-                    .clone()
-                    .unwrap_or_default()
-                    .join(old.file_name().unwrap_or_default()),
-            )?;
+            disk::rename(&old, &aside.join(old.file_name().unwrap_or_default()))?;
         }
         Ok(mended)
     }
@@ -169,26 +173,29 @@ impl Store {
         // The newest versions are read most, so the older ones become the deltas.
         order.reverse();
         let task = crate::progress::task("Packing", 2 * order.len());
-        let sketch = |&(id, kind): &(Id, Kind)| {
+        let fingerprint = |&(id, kind): &(Id, Kind)| {
             task.advance(1);
-            Ok((kind, delta::sketch(&read(id, kind)?)))
+            Ok((kind, delta::fingerprint(&read(id, kind)?)))
         };
-        let bases = delta::bases(&order.par_iter().map(sketch).collect::<Result<Vec<_>>>()?);
+        let bases = delta::bases(
+            &order
+                .par_iter()
+                .map(fingerprint)
+                .collect::<Result<Vec<_>>>()?,
+        );
         let pack = |(&(id, kind), &base): (&(Id, Kind), &Option<usize>)| {
             let data = read(id, kind)?;
-            let whole = Packed::new(kind, &data, Effort::Thorough);
+            let whole = Packed::new(kind, &data, Packing::Thorough);
             let other = base.map(|base| read(order[base].0, kind)).transpose()?;
             task.advance(1);
-            Ok(
-                match other
-                    .map(|other| Packed::new(kind, &delta::encode(&other, &data), Effort::Thorough))
-                {
-                    Some(delta) if delta.len() < whole.len() * 7 / 8 => (id, delta, base),
-                    _ => (id, whole, None),
-                },
-            )
+            let delta = other
+                .map(|other| Packed::new(kind, &delta::encode(&other, &data), Packing::Thorough));
+            Ok(match delta {
+                Some(delta) if delta.len() < whole.len() * 7 / 8 => (id, delta, base),
+                _ => (id, whole, None),
+            })
         };
-        let mut writer = Writer::new(&self.pack_folder(), order.len())?;
+        let mut writer = PackWriter::new(&self.pack_folder(), order.len())?;
         for (objects, bases) in order.chunks(512).zip(bases.chunks(512)) {
             let packed: Vec<_> = objects
                 .par_iter()
@@ -201,18 +208,26 @@ impl Store {
         }
         let new = writer.finish()?;
         let written = gix::odb::pack::Bundle::at(&new, HASH).map_err(Error::damaged)?;
-        check_pack(&written, &order).inspect_err(|_| _ = disk::remove(&new))?;
+        if let Err(error) = check_pack(&written, &order) {
+            let _ = disk::remove(&new);
+            return Err(error);
+        }
+        Ok(self.files_replaced_by(&new))
+    }
+
+    /// All other packs, each index before its pack, and the folders of loose objects.
+    fn files_replaced_by(&self, new: &Path) -> Vec<PathBuf> {
         let is_loose = |path: &PathBuf| path.file_name().is_some_and(|name| name.len() == 2);
         let mut old: Vec<_> = entries(&self.pack_folder())
             .filter(|path| path.file_stem() != new.file_stem())
             .collect();
         old.sort_by_key(|path| !is_index(path));
         old.extend(entries(&self.path.join("objects")).filter(is_loose));
-        Ok(old)
+        old
     }
 }
 
-/// Reads a new pack back, before anything is deleted on its word.
+/// Reads a new pack back, before the files that it replaces are deleted.
 fn check_pack(pack: &gix::odb::pack::Bundle, objects: &[(Id, Kind)]) -> Result<()> {
     let task = crate::progress::task("Checking the pack", objects.len());
     objects.par_iter().try_for_each_init(
@@ -226,7 +241,7 @@ fn check_pack(pack: &gix::odb::pack::Bundle, objects: &[(Id, Kind)]) -> Result<(
             );
             let data = found
                 .map_err(Error::damaged)?
-                .map_or(&[][..], |found| found.0.data);
+                .map_or(&[][..], |(object, _)| object.data);
             task.advance(1);
             id.check(kind, data)
         },

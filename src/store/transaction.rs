@@ -9,7 +9,7 @@ use std::time::SystemTime;
 
 use super::{Id, Lock, Store, disk, record, undo};
 use crate::error::{Error, Result};
-use crate::model::Digest;
+use crate::model::{Age, Digest, Pair};
 
 const STAGE: &str = "tenon-stage";
 pub(super) const STEPS: &str = "steps";
@@ -18,17 +18,17 @@ pub const DISCARDED: &str = "discarded";
 
 #[derive(bincode::Encode, bincode::Decode)]
 pub struct FileWrite {
-    /// From the folder that holds the store, or from the store itself.
+    /// Relative to the store if `is_in_store`, and else to the folder that holds the store.
     pub path: String,
     pub is_in_store: bool,
-    /// Of what it writes. `None` for a removal.
+    /// The digest of the new content. `None` for a removal.
     pub digest: Option<Digest>,
-    /// The stored file that it replaces, of which no copy need be kept.
+    /// The stored file that it replaces. `undo` can read that from the store, so no copy is kept.
     pub replaces: Option<Id>,
 }
 
 #[derive(Default, bincode::Encode, bincode::Decode)]
-pub struct Plan {
+pub struct TransactionPlan {
     /// What `undo` calls it. Without one, it cannot be undone.
     pub label: Option<String>,
     /// The number of the record that it undoes.
@@ -36,36 +36,46 @@ pub struct Plan {
     pub steps: Vec<FileWrite>,
 }
 
-type Stamp = Option<(u64, Option<SystemTime>)>;
+/// Changes whenever a file is saved.
+#[derive(PartialEq)]
+struct FileStamp {
+    size: u64,
+    modified: Option<SystemTime>,
+}
 
-fn stamp(path: &Path) -> Stamp {
+/// `None` if there is no plain file at the path.
+fn stamp(path: &Path) -> Option<FileStamp> {
     let file = fs::symlink_metadata(path)
         .ok()
         .filter(fs::Metadata::is_file)?;
-    Some((file.len(), file.modified().ok()))
+    Some(FileStamp {
+        size: file.len(),
+        modified: file.modified().ok(),
+    })
 }
 
 pub struct Transaction<'a> {
     store: &'a Store,
-    pub(super) plan: Plan,
+    pub(super) plan: TransactionPlan,
     discards: Option<PathBuf>,
     /// Git's list of refs, as the steps so far leave it.
     pub(super) packed_refs: Option<Vec<u8>>,
-    /// The working files that it was planned on.
-    seen: Vec<(PathBuf, Stamp)>,
+    /// The working files that were read to plan it, and their state at that time.
+    seen: Vec<(PathBuf, Option<FileStamp>)>,
 }
 
 impl FileWrite {
     pub fn target(&self, store: &Path) -> PathBuf {
-        store
-            .parent()
-            .filter(|_| !self.is_in_store)
-            .unwrap_or(store)
-            .join(&self.path)
+        let root = if self.is_in_store {
+            store
+        } else {
+            store.parent().unwrap_or(store)
+        };
+        root.join(&self.path)
     }
 }
 
-impl Plan {
+impl TransactionPlan {
     /// A store on a shared drive can come from anyone, so its steps must stay within it and its
     /// project.
     pub(super) fn decode(store: &Path, bytes: &[u8]) -> Result<Self> {
@@ -94,8 +104,16 @@ impl Plan {
     }
 }
 
-pub(super) fn part(folder: &Path, number: usize, side: &str) -> PathBuf {
-    folder.join(format!("{number}.{side}"))
+/// The file that holds what a step writes, or what it replaced.
+pub(super) fn step_file(folder: &Path, number: usize, age: Age) -> PathBuf {
+    folder.join(match age {
+        Age::Old => format!("{number}.old"),
+        Age::New => format!("{number}.new"),
+    })
+}
+
+fn staged_files(store: &Path, number: usize) -> Pair<PathBuf> {
+    Pair::from_fn(|age| step_file(&store.join(STAGE), number, age))
 }
 
 fn clear_stage(store: &Path) {
@@ -115,9 +133,9 @@ impl<'a> Transaction<'a> {
     pub fn new(store: &'a Store, _: &Lock, label: Option<String>) -> Self {
         Self {
             store,
-            plan: Plan {
+            plan: TransactionPlan {
                 label,
-                ..Plan::default()
+                ..TransactionPlan::default()
             },
             discards: None,
             packed_refs: None,
@@ -143,7 +161,11 @@ impl<'a> Transaction<'a> {
             replaces,
         };
         if let Some(content) = content {
-            let new = part(&self.store.path.join(STAGE), self.plan.steps.len(), "new");
+            let new = step_file(
+                &self.store.path.join(STAGE),
+                self.plan.steps.len(),
+                Age::New,
+            );
             disk::write(&new, content)?;
             disk::keep_permissions(&step.target(&self.store.path), &new);
         }
@@ -151,8 +173,8 @@ impl<'a> Transaction<'a> {
         Ok(())
     }
 
-    /// Comes before a working file is read to decide about it. If it is saved after that, nothing
-    /// is done.
+    /// Call this before reading a working file to decide about it. If the file is saved after that,
+    /// the transaction fails and changes nothing.
     pub fn watch(&mut self, path: &Path) {
         self.seen.push((path.to_owned(), stamp(path)));
     }
@@ -162,7 +184,7 @@ impl<'a> Transaction<'a> {
         self.set(path, false, content, None)
     }
 
-    /// The same, for a file that is as `stored` has it.
+    /// Like `set_file`, for a working file that equals the stored file `stored`.
     pub fn replace_file(
         &mut self,
         path: &str,
@@ -191,13 +213,8 @@ impl<'a> Transaction<'a> {
             .discards
             .get_or_insert_with(|| new_discard_folder(&self.store.path))
             .join(path);
-        self.set_in_store(
-            &copy
-                .strip_prefix(&self.store.path)
-                .unwrap_or(&copy)
-                .to_string_lossy(),
-            Some(content),
-        )?;
+        let in_store = copy.strip_prefix(&self.store.path).unwrap_or(&copy);
+        self.set_in_store(&in_store.to_string_lossy(), Some(content))?;
         Ok(copy)
     }
 
@@ -208,10 +225,10 @@ impl<'a> Transaction<'a> {
                 "Try again.",
             ));
         }
-        let working = self.plan.steps.iter().filter(|step| !step.is_in_store);
-        working
-            .map(|step| step.target(&self.store.path))
-            .try_for_each(|path| disk::check_not_held(&path))
+        for step in self.plan.steps.iter().filter(|step| !step.is_in_store) {
+            disk::check_not_held(&step.target(&self.store.path))?;
+        }
+        Ok(())
     }
 
     pub fn commit(self) -> Result<()> {
@@ -227,9 +244,7 @@ impl<'a> Transaction<'a> {
         disk::replace(&list, &record::encode(&self.plan))?;
         for (number, step) in steps.iter().enumerate() {
             if let Err(error) = run(store, number, step) {
-                let mut done = steps[..number].iter().enumerate().rev();
-                let back = done.try_for_each(|(number, step)| take_back(store, number, step));
-                return Err(match back.and_then(|()| disk::remove(&list)) {
+                return Err(match roll_back(store, &steps[..number]) {
                     Ok(()) => error,
                     Err(_) => error.with_hint(
                         "Put that right. The next command then finishes what this one began.",
@@ -253,7 +268,7 @@ impl Drop for Transaction<'_> {
 
 /// Doing a step twice is the same as doing it once.
 fn run(store: &Path, number: usize, step: &FileWrite) -> Result<()> {
-    let [new, old] = ["new", "old"].map(|side| part(&store.join(STAGE), number, side));
+    let Pair { old, new } = staged_files(store, number);
     let target = step.target(store);
     if step.digest.is_some() && !new.exists() {
         return Ok(());
@@ -269,23 +284,32 @@ fn run(store: &Path, number: usize, step: &FileWrite) -> Result<()> {
     if target.is_file() {
         disk::remove(&target)?;
     }
-    // Folders are not versioned, so one goes with its last file.
+    // Folders are not versioned, so a folder is removed with its last file. In the store the top
+    // two levels stay, such as `refs/heads`.
     let levels = Path::new(&step.path)
         .components()
         .count()
         .saturating_sub(if step.is_in_store { 3 } else { 1 });
-    target
-        .ancestors()
-        .skip(1)
-        .take(levels)
-        .take_while(|folder| fs::remove_dir(folder).is_ok())
-        .for_each(drop);
+    for folder in target.ancestors().skip(1).take(levels) {
+        if fs::remove_dir(folder).is_err() {
+            break;
+        }
+    }
     Ok(())
 }
 
-/// Leaves the stage as it was before the step, so that a crash here can still go forward.
+/// Takes back the steps that have run, and then removes the list, so that nobody finishes it.
+fn roll_back(store: &Path, done: &[FileWrite]) -> Result<()> {
+    for (number, step) in done.iter().enumerate().rev() {
+        take_back(store, number, step)?;
+    }
+    disk::remove(&store.join(STAGE).join(STEPS))
+}
+
+/// Leaves the stage as it was before the step, so that the list can still be finished after a crash
+/// here.
 fn take_back(store: &Path, number: usize, step: &FileWrite) -> Result<()> {
-    let [new, old] = ["new", "old"].map(|side| part(&store.join(STAGE), number, side));
+    let Pair { old, new } = staged_files(store, number);
     let target = step.target(store);
     if step.digest.is_some() {
         disk::duplicate(&target, &new)?;
@@ -299,20 +323,17 @@ fn take_back(store: &Path, number: usize, step: &FileWrite) -> Result<()> {
 }
 
 /// The stage, with what the steps replaced, becomes the record from which `undo` works.
-fn conclude(store: &Path, plan: &Plan) -> Result<()> {
+fn conclude(store: &Path, plan: &TransactionPlan) -> Result<()> {
     let stage = store.join(STAGE);
     if plan.label.is_none() {
         return disk::remove(&stage.join(STEPS));
     }
-    for (number, _) in plan
-        .steps
-        .iter()
-        .enumerate()
-        .filter(|(_, step)| step.replaces.is_some())
-    {
-        disk::remove(&part(&stage, number, "old"))?;
+    for (number, step) in plan.steps.iter().enumerate() {
+        if step.replaces.is_some() {
+            disk::remove(&step_file(&stage, number, Age::Old))?;
+        }
     }
-    undo::file(store, &stage)
+    undo::keep_record(store, &stage)
 }
 
 pub(super) fn is_pending(store: &Path) -> bool {
@@ -322,12 +343,13 @@ pub(super) fn is_pending(store: &Path) -> bool {
 pub(super) fn recover(store: &Path) -> Result<()> {
     let list = store.join(STAGE).join(STEPS);
     if let Some(bytes) = disk::read_if_present(&list)? {
-        let modified = |path: &Path| stamp(path).and_then(|stamp| stamp.1);
-        let plan = Plan::decode(store, &bytes)?;
+        let modified = |path: &Path| stamp(path).and_then(|stamp| stamp.modified);
+        let plan = TransactionPlan::decode(store, &bytes)?;
         let began = modified(&list);
         let discards = new_discard_folder(store);
         for (number, step) in plan.steps.iter().enumerate() {
-            let is_due = step.digest.is_none() || part(&store.join(STAGE), number, "new").exists();
+            let is_due =
+                step.digest.is_none() || step_file(&store.join(STAGE), number, Age::New).exists();
             // Someone may have saved the file since the crash.
             if is_due && !step.is_in_store && modified(&step.target(store)) >= began {
                 disk::duplicate(&step.target(store), &discards.join(&step.path))?;

@@ -3,23 +3,24 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::transaction::{Plan, STEPS, part};
+use super::transaction::{STEPS, TransactionPlan, step_file};
 use super::{Store, Transaction, disk};
 use crate::error::Result;
+use crate::model::Age;
 
 const FOLDER: &str = "tenon-undo";
 pub const KEPT: usize = 50;
 
 pub struct Done {
     pub number: u64,
-    pub plan: Plan,
+    pub plan: TransactionPlan,
     folder: PathBuf,
 }
 
 impl Done {
     /// What a step replaced, unless that was nothing or a stored file.
     pub fn before(&self, step: usize) -> Result<Option<Vec<u8>>> {
-        disk::read_if_present(&part(&self.folder, step, "old"))
+        disk::read_if_present(&step_file(&self.folder, step, Age::Old))
     }
 }
 
@@ -36,13 +37,16 @@ fn numbers(store: &Path) -> Vec<u64> {
     numbers
 }
 
-pub(super) fn file(store: &Path, stage: &Path) -> Result<()> {
+/// Makes the stage the newest record, and deletes the records that are too old.
+pub(super) fn keep_record(store: &Path, stage: &Path) -> Result<()> {
     let numbers = numbers(store);
     let place = |number: u64| store.join(FOLDER).join(number.to_string());
     disk::rename(stage, &place(numbers.first().map_or(1, |last| last + 1)))?;
     for &old in numbers.iter().skip(KEPT - 1) {
-        // The list goes first, so that half a record never counts.
-        let _ = disk::remove(&place(old).join(STEPS)).map(|()| fs::remove_dir_all(place(old)));
+        // The list is removed first, so that a half deleted record is never read.
+        if disk::remove(&place(old).join(STEPS)).is_ok() {
+            let _ = fs::remove_dir_all(place(old));
+        }
     }
     Ok(())
 }
@@ -55,7 +59,7 @@ impl Store {
             let folder = self.path.join(FOLDER).join(number.to_string());
             if let Some(bytes) = disk::read_if_present(&folder.join(STEPS))? {
                 // What cannot be read cannot be undone, and neither can anything before it.
-                let Ok(plan) = Plan::decode(&self.path, &bytes) else {
+                let Ok(plan) = TransactionPlan::decode(&self.path, &bytes) else {
                     break;
                 };
                 all.push(Done {

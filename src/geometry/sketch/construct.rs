@@ -1,8 +1,8 @@
-//! Works out an oriented graph node by node, by intersecting loci.
+//! Places the nodes one by one in the planned order, by intersecting their loci.
 
-use super::equation::{Equation, Unknown, length, point};
+use super::equation::{Equation, Unknown, length, other_end, point};
 use super::locus::Locus;
-use super::plan::{Task, plan};
+use super::plan::{Placement, plan};
 use super::{PRECISION, System, direct, numeric};
 use crate::geometry::{Point, dot, minus, plus};
 
@@ -18,7 +18,11 @@ impl System<'_> {
     /// True if all equations hold afterwards. `None` if it gave up at a cycle.
     pub(super) fn construct(&mut self, cycles: Cycles) -> Option<bool> {
         for component in plan(self) {
-            let equations = || component.iter().flat_map(|task| task.1.iter().copied());
+            let equations = || {
+                component
+                    .iter()
+                    .flat_map(|placement| placement.equations.iter().copied())
+            };
             if equations().all(|equation| self.holds(equation)) {
                 continue;
             }
@@ -35,23 +39,23 @@ impl System<'_> {
         Some(self.is_solved())
     }
 
-    /// Each node in turn, with the last values of the others. Where that does not settle, least
-    /// squares start afresh.
-    fn iterate(&mut self, cycle: &[Task]) {
+    /// Places each node in turn, using the latest values of the others. If that does not converge,
+    /// least squares start again from the first values.
+    fn iterate(&mut self, cycle: &[Placement]) {
         let equations: Vec<&Equation> = cycle
             .iter()
-            .flat_map(|task| task.1.iter().copied())
+            .flat_map(|placement| placement.equations.iter().copied())
             .collect();
         let unknowns: Vec<Unknown> = cycle
             .iter()
-            .flat_map(|task| self.coordinates(task.0))
+            .flat_map(|placement| self.coordinates(placement.node))
             .collect();
         let before: Vec<f64> = unknowns
             .iter()
             .map(|&unknown| self.values[unknown])
             .collect();
         for _ in 0..SWEEPS {
-            if !cycle.iter().all(|task| self.intersect(task)) {
+            if !cycle.iter().all(|placement| self.intersect(placement)) {
                 break;
             }
             if equations
@@ -67,22 +71,24 @@ impl System<'_> {
         numeric::least_squares(self, &equations, &unknowns);
     }
 
-    fn place(&mut self, task: &Task) {
-        if !self.intersect(task) {
-            numeric::least_squares(self, &task.1, &self.coordinates(task.0).collect::<Vec<_>>());
+    fn place(&mut self, placement: &Placement) {
+        if !self.intersect(placement) {
+            numeric::least_squares(
+                self,
+                &placement.equations,
+                &self.coordinates(placement.node).collect::<Vec<_>>(),
+            );
         }
     }
 
-    /// Two loci give the nearer of their intersections, and one gives the foot of the
-    /// perpendicular.
-    fn intersect(&mut self, (node, equations): &Task) -> bool {
+    /// Moves a node to where its equations hold. With two loci that is the nearer intersection, and
+    /// with one it is the nearest point of the locus. False if that fails.
+    fn intersect(&mut self, Placement { node, equations }: &Placement) -> bool {
         if self.coordinates(*node).len() == 1 {
             let slope = equations[0].slope(&mut self.values, *node);
-            self.values[*node] -= if slope == 0.0 {
-                0.0
-            } else {
-                equations[0].residual(&self.values) / slope
-            };
+            if slope != 0.0 {
+                self.values[*node] -= equations[0].residual(&self.values) / slope;
+            }
             return equations[0].residual(&self.values).abs() < PRECISION;
         }
         let loci: Option<Vec<Locus>> = equations
@@ -91,8 +97,8 @@ impl System<'_> {
             .collect();
         match loci.as_deref() {
             Some(&[first, second]) => self.go_to_nearest(*node, equations, first.meet(second), 0.0),
-            // A foot that all but collapses an arm is no good. The arm then turns, and keeps its
-            // length.
+            // The nearest point is rejected if it would shrink an arm to almost nothing. The arm
+            // then turns instead, and keeps its length.
             Some(&[only]) => {
                 let here = point(&self.values, *node);
                 let arms = equations[0]
@@ -101,10 +107,8 @@ impl System<'_> {
                     .iter()
                     .filter(|arm| arm.contains(node));
                 let turned = arms.flat_map(|&arm| {
-                    only.meet(Locus::circle(
-                        minus(point(&self.values, arm[0] + arm[1] - node), here),
-                        self.span(arm),
-                    ))
+                    let other_end = point(&self.values, other_end(arm, *node));
+                    only.meet(Locus::circle(minus(other_end, here), self.span(arm)))
                 });
                 let turned = turned.collect();
                 self.go_to_nearest(*node, equations, vec![only.foot()], 0.25)
@@ -118,8 +122,8 @@ impl System<'_> {
         length(&self.values, arm).min(length(self.start, arm))
     }
 
-    /// Takes the shortest step after which the equations hold, and each arm has this share of its
-    /// length.
+    /// Takes the shortest of `steps` after which the equations hold and each arm keeps at least
+    /// `share` of its length. False if there is none.
     pub(super) fn go_to_nearest(
         &mut self,
         node: Unknown,

@@ -3,20 +3,20 @@
 use std::collections::BTreeMap;
 
 use super::construct::Cycles;
-use super::equation::{Arm, Equation, Form, Term, Unknown, length, point, turn, vector};
+use super::equation::{Arm, Equation, Form, Term, Unknown, length, other_end, point, turn, vector};
 use super::locus::Locus;
-use super::plan::Task;
+use super::plan::Placement;
 use super::{Node, System};
 use crate::geometry::{Affine, Point, distance, minus};
 
-/// A centre and its radius need each other. Two points on the circle give the centre a locus
-/// without the radius.
-pub fn circle_and_centre(system: &mut System, cycle: &[Task]) -> bool {
+/// Solves a cycle of a centre and its radius. Two points on the circle give the centre a locus that
+/// does not depend on the radius.
+pub fn circle_and_centre(system: &mut System, cycle: &[Placement]) -> bool {
     let [first, second] = cycle else { return false };
-    let (centre, radius) = if system.kinds[first.0] == Node::Point {
-        (first.0, second.0)
+    let (centre, radius) = if system.kinds[first.node] == Node::Point {
+        (first.node, second.node)
     } else {
-        (second.0, first.0)
+        (second.node, first.node)
     };
     if system.kinds[centre] != Node::Point || system.kinds[radius] == Node::Point {
         return false;
@@ -25,14 +25,14 @@ pub fn circle_and_centre(system: &mut System, cycle: &[Task]) -> bool {
         Form::Distance(arm, term)
             if arm.contains(&centre) && term.constant == 0.0 && term.parts == [(1.0, radius)] =>
         {
-            Some(arm[0] + arm[1] - centre)
+            Some(other_end(*arm, centre))
         }
         _ => None,
     };
     let (on_rim, others): (Vec<&Equation>, Vec<_>) = first
-        .1
+        .equations
         .iter()
-        .chain(&second.1)
+        .chain(&second.equations)
         .partition(|equation| rim(equation).is_some());
     let rims: Vec<Unknown> = on_rim.into_iter().filter_map(rim).collect();
     let seen: Vec<Point> = rims
@@ -53,43 +53,61 @@ pub fn circle_and_centre(system: &mut System, cycle: &[Task]) -> bool {
         _ => return false,
     };
     let is_placed = !rims.is_empty() && system.go_to_nearest(centre, &others, steps, 0.0);
+    if is_placed {
+        system.values[radius] = length(&system.values, [centre, rims[0]]);
+    }
     is_placed
-        .then(|| system.values[radius] = length(&system.values, [centre, rims[0]]))
-        .is_some()
 }
 
-/// Along a chain of known angles, one known direction gives all the others. Each angle then is a
-/// line from one point.
-pub fn angle_chain(system: &mut System) -> bool {
-    let values = &system.values;
+/// The directions of arms that are known so far, in degrees.
+type Directions = BTreeMap<Arm, f64>;
+
+fn learn(known: &mut Directions, [from, to]: Arm, degrees: f64) {
+    known.insert([from, to], degrees);
+    known.insert([to, from], degrees + 180.0);
+}
+
+/// A line has two opposite directions. This is the one that is nearer to the arm's present one.
+fn nearer_direction(values: &[f64], arm: Arm, degrees: f64) -> f64 {
+    let now = turn([1.0, 0.0], vector(values, arm));
+    degrees + 180.0 * ((now - degrees) / 180.0).round()
+}
+
+/// The directions that an equation states, or that follow from two anchors.
+fn given_directions(system: &System) -> Directions {
     let anchors = anchors(system);
-    let now = |arm: Arm| turn([1.0, 0.0], vector(values, arm));
-    // Of the two senses of a line, the one that is nearer to the present.
-    let nearer = |arm: Arm, degrees: f64| degrees + 180.0 * ((now(arm) - degrees) / 180.0).round();
-    let mut known: BTreeMap<Arm, f64> = BTreeMap::new();
-    let learn = |known: &mut BTreeMap<Arm, f64>, [from, to]: Arm, degrees: f64| {
-        known.extend([([from, to], degrees), ([to, from], degrees + 180.0)])
-    };
+    let mut known = Directions::new();
     for equation in &system.equations {
         match &equation.form {
             Form::Level(arm, axis) => {
-                learn(&mut known, *arm, nearer(*arm, 90.0 * (1 - axis) as f64))
+                let degrees = nearer_direction(&system.values, *arm, 90.0 * (1 - axis) as f64);
+                learn(&mut known, *arm, degrees);
             }
             Form::Direction(arm, degrees) if degrees.parts.is_empty() => {
-                learn(&mut known, *arm, degrees.constant)
+                learn(&mut known, *arm, degrees.constant);
             }
             form => {
-                for arm in form.arms().iter() {
-                    if let (Some(&from), Some(&to)) = (anchors.get(&arm[0]), anchors.get(&arm[1])) {
+                for arm in form.arms() {
+                    if let Some(&from) = anchors.get(&arm[0])
+                        && let Some(&to) = anchors.get(&arm[1])
+                    {
                         learn(&mut known, *arm, turn([1.0, 0.0], minus(to, from)));
                     }
                 }
             }
         }
     }
+    known
+}
+
+/// Along a chain of known angles, one known direction gives all the others. Each angle is then
+/// replaced by the direction of one arm, which is easier to construct.
+pub fn angle_chain(system: &mut System) -> bool {
+    let values = &system.values;
+    let mut known = given_directions(system);
     let mut equations: Vec<Equation> = system.equations.iter().copied().cloned().collect();
-    let mut learnt = usize::MAX;
-    while std::mem::replace(&mut learnt, known.len()) != known.len() {
+    loop {
+        let known_before = known.len();
         for equation in &mut equations {
             let (arms, degrees, is_line) = match &equation.form {
                 Form::Angle(arms, degrees) if degrees.parts.is_empty() => {
@@ -104,12 +122,15 @@ pub fn angle_chain(system: &mut System) -> bool {
                 _ => continue,
             };
             let degrees = if is_line {
-                nearer(arm, degrees)
+                nearer_direction(values, arm, degrees)
             } else {
                 degrees
             };
             learn(&mut known, arm, degrees);
             *equation = Equation::new(Form::Direction(arm, Term::number(degrees)), None, values);
+        }
+        if known.len() == known_before {
+            break;
         }
     }
     construct_instead(system, equations.iter().collect()) && system.is_solved()
@@ -131,7 +152,10 @@ fn settled(equation: &Equation) -> Option<(Unknown, f64)> {
     let Form::Zero(Term { constant, parts }) = &equation.form else {
         return None;
     };
-    (parts.len() == 1).then(|| (parts[0].1, -constant / parts[0].0))
+    match parts[..] {
+        [(factor, unknown)] => Some((unknown, -constant / factor)),
+        _ => None,
+    }
 }
 
 /// The points that are fixed or dragged, and where they must be.
@@ -144,7 +168,7 @@ fn anchors(system: &System) -> BTreeMap<Unknown, Point> {
         .collect();
     let points = places
         .iter()
-        .filter(|place| system.kinds[*place.0] == Node::Point);
+        .filter(|&(&at, _)| system.kinds[at] == Node::Point);
     points
         .filter_map(|(&at, &x)| Some((at, [x, *places.get(&(at + 1))?])))
         .collect()
@@ -159,26 +183,24 @@ pub fn rigid(system: &mut System) -> bool {
     let Some(&(from, to)) = anchors.first() else {
         return false;
     };
-    let farthest = anchors
+    let (far_from, far_to) = anchors
         .iter()
-        .max_by(|a, b| distance(a.1, to).total_cmp(&distance(b.1, to)))
-        .unwrap_or(&anchors[0]);
-    let map = Affine::rotation(from, turn(minus(farthest.0, from), minus(farthest.1, to)))
+        .copied()
+        .max_by(|(_, a), (_, b)| distance(*a, to).total_cmp(&distance(*b, to)))
+        .unwrap_or((from, to));
+    let map = Affine::rotation(from, turn(minus(far_from, from), minus(far_to, to)))
         .then(Affine::translation(minus(to, from)));
-    for at in system
-        .unknowns()
-        .into_iter()
-        .filter(|&at| system.kinds[at] == Node::Point)
-        .collect::<Vec<_>>()
-    {
-        let moved = map.point(point(&system.values, at));
-        system.values[at..at + 2].copy_from_slice(&moved);
+    for at in system.unknowns() {
+        if system.kinds[at] == Node::Point {
+            let moved = map.point(point(&system.values, at));
+            system.values[at..at + 2].copy_from_slice(&moved);
+        }
     }
     system.is_solved()
 }
 
-/// Solves without the anchors, of which two keep their distance, and then puts the figure back onto
-/// them.
+/// Solves the figure without its one or two anchors, and then moves it back onto them. Two anchors
+/// keep their distance meanwhile.
 pub fn lifted_fixations(system: &mut System) -> bool {
     let anchors: Vec<_> = anchors(system).into_iter().collect();
     let tie = match anchors[..] {
@@ -191,11 +213,8 @@ pub fn lifted_fixations(system: &mut System) -> bool {
         _ => return false,
     };
     let is_lifted = |equation: &&Equation| {
-        settled(equation).is_some_and(|(unknown, _)| {
-            anchors
-                .iter()
-                .any(|anchor| anchor.0 == system.node(unknown))
-        })
+        settled(equation)
+            .is_some_and(|(unknown, _)| anchors.iter().any(|&(at, _)| at == system.node(unknown)))
     };
     let equations = system
         .equations

@@ -1,10 +1,10 @@
-//! The equations that constraints come to. Each takes away one degree of freedom.
+//! The equations that express constraints. Each takes away one degree of freedom.
 
 use crate::geometry::{Point, cross, distance, dot, minus};
 
-/// An index into a sketch's values. A point goes by its x, which its y follows.
+/// An index into a sketch's values. A point is named by the index of its x. Its y comes next.
 pub type Unknown = usize;
-/// From one point to another.
+/// The vector from one point to another.
 pub type Arm = [Unknown; 2];
 
 /// A constant plus multiples of unknowns.
@@ -61,14 +61,14 @@ pub enum Form {
     Direction(Arm, Term),
     /// The angle between two arms, to either side.
     Angle([Arm; 2], Term),
-    /// The same for lines, which have no sense of direction.
+    /// The angle between two lines. Unlike arms, lines are the same after half a turn.
     Crossing([Arm; 2], f64),
     /// A point's distance from a line, on either side.
     Offset(Arm, Unknown, Term),
-    /// The first two multiply to the third.
+    /// The first term times the second equals the third.
     Product([Term; 3]),
-    /// Centre, start, end, and a point that lies between those. It limits without taking a degree
-    /// of freedom.
+    /// The centre, start and end of an arc, and a point that must lie within its angle. This takes
+    /// no degree of freedom.
     WithinArc([Unknown; 4]),
 }
 
@@ -84,6 +84,10 @@ pub(super) fn length(values: &[f64], [from, to]: Arm) -> f64 {
     distance(point(values, from), point(values, to))
 }
 
+pub(super) fn other_end([from, to]: Arm, end: Unknown) -> Unknown {
+    from + to - end
+}
+
 pub(super) fn turn(from: Point, to: Point) -> f64 {
     cross(from, to).atan2(dot(from, to)).to_degrees()
 }
@@ -93,7 +97,7 @@ fn wrapped(degrees: f64, period: f64) -> f64 {
 }
 
 impl Form {
-    /// In the order of the operands. What comes later gives way first.
+    /// In the order of the operands. The solver prefers to move the later ones.
     pub(super) fn points(&self) -> Vec<Unknown> {
         match self {
             Self::Zero(_) | Self::Product(_) => Vec::new(),
@@ -118,7 +122,7 @@ impl Form {
         }
     }
 
-    /// With x and y told apart, and each once.
+    /// Each unknown once. The x and the y of a point are listed separately.
     pub(super) fn unknowns(&self) -> Vec<Unknown> {
         let axes = if let Self::Level(_, axis) = *self {
             axis..axis + 1
@@ -129,14 +133,12 @@ impl Form {
             .points()
             .into_iter()
             .flat_map(|point| axes.clone().map(move |axis| point + axis));
+        let parts = self.terms().iter().flat_map(|term| &term.parts);
         let mut all = Vec::new();
-        for unknown in coordinates.chain(
-            self.terms()
-                .iter()
-                .flat_map(|term| &term.parts)
-                .map(|part| part.1),
-        ) {
-            all.extend((!all.contains(&unknown)).then_some(unknown));
+        for unknown in coordinates.chain(parts.map(|&(_, unknown)| unknown)) {
+            if !all.contains(&unknown) {
+                all.push(unknown);
+            }
         }
         all
     }
@@ -209,8 +211,8 @@ impl Form {
         }
     }
 
-    /// Zero where it holds, and for most points of the form a (x² + y²) + b x + c y + d. That gives
-    /// their locus.
+    /// A function that is zero where the equation holds. As a function of one point, it mostly has
+    /// the form a (x² + y²) + b x + c y + d, which gives the locus of that point.
     pub(super) fn polynomial(&self, values: &[f64], side: f64) -> f64 {
         let square = |arm: &Arm| dot(vector(values, *arm), vector(values, *arm));
         let askew = |from: Point, to: &Arm, degrees: f64| {
@@ -242,11 +244,11 @@ impl Form {
 #[derive(Clone, Debug)]
 pub struct Equation {
     pub(super) form: Form,
-    /// The constraint that it is a part of. Without one it belongs to a shape, and is never to
-    /// blame.
+    /// The constraint that it is a part of. `None` if it belongs to a shape. Such an equation is
+    /// never reported as broken.
     pub(super) owner: Option<usize>,
     pub(super) unknowns: Vec<Unknown>,
-    /// About how large it is.
+    /// Roughly the size of the figure that it is about.
     pub(super) reach: f64,
 }
 
@@ -270,16 +272,17 @@ impl Equation {
     }
 
     pub(super) fn residual(&self, values: &[f64]) -> f64 {
-        Some(
-            self.form
-                .residual(values, self.form.side(values), self.reach),
-        )
-        .filter(|residual| !residual.is_nan())
-        .unwrap_or(f64::INFINITY)
+        let side = self.form.side(values);
+        let residual = self.form.residual(values, side, self.reach);
+        if residual.is_nan() {
+            f64::INFINITY
+        } else {
+            residual
+        }
     }
 
-    /// By central differences, whose step is taken as it was rounded. So map coordinates cost no
-    /// digits.
+    /// The derivative of the residual, by central differences. It divides by the step as it was
+    /// really taken after rounding, so large map coordinates lose no precision.
     pub(super) fn slope(&self, values: &mut [f64], unknown: Unknown) -> f64 {
         let here = values[unknown];
         let side = self.form.side(values);
@@ -288,10 +291,12 @@ impl Equation {
         } else {
             1e-5 * self.reach.min(100.0)
         };
-        let [low, high] = [here - step, here + step].map(|value| {
+        let mut residual_at = |value: f64| {
             values[unknown] = value;
             self.form.residual(values, side, self.reach)
-        });
+        };
+        let low = residual_at(here - step);
+        let high = residual_at(here + step);
         values[unknown] = here;
         // An angle that is half a turn off jumps between the two samples.
         let rise = if (high - low).abs() > self.reach && step < 1.0 {
@@ -299,8 +304,7 @@ impl Equation {
         } else {
             high - low
         };
-        Some(rise / ((here + step) - (here - step)))
-            .filter(|slope| slope.is_finite())
-            .unwrap_or(0.0)
+        let slope = rise / ((here + step) - (here - step));
+        if slope.is_finite() { slope } else { 0.0 }
     }
 }

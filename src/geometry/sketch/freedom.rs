@@ -5,18 +5,21 @@
 
 use std::collections::BTreeMap;
 
-use super::equation::Unknown;
-use super::{Effort, Node, System};
 use foldhash::HashMap;
 
-/// Rows have length 1, and what is left of a dependent one is below this.
+use super::equation::Unknown;
+use super::{Effort, Node, System};
+
+/// Each row starts with length 1. If elimination leaves no entry above this, the row depends on the
+/// others.
 const NOISE: f64 = 1e-6;
 
-type Row = BTreeMap<Unknown, f64>;
+/// The derivatives of one equation: a row of the matrix.
+type Gradient = BTreeMap<Unknown, f64>;
 
 impl System<'_> {
-    /// A figure can be in a singular place, such as a flat triangle. So a low rank is checked on a
-    /// similar figure.
+    /// The rank can be too low by chance, as in a flat triangle. So a low rank is checked again on
+    /// a slightly different figure.
     pub(super) fn rank(&self) -> usize {
         let here = self.rank_at(self.values.clone());
         let count = self
@@ -40,11 +43,11 @@ impl System<'_> {
             start: &shaken,
             ..*self
         };
-        here.max(self.rank_at(if witness.solve(Effort::Calm).is_some() {
-            witness.values
-        } else {
-            shaken.clone()
-        }))
+        let values = match witness.solve(Effort::Calm) {
+            Some(_) => witness.values,
+            None => shaken.clone(),
+        };
+        here.max(self.rank_at(values))
     }
 
     fn rank_at(&self, mut values: Vec<f64>) -> usize {
@@ -54,7 +57,7 @@ impl System<'_> {
             .iter()
             .filter(|equation| equation.takes_freedom())
         {
-            let slopes: Row = equation
+            let slopes: Gradient = equation
                 .unknowns
                 .iter()
                 .map(|&unknown| (unknown, equation.slope(&mut values, unknown)))
@@ -68,15 +71,16 @@ impl System<'_> {
                 slopes
                     .into_iter()
                     .map(|(unknown, slope)| (unknown, slope / size))
-                    .filter(|entry| self.is_free(entry.0) && entry.1.abs() > 1e-10)
+                    .filter(|&(unknown, slope)| self.is_free(unknown) && slope.abs() > 1e-10)
                     .collect(),
             );
         }
         self.peel(&mut rows) + eliminate(rows)
     }
 
-    /// Takes away the rows that one node can meet alone. In most drawings that leaves nothing.
-    fn peel(&self, rows: &mut [Row]) -> usize {
+    /// Empties the rows that one node can satisfy alone, and returns their number. They are
+    /// independent of the others. In most drawings no row is left to eliminate.
+    fn peel(&self, rows: &mut [Gradient]) -> usize {
         let mut around = vec![Vec::new(); self.values.len()];
         for (index, row) in rows.iter().enumerate() {
             for &unknown in row.keys() {
@@ -96,22 +100,22 @@ impl System<'_> {
             let slope =
                 |index: usize, unknown: Unknown| rows[index].get(&unknown).copied().unwrap_or(0.0);
             let node = self.node(unknown);
-            let mut own = live(unknown).collect::<Vec<_>>();
+            let own = live(unknown).collect::<Vec<_>>();
             let is_met = match own[..] {
                 [only] => slope(only, unknown).abs() > 1e-3,
                 [a, b] if self.kinds[node] == Node::Point => {
                     let is_alone = live(node)
                         .chain(live(node + 1))
                         .all(|index| index == a || index == b);
-                    is_alone
-                        && (slope(a, node) * slope(b, node + 1)
-                            - slope(a, node + 1) * slope(b, node))
-                        .abs()
-                            > 1e-3
+                    let determinant =
+                        slope(a, node) * slope(b, node + 1) - slope(a, node + 1) * slope(b, node);
+                    is_alone && determinant.abs() > 1e-3
                 }
                 _ => false,
             };
-            own.retain(|_| is_met);
+            if !is_met {
+                continue;
+            }
             count += own.len();
             for index in own {
                 open.extend(
@@ -125,10 +129,10 @@ impl System<'_> {
     }
 }
 
-/// Gaussian elimination on sparse rows.
-fn eliminate(rows: Vec<Row>) -> usize {
-    let (mut pivots, mut order): (Vec<(Unknown, Row)>, HashMap<Unknown, usize>) =
-        Default::default();
+/// The rank of sparse rows, by Gaussian elimination.
+fn eliminate(rows: Vec<Gradient>) -> usize {
+    let mut pivots: Vec<(Unknown, Gradient)> = Vec::new();
+    let mut order: HashMap<Unknown, usize> = HashMap::default();
     for mut row in rows {
         while let Some((column, pivot)) = row
             .keys()
@@ -144,9 +148,9 @@ fn eliminate(rows: Vec<Row>) -> usize {
         }
         let largest = row
             .iter()
-            .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+            .max_by(|(_, a), (_, b)| a.abs().total_cmp(&b.abs()))
             .map(|(&column, &value)| (column, value));
-        if let Some((column, value)) = largest.filter(|entry| entry.1.abs() > NOISE) {
+        if let Some((column, value)) = largest.filter(|(_, value)| value.abs() > NOISE) {
             row.remove(&column);
             for each in row.values_mut() {
                 *each /= value;

@@ -3,8 +3,8 @@
 use super::equation::{Equation, Unknown, point};
 use crate::geometry::{Point, dot, minus, plus, times};
 
-/// The zeros of `square` (x² + y²) + `linear` · (x, y) + `constant`, seen from where the point is
-/// now.
+/// The points where `square` (x² + y²) + `linear` · (x, y) + `constant` is zero. Coordinates are
+/// relative to the present position of the point that is being placed.
 #[derive(Clone, Copy)]
 pub struct Locus {
     square: f64,
@@ -18,29 +18,28 @@ impl Locus {
         let here = point(values, at);
         let side = equation.form.side(values);
         let step = equation.reach;
-        let [constant, east, west, north, south, beyond] = [
-            [0.0, 0.0],
-            [1.0, 0.0],
-            [-1.0, 0.0],
-            [0.0, 1.0],
-            [0.0, -1.0],
-            [2.0, 1.0],
-        ]
-        .map(|offset| {
+        let mut sample = |offset: Point| {
             values[at..at + 2].copy_from_slice(&plus(here, times(offset, step)));
             equation.form.polynomial(values, side)
-        });
+        };
+        let constant = sample([0.0, 0.0]);
+        let east = sample([1.0, 0.0]);
+        let west = sample([-1.0, 0.0]);
+        let north = sample([0.0, 1.0]);
+        let south = sample([0.0, -1.0]);
+        // The samples above give the coefficients. This one tests whether the form is right.
+        let beyond = sample([2.0, 1.0]);
         values[at..at + 2].copy_from_slice(&here);
         let square = (east + west) / 2.0 - constant;
         let linear = [(east - west) / 2.0, (north - south) / 2.0];
         let size = square.abs() + linear[0].abs() + linear[1].abs();
-        let misfit = (5.0 * square + 2.0 * linear[0] + linear[1] + constant - beyond).abs();
+        let deviation = (5.0 * square + 2.0 * linear[0] + linear[1] + constant - beyond).abs();
         let square = if square.abs() < 1e-9 * size {
             0.0
         } else {
             square
         };
-        (misfit <= 1e-7 * size && size > 0.0).then(|| Self {
+        (deviation <= 1e-7 * size && size > 0.0).then(|| Self {
             square: square / (step * step * size),
             linear: times(linear, 1.0 / (step * size)),
             constant: constant / size,
@@ -55,7 +54,7 @@ impl Locus {
         }
     }
 
-    /// Where two points are equally far.
+    /// The line of the points that are equally far from `a` and `b`.
     pub fn bisector(a: Point, b: Point) -> Self {
         Self {
             square: 0.0,
@@ -74,7 +73,7 @@ impl Locus {
         )
     }
 
-    /// Its nearest point.
+    /// The point of the locus that is nearest to the origin.
     pub fn foot(self) -> Point {
         if self.square == 0.0 {
             return times(self.linear, -self.constant / dot(self.linear, self.linear));
@@ -88,7 +87,8 @@ impl Locus {
         }
     }
 
-    /// Where they do not meet, the points returned are not on both.
+    /// The intersections of two loci. If there are none, this still returns points, so the caller
+    /// must check them.
     pub fn meet(self, other: Self) -> Vec<Point> {
         if self.square == 0.0 && other.square == 0.0 {
             let [a, b] = self.linear;

@@ -28,7 +28,7 @@ pub const TOLERANCE: f64 = 2e-6;
 /// What a solution aims for.
 const PRECISION: f64 = 1e-9;
 
-/// What an unknown is. A later kind gives way before an earlier one.
+/// What an unknown is. The solver prefers to change the kinds that are listed later.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Node {
     Radius,
@@ -40,7 +40,7 @@ pub enum Node {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
-    /// Only what leads to a nearby solution, and is quick.
+    /// Tries only the quick methods, which lead to a nearby solution.
     Calm,
     Full,
 }
@@ -71,12 +71,13 @@ struct System<'a> {
     start: &'a [f64],
     values: Vec<f64>,
     equations: Vec<&'a Equation>,
-    /// For least squares, whose time grows with the cube of this.
+    /// Least squares are not tried with more unknowns than this, since their time grows with the
+    /// cube of the number.
     most_unknowns: usize,
 }
 
 impl Sketch {
-    /// A frozen one is not to be moved.
+    /// The solver does not change a frozen unknown.
     pub fn add_scalar(&mut self, value: f64, kind: Node, is_frozen: bool) -> Unknown {
         self.values.push(value);
         self.kinds.push(kind);
@@ -89,7 +90,7 @@ impl Sketch {
         self.add_scalar(y, Node::Y, is_frozen) - 1
     }
 
-    /// `owner` numbers the constraint. What has none belongs to a shape.
+    /// `owner` is the number of the constraint, or `None` for an equation that belongs to a shape.
     pub fn require(&mut self, form: Form, owner: Option<usize>) {
         self.equations
             .push(Equation::new(form, owner, &self.values));
@@ -132,9 +133,10 @@ impl Sketch {
             .equations
             .iter()
             .filter_map(|equation| Some((equation.owner?, equation.residual(&self.values).abs())));
-        let mut broken: Vec<_> = all.filter(|each| each.1 > TOLERANCE).collect();
-        broken.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-        broken.dedup_by_key(|each| each.0);
+        let mut broken: Vec<_> = all.filter(|&(_, error)| error > TOLERANCE).collect();
+        // Each constraint keeps only its largest error.
+        broken.sort_by(|(a, a_error), (b, b_error)| a.cmp(b).then(b_error.total_cmp(a_error)));
+        broken.dedup_by_key(|(owner, _)| *owner);
         broken
     }
 
@@ -147,8 +149,8 @@ impl Sketch {
             .collect()
     }
 
-    /// Of a sketch without a solution: constraints that have none together, and have one without
-    /// any of them.
+    /// For a sketch without a solution: constraints that cannot all hold, but can once any one of
+    /// them is left out.
     pub fn clash(&self) -> Vec<usize> {
         minimal(&self.owners(), &|owners| {
             self.system(|owner| owners.contains(&owner))
@@ -188,8 +190,8 @@ impl Sketch {
     }
 }
 
-/// A subset that is bad and has no bad subset, of as early members as can be. Each is found by
-/// doubling and halving.
+/// A bad subset that has no smaller bad subset. Early members of `all` are preferred. Each member
+/// is found by a doubling search and then a binary search.
 fn minimal(all: &[usize], is_bad: &dyn Fn(&BTreeSet<usize>) -> bool) -> Vec<usize> {
     // A clash of many takes long to narrow down, and nobody would read it.
     const MOST: usize = 24;
@@ -206,11 +208,9 @@ fn minimal(all: &[usize], is_bad: &dyn Fn(&BTreeSet<usize>) -> bool) -> Vec<usiz
         needed.insert(rest[last]);
         rest = &rest[..last];
     }
-    needed.extend(
-        rest.iter()
-            .filter(|_| needed.len() >= MOST)
-            .collect::<Vec<_>>(),
-    );
+    if needed.len() >= MOST {
+        needed.extend(rest);
+    }
     needed.into_iter().collect()
 }
 
@@ -227,7 +227,8 @@ impl System<'_> {
         !self.is_frozen[unknown]
     }
 
-    /// Both coordinates of each free point that is in an equation, and such scalars.
+    /// The free unknowns that the equations use. A point gives both coordinates, even if only one
+    /// is used.
     fn unknowns(&self) -> Vec<Unknown> {
         let used = self
             .equations
@@ -255,7 +256,8 @@ impl System<'_> {
         self.equations.iter().all(|equation| self.holds(equation))
     }
 
-    /// The start, with each free unknown off by up to a share of the equations' size.
+    /// The start values, with each free unknown moved at random by up to `share` of the figure's
+    /// size.
     fn shaken(&self, seed: u64, share: f64) -> Vec<f64> {
         let size = self
             .equations
@@ -269,12 +271,12 @@ impl System<'_> {
                 *blake3::hash(&[seed, unknown as u64].map(u64::to_le_bytes).concat()).as_bytes();
             let noise =
                 share * (f64::from(u16::from_le_bytes([bytes[0], bytes[1]])) / 32768.0 - 1.0);
-            values[unknown] += noise
-                * if self.kinds[unknown] == Node::Radius {
-                    0.5 * values[unknown]
-                } else {
-                    size
-                };
+            let scale = if self.kinds[unknown] == Node::Radius {
+                0.5 * values[unknown]
+            } else {
+                size
+            };
+            values[unknown] += noise * scale;
         }
         values
     }
@@ -295,39 +297,50 @@ impl System<'_> {
         }
         let unknowns = self.unknowns();
         self.most_unknowns = if effort == Effort::Full { 1200 } else { 300 };
+        let is_cyclic = outcome.is_none();
+        if is_cyclic && let Some(method) = self.solve_cycles() {
+            return Some(method);
+        }
+        self.solve_numerically(&unknowns, effort)
+            .then_some(Method::LeastSquares)
+    }
+
+    fn solve_cycles(&mut self) -> Option<Method> {
+        if self.attempt(direct::rigid) {
+            Some(Method::Rigid)
+        } else if self.attempt(direct::angle_chain) {
+            Some(Method::AngleChain)
+        } else if self.attempt(direct::lifted_fixations) {
+            Some(Method::LiftedFixations)
+        } else if self.attempt(|system| system.construct(Cycles::Iterate) == Some(true)) {
+            Some(Method::Iteration)
+        } else {
+            None
+        }
+    }
+
+    fn solve_numerically(&mut self, unknowns: &[Unknown], effort: Effort) -> bool {
+        const SHAKES: [f64; 8] = [0.01, 0.1, 0.3, 0.5, 1.0, 1.0, 1.0, 1.0];
         let descend = |system: &mut Self| {
-            numeric::least_squares(system, &system.equations.clone(), &unknowns);
+            numeric::least_squares(system, &system.equations.clone(), unknowns);
             system.is_solved()
         };
-        let is_cyclic = outcome.is_none();
-        Some(match () {
-            () if is_cyclic && self.attempt(direct::rigid) => Method::Rigid,
-            () if is_cyclic && self.attempt(direct::angle_chain) => Method::AngleChain,
-            () if is_cyclic && self.attempt(direct::lifted_fixations) => Method::LiftedFixations,
-            () if is_cyclic
-                && self.attempt(|system| system.construct(Cycles::Iterate) == Some(true)) =>
-            {
-                Method::Iteration
+        if self.attempt(descend) {
+            return true;
+        }
+        // From a symmetric start, such as a straight chain that is pushed together, no small step
+        // lowers the error. So the figure is shaken, more strongly each time.
+        let tries = match effort {
+            Effort::Calm => 0,
+            Effort::Full if unknowns.len() > 100 => 1,
+            Effort::Full => SHAKES.len(),
+        };
+        for (&share, seed) in SHAKES[..tries].iter().zip(1..) {
+            self.values = self.shaken(seed, share);
+            if descend(self) {
+                return true;
             }
-            () if self.attempt(descend) => Method::LeastSquares,
-            // A symmetric start, such as a straight chain that is pushed together, has no way
-            // downhill.
-            () => {
-                let shares = [0.01, 0.1, 0.3, 0.5, 1.0, 1.0, 1.0, 1.0].into_iter().take(
-                    if effort == Effort::Calm {
-                        0
-                    } else if unknowns.len() > 100 {
-                        1
-                    } else {
-                        8
-                    },
-                );
-                shares.zip(1..).find(|&(share, seed)| {
-                    self.values = self.shaken(seed, share);
-                    descend(self)
-                })?;
-                Method::LeastSquares
-            }
-        })
+        }
+        false
     }
 }

@@ -1,10 +1,10 @@
 //! Damped least squares, for what cannot be constructed.
 
+use foldhash::HashMap;
 use nalgebra::{DMatrix, DVector};
 
 use super::equation::{Equation, Unknown};
 use super::{Node, PRECISION, System};
-use foldhash::HashMap;
 
 const STEPS: usize = 120;
 
@@ -14,7 +14,8 @@ pub fn least_squares(system: &mut System, equations: &[&Equation], unknowns: &[U
         return;
     }
     let columns: HashMap<Unknown, usize> = unknowns.iter().copied().zip(0..).collect();
-    // A driven value only reports, so it must not hold the figure back.
+    // A driven value only measures the figure. It is made easy to change, so that it does not hold
+    // the figure back.
     let ease: Vec<f64> = unknowns
         .iter()
         .map(|&unknown| {

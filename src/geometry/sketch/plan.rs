@@ -1,6 +1,7 @@
 //! Orients the graph of equations and nodes: which equation determines which point or scalar, and
 //! in what order.
 
+use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use petgraph::algo::kosaraju_scc;
@@ -10,22 +11,42 @@ use super::equation::{Equation, Unknown};
 use super::{Node, System};
 
 /// A point or scalar, with the equations that determine it.
-pub type Task<'a> = (Unknown, Vec<&'a Equation>);
+pub struct Placement<'a> {
+    pub node: Unknown,
+    pub equations: Vec<&'a Equation>,
+}
+
+/// How readily a node moves. Of two nodes, the solver moves the greater one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Mobility {
+    kind: Node,
+    /// Grows with the distance from the broken equations. 0 if none of them leads to the node.
+    rank: usize,
+}
+
+/// One step in the search for an unknown that no equation has taken.
+#[derive(Clone, Copy)]
+struct Reassignment {
+    unknown: Unknown,
+    /// The equation that would take the unknown.
+    equation: usize,
+    /// The step that takes away the unknown which this equation has now.
+    previous: Option<usize>,
+}
 
 struct Orientation<'s, 'a> {
     system: &'s System<'a>,
     equations: Vec<&'a Equation>,
     /// For each node, the equations that it is in.
     around: Vec<Vec<usize>>,
-    /// Of two nodes, the greater gives way.
-    pliancy: Vec<(Node, usize)>,
+    mobility: Vec<Mobility>,
     /// For each unknown, the equation that has taken it.
     taken_by: Vec<Option<usize>>,
     is_oriented: Vec<bool>,
 }
 
-/// The strong components, each after those that it needs. One with several tasks is a cycle.
-pub fn plan<'a>(system: &System<'a>) -> Vec<Vec<Task<'a>>> {
+/// The strong components, each after those that it needs. One with several placements is a cycle.
+pub fn plan<'a>(system: &System<'a>) -> Vec<Vec<Placement<'a>>> {
     let equations: Vec<_> = system
         .equations
         .iter()
@@ -33,10 +54,14 @@ pub fn plan<'a>(system: &System<'a>) -> Vec<Vec<Task<'a>>> {
         .filter(|equation| equation.takes_freedom())
         .collect();
     let count = system.values.len();
+    let unranked = Mobility {
+        kind: Node::Point,
+        rank: 0,
+    };
     let mut graph = Orientation {
         system,
         around: vec![Vec::new(); count],
-        pliancy: vec![(Node::Point, 0); count],
+        mobility: vec![unranked; count],
         taken_by: vec![None; count],
         is_oriented: vec![false; equations.len()],
         equations,
@@ -67,7 +92,7 @@ impl<'a> Orientation<'_, 'a> {
         self.free(equation).map(|unknown| self.system.node(unknown))
     }
 
-    /// Breadth first from what was changed, so that a change runs outward.
+    /// Ranks the nodes breadth first from the broken equations, so that a change spreads outward.
     fn rank_outward(&mut self) {
         let mut open: VecDeque<usize> = (0..self.equations.len())
             .filter(|&index| !self.system.holds(self.equations[index]))
@@ -77,18 +102,21 @@ impl<'a> Orientation<'_, 'a> {
         let mut rank = 0;
         while let Some(equation) = open.pop_front() {
             for node in self.nodes(equation).collect::<Vec<_>>() {
-                if self.pliancy[node].1 == 0 {
+                if self.mobility[node].rank == 0 {
                     rank += 1;
-                    self.pliancy[node] = (self.system.kinds[node], rank);
+                    self.mobility[node] = Mobility {
+                        kind: self.system.kinds[node],
+                        rank,
+                    };
                     open.extend(&self.around[node]);
                 }
             }
         }
     }
 
-    /// The coordinates with which a node could meet all its open equations. Two that both need its
-    /// x cannot be met.
-    fn share(&self, node: Unknown) -> Option<Vec<(Unknown, usize)>> {
+    /// Gives each open equation of a node one of the node's coordinates. `None` if that is not
+    /// possible, as when two equations both need its x.
+    fn assign_coordinates(&self, node: Unknown) -> Option<Vec<(Unknown, usize)>> {
         let open: Vec<usize> = self.around[node]
             .iter()
             .copied()
@@ -96,7 +124,7 @@ impl<'a> Orientation<'_, 'a> {
             .take(3)
             .collect();
         let own = self.system.coordinates(node);
-        let fits = |pairs: &Vec<(Unknown, usize)>| {
+        let is_usable = |pairs: &Vec<(Unknown, usize)>| {
             pairs
                 .iter()
                 .all(|(unknown, index)| self.equations[*index].unknowns.contains(unknown))
@@ -106,7 +134,7 @@ impl<'a> Orientation<'_, 'a> {
             own.clone().rev().zip(open.clone()).collect(),
         ];
         ways.into_iter()
-            .find(fits)
+            .find(is_usable)
             .filter(|pairs| !open.is_empty() && pairs.len() == open.len())
     }
 
@@ -115,94 +143,111 @@ impl<'a> Orientation<'_, 'a> {
     fn orient_without_cycles(&mut self) {
         let mut open: BinaryHeap<_> = (0..self.around.len())
             .filter(|&node| !self.around[node].is_empty())
-            .map(|node| (self.pliancy[node], node))
+            .map(|node| (self.mobility[node], node))
             .collect();
         while let Some((_, node)) = open.pop() {
-            for (unknown, equation) in self.share(node).unwrap_or_default() {
+            for (unknown, equation) in self.assign_coordinates(node).unwrap_or_default() {
                 self.taken_by[unknown] = Some(equation);
                 self.is_oriented[equation] = true;
                 open.extend(
                     self.nodes(equation)
                         .filter(|&other| other != node)
-                        .map(|other| (self.pliancy[other], other)),
+                        .map(|other| (self.mobility[other], other)),
                 );
             }
         }
     }
 
-    /// Each equation that is left takes an unknown, if need be from one that can turn to another.
-    /// One that finds none is only checked.
+    /// Gives an unknown to each equation that has none yet. It may take one from another equation,
+    /// if that can use a different one. An equation that gets none is only checked afterwards.
     fn extend_matching(&mut self) {
         let mut left: Vec<usize> = (0..self.equations.len())
             .filter(|&index| !self.is_oriented[index])
             .collect();
         left.sort_by_key(|&index| self.free(index).count());
-        // What a failed search has seen leads to no free unknown, now or later.
-        let mut is_dead = vec![false; self.taken_by.len()];
-        for first in left {
-            let mut path = Vec::<(Unknown, usize, Option<usize>)>::new();
-            let mut next = None::<usize>;
-            let mut found = None;
-            loop {
-                let equation = next
-                    .map_or(Some(first), |place| self.taken_by[path[place].0])
-                    .unwrap_or(first);
-                let mut options: Vec<Unknown> = self
-                    .free(equation)
-                    .filter(|&unknown| !is_dead[unknown])
-                    .collect();
-                options.sort_by_key(|&unknown| {
-                    std::cmp::Reverse(self.pliancy[self.system.node(unknown)])
-                });
-                for unknown in options {
-                    is_dead[unknown] = true;
-                    found = found.or(self.taken_by[unknown].is_none().then_some(path.len()));
-                    path.push((unknown, equation, next));
-                }
-                next = Some(next.map_or(0, |place| place + 1)).filter(|&place| place < path.len());
-                if found.is_some() || next.is_none() {
-                    break;
-                }
-            }
-            for step in path.iter().filter(|_| found.is_some()) {
-                is_dead[step.0] = false;
-            }
-            while let Some((unknown, equation, before)) = found.map(|place| path[place]) {
-                self.taken_by[unknown] = Some(equation);
-                found = before;
-            }
+        let mut is_visited = vec![false; self.taken_by.len()];
+        for equation in left {
+            self.find_unknown_for(equation, &mut is_visited);
         }
     }
 
-    fn components(&self) -> Vec<Vec<Task<'a>>> {
-        let mut graph: DiGraph<(), ()> = DiGraph::new();
-        self.taken_by.iter().for_each(|_| _ = graph.add_node(()));
-        for (unknown, equation) in self
-            .taken_by
-            .iter()
-            .enumerate()
-            .filter_map(|(unknown, taker)| Some((unknown, (*taker)?)))
-        {
-            let node = NodeIndex::new(self.system.node(unknown));
-            self.nodes(equation)
-                .for_each(|needed| _ = graph.add_edge(node, NodeIndex::new(needed), ()));
+    /// Searches breadth first for a chain of reassignments that ends at an unknown that is not
+    /// taken, and carries it out. After a failed search its unknowns stay marked as visited, since
+    /// no later search can succeed through them.
+    fn find_unknown_for(&mut self, first: usize, is_visited: &mut [bool]) {
+        let mut steps: Vec<Reassignment> = Vec::new();
+        let mut previous: Option<usize> = None;
+        let mut found = None;
+        while found.is_none() {
+            let equation = previous
+                .and_then(|place| self.taken_by[steps[place].unknown])
+                .unwrap_or(first);
+            let mut options: Vec<Unknown> = self
+                .free(equation)
+                .filter(|&unknown| !is_visited[unknown])
+                .collect();
+            options.sort_by_key(|&unknown| Reverse(self.mobility[self.system.node(unknown)]));
+            for unknown in options {
+                is_visited[unknown] = true;
+                if found.is_none() && self.taken_by[unknown].is_none() {
+                    found = Some(steps.len());
+                }
+                steps.push(Reassignment {
+                    unknown,
+                    equation,
+                    previous,
+                });
+            }
+            let next = previous.map_or(0, |place| place + 1);
+            if found.is_none() && next >= steps.len() {
+                return;
+            }
+            previous = Some(next);
         }
-        let task = |node: NodeIndex| {
-            let own = self
-                .system
-                .coordinates(node.index())
-                .filter_map(|unknown| Some(self.equations[self.taken_by[unknown]?]));
-            Some((node.index(), own.collect::<Vec<_>>()))
-                .filter(|task| self.system.node(task.0) == task.0 && !task.1.is_empty())
-        };
-        let component = |mut nodes: Vec<NodeIndex>| {
-            nodes.sort_by_key(|node| self.pliancy[node.index()].1);
-            Some(nodes.into_iter().filter_map(task).collect::<Vec<_>>())
-                .filter(|tasks| !tasks.is_empty())
-        };
-        kosaraju_scc(&graph)
-            .into_iter()
-            .filter_map(component)
-            .collect()
+        for step in &steps {
+            is_visited[step.unknown] = false;
+        }
+        while let Some(place) = found {
+            let step = steps[place];
+            self.taken_by[step.unknown] = Some(step.equation);
+            found = step.previous;
+        }
+    }
+
+    fn components(&self) -> Vec<Vec<Placement<'a>>> {
+        let mut graph: DiGraph<(), ()> = DiGraph::new();
+        for _ in &self.taken_by {
+            graph.add_node(());
+        }
+        for (unknown, &taker) in self.taken_by.iter().enumerate() {
+            let Some(equation) = taker else { continue };
+            let node = NodeIndex::new(self.system.node(unknown));
+            for needed in self.nodes(equation) {
+                graph.add_edge(node, NodeIndex::new(needed), ());
+            }
+        }
+        let mut components = Vec::new();
+        for mut nodes in kosaraju_scc(&graph) {
+            nodes.sort_by_key(|node| self.mobility[node.index()].rank);
+            let placements: Vec<_> = nodes
+                .into_iter()
+                .filter_map(|node| self.placement(node.index()))
+                .collect();
+            if !placements.is_empty() {
+                components.push(placements);
+            }
+        }
+        components
+    }
+
+    /// `None` for the y of a point, and for a node that no equation determines.
+    fn placement(&self, node: Unknown) -> Option<Placement<'a>> {
+        let equations: Vec<_> = self
+            .system
+            .coordinates(node)
+            .filter_map(|unknown| Some(self.equations[self.taken_by[unknown]?]))
+            .collect();
+        let is_determined = self.system.node(node) == node && !equations.is_empty();
+        is_determined.then_some(Placement { node, equations })
     }
 }

@@ -1,10 +1,17 @@
 //! The paper's cycles, each with the method that must solve it.
 
+use proptest::prelude::*;
+
 use super::equation::point;
 use super::*;
 use crate::geometry::distance;
+use crate::property;
 
-struct Figure(Sketch, Vec<Unknown>, usize);
+struct Figure {
+    sketch: Sketch,
+    points: Vec<Unknown>,
+    constraints: usize,
+}
 
 impl Figure {
     fn new(points: &[Point]) -> Self {
@@ -13,26 +20,30 @@ impl Figure {
             .iter()
             .map(|&point| sketch.add_point(point, false))
             .collect();
-        Self(sketch, points, 0)
+        Self {
+            sketch,
+            points,
+            constraints: 0,
+        }
     }
 
     fn at(&self, index: usize) -> Point {
-        point(&self.0.values, self.1[index])
+        point(&self.sketch.values, self.points[index])
     }
 
     fn arm(&self, from: usize, to: usize) -> Arm {
-        [self.1[from], self.1[to]]
+        [self.points[from], self.points[to]]
     }
 
     fn require(&mut self, form: Form) {
-        self.2 += 1;
-        self.0.require(form, Some(self.2));
+        self.constraints += 1;
+        self.sketch.require(form, Some(self.constraints));
     }
 
     fn put(&mut self, index: usize, [x, y]: Point) {
-        self.2 += 1;
-        self.0.pin(self.1[index], x, self.2);
-        self.0.pin(self.1[index] + 1, y, self.2);
+        self.constraints += 1;
+        self.sketch.pin(self.points[index], x, self.constraints);
+        self.sketch.pin(self.points[index] + 1, y, self.constraints);
     }
 
     fn fix(&mut self, index: usize) {
@@ -71,7 +82,7 @@ fn a_dragged_chain_follows_by_the_feet_of_perpendiculars() {
     let mut chain = Figure::new(&[[0.0, 0.0], [5.0, 0.0], [10.0, 0.0]]);
     chain.bars(&[[0, 1], [1, 2]]);
     chain.put(2, [17.0, 16.0]);
-    assert_eq!(chain.0.solve(Effort::Calm), Some(Method::Construction));
+    assert_eq!(chain.sketch.solve(Effort::Calm), Some(Method::Construction));
     chain.assert_at(1, [14.0, 12.0]);
     let away = distance([14.0, 12.0], [0.0, 0.0]);
     chain.assert_at(0, [14.0 - 14.0 * 5.0 / away, 12.0 - 12.0 * 5.0 / away]);
@@ -87,10 +98,10 @@ fn a_line_comes_to_touch_two_circles_by_iteration() {
     belt.span(1, 3, 7.0);
     belt.square(0, 2, 3);
     belt.square(1, 3, 2);
-    let mut system = belt.0.system(|_| true);
+    let mut system = belt.sketch.system(|_| true);
     assert_eq!(system.construct(Cycles::GiveUp), None);
     assert_eq!(system.construct(Cycles::Iterate), Some(true));
-    assert!(belt.0.solve(Effort::Calm).is_some());
+    assert!(belt.sketch.solve(Effort::Calm).is_some());
     belt.assert_at(2, [-0.6, 0.8]);
     belt.assert_at(3, [10.0 - 4.2, 5.6]);
 }
@@ -98,14 +109,17 @@ fn a_line_comes_to_touch_two_circles_by_iteration() {
 #[test]
 fn three_points_give_a_circle_its_centre_and_radius_at_once() {
     let mut figure = Figure::new(&[[1.0, 1.0], [8.0, 0.0], [0.0, 6.0], [0.0, 0.0]]);
-    let radius = figure.0.add_scalar(2.0, Node::Radius, false);
+    let radius = figure.sketch.add_scalar(2.0, Node::Radius, false);
     for rim in 1..4 {
         figure.fix(rim);
         figure.require(Form::Distance(figure.arm(0, rim), Term::of(radius)));
     }
-    assert_eq!(figure.0.solve(Effort::Calm), Some(Method::Construction));
+    assert_eq!(
+        figure.sketch.solve(Effort::Calm),
+        Some(Method::Construction)
+    );
     figure.assert_at(0, [4.0, 3.0]);
-    assert!((figure.0.values[radius] - 5.0).abs() < 1e-9);
+    assert!((figure.sketch.values[radius] - 5.0).abs() < 1e-9);
 }
 
 #[test]
@@ -118,10 +132,10 @@ fn a_chain_of_angles_is_solved_directly() {
     room.square(1, 2, 3);
     room.square(2, 3, 0);
     room.span(3, 0, 4.0);
-    assert_eq!(room.0.solve(Effort::Calm), Some(Method::AngleChain));
+    assert_eq!(room.sketch.solve(Effort::Calm), Some(Method::AngleChain));
     room.assert_at(2, [6.0, 4.0]);
     room.assert_at(3, [0.0, 4.0]);
-    assert_eq!(room.0.degrees_of_freedom(), 0);
+    assert_eq!(room.sketch.degrees_of_freedom(), 0);
 }
 
 /// Two triangles joined by three bars, in which no point can be constructed last.
@@ -153,7 +167,7 @@ fn a_rigid_figure_turns_whole_about_its_fixed_point() {
     let mut prism = prism();
     prism.fix(0);
     prism.put(1, [0.0, 10.0]);
-    assert_eq!(prism.0.solve(Effort::Calm), Some(Method::Rigid));
+    assert_eq!(prism.sketch.solve(Effort::Calm), Some(Method::Rigid));
     prism.assert_at(4, [-3.0, 6.0]);
 }
 
@@ -165,9 +179,12 @@ fn a_figure_is_solved_loose_and_then_put_back_on_its_fixed_points() {
     }
     truss.bars(&[[0, 2], [2, 4], [4, 0], [1, 3], [3, 4]]);
     truss.span(2, 3, 3.2);
-    let mut system = truss.0.system(|_| true);
+    let mut system = truss.sketch.system(|_| true);
     assert_eq!(system.construct(Cycles::GiveUp), None);
-    assert_eq!(truss.0.solve(Effort::Calm), Some(Method::LiftedFixations));
+    assert_eq!(
+        truss.sketch.solve(Effort::Calm),
+        Some(Method::LiftedFixations)
+    );
     truss.assert_at(0, [0.0, 0.0]);
     truss.assert_at(1, [9.0, 0.0]);
     assert!((distance(truss.at(2), truss.at(3)) - 3.2).abs() < 1e-8);
@@ -178,62 +195,50 @@ fn a_clash_names_only_what_takes_part_in_it() {
     let mut figure = Figure::new(&[[0.0, 0.0], [4.0, 0.0], [0.0, 3.0], [9.0, 9.0]]);
     figure.bars(&[[2, 3], [0, 1], [1, 3], [0, 2]]);
     figure.span(1, 2, 8.0);
-    let before = figure.0.values.clone();
-    assert_eq!(figure.0.solve(Effort::Full), None);
-    assert_eq!(
-        (figure.0.clash(), &figure.0.values),
-        (vec![2, 4, 5], &before)
-    );
+    let before = figure.sketch.values.clone();
+    assert_eq!(figure.sketch.solve(Effort::Full), None);
+    assert_eq!(figure.sketch.clash(), [2, 4, 5]);
+    assert_eq!(figure.sketch.values, before);
 }
 
 #[test]
 fn a_flat_triangle_is_not_over_determined_but_four_right_angles_are() {
     let mut flat = Figure::new(&[[0.0, 0.0], [2.0, 0.0], [5.0, 0.0]]);
     flat.bars(&[[0, 1], [1, 2], [0, 2]]);
-    assert_eq!(
-        (flat.0.redundancy(), flat.0.degrees_of_freedom()),
-        (None, 3)
-    );
+    assert_eq!(flat.sketch.redundancy(), None);
+    assert_eq!(flat.sketch.degrees_of_freedom(), 3);
     let mut room = Figure::new(&[[0.0, 0.0], [6.0, 0.0], [6.0, 3.0], [0.0, 3.0]]);
     room.bars(&[[0, 1]]);
     for corner in 0..4 {
         room.square((corner + 3) % 4, corner, (corner + 1) % 4);
     }
-    assert_eq!(room.0.redundancy(), Some(vec![2, 3, 4, 5]));
+    assert_eq!(room.sketch.redundancy(), Some(vec![2, 3, 4, 5]));
 }
 
 #[test]
 fn a_small_change_to_any_rigid_frame_is_solved_the_same_way_twice() {
-    for seed in 0..40 {
-        let mut random = fastrand::Rng::with_seed(seed);
+    let shifts = proptest::array::uniform10(0.0..0.3);
+    property::holds(40, (shifts, any::<bool>()), |(shifts, is_far)| {
         let mut figure = prism();
         figure.fix(0);
         figure.require(Form::Level(figure.arm(0, 1), 1));
-        let far = 1e6 * f64::from(seed as u32 % 2);
-        for value in figure.0.values.iter_mut().skip(2) {
-            *value += 0.3 * random.f64();
+        let far = if is_far { 1e6 } else { 0.0 };
+        for (value, shift) in figure.sketch.values.iter_mut().skip(2).zip(shifts) {
+            *value += shift;
         }
         figure
-            .0
+            .sketch
             .equations
             .retain(|equation| equation.unknowns.len() > 1);
-        for value in figure.0.values.iter_mut() {
+        for value in figure.sketch.values.iter_mut() {
             *value += far;
         }
         figure.fix(0);
-        let mut twin = figure.0.clone();
-        assert!(
-            figure.0.solve(Effort::Full).is_some() && twin.solve(Effort::Full).is_some(),
-            "seed {seed}"
-        );
-        assert_eq!(
-            (
-                figure.0.broken(),
-                figure.0.degrees_of_freedom(),
-                &figure.0.values
-            ),
-            (vec![], 0, &twin.values),
-            "seed {seed}"
-        );
-    }
+        let mut twin = figure.sketch.clone();
+        assert!(figure.sketch.solve(Effort::Full).is_some());
+        assert!(twin.solve(Effort::Full).is_some());
+        assert_eq!(figure.sketch.broken(), []);
+        assert_eq!(figure.sketch.degrees_of_freedom(), 0);
+        assert_eq!(figure.sketch.values, twin.values);
+    });
 }

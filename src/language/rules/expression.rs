@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::tokens::{Token, Tokens};
-use crate::error::{Result, suggestion};
+use super::tokens::{RuleLexer, RuleToken};
+use crate::error::{Error, Result, suggestion};
 use crate::language::{Place, Source};
 use crate::model::deeper;
 
@@ -41,6 +41,8 @@ const LEVELS: [&[(&str, Operator)]; 6] = {
     ]
 };
 
+/// The level of `==`.
+const EQUALITIES: usize = 2;
 /// The level of `<`.
 const ORDERINGS: usize = 3;
 
@@ -48,7 +50,8 @@ const ORDERINGS: usize = 3;
 pub enum Function {
     One(fn(f64) -> f64),
     Two(fn(f64, f64) -> f64),
-    /// Of its arguments, or of one argument for each unit in the subsystem.
+    /// A function of many numbers: its arguments, or the values of one argument for each unit in
+    /// the subsystem.
     All(fn(&[f64]) -> Option<f64>),
     Exists,
     Contains,
@@ -122,7 +125,7 @@ pub enum Node {
     /// `Unit_attribute`, cut at each underscore. Only a model tells where the unit's name ends.
     Attribute(Vec<String>, Place),
     Count(String, Place),
-    /// With its text, under which a report shows its value.
+    /// The string is the call as it was written. A report shows the value under that name.
     Call(Function, Vec<Node>, String),
     Not(Box<Node>),
     Binary(Operator, Box<[Node; 2]>),
@@ -144,35 +147,35 @@ impl Node {
 #[derive(Clone, Debug)]
 pub struct Formula {
     pub root: Node,
-    /// On one line and evenly spaced, so that its layout is no change.
+    /// On one line and evenly spaced, so that a new layout does not count as a change.
     pub text: String,
 }
 
-struct Parser<'a, 't> {
-    tokens: &'t mut Tokens<'a>,
+struct FormulaParser<'a, 't> {
+    tokens: &'t mut RuleLexer<'a>,
     text: String,
     count: usize,
 }
 
 /// A text that is one expression.
 pub fn parse_formula(source: &Source) -> Result<Formula> {
-    let mut tokens = Tokens::new(source)?;
+    let mut tokens = RuleLexer::new(source)?;
     let formula = formula(&mut tokens)?;
-    if tokens.token == Token::End {
+    if tokens.token == RuleToken::End {
         Ok(formula)
     } else {
         Err(tokens.expected("an operator"))
     }
 }
 
-pub(super) fn formula(tokens: &mut Tokens) -> Result<Formula> {
-    let mut parser = Parser {
+pub(super) fn formula(tokens: &mut RuleLexer) -> Result<Formula> {
+    let mut parser = FormulaParser {
         tokens,
         text: String::new(),
         count: 0,
     };
     let root = parser.expression()?;
-    if parser.tokens.token == Token::Sign(",") {
+    if parser.tokens.token == RuleToken::Sign(",") {
         return Err(parser.tokens.error_at(
             parser.tokens.place(),
             "a comma has no meaning here; write decimals with a point",
@@ -184,8 +187,8 @@ pub(super) fn formula(tokens: &mut Tokens) -> Result<Formula> {
     })
 }
 
-impl Parser<'_, '_> {
-    fn advance(&mut self) -> Result<Token> {
+impl FormulaParser<'_, '_> {
+    fn advance(&mut self) -> Result<RuleToken> {
         self.count += 1;
         if self.count > TOKEN_LIMIT {
             return Err(self.tokens.error_at(
@@ -193,29 +196,31 @@ impl Parser<'_, '_> {
                 format!("a rule may have {TOKEN_LIMIT} words and signs; split this one"),
             ));
         }
-        let word = if let Token::Sign(sign) = self.tokens.token {
+        let word = if let RuleToken::Sign(sign) = self.tokens.token {
             sign
         } else {
             self.tokens.typed()
         };
         if matches!(word, ")" | "]" | ",") {
-            self.close_up();
+            self.trim_text();
         }
         self.text += word;
-        self.text += if matches!(word, "(" | "[" | "!") {
-            ""
-        } else {
-            " "
-        };
+        if !matches!(word, "(" | "[" | "!") {
+            self.text.push(' ');
+        }
         self.tokens.advance()
     }
 
-    fn close_up(&mut self) {
+    fn trim_text(&mut self) {
         self.text.truncate(self.text.trim_end().len());
     }
 
     fn accept(&mut self, sign: &'static str) -> Result<bool> {
-        Ok(self.tokens.token == Token::Sign(sign) && self.advance().map(|_| true)?)
+        let is_next = self.tokens.token == RuleToken::Sign(sign);
+        if is_next {
+            self.advance()?;
+        }
+        Ok(is_next)
     }
 
     fn expect(&mut self, sign: &'static str) -> Result<()> {
@@ -234,28 +239,32 @@ impl Parser<'_, '_> {
         let Some(operators) = LEVELS.get(level) else {
             return self.unary();
         };
-        // The word binds more loosely than `!`, so that `NOT a == b` reads as it is spoken.
-        if level == 2 && self.accept("NOT")? {
+        // `NOT` binds more loosely than `!`, so that `NOT a == b` means `NOT (a == b)`.
+        if level == EQUALITIES && self.accept("NOT")? {
             return Ok(Node::Not(deeper(|| self.level(level))?.into()));
         }
         let mut left = self.level(level + 1)?;
         let mut middle = None;
         loop {
-            // The grammar lets `2 (a + b)` stand for a product. A new line is more likely a slip.
+            // The grammar lets `2 (a + b)` stand for a product. Across a line break that is more
+            // likely a mistake, so it is not accepted there.
             let is_factor = matches!(
                 self.tokens.token,
-                Token::Number(_) | Token::Name(_) | Token::Sign("(")
+                RuleToken::Number(_) | RuleToken::Name(_) | RuleToken::Sign("(")
             ) && !self.tokens.starts_line();
-            let operator = match operators
+            let written = operators
                 .iter()
-                .find(|row| self.tokens.token == Token::Sign(row.0))
-            {
-                Some(row) => self.advance().map(|_| row.1)?,
+                .find(|(sign, _)| self.tokens.token == RuleToken::Sign(sign));
+            let operator = match written {
+                Some(&(_, operator)) => {
+                    self.advance()?;
+                    operator
+                }
                 None if level == LEVELS.len() - 1 && is_factor => Operator::Times,
                 None => return Ok(left),
             };
             let right = self.level(level + 1)?;
-            // `a < x < b` is a range, and no comparison of a truth with `b`.
+            // `a < x < b` means `a < x AND x < b`.
             let next = (level == ORDERINGS).then(|| right.clone());
             left = match std::mem::replace(&mut middle, next) {
                 Some(middle) => Node::Binary(
@@ -270,7 +279,7 @@ impl Parser<'_, '_> {
     fn unary(&mut self) -> Result<Node> {
         for (sign, operator) in [("+", Operator::Plus), ("-", Operator::Minus)] {
             if self.accept(sign)? {
-                self.close_up();
+                self.trim_text();
                 return Ok(Node::Binary(
                     operator,
                     [Node::Number(0.0), deeper(|| self.unary())?].into(),
@@ -302,19 +311,21 @@ impl Parser<'_, '_> {
     fn operand(&mut self) -> Result<Node> {
         let place = self.tokens.place();
         let start = self.text.len();
-        if matches!(self.tokens.token, Token::End | Token::Sign(_))
-            && !matches!(self.tokens.token, Token::Sign("(" | "[" | "IF"))
+        if matches!(self.tokens.token, RuleToken::End | RuleToken::Sign(_))
+            && !matches!(self.tokens.token, RuleToken::Sign("(" | "[" | "IF"))
         {
             return Err(self.tokens.expected("a value"));
         }
         Ok(match self.advance()? {
-            Token::Number(number) => Node::Number(number),
-            Token::Text(text) => Node::Text(text),
-            Token::Name(parts) => self.named(parts, place, start)?,
-            Token::Sign("[") => Node::List(self.list("]")?),
-            Token::Sign("(") => self
-                .expression()
-                .and_then(|inner| self.expect(")").map(|()| inner))?,
+            RuleToken::Number(number) => Node::Number(number),
+            RuleToken::Text(text) => Node::Text(text),
+            RuleToken::Name(parts) => self.named(parts, place, start)?,
+            RuleToken::Sign("[") => Node::List(self.list("]")?),
+            RuleToken::Sign("(") => {
+                let inner = self.expression()?;
+                self.expect(")")?;
+                inner
+            }
             _ => {
                 let condition = self.expression()?;
                 self.expect("THEN")?;
@@ -349,45 +360,40 @@ impl Parser<'_, '_> {
             _ if word == "true" || word == "false" => Node::Bool(word == "true"),
             _ if word == "pi" => Node::Number(std::f64::consts::PI),
             _ if parts[0] == "e" => Node::Number(std::f64::consts::E),
-            _ if self.tokens.token == Token::Sign("(") => {
-                let Some(&(name, function)) = FUNCTIONS.iter().find(|row| row.0 == word) else {
-                    let near = suggestion(&word, FUNCTIONS.iter().map(|row| row.0));
-                    return Err(self
-                        .tokens
-                        .error_at(place, format!("there is no function `{}`{near}", parts[0])));
-                };
-                self.close_up();
-                self.advance()?;
-                let arguments = self.list(")")?;
-                if !function.arity().contains(&arguments.len()) {
-                    return Err(self.tokens.error_at(
-                        place,
-                        format!(
-                            "`{name}` takes {}",
-                            crate::text::counted(*function.arity().start(), "argument")
-                        ),
-                    ));
-                }
-                Node::Call(
-                    function,
-                    arguments,
-                    self.text[start..].trim_end().to_owned(),
-                )
-            }
-            _ => {
-                let near = suggestion(
-                    &word,
-                    ["IF", "THEN", "ELSE", "AND", "NOT", "true", "false", "rule"],
-                );
-                let advice = if near.is_empty() {
-                    "; write `Unit_attribute` or `Unit_COUNT`, and a text in double quotes"
-                } else {
-                    &near
-                };
-                return Err(self
-                    .tokens
-                    .error_at(place, format!("`{}` is not known{advice}", parts[0])));
-            }
+            _ if self.tokens.token == RuleToken::Sign("(") => self.call(&parts[0], place, start)?,
+            _ => return Err(self.unknown_word(&parts[0], place)),
         })
+    }
+
+    /// `start` is where the function's name begins in `self.text`.
+    fn call(&mut self, typed: &str, place: Place, start: usize) -> Result<Node> {
+        let word = typed.to_lowercase();
+        let Some(&(name, function)) = FUNCTIONS.iter().find(|(name, _)| *name == word) else {
+            let near = suggestion(&word, FUNCTIONS.iter().map(|&(name, _)| name));
+            let cause = format!("there is no function `{typed}`{near}");
+            return Err(self.tokens.error_at(place, cause));
+        };
+        self.trim_text();
+        self.advance()?;
+        let arguments = self.list(")")?;
+        if !function.arity().contains(&arguments.len()) {
+            let wanted = crate::text::counted(*function.arity().start(), "argument");
+            let cause = format!("`{name}` takes {wanted}");
+            return Err(self.tokens.error_at(place, cause));
+        }
+        let text = self.text[start..].trim_end().to_owned();
+        Ok(Node::Call(function, arguments, text))
+    }
+
+    fn unknown_word(&self, typed: &str, place: Place) -> Error {
+        let keywords = ["IF", "THEN", "ELSE", "AND", "NOT", "true", "false", "rule"];
+        let near = suggestion(&typed.to_lowercase(), keywords);
+        let advice = if near.is_empty() {
+            "; write `Unit_attribute` or `Unit_COUNT`, and a text in double quotes"
+        } else {
+            &near
+        };
+        self.tokens
+            .error_at(place, format!("`{typed}` is not known{advice}"))
     }
 }

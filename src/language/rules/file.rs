@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::expression::{Formula, formula};
-use super::tokens::{Token, Tokens};
+use super::tokens::{RuleLexer, RuleToken};
 use crate::error::Result;
 use crate::language::{Place, Source};
 
@@ -18,7 +18,7 @@ pub struct Variable {
 #[derive(Clone, Debug)]
 pub struct Rule {
     pub name: String,
-    /// Each lies within the one before it.
+    /// The unit of each variable is searched for within the unit of the variable before it.
     pub variables: Vec<Variable>,
     /// The variables as they are written.
     pub scope: String,
@@ -27,17 +27,20 @@ pub struct Rule {
     pub span: Range<usize>,
 }
 
-fn word(tokens: &mut Tokens, what: &str) -> Result<(String, String)> {
+/// Reads a name or a text. Returns its content, and how it was typed.
+fn word(tokens: &mut RuleLexer, what: &str) -> Result<(String, String)> {
     let word = match &tokens.token {
-        Token::Text(text) => text.clone(),
-        Token::Name(parts) => parts.join("_"),
+        RuleToken::Text(text) => text.clone(),
+        RuleToken::Name(parts) => parts.join("_"),
         _ => return Err(tokens.expected(what)),
     };
     let typed = tokens.typed().to_owned();
-    tokens.advance().map(|_| (word, typed))
+    tokens.advance()?;
+    Ok((word, typed))
 }
 
-fn variable(tokens: &mut Tokens) -> Result<(Variable, String)> {
+/// Returns the variable, and how it was typed.
+fn variable(tokens: &mut RuleLexer) -> Result<(Variable, String)> {
     let place = tokens.place();
     let (name, typed) = word(tokens, "a name, as in `for Wall in IfcWall`")?;
     if !tokens.accept("IN")? {
@@ -58,7 +61,7 @@ fn variable(tokens: &mut Tokens) -> Result<(Variable, String)> {
     ))
 }
 
-fn rule(tokens: &mut Tokens) -> Result<Rule> {
+fn rule(tokens: &mut RuleLexer) -> Result<Rule> {
     let start = tokens.span.start;
     if !tokens.accept("RULE")? {
         return Err(tokens.expected(if start > 0 && !tokens.starts_line() {
@@ -67,7 +70,7 @@ fn rule(tokens: &mut Tokens) -> Result<Rule> {
             "`rule \"Name\" for …:`"
         }));
     }
-    let name = word(tokens, "the rule's name in double quotes")?.0;
+    let (name, _) = word(tokens, "the rule's name in double quotes")?;
     let mut variables = Vec::new();
     let mut scope = Vec::new();
     while tokens.accept("FOR")? || (!variables.is_empty() && tokens.accept(",")?) {
@@ -77,10 +80,11 @@ fn rule(tokens: &mut Tokens) -> Result<Rule> {
     }
     let mut tolerance = None;
     if tokens.accept("TOLERANCE")? {
-        let Token::Number(number) = tokens.token else {
+        let RuleToken::Number(number) = tokens.token else {
             return Err(tokens.expected("a number"));
         };
-        tolerance = tokens.advance().map(|_| Some(number))?;
+        tokens.advance()?;
+        tolerance = Some(number);
     }
     if !tokens.accept(":")? {
         return Err(tokens.expected("`:`"));
@@ -99,23 +103,23 @@ fn rule(tokens: &mut Tokens) -> Result<Rule> {
 
 pub fn parse_rules(source: &Source) -> Result<Vec<Rule>> {
     const MOST_VARIABLES: usize = 8;
-    let mut tokens = Tokens::new(source)?;
+    let mut tokens = RuleLexer::new(source)?;
     let mut rules = Vec::new();
     let mut names = crate::model::Set::default();
-    while tokens.token != Token::End {
+    while tokens.token != RuleToken::End {
         let rule = rule(&mut tokens)?;
-        let fault = match &rule.name {
-            name if name.trim().is_empty() => "a rule needs a name".to_owned(),
-            name if !names.insert(name.clone()) => format!("there is a rule \"{name}\" already"),
-            _ if rule.variables.len() > MOST_VARIABLES => {
-                format!("a rule may have {MOST_VARIABLES} variables")
-            }
-            _ => {
-                rules.push(rule);
-                continue;
-            }
-        };
-        return Err(tokens.error_at(Place(rule.span.start), fault));
+        let fault = |cause: String| tokens.error_at(Place(rule.span.start), cause);
+        let name = &rule.name;
+        if name.trim().is_empty() {
+            return Err(fault("a rule needs a name".to_owned()));
+        }
+        if !names.insert(name.clone()) {
+            return Err(fault(format!("there is a rule \"{name}\" already")));
+        }
+        if rule.variables.len() > MOST_VARIABLES {
+            return Err(fault(format!("a rule may have {MOST_VARIABLES} variables")));
+        }
+        rules.push(rule);
     }
     Ok(rules)
 }

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::language::{Place, Source};
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Token {
+pub enum RuleToken {
     Number(f64),
     Text(String),
     /// Cut at each `_` that is outside quotes.
@@ -23,9 +23,9 @@ pub enum Token {
 #[rustfmt::skip]
 const SIGNS: [(&str, &str); 30] = [
     ("==", "=="), ("!=", "!="), ("<>", "!="), ("<=", "<="), (">=", ">="), ("&&", "&&"), ("||", "|"),
-    ("≤", "<="), ("≥", ">="), ("≠", "!="), ("−", "-"), ("=", "=="), ("|", "|"), ("<", "<"), (">", ">"),
-    ("+", "+"), ("-", "-"), ("*", "*"), ("×", "*"), ("/", "/"), ("%", "%"), ("^", "^"), ("!", "!"),
-    ("(", "("), (")", ")"), ("[", "["), ("]", "]"), (",", ","), (":", ":"), (";", ";"),
+    ("≤", "<="), ("≥", ">="), ("≠", "!="), ("−", "-"), ("=", "=="), ("|", "|"), ("<", "<"),
+    (">", ">"), ("+", "+"), ("-", "-"), ("*", "*"), ("×", "*"), ("/", "/"), ("%", "%"), ("^", "^"),
+    ("!", "!"), ("(", "("), (")", ")"), ("[", "["), ("]", "]"), (",", ","), (":", ":"), (";", ";"),
 ];
 
 #[rustfmt::skip]
@@ -34,7 +34,7 @@ const KEYWORDS: [(&str, &str); 10] = [
     ("rule", "RULE"), ("for", "FOR"), ("in", "IN"), ("tolerance", "TOLERANCE"),
 ];
 
-/// Word processors turn plain quotes into the last ones.
+/// The quotes that can open a text. The last two are what word processors make of plain quotes.
 const OPENING: [char; 5] = ['"', '\'', '`', '“', '„'];
 
 fn closes(opening: char, c: char) -> bool {
@@ -49,19 +49,19 @@ fn is_bare(c: char) -> bool {
     c.is_alphanumeric() || is_combining_mark(c)
 }
 
-pub struct Tokens<'a> {
+pub struct RuleLexer<'a> {
     source: &'a Source,
-    pub token: Token,
+    pub token: RuleToken,
     /// Where the current token lies, and where the one before it ended.
     pub span: Range<usize>,
     pub previous_end: usize,
 }
 
-impl<'a> Tokens<'a> {
+impl<'a> RuleLexer<'a> {
     pub fn new(source: &'a Source) -> Result<Self> {
         let mut tokens = Self {
             source,
-            token: Token::End,
+            token: RuleToken::End,
             span: 0..0,
             previous_end: 0,
         };
@@ -93,7 +93,7 @@ impl<'a> Tokens<'a> {
 
     pub fn expected(&self, what: &str) -> Error {
         match self.token {
-            Token::End | Token::Sign("RULE") if self.previous_end > 0 => self.error_at(
+            RuleToken::End | RuleToken::Sign("RULE") if self.previous_end > 0 => self.error_at(
                 Place(self.previous_end),
                 format!("expected {what}, but the rule ends here"),
             ),
@@ -105,7 +105,7 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn accept(&mut self, sign: &'static str) -> Result<bool> {
-        let is_next = self.token == Token::Sign(sign);
+        let is_next = self.token == RuleToken::Sign(sign);
         if is_next {
             self.advance()?;
         }
@@ -113,7 +113,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// Moves on, and returns the token that was current.
-    pub fn advance(&mut self) -> Result<Token> {
+    pub fn advance(&mut self) -> Result<RuleToken> {
         self.previous_end = self.span.end;
         let mut rest = self.source.text[self.span.end..].trim_start();
         while rest.starts_with("//") || rest.starts_with('#') {
@@ -129,9 +129,9 @@ impl<'a> Tokens<'a> {
     }
 }
 
-fn scan(text: &str) -> Result<(Token, usize), String> {
+fn scan(text: &str) -> Result<(RuleToken, usize), String> {
     let Some(first) = text.chars().next() else {
-        return Ok((Token::End, 0));
+        return Ok((RuleToken::End, 0));
     };
     if text
         .strip_prefix('.')
@@ -142,19 +142,26 @@ fn scan(text: &str) -> Result<(Token, usize), String> {
             .ok()
             .filter(|(number, _)| number.is_finite());
         return number
-            .map(|(number, length)| (Token::Number(number), length))
+            .map(|(number, length)| (RuleToken::Number(number), length))
             .ok_or("this number is too large".into());
     }
     if is_bare(first) || OPENING.contains(&first) {
         return name(text);
     }
-    let sign = SIGNS.iter().find(|sign| text.starts_with(sign.0));
-    sign.map(|sign| (Token::Sign(sign.1), sign.0.len()))
+    let sign = SIGNS.iter().find(|(typed, _)| text.starts_with(typed));
+    sign.map(|&(typed, sign)| (RuleToken::Sign(sign), typed.len()))
         .ok_or_else(|| format!("the character {first:?} has no meaning here"))
 }
 
+fn keyword(word: &str) -> Option<&'static str> {
+    KEYWORDS
+        .iter()
+        .find(|(typed, _)| typed.eq_ignore_ascii_case(word))
+        .map(|&(_, keyword)| keyword)
+}
+
 /// A name such as `"North wall"_Pset_WallCommon.FireRating`, or a text.
-fn name(text: &str) -> Result<(Token, usize), String> {
+fn name(text: &str) -> Result<(RuleToken, usize), String> {
     let mut parts = Vec::new();
     let mut rest = text;
     loop {
@@ -167,19 +174,18 @@ fn name(text: &str) -> Result<(Token, usize), String> {
             }
         };
         parts.push(part.nfc().collect::<String>());
-        rest = after.strip_prefix('_').unwrap_or(after);
-        if rest.len() == after.len() {
-            break;
+        match after.strip_prefix('_') {
+            Some(next) => rest = next,
+            None => {
+                rest = after;
+                break;
+            }
         }
     }
     let token = match &parts[..] {
-        [only] if text.starts_with(OPENING) => Token::Text(only.clone()),
-        [only]
-            if let Some(keyword) = KEYWORDS.iter().find(|row| row.0.eq_ignore_ascii_case(only)) =>
-        {
-            Token::Sign(keyword.1)
-        }
-        _ => Token::Name(parts),
+        [only] if text.starts_with(OPENING) => RuleToken::Text(only.clone()),
+        [only] if let Some(keyword) = keyword(only) => RuleToken::Sign(keyword),
+        _ => RuleToken::Name(parts),
     };
     Ok((token, text.len() - rest.len()))
 }
