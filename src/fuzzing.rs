@@ -1,10 +1,11 @@
-//! The decoders as the targets in `tests/fuzz` call them. Each may refuse its input, but must not
-//! panic.
+//! Entry points for the fuzz targets in `tests/fuzz`. Each decoder may refuse its input, but must
+//! not panic.
 
 use std::sync::Arc;
 
+use crate::bindings::Ledger;
 use crate::diff::{Comparison, FileDiff};
-use crate::formats::Format;
+use crate::formats::{Format, ledger};
 use crate::history::{FileRecord, ObjectVersion};
 use crate::language::{self, Source};
 use crate::model::identity::Given;
@@ -58,13 +59,9 @@ pub fn store(bytes: &[u8]) {
     let _ = record::decode::<FileRecord>(bytes);
     let _ = record::decode::<Vec<ObjectVersion>>(bytes);
     let _ = serde_json::from_slice::<crate::releases::Manifest>(bytes);
-    let _ = Format::of_name(crate::formats::ledger::PATH)
-        .read(Arc::new(bytes.to_vec()))
-        .map(|file| {
-            crate::bindings::Ledger(file.model().clone())
-                .bindings()
-                .count()
-        });
+    if let Ok(file) = Format::of_name(ledger::PATH).read(Arc::new(bytes.to_vec())) {
+        let _ = Ledger(file.model().clone()).bindings().count();
+    }
     let (body, numbers) = bytes.split_at(bytes.len() / 2);
     store::numbering::join(body, numbers, 1 << 20);
     let step = [b"ISO-10303-21;", bytes].concat();

@@ -1,4 +1,4 @@
-//! What the library is busy with. It only notes this; a front end may show it.
+//! Records which long task the library is working on, so that a front end can show it.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, Weak};

@@ -1,5 +1,5 @@
-//! Vector search for bytes that are only a few apart, where the setup of `memchr` would cost more
-//! than it saves.
+//! Searches and copies short runs of bytes with SIMD. When the next match is only a few bytes away,
+//! setting up `memchr` takes longer than it saves.
 
 use wide::u8x16;
 
@@ -31,7 +31,8 @@ pub fn first<const N: usize>(bytes: &[u8], needles: [u8; N], below: u8) -> Optio
         .map(|rest| at + rest)
 }
 
-/// Appends the first `length` bytes. A short run is copied as one block, which spares a call.
+/// Appends the first `length` bytes. For a short run it copies 32 bytes and cuts off the excess,
+/// because a copy of fixed size needs no call to `memcpy`.
 #[inline(always)]
 pub fn append(out: &mut Vec<u8>, bytes: &[u8], length: usize) {
     match bytes

@@ -1,4 +1,4 @@
-//! Text as people save it, and small pieces of wording that many messages share.
+//! Decodes text files however they were saved, and holds wording that many messages share.
 
 use std::borrow::Cow;
 
@@ -6,10 +6,10 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::Error;
 
-/// How a file spells its characters, as far as its first bytes tell.
+/// How a file encodes its characters, as far as its first bytes tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Width {
-    /// UTF-8 or a code page: ASCII bytes mean what they say.
+    /// UTF-8 or a code page, in which each ASCII character is one byte.
     Narrow,
     Utf16Le,
     Utf16Be,
@@ -31,13 +31,8 @@ impl Width {
             Self::Utf16Le => UTF_16LE,
             Self::Utf16Be => UTF_16BE,
         };
-        Cow::Owned(
-            encoding
-                .decode_without_bom_handling(bytes)
-                .0
-                .into_owned()
-                .into_bytes(),
-        )
+        let (text, _had_errors) = encoding.decode_without_bom_handling(bytes);
+        Cow::Owned(text.into_owned().into_bytes())
     }
 
     pub fn widen(self, bytes: Vec<u8>) -> Vec<u8> {
@@ -81,7 +76,7 @@ pub(crate) fn toml_error(text: &str, span: Option<std::ops::Range<usize>>, messa
     )
 }
 
-/// The same for files that must be Unicode, where guessing a code page would garble names.
+/// Like `decode`, for files that must be Unicode, where guessing a code page would garble names.
 pub(crate) fn decode_unicode(bytes: &[u8]) -> Result<String, Error> {
     match std::str::from_utf8(&Width::of(bytes).narrow(bytes)) {
         Ok(_) => Ok(decode(bytes)),
@@ -130,8 +125,9 @@ pub(crate) fn some_of(items: impl IntoIterator<Item = impl ToString>, most: usiz
     }
 }
 
-/// A number without the noise of binary fractions.
+/// A number rounded to ten digits, so that 0.1 + 0.2 prints as 0.3.
 pub(crate) fn number(value: f64) -> String {
+    // Adding zero turns -0 into 0.
     let rounded = format!("{value:.9e}").parse().unwrap_or(value) + 0.0;
     if rounded != 0.0 && !(1e-6..1e15).contains(&rounded.abs()) {
         return format!("{rounded:e}");
@@ -142,16 +138,16 @@ pub(crate) fn number(value: f64) -> String {
 /// A word as a shell needs it, for commands that the user may copy.
 pub(crate) fn quoted(word: &str) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "._-/#:=+".contains(c);
-    match word {
-        _ if !word.is_empty() && !word.starts_with('#') && word.chars().all(is_plain) => {
-            word.to_owned()
-        }
-        _ if !word.contains(['"', '$', '`', '\\', '!', '%']) => format!("\"{word}\""),
-        _ => format!("'{}'", word.replace('\'', r"'\''")),
+    if !word.is_empty() && !word.starts_with('#') && word.chars().all(is_plain) {
+        word.to_owned()
+    } else if !word.contains(['"', '$', '`', '\\', '!', '%']) {
+        format!("\"{word}\"")
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
     }
 }
 
-/// Text that stays text in HTML or XML, within an attribute too.
+/// Escapes text for HTML or XML, including the values of attributes.
 pub(crate) fn html(text: &str) -> String {
     let is_forbidden = |c: char| {
         (c.is_control() && !matches!(c, '\n' | '\t')) || matches!(c, '\u{FFFE}' | '\u{FFFF}')
@@ -163,25 +159,24 @@ pub(crate) fn html(text: &str) -> String {
         .replace('\'', "&#39;")
 }
 
+/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+fn without_formula(text: &str) -> String {
+    let start = text.trim_start_matches([' ', '"']);
+    if start.starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err() {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    }
+}
+
 /// A table that a spreadsheet opens as UTF-8, and in which it finds no formula.
 pub(crate) fn csv(rows: &[Vec<String>]) -> Vec<u8> {
-    // Where the list separator is a semicolon, a spreadsheet starts a new cell there, quotes or
-    // not.
-    let defused = |part: &str| {
-        let is_formula = part
-            .trim_start_matches([' ', '"'])
-            .starts_with(['=', '+', '-', '@'])
-            && part.parse::<f64>().is_err();
-        if is_formula {
-            format!("'{part}")
-        } else {
-            part.to_owned()
-        }
-    };
+    // In some countries a spreadsheet starts a new cell at each semicolon, even within quotes. So
+    // the text after a semicolon must not be a formula either.
     let cell = |text: &String| {
         text.replace(char::is_control, " ")
             .split(';')
-            .map(defused)
+            .map(without_formula)
             .collect::<Vec<_>>()
             .join(";")
     };
@@ -189,9 +184,10 @@ pub(crate) fn csv(rows: &[Vec<String>]) -> Vec<u8> {
         .flexible(true)
         .terminator(csv::Terminator::CRLF)
         .from_writer(Vec::from("\u{FEFF}"));
-    // Writing to memory cannot fail.
-    rows.iter()
-        .for_each(|row| _ = writer.write_record(row.iter().map(cell)));
+    for row in rows {
+        // Writing to memory cannot fail.
+        let _ = writer.write_record(row.iter().map(cell));
+    }
     writer.into_inner().unwrap_or_default()
 }
 

@@ -1,4 +1,4 @@
-//! The terminal as a program sees it.
+//! Lets a modelling program print to the terminal and ask questions there.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -9,16 +9,14 @@ use crate::program::{Console, Question};
 #[derive(clap::Args, Default)]
 pub struct Answers {
     /// Answer a question of the program. Repeat it for one that is asked several times
-    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = pair)]
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = name_and_value)]
     given: Vec<(String, String)>,
 }
 
-fn pair(typed: &str) -> Result<(String, String), String> {
+fn name_and_value(typed: &str) -> Result<(String, String), String> {
     let (name, value) = typed.split_once('=').ok_or("write it as NAME=VALUE")?;
-    Ok((
-        name.trim().trim_start_matches('$').to_owned(),
-        value.to_owned(),
-    ))
+    let name = name.trim().trim_start_matches('$');
+    Ok((name.to_owned(), value.to_owned()))
 }
 
 pub struct Terminal<'a> {
@@ -43,7 +41,8 @@ impl<'a> Terminal<'a> {
         }
     }
 
-    /// A mistyped name must not let a default pass unnoticed.
+    /// Fails for an answer that was never asked for. Its name is probably mistyped, and then the
+    /// program used a default that the user did not want.
     pub fn check_all_used(&self) -> Result<()> {
         match self.answers.keys().find(|name| !self.asked.contains(name)) {
             Some(name) => Err(Error::not_found(
@@ -63,7 +62,7 @@ impl Console for Terminal<'_> {
         if self.ui.json {
             self.output.push(line.to_owned());
         } else {
-            // A program goes on if nobody reads it.
+            // The program keeps running even if its output cannot be written.
             let _ = self.ui.text(|text| text.line(line));
         }
     }
@@ -94,19 +93,14 @@ impl Console for Terminal<'_> {
             .default
             .map(|default| format!(" [{default}]"))
             .unwrap_or_default();
+        let prompt = question.prompt.trim_end_matches([':', ' ']);
         loop {
-            let answer = self.ui.ask(&format!(
-                "{}{choices}{default}: ",
-                question.prompt.trim_end_matches([':', ' '])
-            ))?;
+            let answer = self.ui.ask(&format!("{prompt}{choices}{default}: "))?;
             if answer.is_empty() && question.default.is_some() {
                 return None;
             }
-            if question.choices.is_empty()
-                || question
-                    .choices
-                    .iter()
-                    .any(|choice| choice.to_lowercase() == answer.to_lowercase())
+            let mut allowed = question.choices.iter().map(|choice| choice.to_lowercase());
+            if question.choices.is_empty() || allowed.any(|choice| choice == answer.to_lowercase())
             {
                 return Some(answer);
             }

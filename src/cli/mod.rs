@@ -13,13 +13,16 @@ mod steer;
 mod ui;
 
 use std::ffi::OsString;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Mutex;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 
-use self::ui::{Outcome, Ui};
+use self::ui::{BOLD, Outcome, Ui};
 use crate::error::{Error, Result};
+use crate::store::locked;
 
 /// Version control for building models.
 ///
@@ -37,46 +40,76 @@ struct Cli {
     #[arg(long, global = true)]
     json: bool,
     /// Run as if started in this folder
-    // An id that no field can have, or a command's own `folder` would set this too.
+    // No field name can equal this id. With the id `folder`, a command's own `folder` argument
+    // would set this one too.
     #[arg(id = "start-folder", short = 'C', global = true, value_name = "FOLDER")]
     folder: Option<PathBuf>,
     #[command(subcommand)]
     command: commands::Command,
 }
 
-static PANIC: std::sync::Mutex<String> = std::sync::Mutex::new(String::new());
+/// The message of the last panic, which the panic hook keeps instead of printing it.
+static PANIC: Mutex<String> = Mutex::new(String::new());
+
+const HEADING: anstyle::Style = BOLD.underline();
 
 impl Cli {
     fn run(self) -> Result<Outcome> {
-        self.command
-            .run(&mut Ui::new(self.folder.unwrap_or_default(), self.json))
+        let mut ui = Ui::new(self.folder.unwrap_or_default(), self.json);
+        self.command.run(&mut ui)
     }
 }
 
-/// All commands and options. The help lists the commands by task, which clap cannot do by itself.
+/// All commands and options.
 fn grammar() -> clap::Command {
     let command = Cli::command();
-    let bold = ui::BOLD;
+    let list = commands_by_task(&command);
+    command.help_template(format!(
+        "{{about-with-newline}}\n{{usage-heading}} {{usage}}\n\n\
+         {list}{HEADING}Options:{HEADING:#}\n{{options}}{{after-help}}"
+    ))
+}
+
+/// The list of commands for the help. Clap cannot put them under headings by itself.
+fn commands_by_task(command: &clap::Command) -> String {
     let mut all = command.get_subcommands();
     let mut list = String::new();
     for &(heading, count) in commands::GROUPS {
-        list += &format!("{0}{heading}:{0:#}\n", bold.underline());
+        list += &format!("{HEADING}{heading}:{HEADING:#}\n");
         for each in all.by_ref().take(count).filter(|each| !each.is_hide_set()) {
-            list += &format!(
-                "  {bold}{:12}{bold:#} {}\n",
-                each.get_name(),
-                each.get_about().unwrap_or_default()
-            );
+            let name = each.get_name();
+            let about = each.get_about().unwrap_or_default();
+            list += &format!("  {BOLD}{name:12}{BOLD:#} {about}\n");
         }
         list += "\n";
     }
-    let template = format!(
-        "{{about-with-newline}}\n{{usage-heading}} \
-         {{usage}}\n\n{list}{0}Options:{0:#}\n{{options}}{{after-help}}",
-        bold.underline()
-    );
-    drop(all);
-    command.help_template(template)
+    list
+}
+
+/// Prints the help, the version, or what is wrong with the arguments.
+fn print_usage(usage: &clap::Error) -> ExitCode {
+    let message = usage.to_string();
+    // Clap quotes what was typed, so control characters in it must be escaped.
+    if message.contains(|c: char| c.is_control() && c != '\n') {
+        let cause = message.trim().trim_start_matches("error: ");
+        ui::print_error(&Error::invalid(cause, "Correct the command."));
+    } else {
+        // A closed pipe is no error.
+        let _ = usage.print();
+    }
+    ExitCode::from(if usage.use_stderr() { 2 } else { 0 })
+}
+
+fn run_catching_panics(cli: Cli) -> Result<Outcome> {
+    // The store turns a panic over damaged data into an error. The default hook would print that
+    // panic as well.
+    panic::set_hook(Box::new(|panic| *locked(&PANIC) = panic.to_string()));
+    panic::catch_unwind(AssertUnwindSafe(|| cli.run())).unwrap_or_else(|_| {
+        Err(Error::bug(
+            format!("Tenon has a bug: it {}", locked(&PANIC)),
+            "Please report this, with the command and its files.",
+        ))
+    })
 }
 
 /// Runs the `tenon` command with these arguments, of which the first is the program's name.
@@ -86,35 +119,9 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode
     let matches = grammar().try_get_matches_from(arguments.into_iter().map(Into::into));
     let cli = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli,
-        Err(usage) => {
-            let said = usage.to_string();
-            if said.contains(|c: char| c.is_control() && c != '\n') {
-                // It quotes what was typed.
-                ui::print_error(&Error::invalid(
-                    said.trim().trim_start_matches("error: "),
-                    "Correct the command.",
-                ));
-            } else {
-                // A closed pipe is no error.
-                let _ = usage.print();
-            }
-            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
-        }
+        Err(usage) => return print_usage(&usage),
     };
-    // The store turns a panic over damaged data into an error, which the default hook would print
-    // as well.
-    std::panic::set_hook(Box::new(|panic| {
-        *crate::store::locked(&PANIC) = panic.to_string()
-    }));
-    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| cli.run()))
-        .unwrap_or_else(|_| {
-            let cause = format!("Tenon has a bug: it {}", crate::store::locked(&PANIC));
-            Err(Error::bug(
-                cause,
-                "Please report this, with the command and its files.",
-            ))
-        });
-    ExitCode::from(match outcome {
+    ExitCode::from(match run_catching_panics(cli) {
         Ok(outcome) => outcome as u8,
         Err(error) => {
             ui::print_error(&error);

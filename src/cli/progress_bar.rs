@@ -1,41 +1,54 @@
 //! Shows what the library is busy with, on a terminal and only once it takes a while.
 
 use std::io::IsTerminal;
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-const PATIENCE: Duration = Duration::from_millis(500);
+/// Commands that end sooner than this show no bar.
+const DELAY: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(80);
 
-/// The bar goes when this is dropped.
-pub struct Watcher(Option<(Sender<()>, JoinHandle<()>)>);
+/// Shows the bar until it is dropped.
+pub struct ProgressWatcher(Option<BarThread>);
 
-impl Watcher {
+struct BarThread {
+    /// Dropping this ends the thread.
+    stop: Sender<()>,
+    thread: JoinHandle<()>,
+}
+
+impl ProgressWatcher {
     pub fn start() -> Self {
-        Self(std::io::stderr().is_terminal().then(|| {
-            let (stop, stopped) = mpsc::channel();
-            let watch = move || {
-                let mut bar = None;
-                while stopped.recv_timeout(if bar.is_some() { TICK } else { PATIENCE })
-                    == Err(RecvTimeoutError::Timeout)
-                {
-                    show(bar.get_or_insert_with(ProgressBar::new_spinner));
-                }
-                bar.inspect(ProgressBar::finish_and_clear);
-            };
-            (stop, std::thread::spawn(watch))
-        }))
+        if !std::io::stderr().is_terminal() {
+            return Self(None);
+        }
+        let (stop, stopped) = mpsc::channel();
+        let thread = std::thread::spawn(move || show_until(&stopped));
+        Self(Some(BarThread { stop, thread }))
     }
 }
 
+fn show_until(stopped: &Receiver<()>) {
+    let is_running_after = |wait| stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+    if !is_running_after(DELAY) {
+        return;
+    }
+    let bar = ProgressBar::new_spinner();
+    show(&bar);
+    while is_running_after(TICK) {
+        show(&bar);
+    }
+    bar.finish_and_clear();
+}
+
 fn show(bar: &ProgressBar) {
-    let task = crate::progress::current();
-    let (label, done, total) = task.map_or(("Working".to_owned(), 0, 0), |task| {
-        (task.label.clone(), task.done(), task.total)
-    });
+    let (label, done, total) = match crate::progress::current() {
+        Some(task) => (task.label.clone(), task.done(), task.total),
+        None => ("Working".to_owned(), 0, 0),
+    };
     let template = if total > 1 {
         "{spinner} {msg} {bar:30} {percent}%"
     } else {
@@ -50,9 +63,9 @@ fn show(bar: &ProgressBar) {
     bar.tick();
 }
 
-impl Drop for Watcher {
+impl Drop for ProgressWatcher {
     fn drop(&mut self) {
-        if let Some((stop, thread)) = self.0.take() {
+        if let Some(BarThread { stop, thread }) = self.0.take() {
             drop(stop);
             let _ = thread.join();
         }

@@ -12,6 +12,7 @@ use crate::error::suggestion;
 use crate::language::{Source, is_unfinished};
 use crate::operations::declarations;
 use crate::program::COMMANDS;
+use crate::project::Access;
 use crate::text::{Width, decode};
 
 const KEYWORDS: [&str; 8] = [
@@ -21,6 +22,7 @@ const KEYWORDS: [&str; 8] = [
 /// Usage and help of the commands that only one prompt has.
 pub type Extras<'a> = &'a [(&'static str, &'static str)];
 
+/// The words that Tab can complete.
 struct Words(Vec<String>);
 
 impl Words {
@@ -63,48 +65,61 @@ impl rustyline::Helper for Words {}
 pub struct Prompt {
     editor: Option<rustyline::Editor<Words, FileHistory>>,
     history: Option<PathBuf>,
-    topics: Vec<(String, &'static str)>,
-    /// The lines of a piped text in UTF-16, which cannot be cut before it is decoded.
+    topics: Vec<Topic>,
+    /// The unread lines of piped UTF-16. Such input is decoded as a whole, since it cannot be split
+    /// into lines byte by byte.
     wide: VecDeque<String>,
 }
 
-fn name_of(usage: &str) -> &str {
-    usage.split(' ').next().unwrap_or(usage)
+/// A command or operation that `help` explains.
+struct Topic {
+    usage: String,
+    help: &'static str,
+}
+
+impl Topic {
+    fn new(usage: impl Into<String>, help: &'static str) -> Self {
+        Self {
+            usage: usage.into(),
+            help,
+        }
+    }
+
+    fn name(&self) -> &str {
+        self.usage.split(' ').next().unwrap_or(&self.usage)
+    }
 }
 
 impl Prompt {
     pub fn new(ui: &mut Ui, extras: Extras) -> Self {
-        ui.quiet();
+        ui.hide_progress();
         let config = rustyline::Config::builder()
             .auto_add_history(true)
             .completion_type(rustyline::CompletionType::List)
             .build();
-        let mut editor = ui
-            .has_person()
-            .then(|| rustyline::Editor::with_config(config).ok())
-            .flatten();
+        let mut editor = if ui.has_person() {
+            rustyline::Editor::with_config(config).ok()
+        } else {
+            None
+        };
         let history = ui
-            .project(crate::project::Access::Read)
+            .project(Access::Read)
             .ok()
             .map(|project| project.store_path().join("prompt-history"));
         if let Some((editor, history)) = editor.as_mut().zip(history.as_ref()) {
-            // There is none the first time.
+            // The file does not exist before the first use.
             let _ = editor.load_history(history);
         }
-        let own = extras
-            .iter()
-            .map(|(usage, help)| (usage.to_string(), *help));
+        let own = extras.iter().map(|&(usage, help)| Topic::new(usage, help));
         let commands = COMMANDS
             .iter()
-            .map(|(name, usage, help)| (format!("{name} {usage}"), *help));
+            .map(|&(name, usage, help)| Topic::new(format!("{name} {usage}"), help));
+        let operations = declarations().map(|each| Topic::new(each.usage(), each.help));
         Self {
             editor,
             history,
             wide: VecDeque::new(),
-            topics: own
-                .chain(commands)
-                .chain(declarations().map(|each| (each.usage(), each.help)))
-                .collect(),
+            topics: own.chain(commands).chain(operations).collect(),
         }
     }
 
@@ -131,7 +146,7 @@ impl Prompt {
             let words = self
                 .topics
                 .iter()
-                .map(|topic| name_of(&topic.0))
+                .map(Topic::name)
                 .chain(KEYWORDS)
                 .map(str::to_owned);
             editor.set_helper(Some(Words(words.chain(names()).collect())));
@@ -161,18 +176,20 @@ impl Prompt {
         }
     }
 
-    pub fn help(&self, text: &mut Text, name: &str, own: usize) {
-        let names = || self.topics.iter().map(|topic| name_of(&topic.0));
-        let shown = self.topics.iter().enumerate().filter(|(place, topic)| {
-            name_of(&topic.0) == name || (name.is_empty() && *place < own)
-        });
-        for (_, (usage, help)) in shown {
-            text.span(BOLD, usage).line(format_args!("  {help}"));
+    /// Explains one topic. Without a name, it explains the first `extras` topics, which only this
+    /// prompt has, and names the others.
+    pub fn help(&self, text: &mut Text, name: &str, extras: usize) {
+        let names = || self.topics.iter().map(Topic::name);
+        for (index, topic) in self.topics.iter().enumerate() {
+            if topic.name() == name || (name.is_empty() && index < extras) {
+                text.span(BOLD, &topic.usage)
+                    .line(format_args!("  {}", topic.help));
+            }
         }
         if name.is_empty() {
             text.line(format_args!(
                 "`help NAME` explains any of: {}",
-                names().skip(own).collect::<Vec<_>>().join(" ")
+                names().skip(extras).collect::<Vec<_>>().join(" ")
             ));
         } else if names().all(|known| known != name) {
             text.line(format_args!(
@@ -194,7 +211,7 @@ pub fn words(input: &str) -> (&str, &str) {
 impl Drop for Prompt {
     fn drop(&mut self) {
         if let Some((editor, history)) = self.editor.as_mut().zip(self.history.as_ref()) {
-            // Losing it costs nothing but convenience.
+            // A lost history is not worth an error.
             let _ = editor.save_history(history);
         }
     }

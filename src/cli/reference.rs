@@ -49,15 +49,8 @@ fn describe(page: &mut String, name: &str, command: &clap::Command) {
         .term_width(100)
         .render_help()
         .to_string();
-    write!(
-        page,
-        "\n## {name}\n\n```text\n{}\n```\n",
-        help.lines()
-            .map(str::trim_end)
-            .collect::<Vec<_>>()
-            .join("\n")
-    )
-    .unwrap();
+    let lines: Vec<&str> = help.lines().map(str::trim_end).collect();
+    write!(page, "\n## {name}\n\n```text\n{}\n```\n", lines.join("\n")).unwrap();
     for inner in command.get_subcommands() {
         describe(page, &format!("{name} {}", inner.get_name()), inner);
     }
@@ -74,7 +67,8 @@ fn the_operation_reference_is_current() {
     for group in all.chunk_by(|a, b| a.group == b.group) {
         write!(
             page,
-            "\n## {}\n\n| Operation | What it does | Reads | Writes |\n| --- | --- | --- | --- |\n",
+            "\n## {}\n\n| Operation | What it does | Reads | Writes |\n\
+             | --- | --- | --- | --- |\n",
             group[0].group.title()
         )
         .unwrap();

@@ -3,7 +3,7 @@
 use std::env;
 use std::path::PathBuf;
 
-use toml_edit::{DocumentMut, Item};
+use toml_edit::DocumentMut;
 
 use crate::error::{Error, Result, suggestion};
 use crate::history::Author;
@@ -20,17 +20,14 @@ pub struct SettingsFile {
     document: DocumentMut,
 }
 
-/// Where this user's own files for Tenon lie.
+/// The folder for this user's settings and list of hooks.
 pub fn user_folder() -> Option<PathBuf> {
     let folder = ["XDG_CONFIG_HOME", "APPDATA"]
         .into_iter()
         .find_map(variable)
         .map(PathBuf::from);
-    Some(
-        folder
-            .or_else(|| Some(env::home_dir()?.join(".config")))?
-            .join("tenon"),
-    )
+    let folder = folder.or_else(|| Some(env::home_dir()?.join(".config")))?;
+    Some(folder.join("tenon"))
 }
 
 pub fn variable(name: &str) -> Option<String> {
@@ -52,12 +49,10 @@ impl SettingsFile {
     fn read(path: PathBuf) -> Result<Self> {
         let text = text::decode_unicode(&disk::read_if_present(&path)?.unwrap_or_default())
             .map_err(|error| error.within(path.display()))?;
-        Ok(Self {
-            document: text.parse().map_err(|error: toml_edit::TomlError| {
-                text::toml_error(&text, error.span(), error.message()).within(path.display())
-            })?,
-            path,
-        })
+        let document = text.parse().map_err(|error: toml_edit::TomlError| {
+            text::toml_error(&text, error.span(), error.message()).within(path.display())
+        })?;
+        Ok(Self { path, document })
     }
 
     pub fn of_project(project: &Project) -> Result<Self> {
@@ -88,11 +83,13 @@ impl SettingsFile {
                 "Correct or delete that file.",
             )
         })?;
-        let _: Option<Item> = match value {
+        match value {
             Some(value) => table.insert(name, toml_edit::value(value)),
             None => table.remove(name),
         };
-        self.path.parent().map_or(Ok(()), disk::create_folder)?;
+        if let Some(folder) = self.path.parent() {
+            disk::create_folder(folder)?;
+        }
         disk::replace(&self.path, self.document.to_string().as_bytes())
     }
 }
@@ -102,24 +99,18 @@ pub struct Settings(Vec<SettingsFile>);
 
 impl Settings {
     pub fn load(project: Option<&Project>) -> Result<Self> {
-        Ok(Self(
-            project
-                .map(SettingsFile::of_project)
-                .transpose()?
-                .into_iter()
-                .chain(SettingsFile::of_user()?)
-                .collect(),
-        ))
+        let mut files = Vec::new();
+        if let Some(project) = project {
+            files.push(SettingsFile::of_project(project)?);
+        }
+        files.extend(SettingsFile::of_user()?);
+        Ok(Self(files))
     }
 
     pub fn get(&self, key: &str) -> Option<String> {
         let from_git = || {
-            Some(
-                gix::config::File::from_globals()
-                    .ok()?
-                    .string(key)?
-                    .to_string(),
-            )
+            let config = gix::config::File::from_globals().ok()?;
+            Some(config.string(key)?.to_string())
         };
         self.0
             .iter()

@@ -1,20 +1,17 @@
 //! Steering a merge by operation: at a prompt, or from a plan.
 
-use std::fmt::Write;
-
 use super::console::{Answers, Terminal};
 use super::prompt::{Prompt, words};
 use super::ui::{BOLD, FAINT, GREEN, PLAIN, RED, Text, Ui, print_error};
 use crate::error::{Error, Result};
-use crate::language::brief;
-use crate::language::{self, Source, Statement};
+use crate::language::{self, Source, Statement, brief};
 use crate::model::Value;
 use crate::program::Interpreter;
 use crate::project::merge::replaying::Replay;
 use crate::project::merge::steering::{Decision, Remark, STEERING};
 use crate::text::some_of;
 
-const OWN: [(&str, &str); 3] = [
+const PROMPT_COMMANDS: [(&str, &str); 3] = [
     (
         "list",
         "Shows each side's operations, and what became of them.",
@@ -38,19 +35,17 @@ fn remarks(replay: &Replay) -> Vec<String> {
     replay.steering.remarks().into_iter().map(remark).collect()
 }
 
+/// The heading above a step, if it is the first step of its side and file.
 fn heading(replay: &Replay, index: usize) -> Option<String> {
     let steps = &replay.steering.steps;
-    let place = |index: usize| (steps[index].label.as_bytes()[0], steps[index].file);
-    let (side, file) = place(index);
-    let title = || {
-        format!(
-            "{}, {}: {}",
-            char::from(side),
-            replay.names[usize::from(side - b'A')],
-            replay.steering.files[file].path
-        )
-    };
-    (index == 0 || place(index - 1) != place(index)).then(|| one_line(&title()))
+    let section = |index: usize| (steps[index].label.as_bytes()[0], steps[index].file);
+    if index > 0 && section(index - 1) == section(index) {
+        return None;
+    }
+    let (letter, file) = section(index);
+    let name = &replay.names[usize::from(letter - b'A')];
+    let path = &replay.steering.files[file].path;
+    Some(one_line(&format!("{}, {name}: {path}", char::from(letter))))
 }
 
 fn list(text: &mut Text, replay: &mut Replay) {
@@ -80,56 +75,50 @@ fn list(text: &mut Text, replay: &mut Replay) {
     }
 }
 
-/// It applies all that can run, side after side.
+/// A plan that applies every operation that can run, one side after the other.
 pub fn plan(replay: &mut Replay) -> String {
     let mut plan = String::from(
         "// Edit this plan, and run it with `tenon merge` and --from-plan. It starts at the \
          origin.\n// Any other operation may go in between.\n",
     );
-    STEERING
-        .iter()
-        .for_each(|(usage, help)| _ = writeln!(plan, "//   {usage};  {help}"));
+    for (usage, help) in STEERING {
+        plan += &format!("//   {usage};  {help}\n");
+    }
     let versions = replay.steering.versions.iter().map(|id| Value::text(id));
     plan += &language::print(&[Statement::new("versions", versions.collect())]);
     for (index, remark) in remarks(replay).into_iter().enumerate() {
-        heading(replay, index)
-            .into_iter()
-            .for_each(|heading| _ = writeln!(plan, "\n// {heading}"));
+        if let Some(heading) = heading(replay, index) {
+            plan += &format!("\n// {heading}\n");
+        }
         let (verb, remark) = match replay.steering.apply(index, None) {
             Ok(()) => ("apply", remark),
             Err(cause) => ("skip", format!("CANNOT RUN: {}", one_line(&cause))),
         };
         let step = &replay.steering.steps[index];
-        let _ = writeln!(
-            plan,
-            "{}",
-            format!(
-                "{verb} {};  // {}  {remark}",
-                step.label,
-                brief(&step.statement)
-            )
-            .trim_end()
-        );
+        let statement = brief(&step.statement);
+        let line = format!("{verb} {};  // {statement}  {remark}", step.label);
+        plan += line.trim_end();
+        plan.push('\n');
     }
     plan
 }
 
-pub fn follow(ui: &mut Ui, replay: &mut Replay, plan: Source, answers: Answers) -> Result<()> {
+pub fn follow_plan(ui: &mut Ui, replay: &mut Replay, plan: Source, answers: Answers) -> Result<()> {
     let mut interpreter = Interpreter::new(vec![ui.path(".")]);
     let mut terminal = Terminal::new(ui, answers);
     interpreter.run(plan, &mut replay.steering, &mut terminal)?;
     terminal.check_all_used()
 }
 
-/// `None` if the planner gives up.
-pub fn converse<T>(
+/// Steers the merge at a prompt. `None` if the user aborts it.
+pub fn at_prompt<T>(
     ui: &mut Ui,
     replay: &mut Replay,
     answers: Answers,
     finish: impl Fn(&Ui, &Replay) -> Result<T>,
 ) -> Result<Option<T>> {
-    let own = [&STEERING[..], &OWN].concat();
-    let mut prompt = Prompt::new(ui, &own);
+    let commands = [&STEERING[..], &PROMPT_COMMANDS].concat();
+    let mut prompt = Prompt::new(ui, &commands);
     let mut interpreter = Interpreter::new(vec![ui.path(".")]);
     ui.aside(|text| {
         list(text, replay);
@@ -152,40 +141,22 @@ pub fn converse<T>(
             ("done", "") => finish(terminal.ui, replay).map(Some),
             ("help", name) => terminal
                 .ui
-                .text(|text| prompt.help(text, name, own.len()))
+                .text(|text| prompt.help(text, name, commands.len()))
                 .map(|_| None),
             ("list", "") => {
                 terminal.ui.aside(|text| list(text, replay));
                 Ok(None)
             }
             _ => {
-                let mark = replay.steering.checkpoint();
+                let checkpoint = replay.steering.checkpoint();
                 let before = prompt.is_interactive().then(|| replay.steering.obstacles());
-                let outcome = interpreter.run(
-                    Source::new("input", input.as_bytes()),
-                    &mut replay.steering,
-                    &mut terminal,
-                );
+                let source = Source::new("input", input.as_bytes());
+                let outcome = interpreter.run(source, &mut replay.steering, &mut terminal);
                 if outcome.is_err() {
-                    replay.steering.rewind(mark);
+                    replay.steering.rewind(checkpoint);
                 }
-                for (index, (before, now)) in before
-                    .iter()
-                    .flat_map(|before| before.iter().zip(replay.steering.obstacles()))
-                    .enumerate()
-                    .collect::<Vec<_>>()
-                {
-                    if let (None, Some(cause)) = (before, now) {
-                        terminal.ui.aside(|text| {
-                            text.styled(
-                                RED,
-                                format_args!(
-                                    "{} can no longer run: {cause}",
-                                    replay.steering.steps[index].label
-                                ),
-                            )
-                        });
-                    }
+                if let Some(before) = before {
+                    warn_of_new_obstacles(terminal.ui, replay, &before);
                 }
                 outcome.map(|()| None)
             }
@@ -194,6 +165,17 @@ pub fn converse<T>(
             Ok(None) => {}
             Err(error) if prompt.is_interactive() => print_error(&error),
             done => return done,
+        }
+    }
+}
+
+/// Names the steps that could run before the last input, and cannot now.
+fn warn_of_new_obstacles(ui: &mut Ui, replay: &mut Replay, before: &[Option<String>]) {
+    let now = replay.steering.obstacles();
+    for (step, obstacles) in replay.steering.steps.iter().zip(before.iter().zip(now)) {
+        if let (None, Some(cause)) = obstacles {
+            let warning = format!("{} can no longer run: {cause}", step.label);
+            ui.aside(|text| text.styled(RED, warning));
         }
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anstyle::{AnsiColor, Style};
 
-use super::progress_bar::Watcher;
+use super::progress_bar::ProgressWatcher;
 use super::settings::Settings;
 use crate::error::{Error, IoContext, Result};
 use crate::history::Author;
@@ -39,11 +39,12 @@ impl Outcome {
 
 /// Characters that a terminal would obey instead of showing, among them those that reverse the
 /// writing direction.
-fn is_command(c: char) -> bool {
+fn controls_terminal(c: char) -> bool {
     c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Lines for a terminal. Whatever goes in comes out as visible text.
+/// Lines for a terminal. Control characters are escaped, so a name in a model cannot send commands
+/// to the terminal.
 #[derive(Default)]
 pub struct Text(String);
 
@@ -51,10 +52,10 @@ impl Text {
     pub fn span(&mut self, style: Style, text: impl Display) -> &mut Self {
         let _ = write!(self.0, "{style}");
         for c in text.to_string().chars() {
-            if is_command(c) && c != '\t' {
-                self.0.extend(c.escape_default())
+            if controls_terminal(c) && c != '\t' {
+                self.0.extend(c.escape_default());
             } else {
-                self.0.push(c)
+                self.0.push(c);
             }
         }
         let _ = write!(self.0, "{style:#}");
@@ -69,7 +70,8 @@ impl Text {
         self.styled(PLAIN, text);
     }
 
-    /// Passes the lines through something that only adds to them, such as a graph in the margin.
+    /// Appends `inner` after `frame` has added to its lines, such as a graph in the margin. What
+    /// `frame` adds is not escaped.
     pub fn framed(&mut self, inner: Self, frame: impl FnOnce(String) -> String) {
         self.0 += &frame(inner.0);
     }
@@ -79,7 +81,7 @@ pub struct Ui {
     /// Empty for the current folder.
     folder: PathBuf,
     pub json: bool,
-    watcher: Option<Watcher>,
+    watcher: Option<ProgressWatcher>,
 }
 
 impl Ui {
@@ -87,7 +89,7 @@ impl Ui {
         Self {
             folder,
             json,
-            watcher: Some(Watcher::start()),
+            watcher: Some(ProgressWatcher::start()),
         }
     }
 
@@ -116,10 +118,10 @@ impl Ui {
             .map_err(|error| Error::system(error.to_string(), "Run it without --json."))?;
         let mut safe = String::with_capacity(json.len() + 1);
         for c in json.chars().chain(['\n']) {
-            if is_command(c) && c != '\n' {
-                safe += &format!("\\u{:04x}", u32::from(c))
+            if controls_terminal(c) && c != '\n' {
+                safe += &format!("\\u{:04x}", u32::from(c));
             } else {
-                safe.push(c)
+                safe.push(c);
             }
         }
         self.bytes(safe.as_bytes())
@@ -141,20 +143,19 @@ impl Ui {
 
     /// Asks a question, if a person is there to answer.
     pub fn ask(&mut self, question: &str) -> Option<String> {
-        self.quiet();
-        self.has_person().then_some(())?;
+        self.hide_progress();
+        if !self.has_person() {
+            return None;
+        }
         let mut prompt = Text::default();
         prompt.span(BOLD, question);
         anstream::stderr().write_all(prompt.0.as_bytes()).ok()?;
         let mut answer = String::new();
-        std::io::stdin()
-            .read_line(&mut answer)
-            .ok()
-            .filter(|&length| length > 0)
-            .map(|_| answer.trim().to_owned())
+        let length = std::io::stdin().read_line(&mut answer).ok()?;
+        (length > 0).then(|| answer.trim().to_owned())
     }
 
-    /// Text beside the report, which must not get into JSON or a pipe.
+    /// Prints to the standard error, for remarks that must not get into JSON or a pipe.
     pub fn aside(&mut self, render: impl FnOnce(&mut Text)) {
         let mut text = Text::default();
         render(&mut text);
@@ -162,13 +163,13 @@ impl Ui {
         let _ = self.write(anstream::stderr(), text.0.as_bytes());
     }
 
-    /// Takes the progress bar away, as before a prompt.
-    pub fn quiet(&mut self) {
+    /// Removes the progress bar, which would draw over a prompt or a report.
+    pub fn hide_progress(&mut self) {
         self.watcher = None;
     }
 
     fn write(&mut self, mut out: impl Write, bytes: &[u8]) -> Result<Outcome> {
-        self.quiet();
+        self.hide_progress();
         match out.write_all(bytes).and_then(|()| out.flush()) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(Outcome::Done),
             outcome => outcome

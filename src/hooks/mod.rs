@@ -15,7 +15,14 @@ macro_rules! modules {
 }
 
 const MODULES: &[(&str, &str)] = &modules! {
-    "__init__.py" "autoload.py" "draft.py" "freecad.py" "ifc_recorder.py" "ifc_steps.py" "journal.py" "shapes.py"
+    "__init__.py"
+    "autoload.py"
+    "draft.py"
+    "freecad.py"
+    "ifc_recorder.py"
+    "ifc_steps.py"
+    "journal.py"
+    "shapes.py"
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]
@@ -28,7 +35,7 @@ pub enum Tool {
 
 #[derive(Clone, Copy, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum State {
+pub enum HookState {
     Installed,
     /// From another release of Tenon, or edited.
     Outdated,
@@ -39,10 +46,14 @@ impl Tool {
     pub const ALL: [Self; 3] = [Self::Ifcopenshell, Self::Bonsai, Self::Freecad];
 
     pub fn name(self) -> &'static str {
-        ["ifcopenshell", "bonsai", "freecad"][self as usize]
+        match self {
+            Self::Ifcopenshell => "ifcopenshell",
+            Self::Bonsai => "bonsai",
+            Self::Freecad => "freecad",
+        }
     }
 
-    /// The file that makes the tool load the package. Blender needs none.
+    /// The name and text of the file that makes the tool load the package. Blender needs none.
     fn starter(self) -> Option<(&'static str, &'static str)> {
         match self {
             Self::Ifcopenshell => Some((
@@ -57,8 +68,8 @@ impl Tool {
         }
     }
 
-    /// `program` is how the hook calls Tenon. The starter comes last, so that a tool never loads
-    /// half a hook.
+    /// `program` is the path by which the hook calls Tenon. The starter is written last, so that a
+    /// tool never loads half a hook.
     pub fn install(self, folder: &Path, program: &Path) -> Result<()> {
         let package = folder.join(PACKAGE);
         let program = program.to_string_lossy();
@@ -66,21 +77,23 @@ impl Tool {
         for (name, text) in MODULES.iter().chain([&("program.txt", &*program)]) {
             disk::replace(&package.join(name), text.as_bytes())?;
         }
-        self.starter().map_or(Ok(()), |(name, text)| {
-            disk::replace(&folder.join(name), text.as_bytes())
-        })
+        if let Some((name, text)) = self.starter() {
+            disk::replace(&folder.join(name), text.as_bytes())?;
+        }
+        Ok(())
     }
 
     pub fn uninstall(self, folder: &Path) -> Result<()> {
-        self.starter()
-            .map_or(Ok(()), |(name, _)| disk::remove(&folder.join(name)))?;
+        if let Some((name, _)) = self.starter() {
+            disk::remove(&folder.join(name))?;
+        }
         match std::fs::remove_dir_all(folder.join(PACKAGE)) {
             Err(error) if disk::is_absent(&error) => Ok(()),
             outcome => outcome.at("remove", &folder.join(PACKAGE)),
         }
     }
 
-    pub fn state(self, folder: &Path) -> State {
+    pub fn state(self, folder: &Path) -> HookState {
         let is_current = |(name, text): &(&str, &str)| {
             std::fs::read(folder.join(PACKAGE).join(name))
                 .is_ok_and(|bytes| bytes == text.as_bytes())
@@ -88,10 +101,12 @@ impl Tool {
         let has_starter = self
             .starter()
             .is_none_or(|(name, _)| folder.join(name).is_file());
-        match MODULES.iter().all(is_current) {
-            _ if !has_starter || !folder.join(PACKAGE).is_dir() => State::Missing,
-            true => State::Installed,
-            false => State::Outdated,
+        if !has_starter || !folder.join(PACKAGE).is_dir() {
+            HookState::Missing
+        } else if MODULES.iter().all(is_current) {
+            HookState::Installed
+        } else {
+            HookState::Outdated
         }
     }
 }

@@ -1,45 +1,46 @@
 //! What the page can ask of a project. It calls what the command line calls.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::Report;
+use super::ChangeReport;
 use super::report::Marks;
 use super::scene::Scene;
 use crate::error::{Error, Result};
 use crate::history::Author;
 use crate::language::{Source, Statement, brief};
-use crate::model::Sides;
-use crate::operations::{is_setting, operands};
+use crate::model::{Poid, Sides};
+use crate::operations::{self, is_setting, operands};
 use crate::program::{Console, Interpreter, Question};
 use crate::project::address::Selection;
 use crate::project::everyday::branches;
 use crate::project::handover::approving;
 use crate::project::merge::merging::MergeOptions;
 use crate::project::merge::replaying::{self, Replay};
-use crate::project::merge::steering::Decision;
+use crate::project::merge::steering::{Decision, Steering};
 use crate::project::reading::comparing;
 use crate::project::reading::log::{self, LogOptions};
 use crate::project::working::snapshot;
 use crate::project::{Access, Project};
 
-/// Asked at the time of a merge, which the version bears.
-pub type Authors = fn(&Project) -> Result<Author>;
+/// Finds the author of a merge. It is called when the merge finishes, because an author includes
+/// the time.
+pub type AuthorLookup = fn(&Project) -> Result<Author>;
 const MOST_VERSIONS: usize = 2000;
 
 #[derive(serde::Deserialize)]
 #[serde(tag = "call", rename_all = "kebab-case")]
 pub enum Call {
     Project,
-    /// No version is the working files against HEAD, and one is its change.
+    /// With no version, compares HEAD with the working files. With one, shows its change.
     Compare {
         versions: Vec<String>,
     },
     StartMerge {
         branch: String,
     },
-    /// As typed at the prompt of `merge --interactive`.
+    /// Takes the same input as the prompt of `merge --interactive`.
     Steer {
         input: String,
     },
@@ -49,7 +50,7 @@ pub enum Call {
     AbortMerge,
 }
 
-struct Merge {
+struct SteeredMerge {
     replay: Replay,
     interpreter: Interpreter,
     scene: Scene,
@@ -57,14 +58,14 @@ struct Merge {
 
 pub struct Api {
     root: PathBuf,
-    author: Authors,
-    merge: Option<Merge>,
+    author: AuthorLookup,
+    merge: Option<SteeredMerge>,
 }
 
 #[derive(Default)]
-struct Output(Vec<String>);
+struct PrintedLines(Vec<String>);
 
-impl Console for Output {
+impl Console for PrintedLines {
     fn print(&mut self, line: &str) {
         self.0.push(line.to_owned());
     }
@@ -76,63 +77,92 @@ impl Console for Output {
     }
 }
 
-fn pictured(report: &Report) -> Value {
+fn with_geometry(report: &ChangeReport) -> Value {
     json!({"report": report, "geometry": report.geometry()})
 }
 
-fn compare(project: &Project, typed: &[String]) -> Result<Report> {
+fn compare(project: &Project, typed: &[String]) -> Result<ChangeReport> {
     let versions = typed
         .iter()
         .map(|name| project.revision(name))
         .collect::<Result<Vec<_>>>()?;
     let all = &Selection::default();
     match versions[..] {
-        [] => Report::of_versions(project, project.revision("HEAD").ok(), None, all),
-        [only] => Report::of_versions(project, project.version(only)?.origin, Some(only), all),
+        [] => ChangeReport::of_versions(project, project.revision("HEAD").ok(), None, all),
+        [only] => {
+            ChangeReport::of_versions(project, project.version(only)?.origin, Some(only), all)
+        }
         [one, other, ..] => match project.origin(Sides::new(one, other))? {
-            origin if origin == Some(one) => Report::of_versions(project, origin, Some(other), all),
-            origin if origin == Some(other) => Report::of_versions(project, origin, Some(one), all),
-            _ => Report::of_variants(project, Sides::new(one, other), all),
+            origin if origin == Some(one) => {
+                ChangeReport::of_versions(project, origin, Some(other), all)
+            }
+            origin if origin == Some(other) => {
+                ChangeReport::of_versions(project, origin, Some(one), all)
+            }
+            _ => ChangeReport::of_variants(project, Sides::new(one, other), all),
         },
     }
 }
 
-/// Whether there is a feature that both operations write.
-fn write_alike(statements: [&Statement; 2]) -> bool {
-    match statements.map(|statement| {
-        crate::operations::Call::new(statement)
-            .ok()
-            .and_then(|call| call.writes())
-    }) {
-        [Some(one), Some(other)] => one.iter().any(|feature| other.contains(feature)),
+/// Whether there is a feature that both operations write. True if that is not known.
+fn may_write_same_feature(one: &Statement, other: &Statement) -> bool {
+    let writes = |statement| operations::Call::new(statement).ok()?.writes();
+    match (writes(one), writes(other)) {
+        (Some(one), Some(other)) => one.iter().any(|feature| other.contains(feature)),
         _ => true,
     }
 }
 
-impl Merge {
-    fn state(&mut self, project: &Project, output: &Output) -> Result<Value> {
+/// The operands of those `rivals` that are not skipped and may write a feature that `statement`
+/// writes.
+fn contested_objects(steering: &Steering, statement: &Statement, rivals: &[String]) -> Vec<Poid> {
+    let mut ids = Vec::new();
+    for (other, decision) in steering.steps.iter().zip(&steering.decisions) {
+        if rivals.contains(&other.label)
+            && *decision != Decision::Skipped
+            && may_write_same_feature(statement, &other.statement)
+        {
+            ids.extend(operands(&other.statement));
+        }
+    }
+    ids
+}
+
+/// What the page shows of the project as a whole.
+fn overview(project: &Project, root: &Path, is_merging: bool) -> Result<Value> {
+    let options = LogOptions {
+        subject: None,
+        all_branches: true,
+        most: Some(MOST_VERSIONS),
+    };
+    let versions = log::entries(project, &options)?;
+    // A model cannot be read while it is being saved. Then the bindings of HEAD are shown.
+    let version = snapshot::working_id(project).or_else(|_| project.revision("HEAD"))?;
+    let bindings = comparing::findings(project, version)?;
+    Ok(json!({
+        "name": root.file_name().map(|name| name.to_string_lossy()),
+        "versions": versions,
+        "bindings": bindings,
+        "branches": branches::list(project, true)?,
+        "releases": approving::list(project)?,
+        "merging": is_merging,
+    }))
+}
+
+impl SteeredMerge {
+    /// Describes each step, and adds the objects that open steps compete for to `marks`.
+    fn steps(&mut self, marks: &mut Marks) -> Vec<Value> {
         let obstacles = self.replay.steering.obstacles();
         let steering = &self.replay.steering;
-        let mut marks = Marks::default();
         let mut steps = Vec::new();
         for (index, (step, remark)) in steering.steps.iter().zip(steering.remarks()).enumerate() {
             let path = &steering.files[step.file].path;
             let ids = operands(&step.statement);
-            let is_rival = |other: usize| {
-                remark.rivals.contains(&steering.steps[other].label)
-                    && steering.decisions[other] != Decision::Skipped
-                    && write_alike([step, &steering.steps[other]].map(|each| &each.statement))
-            };
             if steering.is_open(index) && !remark.rivals.is_empty() {
-                let theirs: Vec<_> = (0..steering.steps.len())
-                    .filter(|&other| is_rival(other))
-                    .flat_map(|other| operands(&steering.steps[other].statement))
-                    .collect();
-                marks.conflicts.extend(
-                    ids.iter()
-                        .filter(|id| theirs.contains(id))
-                        .map(|id| format!("{path}#{id}")),
-                );
+                let contested = contested_objects(steering, &step.statement, &remark.rivals);
+                for id in ids.iter().filter(|id| contested.contains(id)) {
+                    marks.conflicts.insert(format!("{path}#{id}"));
+                }
             }
             let state = match steering.decisions[index] {
                 Decision::Applied => "applied",
@@ -140,35 +170,47 @@ impl Merge {
                 _ => "open",
             };
             steps.push(json!({
-                "label": step.label, "path": path, "state": state, "obstacle": obstacles[index],
+                "label": step.label,
+                "path": path,
+                "state": state,
+                "obstacle": obstacles[index],
                 "text": brief(&steering.remainder(index).unwrap_or(step.statement.clone())),
-                "objects": remark.objects, "rivals": remark.rivals,
+                "objects": remark.objects,
+                "rivals": remark.rivals,
                 "operands": ids.iter().map(|id| id.bare()).collect::<Vec<_>>(),
             }));
         }
-        let mut report = Report::default();
+        steps
+    }
+
+    fn state(&mut self, project: &Project, output: &PrintedLines) -> Result<Value> {
+        let mut marks = Marks::default();
+        let steps = self.steps(&mut marks);
+        let mut report = ChangeReport::default();
         let mut result = Vec::new();
         report.title = "The result so far".into();
+        // The scene is kept between calls, so that no shape is made twice.
         report.scene = std::mem::take(&mut self.scene);
-        for file in 0..steering.files.len() {
+        for file in 0..self.replay.steering.files.len() {
             let compared = replaying::steered_so_far(project, &self.replay, file)?;
-            result.extend(
-                compared
-                    .operations
-                    .iter()
-                    .filter(|each| !is_setting(each))
-                    .map(brief),
-            );
+            let operations = compared.operations.iter().filter(|each| !is_setting(each));
+            result.extend(operations.map(brief));
             report.add(String::new(), &compared, &marks);
         }
-        let state = json!({"names": self.replay.names, "steps": steps, "result": result, "output": output.0, "picture": pictured(&report)});
+        let state = json!({
+            "names": self.replay.names,
+            "steps": steps,
+            "result": result,
+            "output": output.0,
+            "picture": with_geometry(&report),
+        });
         self.scene = report.scene;
         Ok(state)
     }
 }
 
 impl Api {
-    pub fn new(root: PathBuf, author: Authors) -> Self {
+    pub fn new(root: PathBuf, author: AuthorLookup) -> Self {
         Self {
             root,
             author,
@@ -178,40 +220,20 @@ impl Api {
 
     /// The project is opened for each call, so that commands can run meanwhile.
     pub fn answer(&mut self, call: Call) -> Result<Value> {
-        let project = Project::open(
-            &self.root,
-            if matches!(call, Call::FinishMerge { .. }) {
-                Access::Write
-            } else {
-                Access::Read
-            },
-        )?;
+        let access = match call {
+            Call::FinishMerge { .. } => Access::Write,
+            _ => Access::Read,
+        };
+        let project = Project::open(&self.root, access)?;
         let no_merge = || Error::refused("no merge is under way", "Start one.");
-        let mut output = Output::default();
+        let mut output = PrintedLines::default();
         match call {
-            Call::Project => {
-                let log = log::entries(
-                    &project,
-                    &LogOptions {
-                        subject: None,
-                        all_branches: true,
-                        most: Some(MOST_VERSIONS),
-                    },
-                )?;
-                // A model that is being saved must not keep the rest from showing.
-                let bindings = snapshot::working_id(&project)
-                    .or_else(|_| project.revision("HEAD"))
-                    .and_then(|version| comparing::findings(&project, version))?;
-                Ok(json!({
-                    "name": self.root.file_name().map(|name| name.to_string_lossy()), "versions": log, "bindings": bindings,
-                    "branches": branches::list(&project, true)?, "releases": approving::list(&project, )?, "merging": self.merge.is_some(),
-                }))
-            }
+            Call::Project => overview(&project, &self.root, self.merge.is_some()),
             Call::Compare { versions } => {
-                compare(&project, &versions).map(|report| pictured(&report))
+                compare(&project, &versions).map(|report| with_geometry(&report))
             }
             Call::StartMerge { branch } => {
-                let merge = Merge {
+                let merge = SteeredMerge {
                     replay: replaying::start(&project, &[branch])?,
                     interpreter: Interpreter::new(Vec::new()),
                     scene: Scene::default(),
@@ -222,11 +244,11 @@ impl Api {
                 let merge = self.merge.as_mut().ok_or_else(no_merge)?;
                 let steering = &mut merge.replay.steering;
                 let source = Source::new("input", input.as_bytes());
-                let mark = steering.checkpoint();
-                merge
-                    .interpreter
-                    .run(source, steering, &mut output)
-                    .inspect_err(|_| steering.rewind(mark))?;
+                let checkpoint = steering.checkpoint();
+                if let Err(error) = merge.interpreter.run(source, steering, &mut output) {
+                    steering.rewind(checkpoint);
+                    return Err(error);
+                }
                 merge.state(&project, &output)
             }
             Call::FinishMerge { message } => {

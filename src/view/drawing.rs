@@ -1,22 +1,22 @@
 //! The entities of a drawing as lines and texts.
 
-use crate::geometry::{Affine, Point, bearing, minus, plus, polar, rounded, times};
+use crate::geometry::{Affine, Point, bearing, distance, minus, plus, polar, rounded, times};
 use crate::model::{Map, Model, Object, Poid, Value};
 use crate::operations::constraints::{self, CONSTRAINT};
 use crate::operations::drawing::{
     Body, LAYER, OWNER, PICTURE, TEXT, control_points, outline, own_normal,
 };
 
-/// Blocks within blocks can stand for any number of lines.
+/// Nested blocks can expand to any number of lines, so both the parts and the depth have a limit.
 const MOST_PARTS: usize = 50_000;
 const DEEPEST: usize = 12;
 
 #[derive(Default, serde::Serialize)]
 pub struct Flat {
-    /// Each as x, y, x, y and so on.
+    /// Polylines, each as x, y, x, y and so on.
     pub runs: Vec<Vec<f64>>,
-    /// Each with x, y, height, degrees, and which share of its width and of its height lies before
-    /// that point.
+    /// Each text has six numbers: x, y, height, angle in degrees, and the share of its width that
+    /// is left of (x, y) and of its height that is below.
     pub texts: Vec<([f64; 6], String)>,
     #[serde(skip)]
     parts: usize,
@@ -35,28 +35,14 @@ impl Flat {
     }
 
     fn text(&mut self, map: &Affine, body: &Body, text: &str) {
-        let is_long = &*body.class == "MTEXT";
-        let (across, up) = match (
-            body.flags(72),
-            body.flags(if &*body.class == "TEXT" { 73 } else { 74 }),
-        ) {
-            _ if is_long => (
-                (body.flags(71).max(1) - 1) % 3,
-                2 - (body.flags(71).max(1) - 1) / 3,
-            ),
-            (4, _) => (1, 1),
-            (across, up) => (if across < 3 { across } else { 0 }, (up - 1).max(0)),
-        };
-        let at = body
-            .point(11)
-            .filter(|_| !is_long && (across, up) != (0, 0))
-            .or(body.point(10));
-        let degrees = body
-            .point(11)
-            .filter(|_| is_long)
-            .map(crate::geometry::bearing)
-            .or(body.number(50));
-        let [x, y] = map.point(at.unwrap_or_default());
+        let is_multiline = &*body.class == "MTEXT";
+        let (across, up) = alignment(body);
+        // Group 11 is the direction of an MTEXT, but the position of any other aligned text.
+        let is_aligned = !is_multiline && (across, up) != (0, 0);
+        let position = body.point(11).filter(|_| is_aligned).or(body.point(10));
+        let direction = body.point(11).filter(|_| is_multiline);
+        let degrees = direction.map(bearing).or(body.number(50));
+        let [x, y] = map.point(position.unwrap_or_default());
         let height = body.number(40).unwrap_or(1.0) * map.scale();
         let numbers = [
             x,
@@ -66,62 +52,77 @@ impl Flat {
             across as f64 / 2.0,
             up as f64 / 2.0,
         ];
-        if numbers.iter().all(|each| each.is_finite()) && !text.trim().is_empty() {
-            // A letter is about three quarters as wide as a capital is high.
-            let columns = body
-                .number(41)
-                .zip(body.number(40))
-                .filter(|&(width, _)| is_long && width > 0.0)
-                .map(|(width, height)| width / (0.75 * height));
-            self.texts.push((
-                numbers,
-                wrapped(
-                    &readable(text, is_long),
-                    columns.map_or(usize::MAX, |columns| columns as usize),
-                ),
-            ));
+        if !numbers.iter().all(|each| each.is_finite()) || text.trim().is_empty() {
+            return;
         }
+        let columns = match body.number(41).zip(body.number(40)) {
+            // A letter is about three quarters as wide as a capital is high.
+            Some((width, height)) if is_multiline && width > 0.0 => {
+                (width / (0.75 * height)) as usize
+            }
+            _ => usize::MAX,
+        };
+        let text = wrapped(&without_formatting(text, is_multiline), columns);
+        self.texts.push((numbers, text));
     }
 
-    /// Its straight edges and arcs. The pattern is left out.
+    /// Draws the straight edges and arcs of a hatch's boundary. The pattern is left out.
     fn hatch(&mut self, map: &Affine, body: &Body) {
-        let paths = body
-            .groups
-            .split(|group| group.0 == 92)
-            .skip(1)
-            .zip(body.groups.iter().filter(|group| group.0 == 92));
-        for (path, flags) in paths {
+        // Group 92 starts a boundary path and holds its flags. Group 97 or 75 ends the path.
+        let paths = body.groups.split(|(code, _)| *code == 92).skip(1);
+        let starts = body.groups.iter().filter(|(code, _)| *code == 92);
+        for (path, (_, flags)) in paths.zip(starts) {
             let path = path
-                .split(|group| group.0 == 97 || group.0 == 75)
+                .split(|(code, _)| matches!(code, 97 | 75))
                 .next()
                 .unwrap_or_default();
-            let part = |class: &str, groups: &[(i16, Value)]| Body {
-                groups: groups.to_vec(),
-                ..Body::new(class)
-            };
-            let parts: Vec<Body> = match flags.1.as_number().unwrap_or(0.0) as i64 & 2 {
-                0 => {
-                    let edges = path
-                        .chunk_by(|_, next| next.0 != 72)
-                        .map(|edge| part("LINE", edge));
-                    let is_arc = |edge: &Body| edge.flags(72) == 2 && edge.flags(73) == 1;
-                    edges
-                        .filter(|edge| edge.flags(72) == 1 || is_arc(edge))
-                        .map(|edge| {
-                            if is_arc(&edge) {
-                                part("ARC", &edge.groups)
-                            } else {
-                                edge
-                            }
-                        })
-                        .collect()
-                }
-                _ => vec![part("LWPOLYLINE", path).with_flags(70, 1)],
+            let is_polyline = flags.as_number().unwrap_or(0.0) as i64 & 2 != 0;
+            let parts = if is_polyline {
+                vec![body_with("LWPOLYLINE", path).with_flags(70, 1)]
+            } else {
+                hatch_edges(path)
             };
             for points in parts.iter().filter_map(outline) {
                 self.run(map, points);
             }
         }
+    }
+}
+
+fn body_with(class: &str, groups: &[(i16, Value)]) -> Body {
+    Body {
+        groups: groups.to_vec(),
+        ..Body::new(class)
+    }
+}
+
+/// The lines and the anticlockwise arcs of a boundary path. Group 72 starts an edge and gives its
+/// type.
+fn hatch_edges(path: &[(i16, Value)]) -> Vec<Body> {
+    let edge = |groups| {
+        let line = body_with("LINE", groups);
+        match line.flags(72) {
+            1 => Some(line),
+            2 if line.flags(73) == 1 => Some(body_with("ARC", groups)),
+            _ => None,
+        }
+    };
+    path.chunk_by(|_, (code, _)| *code != 72)
+        .filter_map(edge)
+        .collect()
+}
+
+/// Where a text is attached, across and up: 0 is left or bottom, 1 the middle, and 2 right or top.
+fn alignment(body: &Body) -> (i64, i64) {
+    if &*body.class == "MTEXT" {
+        // The nine attachment points are numbered from 1, row by row from the top left.
+        let attachment = body.flags(71).max(1) - 1;
+        return (attachment % 3, 2 - attachment / 3);
+    }
+    let vertical = body.flags(if &*body.class == "TEXT" { 73 } else { 74 });
+    match body.flags(72) {
+        4 => (1, 1),
+        across => (if across < 3 { across } else { 0 }, (vertical - 1).max(0)),
     }
 }
 
@@ -143,8 +144,8 @@ fn wrapped(text: &str, columns: usize) -> String {
     out
 }
 
-/// Without the codes that format it.
-fn readable(text: &str, is_long: bool) -> String {
+/// Replaces the codes for special signs, and drops those for fonts, colours and the like.
+fn without_formatting(text: &str, is_multiline: bool) -> String {
     let signs = [
         ("%%c", "⌀"),
         ("%%C", "⌀"),
@@ -155,15 +156,16 @@ fn readable(text: &str, is_long: bool) -> String {
         ("%%u", ""),
         ("%%U", ""),
     ];
-    let text = signs.iter().fold(text.to_owned(), |text, (code, sign)| {
-        text.replace(code, sign)
-    });
+    let mut text = text.to_owned();
+    for (code, sign) in signs {
+        text = text.replace(code, sign);
+    }
     let mut out = String::new();
     let mut rest = text.chars();
     while let Some(c) = rest.next() {
         match c {
-            '{' | '}' if is_long => {}
-            '\\' if is_long => match rest.next().unwrap_or(' ') {
+            '{' | '}' if is_multiline => {}
+            '\\' if is_multiline => match rest.next().unwrap_or(' ') {
                 'P' => out.push('\n'),
                 '~' => out.push(' '),
                 'S' => out.extend(
@@ -171,10 +173,12 @@ fn readable(text: &str, is_long: bool) -> String {
                         .take_while(|&c| c != ';')
                         .map(|c| if "^#".contains(c) { '/' } else { c }),
                 ),
+                // These codes have an argument, which ends at a semicolon.
                 'A' | 'C' | 'c' | 'F' | 'f' | 'H' | 'p' | 'Q' | 'T' | 'W' => {
-                    _ = rest.find(|&c| c == ';')
+                    rest.find(|&c| c == ';');
                 }
-                other => out.extend((!"LlOoKk".contains(other)).then_some(other)),
+                'L' | 'l' | 'O' | 'o' | 'K' | 'k' => {}
+                other => out.push(other),
             },
             _ => out.push(c),
         }
@@ -203,7 +207,7 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    /// Whether the model space shows it.
+    /// Whether the object is visible in the model space.
     pub fn shows(&self, object: &Object) -> bool {
         if object.class() == CONSTRAINT {
             return true;
@@ -232,7 +236,7 @@ impl<'a> Drawing<'a> {
         (!flat.runs.is_empty() || !flat.texts.is_empty()).then_some(flat)
     }
 
-    /// A mark at each of its points, and its kind and value between them.
+    /// Draws a mark at each point of a constraint, and its kind and value between them.
     fn constraint(&self, constraint: &Object, flat: &mut Flat) -> Option<()> {
         let points_of = |id: &Poid| Some(control_points(&Body::of(self.model.get(id)?)?));
         let handles = constraints::operands(constraint)?;
@@ -242,7 +246,7 @@ impl<'a> Drawing<'a> {
             .collect();
         let size = self.mark_size();
         let map = Affine::default();
-        for &point in points.iter() {
+        for &point in &points {
             flat.run(
                 &map,
                 [0.0, 90.0, 180.0, 270.0, 0.0]
@@ -253,17 +257,14 @@ impl<'a> Drawing<'a> {
             points.iter().copied().reduce(plus)?,
             1.0 / points.len() as f64,
         );
-        let degrees =
-            90.0 - (90.0 - bearing(minus(points[points.len() - 1], points[0]))).rem_euclid(180.0);
+        // The label follows the line, and is turned so that it is never upside down.
+        let direction = bearing(minus(points[points.len() - 1], points[0]));
+        let degrees = 90.0 - (90.0 - direction).rem_euclid(180.0);
         // A dimension goes above its line and anything else below, so that both can be read.
-        let above = if constraint
+        let is_dimension = constraint
             .get(constraints::VALUE)
-            .is_some_and(|value| value.as_items().is_none())
-        {
-            1.0
-        } else {
-            -1.0
-        };
+            .is_some_and(|value| value.as_items().is_none());
+        let above = if is_dimension { 1.0 } else { -1.0 };
         let [x, y] = plus(middle, polar(1.1 * size * above, degrees + 90.0));
         if constraint.text(constraints::KIND) != Some("coincident") {
             flat.texts.push((
@@ -274,8 +275,8 @@ impl<'a> Drawing<'a> {
         Some(())
     }
 
-    /// In proportion to the constrained entities. A power of two, so that a small edit leaves it
-    /// alone.
+    /// The size of the marks of constraints, in proportion to the constrained entities. It is
+    /// rounded to a power of two, so that a small edit does not change it.
     fn mark_size(&self) -> f64 {
         *self.mark_size.get_or_init(|| {
             let operands = self
@@ -290,7 +291,7 @@ impl<'a> Drawing<'a> {
                 .collect();
             let longest = points
                 .windows(2)
-                .map(|ends| crate::geometry::distance(ends[0], ends[1]))
+                .map(|ends| distance(ends[0], ends[1]))
                 .fold(1e-3, f64::max);
             (longest / 40.0).log2().round().exp2()
         })
@@ -298,8 +299,10 @@ impl<'a> Drawing<'a> {
 
     fn entity(&self, object: &Object, map: &Affine, depth: usize, flat: &mut Flat) {
         flat.parts += 1;
-        let Some(body) = Body::of(object).filter(|_| depth < DEEPEST && flat.parts < MOST_PARTS)
-        else {
+        if depth >= DEEPEST || flat.parts >= MOST_PARTS {
+            return;
+        }
+        let Some(body) = Body::of(object) else {
             return;
         };
         let block = object
@@ -320,18 +323,11 @@ impl<'a> Drawing<'a> {
         } else {
             self.body(&body, object.get(TEXT), block, map, depth, flat);
         }
-        for attribute in body
-            .children
-            .iter()
-            .filter(|child| &*child.class == "ATTRIB" && child.flags(70) & 1 == 0)
-        {
-            let name = format!(
-                "Attributes.{}",
-                attribute
-                    .get(2)
-                    .and_then(Value::as_text)
-                    .unwrap_or_default()
-            );
+        let is_visible_attribute =
+            |child: &&Body| &*child.class == "ATTRIB" && child.flags(70) & 1 == 0;
+        for attribute in body.children.iter().filter(is_visible_attribute) {
+            let tag = attribute.get(2).and_then(Value::as_text);
+            let name = format!("Attributes.{}", tag.unwrap_or_default());
             flat.text(map, attribute, object.text(&name).unwrap_or_default());
         }
     }
@@ -359,30 +355,30 @@ impl<'a> Drawing<'a> {
             "HATCH" => flat.hatch(map, body),
             "POINT" => flat.run(map, [body.point(10); 2].into_iter().flatten()),
             "INSERT" => {
-                let definition =
-                    block.and_then(|block| Body::read(self.model.feature(block, "Definition")?));
-                let [x, y] = definition
-                    .and_then(|each| each.point(10))
-                    .unwrap_or_default();
-                let degrees = body.number(50).unwrap_or(0.0);
-                let scale = |code| body.number(code).unwrap_or(1.0);
-                let shift = body.point(10).unwrap_or_default();
-                let placed = Affine {
-                    x: polar(scale(41), degrees),
-                    y: polar(scale(42), degrees + 90.0),
-                    shift,
-                    lift: 0.0,
-                };
-                let map = Affine::translation([-x, -y]).then(placed).then(*map);
-                let parts = block
-                    .and_then(|block| self.blocks.get(block))
-                    .into_iter()
-                    .flatten();
-                for part in parts {
+                let Some(block) = block else { return };
+                let map = self.insertion(body, block).then(*map);
+                for part in self.blocks.get(block).into_iter().flatten() {
                     self.entity(part, &map, depth + 1, flat);
                 }
             }
             _ => flat.run(map, outline(body).unwrap_or_default()),
         }
+    }
+
+    /// Maps the coordinates of a block to where an INSERT puts it.
+    fn insertion(&self, insert: &Body, block: &Poid) -> Affine {
+        let definition = self.model.feature(block, "Definition").and_then(Body::read);
+        let [x, y] = definition
+            .and_then(|each| each.point(10))
+            .unwrap_or_default();
+        let degrees = insert.number(50).unwrap_or(0.0);
+        let scale = |code| insert.number(code).unwrap_or(1.0);
+        let placed = Affine {
+            x: polar(scale(41), degrees),
+            y: polar(scale(42), degrees + 90.0),
+            shift: insert.point(10).unwrap_or_default(),
+            lift: 0.0,
+        };
+        Affine::translation([-x, -y]).then(placed)
     }
 }

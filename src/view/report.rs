@@ -2,76 +2,75 @@
 //! of the change.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::frames::Frames;
 use super::scene::{Look, Scene, is_void};
 use crate::bindings::Standing;
-use crate::diff::{Comparison, ObjectDiff, ObjectName, OperationSummary, conflict_set, summaries};
+use crate::diff::{
+    Comparison, FeatureDiff, ObjectDiff, ObjectName, OperationSummary, conflict_set, summaries,
+};
 use crate::error::Result;
 use crate::formats::Format;
 use crate::language::Statement;
-use crate::model::{Comparer, Fate, Map, Name, Pair, Poid, Set, Side, Sides};
-use crate::operations::{Workspace, operands};
+use crate::model::{Comparer, Fate, Map, Name, Poid, Set, Side, Sides};
+use crate::operations::operands;
 use crate::project::Project;
 use crate::project::address::Selection;
 use crate::project::merge::stopped;
 use crate::project::reading::comparing::{self, Compared};
 use crate::project::working::snapshot;
 use crate::store::Id;
+use crate::text::counted;
 
-/// Beyond this many steps, neighbours are joined.
+/// If a change has more steps than this, neighbouring steps are joined.
 const MOST_STEPS: usize = 200;
-/// Objects times steps. Beyond this, only a step's operands follow it, and all others jump at the
-/// end.
-const MOST_LOOKS: usize = 100_000;
-/// To mesh a state in between, the file must be written. This many bytes are worth it.
-const WRITING_BUDGET: usize = 64 << 20;
 
 #[derive(Serialize)]
-struct Item {
+struct PaneItem {
     #[serde(flatten)]
     name: ObjectName,
     group: Option<String>,
     change: Fate,
     /// Each feature's name, old value, new value and summary.
     features: Vec<[String; 4]>,
-    /// From which step on it has which shape.
+    /// Each step at which its shape changes, with the index of the new shape in the scene.
     frames: Vec<(usize, Option<usize>)>,
     /// The first step that changes it.
     since: usize,
-    /// An opening or a room, which shows only if it has changed.
+    /// Whether it is an opening, a room or the like. The page shows those only if they changed.
     void: bool,
     conflict: bool,
     obsolete: bool,
 }
 
+/// The change of one file on one side.
 #[derive(Serialize)]
 struct Pane {
     title: String,
     notes: Vec<String>,
     lines: Option<String>,
-    items: Vec<Item>,
+    items: Vec<PaneItem>,
     steps: Vec<OperationSummary>,
     unmeshed: usize,
 }
 
 #[derive(Serialize)]
-struct File {
+struct FilePanes {
     format: Format,
     panes: Vec<Pane>,
 }
 
 #[derive(Default, Serialize)]
-pub struct Report {
+pub struct ChangeReport {
     pub title: String,
-    files: BTreeMap<String, File>,
+    files: BTreeMap<String, FilePanes>,
     #[serde(skip)]
     pub(super) scene: Scene,
 }
 
-/// The objects that stand out, each as `path#id`.
+/// The objects that the page highlights, each as `path#id`.
 #[derive(Default)]
 pub struct Marks {
     pub conflicts: Set<String>,
@@ -96,7 +95,7 @@ fn describe(project: &Project, version: Option<Id>) -> Result<String> {
     })
 }
 
-/// A long run of additions is one step.
+/// Groups the operations into steps. In a long change, additions in a row are one step.
 fn steps(operations: &[Statement]) -> Vec<&[Statement]> {
     let is_long = operations.len() > 40;
     let runs: Vec<_> = operations
@@ -109,29 +108,43 @@ fn steps(operations: &[Statement]) -> Vec<&[Statement]> {
         .collect()
 }
 
-/// Edits of different features merge, and so are no conflict to the eye.
-fn disagree(one: &Comparison, other: &Comparison, id: &Poid) -> bool {
-    match one.new.get(id).zip(other.new.get(id)) {
-        Some((ours, theirs)) => {
-            let both_changed = |name: &Name| {
-                [one, other].iter().all(|side| {
-                    side.delta
-                        .get(id)
-                        .is_some_and(|delta| delta.features.contains(name))
-                })
-            };
-            Comparer::across(&one.new, &other.new)
-                .differing(ours, theirs)
-                .iter()
-                .any(both_changed)
+/// Whether the sides conflict over an object that both touched. Edits of different features merge,
+/// so the page does not mark them.
+fn disagree(sides: Sides<&Comparison>, id: &Poid) -> bool {
+    let Some((ours, theirs)) = sides.ours.new.get(id).zip(sides.theirs.new.get(id)) else {
+        return true;
+    };
+    let both_changed = |name: &Name| {
+        sides.iter().all(|side| {
+            side.delta
+                .get(id)
+                .is_some_and(|delta| delta.features.contains(name))
+        })
+    };
+    Comparer::across(&sides.ours.new, &sides.theirs.new)
+        .differing(ours, theirs)
+        .iter()
+        .any(both_changed)
+}
+
+/// Marks the objects of `file` that conflict with the other variant's change of the same file.
+fn mark_conflicts(marks: &mut Marks, file: &Compared, other: &Compared) {
+    let sides = Sides::new(&file.comparison, &other.comparison);
+    for id in conflict_set(&sides.ours.delta, &sides.theirs.delta) {
+        if disagree(sides, id)
+            && let Some(object) = sides.ours.new.get(id).or(sides.ours.old.get(id))
+        {
+            let address = format!("{}#{}", file.report.path, object.key);
+            marks.conflicts.insert(address);
         }
-        None => true,
     }
 }
 
-type Frames = Map<Poid, Vec<(usize, Option<Look>)>>;
+fn old_path(file: &Compared) -> &str {
+    file.report.old_path.as_ref().unwrap_or(&file.report.path)
+}
 
-impl Report {
+impl ChangeReport {
     pub fn of_files(title: String, compared: &Compared) -> Self {
         let mut report = Self {
             title,
@@ -141,7 +154,7 @@ impl Report {
         report
     }
 
-    /// Without a new version, the working files.
+    /// If `new` is `None`, it compares with the working files.
     pub fn of_versions(
         project: &Project,
         old: Option<Id>,
@@ -157,12 +170,14 @@ impl Report {
             ..Self::default()
         };
         let mut marks = Marks::of(project, version)?;
-        let conflicts = stopped::open_conflicts(project)?
-            .into_iter()
-            .filter(|_| new.is_none());
-        marks.conflicts.extend(
-            conflicts.filter_map(|each| Some(format!("{}#{}", each.path, each.object?.id))),
-        );
+        for conflict in stopped::open_conflicts(project)? {
+            if new.is_none()
+                && let Some(object) = conflict.object
+            {
+                let address = format!("{}#{}", conflict.path, object.id);
+                marks.conflicts.insert(address);
+            }
+        }
         for file in comparing::files(project, old, version, selection)?.iter() {
             report.add(String::new(), file, &marks);
         }
@@ -181,29 +196,16 @@ impl Report {
         };
         let sides =
             versions.try_map(|version| comparing::files(project, origin, version, selection))?;
-        let old_path = |file: &Compared| {
-            file.report
-                .old_path
-                .clone()
-                .unwrap_or(file.report.path.clone())
-        };
+
         for (side, letter) in [(Side::Ours, "A"), (Side::Theirs, "B")] {
             let version = versions[side];
             let mut marks = Marks::of(project, version)?;
             let title = format!("{letter}: {}", describe(project, Some(version))?);
             for file in &sides[side] {
-                for other in sides[side.other()]
-                    .iter()
-                    .filter(|other| old_path(other) == old_path(file))
-                {
-                    let both = conflict_set(&file.comparison.delta, &other.comparison.delta)
-                        .filter(|id| disagree(&file.comparison, &other.comparison, id));
-                    let objects = both.filter_map(|id| {
-                        file.comparison.new.get(id).or(file.comparison.old.get(id))
-                    });
-                    marks.conflicts.extend(
-                        objects.map(|object| format!("{}#{}", file.report.path, object.key)),
-                    );
+                for other in &sides[side.other()] {
+                    if old_path(other) == old_path(file) {
+                        mark_conflicts(&mut marks, file, other);
+                    }
                 }
                 report.add(title.clone(), file, &marks);
             }
@@ -215,172 +217,75 @@ impl Report {
         self.scene.encoded()
     }
 
-    fn frames(&mut self, file: &Compared, steps: &[&[Statement]]) -> Frames {
-        let format = file.report.format;
-        let old = &file.comparison.old;
-        let new = &file.comparison.new;
-        let Pair {
-            old: before,
-            new: after,
-        } = &file.documents;
-        let written = |model, count: usize| {
-            format
-                .read(Arc::new(
-                    before
-                        .as_ref()?
-                        .write_steps(model, &file.operations[..count])
-                        .ok()?,
-                ))
-                .ok()
-        };
-        let last = self.scene.looks(format, new, new.objects(), || {
-            after
-                .clone()
-                .or_else(|| written(new, file.operations.len()))
-        });
-        let first = self
-            .scene
-            .looks(format, old, old.objects(), || before.clone());
-        let ids: Set<&Poid> = first.keys().chain(last.keys()).collect();
-        let mut frames: Frames = ids
-            .into_iter()
-            .map(|id| (id.clone(), vec![(0, first.get(id).copied())]))
-            .collect();
-        let changing: Vec<Poid> = frames
-            .keys()
-            .filter(|id| first.get(*id) != last.get(*id))
-            .cloned()
-            .collect();
-        let mut note = |id: &Poid, step: usize, look: Option<Look>| {
-            let own = frames.entry(id.clone()).or_insert(vec![(0, None)]);
-            own.extend(
-                own.last()
-                    .is_some_and(|frame| frame.1 != look)
-                    .then_some((step, look)),
-            );
-        };
-        let size = before
-            .as_ref()
-            .filter(|_| steps.len() > 1)
-            .and_then(|file| file.records())
-            .map_or(1, |records| records.text.len());
-        let mut workspace = Workspace::new(old.clone());
-        let mut count = 0;
-        let mut writes = WRITING_BUDGET / size;
-        for (number, step) in (1..steps.len()).zip(steps) {
-            // One that fails here leaves its objects to the last step.
-            step.iter()
-                .for_each(|statement| _ = workspace.run(statement));
-            count += step.len();
-            let mut ids: Set<Poid> = step.iter().flat_map(operands).collect();
-            ids.extend(
-                changing
-                    .iter()
-                    .filter(|_| changing.len() * steps.len() <= MOST_LOOKS)
-                    .cloned(),
-            );
-            let model = workspace.model();
-            let looks = self.scene.looks(
-                format,
-                model,
-                ids.iter().filter_map(|id| model.get(id)),
-                || {
-                    writes = writes.checked_sub(1)?;
-                    format
-                        .read(Arc::new(
-                            before
-                                .as_ref()?
-                                .write_steps(&workspace.settled().ok()?, &file.operations[..count])
-                                .ok()?,
-                        ))
-                        .ok()
-                },
-            );
-            let known = ids
-                .iter()
-                .filter(|id| looks.contains_key(*id) || !model.contains(id));
-            for id in known {
-                note(id, number, looks.get(id).copied());
-            }
-        }
-        let moved: Set<Poid> = changing
-            .into_iter()
-            .chain(file.operations.iter().flat_map(operands))
-            .collect();
-        for id in moved.iter() {
-            note(id, steps.len(), last.get(id).copied());
-        }
-        frames
-    }
-
     pub(super) fn add(&mut self, title: String, file: &Compared, marks: &Marks) {
         let report = &file.report;
-        let comparison = &file.comparison;
         let steps = steps(&file.operations);
-        let mut frames = if report.format.is_plain() {
+        let frames = if report.format.is_plain() {
             Frames::default()
         } else {
-            self.frames(file, &steps)
+            Frames::of(&mut self.scene, file, &steps)
         };
-        let listed: Map<(&str, bool), &ObjectDiff> = report
+        let mut pane = Pane {
+            title,
+            notes: report.notes.clone(),
+            lines: report.lines.clone(),
+            items: Vec::new(),
+            steps: steps.iter().map(|step| summary(file, step)).collect(),
+            unmeshed: 0,
+        };
+        pane.add_items(file, &steps, frames, marks);
+        let entry = self.files.entry(report.path.clone()).or_insert(FilePanes {
+            format: report.format,
+            panes: Vec::new(),
+        });
+        entry.panes.push(pane);
+    }
+}
+
+impl Pane {
+    /// Adds each object that changed, is obsolete or has a shape.
+    fn add_items(
+        &mut self,
+        file: &Compared,
+        steps: &[&[Statement]],
+        mut frames: Frames,
+        marks: &Marks,
+    ) {
+        let report = &file.report;
+        let Comparison { old, new, .. } = &file.comparison;
+        let diffs: Map<(&str, bool), &ObjectDiff> = report
             .objects
             .iter()
             .map(|each| ((&*each.object.id, each.change == Fate::Removed), each))
             .collect();
-        let mut since: Map<Poid, usize> = Map::default();
-        for (number, step) in (1..).zip(&steps) {
-            step.iter()
-                .flat_map(operands)
-                .for_each(|id| _ = since.entry(id).or_insert(number));
-        }
-        let removed = comparison
-            .old
+        let since = first_steps(steps);
+        let present = new.objects().map(|object| (new, object, false));
+        let removed = old
             .objects()
-            .filter(|object| !comparison.new.contains(&object.id));
-        let all = comparison
-            .new
-            .objects()
-            .map(|object| (&comparison.new, object, false))
-            .chain(removed.map(|object| (&comparison.old, object, true)));
-        let mut items = Vec::new();
-        let mut unmeshed = 0;
-        for (model, object, is_removed) in all {
+            .filter(|object| !new.contains(&object.id))
+            .map(|object| (old, object, true));
+        for (model, object, is_removed) in present.chain(removed) {
             let name = ObjectName::new(model, object, &report.path);
-            let own = frames.remove(&object.id).unwrap_or_default();
-            let diff = listed.get(&(&*name.id, is_removed));
+            let frames = frames.take(&object.id);
+            let last_look = frames.iter().rev().find_map(|frame| frame.look);
+            let diff = diffs.get(&(&*name.id, is_removed));
             let address = format!("{}#{}", report.path, name.id);
             let obsolete = marks.obsolete.contains(&address);
-            let void = is_void(model, object);
-            if diff.is_none() && !obsolete && own.iter().all(|frame| frame.1.is_none()) {
+            if diff.is_none() && !obsolete && last_look.is_none() {
                 continue;
             }
-            unmeshed += usize::from(
-                !void && own.iter().rev().find_map(|frame| frame.1) == Some(Look::Failed),
-            );
+            let void = is_void(model, object);
+            if !void && last_look == Some(Look::Failed) {
+                self.unmeshed += 1;
+            }
             let features = diff.iter().flat_map(|diff| &diff.features);
-            let shape = |look| {
-                if let Some(Look::Shape(shape)) = look {
-                    Some(shape)
-                } else {
-                    None
-                }
-            };
-            items.push(Item {
+            self.items.push(PaneItem {
                 group: model.domain.wording.group(model, object),
                 change: diff.map_or(Fate::Unchanged, |diff| diff.change),
-                features: features
-                    .map(|each| {
-                        [
-                            each.name.clone(),
-                            each.old.to_string(),
-                            each.new.to_string(),
-                            each.summary.clone(),
-                        ]
-                    })
-                    .collect(),
-                frames: own
-                    .into_iter()
-                    .map(|(step, look)| (step, shape(look)))
+                features: features.map(feature_cells).collect(),
+                frames: frames
+                    .iter()
+                    .map(|frame| (frame.step, frame.look.and_then(Look::shape)))
                     .collect(),
                 since: since.get(&object.id).copied().unwrap_or(steps.len()),
                 conflict: marks.conflicts.contains(&address),
@@ -389,41 +294,40 @@ impl Report {
                 obsolete,
             });
         }
-        let summary = |step: &&[Statement]| {
-            let mut all = summaries(comparison, step, &report.path);
-            let operands = all
-                .iter_mut()
-                .flat_map(|each| std::mem::take(&mut each.operands))
-                .collect::<Vec<_>>();
-            match all.pop().filter(|_| all.is_empty()) {
-                Some(only) => OperationSummary { operands, ..only },
-                None => {
-                    let name = crate::text::counted(step.len(), "operation");
-                    let subject = crate::text::counted(operands.len(), "object");
-                    OperationSummary {
-                        name,
-                        arguments: String::new(),
-                        subject,
-                        operands,
-                    }
-                }
-            }
-        };
-        let pane = Pane {
-            title,
-            notes: report.notes.clone(),
-            lines: report.lines.clone(),
-            items,
-            steps: steps.iter().map(summary).collect(),
-            unmeshed,
-        };
-        self.files
-            .entry(report.path.clone())
-            .or_insert(File {
-                format: report.format,
-                panes: Vec::new(),
-            })
-            .panes
-            .push(pane);
+    }
+}
+
+fn feature_cells(feature: &FeatureDiff) -> [String; 4] {
+    [
+        feature.name.clone(),
+        feature.old.to_string(),
+        feature.new.to_string(),
+        feature.summary.clone(),
+    ]
+}
+
+/// For each operand, the number of the first step that has it, counted from 1.
+fn first_steps(steps: &[&[Statement]]) -> Map<Poid, usize> {
+    let mut first = Map::default();
+    for (number, step) in (1..).zip(steps) {
+        for id in step.iter().flat_map(operands) {
+            first.entry(id).or_insert(number);
+        }
+    }
+    first
+}
+
+/// A step of several different operations is summed up by counting them and their operands.
+fn summary(file: &Compared, step: &[Statement]) -> OperationSummary {
+    let mut all = summaries(&file.comparison, step, &file.report.path);
+    if all.len() == 1 {
+        return all.remove(0);
+    }
+    let operands: Vec<_> = all.into_iter().flat_map(|each| each.operands).collect();
+    OperationSummary {
+        name: counted(step.len(), "operation"),
+        arguments: String::new(),
+        subject: counted(operands.len(), "object"),
+        operands,
     }
 }

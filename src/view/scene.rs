@@ -4,6 +4,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use base64ct::{Base64, Encoding};
+use serde_json::json;
 
 use super::drawing::{Drawing, Flat};
 use super::mesh::{self, Solid};
@@ -13,7 +14,7 @@ use crate::model::{Digest, Encoder, Map, Model, Object, Poid, Value};
 use crate::operations::GEOMETRY;
 use crate::operations::placement::{PLACEMENT, location};
 
-/// These have a shape, but are no part of what one sees of a building.
+/// Classes that have a shape, but are not visible parts of a building.
 const VOIDS: [&str; 5] = [
     "IfcFeatureElementSubtraction",
     "IfcSpace",
@@ -29,29 +30,40 @@ enum Shape {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Look {
+    /// An index into the shapes of the scene.
     Shape(usize),
-    /// It has geometry of which no picture could be made.
+    /// The object has geometry, but it could not be drawn.
     Failed,
+}
+
+impl Look {
+    pub fn shape(self) -> Option<usize> {
+        match self {
+            Self::Shape(index) => Some(index),
+            Self::Failed => None,
+        }
+    }
 }
 
 #[derive(Default)]
 pub struct Scene {
     shapes: Vec<Shape>,
     known: Map<Digest, Look>,
-    /// A point of the first building. Map coordinates are too large for a graphics card's numbers.
+    /// A point near the first building. Solids are measured from it, because map coordinates need
+    /// more digits than a graphics card has.
     base: Option<Vector>,
 }
 
-/// What a value looks like, which takes in the placements and maps that it follows.
-fn follow(model: &Model, value: &Value, encoder: &mut Encoder, depth: usize) {
+/// Hashes a value together with the features that it refers to, such as a parent's placement. If
+/// one of those changes, the shape changes too.
+fn hash_with_references(model: &Model, value: &Value, encoder: &mut Encoder, depth: usize) {
     encoder.value(value);
     value.references(&mut |id, part| {
-        if let Some(value) = part
-            .and_then(|name| model.feature(id, name))
-            .filter(|_| depth < 32)
+        if depth < 32
+            && let Some(value) = part.and_then(|name| model.feature(id, name))
         {
             let mut inner = Encoder::default();
-            follow(model, value, &mut inner, depth + 1);
+            hash_with_references(model, value, &mut inner, depth + 1);
             encoder.reference(inner.finish());
         }
     });
@@ -65,15 +77,14 @@ pub fn is_void(model: &Model, object: &Object) -> bool {
 
 impl Scene {
     fn add(&mut self, key: Digest, shape: Option<Shape>) {
-        self.known.insert(
-            key,
-            if shape.is_some() {
-                Look::Shape(self.shapes.len())
-            } else {
-                Look::Failed
-            },
-        );
-        self.shapes.extend(shape);
+        let look = match shape {
+            Some(shape) => {
+                self.shapes.push(shape);
+                Look::Shape(self.shapes.len() - 1)
+            }
+            None => Look::Failed,
+        };
+        self.known.insert(key, look);
     }
 
     /// The look of each of these objects that has one. `file` is asked for only if something must
@@ -104,7 +115,7 @@ impl Scene {
         let mut keys = Vec::new();
         for object in objects.filter(|object| drawing.shows(object)) {
             let flat = drawing.flat(object);
-            // With the id, so that two equal entities can differ in colour.
+            // The id is part of the key, so that two equal entities can have different colours.
             let key =
                 Digest::of(&serde_json::to_vec(&(object.id.as_str(), &flat)).unwrap_or_default());
             if !self.known.contains_key(&key) {
@@ -138,7 +149,7 @@ impl Scene {
                 .chain(cuts(object))
                 .flat_map(|each| [each.get(PLACEMENT), each.get(GEOMETRY)]);
             for value in values.flatten() {
-                follow(model, value, &mut encoder, 0);
+                hash_with_references(model, value, &mut encoder, 0);
             }
             encoder.finish()
         };
@@ -146,48 +157,45 @@ impl Scene {
             .filter(|object| object.get(GEOMETRY).is_some())
             .map(|object| (&**object, key(object)))
             .collect();
-        let mut due: Vec<_> = keys
+        let mut unmeshed: Vec<_> = keys
             .iter()
-            .filter(|each| !self.known.contains_key(&each.1))
+            .filter(|(_, key)| !self.known.contains_key(key))
             .collect();
-        // Neighbours in a file share most records.
-        due.sort_by_key(|each| each.0.position);
-        if let Some(records) = (!due.is_empty())
-            .then(file)
-            .flatten()
-            .and_then(|file| file.records())
-        {
-            let somewhere = || {
-                due.iter()
-                    .rev()
-                    .find_map(|each| location(model, each.0))
-                    .unwrap_or_default()
-            };
-            let base = *self
-                .base
-                .get_or_insert_with(|| somewhere().map(|each| (each * metres / 1e3).round() * 1e3));
-            let elements: Vec<_> = due
+        if unmeshed.is_empty() {
+            return keys;
+        }
+        let Some(records) = file().and_then(|file| file.records()) else {
+            return keys;
+        };
+        // Neighbours in a file share many records, so meshing them together saves decoding.
+        unmeshed.sort_by_key(|(object, _)| object.position);
+        let base = *self.base.get_or_insert_with(|| {
+            let point = unmeshed
                 .iter()
-                .map(|(object, _)| (&object.key, cuts(object).map(|each| &each.key).collect()))
-                .collect();
-            for (each, solid) in due
-                .iter()
-                .zip(mesh::solids(&records, &elements, metres, base))
-            {
-                self.add(each.1, solid.map(Shape::Solid));
-            }
+                .rev()
+                .find_map(|(object, _)| location(model, object));
+            let to_whole_kilometres = |each: f64| (each * metres / 1e3).round() * 1e3;
+            point.unwrap_or_default().map(to_whole_kilometres)
+        });
+        let elements: Vec<_> = unmeshed
+            .iter()
+            .map(|(object, _)| (&object.key, cuts(object).map(|each| &each.key).collect()))
+            .collect();
+        let solids = mesh::solids(&records, &elements, metres, base);
+        for ((_, key), solid) in unmeshed.into_iter().zip(solids) {
+            self.add(*key, solid.map(Shape::Solid));
         }
         keys
     }
 
-    /// As `page/geometry.js` reads it: a length, a JSON list of the shapes, then the solids'
-    /// numbers; deflated, in Base64.
+    /// The shapes as `page/geometry.js` reads them: the length of a JSON list of the shapes, that
+    /// list, and the numbers of the solids. The whole is deflated and written in Base64.
     pub fn encoded(&self) -> String {
         let mut listed = Vec::new();
         let mut numbers = Vec::new();
         for shape in &self.shapes {
             listed.push(match shape {
-                Shape::Flat(flat) => serde_json::json!(flat),
+                Shape::Flat(flat) => json!(flat),
                 Shape::Solid(Solid {
                     points,
                     triangles,
@@ -201,17 +209,18 @@ impl Scene {
                             .chain(edges.iter().flatten())
                             .flat_map(|each| each.to_le_bytes()),
                     );
-                    serde_json::json!([3 * points.len(), 3 * triangles.len(), 2 * edges.len()])
+                    json!([3 * points.len(), 3 * triangles.len(), 2 * edges.len()])
                 }
             });
         }
         let mut list = serde_json::to_vec(&listed).unwrap_or_default();
         list.resize(list.len().next_multiple_of(4), b' ');
         let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(3));
-        // Writing to memory cannot fail.
-        let _ = [&(list.len() as u32).to_le_bytes()[..], &list, &numbers]
-            .iter()
-            .try_for_each(|part| packer.write_all(part));
+        let length = (list.len() as u32).to_le_bytes();
+        for part in [&length[..], &list, &numbers] {
+            // Writing to memory cannot fail.
+            let _ = packer.write_all(part);
+        }
         Base64::encode_string(&packer.finish().unwrap_or_default())
     }
 }

@@ -9,22 +9,54 @@ use std::path::PathBuf;
 use serde_json::json;
 use tiny_http::{Header, Method, Request, Response};
 
-use super::api::{Api, Authors};
+use super::api::{Api, AuthorLookup};
 use crate::error::{Error, Result};
 use crate::model::Digest;
 
 const BODY_LIMIT: u64 = 1 << 20;
 
-pub struct Server {
+pub struct PageServer {
     http: tiny_http::Server,
     host: String,
     token: String,
     api: Api,
 }
 
-impl Server {
+struct Reply {
+    status: u16,
+    content_type: &'static str,
+    body: String,
+}
+
+impl Reply {
+    fn new(status: u16, content_type: &'static str, body: impl Into<String>) -> Self {
+        Self {
+            status,
+            content_type,
+            body: body.into(),
+        }
+    }
+
+    fn send(self, request: Request) {
+        let mut response = Response::from_data(self.body).with_status_code(self.status);
+        for (name, value) in [
+            ("Content-Type", self.content_type),
+            ("Cache-Control", "no-store"),
+            ("X-Content-Type-Options", "nosniff"),
+            ("X-Frame-Options", "DENY"),
+        ] {
+            if let Ok(header) = Header::from_bytes(name, value) {
+                response.add_header(header);
+            }
+        }
+        // A browser that has gone away needs no answer.
+        let _ = request.respond(response);
+    }
+}
+
+impl PageServer {
     /// Port 0 is any free one.
-    pub fn bind(root: PathBuf, port: u16, author: Authors) -> Result<Self> {
+    pub fn bind(root: PathBuf, port: u16, author: AuthorLookup) -> Result<Self> {
         let unusable = |error: &dyn std::fmt::Display| {
             Error::system(
                 format!("cannot serve on port {port}: {error}"),
@@ -49,25 +81,11 @@ impl Server {
 
     pub fn serve(mut self) {
         while let Ok(mut request) = self.http.recv() {
-            let (status, kind, body) = self.answer(&mut request);
-            let headers = [
-                ("Content-Type", kind),
-                ("Cache-Control", "no-store"),
-                ("X-Content-Type-Options", "nosniff"),
-                ("X-Frame-Options", "DENY"),
-            ];
-            let headers = headers
-                .into_iter()
-                .filter_map(|(name, value)| Header::from_bytes(name, value).ok());
-            // A browser that has gone away needs no answer.
-            let _ = request.respond(headers.fold(
-                Response::from_data(body).with_status_code(status),
-                Response::with_header,
-            ));
+            self.answer(&mut request).send(request);
         }
     }
 
-    fn answer(&mut self, request: &mut Request) -> (u16, &'static str, String) {
+    fn is_allowed(&self, request: &Request, query: &str) -> bool {
         let header = |name: &'static str| {
             request
                 .headers()
@@ -75,43 +93,46 @@ impl Server {
                 .find(|each| each.field.equiv(name))
                 .map(|each| each.value.as_str())
         };
-        let (path, query) = request.url().split_once('?').unwrap_or((request.url(), ""));
         let is_own = |host: &str| host.replacen("localhost", "127.0.0.1", 1) == self.host;
-        // Hashes, so that the time of the comparison gives nothing away.
+        // Hashes are compared, so that the time it takes tells nothing about the token.
         let has_token = blake3::hash(query.as_bytes())
             == blake3::hash(format!("token={}", self.token).as_bytes());
-        if !has_token
-            || !header("Host").is_some_and(is_own)
-            || !header("Origin")
+        has_token
+            && header("Host").is_some_and(is_own)
+            && header("Origin")
                 .is_none_or(|origin| origin.strip_prefix("http://").is_some_and(is_own))
-        {
-            return (
+    }
+
+    fn answer(&mut self, request: &mut Request) -> Reply {
+        let (path, query) = request.url().split_once('?').unwrap_or((request.url(), ""));
+        if !self.is_allowed(request, query) {
+            return Reply::new(
                 403,
                 "text/plain",
-                "Use the address that `tenon view` printed.".into(),
+                "Use the address that `tenon view` printed.",
             );
         }
         match (request.method(), path) {
-            (Method::Get, "/") => (200, "text/html; charset=utf-8", super::page(None)),
-            (Method::Post, "/api") => {
-                let outcome = serde_json::from_reader(request.as_reader().take(BODY_LIMIT))
-                    .map_err(|error| {
-                        Error::invalid(
-                            format!("that request cannot be read: {error}"),
-                            "Load the page again.",
-                        )
-                    })
-                    .and_then(|call| self.api.answer(call));
-                let failure = |error: Error| {
-                    (
-                        400,
-                        "application/json",
-                        json!({"error": error.cause(), "hint": error.hint()}).to_string(),
-                    )
-                };
-                outcome.map_or_else(failure, |body| (200, "application/json", body.to_string()))
-            }
-            _ => (404, "text/plain", "There is no such page.".into()),
+            (Method::Get, "/") => Reply::new(200, "text/html; charset=utf-8", super::page(None)),
+            (Method::Post, "/api") => match self.call_api(request) {
+                Ok(body) => Reply::new(200, "application/json", body.to_string()),
+                Err(error) => {
+                    let body = json!({"error": error.cause(), "hint": error.hint()});
+                    Reply::new(400, "application/json", body.to_string())
+                }
+            },
+            _ => Reply::new(404, "text/plain", "There is no such page."),
         }
+    }
+
+    fn call_api(&mut self, request: &mut Request) -> Result<serde_json::Value> {
+        let body = request.as_reader().take(BODY_LIMIT);
+        let call = serde_json::from_reader(body).map_err(|error| {
+            Error::invalid(
+                format!("that request cannot be read: {error}"),
+                "Load the page again.",
+            )
+        })?;
+        self.api.answer(call)
     }
 }

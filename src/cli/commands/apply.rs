@@ -1,9 +1,12 @@
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::language::Source;
 use crate::project::files;
+use crate::text::counted;
 
 /// Apply a POML change to a file, without a project
 #[derive(clap::Args)]
@@ -20,10 +23,10 @@ pub struct Args {
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let change = Source::read(&ui.path(&args.change))?.renamed(args.change.display().to_string());
     let count = files::apply(&ui.path(&args.file), &change, &ui.path(&args.output))?;
-    ui.report(&serde_json::json!({"operations": count}), |text| {
+    ui.report(&json!({"operations": count}), |text| {
         text.line(format_args!(
             "Applied {} and wrote {}",
-            crate::text::counted(count, "operation"),
+            counted(count, "operation"),
             args.output.display()
         ));
     })

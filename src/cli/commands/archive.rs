@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
-use crate::project::handover::archive;
-use crate::project::handover::unpack;
+use crate::project::handover::{archive, unpack};
 use crate::text::counted;
 
 /// Write the history as plain files, or rebuild the models from them
@@ -32,7 +33,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     if args.restore {
         let out = &args.output.unwrap_or("restored".into());
         let files = unpack::restore(&folder, args.source.as_deref(), &ui.path(out))?;
-        return ui.report(&serde_json::json!({"files": files}), |text| {
+        return ui.report(&json!({"files": files}), |text| {
             text.line(format_args!(
                 "Rebuilt {} in {}",
                 counted(files.len(), "file"),
@@ -42,12 +43,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     }
     let archived = archive::write(&ui.project(Access::Read)?, &folder)?;
     ui.report(&archived, |text| {
-        let counts = [
-            (archived.versions, "version"),
-            (archived.changes, "change"),
-            (archived.full_files, "full file"),
-        ];
-        let [versions, changes, files] = counts.map(|(count, noun)| counted(count, noun));
+        let versions = counted(archived.versions, "version");
+        let changes = counted(archived.changes, "change");
+        let files = counted(archived.full_files, "full file");
         text.line(format_args!(
             "Archived {versions} in {}, as {changes} and {files}",
             args.folder.display()

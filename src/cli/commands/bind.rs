@@ -11,7 +11,12 @@ use crate::project::bindings::binding::{self, BindOptions};
                   geometry,placement\n  tenon bind areas.csv --to house.ifc --command \"python \
                   areas.py\""
 )]
-#[command(group = clap::ArgGroup::new("what").args(["to", "command"]).multiple(true).requires("dependent"))]
+#[command(
+    group = clap::ArgGroup::new("what")
+        .args(["to", "command"])
+        .multiple(true)
+        .requires("dependent")
+)]
 pub struct Args {
     /// `PATH` or `PATH#OBJECT`
     #[arg(requires = "what")]

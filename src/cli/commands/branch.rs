@@ -47,8 +47,11 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     };
     let project = ui.project(Access::Write)?;
     if args.rename {
-        let new = args.start.as_ref().unwrap_or(name);
-        branches::rename(&project, args.start.as_ref().map(|_| name.as_str()), new)?;
+        let (old, new) = match &args.start {
+            Some(new) => (Some(name.as_str()), new),
+            None => (None, name),
+        };
+        branches::rename(&project, old, new)?;
         ui.report(&json!({"branch": new}), |text| {
             text.line(format_args!("The branch is now called {new}"))
         })

@@ -1,7 +1,6 @@
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::Access;
-use crate::project::address;
+use crate::project::{Access, address};
 
 /// Print a committed file, byte for byte
 #[derive(clap::Args)]

@@ -3,8 +3,7 @@ use std::path::PathBuf;
 use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::Access;
-use crate::project::checking;
+use crate::project::{Access, checking};
 use crate::store::disk;
 
 /// Check the validity rules and the geometric constraints
@@ -27,20 +26,19 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let check = checking::check(&ui.project(Access::Read)?, args.revision.as_deref());
-    // A CI server must not find the last run's verdict.
-    if let (Err(error), Some(path)) = (
-        &check,
-        args.junit.as_ref().filter(|path| path.as_os_str() != "-"),
-    ) {
+    // Replace the file of the last run, or a CI server would show its verdict again.
+    if let Err(error) = &check
+        && let Some(path) = &args.junit
+        && path.as_os_str() != "-"
+    {
         disk::replace(&ui.path(path), render::check::junit_error(error).as_bytes())?;
     }
     let check = check?;
     let outcome = Outcome::finding_if(!check.holds());
     match args.junit {
         Some(path) if path.as_os_str() == "-" => {
-            return ui
-                .bytes(render::check::junit(&check).as_bytes())
-                .map(|_| outcome);
+            ui.bytes(render::check::junit(&check).as_bytes())?;
+            return Ok(outcome);
         }
         Some(path) => disk::replace(&ui.path(path), render::check::junit(&check).as_bytes())?,
         None => {}

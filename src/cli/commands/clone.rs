@@ -1,5 +1,7 @@
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
@@ -19,25 +21,31 @@ pub struct Args {
     branch: Option<String>,
 }
 
-pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let mut names = args
-        .address
+/// The last part of the address, without `.git` or `.tenon`.
+fn folder_name(address: &str) -> &str {
+    address
         .rsplit(['/', '\\', ':'])
-        .map(|name| name.trim_end_matches(".git").trim_end_matches(".tenon"));
-    let folder = args.path.unwrap_or_else(|| {
-        names
-            .find(|name| !name.trim_matches('.').is_empty())
-            .unwrap_or("project")
-            .into()
-    });
+        .map(|name| name.trim_end_matches(".git").trim_end_matches(".tenon"))
+        .find(|name| !name.trim_matches('.').is_empty())
+        .unwrap_or("project")
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let folder = args
+        .path
+        .unwrap_or_else(|| folder_name(&args.address).into());
     let (fetched, branch) = clone::from_remote(
         &args.address,
         &ui.path("."),
         &ui.path(&folder),
         args.branch.as_deref(),
     )?;
-    ui.report(&serde_json::json!({"root": folder.to_string_lossy(), "branch": branch, "fetched": fetched}), |text| {
+    let report = json!({"root": folder.to_string_lossy(), "branch": branch, "fetched": fetched});
+    ui.report(&report, |text| {
         render::sharing::fetched(text, &fetched);
-        text.line(format_args!("Cloned into {}, on branch {branch}", folder.display()));
+        text.line(format_args!(
+            "Cloned into {}, on branch {branch}",
+            folder.display()
+        ));
     })
 }

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use crate::cli::render;
-use crate::cli::ui::{FAINT, Outcome, Ui, YELLOW};
+use crate::cli::ui::{FAINT, Outcome, Text, Ui, YELLOW};
 use crate::error::Result;
 use crate::operations::JournalUse;
 use crate::project::Access;
@@ -41,28 +41,33 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let project = ui.project(Access::Write)?;
-    let Args {
-        message,
-        paths,
-        allow_empty,
-        as_plain,
-        matches,
-        non_matches,
-    } = args;
     let options = CommitOptions {
-        message: message.join("\n\n"),
-        paths,
-        allow_empty,
+        message: args.message.join("\n\n"),
+        paths: args.paths,
+        allow_empty: args.allow_empty,
         corrections: Corrections {
-            as_plain,
-            matches,
-            non_matches,
+            as_plain: args.as_plain,
+            matches: args.matches,
+            non_matches: args.non_matches,
         },
     };
-    report(
-        ui,
-        &commit::create(&project, &options, &ui.author(&project)?)?,
-    )
+    let committed = commit::create(&project, &options, &ui.author(&project)?)?;
+    report(ui, &committed)
+}
+
+fn show_journal_use(text: &mut Text, path: &str, used: JournalUse) {
+    let JournalUse {
+        confirmed,
+        dropped,
+        inferred,
+    } = used;
+    let all = counted(confirmed + dropped, "operation");
+    text.styled(
+        FAINT,
+        format_args!(
+            "Journal of {path}: the file confirms {confirmed} of {all}; {inferred} more inferred"
+        ),
+    );
 }
 
 pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
@@ -73,25 +78,12 @@ pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
             committed.branch
         ));
         render::diff::summary(text, &committed.files);
-        for (path, used) in committed
-            .files
-            .iter()
-            .filter(|file| !file.format.holds_operations())
-            .filter_map(|file| Some((&file.path, file.journal?)))
-        {
-            let JournalUse {
-                confirmed,
-                dropped,
-                inferred,
-            } = used;
-            text.styled(
-                FAINT,
-                format_args!(
-                    "Journal of {path}: the file confirms {confirmed} of {}; {inferred} more \
-                     inferred",
-                    counted(confirmed + dropped, "operation")
-                ),
-            );
+        for file in &committed.files {
+            if let Some(used) = file.journal
+                && !file.format.holds_operations()
+            {
+                show_journal_use(text, &file.path, used);
+            }
         }
         render::some(text, &committed.orphaned, 5, "", |text, each| {
             text.styled(

@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use crate::cli::settings::{KEYS, Settings, SettingsFile, split_key};
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::{Error, Result};
-use crate::project::Access;
+use crate::project::{Access, Project};
 
 /// Show or change your settings: user.name, user.email, and release.key to sign approvals with
 #[derive(clap::Args)]
@@ -25,27 +25,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let project = (!args.global).then(|| ui.project(Access::Read));
-    args.key.as_deref().map(split_key).transpose()?;
-    if let Some(key) = args
-        .key
-        .as_ref()
-        .filter(|_| args.unset || args.value.is_some())
-    {
-        let mut file =
-            match project {
-                Some(project) => SettingsFile::of_project(&project.map_err(|error| {
-                    error.with_hint("Go to a project's folder, or add --global.")
-                })?)?,
-                None => SettingsFile::of_user()?.ok_or_else(|| {
-                    Error::not_found(
-                        "you have no home folder",
-                        "Set HOME, or leave out --global.",
-                    )
-                })?,
-            };
-        file.set(key, args.value.as_deref())?;
-        return ui.report(&BTreeMap::from([(key, &args.value)]), |_| {});
+    let project = if args.global {
+        None
+    } else {
+        Some(ui.project(Access::Read))
+    };
+    if let Some(key) = &args.key {
+        // An unknown key is an error even when it is only read.
+        split_key(key)?;
+        if args.unset || args.value.is_some() {
+            file_to_change(project)?.set(key, args.value.as_deref())?;
+            return ui.report(&BTreeMap::from([(key, &args.value)]), |_| {});
+        }
     }
     let settings = Settings::load(project.and_then(Result::ok).as_ref())?;
     let wanted = KEYS
@@ -55,7 +46,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         .filter_map(|key| Some((key, settings.get(key)?)))
         .collect();
     ui.report(&values, |text| {
-        for (key, value) in values.iter() {
+        for (key, value) in &values {
             if args.key.is_some() {
                 text.line(value)
             } else {
@@ -64,4 +55,18 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         }
     })?;
     Ok(Outcome::finding_if(args.key.is_some() && values.is_empty()))
+}
+
+/// `project` is `None` with `--global`.
+fn file_to_change(project: Option<Result<Project>>) -> Result<SettingsFile> {
+    match project {
+        Some(Ok(project)) => SettingsFile::of_project(&project),
+        Some(Err(error)) => Err(error.with_hint("Go to a project's folder, or add --global.")),
+        None => SettingsFile::of_user()?.ok_or_else(|| {
+            Error::not_found(
+                "you have no home folder",
+                "Set HOME, or leave out --global.",
+            )
+        }),
+    }
 }

@@ -1,6 +1,7 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Parser;
+use serde_json::json;
 
 use crate::cli::Cli;
 use crate::cli::ui::{BOLD, GREEN, Outcome, Ui};
@@ -39,19 +40,16 @@ const FILES: &[(&str, &str)] = &fixtures! {
     "edits/rating-f120.poml" from "demo/rating-f120.poml",
 };
 
+/// The first of `tenon-demo`, `tenon-demo-2` and so on that is missing or empty.
+fn free_folder(ui: &Ui) -> Option<PathBuf> {
+    let numbered = (2_u32..).map(|number| PathBuf::from(format!("tenon-demo-{number}")));
+    std::iter::once("tenon-demo".into())
+        .chain(numbered)
+        .find(|name| disk::is_free(&ui.path(name)))
+}
+
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let unused = || {
-        (1..)
-            .map(|count: u32| {
-                if count == 1 {
-                    "tenon-demo".into()
-                } else {
-                    PathBuf::from(format!("tenon-demo-{count}"))
-                }
-            })
-            .find(|name| disk::is_free(&ui.path(name)))
-    };
-    let shown = args.path.or_else(unused).unwrap_or_default();
+    let shown = args.path.or_else(|| free_folder(ui)).unwrap_or_default();
     let folder = ui.path(&shown);
     if !disk::is_free(&folder) {
         return Err(Error::refused(
@@ -59,46 +57,46 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             "Name a new folder for the demo.",
         ));
     }
-    for (path, content) in FILES.iter() {
+    for (path, content) in FILES {
         disk::write(&folder.join(path), content.as_bytes())?;
     }
     if args.files_only {
-        return ui.report(&serde_json::json!({"folder": shown}), |text| {
+        return ui.report(&json!({"folder": shown}), |text| {
             text.line(format_args!(
                 "Wrote a house and some edits of it to {}",
                 shown.display()
             ))
         });
     }
-    for (sign, line) in TOUR.lines().filter_map(|line| line.split_once(' ')) {
-        if sign == "#" {
-            ui.text(|text| text.styled(GREEN, format_args!("# {line}")))?;
-            continue;
-        }
-        ui.text(|text| text.styled(BOLD, format_args!("$ {line}")))?;
-        let off_script = || {
-            Error::bug(
-                format!("the demo went wrong at `{line}`"),
-                "Please report this as a bug.",
-            )
-        };
-        let cli = Cli::try_parse_from(shlex::split(line).unwrap_or_default())
-            .map_err(|_| off_script())?;
-        if (Cli {
-            folder: Some(folder.clone()),
-            ..cli
-        })
-        .run()?
-            != Outcome::finding_if(sign == "!")
-        {
-            return Err(off_script());
-        }
-        ui.text(|text| text.line(""))?;
-    }
+    run_tour(ui, &folder)?;
     ui.text(|text| {
         text.line(format_args!(
             "The project is in {}. Go there and try `tenon show` or `tenon --help`.",
             shown.display()
         ))
     })
+}
+
+fn run_tour(ui: &mut Ui, folder: &Path) -> Result<()> {
+    for (sign, line) in TOUR.lines().filter_map(|line| line.split_once(' ')) {
+        if sign == "#" {
+            ui.text(|text| text.styled(GREEN, format_args!("# {line}")))?;
+            continue;
+        }
+        ui.text(|text| text.styled(BOLD, format_args!("$ {line}")))?;
+        let went_wrong = || {
+            Error::bug(
+                format!("the demo went wrong at `{line}`"),
+                "Please report this as a bug.",
+            )
+        };
+        let words = shlex::split(line).unwrap_or_default();
+        let mut cli = Cli::try_parse_from(words).map_err(|_| went_wrong())?;
+        cli.folder = Some(folder.to_owned());
+        if cli.run()? != Outcome::finding_if(sign == "!") {
+            return Err(went_wrong());
+        }
+        ui.text(|text| text.line(""))?;
+    }
+    Ok(())
 }

@@ -1,13 +1,20 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::cli::render::{self, diff::View};
+use serde_json::json;
+
+use crate::cli::render;
+use crate::cli::render::diff::DiffOptions;
 use crate::cli::ui::{BOLD, Outcome, RED, Text, Ui};
+use crate::diff::FileDiff;
 use crate::error::{Error, Result};
+use crate::history::Version;
 use crate::model::Sides;
-use crate::project::Access;
-use crate::project::address;
-use crate::project::reading::diffs::{self, Poml, VariantDiff};
-use crate::view;
+use crate::project::reading::diffs::{self, Diff, Poml, VariantDiff};
+use crate::project::{Access, Project, address};
+use crate::store::{Id, disk};
+use crate::text::counted;
+use crate::view::{self, ChangeReport};
 
 /// Show what changed, in the working files or between two versions
 #[derive(clap::Args)]
@@ -39,53 +46,76 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     #[command(flatten)]
-    view: View,
+    view: DiffOptions,
 }
 
-pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let project = ui.project(Access::Read)?;
-    let mut versions = Vec::new();
-    let mut from_origin = false;
+/// What the words on the command line name.
+struct Named {
+    versions: Vec<Id>,
+    paths: Vec<PathBuf>,
+    /// Whether a range had three dots.
+    from_origin: bool,
+}
+
+/// A word is a revision or a range of two. Failing that, it may be a path.
+fn read_words(args: &Args, ui: &Ui, project: &Project) -> Result<Named> {
+    let mut named = Named {
+        versions: Vec::new(),
+        paths: args.paths.clone(),
+        from_origin: false,
+    };
     for word in &args.words {
         let range = word
             .split_once("...")
             .or(word.split_once(".."))
             .filter(|_| !ui.path(word).exists());
-        let names = range.map_or(vec![word.as_str()], |(old, new)| {
-            [old, new]
-                .map(|name| if name.is_empty() { "HEAD" } else { name })
-                .into()
-        });
-        match names
-            .into_iter()
-            .map(|name| project.revision(name))
-            .collect::<Result<Vec<_>>>()
-        {
-            Ok(found) => versions.extend(found),
-            Err(_) if ui.path(word).exists() || address::find(&project, word).is_ok() => {
-                args.paths.push(word.into())
+        let names = match range {
+            Some((old, new)) => vec![or_head(old), or_head(new)],
+            None => vec![word.as_str()],
+        };
+        let versions: Result<Vec<Id>> = names.iter().map(|name| project.revision(name)).collect();
+        match versions {
+            Ok(versions) => named.versions.extend(versions),
+            Err(_) if ui.path(word).exists() || address::find(project, word).is_ok() => {
+                named.paths.push(word.into())
             }
             Err(error) => return Err(error),
         }
-        from_origin |= range.is_some() && word.contains("...");
+        named.from_origin |= range.is_some() && word.contains("...");
     }
-    let patch = if args.step.is_some() {
+    Ok(named)
+}
+
+fn or_head(name: &str) -> &str {
+    if name.is_empty() { "HEAD" } else { name }
+}
+
+pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
+    let project = ui.project(Access::Read)?;
+    let Named {
+        versions,
+        paths,
+        from_origin,
+    } = read_words(&args, ui, &project)?;
+    let poml = if args.step.is_some() {
         Poml::Included
     } else {
-        args.view.patch()
+        args.view.poml()
     };
-    let selection = project.selection(&args.paths)?;
+    let selection = project.selection(&paths)?;
     let old = match versions[..] {
         [old, new] if from_origin => project.origin(Sides::new(old, new))?,
         [old, ..] => Some(old),
         [] => project.revision("HEAD").ok(),
     };
-    if let Some(path) = args.html.as_ref().filter(|_| versions.len() <= 2) {
+    if let Some(path) = &args.html
+        && versions.len() <= 2
+    {
         let report = match versions[..] {
             [first, second] if args.variants => {
-                view::Report::of_variants(&project, Sides::new(first, second), &selection)?
+                ChangeReport::of_variants(&project, Sides::new(first, second), &selection)?
             }
-            _ => view::Report::of_versions(&project, old, versions.get(1).copied(), &selection)?,
+            _ => ChangeReport::of_versions(&project, old, versions.get(1).copied(), &selection)?,
         };
         write_page(ui, path, &report)?;
     }
@@ -97,9 +127,9 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
                 args.exit_code && !variants.files.is_empty(),
             ));
         }
-        [_, new] => diffs::of_versions(&project, old, new, &selection, patch)?,
+        [_, new] => diffs::of_versions(&project, old, new, &selection, poml)?,
         [] | [_] if !args.variants => {
-            diffs::of_working(&project, versions.first().copied(), &selection, patch)?
+            diffs::of_working(&project, versions.first().copied(), &selection, poml)?
         }
         _ => {
             return Err(Error::invalid(
@@ -109,25 +139,7 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
         }
     };
     if let Some(count) = args.step {
-        let (bytes, taken) = diffs::after_steps(&project, old, &diff, count)?;
-        if taken > count {
-            ui.aside(|text| {
-                text.line(format_args!(
-                    "The model is whole only after {taken} operations, so this is that step."
-                ))
-            });
-        }
-        let Some(out) = &args.output else {
-            return ui.bytes(&bytes);
-        };
-        crate::store::disk::replace(&ui.path(out), &bytes)?;
-        return ui.report(&serde_json::json!({"step": taken, "output": out}), |text| {
-            text.line(format_args!(
-                "Wrote {} after {}",
-                out.display(),
-                crate::text::counted(taken, "operation")
-            ))
-        });
+        return write_step(ui, &project, old, &diff, count, args.output.as_deref());
     }
     args.view.print(ui, &diff)?;
     Ok(Outcome::finding_if(
@@ -135,36 +147,66 @@ pub fn run(mut args: Args, ui: &mut Ui) -> Result<Outcome> {
     ))
 }
 
-pub fn write_page(ui: &mut Ui, path: &std::path::Path, report: &view::Report) -> Result<()> {
-    crate::store::disk::replace(&ui.path(path), view::page(Some(report)).as_bytes())?;
+/// Writes the model as it is after `count` operations of the diff.
+fn write_step(
+    ui: &mut Ui,
+    project: &Project,
+    old: Option<Id>,
+    diff: &Diff,
+    count: usize,
+    output: Option<&Path>,
+) -> Result<Outcome> {
+    let (bytes, taken) = diffs::after_steps(project, old, diff, count)?;
+    if taken > count {
+        ui.aside(|text| {
+            text.line(format_args!(
+                "The model is whole only after {taken} operations, so this is that step."
+            ))
+        });
+    }
+    let Some(output) = output else {
+        return ui.bytes(&bytes);
+    };
+    disk::replace(&ui.path(output), &bytes)?;
+    ui.report(&json!({"step": taken, "output": output}), |text| {
+        let operations = counted(taken, "operation");
+        text.line(format_args!(
+            "Wrote {} after {operations}",
+            output.display()
+        ))
+    })
+}
+
+pub fn write_page(ui: &mut Ui, path: &Path, report: &ChangeReport) -> Result<()> {
+    disk::replace(&ui.path(path), view::page(Some(report)).as_bytes())?;
     ui.aside(|text| text.line(format_args!("Wrote {}", path.display())));
     Ok(())
 }
 
-fn show_variants(text: &mut Text, variants: &VariantDiff, view: View) {
-    text.line(format_args!(
-        "Origin: {}",
-        variants
-            .origin
-            .map_or("the empty project".into(), |id| id.short())
-    ));
-    for (place, (title, versions)) in [("First", &variants.first), ("Second", &variants.second)]
-        .into_iter()
-        .enumerate()
-    {
-        text.line("");
-        text.styled(BOLD, format_args!("{title} variant"));
-        render::some(text, versions, 10, "", |text, version| {
-            render::log::line(text, version, &[])
-        });
-        for file in variants
-            .files
-            .iter()
-            .filter_map(|file| [&file.first, &file.second][place].as_ref())
-        {
-            view.file(text, file);
-        }
+fn show_variant<'a>(
+    text: &mut Text,
+    title: &str,
+    versions: &[Arc<Version>],
+    files: impl Iterator<Item = &'a FileDiff>,
+    view: DiffOptions,
+) {
+    text.line("");
+    text.styled(BOLD, title);
+    render::some(text, versions, 10, "", |text, version| {
+        render::log::line(text, version, &[])
+    });
+    for file in files {
+        view.file(text, file);
     }
+}
+
+fn show_variants(text: &mut Text, variants: &VariantDiff, view: DiffOptions) {
+    let origin = render::log::origin_name(variants.origin);
+    text.line(format_args!("Origin: {origin}"));
+    let first = variants.files.iter().flat_map(|file| &file.first);
+    show_variant(text, "First variant", &variants.first, first, view);
+    let second = variants.files.iter().flat_map(|file| &file.second);
+    show_variant(text, "Second variant", &variants.second, second, view);
     let touched: Vec<_> = variants
         .files
         .iter()
@@ -173,10 +215,7 @@ fn show_variants(text: &mut Text, variants: &VariantDiff, view: View) {
     text.line("");
     text.styled(
         if touched.is_empty() { BOLD } else { RED },
-        format_args!(
-            "Both touched {}",
-            crate::text::counted(touched.len(), "object")
-        ),
+        format_args!("Both touched {}", counted(touched.len(), "object")),
     );
     render::some(text, &touched, 40, "  ", |text, (path, object)| {
         text.line(format_args!("  {path}: {}", object.title()))

@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
-use crate::cli::render::diff::View;
+use crate::cli::render::diff::DiffOptions;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::files;
-use crate::view;
+use crate::view::ChangeReport;
 
 /// Compare two files, without a project
 #[derive(clap::Args)]
@@ -19,7 +19,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     #[command(flatten)]
-    view: View,
+    view: DiffOptions,
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
@@ -30,9 +30,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     )?;
     if let Some(path) = &args.html {
         let title = format!("{} → {}", args.old.display(), args.new.display());
-        super::diff::write_page(ui, path, &view::Report::of_files(title, &compared))?;
+        super::diff::write_page(ui, path, &ChangeReport::of_files(title, &compared))?;
     }
-    let diff = compared.into_diff(args.view.patch());
+    let diff = compared.into_diff(args.view.poml());
     args.view.print(ui, &diff)?;
     Ok(Outcome::finding_if(
         args.exit_code && diff.files.iter().any(|file| !file.objects.is_empty()),

@@ -36,14 +36,10 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         &args.to,
         args.reason.as_deref(),
     )?;
-    entered(
-        ui,
-        &bindings,
-        if args.lift {
-            "is no longer frozen on"
-        } else {
-            "is now frozen on"
-        },
-        "",
-    )
+    let verb = if args.lift {
+        "is no longer frozen on"
+    } else {
+        "is now frozen on"
+    };
+    entered(ui, &bindings, verb, "")
 }

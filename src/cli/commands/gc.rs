@@ -2,8 +2,7 @@ use indicatif::HumanBytes;
 
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::Access;
-use crate::project::upkeep;
+use crate::project::{Access, upkeep};
 
 /// Pack the store tightly. It keeps all that a branch, a release or `undo` can reach
 #[derive(clap::Args)]

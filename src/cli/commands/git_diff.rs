@@ -1,4 +1,4 @@
-use crate::cli::render::diff::View;
+use crate::cli::render::diff::DiffOptions;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::files;
@@ -18,19 +18,17 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let [path, old, _, _, new, ..] = &args.words[..] else {
         return ui.text(|text| text.line(format_args!("{}: not merged yet", args.words[0])));
     };
-    let device = |file: &String| {
+    let local_path = |file: &String| {
         ui.path(if cfg!(windows) && file == "/dev/null" {
             "NUL"
         } else {
             file
         })
     };
-    match files::compared(
-        &device(old),
-        &device(new),
-        args.words.get(7).unwrap_or(path),
-    ) {
-        Ok(compared) => View::default().print(ui, &compared.into_diff(Poml::LeftOut)),
+    // For a renamed file, git adds the new path as the eighth argument.
+    let name = args.words.get(7).unwrap_or(path);
+    match files::compared(&local_path(old), &local_path(new), name) {
+        Ok(compared) => DiffOptions::default().print(ui, &compared.into_diff(Poml::LeftOut)),
         Err(error) => {
             ui.text(|text| text.line(format_args!("{path}: cannot be compared: {error}")))
         }

@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::git_setup;
@@ -13,7 +15,7 @@ pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
         &std::env::current_exe().unwrap_or_else(|_| "tenon".into()),
     )?;
     ui.report(
-        &serde_json::json!({"attributes": attributes.to_string_lossy()}),
+        &json!({"attributes": attributes.to_string_lossy()}),
         |text| {
             text.line(
                 "`git merge`, `git diff` and `git mergetool --tool tenon` now use Tenon for IFC \

@@ -2,10 +2,10 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::cli::hook_places::{self, Place};
+use crate::cli::hook_places::{self, Installation};
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::{IoContext, Result};
-use crate::hooks::{State, Tool};
+use crate::hooks::{HookState, Tool};
 
 /// Make a CAD tool keep a journal of the steps that you take
 #[derive(clap::Args)]
@@ -37,7 +37,7 @@ enum Action {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let mut places = hook_places::installed()?;
+    let mut installations = hook_places::installed()?;
     let shown = match args.action {
         Action::List => Tool::ALL.to_vec(),
         Action::Install {
@@ -47,51 +47,56 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         } => {
             let folders = match folder.map(|folder| ui.path(folder)) {
                 Some(folder) => vec![std::path::absolute(&folder).at("find", &folder)?],
-                None => hook_places::usual(tool, python.as_deref())?,
+                None => hook_places::usual_folders(tool, python.as_deref())?,
             };
             for folder in folders {
                 tool.install(&folder, &std::env::current_exe().unwrap_or("tenon".into()))?;
-                places.retain(|place| (place.tool, &place.folder) != (tool, &folder));
-                places.push(Place { tool, folder });
-                hook_places::remember(&places)?;
+                installations.retain(|each| each.tool != tool || each.folder != folder);
+                installations.push(Installation { tool, folder });
+                hook_places::remember(&installations)?;
             }
             vec![tool]
         }
         Action::Uninstall { tool } => {
-            for place in places.extract_if(.., |place| place.tool == tool) {
-                tool.uninstall(&place.folder)?;
+            for removed in installations.extract_if(.., |each| each.tool == tool) {
+                tool.uninstall(&removed.folder)?;
             }
-            hook_places::remember(&places)?;
+            hook_places::remember(&installations)?;
             vec![tool]
         }
     };
+    report(ui, &shown, &installations)
+}
+
+/// One row for each installation of these tools, and one for each tool that has none.
+fn report(ui: &mut Ui, tools: &[Tool], installations: &[Installation]) -> Result<Outcome> {
     let mut rows = Vec::new();
-    for tool in shown {
-        let own = places.iter().filter(|place| place.tool == tool);
-        rows.extend(own.map(|place| (tool, tool.state(&place.folder), Some(&place.folder))));
-        rows.extend(rows.last().is_none_or(|row| row.0 != tool).then_some((
-            tool,
-            State::Missing,
-            None,
-        )));
+    for &tool in tools {
+        for each in installations.iter().filter(|each| each.tool == tool) {
+            rows.push((tool, tool.state(&each.folder), Some(&each.folder)));
+        }
+        if installations.iter().all(|each| each.tool != tool) {
+            rows.push((tool, HookState::Missing, None));
+        }
     }
-    let hooks = rows
+    let hooks: Vec<_> = rows
         .iter()
-        .map(|(tool, state, folder)| json!({"tool": tool, "state": state, "folder": folder}));
-    ui.report(&json!({"hooks": hooks.collect::<Vec<_>>()}), |text| {
+        .map(|(tool, state, folder)| json!({"tool": tool, "state": state, "folder": folder}))
+        .collect();
+    ui.report(&json!({"hooks": hooks}), |text| {
         for (tool, state, folder) in &rows {
             let name = tool.name();
             let folder = folder
                 .map(|folder| folder.display().to_string())
                 .unwrap_or_default();
             text.line(match state {
-                State::Installed => {
+                HookState::Installed => {
                     format!("{name}: installed in {folder}. The tool loads it when it starts.")
                 }
-                State::Outdated => {
+                HookState::Outdated => {
                     format!("{name}: out of date in {folder}. Run `tenon hook install {name}`.")
                 }
-                State::Missing => format!("{name}: not installed"),
+                HookState::Missing => format!("{name}: not installed"),
             });
         }
     })

@@ -26,10 +26,14 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let impact = dependencies::impact(&ui.project(Access::Read)?, &args.object, args.condense)?;
-    ui.report(&impact, |text| match (args.dot, args.mermaid) {
-        (true, _) => dot(text, &impact),
-        (_, true) => mermaid(text, &impact),
-        _ => list(text, &impact),
+    ui.report(&impact, |text| {
+        if args.dot {
+            dot(text, &impact);
+        } else if args.mermaid {
+            mermaid(text, &impact);
+        } else {
+            list(text, &impact);
+        }
     })
 }
 
@@ -44,8 +48,8 @@ fn list(text: &mut Text, impact: &Impact) {
         let source = impact
             .edges
             .iter()
-            .find(|edge| edge.1 == node)
-            .map_or(0, |edge| edge.0);
+            .find(|&&(_, dependent)| dependent == node)
+            .map_or(0, |&(source, _)| source);
         let through = if source == 0 {
             String::new()
         } else {
@@ -57,17 +61,14 @@ fn list(text: &mut Text, impact: &Impact) {
 }
 
 /// The nodes of each file, with their labels.
-fn zones(impact: &Impact) -> BTreeMap<&str, Vec<(usize, &str)>> {
-    let mut zones: BTreeMap<&str, Vec<_>> = BTreeMap::new();
-    for (place, node) in impact.nodes.iter().enumerate() {
-        zones.entry(&node.path).or_default().push((
-            place,
-            node.title
-                .strip_suffix(&format!(" in {}", node.path))
-                .unwrap_or(&node.title),
-        ));
+fn nodes_by_file(impact: &Impact) -> BTreeMap<&str, Vec<(usize, &str)>> {
+    let mut files: BTreeMap<&str, Vec<_>> = BTreeMap::new();
+    for (index, node) in impact.nodes.iter().enumerate() {
+        let suffix = format!(" in {}", node.path);
+        let label = node.title.strip_suffix(&suffix).unwrap_or(&node.title);
+        files.entry(&node.path).or_default().push((index, label));
     }
-    zones
+    files
 }
 
 fn dot(text: &mut Text, impact: &Impact) {
@@ -82,17 +83,17 @@ fn dot(text: &mut Text, impact: &Impact) {
     };
     text.line("digraph impact {");
     text.line("  rankdir=LR; node [shape=box];");
-    for (zone, (path, nodes)) in zones(impact).into_iter().enumerate() {
+    for (file, (path, nodes)) in nodes_by_file(impact).into_iter().enumerate() {
         text.line(format_args!(
-            "  subgraph cluster_{zone} {{ label={};",
+            "  subgraph cluster_{file} {{ label={};",
             quote(path)
         ));
-        for (node, label) in nodes.iter() {
+        for (node, label) in nodes {
             text.line(format_args!("    n{node} [label={}];", quote(label)));
         }
         text.line("  }");
     }
-    for (from, to) in impact.edges.iter() {
+    for (from, to) in &impact.edges {
         text.line(format_args!("  n{from} -> n{to};"));
     }
     text.line("}");
@@ -108,14 +109,14 @@ fn mermaid(text: &mut Text, impact: &Impact) {
     };
     let quote = |label: &str| format!("[\"{}\"]", label.chars().map(escape).collect::<String>());
     text.line("flowchart LR");
-    for (zone, (path, nodes)) in zones(impact).into_iter().enumerate() {
-        text.line(format_args!("  subgraph f{zone}{}", quote(path)));
-        for (node, label) in nodes.iter() {
+    for (file, (path, nodes)) in nodes_by_file(impact).into_iter().enumerate() {
+        text.line(format_args!("  subgraph f{file}{}", quote(path)));
+        for (node, label) in nodes {
             text.line(format_args!("    n{node}{}", quote(label)));
         }
         text.line("  end");
     }
-    for (from, to) in impact.edges.iter() {
+    for (from, to) in &impact.edges {
         text.line(format_args!("  n{from} --> n{to}"));
     }
 }

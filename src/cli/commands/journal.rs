@@ -1,6 +1,8 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use serde_json::json;
+
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::{IoContext, Result};
 use crate::language::{self, Source};
@@ -32,11 +34,11 @@ enum Action {
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let (Action::Append { model } | Action::Show { model } | Action::Clear { model }) =
         &args.action;
-    let project = ui.project(if matches!(args.action, Action::Clear { .. }) {
-        Access::Write
-    } else {
-        Access::Read
-    })?;
+    let access = match args.action {
+        Action::Clear { .. } => Access::Write,
+        _ => Access::Read,
+    };
+    let project = ui.project(access)?;
     let path = journal::model_path(&project, model)?;
     match args.action {
         Action::Append { .. } => {
@@ -45,7 +47,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                 .read_to_end(&mut bytes)
                 .at("read", Path::new("the standard input"))?;
             let count = journal::append(&project, &path, &Source::new("input", &bytes))?;
-            ui.report(&serde_json::json!({"operations": count}), |text| {
+            ui.report(&json!({"operations": count}), |text| {
                 text.line(format_args!(
                     "Added {} to the journal of {path}",
                     counted(count, "operation")
@@ -57,7 +59,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                 .iter()
                 .map(|step| language::print(step))
                 .collect();
-            ui.report(&serde_json::json!({"steps": steps}), |text| {
+            ui.report(&json!({"steps": steps}), |text| {
                 for line in steps.iter().flat_map(|step| step.lines()) {
                     text.line(line);
                 }
@@ -65,7 +67,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         }
         Action::Clear { .. } => {
             journal::forget(&project, &path)?;
-            ui.report(&serde_json::json!({"cleared": path}), |text| {
+            ui.report(&json!({"cleared": path}), |text| {
                 text.line(format_args!("Cleared the journal of {path}"))
             })
         }

@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
@@ -35,7 +37,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             most: args.max_count,
         },
     )?;
-    ui.report(&serde_json::json!({"versions": entries}), |text| {
+    ui.report(&json!({"versions": entries}), |text| {
         render::log::entries(text, &entries, args.graph)
     })
 }

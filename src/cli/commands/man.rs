@@ -1,5 +1,7 @@
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::{IoContext, Result};
 use crate::store::disk;
@@ -15,7 +17,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let folder = ui.path(&args.folder);
     disk::create_folder(&folder)?;
     clap_mangen::generate_to(crate::cli::grammar(), &folder).at("write to", &folder)?;
-    ui.report(&serde_json::json!({"folder": args.folder}), |text| {
+    ui.report(&json!({"folder": args.folder}), |text| {
         text.line(format_args!(
             "Wrote the man pages to {}",
             args.folder.display()

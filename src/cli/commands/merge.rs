@@ -1,15 +1,20 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use serde_json::json;
+
+use crate::cli::console::Answers;
 use crate::cli::render::{self, conflicts};
+use crate::cli::steer;
 use crate::cli::ui::{Outcome, Text, Ui};
-use crate::cli::{console::Answers, steer};
 use crate::error::{Error, Result};
+use crate::history::Author;
 use crate::language::Source;
-use crate::project::Access;
 use crate::project::merge::merging::{self, MergeOptions, MergeOutcome, MergeReport};
 use crate::project::merge::replaying::{self, Replay};
 use crate::project::merge::stopped;
+use crate::project::{Access, Project};
 use crate::store::disk;
+use crate::text::counted;
 
 /// Bring the work of another branch into this one
 #[derive(clap::Args)]
@@ -48,7 +53,10 @@ pub struct Args {
     #[arg(long, conflicts_with_all = ["no_ff", "steer"])]
     ff_only: bool,
     /// Finish a merge whose conflicts are resolved
-    #[arg(long = "continue", conflicts_with_all = ["branch", "abort", "dry_run", "strict", "steer"])]
+    #[arg(
+        long = "continue",
+        conflicts_with_all = ["branch", "abort", "dry_run", "strict", "steer"]
+    )]
     resume: bool,
     /// Give up a merge that has stopped
     #[arg(long, conflicts_with_all = ["branch", "dry_run", "strict", "steer"])]
@@ -57,7 +65,7 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let is_steered = args.interactive || args.plan.is_some() || args.from_plan.is_some();
-    // A planner who thinks things over must not keep others from working.
+    // Steering can take long, so it takes the write lock only when it finishes.
     let project = ui.project(if args.dry_run || is_steered {
         Access::Read
     } else {
@@ -65,19 +73,14 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     })?;
     if args.abort {
         let copies = stopped::abort(&project)?;
-        return ui.report(&serde_json::json!({"copies": copies}), |text| {
+        return ui.report(&json!({"copies": copies}), |text| {
             text.line("Gave up the merge. The files are as they were before it.");
             render::copies(text, &copies);
         });
     }
     let author = ui.author(&project)?;
     if args.resume {
-        let open = stopped::open_conflicts(&project)?;
-        if !open.is_empty() {
-            return super::resolve::list(ui, &open);
-        }
-        let message = args.message.as_deref().filter(|text| !text.is_empty());
-        return super::commit::report(ui, &stopped::finish(&project, message, false, &author)?);
+        return resume(ui, &project, args.message.as_deref(), &author);
     }
     let options = MergeOptions {
         strict: args.strict,
@@ -88,34 +91,12 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     };
     let name = args.branch.join(", ");
     if !is_steered {
-        return report(
-            ui,
-            Verb::Merge,
-            &name,
-            &merging::merge(&project, &args.branch, &options, &author)?,
-            args.dry_run,
-        );
+        let merged = merging::merge(&project, &args.branch, &options, &author)?;
+        return report(ui, MergeCommand::Merge, &name, &merged, args.dry_run);
     }
     let mut replay = replaying::start(&project, &args.branch)?;
     if let Some(path) = &args.plan {
-        if ui.path(path).exists() {
-            return Err(Error::refused(
-                format!("{} is there already", path.display()),
-                "Run it with --from-plan, or name a new file.",
-            ));
-        }
-        disk::replace(&ui.path(path), steer::plan(&mut replay).as_bytes())?;
-        let count = replay.steering.steps.len();
-        return ui.report(
-            &serde_json::json!({"plan": path, "operations": count}),
-            |text| {
-                text.line(format_args!(
-                    "Wrote {} with {}. Edit it, then merge with --from-plan.",
-                    path.display(),
-                    crate::text::counted(count, "operation")
-                ))
-            },
-        );
+        return write_plan(ui, &mut replay, path);
     }
     let access = if args.dry_run {
         Access::Read
@@ -128,28 +109,61 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let merged = match &args.from_plan {
         Some(path) => {
             let plan = Source::read(&ui.path(path))?.renamed(path.display().to_string());
-            steer::follow(ui, &mut replay, plan, args.answers)?;
+            steer::follow_plan(ui, &mut replay, plan, args.answers)?;
             Some(finish(ui, &replay)?)
         }
-        None => steer::converse(ui, &mut replay, args.answers, finish)?,
+        None => steer::at_prompt(ui, &mut replay, args.answers, finish)?,
     };
     match merged {
-        Some(merged) => report(ui, Verb::Merge, &name, &merged, args.dry_run),
-        None => ui.report(&serde_json::json!({"outcome": "aborted"}), |text| {
+        Some(merged) => report(ui, MergeCommand::Merge, &name, &merged, args.dry_run),
+        None => ui.report(&json!({"outcome": "aborted"}), |text| {
             text.line("Gave up the merge. Nothing was changed.")
         }),
     }
 }
 
+/// Finishes a stopped merge, or lists the conflicts that are still open.
+fn resume(
+    ui: &mut Ui,
+    project: &Project,
+    message: Option<&str>,
+    author: &Author,
+) -> Result<Outcome> {
+    let open = stopped::open_conflicts(project)?;
+    if !open.is_empty() {
+        return super::resolve::list(ui, &open);
+    }
+    let message = message.filter(|text| !text.is_empty());
+    super::commit::report(ui, &stopped::finish(project, message, false, author)?)
+}
+
+fn write_plan(ui: &mut Ui, replay: &mut Replay, path: &Path) -> Result<Outcome> {
+    if ui.path(path).exists() {
+        return Err(Error::refused(
+            format!("{} is there already", path.display()),
+            "Run it with --from-plan, or name a new file.",
+        ));
+    }
+    disk::replace(&ui.path(path), steer::plan(replay).as_bytes())?;
+    let count = replay.steering.steps.len();
+    ui.report(&json!({"plan": path, "operations": count}), |text| {
+        text.line(format_args!(
+            "Wrote {} with {}. Edit it, then merge with --from-plan.",
+            path.display(),
+            counted(count, "operation")
+        ))
+    })
+}
+
 /// Which command a report is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Verb {
+pub enum MergeCommand {
     Merge,
     Pick,
     Revert,
 }
 
-impl Verb {
+impl MergeCommand {
     fn past(self) -> &'static str {
         match self {
             Self::Merge => "Merged",
@@ -161,29 +175,39 @@ impl Verb {
 
 pub fn report(
     ui: &mut Ui,
-    verb: Verb,
+    command: MergeCommand,
     name: &str,
     report: &MergeReport,
     is_dry_run: bool,
 ) -> Result<Outcome> {
-    ui.report(report, |text| show(text, verb, name, report, is_dry_run))?;
+    ui.report(report, |text| show(text, command, name, report, is_dry_run))?;
     Ok(Outcome::finding_if(
         report.outcome == MergeOutcome::Conflicts,
     ))
 }
 
-pub fn show(text: &mut Text, verb: Verb, name: &str, report: &MergeReport, is_dry_run: bool) {
+pub fn show(
+    text: &mut Text,
+    command: MergeCommand,
+    name: &str,
+    report: &MergeReport,
+    is_dry_run: bool,
+) {
     let id = report.id.map(|id| id.short()).unwrap_or_default();
     text.line(match report.outcome {
-        MergeOutcome::UpToDate if verb != Verb::Merge => {
+        MergeOutcome::UpToDate if command != MergeCommand::Merge => {
             "That would change nothing on this branch.".to_owned()
         }
         MergeOutcome::UpToDate => format!("This branch has all of {name} already."),
-        _ if is_dry_run && verb != Verb::Merge => "Nothing was changed. It would bring:".to_owned(),
+        _ if is_dry_run && command != MergeCommand::Merge => {
+            "Nothing was changed. It would bring:".to_owned()
+        }
         _ if is_dry_run => format!("Nothing was changed. Merging {name} would bring:"),
         MergeOutcome::FastForward => format!("Moved forward to {name}, {id}"),
-        MergeOutcome::Merged => format!("{} {name} as {id}", verb.past()),
-        MergeOutcome::Conflicts => format!("{} {name} as far as it goes without you", verb.past()),
+        MergeOutcome::Merged => format!("{} {name} as {id}", command.past()),
+        MergeOutcome::Conflicts => {
+            format!("{} {name} as far as it goes without you", command.past())
+        }
     });
     render::diff::summary(text, &report.files);
     render::foreign_changes(text, &report.foreign_changes);

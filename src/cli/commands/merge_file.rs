@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
-use crate::cli::render::{self, conflicts};
+use crate::cli::render::conflicts;
+use crate::cli::render::stale::{self, BindingTitles};
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::model::{Side, Triple};
-use crate::project::files;
-use crate::project::files::MergeFileOptions;
+use crate::project::files::{self, MergeFileOptions};
 
 /// Merge two variants of a file, without a project
 ///
@@ -37,17 +37,21 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let name = args
         .name
         .unwrap_or_else(|| args.out.to_string_lossy().into_owned());
+    let favour = if args.ours {
+        Some(Side::Ours)
+    } else if args.theirs {
+        Some(Side::Theirs)
+    } else {
+        None
+    };
     let options = MergeFileOptions {
         strict: args.strict,
-        favour: args
-            .ours
-            .then_some(Side::Ours)
-            .or(args.theirs.then_some(Side::Theirs)),
+        favour,
         name,
     };
-    let [base, ours, theirs, out] =
-        [args.base, args.our_file, args.their_file, args.out].map(|path| ui.path(path));
-    let report = files::merge(Triple::new(&base, &ours, &theirs), &out, &options)?;
+    let inputs = Triple::new(args.base, args.our_file, args.their_file).map(|path| ui.path(path));
+    let inputs = inputs.as_ref().map(PathBuf::as_path);
+    let report = files::merge(inputs, &ui.path(args.out), &options)?;
     ui.report(&report, |text| {
         if report.conflicts.is_empty() {
             text.line(format_args!("Merged {}", options.name));
@@ -59,13 +63,11 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                 options.name
             ));
         }
-        render::stale::made_obsolete(
-            text,
-            report
-                .obsolete
-                .iter()
-                .map(|each| [&each.dependent_title, &each.source_title]),
-        );
+        let titles = report.obsolete.iter().map(|each| BindingTitles {
+            dependent: &each.dependent_title,
+            source: &each.source_title,
+        });
+        stale::made_obsolete(text, titles);
     })?;
     Ok(Outcome::finding_if(!report.conflicts.is_empty()))
 }

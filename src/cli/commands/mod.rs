@@ -56,6 +56,7 @@ use self::pick::{cherry_pick, revert};
 use super::ui::{Outcome, Ui};
 use crate::error::Result;
 
+/// Takes each heading of the help with its commands, as a variant of `Command` and a module.
 macro_rules! commands {
     ($($heading:literal: $($variant:ident $module:ident),*;)*) => {
         #[derive(clap::Subcommand)]
@@ -77,15 +78,65 @@ macro_rules! commands {
 }
 
 commands! {
-    "Every day": Status status, Diff diff, Commit commit, Log log, Show show, Objects objects, View view, Restore restore, Undo undo;
-    "Start": Demo demo, Init init, Clone clone, Config config;
-    "Work in parallel": Branch branch, Switch switch, Merge merge, Resolve resolve, CherryPick cherry_pick, Revert revert;
-    "Share": Pull pull, Push push, Fetch fetch, Remote remote;
+    "Every day":
+        Status status,
+        Diff diff,
+        Commit commit,
+        Log log,
+        Show show,
+        Objects objects,
+        View view,
+        Restore restore,
+        Undo undo;
+    "Start":
+        Demo demo,
+        Init init,
+        Clone clone,
+        Config config;
+    "Work in parallel":
+        Branch branch,
+        Switch switch,
+        Merge merge,
+        Resolve resolve,
+        CherryPick cherry_pick,
+        Revert revert;
+    "Share":
+        Pull pull,
+        Push push,
+        Fetch fetch,
+        Remote remote;
     "Know what is out of date":
-        Stale stale, Bind bind, Unbind unbind, Set set, Modernise modernise, Freeze freeze, Impact impact, Update update;
-    "Check and hand over": Check check, Release release, Parts parts, Archive archive, Cat cat;
+        Stale stale,
+        Bind bind,
+        Unbind unbind,
+        Set set,
+        Modernise modernise,
+        Freeze freeze,
+        Impact impact,
+        Update update;
+    "Check and hand over":
+        Check check,
+        Release release,
+        Parts parts,
+        Archive archive,
+        Cat cat;
     "Model by operations":
-        Run run, Shell shell, Solve solve, Operations operations, Journal journal, Hook hook, Watch watch;
-    "Without a project": DiffFiles diff_files, MergeFile merge_file, Apply apply, GitSetup git_setup, GitDiff git_diff;
-    "Upkeep": Verify verify, Gc gc, Completions completions, Man man;
+        Run run,
+        Shell shell,
+        Solve solve,
+        Operations operations,
+        Journal journal,
+        Hook hook,
+        Watch watch;
+    "Without a project":
+        DiffFiles diff_files,
+        MergeFile merge_file,
+        Apply apply,
+        GitSetup git_setup,
+        GitDiff git_diff;
+    "Upkeep":
+        Verify verify,
+        Gc gc,
+        Completions completions,
+        Man man;
 }

@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::cli::render::some;
 use crate::cli::ui::{FAINT, Outcome, PLAIN, Ui};
 use crate::error::Result;
@@ -26,25 +28,20 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         &args.address,
         &args.text.unwrap_or_default(),
     )?;
-    ui.report(&serde_json::json!({"objects": objects}), |text| {
-        some(
-            text,
-            &objects,
-            if args.full { usize::MAX } else { 100 },
-            "",
-            |text, object| {
-                let name = object
-                    .name
-                    .as_ref()
-                    .map(|name| format!(" \"{name}\""))
-                    .unwrap_or_default();
-                text.span(PLAIN, format_args!("{}{name}", object.class))
-                    .styled(FAINT, format_args!("  #{}", object.id));
-                for feature in &object.features {
-                    text.line(format_args!("  {}: {}", feature.name, feature.value));
-                }
-            },
-        );
+    ui.report(&json!({"objects": objects}), |text| {
+        let most = if args.full { usize::MAX } else { 100 };
+        some(text, &objects, most, "", |text, object| {
+            let name = object
+                .name
+                .as_ref()
+                .map(|name| format!(" \"{name}\""))
+                .unwrap_or_default();
+            text.span(PLAIN, format_args!("{}{name}", object.class))
+                .styled(FAINT, format_args!("  #{}", object.id));
+            for feature in &object.features {
+                text.line(format_args!("  {}: {}", feature.name, feature.value));
+            }
+        });
         if objects.is_empty() {
             text.line("No object fits.");
         }

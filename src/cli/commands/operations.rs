@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::cli::ui::{BOLD, FAINT, Outcome, Ui};
 use crate::error::{Error, Result, suggestion};
 use crate::operations::{Declaration, declarations};
@@ -13,7 +15,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let mut listed: Vec<&Declaration> = declarations()
         .filter(|each| args.name.as_ref().is_none_or(|name| name == each.name))
         .collect();
-    if let Some(name) = args.name.as_ref().filter(|_| listed.is_empty()) {
+    if let Some(name) = &args.name
+        && listed.is_empty()
+    {
         let near = suggestion(name, declarations().map(|each| each.name));
         return Err(Error::not_found(
             format!("there is no operation `{name}`{near}"),
@@ -21,26 +25,30 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         ));
     }
     listed.sort_by_key(|each| each.group);
-    let described = listed.iter().map(|each| {
-        serde_json::json!({
-            "name": each.name, "group": each.group.title(), "usage": each.usage(), "help": each.help,
-            "reads": each.reads.to_string(), "writes": each.writes.to_string(),
+    let described: Vec<_> = listed
+        .iter()
+        .map(|each| {
+            json!({
+                "name": each.name,
+                "group": each.group.title(),
+                "usage": each.usage(),
+                "help": each.help,
+                "reads": each.reads.to_string(),
+                "writes": each.writes.to_string(),
+            })
         })
-    });
-    ui.report(
-        &serde_json::json!({"operations": described.collect::<Vec<_>>()}),
-        |text| {
-            for each in &listed {
-                text.span(BOLD, each.usage())
-                    .styled(FAINT, format_args!("  {}", each.group.title()));
-                text.line(format_args!("    {}", each.help));
-                if args.name.is_some() {
-                    text.line(format_args!(
-                        "    Reads {}. Writes {}.",
-                        each.reads, each.writes
-                    ));
-                }
+        .collect();
+    ui.report(&json!({"operations": described}), |text| {
+        for each in &listed {
+            text.span(BOLD, each.usage())
+                .styled(FAINT, format_args!("  {}", each.group.title()));
+            text.line(format_args!("    {}", each.help));
+            if args.name.is_some() {
+                text.line(format_args!(
+                    "    Reads {}. Writes {}.",
+                    each.reads, each.writes
+                ));
             }
-        },
-    )
+        }
+    })
 }

@@ -1,9 +1,13 @@
 use std::collections::BTreeSet;
 
-use crate::cli::ui::{BOLD, Outcome, PLAIN, Ui};
+use serde_json::json;
+
+use crate::cli::ui::{BOLD, Outcome, PLAIN, Text, Ui};
 use crate::error::Result;
+use crate::operations::product::Row;
 use crate::project::modelling::configuring;
 use crate::project::{Access, files};
+use crate::text::{csv, some_of};
 
 /// Print the bill of materials of a configuration
 #[derive(clap::Args)]
@@ -19,70 +23,64 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let loose = args
+    let of_file = args
         .model
         .as_deref()
         .and_then(|typed| files::bill(&ui.path(""), typed));
-    let parts = loose.unwrap_or_else(|| {
+    let parts = of_file.unwrap_or_else(|| {
         configuring::project_bill(&ui.project(Access::Read)?, args.model.as_deref())
     })?;
-    let columns: BTreeSet<&str> = parts
-        .iter()
-        .flat_map(|row| row.attributes.keys().map(String::as_str))
-        .collect();
-    let mut table = vec![
-        ["Count", "Type", "Prototype"]
-            .iter()
-            .chain(&columns)
-            .map(|&heading| heading.to_owned())
-            .collect::<Vec<_>>(),
-    ];
-    for row in &parts {
-        let values = columns
-            .iter()
-            .map(|&name| row.attributes.get(name).cloned().unwrap_or_default());
-        table.push(
-            [
-                row.count.to_string(),
-                row.kind.clone(),
-                row.prototype.clone().unwrap_or_default(),
-            ]
-            .into_iter()
-            .chain(values)
-            .collect(),
-        );
-    }
     if args.csv {
-        return ui.bytes(&crate::text::csv(&table));
+        return ui.bytes(&csv(&table(&parts)));
     }
-    ui.report(&serde_json::json!({"parts": parts}), |text| {
-        let width = |column: usize| {
-            table
-                .iter()
-                .map(|row| row[column].chars().count())
-                .max()
-                .unwrap_or(0)
-                .min(60)
-        };
-        let widths = [width(0), width(1), width(2)];
-        let attributes = parts.iter().map(|row| {
-            crate::text::some_of(
-                row.attributes
-                    .iter()
-                    .map(|(name, value)| format!("{name} {value}")),
-                usize::MAX,
-            )
-        });
-        for (place, (row, attributes)) in table
-            .iter()
-            .zip(["Attributes".to_owned()].into_iter().chain(attributes))
-            .enumerate()
-        {
-            let line = format!(
-                "{:>3$}  {:4$}  {:5$}  {attributes}",
-                row[0], row[1], row[2], widths[0], widths[1], widths[2]
-            );
-            text.styled(if place == 0 { BOLD } else { PLAIN }, line.trim_end());
+    ui.report(&json!({"parts": parts}), |text| show(text, &parts))
+}
+
+/// The headings and cells of the columns that every bill has.
+fn fixed_columns(parts: &[Row]) -> Vec<[String; 3]> {
+    let mut rows = vec![["Count", "Type", "Prototype"].map(String::from)];
+    for part in parts {
+        let prototype = part.prototype.clone().unwrap_or_default();
+        rows.push([part.count.to_string(), part.kind.clone(), prototype]);
+    }
+    rows
+}
+
+/// For a spreadsheet, each attribute has a column of its own.
+fn table(parts: &[Row]) -> Vec<Vec<String>> {
+    let names: BTreeSet<&String> = parts
+        .iter()
+        .flat_map(|part| part.attributes.keys())
+        .collect();
+    let mut table: Vec<Vec<String>> = fixed_columns(parts).into_iter().map(Vec::from).collect();
+    for name in names {
+        table[0].push(name.clone());
+        for (row, part) in table[1..].iter_mut().zip(parts) {
+            row.push(part.attributes.get(name).cloned().unwrap_or_default());
         }
-    })
+    }
+    table
+}
+
+/// For a terminal, all attributes share the last column.
+fn show(text: &mut Text, parts: &[Row]) {
+    let rows = fixed_columns(parts);
+    let [count_width, kind_width, prototype_width] = std::array::from_fn(|column| {
+        let widths = rows.iter().map(|row| row[column].chars().count());
+        widths.max().unwrap_or(0).min(60)
+    });
+    let mut show_row = |style, [count, kind, prototype]: &[String; 3], attributes: &str| {
+        let line = format!(
+            "{count:>count_width$}  {kind:kind_width$}  {prototype:prototype_width$}  {attributes}"
+        );
+        text.styled(style, line.trim_end());
+    };
+    show_row(BOLD, &rows[0], "Attributes");
+    for (row, part) in rows[1..].iter().zip(parts) {
+        let attributes = part
+            .attributes
+            .iter()
+            .map(|(name, value)| format!("{name} {value}"));
+        show_row(PLAIN, row, &some_of(attributes, usize::MAX));
+    }
 }

@@ -1,4 +1,4 @@
-use super::merge::Verb;
+use super::merge::MergeCommand;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
@@ -6,7 +6,7 @@ use crate::project::merge::merging::MergeOptions;
 use crate::project::merge::picking::{self, Direction};
 
 #[derive(clap::Args)]
-pub struct Choice {
+pub struct PickArgs {
     revision: String,
     /// Only these files and objects
     #[arg(value_name = "PATH[#OBJECT]")]
@@ -19,30 +19,30 @@ pub struct Choice {
     dry_run: bool,
 }
 
-fn pick(choice: Choice, direction: Direction, ui: &mut Ui) -> Result<Outcome> {
-    let project = ui.project(if choice.dry_run {
+fn pick(args: PickArgs, direction: Direction, ui: &mut Ui) -> Result<Outcome> {
+    let project = ui.project(if args.dry_run {
         Access::Read
     } else {
         Access::Write
     })?;
     let options = MergeOptions {
-        message: choice.message,
-        dry_run: choice.dry_run,
+        message: args.message,
+        dry_run: args.dry_run,
         ..MergeOptions::default()
     };
     let report = picking::pick(
         &project,
-        &choice.revision,
+        &args.revision,
         direction,
-        &choice.only,
+        &args.only,
         &options,
         &ui.author(&project)?,
     )?;
-    let verb = match direction {
-        Direction::Pick => Verb::Pick,
-        Direction::Revert => Verb::Revert,
+    let command = match direction {
+        Direction::Pick => MergeCommand::Pick,
+        Direction::Revert => MergeCommand::Revert,
     };
-    super::merge::report(ui, verb, &choice.revision, &report, choice.dry_run)
+    super::merge::report(ui, command, &args.revision, &report, args.dry_run)
 }
 
 pub mod cherry_pick {
@@ -56,11 +56,11 @@ pub mod cherry_pick {
     )]
     pub struct Args {
         #[command(flatten)]
-        choice: Choice,
+        shared: PickArgs,
     }
 
     pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-        pick(args.choice, Direction::Pick, ui)
+        pick(args.shared, Direction::Pick, ui)
     }
 }
 
@@ -73,10 +73,10 @@ pub mod revert {
                             \"house.ifc#North wall\"")]
     pub struct Args {
         #[command(flatten)]
-        choice: Choice,
+        shared: PickArgs,
     }
 
     pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-        pick(args.choice, Direction::Revert, ui)
+        pick(args.shared, Direction::Revert, ui)
     }
 }

@@ -1,3 +1,6 @@
+use serde_json::json;
+
+use super::merge::MergeCommand;
 use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
@@ -32,11 +35,11 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         ..MergeOptions::default()
     };
     let merged = merging::merge(&project, std::slice::from_ref(&name), &options, &author)?;
-    let mut report = serde_json::json!(merged);
-    report["fetched"] = serde_json::json!(fetched);
+    let mut report = json!(merged);
+    report["fetched"] = json!(fetched);
     ui.report(&report, |text| {
         render::sharing::fetched(text, &fetched);
-        super::merge::show(text, super::merge::Verb::Merge, &name, &merged, false);
+        super::merge::show(text, MergeCommand::Merge, &name, &merged, false);
     })?;
     Ok(Outcome::finding_if(
         merged.outcome == MergeOutcome::Conflicts || !fetched.clashes.is_empty(),

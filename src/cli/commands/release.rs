@@ -10,7 +10,7 @@ use crate::project::handover::approving::{self, Promotion, ReleaseReport};
 use crate::project::handover::releasing::{self, ReleaseOptions};
 use crate::project::{Access, Project};
 use crate::releases::SigningKey;
-use crate::text::{counted, some_of};
+use crate::text::{counted, quoted, some_of};
 
 /// Seal a set of object versions, approve it and hand it over
 #[derive(clap::Args)]
@@ -38,7 +38,10 @@ enum Action {
     )]
     Approve(Verdict),
     /// Keep a release from entering its next state
-    #[command(after_help = "Example:\n  tenon release reject tender --reason \"The stair is missing\"", mut_arg("reason", |reason| reason.required(true)))]
+    #[command(
+        after_help = "Example:\n  tenon release reject tender --reason \"The stair is missing\"",
+        mut_arg("reason", |reason| reason.required(true))
+    )]
     Reject(Verdict),
     /// Move a release to its next state, once it has its approvals
     #[command(after_help = "Example:\n  tenon release promote tender --status S2")]
@@ -132,36 +135,13 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             status,
             revision,
         } => {
-            let key = key(ui, &project, verdict.key)?;
             let promotion = Promotion {
                 to,
                 status,
                 revision,
                 reason: verdict.reason.unwrap_or_default(),
             };
-            match approving::promote(
-                &project,
-                &verdict.name,
-                &promotion,
-                &ui.author(&project)?,
-                key.as_ref(),
-            )? {
-                Ok(report) => progress(ui, &report),
-                Err(lack) => {
-                    let report = approving::report(&project, &verdict.name)?;
-                    ui.report(&json!({"refused": lack}), |text| {
-                        text.styled(
-                            RED,
-                            format_args!(
-                                "Release {} stays {}: {lack}.",
-                                verdict.name, report.progress.state
-                            ),
-                        );
-                        release::next_step(text, &report);
-                    })?;
-                    Ok(Outcome::Finding)
-                }
-            }
+            promote(ui, &project, &verdict.name, &promotion, verdict.key)
         }
         Action::Withdraw { name } => {
             releasing::withdraw(&project, &name)?;
@@ -174,15 +154,18 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         Action::List => {
             let all = approving::list(&project)?;
             ui.report(&json!({"releases": all}), |text| {
-                for report in all.iter() {
+                for report in &all {
                     release::headline(text, report);
                 }
-                all.is_empty()
-                    .then(|| text.line("No release has been made."));
+                if all.is_empty() {
+                    text.line("No release has been made.");
+                }
             })
         }
-        Action::Show { name } => approving::report(&project, &name)
-            .and_then(|report| ui.report(&report, |text| release::details(text, &report))),
+        Action::Show { name } => {
+            let report = approving::report(&project, &name)?;
+            ui.report(&report, |text| release::details(text, &report))
+        }
         Action::Export {
             name,
             folder,
@@ -236,7 +219,7 @@ fn create(ui: &mut Ui, project: &Project, args: Create) -> Result<Outcome> {
         if let Some(first) = created.broken.first() {
             text.line(format_args!(
                 "Mend that and commit, or record an exception with `--waive {} --reason TEXT`.",
-                crate::text::quoted(&first.rule)
+                quoted(&first.rule)
             ));
         }
         if !created.uncommitted.is_empty() {
@@ -252,21 +235,22 @@ fn create(ui: &mut Ui, project: &Project, args: Create) -> Result<Outcome> {
     Ok(Outcome::finding_if(created.release.is_none()))
 }
 
-fn key(ui: &mut Ui, project: &Project, typed: Option<PathBuf>) -> Result<Option<SigningKey>> {
-    let from_home = |path: String| {
-        path.strip_prefix("~/")
-            .zip(std::env::home_dir())
-            .map_or(PathBuf::from(&path), |(rest, home)| home.join(rest))
+/// The key that was typed, or else the one in the settings.
+fn signing_key(
+    ui: &mut Ui,
+    project: &Project,
+    typed: Option<PathBuf>,
+) -> Result<Option<SigningKey>> {
+    let expand_home = |path: String| match path.strip_prefix("~/").zip(std::env::home_dir()) {
+        Some((rest, home)) => home.join(rest),
+        None => PathBuf::from(path),
     };
-    let Some(path) = typed
-        .or(Settings::load(Some(project))?
-            .get(SIGNING_KEY)
-            .map(from_home))
-        .map(|path| ui.path(path))
-    else {
+    let settings = Settings::load(Some(project))?;
+    let Some(path) = typed.or(settings.get(SIGNING_KEY).map(expand_home)) else {
         return Ok(None);
     };
-    ui.quiet();
+    let path = ui.path(path);
+    ui.hide_progress();
     let no_terminal = |_| {
         Error::invalid(
             "the key has a passphrase, and there is no terminal to ask for it",
@@ -280,18 +264,41 @@ fn key(ui: &mut Ui, project: &Project, typed: Option<PathBuf>) -> Result<Option<
 }
 
 fn review(ui: &mut Ui, project: &Project, verdict: Verdict, approves: bool) -> Result<Outcome> {
-    let key = key(ui, project, verdict.key)?;
-    progress(
-        ui,
-        &approving::review(
-            project,
-            &verdict.name,
-            approves,
-            &verdict.reason.unwrap_or_default(),
-            &ui.author(project)?,
-            key.as_ref(),
-        )?,
-    )
+    let key = signing_key(ui, project, verdict.key)?;
+    let report = approving::review(
+        project,
+        &verdict.name,
+        approves,
+        &verdict.reason.unwrap_or_default(),
+        &ui.author(project)?,
+        key.as_ref(),
+    )?;
+    progress(ui, &report)
+}
+
+fn promote(
+    ui: &mut Ui,
+    project: &Project,
+    name: &str,
+    promotion: &Promotion,
+    key: Option<PathBuf>,
+) -> Result<Outcome> {
+    let key = signing_key(ui, project, key)?;
+    let author = ui.author(project)?;
+    let missing = match approving::promote(project, name, promotion, &author, key.as_ref())? {
+        Ok(report) => return progress(ui, &report),
+        Err(missing) => missing,
+    };
+    let report = approving::report(project, name)?;
+    ui.report(&json!({"refused": missing}), |text| {
+        let state = &report.progress.state;
+        text.styled(
+            RED,
+            format_args!("Release {name} stays {state}: {missing}."),
+        );
+        release::next_step(text, &report);
+    })?;
+    Ok(Outcome::Finding)
 }
 
 fn progress(ui: &mut Ui, report: &ReleaseReport) -> Result<Outcome> {

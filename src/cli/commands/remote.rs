@@ -1,7 +1,8 @@
+use serde_json::json;
+
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
-use crate::project::Access;
-use crate::project::remotes;
+use crate::project::{Access, remotes};
 
 /// List, add, change or remove the places that the project is shared through
 #[derive(clap::Args)]
@@ -35,11 +36,11 @@ enum Action {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let action = args.action.unwrap_or(Action::List);
-    let project = ui.project(if matches!(action, Action::List) {
-        Access::Read
-    } else {
-        Access::Write
-    })?;
+    let access = match action {
+        Action::List => Access::Read,
+        _ => Access::Write,
+    };
+    let project = ui.project(access)?;
     match action {
         Action::Add { name, address } => remotes::add(&project, &name, &address)?,
         Action::SetUrl { name, address } => remotes::change(&project, &name, Some(&address))?,
@@ -47,8 +48,8 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         Action::List => {}
     }
     let remotes = remotes::list(&project)?;
-    ui.report(&serde_json::json!({"remotes": remotes}), |text| {
-        for remote in remotes.iter() {
+    ui.report(&json!({"remotes": remotes}), |text| {
+        for remote in &remotes {
             text.line(format_args!("{}  {}", remote.name, remote.shown()));
         }
         if remotes.is_empty() {

@@ -1,4 +1,6 @@
-use crate::cli::render::conflicts;
+use serde_json::json;
+
+use crate::cli::render::{self, conflicts};
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::merge::Conflict;
@@ -41,51 +43,37 @@ pub struct Args {
     value: Option<String>,
 }
 
+impl Args {
+    fn choice(&self) -> Option<Choice> {
+        if self.ours {
+            Some(Choice::Side(Side::Ours))
+        } else if self.theirs {
+            Some(Choice::Side(Side::Theirs))
+        } else if self.both || self.accept {
+            Some(Choice::Both)
+        } else {
+            self.value.clone().map(Choice::Value)
+        }
+    }
+}
+
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let flags = [
-        (args.ours, Choice::Side(Side::Ours)),
-        (args.theirs, Choice::Side(Side::Theirs)),
-        (args.both || args.accept, Choice::Both),
-    ];
-    let Some(choice) = flags
-        .into_iter()
-        .find(|flag| flag.0)
-        .map(|flag| flag.1)
-        .or(args.value.map(Choice::Value))
-    else {
-        let project = ui.project(Access::Read)?;
-        let open = stopped::open_conflicts(&project)?;
-        return match open.is_empty() {
-            true => ui.report(&serde_json::json!({"conflicts": open}), |text| {
-                text.line("No conflict is open.")
-            }),
-            false => list(
-                ui,
-                &resolve::select(
-                    &project,
-                    &open,
-                    args.target.as_deref(),
-                    args.feature.as_deref(),
-                )?,
-            ),
-        };
+    let Some(choice) = args.choice() else {
+        return list_selected(ui, args.target.as_deref(), args.feature.as_deref());
     };
     let project = ui.project(Access::Write)?;
-    let report = resolve::decide(
-        &project,
-        &Resolution {
-            target: args.target,
-            feature: args.feature,
-            choice,
-            only_rules: args.accept,
-            first: if args.theirs_first {
-                Side::Theirs
-            } else {
-                Side::Ours
-            },
+    let resolution = Resolution {
+        target: args.target,
+        feature: args.feature,
+        choice,
+        only_rules: args.accept,
+        first: if args.theirs_first {
+            Side::Theirs
+        } else {
+            Side::Ours
         },
-        &ui.author(&project)?,
-    )?;
+    };
+    let report = resolve::decide(&project, &resolution, &ui.author(&project)?)?;
     ui.report(&report, |text| {
         text.line(format_args!(
             "Resolved {}.",
@@ -98,7 +86,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
                 "Our operations ran first, then theirs."
             });
         }
-        crate::cli::render::copies(text, &report.copies);
+        render::copies(text, &report.copies);
         if !report.conflicts.is_empty() {
             conflicts::list(text, &report.conflicts, 3);
         }
@@ -106,8 +94,19 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     })
 }
 
+fn list_selected(ui: &mut Ui, target: Option<&str>, feature: Option<&str>) -> Result<Outcome> {
+    let project = ui.project(Access::Read)?;
+    let open = stopped::open_conflicts(&project)?;
+    if open.is_empty() {
+        return ui.report(&json!({"conflicts": open}), |text| {
+            text.line("No conflict is open.")
+        });
+    }
+    list(ui, &resolve::select(&project, &open, target, feature)?)
+}
+
 pub fn list(ui: &mut Ui, open: &[Conflict]) -> Result<Outcome> {
-    ui.report(&serde_json::json!({"conflicts": open}), |text| {
+    ui.report(&json!({"conflicts": open}), |text| {
         conflicts::list(text, open, usize::MAX);
         conflicts::next_steps(text, open);
     })?;

@@ -5,6 +5,7 @@ use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
 use crate::project::everyday::restore;
+use crate::text::some_of;
 
 /// Put files back as a version has them, keeping a copy of uncommitted work
 #[derive(clap::Args)]
@@ -25,12 +26,10 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         args.source.as_deref(),
     )?;
     ui.report(&restored, |text| {
-        match restored.files.is_empty() {
-            true => text.line("Nothing differs, so nothing was restored."),
-            false => text.line(format_args!(
-                "Restored {}",
-                crate::text::some_of(&restored.files, 10)
-            )),
+        if restored.files.is_empty() {
+            text.line("Nothing differs, so nothing was restored.");
+        } else {
+            text.line(format_args!("Restored {}", some_of(&restored.files, 10)));
         }
         render::copies(text, &restored.copies);
     })

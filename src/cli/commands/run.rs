@@ -1,5 +1,7 @@
 use std::path::{Path, PathBuf};
 
+use serde_json::json;
+
 use crate::cli::console::{Answers, Terminal};
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
@@ -36,15 +38,17 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let output = terminal.output;
     if args.dry_run {
         let poml = language::print(&model.editor.recorded());
-        return ui.report(
-            &serde_json::json!({"output": output, "poml": poml}),
-            |text| poml.lines().for_each(|line| text.line(line)),
-        );
+        return ui.report(&json!({"output": output, "poml": poml}), |text| {
+            for line in poml.lines() {
+                text.line(line);
+            }
+        });
     }
     report(ui, &model.save()?, &args.on, &output)
 }
 
-/// The program's output has the standard output to itself.
+/// The summary goes to the standard error, so the standard output holds only what the program
+/// printed.
 pub fn report(ui: &mut Ui, saved: &Saved, model: &Path, output: &[String]) -> Result<Outcome> {
     if !ui.json {
         let count = counted(saved.operations, "operation");
@@ -55,5 +59,10 @@ pub fn report(ui: &mut Ui, saved: &Saved, model: &Path, output: &[String]) -> Re
             _ => text.line(format_args!("Ran {count} on {model}")),
         });
     }
-    ui.report(&serde_json::json!({"operations": saved.operations, "created": saved.created, "output": output}), |_| {})
+    let report = json!({
+        "operations": saved.operations,
+        "created": saved.created,
+        "output": output,
+    });
+    ui.report(&report, |_| {})
 }

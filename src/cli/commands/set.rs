@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::cli::render::some;
 use crate::cli::ui::{BOLD, Outcome, Ui};
 use crate::error::Result;
@@ -30,34 +32,29 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let Args {
-        name,
-        members,
-        class,
-        group,
-        conditions,
-        delete,
-    } = args;
-    let sets = match name.as_deref().map(|name| name.trim_start_matches('@')) {
-        Some(name) if delete => {
+    let name = args
+        .name
+        .as_deref()
+        .map(|name| name.trim_start_matches('@'));
+    let sets = match name {
+        Some(name) if args.delete => {
             sets::remove(&ui.project(Access::Write)?, name)?;
-            return ui.report(&serde_json::json!({"removed": name}), |text| {
+            return ui.report(&json!({"removed": name}), |text| {
                 text.line(format_args!("Removed the set {name}"))
             });
         }
-        Some(name) if !members.is_empty() => vec![sets::define(
-            &ui.project(Access::Write)?,
-            name,
-            &SetOptions {
-                members,
-                class,
-                group,
-                conditions,
-            },
-        )?],
+        Some(name) if !args.members.is_empty() => {
+            let options = SetOptions {
+                members: args.members,
+                class: args.class,
+                group: args.group,
+                conditions: args.conditions,
+            };
+            vec![sets::define(&ui.project(Access::Write)?, name, &options)?]
+        }
         name => sets::list(&ui.project(Access::Read)?, name)?,
     };
-    ui.report(&serde_json::json!({"sets": sets}), |text| {
+    ui.report(&json!({"sets": sets}), |text| {
         for set in &sets {
             text.span(BOLD, format_args!("@{}", set.name))
                 .line(format_args!(

@@ -18,7 +18,7 @@ pub struct Args {
     answers: Answers,
 }
 
-const OWN: Extras = &[
+const PROMPT_COMMANDS: Extras = &[
     ("steps", "Lists the operations that are not saved yet."),
     (
         "save",
@@ -30,7 +30,7 @@ const OWN: Extras = &[
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let mut model = OpenModel::open(&ui.path(&args.model), &ui.path("."))?;
-    let mut prompt = Prompt::new(ui, OWN);
+    let mut prompt = Prompt::new(ui, PROMPT_COMMANDS);
     if prompt.is_interactive() {
         ui.aside(|text| {
             text.line("Type operations. `help` lists them, Tab completes, and `exit` saves.")
@@ -49,16 +49,17 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             ("abort", "") => return Ok(Outcome::Done),
             ("help", name) => terminal
                 .ui
-                .text(|text| prompt.help(text, name, OWN.len()))
+                .text(|text| prompt.help(text, name, PROMPT_COMMANDS.len()))
                 .map(drop),
-            ("steps", "") => terminal
-                .ui
-                .text(|text| {
-                    for line in language::print(&model.editor.recorded()).lines() {
+            ("steps", "") => {
+                let poml = language::print(&model.editor.recorded());
+                let printed = terminal.ui.text(|text| {
+                    for line in poml.lines() {
                         text.line(line);
                     }
-                })
-                .map(drop),
+                });
+                printed.map(drop)
+            }
             ("save" | "exit" | "quit", "") => model.save().and_then(|saved| {
                 let output = std::mem::take(&mut terminal.output);
                 super::run::report(terminal.ui, &saved, &args.model, &output).map(drop)
@@ -71,7 +72,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         match outcome {
             Ok(()) if matches!((word, rest), ("exit" | "quit", "")) => return Ok(Outcome::Done),
             Ok(()) => {}
-            // A person can put it right. A script must not go on as if it had worked.
+            // A person can correct the input. A script must stop, since its next lines rely on it.
             Err(error) if prompt.is_interactive() && input.is_some() => print_error(&error),
             Err(error) => return Err(error),
         }

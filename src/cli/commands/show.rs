@@ -1,6 +1,9 @@
 use std::path::PathBuf;
 
-use crate::cli::render::{self, diff::View};
+use serde_json::json;
+
+use crate::cli::render;
+use crate::cli::render::diff::DiffOptions;
 use crate::cli::ui::{FAINT, Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
@@ -15,7 +18,7 @@ pub struct Args {
     /// Only these files and folders
     paths: Vec<PathBuf>,
     #[command(flatten)]
-    view: View,
+    view: DiffOptions,
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
@@ -26,32 +29,28 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         version.origin,
         version.id,
         &project.selection(&args.paths)?,
-        args.view.patch(),
+        args.view.poml(),
     )?;
-    if args.view.patch() == Poml::Included {
+    if args.view.poml() == Poml::Included {
         return args.view.print(ui, &diff);
     }
-    ui.report(
-        &serde_json::json!({"version": version, "files": diff.files}),
-        |text| {
-            render::log::line(text, &version, &[]);
-            for line in version.message.lines().skip(1) {
-                text.line(line);
-            }
-            if let [ours, theirs] = version.parents[..] {
-                let origin = version
-                    .origin
-                    .map_or("the empty project".into(), |id| id.short());
-                text.styled(
-                    FAINT,
-                    format_args!(
-                        "Merges {} and {}. Its change starts at their origin, {origin}.",
-                        ours.short(),
-                        theirs.short()
-                    ),
-                );
-            }
-            args.view.files(text, &diff.files);
-        },
-    )
+    let report = json!({"version": version, "files": diff.files});
+    ui.report(&report, |text| {
+        render::log::line(text, &version, &[]);
+        for line in version.message.lines().skip(1) {
+            text.line(line);
+        }
+        if let [ours, theirs] = version.parents[..] {
+            let origin = render::log::origin_name(version.origin);
+            text.styled(
+                FAINT,
+                format_args!(
+                    "Merges {} and {}. Its change starts at their origin, {origin}.",
+                    ours.short(),
+                    theirs.short()
+                ),
+            );
+        }
+        args.view.files(text, &diff.files);
+    })
 }

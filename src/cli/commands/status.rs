@@ -1,8 +1,8 @@
 use crate::cli::render::{self, conflicts};
-use crate::cli::ui::{Outcome, RED, Ui};
+use crate::cli::ui::{Outcome, RED, Text, Ui};
 use crate::error::Result;
 use crate::project::Access;
-use crate::project::everyday::status;
+use crate::project::everyday::status::{self, Status};
 use crate::text::counted;
 
 /// Show the branch, and the files that differ from the last commit
@@ -13,30 +13,7 @@ pub struct Args {}
 pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
     let status = status::report(&ui.project(Access::Read)?)?;
     ui.report(&status, |text| {
-        match (&status.branch, status.head) {
-            (Some(branch), Some(_)) => text.line(format_args!("On branch {branch}")),
-            (Some(branch), None) => text.line(format_args!(
-                "On branch {branch}, with nothing committed yet"
-            )),
-            (None, head) => text.line(format_args!(
-                "At version {}, on no branch",
-                head.map(|id| id.short()).unwrap_or_default()
-            )),
-        }
-        if let (Some(upstream), None) = (&status.upstream, &status.merging) {
-            for (count, side, verb) in [
-                (upstream.behind, "behind", "pull"),
-                (upstream.ahead, "ahead of", "push"),
-            ] {
-                if count > 0 {
-                    text.line(format_args!(
-                        "{} {side} {}. Run `tenon {verb}`.",
-                        counted(count, "version"),
-                        upstream.branch
-                    ));
-                }
-            }
-        }
+        show_branch(text, &status);
         render::some(text, &status.files, 100, "", |text, file| {
             render::diff::file_line(
                 text,
@@ -45,7 +22,7 @@ pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
                 file.change,
                 file.objects,
             );
-            for error in file.error.iter() {
+            if let Some(error) = &file.error {
                 text.styled(RED, format_args!("  cannot be read: {error}"));
             }
         });
@@ -64,4 +41,30 @@ pub fn run(_: Args, ui: &mut Ui) -> Result<Outcome> {
             None => {}
         }
     })
+}
+
+fn show_branch(text: &mut Text, status: &Status) {
+    match (&status.branch, status.head) {
+        (Some(branch), Some(_)) => text.line(format_args!("On branch {branch}")),
+        (Some(branch), None) => text.line(format_args!(
+            "On branch {branch}, with nothing committed yet"
+        )),
+        (None, head) => text.line(format_args!(
+            "At version {}, on no branch",
+            head.map(|id| id.short()).unwrap_or_default()
+        )),
+    }
+    if let Some(upstream) = &status.upstream
+        && status.merging.is_none()
+    {
+        let branch = &upstream.branch;
+        if upstream.behind > 0 {
+            let count = counted(upstream.behind, "version");
+            text.line(format_args!("{count} behind {branch}. Run `tenon pull`."));
+        }
+        if upstream.ahead > 0 {
+            let count = counted(upstream.ahead, "version");
+            text.line(format_args!("{count} ahead of {branch}. Run `tenon push`."));
+        }
+    }
 }

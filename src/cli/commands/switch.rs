@@ -24,10 +24,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
-    let destination = match (args.create, args.detach) {
-        (true, _) => Destination::New(&args.branch, args.start.as_deref()),
-        (_, true) => Destination::Version(&args.branch),
-        _ => Destination::Branch(&args.branch),
+    let destination = if args.create {
+        Destination::New(&args.branch, args.start.as_deref())
+    } else if args.detach {
+        Destination::Version(&args.branch)
+    } else {
+        Destination::Branch(&args.branch)
     };
     let switched = branches::switch(
         &ui.project(Access::Write)?,

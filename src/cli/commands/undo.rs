@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
@@ -23,8 +25,8 @@ pub struct Args {
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     if args.list {
         let commands = undo::undoable(&ui.project(Access::Read)?)?;
-        return ui.report(&serde_json::json!({"commands": commands}), |text| {
-            for command in commands.iter() {
+        return ui.report(&json!({"commands": commands}), |text| {
+            for command in &commands {
                 text.line(command);
             }
             if commands.is_empty() {
@@ -34,10 +36,10 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     }
     let project = ui.project(Access::Write)?;
     let undone = if args.redo {
-        undo::redo(&project, args.discard_changes)
+        undo::redo(&project, args.discard_changes)?
     } else {
-        undo::last(&project, args.discard_changes)
-    }?;
+        undo::last(&project, args.discard_changes)?
+    };
     ui.report(&undone, |text| {
         let next = if args.redo {
             ""

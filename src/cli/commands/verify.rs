@@ -1,9 +1,8 @@
 use crate::cli::render;
 use crate::cli::ui::{Outcome, RED, Ui};
 use crate::error::Result;
-use crate::project::Access;
-use crate::project::upkeep;
 use crate::project::verify::{self, Verification};
+use crate::project::{Access, upkeep};
 use crate::text::{counted, some_of};
 
 /// Check that every version is whole, and that each change leads to its version

@@ -1,8 +1,10 @@
+use serde_json::json;
+
 use crate::cli::settings::Settings;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
-use crate::view::Server;
+use crate::view::PageServer;
 
 /// Look at history, changes, bindings and releases in your browser, and merge there
 #[derive(clap::Args)]
@@ -15,10 +17,10 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let root = ui.project(Access::Read)?.root().to_owned();
-    let server = Server::bind(root, args.port, |project| {
+    let server = PageServer::bind(root, args.port, |project| {
         Settings::load(Some(project))?.author()
     })?;
-    ui.report(&serde_json::json!({"address": server.address()}), |text| {
+    ui.report(&json!({"address": server.address()}), |text| {
         text.line(format_args!(
             "Open {} in your browser. Ctrl-C ends it.",
             server.address()

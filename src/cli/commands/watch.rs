@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use crate::cli::render;
+use crate::cli::render::diff::DiffOptions;
 use crate::cli::ui::{FAINT, Outcome, Ui};
 use crate::error::Result;
 use crate::project::Access;
@@ -11,7 +11,12 @@ use crate::project::modelling::watching::{Sighting, Watch};
 #[command(after_help = "Example:\n  tenon watch")]
 pub struct Args {
     /// How long a file must stay unchanged before it is read
-    #[arg(long, value_name = "MILLISECONDS", default_value_t = 500, value_parser = clap::value_parser!(u64).range(10..))]
+    #[arg(
+        long,
+        value_name = "MILLISECONDS",
+        default_value_t = 500,
+        value_parser = clap::value_parser!(u64).range(10..)
+    )]
     settle: u64,
 }
 
@@ -24,28 +29,27 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         ))
     });
     let mut watch = Watch::default();
-    let mut trouble = String::new();
+    // Kept so that the same warning is not printed again at every look.
+    let mut last_warning = String::new();
     loop {
-        // Opened anew each time, to see the commits that were made meanwhile.
+        // The project is opened each time, to see the commits that were made meanwhile.
         let sightings = watch
             .look(&ui.project(Access::Read)?)
             .unwrap_or_else(|error| vec![Sighting::Incomplete(error)]);
         for sighting in sightings {
             match sighting {
                 Sighting::Saved(file) => {
-                    trouble.clear();
-                    ui.report(&file, |text| {
-                        render::diff::View::default().file(text, &file)
-                    })?;
+                    last_warning.clear();
+                    ui.report(&file, |text| DiffOptions::default().file(text, &file))?;
                 }
-                Sighting::Incomplete(error) if trouble != error.cause() => {
-                    trouble = error.cause().to_owned();
+                Sighting::Incomplete(error) if last_warning != error.cause() => {
+                    last_warning = error.cause().to_owned();
                     ui.aside(|text| {
                         text.styled(
                             FAINT,
                             format_args!(
                                 "Waiting, since {}",
-                                trouble.lines().next().unwrap_or_default()
+                                last_warning.lines().next().unwrap_or_default()
                             ),
                         )
                     });

@@ -4,12 +4,13 @@ use std::fmt::Write;
 
 use super::some;
 use crate::cli::ui::{BOLD, FAINT, GREEN, PLAIN, RED, Text, YELLOW};
+use crate::error::Error;
 use crate::operations::constraints::Survey;
 use crate::project::checking::Check;
 use crate::rules::{Breach, Status};
 use crate::text::{counted, html, quoted, some_of};
 
-/// Those of one rule lie together.
+/// The breaches of each rule must be next to each other in `all`.
 pub fn breaches(text: &mut Text, all: &[Breach], most: usize) {
     for of_rule in all.chunk_by(|a, b| (&a.rule, &a.file) == (&b.rule, &b.file)) {
         let count = |status| {
@@ -24,7 +25,7 @@ pub fn breaches(text: &mut Text, all: &[Breach], most: usize) {
         ];
         let counts = counts
             .into_iter()
-            .filter(|each| each.1 > 0)
+            .filter(|&(_, count)| count > 0)
             .map(|(words, count)| format!("{words} {}", counted(count, "object")));
         text.span(RED.bold(), format_args!("Rule \"{}\"", of_rule[0].rule));
         text.line(format_args!(
@@ -37,62 +38,62 @@ pub fn breaches(text: &mut Text, all: &[Breach], most: usize) {
                 PLAIN,
                 format_args!("  {}: {}", breach.title(), breach.evidence()),
             );
-            text.styled(
-                FAINT,
-                breach
-                    .address()
-                    .map(|address| format!("  {address}"))
-                    .unwrap_or_default(),
-            );
+            let address = breach.address().map(|address| format!("  {address}"));
+            text.styled(FAINT, address.unwrap_or_default());
         });
     }
 }
 
 fn faults(survey: &Survey) -> Vec<String> {
-    let broken = survey
+    let mut faults: Vec<String> = survey
         .broken
         .iter()
-        .map(|each| format!("{} {}", each.title, each.reason));
-    let redundant = (!survey.redundant.is_empty())
-        .then(|| format!("over-determined by {}", some_of(&survey.redundant, 12)));
-    broken.chain(redundant).collect()
+        .map(|each| format!("{} {}", each.title, each.reason))
+        .collect();
+    if !survey.redundant.is_empty() {
+        let redundant = some_of(&survey.redundant, 12);
+        faults.push(format!("over-determined by {redundant}"));
+    }
+    faults
+}
+
+fn constraints(text: &mut Text, path: &str, survey: &Survey, most: usize) {
+    let freedom = counted(survey.degrees_of_freedom, "degree");
+    text.span(BOLD, path).line(format_args!(
+        ": {}, {} broken, {freedom} of freedom left",
+        counted(survey.constraints, "constraint"),
+        survey.broken.len()
+    ));
+    some(text, &faults(survey), most, "  ", |text, fault| {
+        text.styled(RED, format_args!("  {fault}"))
+    });
+    if !survey.broken.is_empty() {
+        text.line(format_args!(
+            "  `tenon solve {}` restores them.",
+            quoted(path)
+        ));
+    }
 }
 
 pub fn check(text: &mut Text, check: &Check, most: usize) {
     let report = &check.report;
     breaches(text, &report.broken, most);
     for (path, survey) in &check.drawings {
-        let freedom = counted(survey.degrees_of_freedom, "degree");
-        text.span(BOLD, path).line(format_args!(
-            ": {}, {} broken, {freedom} of freedom left",
-            counted(survey.constraints, "constraint"),
-            survey.broken.len()
-        ));
-        some(text, &faults(survey), most, "  ", |text, fault| {
-            text.styled(RED, format_args!("  {fault}"))
-        });
-        if !survey.broken.is_empty() {
-            text.line(format_args!(
-                "  `tenon solve {}` restores them.",
-                quoted(path)
-            ));
-        }
+        constraints(text, path, survey, most);
     }
-    for note in report.notes.iter() {
+    for note in &report.notes {
         text.styled(YELLOW, note);
     }
-    for idle in report
-        .rules
-        .iter()
-        .filter(|rule| rule.objects == 0 && rule.line.is_some())
-    {
-        text.styled(
-            YELLOW,
-            format_args!(
-                "Rule \"{}\" in {} applies to no object.",
-                idle.name, idle.file
-            ),
-        );
+    for rule in &report.rules {
+        if rule.objects == 0 && rule.line.is_some() {
+            text.styled(
+                YELLOW,
+                format_args!(
+                    "Rule \"{}\" in {} applies to no object.",
+                    rule.name, rule.file
+                ),
+            );
+        }
     }
     let all = report.rules.len();
     let failed = report
@@ -111,7 +112,7 @@ pub fn check(text: &mut Text, check: &Check, most: usize) {
     }
 }
 
-pub fn junit_error(error: &crate::error::Error) -> String {
+pub fn junit_error(error: &Error) -> String {
     suite(
         "tests=\"1\" failures=\"0\" errors=\"1\"",
         &format!(
@@ -128,6 +129,12 @@ fn suite(counts: &str, cases: &str) -> String {
     )
 }
 
+struct TestCase<'a> {
+    file: &'a str,
+    name: &'a str,
+    failures: Vec<String>,
+}
+
 /// One test case for each rule, and one for each drawing's constraints.
 pub fn junit(check: &Check) -> String {
     let line = |breach: &Breach| {
@@ -138,25 +145,32 @@ pub fn junit(check: &Check) -> String {
             breach.evidence()
         )
     };
-    let rules = check.report.by_rule().map(|(rule, breaches)| {
-        (
-            &rule.file,
-            rule.name.as_str(),
-            breaches.into_iter().map(line).collect(),
-        )
+    let rules = check.report.by_rule().map(|(rule, breaches)| TestCase {
+        file: &rule.file,
+        name: &rule.name,
+        failures: breaches.into_iter().map(line).collect(),
     });
-    let drawings = check
-        .drawings
-        .iter()
-        .map(|(path, survey)| (path, "Constraints", faults(survey)));
-    let cases: Vec<(&String, &str, Vec<String>)> = rules.chain(drawings).collect();
+    let drawings = check.drawings.iter().map(|(path, survey)| TestCase {
+        file: path,
+        name: "Constraints",
+        failures: faults(survey),
+    });
+    let cases: Vec<TestCase> = rules.chain(drawings).collect();
     let counts = format!(
         "tests=\"{}\" failures=\"{}\" errors=\"0\"",
         cases.len(),
-        cases.iter().filter(|case| !case.2.is_empty()).count()
+        cases
+            .iter()
+            .filter(|case| !case.failures.is_empty())
+            .count()
     );
     let mut xml = String::new();
-    for (file, name, failures) in cases {
+    for TestCase {
+        file,
+        name,
+        failures,
+    } in cases
+    {
         let failure = failures.first().map(|first| {
             format!(
                 "<failure message=\"{}\">{}</failure>",

@@ -4,6 +4,7 @@ use super::some;
 use crate::cli::ui::{BOLD, FAINT, PLAIN, RED, Text};
 use crate::merge::Conflict;
 use crate::model::ConflictKind;
+use crate::operations::GEOMETRY;
 use crate::text::{counted, quoted};
 
 pub fn list(text: &mut Text, conflicts: &[Conflict], most: usize) {
@@ -11,11 +12,11 @@ pub fn list(text: &mut Text, conflicts: &[Conflict], most: usize) {
         RED.bold(),
         format_args!("{}:", counted(conflicts.len(), "conflict")),
     );
-    some(text, conflicts, most, "", one);
+    some(text, conflicts, most, "", entry);
 }
 
-fn one(text: &mut Text, conflict: &Conflict) {
-    let what = match (conflict.kind, &conflict.feature) {
+fn description(conflict: &Conflict) -> String {
+    match (conflict.kind, &conflict.feature) {
         (ConflictKind::BothChanged, Some(feature)) => format!("both sides changed {feature}"),
         (ConflictKind::RemovedAndUsed, Some(feature)) => {
             format!("one side removed {feature}, and the other uses it")
@@ -32,7 +33,11 @@ fn one(text: &mut Text, conflict: &Conflict) {
         }
         (ConflictKind::Independent, _) => "both sides changed it, in different features".to_owned(),
         _ => conflict.reason.clone().unwrap_or_default(),
-    };
+    }
+}
+
+fn entry(text: &mut Text, conflict: &Conflict) {
+    let what = description(conflict);
     text.span(BOLD, &conflict.path);
     match conflict
         .object
@@ -44,22 +49,25 @@ fn one(text: &mut Text, conflict: &Conflict) {
             .line(format_args!("  {}: {what}", object.title())),
         None => text.line(format_args!(": {what}")),
     }
-    if conflict.kind == ConflictKind::BrokenRule {
-        return;
+    if conflict.kind != ConflictKind::BrokenRule {
+        three_values(text, conflict);
     }
-    let stances = [
+}
+
+fn three_values(text: &mut Text, conflict: &Conflict) {
+    let inputs = [
         ("origin", &conflict.origin),
         ("ours", &conflict.ours),
         ("theirs", &conflict.theirs),
     ];
-    let values = stances.map(|(_, stance)| stance.value.to_string());
+    let values = inputs.map(|(_, input)| input.value.to_string());
     let width = values
         .iter()
         .map(|value| value.chars().count())
         .max()
         .unwrap_or(0);
-    for ((label, stance), value) in stances.into_iter().zip(values) {
-        match &stance.author {
+    for ((label, input), value) in inputs.into_iter().zip(values) {
+        match &input.author {
             Some(author) => text
                 .span(PLAIN, format_args!("    {label:6}  {value:width$}"))
                 .styled(
@@ -102,9 +110,9 @@ pub fn next_steps(text: &mut Text, conflicts: &[Conflict]) {
         "Decide with `tenon resolve {target} --theirs` (or {other}), then run `tenon merge \
          --continue`."
     ));
-    if first.feature.as_ref().is_some_and(|feature| {
-        feature.eq_ignore_ascii_case("geometry") || feature == crate::operations::GEOMETRY
-    }) {
+    if let Some(feature) = &first.feature
+        && (feature.eq_ignore_ascii_case("geometry") || feature == GEOMETRY)
+    {
         text.line("`tenon view` shows both sides in a picture.");
     }
 }

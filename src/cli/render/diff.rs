@@ -24,7 +24,7 @@ pub enum By {
 
 /// How to show a diff.
 #[derive(Clone, Copy, Default, clap::Args)]
-pub struct View {
+pub struct DiffOptions {
     /// List objects, or the operations that changed them
     #[arg(long, value_enum, default_value_t)]
     by: By,
@@ -36,13 +36,13 @@ pub struct View {
     poml: bool,
 }
 
-/// From this many on, like changes to objects of one class share a line.
-const CROWD: usize = 4;
+/// This many similar changes, or more, are counted instead of listed.
+const MIN_TO_SUM_UP: usize = 4;
 const LINES_PER_FILE: usize = 40;
 const FEATURES_PER_LINE: usize = 4;
 
-impl View {
-    pub fn patch(self) -> Poml {
+impl DiffOptions {
+    pub fn poml(self) -> Poml {
         if self.poml {
             Poml::Included
         } else {
@@ -51,7 +51,7 @@ impl View {
     }
 
     pub fn print(self, ui: &mut Ui, diff: &Diff) -> Result<Outcome> {
-        match self.patch() {
+        match self.poml() {
             Poml::Included => ui.bytes(diff.poml.as_bytes()),
             Poml::LeftOut => ui.report(diff, |text| self.files(text, &diff.files)),
         }
@@ -65,7 +65,7 @@ impl View {
         if files.is_empty() {
             text.line("No changes.");
         }
-        for file in files.iter() {
+        for file in files {
             self.file(text, file);
         }
     }
@@ -75,63 +75,66 @@ impl View {
             return super::stale::ledger(text, &file.objects, self.most(LINES_PER_FILE));
         }
         headline(text, file);
-        for note in file.notes.iter() {
+        for note in &file.notes {
             text.styled(YELLOW, format_args!("  {note}"));
         }
         if self.by == By::Operation {
-            return some(
-                text,
-                &file.operations,
-                self.most(LINES_PER_FILE),
-                "  ",
-                |text, step| {
-                    text.span(BOLD, format_args!("  {}", step.name))
-                        .line(format_args!(
-                            "{}: {}",
-                            format!(" {}", step.arguments).trim_end(),
-                            step.subject
-                        ));
-                },
-            );
+            self.operations(text, file);
+        } else if file.format.is_plain() {
+            self.plain_lines(text, file);
+        } else {
+            self.objects(text, file);
         }
-        if file.format.is_plain() {
-            let lines: Vec<&str> = file.lines.iter().flat_map(|lines| lines.lines()).collect();
-            let style = |line: &str| {
-                [('+', GREEN), ('-', RED), ('@', FAINT)]
-                    .into_iter()
-                    .find(|row| line.starts_with(row.0))
-                    .map_or(PLAIN, |row| row.1)
+    }
+
+    fn operations(self, text: &mut Text, file: &FileDiff) {
+        let most = self.most(LINES_PER_FILE);
+        some(text, &file.operations, most, "  ", |text, step| {
+            let arguments = format!(" {}", step.arguments);
+            text.span(BOLD, format_args!("  {}", step.name))
+                .line(format_args!("{}: {}", arguments.trim_end(), step.subject));
+        });
+    }
+
+    fn plain_lines(self, text: &mut Text, file: &FileDiff) {
+        let lines: Vec<&str> = file.lines.iter().flat_map(|lines| lines.lines()).collect();
+        let most = self.most(LINES_PER_FILE);
+        some(text, &lines, most, "  ", |text, line| {
+            let style = match line.chars().next() {
+                Some('+') => GREEN,
+                Some('-') => RED,
+                Some('@') => FAINT,
+                _ => PLAIN,
             };
-            return some(
-                text,
-                &lines,
-                self.most(LINES_PER_FILE),
-                "  ",
-                |text, line| text.styled(style(line), format_args!("  {line}")),
-            );
-        }
+            text.styled(style, format_args!("  {line}"));
+        });
+    }
+
+    fn objects(self, text: &mut Text, file: &FileDiff) {
         let mut groups: BTreeMap<Option<&str>, Vec<&ObjectDiff>> = BTreeMap::new();
-        for object in file.objects.iter() {
+        for object in &file.objects {
             groups
                 .entry(object.group.as_deref())
                 .or_default()
                 .push(object);
         }
-        let most = self.most((LINES_PER_FILE / groups.len().max(1)).max(5));
+        let groups = Vec::from_iter(groups);
+        let most_groups = self.most(20);
+        let most_lines = self.most((LINES_PER_FILE / groups.len().max(1)).max(5));
         let mut is_cut = false;
         some(
             text,
-            &Vec::from_iter(groups),
-            self.most(20),
+            &groups,
+            most_groups,
             "  ",
             |text, (group, objects)| {
                 let indent = if group.is_some() { "    " } else { "  " };
-                for group in group.iter() {
+                if let Some(group) = group {
                     text.styled(BOLD, format_args!("  {group}"));
                 }
-                let lines = self.lines(objects, most);
-                is_cut |= lines.len() > most.saturating_add(1);
-                some(text, &lines, most, indent, |text, (fate, line)| {
+                let lines = self.lines(objects, most_lines);
+                is_cut |= lines.len() > most_lines.saturating_add(1);
+                some(text, &lines, most_lines, indent, |text, (fate, line)| {
                     let (style, sign) = mark(*fate);
                     text.span(style, format_args!("{indent}{sign} ")).line(line);
                 });
@@ -146,118 +149,78 @@ impl View {
         }
     }
 
-    /// Many properties that come or go at once are counted, since an export setting does that.
+    /// What changed in an object. Many added or removed properties are only counted, since they
+    /// usually come from a changed export setting.
     fn sentence(self, object: &ObjectDiff) -> String {
         let mut features: Vec<&FeatureDiff> = object.features.iter().collect();
-        let mut counted = Vec::new();
+        let mut parts = Vec::new();
         for (verb, is_addition) in [("added", true), ("removed", false)] {
-            let is_such = |each: &&FeatureDiff| {
-                split_property(&each.name).is_some()
-                    && *(if is_addition { &each.old } else { &each.new }) == Brief::Null
+            let is_counted = |each: &&FeatureDiff| {
+                let absent = if is_addition { &each.old } else { &each.new };
+                split_property(&each.name).is_some() && *absent == Brief::Null
             };
-            let count = features.iter().copied().filter(is_such).count();
-            if count >= self.most(CROWD) {
-                features.retain(|each| !is_such(each));
-                counted.push(format!("{count} properties {verb}"));
+            let count = features.iter().copied().filter(is_counted).count();
+            if count >= self.most(MIN_TO_SUM_UP) {
+                features.retain(|each| !is_counted(each));
+                parts.push(format!("{count} properties {verb}"));
             }
         }
-        let listed = some_of(
-            features.iter().map(|feature| &feature.summary),
-            self.most(FEATURES_PER_LINE),
-        );
-        Some(listed)
-            .filter(|listed| !listed.is_empty())
-            .into_iter()
-            .chain(counted)
-            .collect::<Vec<_>>()
-            .join(", ")
+        let summaries = features.iter().map(|feature| &feature.summary);
+        let listed = some_of(summaries, self.most(FEATURES_PER_LINE));
+        if !listed.is_empty() {
+            parts.insert(0, listed);
+        }
+        parts.join(", ")
     }
 
-    /// If like changes are still too many, objects share a line when the same features changed,
-    /// whatever the values.
+    /// Objects with the same change share a line. If that leaves too many lines, objects share one
+    /// when the same features changed, whatever the values.
     fn lines(self, objects: &[&ObjectDiff], most: usize) -> Vec<(Fate, String)> {
-        let exact = |object: &ObjectDiff| self.sentence(object);
-        let lines = self.crowded(objects, &exact, &exact);
+        let lines = self.summed_up(objects, &|object| self.sentence(object));
         if lines.len() <= most.min(self.most(LINES_PER_FILE / 2)) {
             return lines;
         }
-        let labels = |object: &ObjectDiff| {
-            format!(
-                "{} changed",
-                some_of(
-                    object
-                        .features
-                        .iter()
-                        .map(|feature| feature_label(&feature.name)),
-                    FEATURES_PER_LINE
-                )
-            )
-        };
-        self.crowded(objects, &labels, &exact)
+        self.summed_up(objects, &changed_features)
     }
 
-    fn crowded(
-        self,
-        objects: &[&ObjectDiff],
-        likeness: &dyn Fn(&ObjectDiff) -> String,
-        exact: &dyn Fn(&ObjectDiff) -> String,
-    ) -> Vec<(Fate, String)> {
-        let mut crowds = Vec::<Vec<&ObjectDiff>>::new();
-        let mut places = Map::default();
-        for &object in objects {
-            let place = *places
-                .entry((object.change, &object.object.class, likeness(object)))
-                .or_insert(crowds.len());
-            crowds.resize(crowds.len().max(place + 1), Vec::new());
-            crowds[place].push(object);
-        }
-        crowds.sort_by_key(|crowd| {
-            (
-                crowd[0].change != Fate::Modified,
-                crowd[0].change,
-                crowd.len() < CROWD,
-            )
-        });
+    /// One line for each large batch of similar changes, and one for each other object.
+    fn summed_up(self, objects: &[&ObjectDiff], describe: Describe) -> Vec<(Fate, String)> {
         let mut lines = Vec::new();
-        for crowd in crowds {
-            let first = crowd[0];
-            if crowd.len() < self.most(CROWD) {
-                let line = |object: &ObjectDiff| {
-                    [object.object.title(), exact(object)]
-                        .join(": ")
-                        .trim_end_matches(": ")
-                        .to_owned()
-                };
-                lines.extend(
-                    crowd
-                        .into_iter()
-                        .map(|object| (object.change, line(object))),
-                );
+        for batch in similar_changes(objects, describe) {
+            if batch.len() >= self.most(MIN_TO_SUM_UP) {
+                lines.push((batch[0].change, self.batch_line(&batch, describe)));
                 continue;
             }
-            let subject = class_count(crowd.len(), &first.object.class);
-            let what = if crowd.iter().all(|object| exact(object) == exact(first)) {
-                exact(first)
-            } else {
-                likeness(first)
-            };
-            lines.push((
-                first.change,
-                match first.change {
-                    Fate::Modified if what.starts_with("moved ") || what.starts_with("turned ") => {
-                        format!("{subject} {what}")
-                    }
-                    Fate::Modified => format!("{subject}: {what}"),
-                    _ => subject,
-                },
-            ));
+            for object in batch {
+                let line = format!("{}: {}", object.object.title(), self.sentence(object));
+                lines.push((object.change, line.trim_end_matches(": ").to_owned()));
+            }
         }
         lines
     }
 
+    fn batch_line(self, batch: &[&ObjectDiff], describe: Describe) -> String {
+        let first = batch[0];
+        let subject = class_count(batch.len(), &first.object.class);
+        if first.change != Fate::Modified {
+            return subject;
+        }
+        let sentence = self.sentence(first);
+        let what = if batch.iter().all(|object| self.sentence(object) == sentence) {
+            sentence
+        } else {
+            describe(first)
+        };
+        if what.starts_with("moved ") || what.starts_with("turned ") {
+            format!("{subject} {what}")
+        } else {
+            format!("{subject}: {what}")
+        }
+    }
+
     fn matches(self, text: &mut Text, file: &FileDiff) {
         let mut bases: BTreeMap<&str, usize> = BTreeMap::new();
-        for each in file.matched.iter() {
+        for each in &file.matched {
             *bases.entry(&each.by).or_default() += 1;
         }
         if !bases.is_empty() {
@@ -274,13 +237,43 @@ impl View {
                 ),
             );
         }
-        for each in file.matched.iter().filter(|_| self.full) {
-            text.styled(
-                FAINT,
-                format_args!("    {} → {}, by {}", each.old_id, each.id, each.by),
-            );
+        if self.full {
+            for each in &file.matched {
+                text.styled(
+                    FAINT,
+                    format_args!("    {} → {}, by {}", each.old_id, each.id, each.by),
+                );
+            }
         }
     }
+}
+
+/// Puts the change of an object into words. Changes with the same words count as similar.
+type Describe<'a> = &'a dyn Fn(&ObjectDiff) -> String;
+
+fn changed_features(object: &ObjectDiff) -> String {
+    let labels = object.features.iter().map(|each| feature_label(&each.name));
+    format!("{} changed", some_of(labels, FEATURES_PER_LINE))
+}
+
+/// Batches of objects with the same fate, class and description. Modified objects come first, and
+/// within each fate the batches that are large enough to sum up.
+fn similar_changes<'a>(objects: &[&'a ObjectDiff], describe: Describe) -> Vec<Vec<&'a ObjectDiff>> {
+    let mut batches: Vec<Vec<&ObjectDiff>> = Vec::new();
+    let mut indexes = Map::default();
+    for &object in objects {
+        let key = (object.change, &object.object.class, describe(object));
+        let index = *indexes.entry(key).or_insert(batches.len());
+        if index == batches.len() {
+            batches.push(Vec::new());
+        }
+        batches[index].push(object);
+    }
+    batches.sort_by_key(|batch| {
+        let fate = batch[0].change;
+        (fate != Fate::Modified, fate, batch.len() < MIN_TO_SUM_UP)
+    });
+    batches
 }
 
 fn mark(fate: Fate) -> (Style, char) {
@@ -293,26 +286,26 @@ fn mark(fate: Fate) -> (Style, char) {
 
 /// "2 objects modified, 1 added"
 pub fn counts(counts: Counts) -> String {
-    let parts = [
+    let mut parts = Vec::new();
+    for (count, verb) in [
         (counts.modified, "modified"),
         (counts.added, "added"),
         (counts.removed, "removed"),
-    ]
-    .into_iter()
-    .filter(|part| part.0 > 0);
-    let parts = parts.enumerate().map(|(place, (count, verb))| {
-        format!(
-            "{} {verb}",
-            if place == 0 {
-                counted(count, "object")
-            } else {
-                count.to_string()
-            }
-        )
-    });
-    Some(parts.collect::<Vec<_>>().join(", "))
-        .filter(|words| !words.is_empty())
-        .unwrap_or_else(|| "no object changed".into())
+    ] {
+        if count == 0 {
+            continue;
+        }
+        let amount = if parts.is_empty() {
+            counted(count, "object")
+        } else {
+            count.to_string()
+        };
+        parts.push(format!("{amount} {verb}"));
+    }
+    if parts.is_empty() {
+        return "no object changed".into();
+    }
+    parts.join(", ")
 }
 
 pub fn file_line(
@@ -363,9 +356,9 @@ pub fn summary(text: &mut Text, files: &[FileDiff]) {
         FileChange::Modified | FileChange::Renamed
             if !file.format.is_plain() && files.len() <= 5 =>
         {
-            View::default().file(text, file)
+            DiffOptions::default().file(text, file)
         }
-        _ if file.format.holds_bindings() => View::default().file(text, file),
+        _ if file.format.holds_bindings() => DiffOptions::default().file(text, file),
         _ => headline(text, file),
     });
 }

@@ -5,6 +5,13 @@ use renderdag::{Ancestor, GraphRowRenderer, Renderer};
 use crate::cli::ui::{FAINT, GREEN, PLAIN, Text, YELLOW};
 use crate::history::Version;
 use crate::project::reading::log::LogEntry;
+use crate::store::Id;
+use crate::text::some_of;
+
+/// The short id of an origin, or words for a change that has none.
+pub fn origin_name(origin: Option<Id>) -> String {
+    origin.map_or("the empty project".into(), |id| id.short())
+}
 
 pub fn line(text: &mut Text, version: &Version, branches: &[String]) {
     text.span(YELLOW, version.id.short());
@@ -25,8 +32,7 @@ pub fn line(text: &mut Text, version: &Version, branches: &[String]) {
 fn entry(text: &mut Text, entry: &LogEntry) {
     line(text, &entry.version, &entry.branches);
     if let Some(object) = &entry.object {
-        let features =
-            crate::text::some_of(object.features.iter().map(|feature| &feature.summary), 6);
+        let features = some_of(object.features.iter().map(|feature| &feature.summary), 6);
         text.line(
             format!("    {} of {}: {features}", object.kind.word(), object.title)
                 .trim_end_matches(": "),
@@ -39,7 +45,10 @@ pub fn entries(text: &mut Text, entries: &[LogEntry], with_graph: bool) {
         return text.line("No versions.");
     }
     if !with_graph {
-        return entries.iter().for_each(|each| entry(text, each));
+        for each in entries {
+            entry(text, each);
+        }
+        return;
     }
     let mut graph = GraphRowRenderer::new()
         .output()
@@ -49,15 +58,8 @@ pub fn entries(text: &mut Text, entries: &[LogEntry], with_graph: bool) {
         let mut row = Text::default();
         entry(&mut row, each);
         if each.version.parents.len() > 1 && each.object.is_none() {
-            row.styled(
-                FAINT,
-                format_args!(
-                    "change from {}",
-                    each.version
-                        .origin
-                        .map_or("the empty project".into(), |origin| origin.short())
-                ),
-            );
+            let origin = origin_name(each.version.origin);
+            row.styled(FAINT, format_args!("change from {origin}"));
         }
         let parents = each
             .listed_parents

@@ -10,9 +10,7 @@ pub mod stale;
 
 use std::path::PathBuf;
 
-use super::ui::{FAINT, Text};
-
-use super::ui::YELLOW;
+use super::ui::{FAINT, Text, YELLOW};
 use crate::project::owners::ForeignChange;
 use crate::text::{counted, some_of};
 
@@ -43,13 +41,13 @@ pub fn some<T>(
     indent: &str,
     mut show: impl FnMut(&mut Text, &T),
 ) {
-    // Hiding one line behind another would save nothing.
+    // "… and 1 more" takes a line too, so the last item is shown instead.
     let shown = if items.len() <= most.saturating_add(1) {
         items.len()
     } else {
         most
     };
-    for item in items[..shown].iter() {
+    for item in &items[..shown] {
         show(text, item);
     }
     if shown < items.len() {
@@ -61,23 +59,17 @@ pub fn some<T>(
 }
 
 pub fn foreign_changes(text: &mut Text, all: &[ForeignChange]) {
-    some(
-        text,
-        all,
-        10,
-        "",
-        |text,
-         ForeignChange {
-             owner,
-             author,
-             objects,
-         }| {
-            let count = counted(objects.len(), "object");
-            let some = some_of(objects, 3);
-            text.styled(
-                YELLOW,
-                format_args!("{author} changed {count} owned by {owner}: {some}"),
-            );
-        },
-    );
+    some(text, all, 10, "", |text, change| {
+        let ForeignChange {
+            owner,
+            author,
+            objects,
+        } = change;
+        let count = counted(objects.len(), "object");
+        let names = some_of(objects, 3);
+        text.styled(
+            YELLOW,
+            format_args!("{author} changed {count} owned by {owner}: {names}"),
+        );
+    });
 }

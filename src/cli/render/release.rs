@@ -65,7 +65,7 @@ pub fn details(text: &mut Text, report: &ReleaseReport) {
             .styled(FAINT, format_args!("  state {:.8}", member.version))
     });
     for binding in &manifest.bindings {
-        for reason in binding.frozen.iter() {
+        if let Some(reason) = &binding.frozen {
             text.line(format_args!(
                 "Frozen: {} on {}: {reason}",
                 binding.dependent, binding.source
@@ -80,26 +80,24 @@ pub fn details(text: &mut Text, report: &ReleaseReport) {
             waiver.reason
         ));
     }
+    log(text, report);
+    next_step(text, report);
+}
+
+fn log(text: &mut Text, report: &ReleaseReport) {
     text.styled(BOLD, "Log");
     for entry in &report.log {
         let event = &entry.event;
         let what = format!("{:?}", event.action).to_lowercase();
-        text.span(
-            PLAIN,
-            format!(
-                "  {} {}: {what} ({}) {}",
-                event.time, event.name, event.state, event.reason
-            )
-            .trim_end(),
+        let line = format!(
+            "  {} {}: {what} ({}) {}",
+            event.time, event.name, event.state, event.reason
         );
-        text.styled(
-            FAINT,
-            match (&entry.signer, &entry.signature) {
-                (Some(key), _) => format!("  signed with {key}"),
-                (None, Some(_)) => "  ITS SIGNATURE IS FALSE".to_owned(),
-                (None, None) => String::new(),
-            },
-        );
+        let signature = match (&entry.signer, &entry.signature) {
+            (Some(key), _) => format!("  signed with {key}"),
+            (None, Some(_)) => "  ITS SIGNATURE IS FALSE".to_owned(),
+            (None, None) => String::new(),
+        };
+        text.span(PLAIN, line.trim_end()).styled(FAINT, signature);
     }
-    next_step(text, report);
 }

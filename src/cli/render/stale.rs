@@ -1,5 +1,7 @@
 //! Bindings, and what has become obsolete.
 
+use serde_json::json;
+
 use super::some;
 use crate::bindings::{Finding, Staleness};
 use crate::cli::ui::{BOLD, FAINT, Outcome, PLAIN, Text, Ui, YELLOW};
@@ -10,7 +12,7 @@ use crate::model::Fate;
 use crate::project::bindings::binding::Entered;
 use crate::text::{counted, quoted, some_of};
 
-/// Changes to the ledger, as what was done.
+/// Words each change to the ledger as the action that made it, such as "bind" or "freeze".
 pub fn ledger(text: &mut Text, objects: &[ObjectDiff], most: usize) {
     some(text, objects, most, "", |text, each| {
         let verb = match (each.object.class.as_str(), each.change) {
@@ -37,7 +39,7 @@ pub fn ledger(text: &mut Text, objects: &[ObjectDiff], most: usize) {
 
 /// Reports what a command did to bindings, as in "calc.txt now rests on …".
 pub fn entered(ui: &mut Ui, bindings: &[Entered], verb: &str, if_none: &str) -> Result<Outcome> {
-    ui.report(&serde_json::json!({"bindings": bindings}), |text| {
+    ui.report(&json!({"bindings": bindings}), |text| {
         some(text, bindings, 50, "", |text, each| {
             text.line(format_args!(
                 "{} {verb} {}",
@@ -50,24 +52,29 @@ pub fn entered(ui: &mut Ui, bindings: &[Entered], verb: &str, if_none: &str) -> 
     })
 }
 
-/// Takes the titles of each dependent and its source.
-pub fn made_obsolete<'a>(text: &mut Text, pairs: impl Iterator<Item = [&'a String; 2]>) {
-    let pairs: Vec<_> = pairs.collect();
-    if !pairs.is_empty() {
+/// The titles of the two ends of a binding.
+pub struct BindingTitles<'a> {
+    pub dependent: &'a str,
+    pub source: &'a str,
+}
+
+pub fn made_obsolete<'a>(text: &mut Text, bindings: impl Iterator<Item = BindingTitles<'a>>) {
+    let bindings: Vec<_> = bindings.collect();
+    if !bindings.is_empty() {
         text.styled(YELLOW, "Now obsolete:");
-        some(text, &pairs, 10, "  ", |text, [dependent, source]| {
-            text.line(format_args!("  {dependent}, which rests on {source}"))
+        some(text, &bindings, 10, "  ", |text, titles| {
+            let BindingTitles { dependent, source } = titles;
+            text.line(format_args!("  {dependent}, which rests on {source}"));
         });
     }
 }
 
 pub fn findings_made_obsolete(text: &mut Text, findings: &[Finding]) {
-    made_obsolete(
-        text,
-        findings
-            .iter()
-            .map(|each| [&each.dependent_title, &each.source_title]),
-    );
+    let titles = findings.iter().map(|each| BindingTitles {
+        dependent: &each.dependent_title,
+        source: &each.source_title,
+    });
+    made_obsolete(text, titles);
     if !findings.is_empty() {
         text.styled(FAINT, "`tenon stale` says what changed.");
     }
@@ -81,7 +88,7 @@ fn finding(text: &mut Text, finding: &Finding) {
     };
     text.span(BOLD, format_args!("  {}", finding.dependent_title))
         .line(format_args!(" rests on {}{fate}", finding.source_title));
-    for reason in finding.freeze.iter() {
+    if let Some(reason) = &finding.freeze {
         text.line(format_args!("    frozen before the last change: {reason}"));
     }
     some(text, &finding.changes, 5, "    ", |text, change| {
@@ -98,49 +105,44 @@ fn finding(text: &mut Text, finding: &Finding) {
             format!(" ({})", some_of(names, 3))
         };
         text.span(PLAIN, format_args!("    {}{operations}", change.summary));
-        match version.author == Author::nobody() {
-            true => text.styled(FAINT, "  not committed yet"),
-            false => text.styled(
+        if version.author == Author::nobody() {
+            text.styled(FAINT, "  not committed yet");
+        } else {
+            let author = &version.author.name;
+            let date = version.author.time("%F");
+            let id = version.id.short();
+            text.styled(
                 FAINT,
-                format_args!(
-                    "  {}, {}, {} {}",
-                    version.author.name,
-                    version.author.time("%F"),
-                    version.id.short(),
-                    version.subject()
-                ),
-            ),
+                format_args!("  {author}, {date}, {id} {}", version.subject()),
+            );
         }
     });
 }
 
-pub fn staleness(text: &mut Text, report: &Staleness, most: usize) {
-    match report.obsolete.first() {
-        Some(first) => {
-            text.styled(
-                YELLOW.bold(),
-                format_args!("{}:", counted(report.obsolete.len(), "obsolete binding")),
-            );
-            for own in report.obsolete.chunk_by(|a, b| a.owner == b.owner) {
-                if first.owner.is_some() {
-                    text.styled(
-                        BOLD,
-                        own[0]
-                            .owner
-                            .as_ref()
-                            .map_or("Without an owner".into(), |name| format!("Owned by {name}")),
-                    );
-                }
-                some(text, own, most, "  ", finding);
+fn obsolete(text: &mut Text, findings: &[Finding], most: usize) {
+    let Some(first) = findings.first() else {
+        return text.line("Nothing is obsolete.");
+    };
+    let count = counted(findings.len(), "obsolete binding");
+    text.styled(YELLOW.bold(), format_args!("{count}:"));
+    for of_owner in findings.chunk_by(|a, b| a.owner == b.owner) {
+        if first.owner.is_some() {
+            match &of_owner[0].owner {
+                Some(name) => text.styled(BOLD, format_args!("Owned by {name}")),
+                None => text.styled(BOLD, "Without an owner"),
             }
-            let target = quoted(&first.dependent);
-            text.line(format_args!(
-                "Bring the work up to date and run `tenon modernise {target}`, or accept it with \
-                 `tenon freeze {target} --reason TEXT`."
-            ));
         }
-        None => text.line("Nothing is obsolete."),
+        some(text, of_owner, most, "  ", finding);
     }
+    let target = quoted(&first.dependent);
+    text.line(format_args!(
+        "Bring the work up to date and run `tenon modernise {target}`, or accept it with \
+         `tenon freeze {target} --reason TEXT`."
+    ));
+}
+
+pub fn staleness(text: &mut Text, report: &Staleness, most: usize) {
+    obsolete(text, &report.obsolete, most);
     if !report.questioned.is_empty() {
         text.styled(
             YELLOW.bold(),

@@ -9,4 +9,4 @@ def register() -> None:
 
 
 def unregister() -> None:
-    """Blender asks for this too. The hook ends with the process."""
+    """Blender requires this function. It does nothing, since the hook ends with the process."""

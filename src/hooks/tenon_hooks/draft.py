@@ -1,4 +1,4 @@
-"""Between FreeCAD's Draft objects and shapes."""
+"""Converts between FreeCAD's Draft objects and shapes."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def placement(point: complex, degrees: float) -> Any:
 
 
 def shape_of(drawn: Any) -> Shape | None:
-    """`None` for what is no plain Draft shape, seen from above."""
+    """`None` unless the object is a simple Draft shape that lies flat and faces up."""
     kind = getattr(getattr(drawn, "Proxy", None), "Type", None)
     if kind not in ("Wire", "Rectangle", "Circle", "Ellipse", "BezCurve", "Text"):
         return None

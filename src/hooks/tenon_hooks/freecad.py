@@ -1,6 +1,6 @@
 """Records a FreeCAD document's Draft work in a `.poml` model beside it, and patches the document from that model.
 
-Tenon itself runs all operations, so the model never takes one that does not fit.
+Tenon itself runs all operations, so an operation that cannot run never gets into the model.
 """
 
 from __future__ import annotations
@@ -50,7 +50,7 @@ def run(program: str | Path, model: Path) -> list[str]:
 
 
 def parsed(line: str) -> Any:
-    """POML as lists, with words and POIDs as texts."""
+    """Parses a printed POML value into lists. Words and POIDs become strings."""
 
     def as_json(token: re.Match[str]) -> str:
         text = token[0][1:-1] if token[0][0] in '"<' else token[0]
@@ -86,7 +86,7 @@ class Drawing:
             if new is None:
                 operations += [Operation("remove", (), [self.poids[name]])] if old else []
                 continue
-            # FreeCAD gives a free name to the next object, and only an undo brings back the same one.
+            # FreeCAD reuses the names of deleted objects. A known name is the same object only after an undo.
             if old is None and not (is_undo and name in self.poids):
                 self.poids[name] = Poid(f"fc:{uuid.uuid4().hex[:12]}")
             self.shapes[name] = new
@@ -109,7 +109,7 @@ class Drawing:
             if texts:
                 run("\n".join(texts), model)
         except TenonError:
-            # The model has changed meanwhile, as by a merge. What still fits is kept.
+            # The model has changed meanwhile, as by a merge. Keep the steps that can still run.
             for text in texts:
                 try:
                     run(text, model)
@@ -143,7 +143,7 @@ def drawing_of(document: Any) -> Drawing:
 
 
 class Observer:
-    """FreeCAD calls these by their names."""
+    """FreeCAD finds the `slot` methods by name, so they must not be renamed."""
 
     is_patching = False
 
@@ -209,7 +209,7 @@ def start() -> None:
 
 
 def patch(change: str | Path | None = None, document: Any = None) -> None:
-    """Brings the document to its `.poml` model, after running a change or a program on that if one is given."""
+    """Updates the document to match its `.poml` model. A given change or program runs on the model first."""
     document = document or FreeCAD.ActiveDocument
     model = Drawing.model_path(document.FileName)
     if model is None:

@@ -1,7 +1,7 @@
 """Journals the models of a project that IfcOpenShell opens, and so those of Bonsai.
 
-A step is a transaction, or else a run of like API calls. The API's listeners name a step and say when it ends.
-They miss its content, which a transaction holds. The steps go to the journal when the file is written.
+A step is a transaction, or else a run of similar API calls. The API's listeners give the name of a step and its end,
+but only a transaction holds what it changed. The steps go to the journal when the file is written.
 """
 
 from __future__ import annotations
@@ -54,7 +54,7 @@ class Notes:
         self.operations.append({"action": "delete", "value": value})
 
     def batch(self) -> None:
-        """Removals count the same in a batch."""
+        """Does nothing, since removals in a batch are recorded like any others."""
 
     unbatch = batch
 
@@ -64,7 +64,7 @@ class Recorded:
     name: str
     operations: list[Operation]
     transaction: object = None
-    #: The operands of a run of calls, which a later call must not repeat.
+    #: The operands of a run of calls. A later call joins the run only if it has none of them.
     operands: set[Any] = field(default_factory=set)
 
 
@@ -95,7 +95,7 @@ def explain(file: Any, transaction: Any) -> list[Operation]:
 
 
 def caller() -> FrameType:
-    """The frame of the API call that is telling its listeners."""
+    """The stack frame of the API call that is notifying its listeners."""
     frame = sys._getframe(1)
     while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
         frame = frame.f_back
@@ -104,7 +104,7 @@ def caller() -> FrameType:
 
 @harmless
 def drop_abandoned_notes(file: Any) -> None:
-    """A call that raised an error never told its listeners that it ended."""
+    """Drops the notes of a call that raised an error. Such a call never tells its listeners that it ended."""
     if isinstance(file.transaction, Notes):
         frame: FrameType | None = sys._getframe()
         while frame is not None and frame is not file.transaction.frame:

@@ -22,7 +22,7 @@ def poid(entity: Any) -> Poid:
 
 
 def plain(value: Any) -> Any:
-    """A value as a transaction holds it."""
+    """Converts a value to the form in which a transaction stores it."""
     if isinstance(value, tuple):
         return tuple(map(plain, value))
     if hasattr(value, "is_a"):
@@ -31,7 +31,7 @@ def plain(value: Any) -> Any:
 
 
 class Step:
-    """The file just after a transaction, and through the transaction the file before it."""
+    """Reads the file just after a transaction. The old values in the transaction give the file before it."""
 
     def __init__(self, file: Any, actions: list[dict[str, Any]]) -> None:
         self.file = file
@@ -50,7 +50,7 @@ class Step:
         return plain(getattr(self.file.by_id(number), name, None))
 
     def frame(self, product: Any, is_old: bool) -> tuple[Vector, Vector, Vector] | None:
-        """Origin, z and x, within the parent's placement."""
+        """The origin, z axis and x axis of a product, relative to its parent's placement."""
 
         def follow(reference: Any, index: int, name: str) -> Any:
             return reference and self.value(reference["id"], index, name, is_old)

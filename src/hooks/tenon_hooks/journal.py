@@ -23,7 +23,7 @@ class Poid:
 class Operation:
     name: str
     arguments: tuple[Any, ...]
-    #: `None` for an operation whose arguments say all.
+    #: `None` for an operation that takes no list of operands.
     operands: list[Any] | None = None
 
     def __str__(self) -> str:
@@ -48,7 +48,7 @@ def escaped(text: str, more: str) -> str:
 
 
 def tidy(number: float) -> float:
-    """Without the dust of arithmetic, so that objects which moved together have equal numbers."""
+    """Removes rounding errors, so that objects which moved together have equal numbers."""
     return round(number, 9) + 0.0
 
 
@@ -63,7 +63,7 @@ def motion(start: Point, end: Point, degrees: float) -> tuple[str, tuple[float, 
 
 
 def joined(operations: Iterable[Operation]) -> list[Operation]:
-    """Like operations as one, with all their operands."""
+    """Joins operations with the same name and arguments into one, with all their operands."""
     found: dict[tuple[str, str], Operation] = {}
     for each in operations:
         known = found.setdefault((each.name, spelled(each.arguments)), each)
@@ -89,7 +89,7 @@ def append(model: Path, steps: Iterable[tuple[str, list[Operation]]]) -> None:
 
 
 def harmless(function: Callable[..., None]) -> Callable[..., None]:
-    """A fault in a hook may cost a journal, and never the planner's work. `TENON_HOOK_DEBUG=1` shows it."""
+    """Swallows errors, so that a fault in a hook never stops the user's work. `TENON_HOOK_DEBUG=1` shows them."""
 
     @functools.wraps(function)
     def guarded(*arguments: Any) -> None:

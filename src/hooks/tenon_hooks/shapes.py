@@ -19,7 +19,7 @@ class Shape:
     points: tuple[complex, ...]
     #: In degrees: where an arc starts, or how an ellipse or a text is turned.
     angle: float = 0.0
-    #: What no motion changes: radii and sweep, whether it is closed, or the text.
+    #: The values that stay the same when it moves: radii and sweep, whether it is closed, or the text.
     rest: tuple[Any, ...] = ()
 
     def addition(self, poid: Poid) -> Operation:
@@ -67,7 +67,7 @@ class Shape:
 
 
 def of_record(record: list[Any], text: Any) -> Shape | None:
-    """From an entity's geometry: `record`, its class, then pairs of DXF group code and value."""
+    """Reads an entity's geometry, which is the word `record`, its class, then pairs of DXF group code and value."""
     kind, groups = record[1], [each for each in record[2:] if isinstance(each[0], int)]
     one: dict[int, Any] = dict(groups)
     points = tuple(complex(*value[:2]) for code, value in groups if code == 10)

@@ -1,4 +1,4 @@
-// A comparison: the lists, one picture for each side, and what steers them.
+// A comparison: the lists, one picture for each side, and their controls.
 
 import { button, counted, fill, make, menu, switcher } from "./dom.js";
 import { flatPicture } from "./flat.js";
@@ -126,7 +126,7 @@ export class Comparer {
     const upright = this.boxes((item) => isOn(item) && /Wall|Column/.test(item.class));
     const floors = (upright.length ? upright : this.boxes(isOn)).map((box) => box[2]).sort((a, b) => a - b);
     Object.assign(this, { group, cut: (floors[floors.length >> 1] ?? 0) + CUT });
-    // The terrain would leave the building small.
+    // The terrain is left out, or the building would appear small.
     if (refits) this.fit(this.boxes((item) => !item.void && !/IfcSite|IfcGeographicElement/.test(item.class) && (!group || item.group === group)));
     this.draw();
   }

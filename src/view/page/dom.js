@@ -5,7 +5,7 @@
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
- * @param {Partial<HTMLElementTagNameMap[Tag]> | string} properties a text is the class
+ * @param {Partial<HTMLElementTagNameMap[Tag]> | string} properties a string is taken as the class name
  * @param {...Child} children
  */
 export function make(tag, properties, ...children) {
@@ -78,7 +78,7 @@ export function counted(count, noun) {
 }
 
 /**
- * Asks the server, and shows its refusal.
+ * Calls the server. If that fails, it shows the error and returns nothing.
  * @template Answer
  * @param {object} call
  * @returns {Promise<Answer | undefined>}

@@ -11,7 +11,7 @@ const PLAN_DEPTH = 1.6;
 /** @typedef {{path: Path2D, isCut: boolean}} Outline */
 
 /**
- * From the corner of its box, since a canvas has too few digits for map coordinates.
+ * A path measured from the corner of its box, since a canvas has too few digits for map coordinates.
  * @param {number[][]} runs
  * @param {Box} box
  */
@@ -53,7 +53,7 @@ export function flatPicture(shapes) {
   const outlines = new Map();
   let lastCut = NaN;
 
-  /** Each shape in the order of drawing, with the pen set to it. */
+  /** Yields each shape in the order of drawing, after moving the pen's coordinates to that shape. */
   function* placed(/** @type {Drawn} */ { shown, camera, cut }) {
     if (cut !== lastCut) outlines.clear();
     lastCut = cut;

@@ -10,7 +10,7 @@ export function axesOf({ yaw, pitch }) {
 }
 
 /**
- * Gives the canvas as many pixels as it shows.
+ * Matches the resolution of the canvas to its size on the screen.
  * @param {HTMLCanvasElement} canvas
  */
 export function fitCanvas(canvas) {
@@ -48,7 +48,7 @@ export function steerCamera(canvas, camera, { orbits, moved, clicked }) {
   canvas.onpointerup = (event) => travel < 4 && clicked(event.offsetX * devicePixelRatio, event.offsetY * devicePixelRatio);
   canvas.onwheel = (event) => {
     event.preventDefault();
-    // What is under the pointer stays there.
+    // Zooming keeps the point under the pointer in place.
     const [dx, dy] = [event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2];
     pan(-dx, -dy);
     camera.size *= Math.exp(Math.max(-0.3, Math.min(0.3, event.deltaY / 500)));

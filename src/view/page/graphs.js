@@ -65,7 +65,7 @@ export function bindingGraph(bindings) {
   const [WIDTH, GAP] = [270, 130];
   const titles = new Map(bindings.flatMap((each) => [[each.source, each.source_title], [each.dependent, each.dependent_title]]));
   const columns = new Map([...titles.keys()].map((name) => [name, 0]));
-  // A bounded number of rounds, since bindings may form a cycle.
+  // The number of rounds is limited, since bindings may form a cycle.
   for (let round = 0; round < 6; round++) {
     for (const { source, dependent } of bindings) columns.set(dependent, Math.min(6, Math.max(columns.get(dependent) ?? 0, (columns.get(source) ?? 0) + 1)));
   }

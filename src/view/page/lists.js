@@ -48,7 +48,7 @@ function fits(item, search) {
  */
 export function objectTree(pane, search, selector) {
   const items = pane.items.filter((item) => (search ? fits(item, search) : styleOf(item) !== "unchanged" || selector.selection.has(item.id)));
-  // What is selected must not be beyond the first page.
+  // In a long list the selected objects come first, so that they are on the first page.
   const isFar = items.length > PAGE ? (/** @type {Item} */ item) => Number(!selector.selection.has(item.id)) : () => 0;
   items.sort((a, b) => isFar(a) - isFar(b) || a.since - b.since || titleOf(a).localeCompare(titleOf(b), "en", { numeric: true }));
   const groups = [...Map.groupBy(items, (item) => item.group ?? "Elsewhere")].sort(([a], [b]) => a.localeCompare(b));

@@ -1,4 +1,4 @@
-// Starts the page: a report that came with it, or else the project of the server.
+// Starts the page. It shows the embedded report if there is one, and else the server's project.
 
 import { Comparer } from "./compare.js";
 import { ask, button, fill, make, switcher } from "./dom.js";
@@ -21,7 +21,7 @@ function embedded(id) {
 function showHistory(project, picked) {
   const [comparer, graph] = [new Comparer(), make("div", "versions")];
   const compare = async (/** @type {string[]} */ versions) => {
-    // A click picks a version, or takes it out. Of three, the first goes.
+    // A click selects or deselects a version. Selecting a third one drops the first.
     const pick = (/** @type {string} */ id) => compare(versions.includes(id) ? versions.filter((each) => each !== id) : [...versions.slice(-1), id]);
     fill(graph, historyGraph(project, versions, pick));
     /** @type {Pictured | undefined} */

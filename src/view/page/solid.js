@@ -77,7 +77,7 @@ function link(gl) {
 }
 
 /**
- * Nothing if the browser has no WebGL.
+ * Returns nothing if the browser has no WebGL.
  * @param {Shape[]} shapes
  * @param {Item[]} items
  * @returns {Picture | undefined}
@@ -113,7 +113,7 @@ export function solidPicture(shapes, items) {
     gl.uniform1ui(uniform("layer"), layer);
     gl.uniform1i(uniform("mode"), mode);
     gl.uniform1f(uniform("alpha"), alpha);
-    // Of faces in one plane, a changed one wins.
+    // Where faces lie in one plane, the changed one is drawn in front.
     gl.polygonOffset(1, layer === LAYERS.solid ? 2 : 40);
     if (mode === MODES.edges) gl.drawElements(gl.LINES, edges, gl.UNSIGNED_INT, 4 * faces);
     else gl.drawElements(gl.TRIANGLES, faces, gl.UNSIGNED_INT, 0);
@@ -129,13 +129,13 @@ export function solidPicture(shapes, items) {
       pass(LAYERS.ghost, MODES.faces, 0.12);
       pass(LAYERS.ghost, MODES.edges, 0.8);
       gl.depthMask(true);
-      // Depth first, so that only the nearest unchanged surface veils what is behind it.
+      // An invisible pass fills the depth buffer, so that only the nearest unchanged surface is drawn.
       if (drawn.xray) pass(LAYERS.context, MODES.faces, 0);
       pass(LAYERS.context, MODES.faces, drawn.xray ? 0.42 : 1);
       pass(LAYERS.context, MODES.edges, drawn.xray ? 0.45 : 0.8);
     },
     pick(x, y, drawn) {
-      // Without antialiasing, which would blend two ids into a third.
+      // Picking draws ids as colours. It uses no antialiasing, which would mix two ids into a third.
       begin(drawn);
       const target = gl.createFramebuffer();
       gl.bindFramebuffer(gl.FRAMEBUFFER, target);

@@ -32,7 +32,7 @@ type Style = Change | "before" | "conflict" | "obsolete";
 /** One shape as the picture shows it now. */
 interface Shown { shape: number; item: Item; style: Style; selected: boolean }
 
-/** `size` is half the height of what it sees. All pictures of a page share one. */
+/** `size` is half the height of the visible area. All pictures of a page share one camera. */
 interface Camera { centre: number[]; size: number; yaw: number; pitch: number }
 interface Drawn { shown: Shown[]; camera: Camera; xray: boolean; cut: number }
 
