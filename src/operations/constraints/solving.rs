@@ -97,38 +97,44 @@ pub fn restore(workspace: &mut Workspace, seeds: &[Poid], drags: &[Drag]) -> Res
     Ok(())
 }
 
-/// Keeps the constraints of an entity on the same points, before it is replaced by its image.
-pub fn carry(workspace: &mut Workspace, image: &Object, mirrors: bool) -> Result<(), String> {
+/// Keeps the constraints of an entity on the same points. It must be called before `moved` replaces
+/// the entity in the model.
+pub fn carry(workspace: &mut Workspace, moved: &Object, mirrors: bool) -> Result<(), String> {
     let (model, ties) = workspace.ties();
-    let mut users = ties.constraints_on(model, &image.id);
-    let before = model.get(&image.id);
-    if before.is_some_and(|before| before.class() != image.class())
-        && let Some(user) = users.first()
+    let before = model.get(&moved.id);
+    if before.is_some_and(|before| before.class() != moved.class())
+        && let Some(constraint) = ties.constraints_on(model, &moved.id).next()
     {
         return Err(format!(
             "that would make it an {}, for which {} cannot hold",
-            image.class(),
-            title(model, user)
+            moved.class(),
+            title(model, constraint)
         ));
     }
     // An arc runs counter-clockwise, so its ends change places in a mirror.
-    users.retain(|_| mirrors && image.class() == "ARC");
-    for mut user in users {
-        let swapped =
-            operands(&user)
-                .unwrap_or_default()
-                .into_iter()
-                .map(|(id, index)| match index {
-                    2 | 3 if id == image.id => (id, 5 - index),
-                    _ => (id, index),
-                });
-        user.set(
-            &OPERANDS.into(),
-            Some(operand_list(&swapped.collect::<Vec<_>>())),
-        );
-        workspace.put(user);
+    if mirrors && moved.class() == "ARC" {
+        let swapped: Vec<Object> = ties
+            .constraints_on(model, &moved.id)
+            .map(|constraint| with_ends_swapped(constraint, &moved.id))
+            .collect();
+        for constraint in swapped {
+            workspace.put(constraint);
+        }
     }
     Ok(())
+}
+
+/// The ends of an arc are its control points 2 and 3.
+fn with_ends_swapped(constraint: &Object, arc: &Poid) -> Object {
+    let mut handles = operands(constraint).unwrap_or_default();
+    for (id, index) in &mut handles {
+        if id == arc && matches!(index, 2 | 3) {
+            *index = 5 - *index;
+        }
+    }
+    let mut result = constraint.clone();
+    result.set(&OPERANDS.into(), Some(operand_list(&handles)));
+    result
 }
 
 /// After a transform. `moves` has where each entity's control points were and are, and `points`

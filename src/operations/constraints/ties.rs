@@ -61,12 +61,16 @@ impl Ties {
         self.users.contains_key(id)
     }
 
-    pub(super) fn constraints_on(&self, model: &Model, id: &Poid) -> Vec<Object> {
+    /// In the order of their ids.
+    pub(super) fn constraints_on<'m>(
+        &self,
+        model: &'m Model,
+        id: &Poid,
+    ) -> impl Iterator<Item = &'m Object> {
         let users: BTreeSet<&Poid> = self.users.get(id).into_iter().flatten().collect();
         users
             .into_iter()
-            .filter_map(|user| Some(Object::clone(model.get(user)?)))
-            .collect()
+            .filter_map(|user| Some(&**model.get(user)?))
     }
 
     /// Spreads from the seeds until `most` objects are loose.
