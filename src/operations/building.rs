@@ -33,7 +33,7 @@ pub const TABLE: &[Declaration] = &[
     Declaration {
         name: "modmaterial",
         group: Group::Modify,
-        parameters: &[required("material", Kind::Any), OPERANDS],
+        parameters: &[required("material", Kind::ObjectOrValue), OPERANDS],
         reads: Features::None,
         writes: Features::These(&[MATERIAL]),
         help: "Gives objects a material: the POID of one, or a record such as a layer set.",

@@ -145,7 +145,7 @@ impl Editor {
         let name = declaration.name;
 
         let mut request = |what: &str, read: fn(&str) -> Option<Value>| {
-            let typed = ask(name, call.value("prompt").as_text().unwrap_or(what))?;
+            let typed = ask(name, call.optional_text("prompt").unwrap_or(what))?;
             let value = read(&typed).ok_or_else(|| format!("\"{typed}\" is not {what}"))?;
             Ok(value.into())
         };
@@ -242,8 +242,7 @@ impl Editor {
         for (argument, parameter) in complete.arguments.iter_mut().zip(parameters) {
             *argument = match (parameter.kind, &*argument) {
                 (Kind::Number, Value::Text(text)) => typed_number(text).unwrap_or(argument.clone()),
-                (Kind::Object | Kind::Chosen, Value::Text(name)) => self.named(parameter, name)?,
-                (Kind::Any, Value::Text(name)) if parameter.name == "material" => {
+                (Kind::Object | Kind::ObjectOrValue | Kind::Chosen, Value::Text(name)) => {
                     self.named(parameter, name)?
                 }
                 // An optional number may have been left out before the operands.
@@ -256,7 +255,7 @@ impl Editor {
                     | Kind::Point
                     | Kind::Number,
                     list @ Value::List(_),
-                ) if parameter.kind != Kind::Number || parameter.is_optional => {
+                ) if parameter.kind != Kind::Number || parameter.is_optional() => {
                     self.with_names_resolved(parameter, list)?
                 }
                 _ => continue,
@@ -329,8 +328,10 @@ impl Editor {
                 );
             }
         }
-        let required: Vec<&Parameter> =
-            parameters.iter().filter(|each| !each.is_optional).collect();
+        let required: Vec<&Parameter> = parameters
+            .iter()
+            .filter(|each| !each.is_optional())
+            .collect();
         let start = required
             .iter()
             .rposition(|each| !each.kind.is_implied())

@@ -18,6 +18,8 @@ mod rewriting;
 mod selection;
 mod spelling;
 mod table;
+#[cfg(test)]
+mod tests;
 mod transform;
 mod undo_stack;
 mod workspace;

@@ -40,6 +40,8 @@ pub enum Kind {
     Text,
     List,
     Any,
+    /// Any value. In a program, a text here is the name of an object.
+    ObjectOrValue,
     /// An object that the operation refers to but does not change.
     Object,
     /// The objects that the operation changes.
@@ -83,7 +85,7 @@ impl Kind {
             }
             Self::Text => matches!(value, Value::Text(_) | Value::Symbol(_)),
             Self::List => matches!(value, Value::List(_)),
-            Self::Any => true,
+            Self::Any | Self::ObjectOrValue => true,
             Self::Bool => matches!(value, Value::Bool(_)),
             Self::Object | Self::Operand | Self::NewObject => value.as_object().is_some(),
             Self::Point => matches!(
@@ -107,7 +109,7 @@ impl Kind {
             Self::Number => "a number",
             Self::Text => "a text in double quotes",
             Self::List => "a list in square brackets",
-            Self::Any => "a value",
+            Self::Any | Self::ObjectOrValue => "a value",
             Self::Chosen => "a <POID> or a list of them",
             Self::Parts => "a list of parts such as [<a>, 1]",
             Self::Bool => "true or false",
@@ -119,17 +121,29 @@ impl Kind {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Presence {
+    Required,
+    Optional,
+}
+
 pub struct Parameter {
     pub name: &'static str,
     pub kind: Kind,
-    pub is_optional: bool,
+    presence: Presence,
+}
+
+impl Parameter {
+    pub fn is_optional(&self) -> bool {
+        self.presence == Presence::Optional
+    }
 }
 
 pub const fn required(name: &'static str, kind: Kind) -> Parameter {
     Parameter {
         name,
         kind,
-        is_optional: false,
+        presence: Presence::Required,
     }
 }
 
@@ -137,7 +151,7 @@ pub const fn optional(name: &'static str, kind: Kind) -> Parameter {
     Parameter {
         name,
         kind,
-        is_optional: true,
+        presence: Presence::Optional,
     }
 }
 
@@ -251,7 +265,7 @@ impl Declaration {
         let names = self
             .parameters
             .iter()
-            .map(|each| format!("{}{}", each.name, if each.is_optional { "?" } else { "" }));
+            .map(|each| format!("{}{}", each.name, if each.is_optional() { "?" } else { "" }));
         format!("{} {}", self.name, names.collect::<Vec<_>>().join(", "))
             .trim_end()
             .to_owned()
@@ -270,7 +284,7 @@ impl<'a> Call<'a> {
         let name = &statement.name;
         let declaration = Declaration::named(name)?;
         let parameters = declaration.parameters;
-        let least = parameters.iter().filter(|each| !each.is_optional).count();
+        let least = parameters.iter().filter(|each| !each.is_optional()).count();
         let count = statement.arguments.len();
         if !(least..=parameters.len()).contains(&count) {
             return Err(format!(
@@ -283,8 +297,8 @@ impl<'a> Call<'a> {
         let mut given = statement.arguments.iter();
         let mut arguments = Vec::new();
         for parameter in parameters {
-            let is_given = !parameter.is_optional || spare > 0;
-            spare -= usize::from(parameter.is_optional && is_given);
+            let is_given = !parameter.is_optional() || spare > 0;
+            spare -= usize::from(parameter.is_optional() && is_given);
             let value = if is_given { given.next() } else { None };
             if value.is_some_and(|value| !parameter.kind.accepts(value)) {
                 let wanted = parameter.kind.description();
@@ -313,23 +327,54 @@ impl<'a> Call<'a> {
     pub(super) fn given(&self) -> impl Iterator<Item = (Kind, &'a Value)> + '_ {
         let given = self
             .each()
-            .filter(|(parameter, value)| !parameter.is_optional || !value.is_blank());
+            .filter(|(parameter, value)| !parameter.is_optional() || !value.is_blank());
         given.map(|(parameter, value)| (parameter.kind, value))
     }
 
-    pub fn value(&self, name: &str) -> &'a Value {
-        self.each()
-            .find(|(parameter, _)| parameter.name == name)
-            .map_or(&Value::Null, |(_, value)| value)
+    /// Panics if the declaration has no such parameter. That is a fault in the code, and no input
+    /// can cause it.
+    fn argument(&self, name: &str) -> (&'static Parameter, &'a Value) {
+        let found = self.each().find(|(parameter, _)| parameter.name == name);
+        found.unwrap_or_else(|| panic!("`{}` has no argument `{name}`", self.declaration.name))
     }
 
-    /// Zero if left out.
+    /// Panics unless the parameter is declared the way that the caller reads it.
+    fn declared_as(&self, name: &str, kind: Kind, presence: Presence) -> &'a Value {
+        let (parameter, value) = self.argument(name);
+        assert!(
+            parameter.kind == kind && parameter.presence == presence,
+            "`{}` reads `{name}` as {presence:?} {kind:?}, but declares it as {:?} {:?}",
+            self.declaration.name,
+            parameter.presence,
+            parameter.kind
+        );
+        value
+    }
+
+    /// Null if it is optional and was left out.
+    pub fn value(&self, name: &str) -> &'a Value {
+        let (_, value) = self.argument(name);
+        value
+    }
+
     pub fn number(&self, name: &str) -> f64 {
-        self.value(name).as_number().unwrap_or(0.0)
+        let value = self.declared_as(name, Kind::Number, Presence::Required);
+        value.as_number().expect("`Call::new` checks each kind")
+    }
+
+    pub fn optional_number(&self, name: &str) -> Option<f64> {
+        self.declared_as(name, Kind::Number, Presence::Optional)
+            .as_number()
     }
 
     pub fn text(&self, name: &str) -> &'a str {
-        self.value(name).as_text().unwrap_or_default()
+        let value = self.declared_as(name, Kind::Text, Presence::Required);
+        value.as_text().expect("`Call::new` checks each kind")
+    }
+
+    pub fn optional_text(&self, name: &str) -> Option<&'a str> {
+        self.declared_as(name, Kind::Text, Presence::Optional)
+            .as_text()
     }
 
     pub fn ids(&self, kinds: &'static [Kind]) -> impl Iterator<Item = &'a Poid> + '_ {

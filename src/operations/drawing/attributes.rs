@@ -482,8 +482,10 @@ fn add_layer(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let class = model.domain.editing.class_name("LAYER")?;
     for id in call.operands() {
         let mut object = Object::new(id.clone(), class.as_str().into(), features.clone());
-        for kind in KINDS.iter().filter(|kind| !call.text(kind).is_empty()) {
-            apply(workspace, &mut object, kind, call.text(kind))?;
+        for kind in KINDS {
+            if let Some(name) = call.optional_text(kind).filter(|name| !name.is_empty()) {
+                apply(workspace, &mut object, kind, name)?;
+            }
         }
         workspace.put(object);
     }

@@ -124,9 +124,7 @@ fn draw(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     if to_file != Affine::default() {
         body = mapped(&body, &to_file)?;
     }
-    let text = Some(call.value("text"))
-        .filter(|text| !text.is_blank())
-        .map(|text| (TEXT, text.clone()));
+    let text = (call.declaration.name == "addtext").then(|| (TEXT, call.value("text").clone()));
     call.operands()
         .try_for_each(|id| add_entity(workspace, id, body.clone(), text.clone()))
 }
@@ -263,10 +261,11 @@ fn construct(model: &Model, call: &Call) -> Result<Body, String> {
                 ["from", "to"]
                     .map(|end| (call.number(end) - quarter).rem_euclid(360.0).to_radians())
             };
+            let degrees = call.optional_number("degrees").unwrap_or(0.0);
             let body = Body::new("ELLIPSE")
                 .subclass("AcDbEllipse")
                 .with_point(10, point(""))
-                .with_point(11, polar(a.max(b), call.number("degrees") + quarter));
+                .with_point(11, polar(a.max(b), degrees + quarter));
             body.with_number(40, a.min(b) / a.max(b))
                 .with_number(41, range[0])
                 .with_number(42, range[1])

@@ -57,23 +57,19 @@ pub const TABLE: &[Declaration] = &[
     },
 ];
 
-/// Each object that the call adds, with a name that `rivals` do not have.
+/// The object that the call adds. No object of the classes in `rivals` may have its name.
 fn new_unit(
     model: &Model,
     call: &Call,
     class: &str,
     rivals: &[&'static str],
+    attributes: &Value,
 ) -> Result<Object, String> {
     require_open(model)?;
     if let Ok(known) = named(model, rivals, call.text("name")) {
         return Err(format!("there is a {} already", model.title(known)));
     }
-    unit(
-        call.new_object()?,
-        class,
-        call.text("name"),
-        call.value("attributes"),
-    )
+    unit(call.new_object()?, class, call.text("name"), attributes)
 }
 
 fn units<'m>(workspace: &'m Workspace, list: &Value) -> Result<Vec<&'m Object>, String> {
@@ -91,7 +87,14 @@ fn units<'m>(workspace: &'m Workspace, list: &Value) -> Result<Vec<&'m Object>, 
 }
 
 fn add_type(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let mut object = new_unit(workspace.model(), call, TYPE, &[TYPE, PROTOTYPE])?;
+    let attributes = call.value("attributes");
+    let mut object = new_unit(
+        workspace.model(),
+        call,
+        TYPE,
+        &[TYPE, PROTOTYPE],
+        attributes,
+    )?;
     let wholes = units(workspace, call.value("wholes"))?;
     if let Some(other) = wholes.iter().find(|whole| whole.class() != TYPE) {
         return Err(format!("{} is not a type", workspace.model().title(other)));
@@ -102,7 +105,14 @@ fn add_type(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
 }
 
 fn add_prototype(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let mut object = new_unit(workspace.model(), call, PROTOTYPE, &[TYPE, PROTOTYPE])?;
+    let attributes = call.value("attributes");
+    let mut object = new_unit(
+        workspace.model(),
+        call,
+        PROTOTYPE,
+        &[TYPE, PROTOTYPE],
+        attributes,
+    )?;
     object.set(
         &TYPE.into(),
         Some(Value::Object(
@@ -116,7 +126,7 @@ fn add_prototype(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
 }
 
 fn add_rule(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let mut object = new_unit(workspace.model(), call, RULE, &[RULE])?;
+    let mut object = new_unit(workspace.model(), call, RULE, &[RULE], &Value::Null)?;
     let formula = parse_formula(&Source::new(
         "the expression",
         call.text("expression").as_bytes(),

@@ -20,13 +20,13 @@ pub const TABLE: &[Declaration] = &[
         &[WHAT, ATTRIBUTES, NEW],
         "Adds a part of the prototype or type of this name, within the part whose attributes \
          equal its keys. In a model without types, it starts a configuration.",
-        add,
+        |workspace, call| add(workspace, call, None),
     ),
     Declaration::addition(
         "addpartto",
         &[required("whole", Kind::Object), WHAT, ATTRIBUTES, NEW],
         "Adds a part within one subsystem.",
-        add,
+        |workspace, call| add(workspace, call, call.value("whole").as_object()),
     ),
     Declaration {
         name: "modattribute",
@@ -140,14 +140,12 @@ fn wholes<'m>(
     Ok(found)
 }
 
-fn add(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+fn add(workspace: &mut Workspace, call: &Call, within: Option<&Poid>) -> Result<(), String> {
     let model = workspace.model();
     let name = call.text("name");
     require_open(model)?;
     let mut part = unit(call.new_object()?, PART, name, call.value("attributes"))?;
-    let within = call
-        .value("whole")
-        .as_object()
+    let within = within
         .map(|id| workspace.object(id))
         .transpose()?
         .map(|whole| &**whole);
