@@ -1,5 +1,8 @@
 //! The operators, and values as text.
 
+use std::cmp::Ordering;
+
+use super::reals::{Arithmetic, compare_exactly};
 use crate::language::print_value;
 use crate::model::Value;
 use crate::operations::typed_number;
@@ -45,7 +48,9 @@ pub fn equal(a: &Value, b: &Value) -> bool {
                     .zip(b.iter())
                     .all(|(a, b)| crate::model::deeper(|| equal(a, b)))
         }
-        (a, b) if a.as_number().is_some() => a.as_number() == b.as_number(),
+        (a, b) if let Some(a) = a.as_number() => {
+            b.as_number().and_then(|b| compare_exactly(a, b)) == Some(Ordering::Equal)
+        }
         (a, b) if a.as_text().is_some() => a.as_text() == b.as_text(),
         (a, b) => a.digest() == b.digest(),
     }
@@ -97,19 +102,85 @@ fn calculate(sign: &str, a: &Value, b: &Value) -> Result<Value, String> {
         }
     }
     let [a, b] = [a, b].map(|each| each.as_number().unwrap_or_default());
-    let real = match sign {
-        "<" => return Ok(Value::Bool(a < b)),
-        ">" => return Ok(Value::Bool(a > b)),
-        "<=" => return Ok(Value::Bool(a <= b)),
-        ">=" => return Ok(Value::Bool(a >= b)),
+    let order = |test: fn(Ordering) -> bool| Value::Bool(compare_exactly(a, b).is_some_and(test));
+    let arithmetic = match sign {
+        "<" => return Ok(order(Ordering::is_lt)),
+        ">" => return Ok(order(Ordering::is_gt)),
+        "<=" => return Ok(order(Ordering::is_le)),
+        ">=" => return Ok(order(Ordering::is_ge)),
         "/" if b == 0.0 => return Err("this divides by zero".into()),
-        "+" => a + b,
-        "-" => a - b,
-        "*" => a * b,
-        "/" => a / b,
-        _ => a.powf(b),
+        "+" => Arithmetic::Add,
+        "-" => Arithmetic::Subtract,
+        "*" => Arithmetic::Multiply,
+        "/" => Arithmetic::Divide,
+        _ => Arithmetic::Power,
     };
-    real.is_finite()
-        .then_some(Value::Real(real))
-        .ok_or_else(|| "the result is too large, or no real number".into())
+    let real = arithmetic
+        .apply(a, b)
+        .ok_or("the result is too large, or no real number")?;
+    Ok(Value::Real(real))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::language::{Source, Statement};
+    use crate::operations::{Answer, Ask};
+    use crate::program::{Console, Interpreter, Question, Target};
+
+    struct NoModel;
+
+    impl Target for NoModel {
+        fn operate(&mut self, _: &Statement, _: Ask) -> Result<Answer, String> {
+            unreachable!("an expression runs no operation")
+        }
+    }
+
+    struct Printed(String);
+
+    impl Console for Printed {
+        fn print(&mut self, line: &str) {
+            self.0 += line;
+        }
+
+        fn title(&mut self, _: &str) {}
+
+        fn ask(&mut self, _: &Question) -> Option<String> {
+            None
+        }
+    }
+
+    /// `None` if the program fails.
+    fn printed(expression: &str) -> Option<String> {
+        let source = Source::unnamed(format!("print {expression};").as_bytes());
+        let mut console = Printed(String::new());
+        Interpreter::default()
+            .run(source, &mut NoModel, &mut console)
+            .ok()?;
+        Some(console.0)
+    }
+
+    #[test]
+    fn programs_compare_reals_exactly() {
+        assert_eq!(printed("0.1 + 0.2 == 0.3").unwrap(), "false");
+        assert_eq!(printed("0.1 + 0.2 > 0.3").unwrap(), "true");
+        assert_eq!(printed("0.5 + 0.5 == 1").unwrap(), "true");
+    }
+
+    #[test]
+    fn programs_differ_from_rules_as_documented() {
+        assert_eq!(printed("-2 ** 2").unwrap(), "4");
+        assert_eq!(printed("2 ** 3 ** 2").unwrap(), "64");
+        assert_eq!(printed(r#""1" + "2""#).unwrap(), "3");
+        assert_eq!(printed(r#""1" == 1"#).unwrap(), "false");
+        for wrong in [
+            r#""F30" < "F120""#,
+            "1 < 2 < 3",
+            "true + 1",
+            "!0",
+            "7 % 2",
+            "1 / 0",
+        ] {
+            assert_eq!(printed(wrong), None, "{wrong}");
+        }
+    }
 }

@@ -5,6 +5,7 @@ mod arithmetic;
 mod commands;
 mod dialogs;
 mod interpreter;
+pub mod reals;
 mod variables;
 
 pub use commands::COMMANDS;

@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use crate::program::reals::compare_within;
+
 /// The error says why there is no value. That is never a pass.
 pub type Outcome<T = Datum> = Result<T, String>;
 
@@ -14,10 +16,6 @@ pub enum Datum {
     Text(String),
     List(Vec<Datum>),
 }
-
-/// Without a tolerance of the rule's own, reals this near to each other are equal.
-const RELATIVE: f64 = 1e-9;
-const ABSOLUTE: f64 = 1e-12;
 
 /// Orders runs of digits by their value, so that F30 comes before F120.
 fn pieces(text: &str) -> impl Iterator<Item = (usize, &[u8])> {
@@ -59,17 +57,10 @@ impl Datum {
                     .unwrap_or(Ok(a.len().cmp(&b.len())))
             }
             _ => {
-                let (a, b) = self
-                    .number()
-                    .ok()
-                    .zip(other.number().ok())
-                    .ok_or_else(|| format!("{self} cannot be compared with {other}"))?;
-                let slack = tolerance.unwrap_or(ABSOLUTE) + RELATIVE * a.abs().max(b.abs());
-                Ok(if (a - b).abs() <= slack {
-                    Ordering::Equal
-                } else {
-                    a.total_cmp(&b)
-                })
+                let (Ok(a), Ok(b)) = (self.number(), other.number()) else {
+                    return Err(format!("{self} cannot be compared with {other}"));
+                };
+                Ok(compare_within(a, b, tolerance))
             }
         }
     }

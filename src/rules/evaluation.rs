@@ -7,6 +7,7 @@ use super::report::Reading;
 use super::scope::{Scope, Unit, within};
 use crate::language::rules::{Function, Node, Operator};
 use crate::model::deeper;
+use crate::program::reals::{self, Arithmetic};
 
 pub struct Evaluation<'a, 'r> {
     scopes: &'a [Scope<'a>],
@@ -17,12 +18,10 @@ pub struct Evaluation<'a, 'r> {
     readings: Vec<Reading>,
 }
 
+const NO_RESULT: &str = "a calculation has no result, as for a division by zero";
+
 fn finite(number: f64) -> Outcome {
-    if number.is_finite() {
-        Ok(Datum::Number(number))
-    } else {
-        Err("a calculation has no result, as for a division by zero".into())
-    }
+    Ok(Datum::Number(reals::finite(number).ok_or(NO_RESULT)?))
 }
 
 impl<'a, 'r> Evaluation<'a, 'r> {
@@ -149,15 +148,18 @@ impl<'a, 'r> Evaluation<'a, 'r> {
             left.compare(&right, self.tolerance)
                 .map(|order| Datum::Bool(test(order)))
         };
-        let sum = |of: fn(f64, f64) -> f64| finite(of(left.number()?, right.number()?));
+        let calculate = |arithmetic: Arithmetic| {
+            let result = arithmetic.apply(left.number()?, right.number()?);
+            Ok(Datum::Number(result.ok_or(NO_RESULT)?))
+        };
         match (operator, &left, &right) {
             (Plus, Datum::Text(a), Datum::Text(b)) => Ok(Datum::Text(format!("{a}{b}"))),
-            (Plus, ..) => sum(|a, b| a + b),
-            (Minus, ..) => sum(|a, b| a - b),
-            (Times, ..) => sum(|a, b| a * b),
-            (Over, ..) => sum(|a, b| a / b),
-            (Remainder, ..) => sum(|a, b| a % b),
-            (Power, ..) => sum(f64::powf),
+            (Plus, ..) => calculate(Arithmetic::Add),
+            (Minus, ..) => calculate(Arithmetic::Subtract),
+            (Times, ..) => calculate(Arithmetic::Multiply),
+            (Over, ..) => calculate(Arithmetic::Divide),
+            (Remainder, ..) => calculate(Arithmetic::Remainder),
+            (Power, ..) => calculate(Arithmetic::Power),
             (Less, ..) => order(|order| order.is_lt()),
             (Greater, ..) => order(|order| order.is_gt()),
             (AtMost, ..) => order(|order| order.is_le()),
@@ -236,5 +238,42 @@ impl<'a, 'r> Evaluation<'a, 'r> {
             }
         }
         Ok(numbers)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::language::Source;
+    use crate::language::rules::parse_formula;
+
+    fn holds(expression: &str) -> Outcome<bool> {
+        let formula = parse_formula(&Source::unnamed(expression.as_bytes())).unwrap();
+        Evaluation::new(&[], &Meanings::default(), Case::new(), None).holds(&formula.root)
+    }
+
+    #[test]
+    fn rules_compare_reals_within_a_tolerance() {
+        assert_eq!(holds("0.1 + 0.2 == 0.3"), Ok(true));
+        assert_eq!(holds("0.1 + 0.2 > 0.3"), Ok(false));
+        assert_eq!(holds("0.30000001 == 0.3"), Ok(false));
+    }
+
+    #[test]
+    fn rules_differ_from_programs_as_documented() {
+        for expression in [
+            "-2 ^ 2 == -4",
+            "2 ^ 3 ^ 2 == 512",
+            r#""1" + "2" == "12""#,
+            r#""F30" < "F120""#,
+            "1 < 2 < 3",
+            "true + 1 == 2",
+            "!0",
+            "7 % 2 == 1",
+        ] {
+            assert_eq!(holds(expression), Ok(true), "{expression}");
+        }
+        assert!(holds(r#""1" == 1"#).is_err());
+        assert_eq!(holds("1 / 0"), Err(NO_RESULT.into()));
     }
 }
