@@ -1,5 +1,5 @@
-//! Koch's three-span beam. This file is all that a domain takes: its operations, and what they
-//! compute.
+//! Koch's three-span beam. It shows that a new domain needs only one file, with its operations and
+//! what they compute.
 
 use super::Workspace;
 use super::selection::{select, selected, unselect};

@@ -50,18 +50,29 @@ pub const TABLE: &[Declaration] = &[
     },
 ];
 
-/// Each operation, the feature that it sets, and the classes of which its value must be one.
-const VALUES: [(&str, &str, &[&str]); 4] = [
-    (
-        "modcontainer",
-        CONTAINER,
-        &["IfcSpatialStructureElement", "IfcSpatialElement"],
-    ),
-    ("modtype", TYPE, &["IfcTypeObject"]),
-    (
-        "modmaterial",
-        MATERIAL,
-        &[
+/// An operation that sets one feature to its first argument.
+struct Setter {
+    operation: &'static str,
+    feature: &'static str,
+    /// The value must be of one of these classes.
+    classes: &'static [&'static str],
+}
+
+const SETTERS: [Setter; 4] = [
+    Setter {
+        operation: "modcontainer",
+        feature: CONTAINER,
+        classes: &["IfcSpatialStructureElement", "IfcSpatialElement"],
+    },
+    Setter {
+        operation: "modtype",
+        feature: TYPE,
+        classes: &["IfcTypeObject"],
+    },
+    Setter {
+        operation: "modmaterial",
+        feature: MATERIAL,
+        classes: &[
             "IfcMaterial",
             "IfcMaterialDefinition",
             "IfcMaterialUsageDefinition",
@@ -69,11 +80,15 @@ const VALUES: [(&str, &str, &[&str]); 4] = [
             "IfcMaterialLayerSet",
             "IfcMaterialLayerSetUsage",
         ],
-    ),
-    ("modgeometry", GEOMETRY, &["IfcProductRepresentation"]),
+    },
+    Setter {
+        operation: "modgeometry",
+        feature: GEOMETRY,
+        classes: &["IfcProductRepresentation"],
+    },
 ];
 
-/// The operation of its own that sets a feature to a value, if there is one and the value suits it.
+/// The special operation that sets this feature, if there is one and it accepts the value.
 pub(super) fn operation_for(model: &Model, feature: &str, value: &Value) -> Option<&'static str> {
     if feature == LAYER {
         return model
@@ -81,9 +96,10 @@ pub(super) fn operation_for(model: &Model, feature: &str, value: &Value) -> Opti
             .filter(|layer| layer.class() == "LAYER")
             .map(|_| "modlayer");
     }
-    let (name, _, classes) = VALUES.iter().find(|row| row.1 == feature)?;
+    let setter = SETTERS.iter().find(|each| each.feature == feature)?;
     let suits = |class: &str| {
-        classes
+        setter
+            .classes
             .iter()
             .any(|wanted| model.domain.classes.is_a(class, wanted))
     };
@@ -94,7 +110,7 @@ pub(super) fn operation_for(model: &Model, feature: &str, value: &Value) -> Opti
         }
         _ => false,
     };
-    is_suitable.then_some(name)
+    is_suitable.then_some(setter.operation)
 }
 
 fn set_declared_feature(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
@@ -103,7 +119,11 @@ fn set_declared_feature(workspace: &mut Workspace, call: &Call) -> Result<(), St
     if let Some(id) = value.as_object() {
         workspace.object(id)?;
     }
-    for (_, feature, classes) in VALUES.iter().filter(|row| row.0 == call.declaration.name) {
+    let name = call.declaration.name;
+    for Setter {
+        feature, classes, ..
+    } in SETTERS.iter().filter(|each| each.operation == name)
+    {
         if operation_for(workspace.model(), feature, value).is_none() {
             return Err(format!(
                 "`{parameter}` must be an {} or the like",

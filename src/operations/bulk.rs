@@ -8,7 +8,7 @@ use crate::model::{Digest, Model, Value};
 
 const DIGEST: &str = "digest";
 
-/// The argument of a statement that can be bulky, and the value that the version has for it.
+/// The index of the argument that can be bulky, and the value that the version has for it.
 fn bulk_slot(statement: &Statement, version: &Model) -> Option<(usize, Value)> {
     let call = Call::new(statement).ok()?;
     let object = version.get(call.operands().next()?)?;
@@ -37,6 +37,13 @@ fn stand_in(digest: Digest) -> Value {
     ])
 }
 
+fn is_stand_in(value: &Value) -> bool {
+    let Value::List(items) = value else {
+        return false;
+    };
+    matches!(&items[..], [Value::Symbol(tag), Value::Text(_)] if &**tag == DIGEST)
+}
+
 /// Replaces each bulky value that `version` holds with its digest.
 pub fn abbreviate(mut statements: Vec<Statement>, version: &Model) -> Vec<Statement> {
     for statement in &mut statements {
@@ -53,7 +60,6 @@ pub fn abbreviate(mut statements: Vec<Statement>, version: &Model) -> Vec<Statem
 
 /// Undoes `abbreviate`. `None` if the version does not hold what a digest names.
 pub fn spell_out(mut statements: Vec<Statement>, version: &Model) -> Option<Vec<Statement>> {
-    let is_stand_in = |value: &Value| matches!(value, Value::List(items) if matches!(&items[..], [Value::Symbol(tag), Value::Text(_)] if &**tag == DIGEST));
     for statement in statements
         .iter_mut()
         .filter(|statement| statement.arguments.iter().any(is_stand_in))

@@ -1,4 +1,5 @@
-//! OML: operations that may leave out their operands, with undo. It records each as POML.
+//! Runs OML: operations that may leave out their operands, and that can be undone. Each is recorded
+//! as POML, with all its operands.
 
 use super::drawing::named_id;
 use super::table::{Call, Declaration, Group, Kind, Parameter};
@@ -7,8 +8,8 @@ use super::{UndoStack, Workspace};
 use crate::language::{Place, Statement};
 use crate::model::{Model, Poid, Value};
 
-/// Puts a question to the person at the program. The first text is the name by which `--set`
-/// answers it.
+/// Asks the user. The first text is the name by which `--set` answers, and the second is the
+/// prompt.
 pub type Ask<'a> = &'a mut dyn FnMut(&str, &str) -> Result<String, String>;
 
 struct TypedStep {
@@ -53,28 +54,22 @@ impl Editor {
         }
     }
 
-    /// For the same model as its file now has it. The selection and the context go on.
+    /// An editor for a newer state of the same model. It keeps the selection and the context.
     pub fn continued(&self, model: Model) -> Self {
-        let mut selected = self
-            .workspace
-            .selection
-            .values(&model)
-            .into_iter()
-            .map(|target| {
-                Statement::new(
-                    if target.as_object().is_some() {
-                        "select"
-                    } else {
-                        "selectpoints"
-                    },
-                    vec![target],
-                )
-            })
-            .collect::<Vec<_>>();
+        let select = |target: Value| {
+            let name = if target.as_object().is_some() {
+                "select"
+            } else {
+                "selectpoints"
+            };
+            Statement::new(name, vec![target])
+        };
+        let targets = self.workspace.selection.values(&model);
+        let mut selected: Vec<Statement> = targets.into_iter().map(select).collect();
         selected.extend(self.context());
         let mut next = Self::new(model);
         for statement in selected {
-            // What no longer applies to the file drops out.
+            // A statement that fails on the new model is left out.
             if let Ok((_, undo)) = next.workspace.step(&statement) {
                 next.stack.push(
                     TypedStep {
@@ -131,7 +126,7 @@ impl Editor {
             .collect()
     }
 
-    /// Takes back all steps after the first `depth`, for good.
+    /// Takes back all steps after the first `depth`. They cannot be redone.
     pub fn rewind(&mut self, depth: usize) {
         for undo in self.stack.truncate(depth) {
             self.workspace.revert(undo);
@@ -186,47 +181,51 @@ impl Editor {
             _ if declaration.group == Group::Get => {
                 self.workspace.step(&complete).map(|(answer, _)| answer)
             }
-            _ => {
-                let mut added: Vec<Value> = call
-                    .ids(&[Kind::NewObject, Kind::NewObjects])
-                    .cloned()
-                    .map(Value::Object)
-                    .collect();
-                let is_one = declaration
-                    .parameters
-                    .iter()
-                    .all(|each| each.kind != Kind::NewObjects);
-                let (_, undo) = self.workspace.step(&complete)?;
-                let cost = undo.size();
-                self.stack.push(
-                    TypedStep {
-                        typed: statement.clone(),
-                        complete: complete.clone(),
-                    },
-                    undo,
-                );
-                let value = if is_one {
-                    added.pop().unwrap_or_default()
-                } else {
-                    Value::list(added)
-                };
-
-                let searches = declaration.group == Group::Select
-                    && call
-                        .ids(&[Kind::Chosen, Kind::Object, Kind::Point])
-                        .next()
-                        .is_none();
-                Ok(Answer {
-                    cost,
-                    effort: if searches {
-                        8 * self.model().objects().len()
-                    } else {
-                        0
-                    },
-                    ..value.into()
-                })
-            }
+            _ => self.record(statement, &complete, &call),
         }
+    }
+
+    /// Runs a step that can be undone. Its value is the object or objects that it adds.
+    fn record(
+        &mut self,
+        typed: &Statement,
+        complete: &Statement,
+        call: &Call,
+    ) -> Result<Answer, String> {
+        let (_, undo) = self.workspace.step(complete)?;
+        let cost = undo.size();
+        let step = TypedStep {
+            typed: typed.clone(),
+            complete: complete.clone(),
+        };
+        self.stack.push(step, undo);
+
+        let declaration = call.declaration;
+        let added = call
+            .ids(&[Kind::NewObject, Kind::NewObjects])
+            .cloned()
+            .map(Value::Object);
+        let adds_list = declaration
+            .parameters
+            .iter()
+            .any(|each| each.kind == Kind::NewObjects);
+        let value = if adds_list {
+            Value::list(added)
+        } else {
+            added.last().unwrap_or_default()
+        };
+        let mut named = call.ids(&[Kind::Chosen, Kind::Object, Kind::Point]);
+        let searches = declaration.group == Group::Select && named.next().is_none();
+        let effort = if searches {
+            8 * self.model().objects().len()
+        } else {
+            0
+        };
+        Ok(Answer {
+            cost,
+            effort,
+            ..value.into()
+        })
     }
 
     /// Fills in what OML may leave out: operands from the selection, new ids, and what a mouse
@@ -238,96 +237,127 @@ impl Editor {
         ask: Ask,
     ) -> Result<Statement, String> {
         let mut complete = statement.clone();
-        let parameters = declaration.parameters;
-        for (argument, parameter) in complete.arguments.iter_mut().zip(parameters) {
-            *argument = match (parameter.kind, &*argument) {
-                (Kind::Number, Value::Text(text)) => typed_number(text).unwrap_or(argument.clone()),
-                (Kind::Object | Kind::ObjectOrValue | Kind::Chosen, Value::Text(name)) => {
-                    self.named(parameter, name)?
-                }
-                // An optional number may have been left out before the operands.
-                (
-                    Kind::Operands
-                    | Kind::Targets
-                    | Kind::Originals
-                    | Kind::Chosen
-                    | Kind::Parts
-                    | Kind::Point
-                    | Kind::Number,
-                    list @ Value::List(_),
-                ) if parameter.kind != Kind::Number || parameter.is_optional() => {
-                    self.with_names_resolved(parameter, list)?
-                }
-                _ => continue,
-            };
-        }
-        // An object that exists is a value, where there is room for one, and not the id of the new
-        // object.
-        if let [.., last_but_one, last] = parameters
-            && (last_but_one.kind, last.kind, complete.arguments.len() + 1)
-                == (Kind::Any, Kind::NewObject, parameters.len())
-            && complete
-                .arguments
-                .last()
-                .and_then(Value::as_object)
-                .is_some_and(|id| self.model().contains(id))
-        {
+        self.resolve_texts(declaration.parameters, &mut complete.arguments)?;
+        if self.ends_with_object_as_value(declaration.parameters, &complete.arguments) {
             complete.arguments.push(self.fresh_id());
         }
         if Call::new(&complete).is_ok() {
             return Ok(complete);
         }
+        let arguments = &mut complete.arguments;
+        self.ask_for_picks(declaration, arguments, ask)?;
         let selection = self.workspace.selection.values(self.model());
-        let (objects, mut parts): (Vec<Value>, Vec<Value>) = selection
-            .iter()
-            .cloned()
-            .partition(|each| each.as_object().is_some());
-        if let Some(first) = parameters
-            .first()
-            .filter(|first| matches!(first.kind, Kind::Object | Kind::Chosen))
-            && complete
-                .arguments
+        if declaration.name == "adddim" {
+            self.add_measured_points(&selection, arguments)?;
+        }
+        self.add_implied(declaration, &selection, arguments)?;
+        Ok(complete)
+    }
+
+    /// Turns texts into the numbers that they spell, or the objects that they name.
+    fn resolve_texts(
+        &self,
+        parameters: &[Parameter],
+        arguments: &mut [Value],
+    ) -> Result<(), String> {
+        use Kind::*;
+        for (argument, parameter) in arguments.iter_mut().zip(parameters) {
+            *argument = match (parameter.kind, &*argument) {
+                (Number, Value::Text(text)) => typed_number(text).unwrap_or(argument.clone()),
+                (Object | ObjectOrValue | Chosen, Value::Text(name)) => {
+                    self.named(parameter, name)?
+                }
+                (Operands | Targets | Originals | Chosen | Parts | Point, Value::List(_)) => {
+                    self.with_names_resolved(parameter, argument)?
+                }
+                // The optional number was left out, so these are the operands that follow it.
+                (Number, Value::List(_)) if parameter.is_optional() => {
+                    self.with_names_resolved(parameter, argument)?
+                }
+                _ => continue,
+            };
+        }
+        Ok(())
+    }
+
+    /// The last argument may be an optional value or the id of the new object. If the model has an
+    /// object of that id, it is the value.
+    fn ends_with_object_as_value(&self, parameters: &[Parameter], arguments: &[Value]) -> bool {
+        let [.., value, id] = parameters else {
+            return false;
+        };
+        let last = arguments.last().and_then(Value::as_object);
+        value.kind == Kind::Any
+            && id.kind == Kind::NewObject
+            && arguments.len() + 1 == parameters.len()
+            && last.is_some_and(|id| self.model().contains(id))
+    }
+
+    /// Asks for a missing object or control point, which a CAD tool would pick with the mouse.
+    fn ask_for_picks(
+        &self,
+        declaration: &Declaration,
+        arguments: &mut Vec<Value>,
+        ask: Ask,
+    ) -> Result<(), String> {
+        let parameters = declaration.parameters;
+        if let Some(first) = parameters.first()
+            && matches!(first.kind, Kind::Object | Kind::Chosen)
+            && arguments
                 .first()
                 .is_none_or(|given| !first.kind.accepts(given))
-            && complete.arguments.len() < parameters.len()
+            && arguments.len() < parameters.len()
         {
-            let name = ask(
-                first.name,
-                &format!("the name or POID of the {}", first.name),
-            )?;
-            complete
-                .arguments
-                .insert(0, self.named(first, name.trim())?);
+            let prompt = format!("the name or POID of the {}", first.name);
+            let name = ask(first.name, &prompt)?;
+            arguments.insert(0, self.named(first, name.trim())?);
         }
-        if declaration.group == Group::Select
-            && complete.arguments.is_empty()
-            && parameters.len() == 1
-            && parameters[0].kind == Kind::Point
+        if let [only] = parameters
+            && only.kind == Kind::Point
+            && declaration.group == Group::Select
+            && arguments.is_empty()
         {
-            let typed = ask(parameters[0].name, "an object and a number, such as <a>, 1")?;
+            let typed = ask(only.name, "an object and a number, such as <a>, 1")?;
             let (name, number) = typed
                 .trim_matches(['[', ']', ' '])
                 .rsplit_once(',')
                 .unwrap_or((&typed, ""));
-            complete.arguments.push(Value::list([
-                self.named(&parameters[0], name.trim())?,
+            arguments.push(Value::list([
+                self.named(only, name.trim())?,
                 typed_number(number).unwrap_or_default(),
             ]));
         }
-        if declaration.name == "adddim"
-            && complete.arguments.len() < 7
-            && complete.arguments.len() % 2 == 1
-        {
-            for part in parts.drain(..).take((7 - complete.arguments.len()) / 2) {
-                let point = self.workspace.control_point(&part)?.2;
-                complete.arguments.extend(
-                    self.workspace
-                        .context
-                        .of_file(self.model(), point)
-                        .map(Value::Real),
-                );
-            }
+        Ok(())
+    }
+
+    /// `adddim` takes the coordinates that it lacks from the selected control points.
+    fn add_measured_points(
+        &self,
+        selection: &[Value],
+        arguments: &mut Vec<Value>,
+    ) -> Result<(), String> {
+        const NUMBERS: usize = 7;
+        let lacking = NUMBERS.saturating_sub(arguments.len());
+        if lacking % 2 == 1 {
+            return Ok(());
         }
+        let parts = selection.iter().filter(|each| each.as_object().is_none());
+        for part in parts.take(lacking / 2) {
+            let (_, _, point) = self.workspace.control_point(part)?;
+            let point = self.workspace.context.of_file(self.model(), point);
+            arguments.extend(point.map(Value::Real));
+        }
+        Ok(())
+    }
+
+    /// Appends the operands and new ids that are missing at the end.
+    fn add_implied(
+        &mut self,
+        declaration: &Declaration,
+        selection: &[Value],
+        arguments: &mut Vec<Value>,
+    ) -> Result<(), String> {
+        let parameters = declaration.parameters;
         let required: Vec<&Parameter> = parameters
             .iter()
             .filter(|each| !each.is_optional())
@@ -336,36 +366,37 @@ impl Editor {
             .iter()
             .rposition(|each| !each.kind.is_implied())
             .map_or(0, |last| last + 1);
-        let tail = &required[start..];
-        let given = complete.arguments.len().saturating_sub(start);
-        let fits = |count: &usize| {
-            let last = &complete.arguments[complete.arguments.len() - count..];
-            tail.iter()
+        let implied = &required[start..];
+        let are_given = |count: &usize| {
+            let last = &arguments[arguments.len() - count..];
+            implied
+                .iter()
                 .zip(last)
                 .all(|(parameter, value)| parameter.kind.accepts(value))
         };
-        let count = (0..=tail.len().min(given)).rev().find(fits).unwrap_or(0);
-        // What was given does not fit, so the error is about that and not about the selection.
-        if complete.arguments.len() < start
-            || complete.arguments.len() - count + tail.len() > parameters.len()
-        {
-            return Ok(complete);
+        let most = implied.len().min(arguments.len().saturating_sub(start));
+        let given = (0..=most).rev().find(are_given).unwrap_or(0);
+        // The given arguments are wrong. The error must be about them, and not about the selection.
+        if arguments.len() < start || arguments.len() - given + implied.len() > parameters.len() {
+            return Ok(());
         }
+        let (objects, parts): (Vec<Value>, Vec<Value>) = selection
+            .iter()
+            .cloned()
+            .partition(|each| each.as_object().is_some());
+        let list =
+            |values: &[Value]| (!values.is_empty()).then(|| Value::list(values.iter().cloned()));
         let mut points = parts.iter();
-        for parameter in &tail[count..] {
-            let list = |values: &[Value]| {
-                (!values.is_empty()).then(|| Value::list(values.iter().cloned()))
-            };
+        for parameter in &implied[given..] {
             let value = match parameter.kind {
                 Kind::NewObject => Some(self.fresh_id()),
                 Kind::NewObjects => {
-                    let count = complete
-                        .arguments
+                    let count = arguments
                         .last()
                         .map_or(0, |originals| originals.members().len());
                     Some(Value::list((0..count).map(|_| self.fresh_id())))
                 }
-                Kind::Targets => list(&selection),
+                Kind::Targets => list(selection),
                 Kind::Parts => list(&parts),
                 Kind::Point => points.next().cloned(),
                 Kind::Operand => objects.last().cloned(),
@@ -378,9 +409,9 @@ impl Editor {
                     declaration.usage()
                 )
             };
-            complete.arguments.push(value.ok_or_else(missing)?);
+            arguments.push(value.ok_or_else(missing)?);
         }
-        Ok(complete)
+        Ok(())
     }
 
     fn with_names_resolved(&self, parameter: &Parameter, value: &Value) -> Result<Value, String> {
@@ -396,7 +427,7 @@ impl Editor {
         })
     }
 
-    /// The one object of a name or POID.
+    /// The object with this name or POID. It is an error if there are several, or none.
     fn named(&self, parameter: &Parameter, typed: &str) -> Result<Value, String> {
         let model = self.model();
         let ids = [
@@ -418,7 +449,7 @@ impl Editor {
             [(_, id)] => Ok(Value::Object((*id).clone())),
             [] => Err(format!(
                 "no object is called \"{typed}\"{}",
-                crate::error::suggestion(typed, names.iter().map(|each| each.0.as_str()))
+                crate::error::suggestion(typed, names.iter().map(|(name, _)| name.as_str()))
             )),
             several => Err(format!(
                 "{} objects are called \"{typed}\"; give the <POID> of one",

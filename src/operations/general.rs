@@ -1,4 +1,4 @@
-//! Operations that fit every model. Whatever has no better name is said with these.
+//! Operations that work on every model. They express any edit that has no operation of its own.
 
 use super::Workspace;
 use super::table::{Call, Declaration, Features, Group, Kind, OPERANDS, required};

@@ -1,7 +1,7 @@
 //! Finds the operations that turn one state of a model into another.
 //!
-//! A named operation is used only if running it gives the new value. Like edits become one
-//! operation.
+//! A named operation is used only if running it gives the new value. Equal edits of several objects
+//! become one operation.
 
 use std::cell::LazyCell;
 
@@ -9,12 +9,12 @@ use super::building::operation_for;
 use super::constraints::{CONSTRAINT, DIMENSION, DRIVEN, VALUE, VARIABLE};
 use super::placement::{PLACEMENT, degrees_between, offset_between, rotated, translated};
 use super::spelling::{feature_pairs, spelled};
-use super::{Workspace, drawing, ledger};
+use super::{REKEY, Workspace, drawing, ledger};
 use crate::geometry::{Turn, rounded};
 use crate::language::Statement;
 use crate::model::{
-    CLASS, Comparer, Delta, Digest, Map, Model, Name, Object, Placing, Poid, Record, RecordId,
-    Value,
+    CLASS, Comparer, Delta, Digest, Map, Model, Name, Object, ObjectDelta, Placing, Poid, Record,
+    RecordId, Value,
 };
 
 /// The order within a change. An object gets its class before the features of that class.
@@ -46,9 +46,9 @@ impl Edit {
         }
     }
 
-    /// Equal placements are kept apart unless they are one record, or applying the edit would tie
-    /// their owners together.
-    fn key(&self, placing: &dyn Placing) -> Key {
+    /// Edits with the same key become one operation. Two equal placements get the same key only if
+    /// they are one record. Otherwise the operation would make their owners share a placement.
+    fn key(&self, placing: &dyn Placing) -> EditKey {
         let placement = self
             .arguments
             .last()
@@ -63,15 +63,25 @@ impl Edit {
     }
 }
 
-type Key = (&'static str, Digest, Option<RecordId>);
+type EditKey = (&'static str, Digest, Option<RecordId>);
 
 struct Edits<'a> {
     placing: &'a dyn Placing,
+    /// Each edit with its operands.
     list: Vec<(Edit, Vec<Value>)>,
-    places: Map<Key, usize>,
+    /// The index of each edit in `list`.
+    places: Map<EditKey, usize>,
 }
 
-impl Edits<'_> {
+impl<'a> Edits<'a> {
+    fn new(placing: &'a dyn Placing) -> Self {
+        Self {
+            placing,
+            list: Vec::new(),
+            places: Map::default(),
+        }
+    }
+
     fn push(&mut self, edit: Edit, operand: &Poid) {
         let place = *self
             .places
@@ -80,13 +90,45 @@ impl Edits<'_> {
         if place == self.list.len() {
             self.list.push((edit, Vec::new()));
         }
-        self.list[place].1.push(Value::Object(operand.clone()));
+        let (_, operands) = &mut self.list[place];
+        operands.push(Value::Object(operand.clone()));
+    }
+
+    /// A turn about a distant centre is used only if several objects share it.
+    fn push_turns(&mut self, turns: Vec<PossibleTurn>) {
+        let mut sharers: Map<EditKey, usize> = Map::default();
+        for turn in &turns {
+            *sharers.entry(turn.shared.key(self.placing)).or_default() += 1;
+        }
+        for PossibleTurn { shared, own, id } in turns {
+            if sharers[&shared.key(self.placing)] > 1 {
+                self.push(shared, id);
+            } else {
+                for edit in own {
+                    self.push(edit, id);
+                }
+            }
+        }
+    }
+
+    fn into_statements(self) -> impl Iterator<Item = (Stage, Statement)> {
+        self.list.into_iter().map(|(mut edit, operands)| {
+            edit.arguments.push(Value::list(operands));
+            (edit.stage, Statement::new(edit.name, edit.arguments))
+        })
     }
 }
 
+/// A `Movement` of one object that can be written in both ways.
+struct PossibleTurn<'a> {
+    shared: Edit,
+    own: Vec<Edit>,
+    id: &'a Poid,
+}
+
 pub fn infer(old: &Model, delta: &Delta, new: &Model) -> Vec<Statement> {
-    // A dimension moves what is constrained, and a transform takes dimensions along. What is left
-    // shows only after running them.
+    // A new value of a constraint moves entities, and a transform moves their dimensions. So each
+    // stage is run, to see what is left to explain.
     let mut workspace = LazyCell::new(|| Workspace::new(old.clone()));
     let mut steps = Vec::new();
     let mut rest = None;
@@ -134,24 +176,9 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
     });
     let mut statements = Vec::new();
     let placing = &*new.domain.placing;
-    let mut edits = Edits {
-        placing,
-        list: Vec::new(),
-        places: Map::default(),
-    };
+    let mut edits = Edits::new(placing);
     let mut turns = Vec::new();
-    let mut keys = Vec::new();
-    let mut rekeyed = Vec::new();
-    for each in changed {
-        let id = Value::Object(each.id.clone());
-        if let Some(after) = each
-            .new
-            .as_ref()
-            .filter(|after| after.key != *each.old.as_ref().map_or(&each.id, |old| &old.key))
-        {
-            keys.push(Value::Object(after.key.clone()));
-            rekeyed.push(id.clone());
-        }
+    for &each in &changed {
         match (&each.old, &each.new) {
             (None, Some(added))
                 if let Some((statement, drawn)) = drawing::shapes::addition(new, added) =>
@@ -162,6 +189,7 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
                 }
             }
             (None, Some(added)) => {
+                let id = Value::Object(each.id.clone());
                 let generic = || {
                     Statement::new(
                         "addobject",
@@ -172,14 +200,20 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
             }
             (Some(before), Some(after)) => {
                 for feature in &each.features {
-                    match (&**feature == PLACEMENT)
-                        .then(|| movement(placing, before, after, &mut comparer))
-                        .flatten()
-                    {
+                    let moved = if &**feature == PLACEMENT {
+                        movement(placing, before, after, &mut comparer)
+                    } else {
+                        None
+                    };
+                    match moved {
                         Some(Movement {
-                            shared: Some(turn),
+                            shared: Some(shared),
                             own,
-                        }) => turns.push((turn, own, &each.id)),
+                        }) => turns.push(PossibleTurn {
+                            shared,
+                            own,
+                            id: &each.id,
+                        }),
                         Some(Movement { own, .. }) => {
                             for edit in own {
                                 edits.push(edit, &each.id);
@@ -192,35 +226,32 @@ fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
             _ => edits.push(Edit::new(Stage::Remove, "remove", []), &each.id),
         }
     }
-    let mut sharers: Map<_, usize> = Map::default();
-    for (turn, ..) in turns.iter() {
-        *sharers.entry(turn.key(placing)).or_default() += 1;
-    }
-    for (turn, own, id) in turns {
-        let chosen = if sharers[&turn.key(placing)] > 1 {
-            vec![turn]
-        } else {
-            own
-        };
-        for edit in chosen {
-            edits.push(edit, id);
-        }
-    }
-    statements.extend(edits.list.into_iter().map(|(mut edit, operands)| {
-        edit.arguments.push(Value::list(operands));
-        (edit.stage, Statement::new(edit.name, edit.arguments))
-    }));
-    if !keys.is_empty() {
-        statements.push((
-            Stage::Rekey,
-            Statement::new("modid", vec![Value::list(keys), Value::list(rekeyed)]),
-        ));
+    edits.push_turns(turns);
+    statements.extend(edits.into_statements());
+    if let Some(statement) = rekeying(&changed) {
+        statements.push((Stage::Rekey, statement));
     }
     statements.sort_by_key(|(stage, _)| *stage);
     statements
         .into_iter()
         .map(|(_, statement)| statement)
         .collect()
+}
+
+/// The one `modid` for all objects whose key has changed.
+fn rekeying(changed: &[&ObjectDelta]) -> Option<Statement> {
+    let mut keys = Vec::new();
+    let mut ids = Vec::new();
+    for each in changed {
+        let old_key = each.old.as_ref().map_or(&each.id, |old| &old.key);
+        if let Some(after) = &each.new
+            && after.key != *old_key
+        {
+            keys.push(Value::Object(after.key.clone()));
+            ids.push(Value::Object(each.id.clone()));
+        }
+    }
+    (!keys.is_empty()).then(|| Statement::new(REKEY, vec![Value::list(keys), Value::list(ids)]))
 }
 
 fn assignment(model: &Model, before: &Object, after: &Object, feature: &Name) -> Edit {
@@ -293,9 +324,9 @@ fn movement(
     let mut own = vec![turn(here)];
     if !comparer.same(&turned, target) {
         own.push(shift);
-        comparer
-            .same(&translated(placing, &turned, offset)?, target)
-            .then_some(())?;
+        if !comparer.same(&translated(placing, &turned, offset)?, target) {
+            return None;
+        }
     }
     let centre = Turn::new(degrees)
         .centre(old.frame.origin, new.frame.origin)

@@ -78,7 +78,7 @@ fn add(workspace: &mut Workspace, call: &Call, class: &str) -> Result<(), String
     Ok(())
 }
 
-/// The operation of its own that adds an object, if there is one.
+/// The `bind` or `freeze` that adds exactly this object, if there is one.
 pub(super) fn addition(object: &Object) -> Option<Statement> {
     let declaration = &TABLE[[BINDING, FREEZE]
         .iter()

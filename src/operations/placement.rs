@@ -44,8 +44,8 @@ pub fn rotated(
 /// The turn about the vertical from one frame to another, judged by the direction that is most
 /// nearly level.
 pub fn degrees_between(from: Frame, to: Frame) -> f64 {
-    let is_upright = from.x[0].hypot(from.x[1]) > 0.5 * from.x[2].abs();
-    let level = |frame: Frame| if is_upright { frame.x } else { frame.z };
+    let x_is_level = from.x[0].hypot(from.x[1]) > 0.5 * from.x[2].abs();
+    let level = |frame: Frame| if x_is_level { frame.x } else { frame.z };
     rounded(Turn::degrees_between(level(from), level(to)), 10)
 }
 

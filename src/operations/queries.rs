@@ -9,7 +9,7 @@ use crate::model::{Object, Value};
 const PROMPT: &[Parameter] = &[optional("prompt", Kind::Text)];
 const COUNT: &[Parameter] = &[optional("count", Kind::Number)];
 
-/// An operation that an editor carries out, since it needs a person or the steps so far.
+/// An operation that an editor carries out, since it needs the user or the earlier steps.
 const fn of_editor(
     group: Group,
     name: &'static str,

@@ -1,4 +1,4 @@
-//! Checks the steps that a journal claims against the saved file. The file always wins.
+//! Checks the steps that a journal reports against the saved file. The file always wins.
 
 use super::rewriting::{is_setting, narrowed, operands, renamed, reset_after};
 use super::table::Declaration;
@@ -7,7 +7,7 @@ use crate::language::Statement;
 use crate::model::identity::{BY_ID, Given, Matching};
 use crate::model::{CLASS, Comparer, Delta, Map, Model, Name, Object, Poid, Set};
 
-/// How a change came about, where a journal had a part in it.
+/// How many steps of a journal were confirmed or dropped, and how many more were inferred.
 #[derive(Clone, Copy, Debug, serde::Serialize, bincode::Encode, bincode::Decode)]
 pub struct JournalUse {
     pub confirmed: usize,
@@ -15,20 +15,19 @@ pub struct JournalUse {
     pub inferred: usize,
 }
 
-/// A feature of an object.
-type Slot = (Poid, Name);
+type ObjectFeature = (Poid, Name);
 
-/// Runs what can run. `seen` gets each such statement's index with the objects as they were before
-/// it.
+/// Runs the statements, and skips those that fail. For each that ran, `seen` gets its index, the
+/// model after it, and what it replaced.
 fn attempt(
     old: &Model,
-    claims: &[Statement],
+    reported: &[Statement],
     mut seen: impl FnMut(usize, &Model, &super::Undo),
 ) -> Workspace {
     let mut workspace = Workspace::new(old.clone());
-    for (index, claim) in claims.iter().enumerate() {
-        if Declaration::named(&claim.name).is_ok_and(|each| each.group.is_persistent())
-            && let Ok((_, undo)) = workspace.step(claim)
+    for (index, step) in reported.iter().enumerate() {
+        if Declaration::named(&step.name).is_ok_and(|each| each.group.is_persistent())
+            && let Ok((_, undo)) = workspace.step(step)
         {
             seen(index, workspace.model(), &undo);
         }
@@ -36,17 +35,17 @@ fn attempt(
     workspace
 }
 
-/// Which object is which, for those that the steps leave just as the file has them.
-pub fn identities(old: &Model, claims: &[Statement], new: &Model, given: &mut Given) {
-    let workspace = attempt(old, claims, |_, _, _| {});
+/// Notes the identity of each operand that the steps leave exactly as the file has it.
+pub fn identities(old: &Model, reported: &[Statement], new: &Model, given: &mut Given) {
+    let workspace = attempt(old, reported, |_, _, _| {});
     let mut comparer = Comparer::new(&*new.domain);
     let mut seen = Set::default();
-    for id in claims
+    for id in reported
         .iter()
         .flat_map(operands)
         .filter(|id| seen.insert(id.clone()))
     {
-        let is_open = given
+        let is_undecided = given
             .pairs
             .new_of(&id)
             .or(given.pairs.old_of(&id))
@@ -54,12 +53,13 @@ pub fn identities(old: &Model, claims: &[Statement], new: &Model, given: &mut Gi
             && !given.removed.contains(&id)
             && !given.added.contains(&id);
         let both = workspace.model().get(&id).zip(new.get(&id));
-        if is_open
-            && both.is_some_and(|(claimed, saved)| comparer.differing(claimed, saved).is_empty())
+        if is_undecided
+            && both.is_some_and(|(made, saved)| comparer.differing(made, saved).is_empty())
         {
-            match old.contains(&id) {
-                true => given.pairs.pair(&id, &id, BY_ID),
-                false => _ = given.added.insert(id),
+            if old.contains(&id) {
+                given.pairs.pair(&id, &id, BY_ID);
+            } else {
+                given.added.insert(id);
             }
         }
     }
@@ -86,13 +86,13 @@ pub fn saved_ids(old: &Model, made: &Model, saved: &Model) -> Map<Poid, Poid> {
         .collect()
 }
 
-/// The claims that the file bears out. A step holds if every feature that it changed has the file's
-/// value after it or after a later step.
-fn borne_out(old: &Model, claims: &[Statement], new: &Model) -> Vec<Statement> {
+/// The reported steps that agree with the file. A step agrees if every feature that it changed has
+/// the file's value after it or after a later step.
+fn agreeing_steps(old: &Model, reported: &[Statement], new: &Model) -> Vec<Statement> {
     let mut comparer = Comparer::new(&*new.domain);
-    let mut changed: Vec<Option<Vec<Slot>>> = vec![None; claims.len()];
-    let mut last_true: Map<Slot, usize> = Map::default();
-    attempt(old, claims, |index, model, undo| {
+    let mut changed: Vec<Option<Vec<ObjectFeature>>> = vec![None; reported.len()];
+    let mut last_agreeing: Map<ObjectFeature, usize> = Map::default();
+    attempt(old, reported, |index, model, undo| {
         let slots = changed[index].insert(Vec::new());
         for (id, before) in undo.objects() {
             let after = model.get(id);
@@ -102,28 +102,29 @@ fn borne_out(old: &Model, claims: &[Statement], new: &Model) -> Vec<Statement> {
                     .or(after)
                     .iter()
                     .flat_map(|object| object.features())
-                    .map(|each| each.0.clone())
+                    .map(|(name, _)| name.clone())
                     .chain([CLASS.into()])
                     .collect(),
             };
             for name in names {
                 if comparer.same_option(model.feature(id, &name), new.feature(id, &name)) {
-                    last_true.insert((id.clone(), name.clone()), index);
+                    last_agreeing.insert((id.clone(), name.clone()), index);
                 }
                 slots.push((id.clone(), name));
             }
         }
     });
     let mut kept = Vec::new();
-    for (index, (claim, slots)) in claims.iter().zip(changed).enumerate() {
+    for (index, (step, slots)) in reported.iter().zip(changed).enumerate() {
         let Some(slots) = slots else { continue };
-        let is_false = |slot: &&Slot| last_true.get(*slot).is_none_or(|&last| last < index);
-        let refuted: Set<&Poid> = slots.iter().filter(is_false).map(|slot| &slot.0).collect();
-        let touched: Set<&Poid> = slots.iter().map(|slot| &slot.0).collect();
-        if is_setting(claim) || (refuted.is_empty() && !touched.is_empty()) {
-            kept.push(claim.clone());
+        let disagrees =
+            |slot: &&ObjectFeature| last_agreeing.get(*slot).is_none_or(|&last| last < index);
+        let refuted: Set<&Poid> = slots.iter().filter(disagrees).map(|(id, _)| id).collect();
+        let touched: Set<&Poid> = slots.iter().map(|(id, _)| id).collect();
+        if is_setting(step) || (refuted.is_empty() && !touched.is_empty()) {
+            kept.push(step.clone());
         } else {
-            kept.extend(narrowed(claim, |id| {
+            kept.extend(narrowed(step, |id| {
                 touched.contains(id) && !refuted.contains(id)
             }));
         }
@@ -136,65 +137,64 @@ fn borne_out(old: &Model, claims: &[Statement], new: &Model) -> Vec<Statement> {
     kept
 }
 
-/// The first steps in a new file rest on what every file has, such as layer 0. So that comes before
-/// them.
-fn with_frame(old: &Model, made: &Model, new: &Model) -> (Model, Vec<Statement>) {
+/// The first steps in a new file need the objects that every file has, such as layer 0. Returns the
+/// model with those objects, and the operations that add them.
+fn with_required_objects(old: &Model, made: &Model, new: &Model) -> (Model, Vec<Statement>) {
     if old.objects().len() > old.domain.editing.initial_objects().len() {
         return (old.clone(), Vec::new());
     }
     let name = |object: &Object| (object.class().to_owned(), new.domain.wording.name(object));
-    let claimed: Set<_> = made.objects().map(|object| name(object)).collect();
-    let mut framed = old.clone();
-    for object in new
-        .objects()
-        .filter(|object| new.domain.classes.is_required(object) && !claimed.contains(&name(object)))
-    {
-        framed.insert(object.clone());
+    let made_names: Set<_> = made.objects().map(|object| name(object)).collect();
+    let mut completed = old.clone();
+    for object in new.objects().filter(|object| {
+        new.domain.classes.is_required(object) && !made_names.contains(&name(object))
+    }) {
+        completed.insert(object.clone());
     }
-    let prelude = infer(old, &Delta::between(old, &framed), &framed);
+    let prelude = infer(old, &Delta::between(old, &completed), &completed);
     let workspace = attempt(old, &prelude, |_, _, _| {});
     (workspace.model().clone(), prelude)
 }
 
-/// The change from `old` to `new`: the claims that hold, and then the rest, inferred.
-/// `new` goes by the ids of `old`, and the claims by the keys of either.
+/// The change from `old` to `new`: first the reported steps that agree with the file, then inferred
+/// ones for the rest. `new` uses the ids of `old`. The steps may use the keys of either model.
 pub fn confirm(
     old: &Model,
     delta: &Delta,
     new: &Model,
-    claims: &[Statement],
+    reported: &[Statement],
 ) -> (Vec<Statement>, JournalUse) {
     let rekeyed = new
         .objects()
         .filter(|object| object.key != object.id && !old.contains(&object.key));
-    let claims = renamed(
-        claims,
+    let reported = renamed(
+        reported,
         &rekeyed
             .map(|object| (object.key.clone(), object.id.clone()))
             .collect(),
     );
-    let made = attempt(old, &claims, |_, _, _| {});
-    let (start, prelude) = with_frame(old, made.model(), new);
+    let made = attempt(old, &reported, |_, _, _| {});
+    let (start, prelude) = with_required_objects(old, made.model(), new);
     let made = if prelude.is_empty() {
         made
     } else {
-        attempt(&start, &claims, |_, _, _| {})
+        attempt(&start, &reported, |_, _, _| {})
     };
-    let claims = renamed(&claims, &saved_ids(&start, made.model(), new));
+    let reported = renamed(&reported, &saved_ids(&start, made.model(), new));
     let steps =
         |statements: &[Statement]| statements.iter().filter(|each| !is_setting(each)).count();
-    let candidates = borne_out(&start, &claims, new);
+    let candidates = agreeing_steps(&start, &reported, new);
     let mut kept = Vec::new();
     let mut workspace = attempt(&start, &candidates, |index, _, _| {
         kept.push(candidates[index].clone())
     });
-    // A removal takes its connections along, which must not be explained a second time.
+    // Settling drops the connections of removed objects, so that no operation is inferred for them.
     let settled = workspace.settled();
     let reached = settled.as_ref().unwrap_or(workspace.model());
     let rest = infer(reached, &Delta::between(reached, new), new);
     let used = JournalUse {
         confirmed: steps(&kept),
-        dropped: steps(&claims) - steps(&kept),
+        dropped: steps(&reported) - steps(&kept),
         inferred: prelude.len() + rest.len(),
     };
     let rest: Vec<Statement> = reset_after(&kept)
@@ -215,7 +215,7 @@ pub fn confirm(
     let inferred = infer(old, delta, new);
     let used = JournalUse {
         confirmed: 0,
-        dropped: steps(&claims),
+        dropped: steps(&reported),
         inferred: inferred.len(),
     };
     (inferred, used)

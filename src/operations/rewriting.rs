@@ -1,4 +1,4 @@
-//! Stored operations, fitted to fewer objects or to other ids.
+//! Rewrites stored operations for fewer objects or for other ids.
 
 use super::table::{Call, Declaration, Group, Kind};
 use crate::language::Statement;
@@ -48,7 +48,7 @@ pub fn narrowed(statement: &Statement, is_wanted: impl Fn(&Poid) -> bool) -> Opt
     let call = Call::new(statement).ok()?;
     let wanted: Vec<bool> = call.operands().map(is_wanted).collect();
     let arguments = call.given().map(|(kind, value)| match kind {
-        // Originals and ids go with the operand at their place.
+        // Each original or id belongs to the operand with the same index.
         Kind::Operands
         | Kind::Targets
         | Kind::Parts
@@ -59,8 +59,8 @@ pub fn narrowed(statement: &Statement, is_wanted: impl Fn(&Poid) -> bool) -> Opt
                 .members()
                 .iter()
                 .zip(&wanted)
-                .filter(|each| *each.1)
-                .map(|each| each.0.clone()),
+                .filter(|(_, is_wanted)| **is_wanted)
+                .map(|(member, _)| member.clone()),
         ),
         _ => value.clone(),
     });
@@ -85,11 +85,11 @@ pub fn renamed(statements: &[Statement], ids: &Map<Poid, Poid>) -> Vec<Statement
     statements.iter().map(rename).collect()
 }
 
-/// Follows objects through a run of changes. Each change names them by the keys of its own origin,
-/// and this by those of the first.
+/// Follows objects through a series of changes. Each change names them by their keys in the version
+/// before it. This renames them to their keys in the first version.
 #[derive(Clone, Default)]
 pub struct Thread {
-    /// From the present key, where it differs.
+    /// From an object's present key to its id in the result.
     ids: Map<Poid, Poid>,
 }
 

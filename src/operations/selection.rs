@@ -7,19 +7,19 @@ use crate::error::suggestion;
 use crate::model::{Comparer, Map, Model, Object, Poid, Role, Value, split_property};
 
 /// An object, or a numbered part of one such as a control point.
-type Target = (Poid, Option<i64>);
+pub(super) type Selected = (Poid, Option<i64>);
 
 #[derive(Default)]
 pub struct Selection {
     /// With the order in which they were selected.
-    ranks: Map<Target, u64>,
+    ranks: Map<Selected, u64>,
     count: u64,
     /// What the running operation replaced.
-    pub(super) replaced: Vec<(Target, Option<u64>)>,
+    pub(super) replaced: Vec<(Selected, Option<u64>)>,
 }
 
 impl Selection {
-    fn set(&mut self, target: Target, is_selected: bool) {
+    fn set(&mut self, target: Selected, is_selected: bool) {
         if self.ranks.contains_key(&target) != is_selected {
             self.count += 1;
             let before = if is_selected {
@@ -31,7 +31,7 @@ impl Selection {
         }
     }
 
-    pub(super) fn restore(&mut self, replaced: Vec<(Target, Option<u64>)>) {
+    pub(super) fn restore(&mut self, replaced: Vec<(Selected, Option<u64>)>) {
         for (target, before) in replaced.into_iter().rev() {
             match before {
                 Some(rank) => self.ranks.insert(target, rank),
@@ -45,10 +45,10 @@ impl Selection {
         let mut targets: Vec<_> = self
             .ranks
             .iter()
-            .filter(|(target, _)| model.contains(&target.0))
+            .filter(|((id, _), _)| model.contains(id))
             .collect();
         targets.sort_by_key(|(_, rank)| **rank);
-        let value = |(id, part): &Target| match part {
+        let value = |(id, part): &Selected| match part {
             Some(part) => Value::list([Value::Object(id.clone()), Value::Integer(*part)]),
             None => Value::Object(id.clone()),
         };
@@ -127,7 +127,7 @@ pub const TABLE: &[Declaration] = &[
         &[],
         "Empties the selection.",
         |workspace, _| {
-            let all: Vec<Target> = workspace.selection.ranks.keys().cloned().collect();
+            let all: Vec<Selected> = workspace.selection.ranks.keys().cloned().collect();
             for target in all {
                 workspace.selection.set(target, false);
             }
@@ -143,16 +143,16 @@ fn mark(workspace: &mut Workspace, call: &Call, is_selected: bool) -> Result<(),
         .iter()
         .map(|parameter| call.value(parameter.name))
     {
-        let targets: Vec<Target> = match value.members() {
+        let targets: Vec<Selected> = match value.members() {
             [Value::Object(id), Value::Integer(part)] => vec![(id.clone(), Some(*part))],
             all => all
                 .iter()
                 .filter_map(|each| Some((each.as_object()?.clone(), None)))
                 .collect(),
         };
-        for target in targets {
-            workspace.object(&target.0)?;
-            workspace.selection.set(target, is_selected);
+        for (id, part) in targets {
+            workspace.object(&id)?;
+            workspace.selection.set((id, part), is_selected);
         }
     }
     Ok(())
@@ -173,12 +173,15 @@ pub fn selected(workspace: &mut Workspace, _: &Call) -> Result<(), String> {
     Ok(())
 }
 
-/// Returns whether anything fits.
-fn select_where(workspace: &mut Workspace, mut fits: impl FnMut(&Model, &Object) -> bool) -> bool {
+/// Returns whether any object was wanted.
+fn select_where(
+    workspace: &mut Workspace,
+    mut is_wanted: impl FnMut(&Model, &Object) -> bool,
+) -> bool {
     let model = workspace.model();
     let mut found: Vec<_> = model
         .objects()
-        .filter(|object| fits(model, object))
+        .filter(|object| is_wanted(model, object))
         .map(|object| (object.position, object.id.clone()))
         .collect();
     found.sort();
@@ -191,9 +194,10 @@ fn select_where(workspace: &mut Workspace, mut fits: impl FnMut(&Model, &Object)
 
 fn by_class(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let class = call.text("class");
-    if select_where(workspace, |model, object| {
+    let found_any = select_where(workspace, |model, object| {
         model.domain.classes.is_a(object.class(), class)
-    }) {
+    });
+    if found_any {
         return Ok(());
     }
     // A class that the model happens to lack is no error, unless it looks mistyped.
@@ -208,7 +212,7 @@ fn by_class(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
 
 fn by_layer(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let name = call.text("name");
-    let is_it = |model: &Model, object: &Object| {
+    let is_in_group = |model: &Model, object: &Object| {
         model
             .domain
             .wording
@@ -226,12 +230,12 @@ fn by_layer(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
         .filter_map(|layer| model.domain.wording.name(layer))
         .chain(groups)
         .collect();
-    if select_where(workspace, |model, object| {
-        is_it(model, object)
+    let found_any = select_where(workspace, |model, object| {
+        is_in_group(model, object)
             && model.role(object) == Role::Element
             && model.domain.wording.name(object).as_deref() != Some(name)
-    }) || known.iter().any(|each| each.eq_ignore_ascii_case(name))
-    {
+    });
+    if found_any || known.iter().any(|each| each.eq_ignore_ascii_case(name)) {
         return Ok(());
     }
     Err(format!(
@@ -240,12 +244,16 @@ fn by_layer(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     ))
 }
 
-/// A property may go without the name of its set.
+/// A property is also found without the name of its set.
 pub fn find_feature<'o>(object: &'o Object, name: &str) -> Option<&'o Value> {
     let is_it = |feature: &str| split_property(feature).is_some_and(|(_, own)| own == name);
-    object
-        .lookup(name)
-        .or_else(|| Some(&object.features().iter().find(|each| is_it(&each.0))?.1))
+    object.lookup(name).or_else(|| {
+        let (_, value) = object
+            .features()
+            .iter()
+            .find(|(feature, _)| is_it(feature))?;
+        Some(value)
+    })
 }
 
 fn by_feature(workspace: &mut Workspace, call: &Call) -> Result<(), String> {

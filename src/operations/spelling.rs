@@ -19,12 +19,12 @@ pub fn spelled(
         other => other.clone(),
     };
     let gives_value = |written: &Value| {
-        let fitted =
+        let converted =
             model
                 .domain
                 .editing
                 .convert(object, feature, written, &mut Converted::default());
-        fitted.is_ok_and(|fitted| fitted.digest() == value.digest())
+        converted.is_ok_and(|converted| converted.digest() == value.digest())
     };
     Some(
         [plain, value.clone()]

@@ -65,7 +65,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// Whether a program may leave it out, for the selection or a new id to stand in.
+    /// Whether a program may leave it out. The selection or a new id then takes its place.
     pub(super) fn is_implied(self) -> bool {
         use Kind::*;
         matches!(
@@ -167,10 +167,10 @@ pub const OPERANDS: Parameter = required("objects", Kind::Operands);
 pub enum Features {
     None,
     All,
-    /// No feature, but what the SET operations keep.
+    /// No features, only the context that SET operations change.
     Context,
     These(&'static [&'static str]),
-    /// The one that the argument of this name gives.
+    /// The feature whose name is the value of this argument.
     NamedBy(&'static str),
 }
 
@@ -181,7 +181,7 @@ pub struct Declaration {
     pub reads: Features,
     pub writes: Features,
     pub help: &'static str,
-    pub run: Run,
+    pub run: Runner,
 }
 
 pub fn declarations() -> impl Iterator<Item = &'static Declaration> {
@@ -204,14 +204,14 @@ pub fn declarations() -> impl Iterator<Item = &'static Declaration> {
     .flatten()
 }
 
-type Run = fn(&mut Workspace, &Call) -> Result<(), String>;
+pub(super) type Runner = fn(&mut Workspace, &Call) -> Result<(), String>;
 
 impl Declaration {
     pub const fn query(
         name: &'static str,
         parameters: &'static [Parameter],
         help: &'static str,
-        run: Run,
+        run: Runner,
     ) -> Self {
         Self {
             name,
@@ -228,7 +228,7 @@ impl Declaration {
         name: &'static str,
         parameters: &'static [Parameter],
         help: &'static str,
-        run: Run,
+        run: Runner,
     ) -> Self {
         Self {
             group: Group::Add,
@@ -241,7 +241,7 @@ impl Declaration {
         name: &'static str,
         parameters: &'static [Parameter],
         help: &'static str,
-        run: Run,
+        run: Runner,
     ) -> Self {
         Self {
             group: Group::Select,
@@ -272,7 +272,7 @@ impl Declaration {
     }
 }
 
-/// A statement whose arguments fit its declaration.
+/// A statement whose arguments match its declaration.
 pub struct Call<'a> {
     pub declaration: &'static Declaration,
     /// One for each parameter; null where an optional one was left out.
@@ -293,13 +293,19 @@ impl<'a> Call<'a> {
                 declaration.usage()
             ));
         }
-        let mut spare = count - least;
+        // The optional parameters are filled from the left.
+        let mut optional_given = count - least;
         let mut given = statement.arguments.iter();
         let mut arguments = Vec::new();
         for parameter in parameters {
-            let is_given = !parameter.is_optional() || spare > 0;
-            spare -= usize::from(parameter.is_optional() && is_given);
-            let value = if is_given { given.next() } else { None };
+            let value = if !parameter.is_optional() {
+                given.next()
+            } else if optional_given > 0 {
+                optional_given -= 1;
+                given.next()
+            } else {
+                None
+            };
             if value.is_some_and(|value| !parameter.kind.accepts(value)) {
                 let wanted = parameter.kind.description();
                 let usage = declaration.usage();
@@ -404,7 +410,7 @@ impl<'a> Call<'a> {
             .ok_or_else(|| "the new object needs a <POID>".into())
     }
 
-    /// The arguments that say what is done, as against to what.
+    /// The arguments other than the operands and their ids.
     pub fn settings(&self) -> impl Iterator<Item = &'a Value> + '_ {
         let is_setting = |kind: Kind| {
             !matches!(

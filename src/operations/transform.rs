@@ -1,5 +1,5 @@
-//! Operations that move objects, or copies of them: entities in any way, and building elements
-//! rigidly.
+//! Operations that move objects or copies of them. Entities can be mapped in any way. Building
+//! elements can only be shifted and turned.
 
 use super::Workspace;
 use super::drawing::{ASSOCIATION, Body, PICTURE, SHAPE, dimension, mapped, with_control_points};
@@ -8,7 +8,7 @@ use super::table::{
     Call, Declaration, Features, Group, Kind, Parameter, number, optional, required,
 };
 use crate::geometry::{Affine, Point, bearing};
-use crate::model::{Map, Object, Poid, Set, Value};
+use crate::model::{Map, Object, Pair, Poid, Set, Value};
 
 const PLACE: Features = Features::These(&[PLACEMENT, SHAPE]);
 const TARGETS: Parameter = required("objects", Kind::Targets);
@@ -258,7 +258,9 @@ pub(super) fn reshaped(object: &Object, points: &[(usize, Point)]) -> Object {
     if let Some(body) = Body::of(object).map(|body| with_control_points(&body, points)) {
         let is_redrawn = object.class() == "DIMENSION"
             && dimension::redraw(&mut result, body.clone(), None).is_some();
-        (!is_redrawn).then(|| result.set(&SHAPE.into(), Some(body.value())));
+        if !is_redrawn {
+            result.set(&SHAPE.into(), Some(body.value()));
+        }
     }
     result
 }
@@ -270,12 +272,13 @@ fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     for target in call.value("objects").members() {
         match target.as_object() {
             Some(id) => moved.push(mapped_object(workspace, workspace.object(id)?, &map)?),
-            None => workspace.control_point(target).map(|(id, index, point)| {
+            None => {
+                let (id, index, point) = workspace.control_point(target)?;
                 points
                     .entry(id)
                     .or_default()
-                    .push((index, map.point(point)))
-            })?,
+                    .push((index, map.point(point)));
+            }
         }
     }
     let wholes: Set<&Poid> = call
@@ -288,7 +291,7 @@ fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     for (id, points) in points.iter().filter(|(id, _)| !wholes.contains(id)) {
         moved.push(reshaped(workspace.object(id)?, points));
     }
-    let mut moves: Map<Poid, Vec<[Point; 2]>> = Map::default();
+    let mut moves: Map<Poid, Vec<Pair<Point>>> = Map::default();
     for object in moved {
         if object.get(SHAPE).is_some() {
             super::constraints::carry(
@@ -304,14 +307,8 @@ fn modify(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     if !moves.is_empty() {
         dimension::follow(workspace, &moves, &wholes, &map);
         let alone = |id: &Poid| {
-            Some(
-                points
-                    .get(id)
-                    .filter(|_| !wholes.contains(id))?
-                    .iter()
-                    .map(|point| point.0 + 1)
-                    .collect(),
-            )
+            let own = points.get(id).filter(|_| !wholes.contains(id))?;
+            Some(own.iter().map(|(index, _)| index + 1).collect())
         };
         super::constraints::follow(workspace, &moves, alone)?;
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::constraints::Ties;
 use super::drawing::{Body, Context, control_points};
-use super::selection::Selection;
+use super::selection::{Selected, Selection};
 use super::table::{Call, Declaration, Group, Kind};
 use crate::error::{Error, Result, suggestion};
 use crate::geometry::Point;
@@ -15,10 +15,11 @@ use crate::model::{Converted, Map, Model, Name, Object, OnRemoval, Poid, Role, S
 /// must still replay.
 pub(super) const RAW: &str = "raw";
 
-/// What a GET operation gives, and how to say it if the value alone would not do.
+/// The result of an operation.
 #[derive(Default)]
 pub struct Answer {
     pub value: Value,
+    /// What to print, if the value alone would be unclear.
     pub words: Option<String>,
     /// The memory that the step keeps, in values.
     pub cost: usize,
@@ -38,7 +39,7 @@ impl From<Value> for Answer {
 type Replaced = Vec<(Poid, Option<Arc<Object>>)>;
 
 /// Objects or control points, each with the rank in the selection that it had.
-type Reselected = Vec<((Poid, Option<i64>), Option<u64>)>;
+type Reselected = Vec<(Selected, Option<u64>)>;
 
 /// What it takes to undo one operation.
 pub struct Undo {
@@ -48,7 +49,7 @@ pub struct Undo {
 }
 
 impl Undo {
-    /// Roughly, in values.
+    /// The memory that it takes, roughly, counted in values.
     pub(super) fn size(&self) -> usize {
         8 * self.objects.len() + self.selection.len()
     }
@@ -70,7 +71,7 @@ pub struct Workspace {
     /// The statement that last wrote each object, since references were last checked.
     written: Map<Poid, Place>,
     place: Place,
-    fitted: Converted,
+    converted: Converted,
     pub(super) context: Context,
     /// New objects rank after those of the file, in the order in which they are made.
     next_position: u32,
@@ -78,7 +79,7 @@ pub struct Workspace {
     ties: Option<Ties>,
 }
 
-/// Runs a whole change. An error points at the statement that does not fit.
+/// Runs a whole change. An error points at the statement that failed.
 pub fn replay(model: &Model, statements: &[Statement], source: &Source) -> Result<Model> {
     let located = |place: Place, cause: String| {
         source.locate(
@@ -101,6 +102,12 @@ pub fn replay(model: &Model, statements: &[Statement], source: &Source) -> Resul
     Ok(workspace.model)
 }
 
+/// The statement that last wrote the first object, or else the second.
+fn place_of_either(written: &Map<Poid, Place>, first: &Poid, second: &Poid) -> Place {
+    let place = written.get(first).or(written.get(second));
+    place.copied().unwrap_or_default()
+}
+
 impl Workspace {
     pub fn new(model: Model) -> Self {
         Self {
@@ -110,7 +117,7 @@ impl Workspace {
             replaced: Vec::new(),
             written: Map::default(),
             place: Place::default(),
-            fitted: Converted::default(),
+            converted: Converted::default(),
             context: Context::default(),
             next_position: u32::MAX / 2,
             ties: None,
@@ -142,6 +149,28 @@ impl Workspace {
     /// Runs any operation, wholly or not at all.
     pub(super) fn step(&mut self, statement: &Statement) -> Result<(Answer, Undo), String> {
         let call = Call::new(statement)?;
+        self.check_ids(&call)?;
+        self.place = statement.place;
+        let context =
+            (call.declaration.group == Group::Set).then(|| Box::new(self.context.clone()));
+        let outcome = (call.declaration.run)(self, &call);
+        let undo = Undo {
+            objects: std::mem::take(&mut self.replaced),
+            selection: std::mem::take(&mut self.selection.replaced),
+            context,
+        };
+        let answer = std::mem::take(&mut self.answer);
+        match outcome {
+            Ok(()) => Ok((answer, undo)),
+            Err(cause) => {
+                self.revert(undo);
+                Err(cause)
+            }
+        }
+    }
+
+    /// The objects that a call uses must exist, and those that it adds must not.
+    fn check_ids(&self, call: &Call) -> Result<(), String> {
         let mut seen = Set::default();
         for id in call.ids(&[Kind::Operands]) {
             self.object(id)?;
@@ -167,28 +196,14 @@ impl Workspace {
                 id.as_str()
             ));
         }
-        self.place = statement.place;
-        let context =
-            (call.declaration.group == Group::Set).then(|| Box::new(self.context.clone()));
-        let outcome = (call.declaration.run)(self, &call);
-        let undo = Undo {
-            objects: std::mem::take(&mut self.replaced),
-            selection: std::mem::take(&mut self.selection.replaced),
-            context,
-        };
-        let answer = std::mem::take(&mut self.answer);
-        match outcome {
-            Ok(()) => Ok((answer, undo)),
-            Err(cause) => {
-                self.revert(undo);
-                Err(cause)
-            }
-        }
+        Ok(())
     }
 
     pub(super) fn revert(&mut self, undo: Undo) {
         for (id, before) in undo.objects.into_iter().rev() {
-            for (ties, object) in self.ties.iter_mut().zip(&before) {
+            if let Some(ties) = &mut self.ties
+                && let Some(object) = &before
+            {
                 ties.note(object);
             }
             match before {
@@ -202,7 +217,7 @@ impl Workspace {
         }
     }
 
-    /// One value stands alone, and several are a list.
+    /// Answers with the value itself if there is exactly one, and else with a list.
     pub(super) fn answer_each(&mut self, mut values: Vec<Value>) {
         self.answer.value = if values.len() == 1 {
             values.remove(0)
@@ -259,7 +274,7 @@ impl Workspace {
             object.position = self.next_position;
             self.next_position += 1;
         }
-        for ties in self.ties.iter_mut() {
+        if let Some(ties) = &mut self.ties {
             ties.note(&object);
         }
         let id = object.id.clone();
@@ -280,17 +295,18 @@ impl Workspace {
         value: Option<&Value>,
     ) -> Result<(), String> {
         let domain = &self.model.domain;
-        let fitted = match value.filter(|value| !matches!(value, Value::Null)) {
+        let converted = match value.filter(|value| !matches!(value, Value::Null)) {
             Some(Value::Typed(typed)) if &*typed.0 == RAW => Ok(Some(typed.1.clone())),
             Some(value) => domain
                 .editing
-                .convert(object, feature, value, &mut self.fitted)
+                .convert(object, feature, value, &mut self.converted)
                 .map(Some),
             None if domain.editing.is_optional(object, feature) => Ok(None),
             None => Err(format!("{feature} cannot be left empty")),
         };
-        let fitted = fitted.map_err(|cause| format!("{}: {cause}", self.model.title(object)))?;
-        object.set(feature, fitted);
+        let converted =
+            converted.map_err(|cause| format!("{}: {cause}", self.model.title(object)))?;
+        object.set(feature, converted);
         Ok(())
     }
 
@@ -309,90 +325,85 @@ impl Workspace {
         Ok(())
     }
 
-    /// Checks references, which may be open while a change is under way.
+    /// Checks keys and references, which may be wrong while a change is under way.
     /// A removed object drops out of the collections that list it; any other use of it is an error.
     pub fn settle(&mut self) -> Result<(), (Place, String)> {
         let mut written = std::mem::take(&mut self.written);
+        self.check_keys(&written)?;
+        self.remove_loose_links(&mut written);
+        self.drop_references_to_removed(&written)
+    }
+
+    fn check_keys(&self, written: &Map<Poid, Place>) -> Result<(), (Place, String)> {
+        if self.model.domain.conventions.keys_are_fixed {
+            return Ok(());
+        }
         let mut keys = Map::default();
         for object in self.model.objects() {
-            if let Some(other) = keys
-                .insert(&object.key, object)
-                .filter(|_| !self.model.domain.conventions.keys_are_fixed)
-            {
-                let place = written
-                    .get(&object.id)
-                    .or(written.get(&other.id))
-                    .copied()
-                    .unwrap_or_default();
-                return Err((
-                    place,
-                    format!(
-                        "{} and {} would have the same id",
-                        self.model.title(object),
-                        self.model.title(other)
-                    ),
-                ));
-            }
-        }
-        self.remove_loose_links(&mut written);
-        let mut tidied = Vec::new();
-        for object in self.model.objects() {
-            for (feature, value) in object
-                .features()
-                .iter()
-                .filter(|(_, value)| value.has_references())
-            {
-                let Some(missing) = self.missing(value) else {
-                    continue;
-                };
-                let was_removed = written.contains_key(&missing) && !self.model.contains(&missing);
-                if was_removed
-                    && self.model.domain.links.on_removal(feature) != OnRemoval::Forbid
-                    && (value.is_collection()
-                        || self.model.role(object) == Role::Link
-                        || self.model.domain.links.on_removal(feature) == OnRemoval::Clear)
-                {
-                    let members = value
-                        .members()
-                        .iter()
-                        .filter(|member| self.missing(member).is_none());
-                    tidied.push((
-                        object.id.clone(),
-                        feature.clone(),
-                        value.with_members(members.cloned().collect()),
-                    ));
-                    continue;
-                }
-                let place = written
-                    .get(&missing)
-                    .or(written.get(&object.id))
-                    .copied()
-                    .unwrap_or_default();
-                let user = self.model.title(object);
-                let id = missing.as_str();
-                return Err((
-                    place,
-                    match was_removed {
-                        true => format!(
-                            "{user} still uses <{id}> in its {feature}; remove or change it too"
-                        ),
-                        false => format!(
-                            "{feature} of {user} refers to <{id}>, or a part of it, which the \
-                             model does not have"
-                        ),
-                    },
-                ));
-            }
-        }
-        for (id, feature, value) in tidied {
-            if let Some(object) = self.model.edit(&id) {
-                object.set(&feature, value.clone());
+            if let Some(other) = keys.insert(&object.key, object) {
+                let cause = format!(
+                    "{} and {} would have the same id",
+                    self.model.title(object),
+                    self.model.title(other)
+                );
+                return Err((place_of_either(written, &object.id, &other.id), cause));
             }
         }
         Ok(())
     }
 
-    /// A link goes with what it links, and an entity with its block.
+    /// Whether a feature may lose its reference to a removed object without an error.
+    fn may_drop_reference(&self, object: &Object, feature: &str, value: &Value) -> bool {
+        let on_removal = self.model.domain.links.on_removal(feature);
+        on_removal != OnRemoval::Forbid
+            && (value.is_collection()
+                || self.model.role(object) == Role::Link
+                || on_removal == OnRemoval::Clear)
+    }
+
+    fn drop_references_to_removed(
+        &mut self,
+        written: &Map<Poid, Place>,
+    ) -> Result<(), (Place, String)> {
+        let mut tidied = Vec::new();
+        for object in self.model.objects() {
+            let features = object.features().iter();
+            for (feature, value) in features.filter(|(_, value)| value.has_references()) {
+                let Some(missing) = self.missing(value) else {
+                    continue;
+                };
+                let was_removed = written.contains_key(&missing) && !self.model.contains(&missing);
+                if was_removed && self.may_drop_reference(object, feature, value) {
+                    let members = value
+                        .members()
+                        .iter()
+                        .filter(|member| self.missing(member).is_none());
+                    let rest = value.with_members(members.cloned().collect());
+                    tidied.push((object.id.clone(), feature.clone(), rest));
+                    continue;
+                }
+                let user = self.model.title(object);
+                let id = missing.as_str();
+                let cause = if was_removed {
+                    format!("{user} still uses <{id}> in its {feature}; remove or change it too")
+                } else {
+                    format!(
+                        "{feature} of {user} refers to <{id}>, or a part of it, which the model \
+                         does not have"
+                    )
+                };
+                return Err((place_of_either(written, &missing, &object.id), cause));
+            }
+        }
+        for (id, feature, value) in tidied {
+            if let Some(object) = self.model.edit(&id) {
+                object.set(&feature, value);
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes each link whose end was removed, and each entity whose block was removed.
     fn remove_loose_links(&mut self, written: &mut Map<Poid, Place>) {
         let cause = |object: &Object| {
             let is_link = self.model.role(object) == Role::Link;

@@ -2,7 +2,7 @@
 
 use super::Question;
 use super::arithmetic::{cited, equal, shown};
-use super::interpreter::Run;
+use super::interpreter::Execution;
 use super::variables::{checked_weight, weight};
 use crate::error::{Result, suggestion};
 use crate::language::{Command, Place, Statement, Term};
@@ -61,13 +61,13 @@ pub const COMMANDS: [(&str, &str, &str); 21] = [
 pub fn misuse(name: &str) -> String {
     let usage = COMMANDS
         .iter()
-        .find(|row| row.0 == name)
-        .map_or("", |row| row.1);
+        .find(|(own, ..)| *own == name)
+        .map_or("", |(_, usage, _)| usage);
     format!("`{name}` is written `{name} {usage}`")
 }
 
-impl Run<'_> {
-    /// A query whose answer goes nowhere else is printed.
+impl Execution<'_> {
+    /// Runs a command whose value is not used. If it is a query, its answer is printed.
     pub fn command_alone(&mut self, place: Place, command: &Command) -> Result<()> {
         let answer = self.command(place, command, None)?;
         let name = command.name.as_str();
@@ -121,7 +121,7 @@ impl Run<'_> {
             ("listadd" | "listremove" | "listsize" | "listcontains", [list, rest @ ..]) => {
                 self.on_list(place, command, list, rest)?
             }
-            _ if COMMANDS.iter().any(|row| row.0 == name) => {
+            _ if COMMANDS.iter().any(|(own, ..)| *own == name) => {
                 self.on_dialog(place, name, &arguments)?
             }
             _ => return self.operation(place, name, arguments, variable),
@@ -166,10 +166,9 @@ impl Run<'_> {
             ("listremove", Term::Variable(variable), [_, ..]) => {
                 let mut items = items.to_vec();
                 for unwanted in rest {
-                    items
-                        .iter()
-                        .position(|item| equal(item, unwanted))
-                        .map(|found| items.remove(found));
+                    if let Some(found) = items.iter().position(|item| equal(item, unwanted)) {
+                        items.remove(found);
+                    }
                 }
                 (variable, Value::list(items), None)
             }
@@ -195,7 +194,7 @@ impl Run<'_> {
         if !own.contains(&name.as_str()) && Declaration::named(name).is_err() {
             let known = declarations()
                 .map(|each| each.name)
-                .chain(COMMANDS.map(|row| row.0))
+                .chain(COMMANDS.map(|(name, ..)| name))
                 .chain(own.iter().copied());
             return self.at(
                 place,
@@ -210,7 +209,7 @@ impl Run<'_> {
             place: Place(self.state.places.len()),
             ..Statement::new(name, arguments)
         };
-        self.state.places.push((self.unit.source.clone(), place));
+        self.state.places.push((self.script.source.clone(), place));
         let console = &mut *self.console;
         let mut ask = |key: &str, prompt: &str| {
             let name = variable.filter(|_| key == name).unwrap_or(key);

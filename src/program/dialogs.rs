@@ -1,9 +1,9 @@
-//! Dialogs, as a row of questions.
+//! Dialogs, which a terminal shows as one question after another.
 
 use super::Question;
 use super::arithmetic::shown;
 use super::commands::misuse;
-use super::interpreter::Run;
+use super::interpreter::Execution;
 use crate::error::Result;
 use crate::language::Place;
 use crate::model::Value;
@@ -12,7 +12,7 @@ const PLACES: [&str; 5] = ["TOP", "LEFT", "CENTER", "RIGHT", "BOTTOM"];
 /// The type of a variable that stands for a widget.
 const WIDGET: &str = "widget";
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Widget {
     /// The command that made it.
     kind: String,
@@ -21,11 +21,17 @@ pub struct Widget {
     /// What was entered or chosen, or a button's action.
     value: Value,
     choices: Vec<Value>,
-    /// A dialog's widgets, each with its place.
-    parts: Vec<(usize, usize)>,
+    parts: Vec<DialogPart>,
 }
 
-impl Run<'_> {
+#[derive(Clone)]
+struct DialogPart {
+    /// An index into `PLACES`.
+    side: usize,
+    widget: usize,
+}
+
+impl Execution<'_> {
     fn widget(&self, value: &Value, kind: Option<&str>) -> Option<usize> {
         let Value::Typed(typed) = value else {
             return None;
@@ -55,8 +61,12 @@ impl Run<'_> {
         match (command, &arguments[1..]) {
             ("dialogadd", [part, side]) => {
                 let side = PLACES.iter().position(|name| Some(*name) == side.as_text());
-                let part = self.at(place, side.zip(self.widget(part, None)).ok_or_else(wrong))?;
-                self.state.widgets[index].parts.push(part);
+                let (Some(side), Some(widget)) = (side, self.widget(part, None)) else {
+                    return self.at(place, Err(wrong()));
+                };
+                self.state.widgets[index]
+                    .parts
+                    .push(DialogPart { side, widget });
             }
             ("buttonaction", [action @ Value::Text(_)]) => {
                 self.state.widgets[index].value = action.clone()
@@ -71,33 +81,32 @@ impl Run<'_> {
     }
 
     fn make_widget(&mut self, place: Place, kind: &str, arguments: &[Value]) -> Result<Value> {
-        let (name, caption, value, choices) = match (kind, arguments) {
-            ("dialog" | "label" | "button", [Value::Symbol(name), caption]) => {
-                (name, shown(caption), Value::Null, &[][..])
+        let [Value::Symbol(name), rest @ ..] = arguments else {
+            return self.at(place, Err(misuse(kind)));
+        };
+        let mut widget = Widget {
+            kind: kind.to_owned(),
+            name: name.to_string(),
+            ..Widget::default()
+        };
+        match (kind, rest) {
+            ("dialog" | "label" | "button", [caption]) => widget.caption = shown(caption),
+            ("button", [caption, action]) => {
+                widget.caption = shown(caption);
+                widget.value = action.clone();
             }
-            ("button", [Value::Symbol(name), caption, action]) => {
-                (name, shown(caption), action.clone(), &[][..])
+            ("checkbox", [caption]) => {
+                widget.caption = shown(caption);
+                widget.value = Value::Bool(false);
             }
-            ("checkbox", [Value::Symbol(name), caption]) => {
-                (name, shown(caption), Value::Bool(false), &[][..])
-            }
-            ("text", [Value::Symbol(name), Value::Integer(_), default @ ..])
-                if default.len() < 2 =>
-            {
-                (
-                    name,
-                    String::new(),
-                    default
-                        .first()
-                        .map_or(Value::Null, |text| Value::text(&shown(text))),
-                    &[][..],
-                )
-            }
-            ("listbox", [Value::Symbol(name), Value::List(choices)]) if !choices.is_empty() => {
-                (name, String::new(), choices[0].clone(), &choices[..])
+            ("text", [Value::Integer(_)]) => {}
+            ("text", [Value::Integer(_), default]) => widget.value = Value::text(&shown(default)),
+            ("listbox", [Value::List(choices)]) if !choices.is_empty() => {
+                widget.value = choices[0].clone();
+                widget.choices = choices.to_vec();
             }
             _ => return self.at(place, Err(misuse(kind))),
-        };
+        }
         let handle = Value::typed(WIDGET, Value::Integer(self.state.widgets.len() as i64));
         let size = 8 + arguments
             .iter()
@@ -109,14 +118,7 @@ impl Run<'_> {
             .hold(size)
             .and_then(|()| self.state.variables.assign(name, handle.clone(), false));
         self.at(place, stored)?;
-        self.state.widgets.push(Widget {
-            kind: kind.to_owned(),
-            name: name.to_string(),
-            caption,
-            value,
-            choices: choices.to_vec(),
-            parts: Vec::new(),
-        });
+        self.state.widgets.push(widget);
         Ok(handle)
     }
 
@@ -155,85 +157,81 @@ impl Run<'_> {
     }
 
     fn show(&mut self, place: Place, dialog: usize) -> Result<()> {
-        let Widget {
-            name: title_name,
-            caption: title,
-            mut parts,
-            ..
-        } = self.state.widgets[dialog].clone();
-        parts.sort_by_key(|(side, _)| *side);
-        self.spend(place, 10 * parts.len())?;
-        self.console.title(&title);
-        let mut label = None;
+        let mut dialog = self.state.widgets[dialog].clone();
+        dialog.parts.sort_by_key(|part| part.side);
+        self.spend(place, 10 * dialog.parts.len())?;
+        self.console.title(&dialog.caption);
+        let mut label: Option<String> = None;
         let mut buttons = Vec::new();
-        for (_, index) in parts {
-            let widget = self.state.widgets[index].clone();
-            // A label is the prompt of the field after it.
-            let prompt = if matches!(&*widget.kind, "text" | "listbox") {
-                label.take()
-            } else {
-                None
-            }
-            .unwrap_or(widget.name.clone());
+        for part in &dialog.parts {
+            let widget = self.state.widgets[part.widget].clone();
+            // A label is the prompt of the field after it. Before anything else, it is a title.
+            let prompt = label.take_if(|_| matches!(&*widget.kind, "text" | "listbox"));
             if let Some(text) = label.take() {
                 self.console.title(&text);
             }
-            let default = shown(&widget.value);
-            let choices = widget.choices.iter().map(shown).collect::<Vec<_>>();
-            let question = Question {
-                name: &widget.name,
-                prompt: &prompt,
-                choices: &choices,
-                default: (!widget.value.is_blank()).then_some(&default),
-            };
-            self.state.widgets[index].value = match &*widget.kind {
-                "text" => Value::text(&self.answer(place, &question)?),
-                "listbox" => widget.choices[self.choose(place, &question)?].clone(),
-                "checkbox" => {
-                    let answer = self.answer(
-                        place,
-                        &Question {
-                            prompt: &format!("{} (true or false)", widget.caption),
-                            ..question
-                        },
-                    )?;
-                    let truth = match answer.trim().to_lowercase().as_str() {
-                        "true" | "yes" | "y" | "1" => Ok(true),
-                        "false" | "no" | "n" | "0" => Ok(false),
-                        _ => Err(format!(
-                            "`{}` takes true or false, not \"{answer}\"",
-                            widget.name
-                        )),
-                    };
-                    Value::Bool(self.at(place, truth)?)
+            match &*widget.kind {
+                "text" | "listbox" | "checkbox" => {
+                    let prompt = prompt.as_deref().unwrap_or(&widget.name);
+                    self.state.widgets[part.widget].value = self.fill_in(place, &widget, prompt)?;
                 }
-                kind => {
-                    label = (kind == "label").then(|| widget.caption.clone());
-                    buttons.extend((kind == "button").then_some(widget));
-                    continue;
-                }
-            };
+                "label" => label = Some(widget.caption),
+                "button" => buttons.push(widget),
+                _ => {}
+            }
         }
         if let Some(text) = label {
             self.console.title(&text);
         }
-        let choices: Vec<String> = buttons
-            .iter()
-            .map(|button| button.caption.clone())
-            .collect();
-        let pressed = match buttons.len() {
-            0 => return Ok(()),
-            1 => &buttons[0],
+        self.press_one(place, &dialog.name, &buttons)
+    }
+
+    /// Asks for the value of a text field, a list box or a checkbox.
+    fn fill_in(&mut self, place: Place, widget: &Widget, prompt: &str) -> Result<Value> {
+        let default = shown(&widget.value);
+        let choices: Vec<String> = widget.choices.iter().map(shown).collect();
+        let question = Question {
+            name: &widget.name,
+            prompt,
+            choices: &choices,
+            default: (!widget.value.is_blank()).then_some(&default),
+        };
+        match &*widget.kind {
+            "text" => Ok(Value::text(&self.answer(place, &question)?)),
+            "listbox" => Ok(widget.choices[self.choose(place, &question)?].clone()),
             _ => {
-                &buttons[self.choose(
-                    place,
-                    &Question {
-                        name: &title_name,
-                        prompt: "Press",
-                        choices: &choices,
-                        default: None,
-                    },
-                )?]
+                let prompt = &format!("{} (true or false)", widget.caption);
+                let answer = self.answer(place, &Question { prompt, ..question })?;
+                let truth = match answer.trim().to_lowercase().as_str() {
+                    "true" | "yes" | "y" | "1" => Ok(true),
+                    "false" | "no" | "n" | "0" => Ok(false),
+                    _ => Err(format!(
+                        "`{}` takes true or false, not \"{answer}\"",
+                        widget.name
+                    )),
+                };
+                self.at(place, truth).map(Value::Bool)
+            }
+        }
+    }
+
+    /// Runs the action of a button. If there are several, it asks which.
+    fn press_one(&mut self, place: Place, dialog: &str, buttons: &[Widget]) -> Result<()> {
+        let pressed = match buttons {
+            [] => return Ok(()),
+            [only] => only,
+            _ => {
+                let choices: Vec<String> = buttons
+                    .iter()
+                    .map(|button| button.caption.clone())
+                    .collect();
+                let question = Question {
+                    name: dialog,
+                    prompt: "Press",
+                    choices: &choices,
+                    default: None,
+                };
+                &buttons[self.choose(place, &question)?]
             }
         };
         self.action(

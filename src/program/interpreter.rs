@@ -16,12 +16,12 @@ use crate::operations::Declaration;
 
 /// A text that is running. The main program and the prompt have no module name.
 #[derive(Clone)]
-pub(super) struct Unit {
+pub(super) struct Script {
     pub source: Rc<Source>,
     module: Rc<str>,
 }
 
-type Procedures = Map<String, (Rc<Procedure>, Unit)>;
+type Procedures = Map<String, (Rc<Procedure>, Script)>;
 
 /// What a run keeps from one text to the next.
 #[derive(Default)]
@@ -31,16 +31,16 @@ pub struct Interpreter {
     /// Where imports may lie, in the order of search.
     folders: Vec<PathBuf>,
     modules: Map<Rc<str>, Procedures>,
-    /// An operation's place is its index here.
+    /// Where each operation that has run was written. Its statement holds the index into this list.
     pub(super) places: Vec<(Rc<Source>, Place)>,
 }
 
-/// One text on its way through an interpreter.
-pub(super) struct Run<'a> {
+/// The state that lasts while one text runs.
+pub(super) struct Execution<'a> {
     pub state: &'a mut Interpreter,
     pub target: &'a mut dyn Target,
     pub console: &'a mut dyn Console,
-    pub unit: Unit,
+    pub script: Script,
     /// Set by `return`, until its procedure has ended.
     pub returned: Option<Value>,
     steps: usize,
@@ -68,23 +68,23 @@ impl Interpreter {
         target: &mut dyn Target,
         console: &mut dyn Console,
     ) -> Result<()> {
-        let unit = Unit {
+        let script = Script {
             source: Rc::new(source),
             module: "".into(),
         };
-        Run {
+        Execution {
             state: self,
             target,
             console,
-            unit: unit.clone(),
+            script: script.clone(),
             returned: None,
             steps: 0,
             depth: 0,
         }
-        .text(unit)
+        .text(script)
     }
 
-    /// An error about an operation that has run, by the place that it was given.
+    /// An error about an operation that has run. `place` is its index in `places`.
     pub fn error_at(&self, (place, cause): (Place, String)) -> Error {
         match self.places.get(place.0) {
             Some((source, place)) => source.locate(*place, fault(cause)),
@@ -103,30 +103,28 @@ impl Interpreter {
     }
 }
 
-impl Run<'_> {
+impl Execution<'_> {
     pub fn at<T>(&self, place: Place, outcome: Result<T, String>) -> Result<T> {
-        outcome.map_err(|cause| self.unit.source.locate(place, fault(cause)))
+        outcome.map_err(|cause| self.script.source.locate(place, fault(cause)))
     }
 
     pub fn spend(&mut self, place: Place, steps: usize) -> Result<()> {
         self.steps += steps;
-        let over = || {
-            format!(
-                "the program takes more than {STEP_LIMIT} steps, which is the limit; does a loop \
-                 never end?"
-            )
-        };
-        self.at(
-            place,
-            (self.steps <= STEP_LIMIT).then_some(()).ok_or_else(over),
-        )
+        if self.steps <= STEP_LIMIT {
+            return Ok(());
+        }
+        let cause = format!(
+            "the program takes more than {STEP_LIMIT} steps, which is the limit; does a loop never \
+             end?"
+        );
+        self.at(place, Err(cause))
     }
 
     /// Runs something in another text, one level deeper.
     fn within<T>(
         &mut self,
         place: Place,
-        unit: Unit,
+        script: Script,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         if self.depth >= CALL_LIMIT {
@@ -137,24 +135,25 @@ impl Run<'_> {
                 )),
             );
         }
-        let outer = std::mem::replace(&mut self.unit, unit);
+        let outer = std::mem::replace(&mut self.script, script);
         self.depth += 1;
         let outcome = deeper(|| work(self));
-        (self.unit, self.depth) = (outer, self.depth - 1);
+        self.depth -= 1;
+        self.script = outer;
         outcome
     }
 
-    fn text(&mut self, unit: Unit) -> Result<()> {
+    fn text(&mut self, script: Script) -> Result<()> {
         let own = self.target.commands();
         let is_command = |word: &str| {
             // A mistyped operation must not pass for a plain word.
-            COMMANDS.iter().any(|row| row.0 == word)
+            COMMANDS.iter().any(|(name, ..)| *name == word)
                 || own.contains(&word)
                 || Declaration::named(word).is_ok()
                 || word.starts_with("get")
                 || word.starts_with("add")
         };
-        let program = parse_program(&unit.source, &is_command)?;
+        let program = parse_program(&script.source, &is_command)?;
         for instruction in program
             .iter()
             .filter(|each| matches!(each.action, Action::Procedure(_)))
@@ -169,11 +168,11 @@ impl Run<'_> {
     /// The action of a button, which sees the variables of the code that shows it.
     pub fn action(&mut self, place: Place, name: String, code: &str) -> Result<()> {
         self.spend(place, code.len() / 16)?;
-        let unit = Unit {
+        let script = Script {
             source: Rc::new(Source::new(name, code.as_bytes())),
-            ..self.unit.clone()
+            ..self.script.clone()
         };
-        self.within(place, unit.clone(), |run| run.text(unit))
+        self.within(place, script.clone(), |run| run.text(script))
     }
 
     fn block(&mut self, block: &[Instruction]) -> Result<()> {
@@ -221,11 +220,11 @@ impl Run<'_> {
                 let module = self
                     .state
                     .modules
-                    .entry(self.unit.module.clone())
+                    .entry(self.script.module.clone())
                     .or_default();
                 module.insert(
                     procedure.name.clone(),
-                    (procedure.clone(), self.unit.clone()),
+                    (procedure.clone(), self.script.clone()),
                 );
                 Ok(())
             }
@@ -270,7 +269,7 @@ impl Run<'_> {
         }
     }
 
-    fn procedure(&self, name: &str) -> Result<(Rc<Procedure>, Unit), String> {
+    fn procedure(&self, name: &str) -> Result<(Rc<Procedure>, Script), String> {
         let modules = &self.state.modules;
         let find = |module: &str, name: &str| modules.get(module)?.get(name);
         let anywhere = || {
@@ -279,7 +278,7 @@ impl Run<'_> {
         };
         let found = match name.split_once('.') {
             Some((module, name)) => find(module, name),
-            None => find(&self.unit.module, name).or_else(anywhere),
+            None => find(&self.script.module, name).or_else(anywhere),
         };
         found.cloned().ok_or_else(|| {
             let known = modules.iter().flat_map(|(module, procedures)| {
@@ -299,7 +298,7 @@ impl Run<'_> {
     }
 
     pub fn call(&mut self, place: Place, name: &str, arguments: &[Value]) -> Result<Value> {
-        let (procedure, unit) = self.at(place, self.procedure(name))?;
+        let (procedure, script) = self.at(place, self.procedure(name))?;
         if procedure.parameters.len() != arguments.len() {
             let wanted = crate::text::counted(procedure.parameters.len(), "argument");
             return self.at(
@@ -318,7 +317,7 @@ impl Run<'_> {
         let outcome = self
             .at(place, bound)
             .and_then(|weight| self.spend(place, weight / 64))
-            .and_then(|()| self.within(place, unit, |run| run.block(&procedure.body)));
+            .and_then(|()| self.within(place, script, |run| run.block(&procedure.body)));
         self.state.variables.leave();
         outcome.map(|()| self.returned.take().unwrap_or_default())
     }
@@ -350,11 +349,12 @@ impl Run<'_> {
                 .canonicalize()
                 .is_ok_and(|folder| found.starts_with(folder))
         });
-        (is_inside && found.is_file())
-            .then_some(found)
-            .ok_or_else(|| {
-                format!("{file} lies outside the project and the program's folder, or is no file")
-            })
+        if !is_inside || !found.is_file() {
+            return Err(format!(
+                "{file} lies outside the project and the program's folder, or is no file"
+            ));
+        }
+        Ok(found)
     }
 
     /// Runs a procedure file, the first time only.
@@ -365,12 +365,15 @@ impl Run<'_> {
         }
         let source =
             Source::read(&self.at(place, self.module_path(name))?)?.renamed(format!("{name}.pro"));
-        let unit = Unit {
+        let script = Script {
             source: Rc::new(source),
             module: module.clone(),
         };
         self.state.modules.insert(module.clone(), Map::default());
-        let outcome = self.within(place, unit.clone(), |run| run.text(unit));
-        outcome.inspect_err(|_| _ = self.state.modules.remove(&module))
+        let outcome = self.within(place, script.clone(), |run| run.text(script));
+        if outcome.is_err() {
+            self.state.modules.remove(&module);
+        }
+        outcome
     }
 }

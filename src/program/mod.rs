@@ -14,7 +14,7 @@ pub use interpreter::Interpreter;
 use crate::language::Statement;
 use crate::operations::{Answer, Ask, Editor};
 
-/// Instructions and their share of work on long lists, in one run.
+/// The steps of one run. An instruction is one step, and work on long lists counts as more.
 const STEP_LIMIT: usize = 10_000_000;
 /// Calls within calls.
 const CALL_LIMIT: usize = 200;

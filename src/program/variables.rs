@@ -3,7 +3,7 @@
 use super::VALUE_LIMIT;
 use crate::error::suggestion;
 use crate::language::NESTING;
-use crate::model::{Map, Set, Value, deeper};
+use crate::model::{Map, RecordId, Set, Value, deeper};
 
 struct Variable {
     value: Value,
@@ -11,7 +11,7 @@ struct Variable {
     weight: usize,
 }
 
-/// A procedure reads the global variables, and what it assigns is its own.
+/// A procedure can read the global variables. Those that it assigns are local.
 pub struct Variables {
     /// The globals, then one for each call.
     scopes: Vec<Map<String, Variable>>,
@@ -27,53 +27,76 @@ impl Default for Variables {
     }
 }
 
-/// How many values a value holds, and how deep. A record that comes twice counts once, as it is
-/// printed once.
-fn measure(value: &Value, seen: &mut Set<crate::model::RecordId>) -> (usize, usize) {
-    let mut of_all = |values: &mut dyn Iterator<Item = &Value>| {
-        values.fold((1, 1), |(weight, depth), value| {
-            let inner = if weight > VALUE_LIMIT {
-                (0, 0)
-            } else {
-                deeper(|| measure(value, seen))
-            };
-            (weight + inner.0, depth.max(inner.1 + 1))
-        })
+struct Size {
+    /// How many values it holds.
+    weight: usize,
+    depth: usize,
+}
+
+impl Size {
+    const EMPTY_LIST: Self = Self {
+        weight: 1,
+        depth: 1,
     };
-    match value {
-        Value::Text(text) => (1 + text.len() / 16, 0),
-        Value::List(items) | Value::Set(items) => of_all(&mut items.iter()),
-        Value::Typed(typed) => of_all(&mut [&typed.1].into_iter()),
-        Value::Note(inner) => of_all(&mut [&**inner].into_iter()),
-        Value::Record(record) if !record.is_from_file() => {
-            let fields = record.open();
-            let mut weight = 1;
-            let mut depth = 1;
-            for field in fields.all().filter({
-                let is_new = seen.insert(record.id());
-                move |_| is_new
-            }) {
-                let inner = deeper(|| measure(field, seen));
-                weight = weight + inner.0;
-                depth = depth.max(inner.1 + 1);
-            }
-            (weight, depth)
-        }
-        _ => (1, 0),
+
+    fn add_item(&mut self, item: Self) {
+        self.weight += item.weight;
+        self.depth = self.depth.max(item.depth + 1);
     }
 }
 
+/// A record that comes twice counts once, as it is printed once.
+fn measure(value: &Value, seen: &mut Set<RecordId>) -> Size {
+    match value {
+        Value::Text(text) => Size {
+            weight: 1 + text.len() / 16,
+            depth: 0,
+        },
+        Value::List(items) | Value::Set(items) => measure_items(items, seen),
+        Value::Typed(typed) => measure_items(std::slice::from_ref(&typed.1), seen),
+        Value::Note(inner) => measure_items(std::slice::from_ref(inner), seen),
+        Value::Record(record) if !record.is_from_file() => {
+            let mut size = Size::EMPTY_LIST;
+            if seen.insert(record.id()) {
+                for field in record.open().all() {
+                    size.add_item(deeper(|| measure(field, seen)));
+                }
+            }
+            size
+        }
+        _ => Size {
+            weight: 1,
+            depth: 0,
+        },
+    }
+}
+
+/// Stops counting above the limit, since lists that share their items can be huge.
+fn measure_items(items: &[Value], seen: &mut Set<RecordId>) -> Size {
+    let mut size = Size::EMPTY_LIST;
+    for item in items {
+        if size.weight > VALUE_LIMIT {
+            break;
+        }
+        size.add_item(deeper(|| measure(item, seen)));
+    }
+    size
+}
+
 pub fn weight(value: &Value) -> usize {
-    measure(value, &mut Set::default()).0
+    measure(value, &mut Set::default()).weight
 }
 
 /// The weight of a value that a program has put together, if that is within the limits.
 pub fn checked_weight(value: &Value) -> Result<usize, String> {
-    match measure(value, &mut Set::default()) {
-        (_, depth) if depth > NESTING => Err(format!("lists may nest only {NESTING} deep")),
-        (weight, _) if weight > VALUE_LIMIT => Err(too_much()),
-        (weight, _) => Ok(weight),
+    let Size { weight, depth } = measure(value, &mut Set::default());
+    if depth > NESTING {
+        return Err(format!("lists may nest only {NESTING} deep"));
     }
+    if weight > VALUE_LIMIT {
+        return Err(too_much());
+    }
+    Ok(weight)
 }
 
 fn too_much() -> String {
@@ -155,8 +178,8 @@ impl Variables {
         .map(|()| weight)
     }
 
-    /// Changes a list where it is, be that among the globals. `grown` is the weight that it gains,
-    /// if it only gains.
+    /// Changes a list in the scope that has it, which may be the global one. If items were only
+    /// added, `grown` is their weight.
     pub fn replace(
         &mut self,
         name: &str,

@@ -5,7 +5,7 @@ use std::fmt;
 
 use crate::program::reals::compare_within;
 
-/// The error says why there is no value. That is never a pass.
+/// The error says why there is no value. A rule that lacks a value never passes.
 pub type Outcome<T = Datum> = Result<T, String>;
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]

@@ -1,10 +1,10 @@
 //! Evaluates one expression for one object, and keeps the values that it read.
 
-use super::Case;
 use super::datum::{Datum, Outcome};
-use super::names::Meanings;
-use super::report::Reading;
+use super::names::{Meaning, Meanings};
+use super::report::ValueRead;
 use super::scope::{Scope, Unit, within};
+use super::{Case, subject_of};
 use crate::language::rules::{Function, Node, Operator};
 use crate::model::deeper;
 use crate::program::reals::{self, Arithmetic};
@@ -15,7 +15,7 @@ pub struct Evaluation<'a, 'r> {
     subject: Option<Unit<'a>>,
     bound: Case<'a>,
     tolerance: Option<f64>,
-    readings: Vec<Reading>,
+    readings: Vec<ValueRead>,
 }
 
 const NO_RESULT: &str = "a calculation has no result, as for a division by zero";
@@ -34,14 +34,14 @@ impl<'a, 'r> Evaluation<'a, 'r> {
         Self {
             scopes,
             meanings,
-            subject: case.first().map(|each| each.1),
+            subject: subject_of(&case),
             bound: case,
             tolerance,
             readings: Vec::new(),
         }
     }
 
-    pub fn readings(self) -> Vec<Reading> {
+    pub fn readings(self) -> Vec<ValueRead> {
         self.readings
     }
 
@@ -51,7 +51,7 @@ impl<'a, 'r> Evaluation<'a, 'r> {
 
     fn noted(&mut self, name: String, outcome: Outcome) -> Outcome {
         if self.readings.iter().all(|reading| reading.name != name) {
-            self.readings.push(Reading {
+            self.readings.push(ValueRead {
                 name,
                 value: outcome.clone().ok(),
             });
@@ -59,21 +59,22 @@ impl<'a, 'r> Evaluation<'a, 'r> {
         outcome
     }
 
-    /// A variable, or else what the subject is a part of.
+    /// The unit that a variable stands for, or else the unit of this name that contains the
+    /// subject.
     fn given(&self, name: &str) -> Option<Unit<'a>> {
         self.bound
             .iter()
-            .find(|each| each.0 == name)
-            .map(|each| each.1)
+            .find(|(variable, _)| variable == name)
+            .map(|&(_, unit)| unit)
             .or_else(|| self.subject?.whole(name))
     }
 
     fn attribute(&self, name: &str, attribute: &str) -> Outcome {
-        let unit = match self.given(name).map_or_else(
-            || within(self.scopes, self.subject, name),
-            |unit| vec![unit],
-        )[..]
-        {
+        let units = match self.given(name) {
+            Some(unit) => vec![unit],
+            None => within(self.scopes, self.subject, name),
+        };
+        let unit = match units[..] {
             [only] => only,
             [] => return Err(format!("there is no {name} here")),
             ref several => {
@@ -107,7 +108,7 @@ impl<'a, 'r> Evaluation<'a, 'r> {
                 .collect::<Outcome<_>>()
                 .map(Datum::List),
             Node::Attribute(parts, place) => {
-                let (unit, attribute) = &self.meanings[&place.0];
+                let Meaning { unit, attribute } = &self.meanings[&place.0];
                 self.noted(parts.join("_"), self.attribute(unit, attribute))
             }
             Node::Count(unit, _) => self.noted(
@@ -140,6 +141,7 @@ impl<'a, 'r> Evaluation<'a, 'r> {
                 self.holds(right)?
             }));
         }
+        // Both sides are read before either fails, so that the report shows all their values.
         let left = self.value(left);
         let right = self.value(right);
         let left = left?;
@@ -199,9 +201,8 @@ impl<'a, 'r> Evaluation<'a, 'r> {
     /// The first unit in an expression that stands for no particular object yet.
     fn free_unit(&self, node: &Node) -> Option<&'r str> {
         match node {
-            Node::Attribute(_, place) => {
-                Some(self.meanings[&place.0].0.as_str()).filter(|unit| self.given(unit).is_none())
-            }
+            Node::Attribute(_, place) => Some(self.meanings[&place.0].unit.as_str())
+                .filter(|unit| self.given(unit).is_none()),
             _ => node
                 .children()
                 .iter()
@@ -209,7 +210,8 @@ impl<'a, 'r> Evaluation<'a, 'r> {
         }
     }
 
-    /// One argument with a free unit stands for its value at each such unit of the subsystem.
+    /// The numbers for a function such as `sum`. If its only argument has a free unit, that
+    /// argument is evaluated for each such unit in the subsystem.
     fn operands(&mut self, arguments: &[Node]) -> Outcome<Vec<f64>> {
         let mut numbers = Vec::new();
         match (arguments, self.free_unit(&arguments[0])) {

@@ -16,15 +16,19 @@ use self::scope::Unit;
 use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::language::Source;
-use crate::language::rules::{Formula, Variable, parse_formula, parse_rules};
+use crate::language::rules::{Formula, Rule, Variable, parse_formula, parse_rules};
 use crate::model::{NAME, Object, Value};
 use crate::operations::product::{self, EXPRESSION};
 
-/// The units that a rule's names stand for, once. It is about the first, or about all models if
-/// there is none.
+/// The unit that each of a rule's names stands for, in one check of the rule.
 type Case<'a> = Vec<(String, Unit<'a>)>;
 
-struct Run<'a, 'r> {
+/// The unit that a check is about. `None` if it is about all models.
+fn subject_of<'a>(case: &Case<'a>) -> Option<Unit<'a>> {
+    case.first().map(|&(_, unit)| unit)
+}
+
+struct RuleCheck<'a, 'r> {
     scopes: &'a [Scope<'a>],
     source: &'r Source,
     formula: &'r Formula,
@@ -37,55 +41,62 @@ pub fn check<'a>(files: &[Source], scopes: &'a [Scope<'a>]) -> Report {
     let mut report = Report::default();
     let names = Names::new(scopes);
     for source in files {
-        let rules = parse_rules(source)
-            .map_err(|error| report.add_fault(source.name(), "", error))
-            .unwrap_or_default();
-        for rule in rules {
-            let line = crate::text::line_at(source.text.as_bytes(), rule.span.start);
-            let checked = Checked::new(&rule.name, source.name(), Some(line), &rule.formula.text);
-            let lacking = rule
-                .variables
-                .iter()
-                .find(|each| names.is_lacking(&each.unit));
-            let run = Run {
-                scopes,
-                source,
-                formula: &rule.formula,
-                tolerance: rule.tolerance,
-                checked,
-            };
-            let known = rule.variables.iter().try_for_each(|each| {
-                names.check_unit(&each.unit, &[], source, each.place, &mut report.notes)
-            });
-            let outcome =
-                known.and_then(|()| run.over(cases(&rule.variables, scopes), &names, &mut report));
-            match (outcome, lacking) {
-                (Err(error), _) => report.add_fault(source.name(), &rule.name, error),
-                (_, Some(variable)) => report.broken.push(Breach {
-                    rule: rule.name.clone(),
-                    file: source.name().to_owned(),
-                    path: None,
-                    object: None,
-                    key: None,
-                    status: Status::Missing,
-                    reason: Some(format!(
-                        "nothing is called `{}` (line {line})",
-                        variable.unit
-                    )),
-                    values: Vec::new(),
-                }),
-                _ => {}
+        match parse_rules(source) {
+            Ok(rules) => {
+                for rule in rules {
+                    if let Err(error) = check_written(source, &rule, scopes, &names, &mut report) {
+                        report.add_fault(source.name(), &rule.name, error);
+                    }
+                }
             }
+            Err(error) => report.add_fault(source.name(), "", error),
         }
     }
     for scope in scopes {
         for (rule, cases) in product::rules_of(scope.model, &scope.subsystems) {
             let name = rule.text(NAME).unwrap_or(rule.key.bare());
-            check_stored(scope, rule, name, cases, &mut report)
-                .unwrap_or_else(|error| report.add_fault(scope.path, name, error));
+            if let Err(error) = check_stored(scope, rule, name, cases, &mut report) {
+                report.add_fault(scope.path, name, error);
+            }
         }
     }
     report
+}
+
+/// A rule of a `.rules` file sees all models.
+fn check_written<'a>(
+    source: &Source,
+    rule: &Rule,
+    scopes: &'a [Scope<'a>],
+    names: &Names,
+    report: &mut Report,
+) -> Result<()> {
+    for each in &rule.variables {
+        names.check_unit(&each.unit, &[], source, each.place, &mut report.notes)?;
+    }
+    let line = crate::text::line_at(source.text.as_bytes(), rule.span.start);
+    let run = RuleCheck {
+        scopes,
+        source,
+        formula: &rule.formula,
+        tolerance: rule.tolerance,
+        checked: Checked::new(&rule.name, source.name(), Some(line), &rule.formula.text),
+    };
+    run.over(cases(&rule.variables, scopes), names, report)?;
+    let mut units = rule.variables.iter().map(|each| &each.unit);
+    if let Some(unit) = units.find(|unit| names.is_lacking(unit)) {
+        report.broken.push(Breach {
+            rule: rule.name.clone(),
+            file: source.name().to_owned(),
+            path: None,
+            object: None,
+            key: None,
+            status: Status::Missing,
+            reason: Some(format!("nothing is called `{unit}` (line {line})")),
+            values: Vec::new(),
+        });
+    }
+    Ok(())
 }
 
 /// A rule of a catalogue or a configuration sees only its own model.
@@ -123,7 +134,7 @@ fn check_stored<'a>(
         .into_iter()
         .map(|parts| parts.into_iter().flat_map(bound).collect())
         .collect();
-    let run = Run {
+    let run = RuleCheck {
         scopes,
         source: &source,
         formula: &formula,
@@ -137,7 +148,7 @@ fn check_stored<'a>(
 fn cases<'a>(variables: &[Variable], scopes: &'a [Scope<'a>]) -> Vec<Case<'a>> {
     variables.iter().fold(vec![Case::new()], |cases, variable| {
         let extended = |case: Case<'a>| {
-            let units = scope::within(scopes, case.first().map(|each| each.1), &variable.unit);
+            let units = scope::within(scopes, subject_of(&case), &variable.unit);
             units
                 .into_iter()
                 .map(move |unit| [vec![(variable.name.clone(), unit)], case.clone()].concat())
@@ -146,11 +157,11 @@ fn cases<'a>(variables: &[Variable], scopes: &'a [Scope<'a>]) -> Vec<Case<'a>> {
     })
 }
 
-impl<'a> Run<'a, '_> {
+impl<'a> RuleCheck<'a, '_> {
     fn over(mut self, cases: Vec<Case<'a>>, names: &Names, report: &mut Report) -> Result<()> {
         self.checked.objects = cases.len();
         if let Some(first) = cases.first() {
-            let variables: Vec<&str> = first.iter().map(|each| each.0.as_str()).collect();
+            let variables: Vec<&str> = first.iter().map(|(name, _)| name.as_str()).collect();
             let meanings = names.resolve(
                 &self.formula.root,
                 &variables,
@@ -158,7 +169,7 @@ impl<'a> Run<'a, '_> {
                 &mut report.notes,
             )?;
             for case in cases {
-                let subject = case.first().map(|each| each.1);
+                let subject = subject_of(&case);
                 let mut evaluation = Evaluation::new(self.scopes, &meanings, case, self.tolerance);
                 let (status, reason) = match evaluation.holds(&self.formula.root) {
                     Ok(true) => continue,

@@ -4,17 +4,23 @@
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
-use super::Scope;
+use super::scope::{Scope, is_called};
 use crate::error::{Error, Result, nearest};
 use crate::language::rules::{Function, Node};
 use crate::language::{Place, Source};
 use crate::model::{Map, NAME, Set, split_property};
 
-/// A name that nothing has, but that is this much like one that exists, is taken for a slip.
-const SLIP: f64 = 0.74;
+/// An unknown name counts as mistyped if it is at least this similar to a known one.
+const MISTYPED: f64 = 0.74;
 
-/// For the place of each `Unit_attribute`, its unit and its attribute.
-pub type Meanings = Map<usize, (String, String)>;
+/// The two parts of a `Unit_attribute`.
+pub struct Meaning {
+    pub unit: String,
+    pub attribute: String,
+}
+
+/// By the place in the rule's text.
+pub type Meanings = Map<usize, Meaning>;
 
 pub struct Names<'a> {
     scopes: &'a [Scope<'a>],
@@ -47,7 +53,8 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// Whether it is neither here, nor a class of a format that the project has no model of.
+    /// Whether no model has a unit of this name. A name that looks like an IFC or DXF class never
+    /// counts as lacking, since the project may have no model of that format.
     pub fn is_lacking(&self, name: &str) -> bool {
         let is_class = name.starts_with("Ifc")
             || (name.len() > 2 && name.chars().all(|c| c.is_ascii_uppercase()));
@@ -80,7 +87,7 @@ impl<'a> Names<'a> {
         });
         nearest(name, variables.iter().copied(), 0.5)
             .or_else(|| nearest(name, in_models.collect::<BTreeSet<_>>(), least))
-            // "Column 2" beside "Column 1" is a sibling that was removed.
+            // If only "Column 1" exists, "Column 2" was probably removed and not mistyped.
             .filter(|near| !unnumbered(near).eq(unnumbered(name)))
     }
 
@@ -102,8 +109,8 @@ impl<'a> Names<'a> {
                 .iter()
                 .any(|scope| scope.class_for("IfcRoot").is_some());
         let near = self
-            .near_unit(name, &[], if is_false_class { 0.0 } else { SLIP })
-            .or(nearest(name, variables.iter().copied(), SLIP));
+            .near_unit(name, &[], if is_false_class { 0.0 } else { MISTYPED })
+            .or(nearest(name, variables.iter().copied(), MISTYPED));
         if near.is_some() {
             return Err(unknown(
                 source,
@@ -128,37 +135,32 @@ impl<'a> Names<'a> {
                 .flat_map(|scope| scope.model.objects())
                 .flat_map(|object| object.features());
             let names = features
-                .map(|feature| &*feature.0)
+                .map(|(name, _)| &**name)
                 .collect::<Set<_>>()
                 .into_iter();
             let labels = names.flat_map(|name| {
                 [
                     name,
-                    split_property(name).map_or(name, |property| property.1),
+                    split_property(name).map_or(name, |(_, property)| property),
                 ]
             });
             labels
                 .chain("Class GlobalId X Y Z Length Area Radius Height Angle".split(' '))
                 .collect()
         });
-        // A short name such as `xMin` is near to many that mean something else.
-        let near = || {
-            nearest(name, known.iter().copied(), 0.84).filter(|_| {
-                name.is_ascii()
-                    || !known
-                        .iter()
-                        .any(|other| super::scope::is_called(other, name))
-            })
-        };
-        match (!known.contains(name)).then(near).flatten() {
-            Some(near) => Err(unknown(
-                source,
-                place,
-                format!("nothing has an attribute `{name}`"),
-                Some(near),
-            )),
-            None => Ok(()),
+        if known.contains(name) {
+            return Ok(());
         }
+        // The limit is stricter than for units, since a short name such as `xMin` is similar to
+        // many that mean something else.
+        let Some(near) = nearest(name, known.iter().copied(), 0.84) else {
+            return Ok(());
+        };
+        if !name.is_ascii() && known.iter().any(|other| is_called(other, name)) {
+            return Ok(());
+        }
+        let cause = format!("nothing has an attribute `{name}`");
+        Err(unknown(source, place, cause, Some(near)))
     }
 
     pub fn resolve(
@@ -196,7 +198,9 @@ impl<'a> Names<'a> {
                     match (found, is_optional) {
                         (_, true) => {}
                         (Some(_), _) => self.check_attribute(&attribute, source, *place)?,
-                        (None, _) if let Some(near) = self.near_unit(&unit, variables, SLIP) => {
+                        (None, _)
+                            if let Some(near) = self.near_unit(&unit, variables, MISTYPED) =>
+                        {
                             return Err(unknown(
                                 source,
                                 *place,
@@ -206,7 +210,7 @@ impl<'a> Names<'a> {
                         }
                         (None, _) => self.check_unit(&unit, variables, source, *place, notes)?,
                     }
-                    meanings.insert(place.0, (unit, attribute));
+                    meanings.insert(place.0, Meaning { unit, attribute });
                 }
                 _ => {}
             }

@@ -17,7 +17,7 @@ pub enum Status {
 }
 
 #[derive(Clone, Serialize)]
-pub struct Reading {
+pub struct ValueRead {
     pub name: String,
     pub value: Option<Datum>,
 }
@@ -35,7 +35,7 @@ pub struct Breach {
     pub key: Option<Poid>,
     pub status: Status,
     pub reason: Option<String>,
-    pub values: Vec<Reading>,
+    pub values: Vec<ValueRead>,
 }
 
 impl Breach {

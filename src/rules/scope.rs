@@ -26,7 +26,7 @@ pub(super) struct Unit<'a> {
     pub object: &'a Object,
 }
 
-/// A rule's names are composed, and those of a model may not be.
+/// The names in a rule are in Unicode's composed form (NFC). Those in a model may not be.
 pub(super) fn is_called(actual: &str, wanted: &str) -> bool {
     actual == wanted || (!actual.is_ascii() && actual.nfc().eq(wanted.chars()))
 }
@@ -174,46 +174,42 @@ impl<'a> Unit<'a> {
     }
 }
 
-/// A property may go without its set, as long as that leaves no doubt. The sets of the standard
-/// come first.
+/// A property is also found without the name of its set, unless several sets give different values.
+/// If a standard set has the property, the other sets are ignored.
 fn own(model: &Model, object: &Object, name: &str) -> Option<Outcome> {
     if let Some(value) = object.get(if name == "Class" { CLASS } else { name }) {
         return datum(model, value).map(Ok);
     }
-    let may_fit = |feature: &str| feature.ends_with(name) || !name.is_ascii();
-    let fitting = object
+    let may_match = |feature: &str| feature.ends_with(name) || !name.is_ascii();
+    let matching = object
         .features()
         .iter()
-        .filter(|(feature, _)| may_fit(feature))
+        .filter(|(feature, _)| may_match(feature))
         .filter_map(|(feature, value)| {
             let (set, property) = split_property(feature)?;
-            (is_called(property, name) || is_called(feature, name))
-                .then(|| Some((set, datum(model, value)?)))?
+            if !is_called(property, name) && !is_called(feature, name) {
+                return None;
+            }
+            Some((set, datum(model, value)?))
         });
-    let mut found: Vec<_> = fitting.collect();
+    let mut found: Vec<_> = matching.collect();
     let is_standard = |set: &str| {
         ["Pset_", "Qto_", "BaseQuantities"]
             .iter()
             .any(|start| set.starts_with(start))
     };
-    if found.iter().any(|each| is_standard(each.0)) {
-        found.retain(|each| is_standard(each.0));
+    if found.iter().any(|(set, _)| is_standard(set)) {
+        found.retain(|(set, _)| is_standard(set));
     }
     let (set, first) = found.first()?;
-    Some(
-        match found.iter().find(|other| {
-            !other
-                .1
-                .compare(first, None)
-                .is_ok_and(|order| order.is_eq())
-        }) {
-            Some((other, _)) => Err(format!(
-                "{set} and {other} give different values for {name}; write the one that you mean \
-                 as \"{set}.{name}\""
-            )),
-            None => Ok(first.clone()),
-        },
-    )
+    let agrees = |value: &Datum| value.compare(first, None).is_ok_and(|order| order.is_eq());
+    Some(match found.iter().find(|(_, value)| !agrees(value)) {
+        Some((other, _)) => Err(format!(
+            "{set} and {other} give different values for {name}; write the one that you mean as \
+             \"{set}.{name}\""
+        )),
+        None => Ok(first.clone()),
+    })
 }
 
 fn datum(model: &Model, value: &Value) -> Option<Datum> {
@@ -224,7 +220,7 @@ fn datum(model: &Model, value: &Value) -> Option<Datum> {
     )
 }
 
-/// An object goes by its name.
+/// Numbers are multiplied by `factor`. A reference to an object gives that object's name.
 fn scaled(model: &Model, value: &Value, factor: f64) -> Option<Datum> {
     let text = |text: &str| Datum::Text(text.nfc().collect());
     Some(match value.untyped() {

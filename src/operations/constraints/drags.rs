@@ -1,8 +1,8 @@
 //! Works out what the planners did to a constrained figure, as opposed to what followed from it.
 //!
-//! A side's new dimensions explain some of its movement. What they leave over is put down to a move
-//! of the whole figure, or else to drags: the point that is farthest off, then the next after
-//! solving again. So this needs no journal, and works for loose files too.
+//! A side's new dimensions explain some of its movement. The rest is taken as a move of the whole
+//! figure, or else as dragged points. The point that is farthest off counts as dragged, the figure
+//! is solved again, and so on. This needs no journal, so it also works outside a project.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -14,14 +14,15 @@ use crate::model::{Comparer, Input, Model, Object, Pair, Poid, Side, Sides, Trip
 
 use crate::operations::drawing::{Body, SHAPE, control_points, with_control_points};
 
-/// Beyond so many, all that is still off counts as dragged.
+/// After this many drags, all points that are still off count as dragged at once.
 const MOST_DRAGS: usize = 16;
 pub const NOISE: f64 = 10.0 * TOLERANCE;
 
-/// The coordinates of a point, or a radius: where a side has them, and how much of that its
-/// dimensions do not explain.
+/// How one side moved a point or changed a radius.
 pub struct Shift {
+    /// The coordinates or the radius on that side.
     pub to: Vec<f64>,
+    /// The part of the movement that the side's dimensions do not explain.
     pub by: Vec<f64>,
     /// False if it only followed a point that was dragged.
     pub is_dragged: bool,
@@ -40,9 +41,9 @@ pub fn is_only_moved(model: &Model, before: &Object, after: &Object) -> bool {
 
 pub fn with_changes(model: &Model, changed: Vec<Object>) -> Model {
     let mut model = model.clone();
-    changed
-        .into_iter()
-        .for_each(|object| _ = model.insert(object));
+    for object in changed {
+        model.insert(object);
+    }
     model
 }
 
@@ -205,7 +206,7 @@ impl<'a> FigureVersions<'a> {
         let drawn = end
             .unknowns
             .keys()
-            .filter(|handle| model.feature(&handle.0, SHAPE).is_some());
+            .filter(|(id, _)| model.feature(id, SHAPE).is_some());
         let shift = |handle: &Handle| Shift {
             to: end.sketch.values[end.range(handle)].to_vec(),
             by: gap(&predicted.sketch.values, handle),
@@ -223,14 +224,14 @@ impl<'a> FigureVersions<'a> {
                 .map(|(handle, shift)| (size(handle), handle, shift))
                 .collect();
             off.retain(|(size, _, shift)| *size > NOISE && !shift.is_dragged);
-            off.sort_by(|a, b| b.0.total_cmp(&a.0));
+            off.sort_by(|(a, ..), (b, ..)| b.total_cmp(a));
             if off.is_empty() {
                 break;
             }
-            for (_, handle, shift) in
-                off.into_iter()
-                    .take(if round < MOST_DRAGS { 1 } else { usize::MAX })
-            {
+            if round < MOST_DRAGS {
+                off.truncate(1);
+            }
+            for (_, handle, shift) in off {
                 for (unknown, &to) in predicted.range(handle).zip(&shift.to) {
                     pinned.pin(unknown, to, MOVE);
                 }

@@ -1,7 +1,9 @@
 //! The operations on constraints and variables.
 
 use super::figure::{Figure, Handle, is_round};
-use super::kinds::{ALIASES, Measure, Operands, SORTS, Sort, TANGENT, TANGENT_INSIDE};
+use super::kinds::{
+    ALIASES, CONSTRAINT_KINDS, ConstraintKind, Measure, Operands, TANGENT, TANGENT_INSIDE,
+};
 use super::solving::{require_independent, restore};
 use super::{CONSTRAINT, DICTIONARY, DRIVEN, KIND, OPERANDS, VALUE, VARIABLE, survey};
 use crate::error::suggestion;
@@ -11,7 +13,8 @@ use crate::model::{Encoder, Model, NAME, Object, Poid, Set, Value, unused};
 use crate::operations::Workspace;
 use crate::operations::drawing::{Body, SHAPE, check_name, control_points, named_id};
 use crate::operations::table::{
-    self, Call, Declaration, Features, Group, Kind, NEW, Parameter, number, optional, required,
+    self, Call, Declaration, Features, Group, Kind, NEW, Parameter, Runner, number, optional,
+    required,
 };
 
 pub const DIMENSION: &str = "moddimension";
@@ -21,7 +24,7 @@ const fn modification(
     name: &'static str,
     parameters: &'static [Parameter],
     help: &'static str,
-    run: fn(&mut Workspace, &Call) -> Result<(), String>,
+    run: Runner,
 ) -> Declaration {
     Declaration {
         group: Group::Modify,
@@ -134,26 +137,24 @@ fn handles(
                 let object = workspace.object(id)?;
                 let indexes = match object.class() {
                     CONSTRAINT | VARIABLE => 0..1,
-                    class if is_round(class) => {
-                        usize::from(!is_about_circles)..1 + usize::from(!is_about_circles)
-                    }
+                    class if is_round(class) && is_about_circles => 0..1,
+                    class if is_round(class) => 1..2,
                     _ => 1..1 + Body::of(object).map_or(0, |body| control_points(&body).len()),
                 };
                 handles.extend(indexes.map(|index| (id.clone(), index)));
             }
-            _ => handles.push(
-                workspace
-                    .control_point(item)
-                    .map(|(id, index, _)| (id, index + 1))?,
-            ),
+            _ => {
+                let (id, index, _) = workspace.control_point(item)?;
+                handles.push((id, index + 1));
+            }
         }
     }
-    handles.sort_by_key(|handle| handle.1 > 0);
+    handles.sort_by_key(|&(_, index)| index > 0);
     Ok(handles)
 }
 
-/// It follows from the places of the operands, so that two branches never give one name to
-/// different constraints.
+/// The name of a new constraint. If the user gave none, it is made from the coordinates of the
+/// operands, so that two branches never give one name to different constraints.
 fn name_for(workspace: &mut Workspace, id: &Poid, kind: &str, handles: &[Handle]) -> String {
     let (model, ties) = workspace.ties();
     let mut encoder = Encoder::default();
@@ -188,9 +189,9 @@ fn name_for(workspace: &mut Workspace, id: &Poid, kind: &str, handles: &[Handle]
     unused(&name, |name| ties.is_taken(model, &name.replace('~', "-"))).replace('~', "-")
 }
 
-/// What the drawing has now.
-fn measured(figure: &mut Figure, sort: &Sort, mut operands: Operands) -> Option<Value> {
-    if let Measure::Places(axes) = sort.measure {
+/// The value with which the constraint holds in the drawing as it is now.
+fn measured(figure: &mut Figure, kind: &ConstraintKind, mut operands: Operands) -> Option<Value> {
+    if let Measure::Places(axes) = kind.measure {
         let values = &figure.sketch.values;
         return Some(Value::list(operands.points.iter().flat_map(|point| {
             axes.iter()
@@ -201,10 +202,10 @@ fn measured(figure: &mut Figure, sort: &Sort, mut operands: Operands) -> Option<
     operands.value = Term::of(value);
     figure
         .sketch
-        .require((sort.forms)(&operands).into_iter().next()?, None);
+        .require((kind.forms)(&operands).into_iter().next()?, None);
     figure.sketch.solve(Effort::Calm)?;
     let value = rounded(figure.sketch.values[value], 9);
-    Some(Value::Length(if sort.measure == Measure::Degrees {
+    Some(Value::Length(if kind.measure == Measure::Degrees {
         value.rem_euclid(360.0)
     } else {
         value
@@ -216,17 +217,17 @@ fn assign(workspace: &Workspace, constraint: &mut Object, typed: &Value) -> Resu
     let model = workspace.model();
     let frozen = Set::default();
     let mut figure = Figure::new(model, [], Some(&frozen));
-    let (sort, operands) = figure
+    let (kind, operands) = figure
         .operands(constraint)
         .ok_or("these operands do not suit that kind of constraint")?;
     let scale = workspace.context.to_file(model).scale();
     let is_driven = typed.as_text() == Some("driven");
-    let value = match (sort.measure, typed, typed.as_number()) {
+    let value = match (kind.measure, typed, typed.as_number()) {
         (Measure::None, Value::Null, _) => Value::Null,
         (Measure::None, ..) => {
             return Err(format!(
                 "a constraint of the kind \"{}\" has no value",
-                sort.name
+                kind.name
             ));
         }
         (
@@ -244,7 +245,7 @@ fn assign(workspace: &Workspace, constraint: &mut Object, typed: &Value) -> Resu
         (Measure::Places(_), ..) if !typed.is_blank() => {
             return Err("the place of a fixed point is given in numbers".into());
         }
-        _ if is_driven || typed.is_blank() => measured(&mut figure, sort, operands)
+        _ if is_driven || typed.is_blank() => measured(&mut figure, kind, operands)
             .ok_or("its points coincide, so there is nothing to measure")?,
         (_, Value::Object(id), _)
             if *id != constraint.id
@@ -254,7 +255,7 @@ fn assign(workspace: &Workspace, constraint: &mut Object, typed: &Value) -> Resu
             typed.clone()
         }
         (Measure::Length, _, Some(length))
-            if length < 0.0 || (length == 0.0 && sort.name != "linedistance") =>
+            if length < 0.0 || (length == 0.0 && kind.name != "linedistance") =>
         {
             return Err(
                 "that length must be more than 0; to join two points, use \"coincident\"".into(),
@@ -278,71 +279,74 @@ fn assign(workspace: &Workspace, constraint: &mut Object, typed: &Value) -> Resu
     Ok(())
 }
 
-/// Two circles touch from inside if that is nearer to how they lie. The larger then comes first.
+/// Chooses between touching from outside and from inside, by how the two circles lie now. For
+/// touching from inside, it puts the larger circle first.
 fn tangency(workspace: &Workspace, kind: &'static str, handles: &mut [Handle]) -> &'static str {
-    let circle = |handle: &Handle| {
-        Body::of(workspace.model().get(&handle.0)?)
+    let circle = |(id, _): &Handle| {
+        Body::of(workspace.model().get(id)?)
             .and_then(|body| Some((*control_points(&body).first()?, body.number(40)?)))
     };
-    let ([TANGENT | TANGENT_INSIDE], [first, second]) = ([kind], &*handles) else {
+    let (TANGENT | TANGENT_INSIDE, [first, second]) = (kind, &*handles) else {
         return kind;
     };
-    let Some(((a, first), (b, second))) = circle(first).zip(circle(second)) else {
+    let (Some((a, radius_a)), Some((b, radius_b))) = (circle(first), circle(second)) else {
         return kind;
     };
-    let is_inside = kind == TANGENT_INSIDE || distance(a, b) < first.max(second);
-    (is_inside && first < second).then(|| handles.reverse());
+    let is_inside = kind == TANGENT_INSIDE || distance(a, b) < radius_a.max(radius_b);
+    if is_inside && radius_a < radius_b {
+        handles.reverse();
+    }
     if is_inside { TANGENT_INSIDE } else { TANGENT }
+}
+
+/// The kinds that a name or alias stands for. There is at least one. If there are more, they differ
+/// in their operands.
+fn kinds_named(typed: &str) -> Result<Vec<&'static ConstraintKind>, String> {
+    let typed = typed.to_lowercase().replace([' ', '_', '-'], "");
+    let name = ALIASES
+        .iter()
+        .find(|(alias, _)| *alias == typed)
+        .map_or(typed.as_str(), |(_, name)| name);
+    let kinds: Vec<_> = CONSTRAINT_KINDS
+        .iter()
+        .filter(|kind| kind.name == name)
+        .collect();
+    if kinds.is_empty() {
+        let mut names: Vec<&str> = CONSTRAINT_KINDS.iter().map(|kind| kind.name).collect();
+        names.dedup();
+        let mut advice = suggestion(name, names.iter().copied());
+        if advice.is_empty() {
+            advice = format!("; there are {}", names.join(", "));
+        }
+        return Err(format!(
+            "there is no kind of constraint \"{typed}\"{advice}"
+        ));
+    }
+    Ok(kinds)
 }
 
 fn add_constraint(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     require_drawing(workspace.model())?;
     let id = call.new_object()?;
-    let typed = call
-        .text("kind")
-        .to_lowercase()
-        .replace([' ', '_', '-'], "");
-    let kind = ALIASES
-        .iter()
-        .find(|alias| alias.0 == typed)
-        .map_or(typed.as_str(), |alias| alias.1);
-    let sorts: Vec<&Sort> = SORTS.iter().filter(|sort| sort.name == kind).collect();
-    if sorts.is_empty() {
-        let mut names: Vec<&str> = SORTS.iter().map(|sort| sort.name).collect();
-        names.dedup();
-        let near = Some(suggestion(kind, names.iter().copied())).filter(|near| !near.is_empty());
+    let kinds = kinds_named(call.text("kind"))?;
+    let is_about_circles = kinds.iter().any(|kind| kind.pattern.contains(['c', 's']));
+    let mut handles = handles(workspace, call.value("on"), is_about_circles)?;
+    let is_point: Vec<bool> = handles.iter().map(|&(_, index)| index > 0).collect();
+    let Some(kind) = kinds.iter().find(|kind| kind.accepts(&is_point)) else {
+        let choices: Vec<String> = kinds.iter().map(|kind| kind.takes()).collect();
         return Err(format!(
-            "there is no kind of constraint \"{typed}\"{}",
-            near.unwrap_or_else(|| format!("; there are {}", names.join(", ")))
+            "\"{}\" takes {}",
+            kinds[0].name,
+            choices.join(", or ")
         ));
-    }
-    let mut handles = handles(
-        workspace,
-        call.value("on"),
-        sorts.iter().any(|sort| sort.pattern.contains(['c', 's'])),
-    )?;
-    let is_point: Vec<bool> = handles.iter().map(|handle| handle.1 > 0).collect();
-    let misfit = || {
-        format!(
-            "\"{kind}\" takes {}",
-            sorts
-                .iter()
-                .map(|sort| sort.takes())
-                .collect::<Vec<_>>()
-                .join(", or ")
-        )
     };
-    let sort = sorts
-        .iter()
-        .find(|sort| sort.fits(&is_point))
-        .ok_or_else(misfit)?;
-    if !sort.pattern.starts_with("pppp")
-        && !sort.pattern.starts_with('s')
+    if !kind.pattern.starts_with("pppp")
+        && !kind.pattern.starts_with('s')
         && handles.iter().collect::<Set<_>>().len() < handles.len()
     {
         return Err("a point or circle is listed twice".into());
     }
-    let kind = tangency(workspace, sort.name, &mut handles);
+    let kind = tangency(workspace, kind.name, &mut handles);
     let features = [
         (NAME, Value::text(&name_for(workspace, id, kind, &handles))),
         (KIND, Value::text(kind)),
@@ -354,12 +358,12 @@ fn add_constraint(workspace: &mut Workspace, call: &Call) -> Result<(), String> 
         features.map(|(name, value)| (name.into(), value)).into(),
     );
     assign(workspace, &mut constraint, call.value("value"))?;
-    tighten(workspace, constraint)
+    add_and_solve(workspace, constraint)
 }
 
-/// Over-determination shows only where the constraints hold, but it is the better explanation where
-/// they cannot.
-fn tighten(workspace: &mut Workspace, constraint: Object) -> Result<(), String> {
+/// Solves first, since the test for over-determination needs a solved figure. If both fail, the
+/// error is about over-determination, which explains more.
+fn add_and_solve(workspace: &mut Workspace, constraint: Object) -> Result<(), String> {
     let id = constraint.id.clone();
     workspace.put(constraint);
     if Figure::new(workspace.model(), [&id], None)
@@ -375,7 +379,7 @@ fn tighten(workspace: &mut Workspace, constraint: Object) -> Result<(), String> 
 fn modify_dimension(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let typed = call.value("value");
     let mut changed = Vec::new();
-    let mut tightened = Vec::new();
+    let mut to_check = Vec::new();
     for id in call.operands() {
         let mut object = Object::clone(workspace.object(id)?);
         let was_plain =
@@ -389,9 +393,8 @@ fn modify_dimension(workspace: &mut Workspace, call: &Call) -> Result<(), String
                 object.set(&DRIVEN.into(), Some(Value::Bool(true)))
             }
             (VARIABLE, Some(number)) => {
-                for (name, value) in [(VALUE, Some(Value::Length(number))), (DRIVEN, None)] {
-                    object.set(&name.into(), value);
-                }
+                object.set(&VALUE.into(), Some(Value::Length(number)));
+                object.set(&DRIVEN.into(), None);
             }
             (VARIABLE, None) => {
                 return Err("a variable's value must be a number, or \"driven\"".into());
@@ -404,11 +407,14 @@ fn modify_dimension(workspace: &mut Workspace, call: &Call) -> Result<(), String
             }
         }
         changed.push(id.clone());
-        tightened.extend((!was_plain || typed.as_object().is_some()).then(|| id.clone()));
+        // A value that was driven or shared, or is shared now, may over-determine the drawing.
+        if !was_plain || typed.as_object().is_some() {
+            to_check.push(id.clone());
+        }
         workspace.put(object);
     }
     restore(workspace, &changed, &[])?;
-    for id in tightened {
+    for id in to_check {
         let (model, ties) = workspace.ties();
         let mut around = ties.region(model, std::slice::from_ref(&id), 1).members;
         around.retain(|other| {
@@ -431,15 +437,14 @@ fn solve_all(workspace: &mut Workspace, _: &Call) -> Result<(), String> {
             .sketch
             .broken()
             .into_iter()
-            .map(|(owner, _)| figure.constraints[owner - 1].id.clone())
+            .map(|(owner, _)| figure.constraint(owner).id.clone())
             .collect();
-        for id in figure
+        let unusable: Vec<Poid> = figure
             .unusable
             .iter()
             .map(|constraint| constraint.id.clone())
-            .collect::<Vec<_>>()
-            .iter()
-        {
+            .collect();
+        for id in &unusable {
             workspace.remove(id);
         }
         restore(workspace, &broken, &[])?;

@@ -1,11 +1,11 @@
-//! Some constraints of a model as a sketch, and the way back.
+//! Turns some constraints of a model into a sketch for the solver, and its solution into objects.
 
 use std::collections::BTreeMap;
 
-use super::kinds::{Measure, Operands, SORTS, Sort};
+use super::kinds::{CONSTRAINT_KINDS, ConstraintKind, Measure, Operands};
 use super::{CONSTRAINT, DRIVEN, KIND, VALUE, VARIABLE, operands};
 use crate::geometry::sketch::{Form, Node, Sketch, TOLERANCE, Term, Unknown};
-use crate::geometry::{distance, rounded};
+use crate::geometry::{Point, distance, rounded};
 use crate::model::{Map, Model, Object, Poid, Set, Value};
 use crate::operations::drawing::{Body, SHAPE, control_points, with_control_points};
 use crate::operations::transform::reshaped;
@@ -13,7 +13,7 @@ use crate::operations::transform::reshaped;
 /// An object and one of its control points, counted from 1. 0 is its radius or its value.
 pub type Handle = (Poid, usize);
 
-/// Stands among the constraints for what the planner moved.
+/// The number in a sketch that stands for the planner's move. Constraints are numbered from 1.
 pub const MOVE: usize = 0;
 
 pub struct Figure<'m> {
@@ -33,6 +33,10 @@ pub fn is_round(class: &str) -> bool {
     matches!(class, "CIRCLE" | "ARC")
 }
 
+fn is_rim_point(object: &Object, index: usize) -> bool {
+    object.class() == "CIRCLE" && index == 2
+}
+
 impl<'m> Figure<'m> {
     pub fn new<'i>(
         model: &'m Model,
@@ -49,18 +53,23 @@ impl<'m> Figure<'m> {
             unusable: Vec::new(),
         };
         for object in members.into_iter().filter_map(|id| model.get(id)) {
-            match (object.class() == CONSTRAINT).then(|| figure.forms(object)) {
-                None => figure.load(object),
-                Some(None) => figure.unusable.push(object),
-                Some(Some(forms)) => {
-                    figure.constraints.push(object);
-                    for form in forms {
-                        figure.sketch.require(form, Some(figure.constraints.len()));
-                    }
+            if object.class() != CONSTRAINT {
+                figure.load(object);
+            } else if let Some(forms) = figure.forms(object) {
+                figure.constraints.push(object);
+                for form in forms {
+                    figure.sketch.require(form, Some(figure.constraints.len()));
                 }
+            } else {
+                figure.unusable.push(object);
             }
         }
         figure
+    }
+
+    /// The constraint that has this number in the sketch.
+    pub fn constraint(&self, number: usize) -> &'m Object {
+        self.constraints[number - 1]
     }
 
     fn is_frozen(&self, id: &Poid) -> bool {
@@ -113,36 +122,34 @@ impl<'m> Figure<'m> {
         self.bodies.insert(id.clone(), body);
     }
 
-    /// The point on a circle's rim follows from its centre and radius, so it enters only when it is
-    /// asked for.
+    /// The point on a circle's rim follows from its centre and radius, so it is added to the sketch
+    /// only when it is asked for.
     pub fn unknown(&mut self, handle: &Handle) -> Option<Unknown> {
-        let object = self.model.get(&handle.0)?;
+        let (id, index) = handle;
+        let object = self.model.get(id)?;
         self.load(object);
-        if (object.class(), handle.1) == ("CIRCLE", 2) && !self.unknowns.contains_key(handle) {
-            let [radius, centre] =
-                [0, 1].map(|index| self.unknowns.get(&(handle.0.clone(), index)).copied());
-            let radius = radius?;
-            let centre = centre?;
-            let points = control_points(self.bodies[&handle.0].as_ref()?);
-            let rim = self.sketch.add_point(points[1], self.is_frozen(&handle.0));
-            let is_frozen = self.is_frozen(&handle.0);
-            for (axis, share) in [(0, (points[0][0] - points[1][0]).signum()), (1, 0.0)]
-                .into_iter()
-                .filter(|_| !is_frozen)
-            {
-                let gap = Term::of(rim + axis).plus(-1.0, &Term::of(centre + axis));
-                self.sketch.require(
-                    Form::Zero(if axis == 0 {
-                        gap.plus(share, &Term::of(radius))
-                    } else {
-                        gap
-                    }),
-                    None,
-                );
-            }
+        if is_rim_point(object, *index) && !self.unknowns.contains_key(handle) {
+            let rim = self.add_rim_point(id)?;
             self.unknowns.insert(handle.clone(), rim);
         }
         self.unknowns.get(handle).copied()
+    }
+
+    /// The point stays level with the centre, one radius away from it.
+    fn add_rim_point(&mut self, circle: &Poid) -> Option<Unknown> {
+        let radius = *self.unknowns.get(&(circle.clone(), 0))?;
+        let centre = *self.unknowns.get(&(circle.clone(), 1))?;
+        let points = control_points(self.bodies[circle].as_ref()?);
+        let is_frozen = self.is_frozen(circle);
+        let rim = self.sketch.add_point(points[1], is_frozen);
+        if !is_frozen {
+            let gap = |axis: usize| Term::of(rim + axis).plus(-1.0, &Term::of(centre + axis));
+            let sign = (points[0][0] - points[1][0]).signum();
+            self.sketch
+                .require(Form::Zero(gap(0).plus(sign, &Term::of(radius))), None);
+            self.sketch.require(Form::Zero(gap(1)), None);
+        }
+        Some(rim)
     }
 
     /// A radius, a variable, or the value of a constraint.
@@ -164,8 +171,8 @@ impl<'m> Figure<'m> {
     }
 
     pub fn forms(&mut self, constraint: &Object) -> Option<Vec<Form>> {
-        let (sort, mut operands) = self.operands(constraint)?;
-        match sort.measure {
+        let (kind, mut operands) = self.operands(constraint)?;
+        match kind.measure {
             Measure::None => {}
             Measure::Places(axes) => {
                 operands.places = constraint
@@ -175,97 +182,107 @@ impl<'m> Figure<'m> {
             }
             _ => operands.value = self.scalar(&constraint.id)?,
         }
-        Some((sort.forms)(&operands))
+        Some((kind.forms)(&operands))
     }
 
-    pub(super) fn operands(&mut self, constraint: &Object) -> Option<(&'static Sort, Operands)> {
+    pub(super) fn operands(
+        &mut self,
+        constraint: &Object,
+    ) -> Option<(&'static ConstraintKind, Operands)> {
         let handles = operands(constraint)?;
-        let is_point: Vec<bool> = handles.iter().map(|handle| handle.1 > 0).collect();
-        let sort = SORTS
+        let is_point: Vec<bool> = handles.iter().map(|&(_, index)| index > 0).collect();
+        let kind = CONSTRAINT_KINDS
             .iter()
-            .find(|sort| Some(sort.name) == constraint.text(KIND) && sort.fits(&is_point))?;
+            .find(|kind| Some(kind.name) == constraint.text(KIND) && kind.accepts(&is_point))?;
         let mut operands = Operands::default();
-        for handle in &handles {
-            match handle.1 {
-                0 => operands.scalars.push(self.scalar(&handle.0)?),
-                _ => operands.points.push(self.unknown(handle)?),
+        for handle @ (id, index) in &handles {
+            if *index > 0 {
+                operands.points.push(self.unknown(handle)?);
+                continue;
             }
-            if handle.1 == 0 && sort.pattern.contains('c') {
-                let class = self
-                    .model
-                    .get(&handle.0)
-                    .map(|object| object.class())
-                    .filter(|class| is_round(class))?;
-                operands.circles.push(
-                    (1..if class == "ARC" { 4 } else { 2 })
-                        .map(|index| self.unknown(&(handle.0.clone(), index)))
-                        .collect::<Option<_>>()?,
-                );
+            operands.scalars.push(self.scalar(id)?);
+            if kind.pattern.contains('c') {
+                let count = match self.model.get(id)?.class() {
+                    "ARC" => 3,
+                    "CIRCLE" => 1,
+                    _ => return None,
+                };
+                let points = (1..=count).map(|index| self.unknown(&(id.clone(), index)));
+                operands.circles.push(points.collect::<Option<_>>()?);
             }
         }
-        Some((sort, operands))
+        Some((kind, operands))
     }
 
     /// The unknowns of a handle: x and y, or one scalar.
     pub fn range(&self, handle: &Handle) -> std::ops::Range<Unknown> {
-        self.unknowns.get(handle).map_or(0..0, |&first| {
-            first..first + if handle.1 == 0 { 1 } else { 2 }
-        })
+        let (_, index) = handle;
+        let count = if *index == 0 { 1 } else { 2 };
+        self.unknowns
+            .get(handle)
+            .map_or(0..0, |&first| first..first + count)
     }
 
     /// The objects that differ from the model now.
     pub fn changed(&self) -> Vec<Object> {
         let all: Vec<_> = self.unknowns.iter().collect();
-        let values = &self.sketch.values;
-        let tidy = |unknown: Unknown| rounded(values[unknown], 9);
-        let changed = |own: &[(&Handle, &Unknown)]| {
-            let object = self
-                .model
-                .get(&own[0].0.0)
-                .filter(|object| !self.is_frozen(&object.id))?;
-            let scalar = Some(own[0])
-                .filter(|first| first.0.1 == 0)
-                .map(|first| tidy(*first.1));
-            let Some(body) = &self.bodies[&object.id] else {
-                let value = if object.text(KIND) == Some("angle") {
-                    scalar?.rem_euclid(360.0)
-                } else if object.text(KIND).is_some_and(|kind| kind.contains("angle")) {
-                    180.0 - (scalar?.rem_euclid(360.0) - 180.0).abs()
-                } else {
-                    scalar?
-                };
-                let mut result = Object::clone(object);
-                result.set(&VALUE.into(), Some(Value::Length(value)));
-                return ((value - object.get(VALUE)?.as_number()?).abs() > TOLERANCE / 2.0)
-                    .then_some(result);
-            };
-            let before = control_points(body);
-            let points = own
-                .iter()
-                .filter(|each| each.0.1 > 0 && (object.class(), each.0.1) != ("CIRCLE", 2))
-                .map(|(handle, at)| (handle.1 - 1, [tidy(**at), tidy(**at + 1)]));
-            let mut points: Vec<_> = points.collect();
-            let has_moved =
-                |(index, point): &(usize, [f64; 2])| distance(before[*index], *point) > 2e-9;
-            if !points.iter().any(has_moved)
-                && scalar
-                    .zip(body.number(40))
-                    .is_none_or(|(now, was)| (now - was).abs() <= 2e-9)
-            {
-                return None;
-            }
-            let Some(radius) = scalar else {
-                points.retain(has_moved);
-                return Some(reshaped(object, &points));
-            };
-            let mut result = Object::clone(object);
-            let mut body = with_control_points(body, &points);
-            body.set(40, Value::Length(radius), &[]);
-            result.set(&SHAPE.into(), Some(body.value()));
-            Some(result)
-        };
-        all.chunk_by(|a, b| a.0.0 == b.0.0)
-            .filter_map(changed)
+        all.chunk_by(|((a, _), _), ((b, _), _)| a == b)
+            .filter_map(|own| self.changed_object(own))
             .collect()
     }
+
+    /// `own` has all unknowns of one object, in the order of their handles.
+    fn changed_object(&self, own: &[(&Handle, &Unknown)]) -> Option<Object> {
+        let solved = |unknown: Unknown| rounded(self.sketch.values[unknown], 9);
+        let ((id, first_index), &first) = own[0];
+        let object = self.model.get(id).filter(|_| !self.is_frozen(id))?;
+        let scalar = (*first_index == 0).then(|| solved(first));
+        let Some(body) = &self.bodies[id] else {
+            return with_new_value(object, scalar?);
+        };
+        let points = own
+            .iter()
+            .filter(|((_, index), _)| *index > 0 && !is_rim_point(object, *index))
+            .map(|&((_, index), &at)| (index - 1, [solved(at), solved(at + 1)]));
+        with_new_shape(object, body, points.collect(), scalar)
+    }
+}
+
+/// For a driven constraint or variable. `None` if its value is the same as before.
+fn with_new_value(object: &Object, solved: f64) -> Option<Object> {
+    let value = match object.text(KIND) {
+        Some("angle") => solved.rem_euclid(360.0),
+        Some(kind) if kind.contains("angle") => 180.0 - (solved.rem_euclid(360.0) - 180.0).abs(),
+        _ => solved,
+    };
+    let has_changed = (value - object.get(VALUE)?.as_number()?).abs() > TOLERANCE / 2.0;
+    let mut result = object.clone();
+    result.set(&VALUE.into(), Some(Value::Length(value)));
+    has_changed.then_some(result)
+}
+
+/// The points are counted from 0 here. `None` if the shape is the same as before.
+fn with_new_shape(
+    object: &Object,
+    body: &Body,
+    mut points: Vec<(usize, Point)>,
+    radius: Option<f64>,
+) -> Option<Object> {
+    let before = control_points(body);
+    let has_moved = |(index, point): &(usize, Point)| distance(before[*index], *point) > 2e-9;
+    let has_same_radius = radius
+        .zip(body.number(40))
+        .is_none_or(|(now, was)| (now - was).abs() <= 2e-9);
+    if has_same_radius && !points.iter().any(has_moved) {
+        return None;
+    }
+    let Some(radius) = radius else {
+        points.retain(has_moved);
+        return Some(reshaped(object, &points));
+    };
+    let mut result = object.clone();
+    let mut body = with_control_points(body, &points);
+    body.set(40, Value::Length(radius), &[]);
+    result.set(&SHAPE.into(), Some(body.value()));
+    Some(result)
 }

@@ -1,4 +1,4 @@
-//! The kinds of constraint, and the equations that each comes to.
+//! The kinds of constraint, and the equations of each.
 
 use crate::geometry::sketch::{Arm, Form, Term, Unknown};
 
@@ -25,7 +25,7 @@ pub enum Measure {
     Places(&'static [usize]),
 }
 
-pub struct Sort {
+pub struct ConstraintKind {
     pub name: &'static str,
     /// `c` for a circle or arc, `s` for a variable or a radius, `p` for a point, and `+` for more
     /// points.
@@ -34,13 +34,13 @@ pub struct Sort {
     pub forms: fn(&Operands) -> Vec<Form>,
 }
 
-const fn sort(
+const fn kind(
     name: &'static str,
     pattern: &'static str,
     measure: Measure,
     forms: fn(&Operands) -> Vec<Form>,
-) -> Sort {
-    Sort {
+) -> ConstraintKind {
+    ConstraintKind {
         name,
         pattern,
         measure,
@@ -61,45 +61,45 @@ pub const ALIASES: [(&str, &str); 6] = [
     ("collinear", "line"),
 ];
 
-pub const SORTS: &[Sort] = {
+pub const CONSTRAINT_KINDS: &[ConstraintKind] = {
     use Measure::*;
     &[
-        sort("horizontal", "pp+", None, |o| {
+        kind("horizontal", "pp+", None, |o| {
             o.fan().map(|arm| Form::Level(arm, 1)).collect()
         }),
-        sort("vertical", "pp+", None, |o| {
+        kind("vertical", "pp+", None, |o| {
             o.fan().map(|arm| Form::Level(arm, 0)).collect()
         }),
-        sort("distance", "pp", Length, |o| {
+        kind("distance", "pp", Length, |o| {
             vec![Form::Distance(o.arm(0, 1), o.value.clone())]
         }),
-        sort("distancex", "pp", Shift, |o| {
+        kind("distancex", "pp", Shift, |o| {
             vec![Form::Zero(gap(o.arm(0, 1), 0).plus(-1.0, &o.value))]
         }),
-        sort("distancey", "pp", Shift, |o| {
+        kind("distancey", "pp", Shift, |o| {
             vec![Form::Zero(gap(o.arm(0, 1), 1).plus(-1.0, &o.value))]
         }),
-        sort("angle", "pp+", Degrees, |o| {
+        kind("angle", "pp+", Degrees, |o| {
             o.fan()
                 .map(|arm| Form::Direction(arm, o.value.clone()))
                 .collect()
         }),
-        sort("angle3", "ppp", Degrees, |o| {
+        kind("angle3", "ppp", Degrees, |o| {
             vec![Form::Angle([o.arm(1, 0), o.arm(1, 2)], o.value.clone())]
         }),
-        sort("linesangle", "pppp", Degrees, |o| {
+        kind("linesangle", "pppp", Degrees, |o| {
             vec![Form::Angle(o.lines(), o.value.clone())]
         }),
-        sort("rightangle", "ppp", None, |o| {
+        kind("rightangle", "ppp", None, |o| {
             vec![Form::Crossing([o.arm(1, 0), o.arm(1, 2)], 90.0)]
         }),
-        sort("circle", "cp+", None, |o| o.on_rim().collect()),
-        sort("circle", "pp+", Length, |o| {
+        kind("circle", "cp+", None, |o| o.on_rim().collect()),
+        kind("circle", "pp+", Length, |o| {
             o.fan()
                 .map(|arm| Form::Distance(arm, o.value.clone()))
                 .collect()
         }),
-        sort("arc", "cp+", None, |o| {
+        kind("arc", "cp+", None, |o| {
             let within = o.points.iter().filter_map(|&point| {
                 [&o.circles[0][..], &[point]]
                     .concat()
@@ -109,18 +109,18 @@ pub const SORTS: &[Sort] = {
             });
             o.on_rim().chain(within).collect()
         }),
-        sort("line", "ppp+", None, |o| {
+        kind("line", "ppp+", None, |o| {
             o.points[2..]
                 .iter()
                 .map(|&point| Form::Offset(o.arm(0, 1), point, Term::default()))
                 .collect()
         }),
-        sort("evenx", "ppp+", None, |o| o.spread(0)),
-        sort("eveny", "ppp+", None, |o| o.spread(1)),
-        sort("linedistance", "ppp", Length, |o| {
+        kind("evenx", "ppp+", None, |o| o.spread(0)),
+        kind("eveny", "ppp+", None, |o| o.spread(1)),
+        kind("linedistance", "ppp", Length, |o| {
             vec![Form::Offset(o.arm(0, 1), o.points[2], o.value.clone())]
         }),
-        sort("sum", "sss", None, |o| {
+        kind("sum", "sss", None, |o| {
             vec![Form::Zero(
                 o.scalars[0]
                     .clone()
@@ -128,7 +128,7 @@ pub const SORTS: &[Sort] = {
                     .plus(-1.0, &o.scalars[2]),
             )]
         }),
-        sort("difference", "sss", None, |o| {
+        kind("difference", "sss", None, |o| {
             vec![Form::Zero(
                 o.scalars[0]
                     .clone()
@@ -136,52 +136,52 @@ pub const SORTS: &[Sort] = {
                     .plus(-1.0, &o.scalars[2]),
             )]
         }),
-        sort("product", "sss", None, |o| {
+        kind("product", "sss", None, |o| {
             vec![Form::Product(
                 [0, 1, 2].map(|place| o.scalars[place].clone()),
             )]
         }),
-        sort("quotient", "sss", None, |o| {
+        kind("quotient", "sss", None, |o| {
             vec![Form::Product(
                 [1, 2, 0].map(|place| o.scalars[place].clone()),
             )]
         }),
-        sort("radius", "c", Length, |o| {
+        kind("radius", "c", Length, |o| {
             vec![Form::Zero(o.scalars[0].clone().plus(-1.0, &o.value))]
         }),
-        sort("fixed", "p+", Places(&[0, 1]), |o| o.fixed(&[0, 1])),
-        sort("fixedx", "p+", Places(&[0]), |o| o.fixed(&[0])),
-        sort("fixedy", "p+", Places(&[1]), |o| o.fixed(&[1])),
-        sort("coincident", "pp+", None, |o| {
+        kind("fixed", "p+", Places(&[0, 1]), |o| o.fixed(&[0, 1])),
+        kind("fixedx", "p+", Places(&[0]), |o| o.fixed(&[0])),
+        kind("fixedy", "p+", Places(&[1]), |o| o.fixed(&[1])),
+        kind("coincident", "pp+", None, |o| {
             o.fan()
                 .flat_map(|arm| [0, 1].map(|axis| Form::Zero(gap(arm, axis))))
                 .collect()
         }),
-        sort("equal", "pppp", None, |o| {
+        kind("equal", "pppp", None, |o| {
             vec![Form::EqualLength(o.lines())]
         }),
-        sort("equal", "ss", None, |o| {
+        kind("equal", "ss", None, |o| {
             vec![Form::Zero(o.scalars[0].clone().plus(-1.0, &o.scalars[1]))]
         }),
-        sort("parallel", "pppp", None, |o| {
+        kind("parallel", "pppp", None, |o| {
             vec![Form::Crossing(o.lines(), 0.0)]
         }),
-        sort("perpendicular", "pppp", None, |o| {
+        kind("perpendicular", "pppp", None, |o| {
             vec![Form::Crossing(o.lines(), 90.0)]
         }),
-        sort("intersection", "ppppp", None, |o| {
+        kind("intersection", "ppppp", None, |o| {
             o.lines()
                 .map(|line| Form::Offset(line, o.points[4], Term::default()))
                 .into()
         }),
-        sort(TANGENT, "cpp", None, |o| {
+        kind(TANGENT, "cpp", None, |o| {
             vec![Form::Offset(
                 o.arm(0, 1),
                 o.circles[0][0],
                 o.scalars[0].clone(),
             )]
         }),
-        sort("tangentat", "cpp", None, |o| {
+        kind("tangentat", "cpp", None, |o| {
             o.on_rim()
                 .take(1)
                 .chain([Form::Crossing(
@@ -190,8 +190,8 @@ pub const SORTS: &[Sort] = {
                 )])
                 .collect()
         }),
-        sort(TANGENT, "cc", None, |o| o.touching(1.0)),
-        sort(TANGENT_INSIDE, "cc", None, |o| o.touching(-1.0)),
+        kind(TANGENT, "cc", None, |o| o.touching(1.0)),
+        kind(TANGENT_INSIDE, "cc", None, |o| o.touching(-1.0)),
     ]
 };
 
@@ -255,9 +255,9 @@ impl Operands {
     }
 }
 
-impl Sort {
-    /// `is_point` tells for each operand whether it is one.
-    pub fn fits(&self, is_point: &[bool]) -> bool {
+impl ConstraintKind {
+    /// `is_point` tells for each operand whether it is a point.
+    pub fn accepts(&self, is_point: &[bool]) -> bool {
         let wanted: Vec<bool> = self
             .pattern
             .trim_end_matches('+')
@@ -273,7 +273,7 @@ impl Sort {
         let nouns = [('c', "circle"), ('s', "variable"), ('p', "point")].into_iter();
         let counts = nouns
             .map(|(letter, noun)| (self.pattern.matches(letter).count(), noun))
-            .filter(|each| each.0 > 0);
+            .filter(|&(count, _)| count > 0);
         let words: Vec<String> = counts
             .map(|(count, noun)| crate::text::counted(count, noun))
             .collect();

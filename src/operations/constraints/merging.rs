@@ -164,19 +164,16 @@ fn solve_with_drags(figure: &mut Figure, shifts: &Sides<Shifts>) -> Result<(), C
             numbers: figure.sketch.clash(),
         });
     }
-    // Along an axis on which a point was not dragged, it stays put or goes where the other side
-    // took it. With `follows`, that includes where it only followed on the other side.
+    // A point may be dragged along one axis only. Along the other axis, it moves as far as the
+    // other side dragged it. With `follows`, it also moves if it only followed a drag on that side.
     let pinned = |follows: bool| {
         let mut sketch = figure.sketch.clone();
-        for (
-            Drag {
+        for (drag, owner) in drags(shifts).zip(figure.constraints.len() + 1..) {
+            let Drag {
                 side,
                 handle,
                 shift,
-            },
-            owner,
-        ) in drags(shifts).zip(figure.constraints.len() + 1..)
-        {
+            } = drag;
             let other = shifts[side.other()]
                 .get(handle)
                 .filter(|other| follows || other.is_dragged);
@@ -206,7 +203,8 @@ fn solve_with_drags(figure: &mut Figure, shifts: &Sides<Shifts>) -> Result<(), C
     Ok(())
 }
 
-/// Where one side dragged and the other only changed dimensions, the drags may come first.
+/// If only one side dragged points, this starts from that side's figure and then applies the
+/// dimensions of both.
 fn solve_after_drags(
     merge: &ModelMerge,
     versions: &FigureVersions,

@@ -121,31 +121,24 @@ pub fn survey(model: &Model) -> Option<Survey> {
     let mut survey = Survey::default();
     for members in Ties::of(model).figures(model) {
         let figure = Figure::new(model, &members, None);
-        let off = figure.sketch.broken().into_iter().map(|(owner, by)| {
-            (
-                figure.constraints[owner - 1],
-                format!("is off by {}", number(crate::geometry::rounded(by, 6))),
-            )
-        });
-        let lost = figure
-            .unusable
-            .iter()
-            .map(|&constraint| (constraint, "rests on something that is gone".to_owned()));
-        survey
-            .broken
-            .extend(off.chain(lost).map(|(constraint, reason)| Broken {
-                id: constraint.key.bare().to_owned(),
-                title: title(model, constraint),
-                reason,
-            }));
-        survey.redundant.extend(
-            figure
-                .sketch
-                .redundancy()
-                .into_iter()
-                .flatten()
-                .map(|owner| title(model, figure.constraints[owner - 1])),
-        );
+        let broken = |constraint: &Object, reason: String| Broken {
+            id: constraint.key.bare().to_owned(),
+            title: title(model, constraint),
+            reason,
+        };
+        for (owner, by) in figure.sketch.broken() {
+            let reason = format!("is off by {}", number(crate::geometry::rounded(by, 6)));
+            survey.broken.push(broken(figure.constraint(owner), reason));
+        }
+        for constraint in &figure.unusable {
+            let reason = "rests on something that is gone".to_owned();
+            survey.broken.push(broken(constraint, reason));
+        }
+        for owner in figure.sketch.redundancy().unwrap_or_default() {
+            survey
+                .redundant
+                .push(title(model, figure.constraint(owner)));
+        }
         survey.constraints += figure.constraints.len() + figure.unusable.len();
         survey.degrees_of_freedom += figure.sketch.degrees_of_freedom();
     }

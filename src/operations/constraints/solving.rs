@@ -1,19 +1,24 @@
-//! Solves again after an edit, as near to it as will do.
+//! Solves the constraints again after an edit, and moves as few objects as it can.
 
 use super::figure::{Figure, Handle, MOVE};
 use super::{OPERANDS, Ties, operand_list, operands, title};
 use crate::geometry::sketch::Effort;
 use crate::geometry::{Affine, Point};
-use crate::model::{Map, Model, Object, Poid, Set};
+use crate::model::{Map, Model, Object, Pair, Poid, Set};
 use crate::operations::Workspace;
 use crate::operations::drawing::dimension;
 use crate::text::some_of;
 
-/// How many objects may move, in turn. The first is for the seeds alone.
+/// How many objects may move in each attempt. The first attempt only checks whether anything near
+/// the edit is broken, unless it reaches the whole figure.
 const REACHES: [usize; 4] = [0, 64, 512, usize::MAX];
 
-/// A point or radius that the planner has put somewhere, and where a point was before.
-pub type Drag = (Handle, Option<Point>);
+/// A point or radius that the planner has put somewhere.
+pub struct Dragged {
+    handle: Handle,
+    /// Where a point was before. `None` for a radius.
+    from: Option<Point>,
+}
 
 fn named(model: &Model, figure: &Figure, numbers: &[usize]) -> String {
     some_of(
@@ -21,7 +26,7 @@ fn named(model: &Model, figure: &Figure, numbers: &[usize]) -> String {
             if number == MOVE {
                 "this move".to_owned()
             } else {
-                title(model, figure.constraints[number - 1])
+                title(model, figure.constraint(number))
             }
         }),
         12,
@@ -32,7 +37,7 @@ fn solved(
     model: &Model,
     ties: &Ties,
     seeds: &[Poid],
-    drags: &[Drag],
+    drags: &[Dragged],
 ) -> Result<Vec<Object>, String> {
     for reach in REACHES {
         let region = ties.region(model, seeds, reach.max(2 * seeds.len()));
@@ -40,7 +45,7 @@ fn solved(
         if figure.sketch.broken().is_empty() {
             break;
         }
-        for (handle, before) in drags {
+        for Dragged { handle, from } in drags {
             let Some(first) = figure.unknown(handle) else {
                 continue;
             };
@@ -49,21 +54,18 @@ fn solved(
                     .sketch
                     .pin(unknown, figure.sketch.values[unknown], MOVE);
             }
-            for before in before.iter() {
-                figure.sketch.values[first..first + 2].copy_from_slice(before);
+            if let Some(from) = from {
+                figure.sketch.values[first..first + 2].copy_from_slice(from);
             }
         }
-        // So near to the edit, the frozen rest would bend the figure where it could follow.
-        if (reach > 0 || region.is_whole)
-            && figure
-                .sketch
-                .solve(if region.is_whole {
-                    Effort::Full
-                } else {
-                    Effort::Calm
-                })
-                .is_some()
-        {
+        let effort = if region.is_whole {
+            Effort::Full
+        } else {
+            Effort::Calm
+        };
+        // In the smallest region, the frozen neighbours would distort a figure that could move as a
+        // whole. So it is not solved there.
+        if (reach > 0 || region.is_whole) && figure.sketch.solve(effort).is_some() {
             return Ok(figure.changed());
         }
         if region.is_whole {
@@ -77,7 +79,7 @@ fn solved(
 }
 
 /// Makes the constraints around the seeds hold again, and takes tied dimensions along.
-pub fn restore(workspace: &mut Workspace, seeds: &[Poid], drags: &[Drag]) -> Result<(), String> {
+pub fn restore(workspace: &mut Workspace, seeds: &[Poid], drags: &[Dragged]) -> Result<(), String> {
     let (model, ties) = workspace.ties();
     let changed = solved(model, ties, seeds, drags)?;
     let has_dimensions = ties.has_dimensions;
@@ -137,11 +139,11 @@ fn with_ends_swapped(constraint: &Object, arc: &Poid) -> Object {
     result
 }
 
-/// After a transform. `moves` has where each entity's control points were and are, and `points`
-/// those that were moved alone.
+/// Restores the constraints after a transform. `moves` has the old and new control points of each
+/// entity. `points` gives the numbers of the moved ones, or `None` if the whole entity moved.
 pub fn follow(
     workspace: &mut Workspace,
-    moves: &Map<Poid, Vec<[Point; 2]>>,
+    moves: &Map<Poid, Vec<Pair<Point>>>,
     points: impl Fn(&Poid) -> Option<Vec<usize>>,
 ) -> Result<(), String> {
     let (_, ties) = workspace.ties();
@@ -157,15 +159,13 @@ pub fn follow(
         let is_circle = workspace.object(id)?.class() == "CIRCLE";
         let indexes =
             points(id).unwrap_or_else(|| (0..=if is_circle { 1 } else { own.len() }).collect());
-        drags.extend(indexes.into_iter().map(|index| {
-            (
-                (id.clone(), index),
-                index
-                    .checked_sub(1)
-                    .and_then(|index| own.get(index))
-                    .map(|each| each[0]),
-            )
-        }));
+        for index in indexes {
+            let point = index.checked_sub(1).and_then(|index| own.get(index));
+            drags.push(Dragged {
+                handle: (id.clone(), index),
+                from: point.map(|point| point.old),
+            });
+        }
     }
     if seeds.is_empty() {
         Ok(())

@@ -6,7 +6,7 @@ use super::CONSTRAINT;
 use crate::model::{Map, Model, NAME, Object, Poid, Set};
 use crate::operations::drawing::ASSOCIATION;
 
-/// It only grows. What the model no longer has is left out on reading.
+/// Entries are never removed. Lookups skip the objects that the model no longer has.
 #[derive(Default)]
 pub struct Ties {
     users: Map<Poid, Vec<Poid>>,
@@ -17,8 +17,9 @@ pub struct Ties {
 /// Objects that constraints tie together, the nearest to the start first.
 pub struct Region {
     pub members: Vec<Poid>,
-    /// Those whose constraints are all among the members.
+    /// The objects that the solver may move. All their constraints are among the members.
     pub loose: Set<Poid>,
+    /// False if the search stopped before it had reached all objects that are tied together.
     pub is_whole: bool,
 }
 
@@ -35,11 +36,9 @@ impl Ties {
         match object.class() {
             "DIMENSION" => self.has_dimensions |= object.get(ASSOCIATION).is_some(),
             CONSTRAINT | super::VARIABLE => {
-                self.names.extend(
-                    object
-                        .text(NAME)
-                        .map(|name| (name.to_lowercase(), object.id.clone())),
-                );
+                if let Some(name) = object.text(NAME) {
+                    self.names.insert(name.to_lowercase(), object.id.clone());
+                }
                 object.references(|_, used, _| {
                     self.users
                         .entry(used.clone())
@@ -107,8 +106,11 @@ impl Ties {
                 .filter(|member| listed.insert(member.id.clone()))
             {
                 region.members.push(member.id.clone());
-                let mut meet =
-                    |other: &Poid| queue.extend(seen.insert(other.clone()).then(|| other.clone()));
+                let mut meet = |other: &Poid| {
+                    if seen.insert(other.clone()) {
+                        queue.push(other.clone());
+                    }
+                };
                 if member.class() == CONSTRAINT {
                     member.references(|_, used, _| meet(used));
                     meet(&member.id);

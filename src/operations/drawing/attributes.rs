@@ -1,22 +1,21 @@
 //! Layers and named attributes, and the SET operations that make them the default.
 
-use super::body::{Body, real};
+use super::body::Body;
+use super::definitions::{check_name, define, find};
 use super::styling::{apply, has_default, suits};
-use super::{
-    ATTRIBUTES, DEFINITION, DICTIONARY, FILL, LAYER, LINETYPE, LINEWEIGHT, SHAPE, STYLE,
-    TRUE_COLOUR, named_id,
-};
-use crate::error::suggestion;
+use super::{DEFINITION, FILL, LAYER, LINETYPE, LINEWEIGHT, SHAPE, STYLE, TRUE_COLOUR, named_id};
 use crate::geometry::Affine;
-use crate::model::{Model, NAME, Object, Poid, Value};
+use crate::model::{NAME, Object, Poid, Value};
 use crate::operations::Workspace;
 use crate::operations::table::{
-    Call, Declaration, Features, Group, Kind, NEW, OPERANDS, Parameter, number, optional, required,
+    Call, Declaration, Features, Group, Kind, NEW, OPERANDS, Parameter, Runner, number, optional,
+    required,
 };
 
 /// In millimetres on paper.
 pub const DEFAULT_TEXT_SIZE: f64 = 2.5;
-/// In the order in which `addlayer` takes them. Each operation on one ends in its name.
+/// In the order in which `addlayer` takes them. The name of each operation on an attribute ends
+/// in its kind.
 pub const KINDS: [&str; 6] = [
     "linewidth",
     "linepattern",
@@ -27,8 +26,6 @@ pub const KINDS: [&str; 6] = [
 ];
 /// The line patterns and the font that no drawing can do without.
 const BUILT_IN: [&str; 4] = ["ByLayer", "ByBlock", "Continuous", "Standard"];
-
-type Run = fn(&mut Workspace, &Call) -> Result<(), String>;
 
 const NAMED: Parameter = required("name", Kind::Text);
 const COLOUR: &[Parameter] = &[number("r"), number("g"), number("b"), NAMED];
@@ -69,7 +66,7 @@ const fn setting(
     name: &'static str,
     parameters: &'static [Parameter],
     help: &'static str,
-    run: Run,
+    run: Runner,
 ) -> Declaration {
     Declaration {
         name,
@@ -179,7 +176,9 @@ pub const TABLE: &[Declaration] = &[
         &[number("scale")],
         "Sets the scale for sizes on paper: 50 or 0.02 for 1:50.",
         |workspace, call| {
-            positive(call, "scale").map(|scale| workspace.context.scale = scale.max(1.0 / scale))
+            let scale = positive(call, "scale")?;
+            workspace.context.scale = scale.max(1.0 / scale);
+            Ok(())
         },
     ),
     setting(
@@ -197,7 +196,8 @@ pub const TABLE: &[Declaration] = &[
         &[number("millimetres")],
         "Sets the unit of later operations: 1000 for metres.",
         |workspace, call| {
-            positive(call, "millimetres").map(|unit| workspace.context.natural_unit = Some(unit))
+            workspace.context.natural_unit = Some(positive(call, "millimetres")?);
+            Ok(())
         },
     ),
     setting(
@@ -205,7 +205,8 @@ pub const TABLE: &[Declaration] = &[
         &[required("layer", Kind::Object)],
         "Sets the layer of new entities.",
         |workspace, call| {
-            layer(workspace, call.value("layer")).map(|id| workspace.context.layer = Some(id))
+            workspace.context.layer = Some(layer(workspace, call.value("layer"))?);
+            Ok(())
         },
     ),
     setting(
@@ -246,13 +247,13 @@ pub const TABLE: &[Declaration] = &[
     ),
 ];
 
-fn positive(call: &Call, name: &str) -> Result<f64, String> {
+pub(super) fn positive(call: &Call, name: &str) -> Result<f64, String> {
     Some(call.number(name))
         .filter(|&number| number > 0.0)
         .ok_or_else(|| format!("`{name}` must be more than 0"))
 }
 
-fn kind_of(call: &Call) -> &'static str {
+pub(super) fn kind_of(call: &Call) -> &'static str {
     KINDS
         .into_iter()
         .find(|kind| call.declaration.name.ends_with(kind))
@@ -269,135 +270,6 @@ fn layer(workspace: &Workspace, value: &Value) -> Result<Poid, String> {
             workspace.model().title(object)
         ))
     }
-}
-
-/// The table that holds attributes of a kind, the class of its entries, and the start of their
-/// names there.
-fn home(kind: &str) -> (&'static str, &'static str, String) {
-    match kind {
-        "linepattern" => ("LTYPE", "LTYPE", String::new()),
-        "fontfamily" => ("STYLE", "STYLE", String::new()),
-        _ => (ATTRIBUTES, "XRECORD", format!("{kind} ")),
-    }
-}
-
-pub(super) fn find<'m>(model: &'m Model, kind: &str, name: &str) -> Result<&'m Object, String> {
-    let (table, class, prefix) = home(kind);
-    model
-        .get(&named_id(table, &format!("{prefix}{name}")))
-        .map(|object| &**object)
-        .ok_or_else(|| {
-            let known = model
-                .objects()
-                .filter(|object| object.class() == class)
-                .filter_map(|object| object.text(NAME)?.strip_prefix(&prefix));
-            format!(
-                "there is no {kind} named \"{name}\", so `add{kind}` must come first{}",
-                suggestion(name, known)
-            )
-        })
-}
-
-pub fn check_name(name: &str) -> Result<(), String> {
-    match name
-        .chars()
-        .find(|&c| c.is_control() || "<>/\\\":;?*|=`".contains(c))
-    {
-        Some(wrong) => Err(format!("DXF does not allow {wrong:?} in a name")),
-        None if name.trim().is_empty() => Err("the name is empty".into()),
-        None => Ok(()),
-    }
-}
-
-fn define(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    let kind = kind_of(call);
-    let model = workspace.model();
-    let (table, class, prefix) = home(kind);
-    check_name(call.text("name"))?;
-    let entry = |subclass| {
-        Body::new(class)
-            .subclass("AcDbSymbolTableRecord")
-            .subclass(subclass)
-            .with_flags(70, 0)
-    };
-    let record = Body::new(class).subclass("AcDbXrecord").with_flags(280, 1);
-    let body = match kind {
-        "linepattern" => {
-            let dashes = call
-                .value("dashes")
-                .as_numbers()
-                .filter(|dashes| dashes.len() <= 12 && dashes.len() % 2 == 0)
-                .ok_or("`dashes` must be up to six pairs of dash and gap, such as [4, 2]")?;
-            let dashes: Vec<f64> = dashes
-                .iter()
-                .map(|dash| workspace.context.on_paper(model, dash.abs()))
-                .collect();
-            let body = entry("AcDbLinetypeTableRecord")
-                .with(3, Value::text(""))
-                .with_flags(72, 65)
-                .with_flags(73, dashes.len() as i64)
-                .with_number(40, dashes.iter().sum());
-            let body = dashes
-                .iter()
-                .zip([1.0, -1.0].iter().cycle())
-                .fold(body, |body, (dash, sign)| {
-                    body.with_number(49, dash * sign).with_flags(74, 0)
-                });
-            Body {
-                groups: body
-                    .groups
-                    .into_iter()
-                    .filter(|group| {
-                        group.0 != 74 || model.domain.editing.class_name("XRECORD").is_ok()
-                    })
-                    .collect(),
-                ..Body::new(class)
-            }
-        }
-        "fontfamily" => entry("AcDbTextStyleTableRecord")
-            .with_number(40, 0.0)
-            .with_number(41, 1.0)
-            .with_number(50, 0.0)
-            .with_flags(71, 0)
-            // The height last used, which is bookkeeping.
-            .with(42, Value::Note(real(DEFAULT_TEXT_SIZE).into()))
-            .with(3, call.value("font").clone())
-            .with(4, Value::text("")),
-        "linewidth" | "textsize" => record.with_number(40, positive(call, "millimetres")?),
-        _ => {
-            let part = |name| {
-                Some(call.number(name))
-                    .filter(|part| (0.0..=255.0).contains(part))
-                    .ok_or("each part of a colour must be 0 to 255")
-            };
-            record.with_flags(
-                90,
-                (part("r")? as i64) << 16 | (part("g")? as i64) << 8 | part("b")? as i64,
-            )
-        }
-    };
-    let name = format!("{prefix}{}", call.text("name"));
-    let dictionary = (table == ATTRIBUTES).then(|| (DICTIONARY.into(), Value::text(table)));
-    let features = [
-        (NAME.into(), Value::text(&name)),
-        (DEFINITION.into(), body.value()),
-    ]
-    .into_iter()
-    .chain(dictionary);
-    // A model that is no drawing refuses under the name that the user typed.
-    model.domain.editing.class_name(kind)?;
-    // Defining a name again replaces it, so that a program can run twice.
-    workspace.put(Object::new(
-        named_id(table, &name),
-        model
-            .domain
-            .editing
-            .class_name(class)
-            .map_err(|_| format!("an R12 drawing cannot hold a {kind}; save it as R2000 or newer"))?
-            .into(),
-        features.collect(),
-    ));
-    Ok(())
 }
 
 fn remove_layers(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
@@ -444,12 +316,13 @@ fn remove_attribute(workspace: &mut Workspace, call: &Call) -> Result<(), String
 }
 
 fn set_default(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
-    match (kind_of(call), call.text("name")) {
-        (kind, "") => _ = workspace.context.defaults.remove(kind),
-        (kind, name) => {
-            find(workspace.model(), kind, name)?;
-            workspace.context.defaults.insert(kind, name.to_owned());
-        }
+    let kind = kind_of(call);
+    let name = call.text("name");
+    if name.is_empty() {
+        workspace.context.defaults.remove(kind);
+    } else {
+        find(workspace.model(), kind, name)?;
+        workspace.context.defaults.insert(kind, name.to_owned());
     }
     Ok(())
 }

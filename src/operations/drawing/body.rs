@@ -62,8 +62,8 @@ impl Body {
     pub fn get(&self, code: i16) -> Option<&Value> {
         self.groups
             .iter()
-            .find(|group| group.0 == code)
-            .map(|group| &group.1)
+            .find(|(own, _)| *own == code)
+            .map(|(_, value)| value)
     }
 
     pub fn number(&self, code: i16) -> Option<f64> {
@@ -81,27 +81,27 @@ impl Body {
     pub fn points(&self, code: i16) -> Vec<Point> {
         self.groups
             .iter()
-            .filter(|group| group.0 == code)
-            .filter_map(|group| point_of(&group.1))
+            .filter(|(own, _)| *own == code)
+            .filter_map(|(_, value)| point_of(value))
             .collect()
     }
 
     /// Replaces a group, or adds it after the last group with one of the codes in `after`.
     pub fn set(&mut self, code: i16, value: Value, after: &[i16]) {
-        match self.groups.iter_mut().find(|group| group.0 == code) {
-            Some(group) => group.1 = value,
+        match self.groups.iter_mut().find(|(own, _)| *own == code) {
+            Some((_, old)) => *old = value,
             None => {
                 let place = self
                     .groups
                     .iter()
-                    .rposition(|group| after.contains(&group.0))
+                    .rposition(|(own, _)| after.contains(own))
                     .map_or(self.groups.len(), |place| place + 1);
                 self.groups.insert(place, (code, value));
             }
         }
     }
 
-    /// Leaves a group out where it would only say the default.
+    /// Like `set`, but adds no group for the default value.
     pub fn set_number(&mut self, code: i16, number: f64, default: f64, after: &[i16]) {
         if number != default || self.get(code).is_some() {
             self.set(code, real(number), after);
@@ -141,7 +141,7 @@ pub fn point_of(value: &Value) -> Option<Point> {
     Some([x.as_number()?, y.as_number()?])
 }
 
-/// A point somewhere else, as high as before plus `lift`.
+/// A point with new x and y. If it has a z, `lift` is added to that.
 pub fn relocated(old: &Value, [x, y]: Point, lift: f64) -> Value {
     let height = old
         .members()

@@ -53,7 +53,7 @@ impl Context {
     pub fn of_file(&self, model: &Model, point: Point) -> Point {
         let map = self.to_file(model);
         let [origin, x, y] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].map(|each| map.point(each));
-        // The context only turns, shifts and scales alike, so its axes stay square.
+        // The context only turns, shifts and scales alike, so its axes stay at right angles.
         [x, y].map(|axis| {
             let axis = minus(axis, origin);
             let offset = minus(point, origin);

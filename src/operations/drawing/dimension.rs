@@ -4,7 +4,7 @@ use super::body::{Body, real, relocated};
 use super::shapes::{self, add_entity};
 use super::{ASSOCIATION, PICTURE, SHAPE, control_points, mapped};
 use crate::geometry::{Affine, Point, bearing, distance, dot, minus, plus, polar, rounded, times};
-use crate::model::{Map, Object, Poid, Set, Value};
+use crate::model::{Map, Object, Pair, Poid, Set, Value};
 use crate::operations::Workspace;
 use crate::operations::table::{
     Call, Declaration, Features, Group, Kind, NEW, number, optional, required,
@@ -66,8 +66,7 @@ fn add(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
         &body.subclass("AcDbRotatedDimension"),
         &workspace.context.to_file(workspace.model()),
     )?;
-    call.operands()
-        .try_for_each(|id| add_entity(workspace, id, body.clone(), []))
+    add_entity(workspace, call.new_object()?, body, [])
 }
 
 /// The height of the text in a dimension's picture.
@@ -83,7 +82,7 @@ pub fn override_style(object: &mut Object, height: f64) {
         .get(OVERRIDES)
         .and_then(Body::read)
         .unwrap_or_else(|| Body::new("XDATA"));
-    let marker = |group: &(i16, Value)| group.1.as_text() == Some("DSTYLE");
+    let marker = |(_, value): &(i16, Value)| value.as_text() == Some("DSTYLE");
     let first = 2 + body
         .groups
         .iter()
@@ -109,10 +108,8 @@ pub fn override_style(object: &mut Object, height: f64) {
         match pairs.position(|pair| pair[0].1.as_number() == Some(variable as f64)) {
             Some(pair) => body.groups[first + 2 * pair + 1] = (1040, real(size)),
             None => {
-                _ = body.groups.splice(
-                    first..first,
-                    [(1070, Value::Integer(variable)), (1040, real(size))],
-                )
+                let pair = [(1070, Value::Integer(variable)), (1040, real(size))];
+                body.groups.splice(first..first, pair);
             }
         }
     }
@@ -167,8 +164,8 @@ pub fn redraw(object: &mut Object, mut body: Body, height: Option<f64>) -> Optio
     for (code, point) in [(10, feet[1]), (11, middle)] {
         body.set(code, relocated(body.get(10)?, point, 0.0), &[10]);
     }
-    for group in body.groups.iter_mut().filter(|group| group.0 == 42) {
-        group.1 = real(length);
+    for (_, measurement) in body.groups.iter_mut().filter(|(code, _)| *code == 42) {
+        *measurement = real(length);
     }
     object.set(&SHAPE.into(), Some(body.value()));
     object.set(
@@ -226,7 +223,7 @@ fn bind(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
 /// it turns with them.
 pub fn follow(
     workspace: &mut Workspace,
-    moves: &Map<Poid, Vec<[Point; 2]>>,
+    moves: &Map<Poid, Vec<Pair<Point>>>,
     wholes: &Set<&Poid>,
     map: &Affine,
 ) {
@@ -248,20 +245,22 @@ pub fn follow(
         };
         let is_tied = |code| {
             body.point(code)
-                .is_none_or(|at| shifts.iter().any(|[from, _]| distance(*from, at) < 1e-6))
+                .is_none_or(|at| shifts.iter().any(|shift| distance(shift.old, at) < 1e-6))
         };
         let goes_along = sources.iter().all(|id| wholes.contains(id)) && is_tied(13) && is_tied(14);
-        followers.extend(match goes_along {
-            true => mapped_entity(dimension, map).ok(),
-            false => followed(dimension, body, &shifts),
-        });
+        let follower = if goes_along {
+            mapped_entity(dimension, map).ok()
+        } else {
+            followed(dimension, body, &shifts)
+        };
+        followers.extend(follower);
     }
     for object in followers {
         workspace.put(object);
     }
 }
 
-pub fn followed(dimension: &Object, mut body: Body, shifts: &[&[Point; 2]]) -> Option<Object> {
+pub fn followed(dimension: &Object, mut body: Body, shifts: &[&Pair<Point>]) -> Option<Object> {
     let codes: &[i16] = if body.flags(70) & 7 <= 1 {
         &[13, 14]
     } else {
@@ -269,8 +268,8 @@ pub fn followed(dimension: &Object, mut body: Body, shifts: &[&[Point; 2]]) -> O
     };
     let offset = |code: i16| {
         body.point(code)
-            .and_then(|at| shifts.iter().find(|[from, _]| distance(*from, at) < 1e-6))
-            .map(|[from, to]| minus(*to, *from))
+            .and_then(|at| shifts.iter().find(|shift| distance(shift.old, at) < 1e-6))
+            .map(|shift| minus(shift.new, shift.old))
     };
     let offsets: Vec<(i16, Option<Point>)> = codes
         .iter()
@@ -279,11 +278,10 @@ pub fn followed(dimension: &Object, mut body: Body, shifts: &[&[Point; 2]]) -> O
         .collect();
     let first = offsets
         .iter()
-        .find_map(|each| each.1.filter(|&by| by != [0.0; 2]))?;
-    let is_rigid = offsets.iter().all(|each| {
-        each.1
-            .map_or(codes.len() > 2, |by| distance(by, first) < 1e-9)
-    });
+        .find_map(|(_, by)| by.filter(|&by| by != [0.0; 2]))?;
+    let is_rigid = offsets
+        .iter()
+        .all(|(_, by)| by.map_or(codes.len() > 2, |by| distance(by, first) < 1e-9));
     if is_rigid {
         return mapped_entity(dimension, &Affine::translation(first)).ok();
     }
@@ -303,11 +301,12 @@ pub fn followed(dimension: &Object, mut body: Body, shifts: &[&[Point; 2]]) -> O
 }
 
 /// Where an entity's control points were and are.
-pub fn movement(before: &Object, after: &Object) -> Vec<[Point; 2]> {
-    let [from, to] = [before, after].map(|object| {
+pub fn movement(before: &Object, after: &Object) -> Vec<Pair<Point>> {
+    let points = Pair::new(before, after).map(|object| {
         Body::of(object)
             .map(|body| control_points(&body))
             .unwrap_or_default()
     });
-    from.into_iter().zip(to).map(<[Point; 2]>::from).collect()
+    let both = points.old.into_iter().zip(points.new);
+    both.map(|(old, new)| Pair::new(old, new)).collect()
 }

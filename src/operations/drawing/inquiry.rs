@@ -1,11 +1,12 @@
 //! Reads a named attribute back from an object.
 
-use super::styling::{LINE_WEIGHTS, layer_defaults};
+use super::styling::{layer_defaults, nearest_line_weight};
 use super::{Body, DEFINITION, FILL, LINETYPE, LINEWEIGHT, STYLE, TRUE_COLOUR};
 use crate::model::{NAME, Object, Value};
 use crate::operations::Workspace;
 
-/// Its name, else its amount, else null if the object has none of its own.
+/// The name of the object's attribute of this kind, or its amount if that has no name. Null if the
+/// object has no such attribute of its own.
 pub fn attribute_of(workspace: &Workspace, object: &Object, kind: &str) -> Value {
     let model = workspace.model();
     let of_layer = layer_defaults(object);
@@ -44,10 +45,7 @@ pub fn attribute_of(workspace: &Workspace, object: &Object, kind: &str) -> Value
         let body = Body::read(attribute.get(DEFINITION)?)?;
         let mut own = body.number(40).or(body.number(90))?;
         if kind == "linewidth" {
-            let nearest = LINE_WEIGHTS
-                .into_iter()
-                .min_by_key(|weight| (weight - (own * 100.0) as i64).abs());
-            own = nearest? as f64 / 100.0;
+            own = nearest_line_weight(own)? as f64 / 100.0;
         }
         ((own - amount).abs() < 1e-6).then_some(name)
     });

@@ -10,24 +10,24 @@ use crate::operations::transform::map_of;
 
 /// A transform without its operands.
 #[derive(Clone)]
-struct Candidate {
+struct Transform {
     name: &'static str,
     numbers: Vec<f64>,
     map: Affine,
 }
 
-struct Moved<'a> {
+struct ChangedEntity<'a> {
     id: Value,
     body: Body,
     target: &'a Value,
     target_body: Body,
 }
 
-/// So many of the most common transforms are tried on every entity. A point alone suggests only a
-/// translation.
+/// This many of the most common transforms are tried on every entity. An entity with one point,
+/// such as a circle, suggests only a translation, although it may be part of a rotation.
 const TRIED_ON_ALL: usize = 12;
 
-impl Candidate {
+impl Transform {
     fn new(name: &'static str, numbers: &[f64]) -> Option<Self> {
         let numbers: Vec<f64> = numbers.iter().map(|&number| rounded(number, 9)).collect();
         Some(Self {
@@ -66,6 +66,10 @@ impl Candidate {
         }
     }
 
+    fn is_rigid(&self) -> bool {
+        !matches!(self.name, "modscale" | "modtransform")
+    }
+
     fn key(&self) -> (&'static str, Digest) {
         (self.name, Value::lengths(&self.numbers).digest())
     }
@@ -83,14 +87,14 @@ impl Candidate {
     }
 }
 
-impl Moved<'_> {
-    fn fits(&self, candidate: &Candidate, comparer: &mut Comparer) -> bool {
+impl ChangedEntity<'_> {
+    fn is_explained_by(&self, candidate: &Transform, comparer: &mut Comparer) -> bool {
         mapped(&self.body, &candidate.map)
             .is_ok_and(|body| comparer.same(&body.value(), self.target))
     }
 
     /// The plainest first.
-    fn candidates(&self) -> Vec<Candidate> {
+    fn candidates(&self) -> Vec<Transform> {
         let from = landmarks(&self.body);
         let to = landmarks(&self.target_body);
         let Some((&a, &b)) = from
@@ -100,13 +104,13 @@ impl Moved<'_> {
         else {
             return Vec::new();
         };
-        let mut found = Vec::from_iter(Candidate::new("modtranslate", &minus(b, a)));
+        let mut found = Vec::from_iter(Transform::new("modtranslate", &minus(b, a)));
         let farthest = (0..from.len())
             .max_by(|&i, &j| distance(a, from[i]).total_cmp(&distance(a, from[j])))
             .unwrap_or(0);
         if distance(a, from[farthest]) > 1e-6 {
             found.extend([false, true].into_iter().filter_map(|mirrors| {
-                Candidate::naming(Affine::similarity(
+                Transform::naming(Affine::similarity(
                     [a, from[farthest]],
                     [b, to[farthest]],
                     mirrors,
@@ -117,14 +121,14 @@ impl Moved<'_> {
     }
 
     /// The control points that moved, if they all moved alike and that explains the change.
-    fn stretch(&self, comparer: &mut Comparer) -> Option<(Candidate, Vec<Value>)> {
+    fn stretch(&self, comparer: &mut Comparer) -> Option<(Transform, Vec<Value>)> {
         let from = control_points(&self.body);
         let to = control_points(&self.target_body);
         let moved: Vec<usize> = (0..from.len().min(to.len()))
             .filter(|&place| distance(from[place], to[place]) > 1e-7)
             .collect();
         let candidate =
-            Candidate::new("modtranslate", &minus(to[*moved.first()?], from[moved[0]]))?;
+            Transform::new("modtranslate", &minus(to[*moved.first()?], from[moved[0]]))?;
         let points: Vec<(usize, Point)> = moved
             .iter()
             .map(|&place| (place, candidate.map.point(from[place])))
@@ -149,7 +153,7 @@ pub fn transform_between(
     new: &Value,
     comparer: &mut Comparer,
 ) -> Option<(&'static str, Vec<f64>, Vec<i64>)> {
-    let entity = Moved {
+    let entity = ChangedEntity {
         id: Value::Null,
         body: Body::read(old)?,
         target: new,
@@ -158,10 +162,8 @@ pub fn transform_between(
     let whole = entity
         .candidates()
         .into_iter()
-        .find(|candidate| entity.fits(candidate, comparer));
-    let is_rigid = whole
-        .as_ref()
-        .is_some_and(|candidate| !matches!(candidate.name, "modscale" | "modtransform"));
+        .find(|candidate| entity.is_explained_by(candidate, comparer));
+    let is_rigid = whole.as_ref().is_some_and(Transform::is_rigid);
     match entity.stretch(comparer).filter(|_| !is_rigid) {
         Some((candidate, points)) => Some((
             candidate.name,
@@ -185,94 +187,103 @@ pub fn transforms(delta: &Delta, new: &Model) -> Vec<Statement> {
         .collect();
     changed.sort_by_key(|(before, _)| before.position);
     let read = changed.into_iter().filter_map(|(before, after)| {
-        Some(Moved {
+        Some(ChangedEntity {
             id: Value::Object(before.id.clone()),
             body: Body::of(before)?,
             target: after.get(SHAPE)?,
             target_body: Body::of(after)?,
         })
     });
-    let mut open: Vec<Option<Moved>> = read.map(Some).collect();
-    let mut suggested: BTreeMap<_, (Candidate, usize, Vec<usize>)> = BTreeMap::new();
-    for (place, entity) in open.iter().flatten().enumerate() {
-        for (rank, candidate) in entity
-            .candidates()
-            .into_iter()
-            .filter(|candidate| entity.fits(candidate, &mut comparer))
-            .enumerate()
-        {
-            suggested
-                .entry(candidate.key())
-                .or_insert((candidate, rank, Vec::new()))
-                .2
-                .push(place);
-        }
-    }
-    let mut suggested: Vec<_> = suggested.into_values().collect();
-    suggested.sort_by_key(|(candidate, rank, places)| {
-        (
-            std::cmp::Reverse(places.len()),
-            candidate.name == "modtransform",
-            *rank,
-            places[0],
-        )
-    });
+    let entities: Vec<ChangedEntity> = read.collect();
+    let suggestions = suggestions(&entities, &mut comparer);
+    // An entity is taken out once a transform explains it.
+    let mut open: Vec<Option<ChangedEntity>> = entities.into_iter().map(Some).collect();
     let mut statements = Vec::new();
-    for (turn, (candidate, _, own)) in suggested.into_iter().enumerate() {
-        let places = if turn < TRIED_ON_ALL {
+    for (turn, Suggestion { transform, by, .. }) in suggestions.into_iter().enumerate() {
+        let mut places = if turn < TRIED_ON_ALL {
             (0..open.len()).collect()
         } else {
-            own.clone()
+            by.clone()
         };
-        let fitting: Vec<usize> = places
-            .into_iter()
-            .filter(|&place| {
-                open[place].as_ref().is_some_and(|entity| {
-                    own.binary_search(&place).is_ok() || entity.fits(&candidate, &mut comparer)
-                })
+        places.retain(|place| {
+            open[*place].as_ref().is_some_and(|entity| {
+                by.binary_search(place).is_ok() || entity.is_explained_by(&transform, &mut comparer)
             })
-            .collect();
-        // Any two lines are similar, so for one entity that says less than a moved end point does.
-        let is_rigid = candidate.name != "modtransform" && candidate.name != "modscale";
-        let is_stretch = |place: usize, comparer: &mut Comparer| {
-            open[place]
+        });
+        let is_useful = match places[..] {
+            [] => false,
+            // Some scaling turns any line into any other. For a single entity, a moved control
+            // point is the better explanation.
+            [only] if !transform.is_rigid() => open[only]
                 .as_ref()
-                .is_some_and(|entity| entity.stretch(comparer).is_some())
+                .is_none_or(|entity| entity.stretch(&mut comparer).is_none()),
+            _ => true,
         };
-        if fitting.len() > 1
-            || fitting
-                .first()
-                .is_some_and(|&only| is_rigid || !is_stretch(only, &mut comparer))
-        {
-            statements.push(
-                candidate.statement(
-                    fitting
-                        .into_iter()
-                        .filter_map(|place| open[place].take())
-                        .map(|entity| entity.id)
-                        .collect(),
-                ),
-            );
+        if is_useful {
+            let explained = places.into_iter().filter_map(|place| open[place].take());
+            statements.push(transform.statement(explained.map(|entity| entity.id).collect()));
         }
     }
-    let mut stretches: BTreeMap<_, (Candidate, Vec<Value>)> = BTreeMap::new();
-    for (candidate, operands) in open
-        .iter()
-        .flatten()
-        .filter_map(|entity| entity.stretch(&mut comparer))
-    {
-        stretches
-            .entry(candidate.key())
-            .or_insert((candidate, Vec::new()))
-            .1
-            .extend(operands);
-    }
+    statements.extend(stretches(open.iter().flatten(), &mut comparer));
     statements
-        .into_iter()
-        .chain(
-            stretches
-                .into_values()
-                .map(|(candidate, operands)| candidate.statement(operands)),
-        )
+}
+
+/// A transform that explains at least one entity.
+struct Suggestion {
+    transform: Transform,
+    /// Its place among the transforms that explain the first of those entities. 0 is the plainest.
+    rank: usize,
+    /// The indexes of the entities that suggest it, in rising order.
+    by: Vec<usize>,
+}
+
+/// Those that most entities suggest come first.
+fn suggestions(entities: &[ChangedEntity], comparer: &mut Comparer) -> Vec<Suggestion> {
+    let mut by_key = BTreeMap::new();
+    for (place, entity) in entities.iter().enumerate() {
+        let mut transforms = entity.candidates();
+        transforms.retain(|transform| entity.is_explained_by(transform, comparer));
+        for (rank, transform) in transforms.into_iter().enumerate() {
+            let suggestion = by_key.entry(transform.key()).or_insert(Suggestion {
+                transform,
+                rank,
+                by: Vec::new(),
+            });
+            suggestion.by.push(place);
+        }
+    }
+    let mut suggestions: Vec<Suggestion> = by_key.into_values().collect();
+    suggestions.sort_by_key(
+        |Suggestion {
+             transform,
+             rank,
+             by,
+         }| {
+            (
+                std::cmp::Reverse(by.len()),
+                transform.name == "modtransform",
+                *rank,
+                by[0],
+            )
+        },
+    );
+    suggestions
+}
+
+/// One `modtranslate` for all control points that moved alike.
+fn stretches<'a>(
+    entities: impl Iterator<Item = &'a ChangedEntity<'a>>,
+    comparer: &mut Comparer,
+) -> Vec<Statement> {
+    let mut by_key = BTreeMap::new();
+    for (transform, points) in entities.filter_map(|entity| entity.stretch(comparer)) {
+        let (_, operands) = by_key
+            .entry(transform.key())
+            .or_insert((transform, Vec::new()));
+        operands.extend(points);
+    }
+    by_key
+        .into_values()
+        .map(|(transform, operands)| transform.statement(operands))
         .collect()
 }

@@ -6,49 +6,115 @@ use super::body::{Body, point_of, real, relocated};
 use crate::geometry::{Affine, Point, bearing, distance, dot, plus, polar, times};
 use crate::model::Value;
 
-/// The classes, and the codes of their points, vectors and lengths, and whether they lie in a plane
-/// of their own.
-type Row = (
-    &'static [&'static str],
-    &'static [i16],
-    &'static [i16],
-    &'static [i16],
-    bool,
-);
+/// Which DXF groups of some classes a map changes.
+struct EntityCodes {
+    classes: &'static [&'static str],
+    points: &'static [i16],
+    vectors: &'static [i16],
+    lengths: &'static [i16],
+    /// Whether the coordinates are those of the entity's own plane, and not of the drawing.
+    has_own_plane: bool,
+}
 
-const TABLE: [Row; 14] = [
-    (
-        &["LINE", "POINT", "3DFACE", "MESH"],
-        &[10, 11, 12, 13],
-        &[],
-        &[],
-        false,
-    ),
-    (&["LEADER"], &[10], &[211, 212, 213], &[], false),
-    (&["SOLID", "TRACE"], &[10, 11, 12, 13], &[], &[], true),
-    (&["CIRCLE", "ARC"], &[10], &[], &[40], true),
-    (&["LWPOLYLINE", "VERTEX"], &[10], &[], &[40, 41, 43], true),
-    (&["POLYLINE", "SEQEND"], &[], &[], &[40, 41], true),
-    (&["SPLINE"], &[10, 11], &[12, 13], &[], false),
-    (
-        &["ELLIPSE", "RAY", "XLINE", "TOLERANCE"],
-        &[10],
-        &[11],
-        &[],
-        false,
-    ),
-    (&["IMAGE", "WIPEOUT"], &[10], &[11, 12], &[], false),
-    (&["TEXT", "ATTRIB", "ATTDEF"], &[10, 11], &[], &[40], true),
-    (&["MTEXT"], &[10], &[11], &[40, 41, 42, 43], false),
-    (&["INSERT"], &[10], &[], &[44, 45], true),
-    (
-        &["DIMENSION", "ARC_DIMENSION"],
-        &[10, 11, 13, 14, 15, 16],
-        &[],
-        &[],
-        false,
-    ),
-    (&["HATCH"], &[], &[], &[], true),
+const TABLE: [EntityCodes; 14] = [
+    EntityCodes {
+        classes: &["LINE", "POINT", "3DFACE", "MESH"],
+        points: &[10, 11, 12, 13],
+        vectors: &[],
+        lengths: &[],
+        has_own_plane: false,
+    },
+    EntityCodes {
+        classes: &["LEADER"],
+        points: &[10],
+        vectors: &[211, 212, 213],
+        lengths: &[],
+        has_own_plane: false,
+    },
+    EntityCodes {
+        classes: &["SOLID", "TRACE"],
+        points: &[10, 11, 12, 13],
+        vectors: &[],
+        lengths: &[],
+        has_own_plane: true,
+    },
+    EntityCodes {
+        classes: &["CIRCLE", "ARC"],
+        points: &[10],
+        vectors: &[],
+        lengths: &[40],
+        has_own_plane: true,
+    },
+    EntityCodes {
+        classes: &["LWPOLYLINE", "VERTEX"],
+        points: &[10],
+        vectors: &[],
+        lengths: &[40, 41, 43],
+        has_own_plane: true,
+    },
+    EntityCodes {
+        classes: &["POLYLINE", "SEQEND"],
+        points: &[],
+        vectors: &[],
+        lengths: &[40, 41],
+        has_own_plane: true,
+    },
+    EntityCodes {
+        classes: &["SPLINE"],
+        points: &[10, 11],
+        vectors: &[12, 13],
+        lengths: &[],
+        has_own_plane: false,
+    },
+    EntityCodes {
+        classes: &["ELLIPSE", "RAY", "XLINE", "TOLERANCE"],
+        points: &[10],
+        vectors: &[11],
+        lengths: &[],
+        has_own_plane: false,
+    },
+    EntityCodes {
+        classes: &["IMAGE", "WIPEOUT"],
+        points: &[10],
+        vectors: &[11, 12],
+        lengths: &[],
+        has_own_plane: false,
+    },
+    EntityCodes {
+        classes: &["TEXT", "ATTRIB", "ATTDEF"],
+        points: &[10, 11],
+        vectors: &[],
+        lengths: &[40],
+        has_own_plane: true,
+    },
+    EntityCodes {
+        classes: &["MTEXT"],
+        points: &[10],
+        vectors: &[11],
+        lengths: &[40, 41, 42, 43],
+        has_own_plane: false,
+    },
+    EntityCodes {
+        classes: &["INSERT"],
+        points: &[10],
+        vectors: &[],
+        lengths: &[44, 45],
+        has_own_plane: true,
+    },
+    EntityCodes {
+        classes: &["DIMENSION", "ARC_DIMENSION"],
+        points: &[10, 11, 13, 14, 15, 16],
+        vectors: &[],
+        lengths: &[],
+        has_own_plane: false,
+    },
+    EntityCodes {
+        classes: &["HATCH"],
+        points: &[],
+        vectors: &[],
+        lengths: &[],
+        has_own_plane: true,
+    },
 ];
 
 /// The normal of an entity whose coordinates are those of a plane of its own.
@@ -56,16 +122,21 @@ pub fn own_normal(body: &Body) -> Option<Vec<f64>> {
     let normal = body.get(210)?.as_numbers()?;
     TABLE
         .iter()
-        .any(|row| row.4 && row.0.contains(&&*body.class))
+        .any(|row| row.has_own_plane && row.classes.contains(&&*body.class))
         .then_some(normal)
 }
 
 /// The error says why the entity cannot be mapped that way.
 pub fn mapped(body: &Body, map: &Affine) -> Result<Body, String> {
     let class = &*body.class;
-    let &(_, points, vectors, lengths, _) = TABLE
+    let EntityCodes {
+        points,
+        vectors,
+        lengths,
+        ..
+    } = TABLE
         .iter()
-        .find(|row| row.0.contains(&class))
+        .find(|row| row.classes.contains(&class))
         .ok_or("Tenon does not know the geometry of this class")?;
     let normal = own_normal(body).unwrap_or(vec![0.0, 0.0, 1.0]);
     let flip = Affine::scaling([0.0; 2], [-1.0, 1.0]);
@@ -81,7 +152,7 @@ pub fn mapped(body: &Body, map: &Affine) -> Result<Body, String> {
     let is_curved = body
         .groups
         .iter()
-        .any(|group| group.0 == 42 && group.1.as_number() != Some(0.0))
+        .any(|(code, value)| *code == 42 && value.as_number() != Some(0.0))
         && matches!(class, "LWPOLYLINE" | "VERTEX" | "HATCH");
     if !map.keeps_shapes() && is_curved {
         return Err("its arcs would become parts of ellipses, which a polyline cannot hold".into());
@@ -108,7 +179,7 @@ pub fn mapped(body: &Body, map: &Affine) -> Result<Body, String> {
     for (code, value) in result
         .groups
         .iter_mut()
-        .take_while(|group| group.0 != 101 && !is_face)
+        .take_while(|(code, _)| *code != 101 && !is_face)
     {
         match (point_of(value), value.as_number()) {
             (Some(point), _) if points.contains(code) => {
@@ -133,7 +204,7 @@ pub fn mapped(body: &Body, map: &Affine) -> Result<Body, String> {
     Ok(result)
 }
 
-/// The angles and scales of an entity whose points are in place already.
+/// Maps the angles and scales of an entity whose points are mapped already.
 fn turn(body: &mut Body, map: &Affine) {
     let angle = body.number(50).unwrap_or(0.0);
     match &*body.class {
@@ -193,7 +264,10 @@ fn ellipse(body: &Body, map: &Affine) -> Option<Body> {
         .and_then(Value::as_numbers)
         .and_then(|normal| normal.get(2).map(|z| z.signum()))
         .unwrap_or(1.0);
-    (side > 0.0 || &*body.class == "ELLIPSE").then_some(())?;
+    let faces_up = side > 0.0;
+    if !faces_up && &*body.class != "ELLIPSE" {
+        return None;
+    }
     let u = map.vector(major);
     let v = map.vector(times([-major[1], major[0]], ratio * side));
     let start = 0.5 * (2.0 * dot(u, v)).atan2(dot(u, u) - dot(v, v));
@@ -227,7 +301,11 @@ fn hatch(body: &mut Body, map: &Affine) -> Result<(), String> {
         let number = value.as_number().unwrap_or(0.0);
         let is_round = !is_polyline && matches!(edge, 2 | 3);
         match (*code, point_of(value)) {
-            (92, _) => (is_polyline, has_started, edge) = (number as i64 & 2 != 0, true, 0),
+            (92, _) => {
+                is_polyline = number as i64 & 2 != 0;
+                has_started = true;
+                edge = 0;
+            }
             (72, _) => edge = number as i64,
             (75, _) => edge = 0,
             _ if is_round
@@ -252,7 +330,7 @@ fn hatch(body: &mut Body, map: &Affine) -> Result<(), String> {
     let is_clockwise = body
         .groups
         .windows(2)
-        .any(|pair| pair[0].0 == 51 && pair[1].0 == 73 && pair[1].1.as_number() == Some(0.0));
+        .any(|pair| matches!(pair, [(51, _), (73, flag)] if flag.as_number() == Some(0.0)));
     if is_clockwise && bearing(map.x) != 0.0 {
         Err("it has clockwise arcs that Tenon cannot turn".into())
     } else {

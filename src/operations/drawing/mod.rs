@@ -3,6 +3,7 @@
 pub(super) mod attributes;
 mod body;
 mod context;
+mod definitions;
 pub mod dimension;
 mod inquiry;
 pub(super) mod intent;
@@ -14,9 +15,9 @@ pub(super) mod shapes;
 mod styling;
 
 pub(super) use attributes::KINDS;
-pub use attributes::check_name;
 pub use body::Body;
 pub use context::Context;
+pub use definitions::check_name;
 pub(super) use inquiry::attribute_of;
 pub use intent::transform_between;
 pub(super) use mapping::mapped;
@@ -47,7 +48,7 @@ pub const DICTIONARY: &str = "Dictionary";
 /// Holds the named attributes that DXF has no table for.
 pub const ATTRIBUTES: &str = "TENON_ATTRIBUTES";
 
-/// The id of something that a drawing knows by name, in any case.
+/// The id of something that a drawing knows by name. Upper and lower case are the same.
 pub fn named_id(table: &str, name: &str) -> Poid {
     Poid::new(format!("dxf:{table}:{}", name.to_uppercase()))
 }

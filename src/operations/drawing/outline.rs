@@ -18,6 +18,7 @@ fn sweep(centre: Point, [u, v]: [Point; 2], from: f64, by: f64) -> impl Iterator
     })
 }
 
+/// The counter-clockwise angle between two angles. Equal ones are a full turn apart.
 fn forward(from: f64, to: f64) -> f64 {
     Some((to - from).rem_euclid(TAU))
         .filter(|&by| by > 1e-12)
@@ -26,13 +27,12 @@ fn forward(from: f64, to: f64) -> f64 {
 
 /// Each corner has the bulge of the segment that starts there.
 fn polyline(corners: &[(Point, f64)], is_closed: bool) -> Vec<Point> {
-    let mut run = Vec::from_iter(corners.first().map(|corner| corner.0));
-    for (&(from, bulge), &(to, _)) in corners.iter().zip(
-        corners
-            .iter()
-            .skip(1)
-            .chain(corners.first().filter(|_| is_closed)),
-    ) {
+    let mut run = Vec::from_iter(corners.first().map(|&(point, _)| point));
+    let ends = corners
+        .iter()
+        .skip(1)
+        .chain(corners.first().filter(|_| is_closed));
+    for (&(from, bulge), &(to, _)) in corners.iter().zip(ends) {
         if bulge.abs() > 1e-9 {
             let chord = minus(to, from);
             let centre = plus(
@@ -48,13 +48,13 @@ fn polyline(corners: &[(Point, f64)], is_closed: bool) -> Vec<Point> {
     run
 }
 
-/// By de Boor's algorithm. Without fitting knots, the points themselves have to do.
+/// By de Boor's algorithm. If the number of knots is wrong, the points are joined as they are.
 fn spline(body: &Body) -> Vec<Point> {
     let numbers = |code: i16| {
         body.groups
             .iter()
-            .filter(|group| group.0 == code)
-            .filter_map(|group| group.1.as_number())
+            .filter(|(own, _)| *own == code)
+            .filter_map(|(_, value)| value.as_number())
             .collect::<Vec<_>>()
     };
     let points = body.points(10);
@@ -100,12 +100,13 @@ fn spline(body: &Body) -> Vec<Point> {
                 );
             }
         }
-        times(row[degree].0, 1.0 / row[degree].1)
+        let (point, weight) = row[degree];
+        times(point, 1.0 / weight)
     };
     (0..=steps).map(at).collect()
 }
 
-/// In the entity's own plane. `None` for what is no curve.
+/// In the entity's own plane. `None` if the entity is not a curve.
 pub fn outline(body: &Body) -> Option<Vec<Point>> {
     let round = |radius: f64| [[radius, 0.0], [0.0, radius]];
     Some(match &*body.class {
@@ -151,7 +152,7 @@ pub fn outline(body: &Body) -> Option<Vec<Point>> {
             for (code, value) in &body.groups {
                 match (code, corners.last_mut()) {
                     (10, _) => corners.push((point_of(value)?, 0.0)),
-                    (42, Some(last)) => last.1 = value.as_number()?,
+                    (42, Some((_, bulge))) => *bulge = value.as_number()?,
                     _ => {}
                 }
             }

@@ -34,7 +34,8 @@ fn vertices(body: &Body) -> impl Iterator<Item = &Body> {
         .filter(|child| &*child.class == "VERTEX")
 }
 
-/// Between an entity's own plane and the drawing's, either way. Seen from below, x is reversed.
+/// Converts a point from an entity's own plane to the drawing's plane, or back. If the entity faces
+/// down, x is reversed.
 fn facing(body: &Body) -> impl Fn(Point) -> Point + use<> {
     let is_reversed =
         own_normal(body).is_some_and(|normal| normal.last().is_some_and(|&z| z < 0.0));
@@ -51,7 +52,7 @@ pub fn control_points(body: &Body) -> Vec<Point> {
         .collect()
 }
 
-/// Points that any map of the entity takes along, from which that map can be worked out.
+/// Points that move with the entity under any map. The map can be worked out from them.
 pub fn landmarks(body: &Body) -> Vec<Point> {
     let Some(at) = body.point(10) else {
         return control_points(body);
@@ -79,24 +80,26 @@ pub fn with_control_points(body: &Body, moved: &[(usize, Point)]) -> Body {
         place += 1;
         moved
             .iter()
-            .find(|each| each.0 == place - 1)
-            .map(|each| facing(body)(each.1))
+            .find(|(index, _)| *index == place - 1)
+            .map(|&(_, point)| facing(body)(point))
     };
     for &code in codes(&body.class) {
-        for group in result
-            .groups
-            .iter_mut()
-            .filter(|group| group.0 == code && point_of(&group.1).is_some())
-        {
-            group.1 = next().map_or(group.1.clone(), |point| relocated(&group.1, point, 0.0));
+        for (own, value) in &mut result.groups {
+            if *own == code
+                && point_of(value).is_some()
+                && let Some(point) = next()
+            {
+                *value = relocated(value, point, 0.0);
+            }
         }
     }
     let centre = result.point(10).unwrap_or_default();
     for (code, _) in [50, 51].into_iter().zip(rim(body)) {
         if let Some(point) = next() {
             result.set(40, real(distance(centre, point)), &[]);
-            (&*body.class == "ARC")
-                .then(|| result.set(code, real(bearing(minus(point, centre))), &[]));
+            if &*body.class == "ARC" {
+                result.set(code, real(bearing(minus(point, centre))), &[]);
+            }
         }
     }
     for vertex in result
@@ -104,12 +107,12 @@ pub fn with_control_points(body: &Body, moved: &[(usize, Point)]) -> Body {
         .iter_mut()
         .filter(|child| &*child.class == "VERTEX")
     {
-        if let Some(group) = vertex
-            .groups
-            .iter_mut()
-            .find(|group| group.0 == 10 && point_of(&group.1).is_some())
+        let mut groups = vertex.groups.iter_mut();
+        let position = groups.find(|(code, value)| *code == 10 && point_of(value).is_some());
+        if let Some((_, value)) = position
+            && let Some(point) = next()
         {
-            group.1 = next().map_or(group.1.clone(), |point| relocated(&group.1, point, 0.0));
+            *value = relocated(value, point, 0.0);
         }
     }
     result

@@ -125,8 +125,7 @@ fn draw(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
         body = mapped(&body, &to_file)?;
     }
     let text = (call.declaration.name == "addtext").then(|| (TEXT, call.value("text").clone()));
-    call.operands()
-        .try_for_each(|id| add_entity(workspace, id, body.clone(), text.clone()))
+    add_entity(workspace, call.new_object()?, body, text)
 }
 
 /// Adds an entity on the default layer, with the default attributes.
@@ -171,7 +170,7 @@ pub(super) fn text(at: Point, height: f64, degrees: f64) -> Body {
     body
 }
 
-/// Old drawings have only the heavy kind of polyline.
+/// An R12 drawing has no LWPOLYLINE, so it gets a POLYLINE with vertices.
 fn polyline(model: &Model, corners: &[(Point, f64)], is_closed: bool) -> Body {
     let bulging = |body: Body, bulge: f64| {
         if bulge == 0.0 {
@@ -299,8 +298,8 @@ fn construct(model: &Model, call: &Call) -> Result<Body, String> {
     })
 }
 
-/// The operation that draws an entity, if one gives exactly its geometry, and what it leaves the
-/// entity with.
+/// The operation that draws exactly this entity's geometry, if there is one, and the object that
+/// the operation would add.
 pub fn addition(model: &Model, object: &Object) -> Option<(Statement, Object)> {
     let body = Body::of(object)?;
     let corners = if object.class() == "LWPOLYLINE" {
@@ -353,9 +352,9 @@ pub fn addition(model: &Model, object: &Object) -> Option<(Statement, Object)> {
         arguments.push(Value::Object(object.id.clone()));
         let statement = Statement::new(name, arguments);
         let drawn = construct(model, &Call::new(&statement).ok()?).ok()?.value();
-        Comparer::new(&*model.domain)
-            .same(&drawn, object.get(SHAPE)?)
-            .then_some(())?;
+        if !Comparer::new(&*model.domain).same(&drawn, object.get(SHAPE)?) {
+            return None;
+        }
         let features = vec![
             (LAYER.into(), Value::Object(named_id("LAYER", "0"))),
             (SHAPE.into(), object.get(SHAPE)?.clone()),

@@ -1,7 +1,8 @@
 //! What a named attribute does to an entity or a layer.
 
-use super::attributes::{DEFAULT_TEXT_SIZE, KINDS, find};
+use super::attributes::{DEFAULT_TEXT_SIZE, KINDS};
 use super::body::{Body, real};
+use super::definitions::find;
 use super::{
     DEFINITION, FILL, LAYER, LINETYPE, LINEWEIGHT, SHAPE, STYLE, TRUE_COLOUR, dimension, outline,
 };
@@ -9,12 +10,19 @@ use crate::model::{Object, Value};
 use crate::operations::Workspace;
 
 /// In hundredths of a millimetre. DXF allows no others.
-pub(super) const LINE_WEIGHTS: [i64; 24] = [
+const LINE_WEIGHTS: [i64; 24] = [
     0, 5, 9, 13, 15, 18, 20, 25, 30, 35, 40, 50, 53, 60, 70, 80, 90, 100, 106, 120, 140, 158, 200,
     211,
 ];
 /// Holds the defaults that a DXF layer has no place for.
 const LAYER_DEFAULTS: &str = "XData TENON_DEFAULTS";
+
+pub(super) fn nearest_line_weight(millimetres: f64) -> Option<i64> {
+    let wanted = (millimetres * 100.0) as i64;
+    LINE_WEIGHTS
+        .into_iter()
+        .min_by_key(|weight| (weight - wanted).abs())
+}
 
 pub(super) fn suits(object: &Object, kind: &str) -> bool {
     match kind {
@@ -35,9 +43,26 @@ pub(super) fn layer_defaults(layer: &Object) -> Vec<String> {
         .unwrap_or_default();
     groups
         .iter()
-        .filter_map(|group| group.1.as_text())
+        .filter_map(|(_, value)| value.as_text())
         .map(str::to_owned)
         .collect()
+}
+
+/// The layer's defaults with another one for this kind. An empty name clears it.
+fn defaults_with(layer: &Object, kind: &str, name: &str) -> Option<Value> {
+    let mut entries = layer_defaults(layer);
+    entries.retain(|entry| !entry.starts_with(kind));
+    if !name.is_empty() {
+        entries.push(format!("{kind}={name}"));
+    }
+    if entries.is_empty() {
+        return None;
+    }
+    let mut body = Body::new("XDATA");
+    for entry in entries {
+        body.groups.push((1000, Value::text(&entry)));
+    }
+    Some(body.value())
 }
 
 pub(super) fn has_default(layer: &Object, name: &str) -> bool {
@@ -97,20 +122,14 @@ pub(super) fn apply(
     let amount = attribute
         .and_then(|attribute| Body::read(attribute.get(DEFINITION)?))
         .and_then(|body| body.number(40).or(body.number(90)));
-    // What a layer says of its linetype when it has none of its own.
+    // A layer with the linetype "Continuous" is stored as one without a linetype.
     let reference = attribute
         .map(|attribute| Value::Object(attribute.id.clone()))
         .filter(|_| object.class() != "LAYER" || !name.eq_ignore_ascii_case("continuous"));
     let (feature, value) = match kind {
         "linewidth" => (
             LINEWEIGHT,
-            amount
-                .and_then(|width| {
-                    LINE_WEIGHTS
-                        .into_iter()
-                        .min_by_key(|weight| (weight - (width * 100.0) as i64).abs())
-                })
-                .map(Value::Integer),
+            amount.and_then(nearest_line_weight).map(Value::Integer),
         ),
         "linepattern" if name.eq_ignore_ascii_case("ByLayer") => (LINETYPE, None),
         "linepattern" if name.eq_ignore_ascii_case("ByBlock") => {
@@ -121,25 +140,7 @@ pub(super) fn apply(
             TRUE_COLOUR,
             amount.map(|colour| Value::Integer(colour as i64)),
         ),
-        _ if object.class() == "LAYER" => {
-            let others = layer_defaults(object)
-                .into_iter()
-                .filter(|entry| !entry.starts_with(kind));
-            let groups: Vec<_> = others
-                .chain(attribute.map(|_| format!("{kind}={name}")))
-                .map(|entry| (1000, Value::text(&entry)))
-                .collect();
-            (
-                LAYER_DEFAULTS,
-                (!groups.is_empty()).then(|| {
-                    Body {
-                        groups,
-                        ..Body::new("XDATA")
-                    }
-                    .value()
-                }),
-            )
-        }
+        _ if object.class() == "LAYER" => (LAYER_DEFAULTS, defaults_with(object, kind, name)),
         "fillpaint" => (FILL, amount.map(|colour| Value::Integer(colour as i64))),
         "fontfamily" => (
             STYLE,

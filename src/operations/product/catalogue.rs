@@ -2,7 +2,7 @@
 
 use super::{
     CATALOGUE, EXPRESSION, PART, PART_OF, PROTOTYPE, RULE, TYPE, UNITS, linked, named, references,
-    require_open, unit,
+    require_poml, unit,
 };
 use crate::language::{Source, rules::parse_formula};
 use crate::model::{Model, NAME, Object, Value};
@@ -65,7 +65,7 @@ fn new_unit(
     rivals: &[&'static str],
     attributes: &Value,
 ) -> Result<Object, String> {
-    require_open(model)?;
+    require_poml(model)?;
     if let Ok(known) = named(model, rivals, call.text("name")) {
         return Err(format!("there is a {} already", model.title(known)));
     }
@@ -153,16 +153,17 @@ fn add_rule(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
 
 /// The model with the entries of a catalogue in place of its earlier copies of them.
 pub fn with_catalogue(model: &Model, catalogue: &Model, path: &str) -> Result<Model, String> {
-    require_open(model)?;
+    require_poml(model)?;
     let is_entry = |object: &Object| match object.class() {
         RULE => linked(catalogue, object, UNITS).all(|unit| unit.class() == TYPE),
         class => class == TYPE || class == PROTOTYPE,
     };
     let mut result = model.clone();
-    model
-        .objects()
-        .filter(|object| object.text(CATALOGUE) == Some(path))
-        .for_each(|copy| _ = result.remove(&copy.id));
+    for object in model.objects() {
+        if object.text(CATALOGUE) == Some(path) {
+            result.remove(&object.id);
+        }
+    }
     let own = result.clone();
     let entries: Vec<_> = catalogue
         .objects()
@@ -176,7 +177,7 @@ pub fn with_catalogue(model: &Model, catalogue: &Model, path: &str) -> Result<Mo
             other.id == entry.id
                 || (other.class(), other.text(NAME)) == (entry.class(), entry.text(NAME))
         });
-        // A catalogue that has moved still holds the same entries.
+        // A copy with the same id is no clash: it came from this catalogue under an earlier path.
         if let Some(other) =
             namesake.filter(|other| other.id != entry.id || other.get(CATALOGUE).is_none())
         {

@@ -26,7 +26,7 @@ pub const PART_OF: &str = "PartOf";
 pub const EXPRESSION: &str = "Expression";
 /// The types or parts that a rule is about.
 pub const UNITS: &str = "Units";
-/// Features whose objects are in use.
+/// An object counts as in use while one of these features refers to it.
 pub const USES: [&str; 2] = [PART_OF, UNITS];
 /// The names of the attributes by which a part finds its whole.
 const KEYS: &str = "Keys";
@@ -140,15 +140,18 @@ fn unit(id: &Poid, class: &str, name: &str, pairs: &Value) -> Result<Object, Str
                 );
             }
         };
-        let name = typed
-            .strip_prefix('$')
-            .inspect(|key| keys.push(Value::text(key)))
-            .unwrap_or(typed);
+        let key = typed.strip_prefix('$');
+        if let Some(key) = key {
+            keys.push(Value::text(key));
+        }
+        let name = key.unwrap_or(typed);
         if features.insert(attribute_feature(name), value).is_some() {
             return Err(format!("the attribute \"{name}\" is given twice"));
         }
     }
-    features.extend((!keys.is_empty()).then(|| (KEYS.into(), Value::set(keys))));
+    if !keys.is_empty() {
+        features.insert(KEYS.into(), Value::set(keys));
+    }
     Ok(Object::new(
         id.clone(),
         class.into(),
@@ -156,7 +159,7 @@ fn unit(id: &Poid, class: &str, name: &str, pairs: &Value) -> Result<Object, Str
     ))
 }
 
-fn require_open(model: &Model) -> Result<(), String> {
+fn require_poml(model: &Model) -> Result<(), String> {
     if model.domain.editing.class_name(PART).as_deref() == Ok(PART) {
         Ok(())
     } else {

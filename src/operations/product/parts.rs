@@ -2,7 +2,7 @@
 
 use super::{
     PART, PART_OF, PROTOTYPE, TYPE, attribute, attribute_feature, keys, linked, named, of_class,
-    plain, references, require_open, rules_of, type_id, unit,
+    plain, references, require_poml, rules_of, type_id, unit,
 };
 use crate::model::{Comparer, Model, NAME, Object, Poid, Subsystems, Value};
 use crate::operations::Workspace;
@@ -78,7 +78,7 @@ pub const TABLE: &[Declaration] = &[
     ),
 ];
 
-/// A key counts where both have a value for it.
+/// A key is compared only if both have a value for it.
 fn keys_agree(model: &Model, part: &Object, whole: &Object) -> bool {
     let mut comparer = Comparer::new(&*model.domain);
     keys(model, part).iter().all(|key| {
@@ -88,8 +88,8 @@ fn keys_agree(model: &Model, part: &Object, whole: &Object) -> bool {
     })
 }
 
-/// For each type that the part's type is a part of, the one part that fits. A process model has
-/// several such types.
+/// The parts that a new part goes into: one for each type that its type is a part of. In a process
+/// model there may be several such types.
 fn wholes<'m>(
     model: &'m Model,
     part: &Object,
@@ -98,7 +98,7 @@ fn wholes<'m>(
 ) -> Result<Vec<&'m Object>, String> {
     let mut found: Vec<&Object> = Vec::new();
     for wanted in linked(model, kind, PART_OF) {
-        let fitting: Vec<&Object> = candidates
+        let matching: Vec<&Object> = candidates
             .iter()
             .copied()
             .filter(|whole| {
@@ -107,9 +107,9 @@ fn wholes<'m>(
                     && keys_agree(model, part, whole)
             })
             .collect();
-        if fitting.len() > 1 {
+        if matching.len() > 1 {
             let ids = some_of(
-                fitting
+                matching
                     .iter()
                     .map(|whole| format!("<{}>", whole.id.as_str())),
                 4,
@@ -118,7 +118,7 @@ fn wholes<'m>(
                 "it would fit into each of {ids}; give it more keys, or name one with `addpartto`"
             ));
         }
-        found.extend(fitting);
+        found.extend(matching);
     }
     if found.is_empty() && kind.get(PART_OF).is_some() {
         let value = |key: &str| {
@@ -143,7 +143,7 @@ fn wholes<'m>(
 fn add(workspace: &mut Workspace, call: &Call, within: Option<&Poid>) -> Result<(), String> {
     let model = workspace.model();
     let name = call.text("name");
-    require_open(model)?;
+    require_poml(model)?;
     let mut part = unit(call.new_object()?, PART, name, call.value("attributes"))?;
     let within = within
         .map(|id| workspace.object(id))
@@ -178,7 +178,7 @@ fn add(workspace: &mut Workspace, call: &Call, within: Option<&Poid>) -> Result<
         adopted = waiting_for(model, &part, kind, &wholes)?;
         wholes
     };
-    // A key is the part's own, so that it stays in step with its whole and not with its prototype.
+    // The part stores its keys itself, so that they follow its whole and not its prototype.
     let own_keys = keys(model, &part).into_iter().map(|key| {
         let value = attribute(model, &part, key)
             .or_else(|| wholes.iter().find_map(|whole| attribute(model, whole, key)));
@@ -194,8 +194,8 @@ fn add(workspace: &mut Workspace, call: &Call, within: Option<&Poid>) -> Result<
     Ok(())
 }
 
-/// In a process model, each step is there once, and may come before some of those that it follows.
-/// This links those.
+/// In a process model, a step may be added before a step that it is a part of. Returns such earlier
+/// steps, linked to the new `part`. It is an error to add a step twice.
 fn waiting_for(
     model: &Model,
     part: &Object,

@@ -9,22 +9,26 @@ use super::{
 };
 use crate::model::{Model, NAME, Object, Poid, Subsystems, Value};
 
-/// The parts that one instance of a rule is about. It counts within the first.
-type Case<'m> = Vec<&'m Object>;
+/// The parts for which a rule is checked once. It is checked in the subsystem of the first.
+type RuleParts<'m> = Vec<&'m Object>;
 
-/// A type's rule holds for each part of the lowest of its types, once there is a part of each of
-/// the others around it. Nothing is stored about that, so a rule from one branch also meets the
-/// parts from another.
+/// Each rule with the parts that it applies to. A rule about types applies to each part of the
+/// lowest of those types that has parts of all the other types around it. This is worked out each
+/// time, so a rule from one branch also applies to the parts from another.
 pub fn rules_of<'m>(
     model: &'m Model,
     subsystems: &Subsystems<'m>,
-) -> Vec<(&'m Object, Vec<Case<'m>>)> {
+) -> Vec<(&'m Object, Vec<RuleParts<'m>>)> {
     let parts: Vec<_> = of_class(model, PART).collect();
     let cases = |rule: &'m Object| {
         let mut units: Vec<_> = linked(model, rule, UNITS).collect();
         if units.iter().all(|unit| unit.class() == PART) {
             units.sort_by_key(|unit| subsystems.above(unit).len());
-            return Vec::from_iter((!units.is_empty()).then_some(units));
+            return if units.is_empty() {
+                Vec::new()
+            } else {
+                vec![units]
+            };
         }
         units.sort_by_key(|unit| std::cmp::Reverse(subsystems.above(unit).len()));
         let case = |&part: &&'m Object| {
@@ -38,7 +42,7 @@ pub fn rules_of<'m>(
             units
                 .iter()
                 .map(|unit| around().find(|other| type_id(other) == Some(&unit.id)))
-                .collect::<Option<Case>>()
+                .collect::<Option<RuleParts>>()
         };
         parts
             .iter()
