@@ -11,13 +11,13 @@ use crate::operations::ledger::{BINDING, FREEZE, PINS};
 /// A subject, with what it was called when the entry was made. The path finds a file that was
 /// deleted and added again.
 #[derive(Clone, Debug)]
-pub struct Place {
+pub struct NamedSubject {
     pub subject: Subject,
     pub path: String,
     pub name: Option<String>,
 }
 
-impl Place {
+impl NamedSubject {
     pub(super) fn value(&self) -> Value {
         let file = self.subject.file.to_string();
         let object = self
@@ -57,7 +57,7 @@ impl Place {
 
 #[derive(Clone, Debug)]
 pub enum Source {
-    One(Place),
+    One(NamedSubject),
     Set(String),
 }
 
@@ -72,7 +72,7 @@ impl Source {
     fn read(value: &Value) -> Option<Self> {
         match value.as_object() {
             Some(id) => Some(Self::Set(id.as_str().strip_prefix("set:")?.to_owned())),
-            None => Place::read(value).map(Self::One),
+            None => NamedSubject::read(value).map(Self::One),
         }
     }
 }
@@ -120,7 +120,7 @@ impl Pins {
 
 #[derive(Clone, Debug)]
 pub struct Binding {
-    pub dependent: Place,
+    pub dependent: NamedSubject,
     pub source: Source,
     pub pins: Pins,
     /// The features that matter. Empty means all.
@@ -177,7 +177,7 @@ impl Binding {
             return None;
         }
         Some(Self {
-            dependent: Place::read(object.get("dependent")?)?,
+            dependent: NamedSubject::read(object.get("dependent")?)?,
             source: Source::read(object.get("source")?)?,
             pins: Pins::read(object.get(PINS)?)?,
             watch: object
@@ -317,17 +317,17 @@ impl Ledger {
     }
 
     /// The commands that rebuild derived files.
-    pub fn recipes(&self) -> impl Iterator<Item = (Place, &str)> {
+    pub fn recipes(&self) -> impl Iterator<Item = (NamedSubject, &str)> {
         let recipes = self.0.objects().filter(|object| object.class() == RECIPE);
         recipes.filter_map(|object| {
             Some((
-                Place::read(object.get("dependent")?)?,
+                NamedSubject::read(object.get("dependent")?)?,
                 object.text("command")?,
             ))
         })
     }
 
-    pub fn set_recipe(&mut self, file: &Place, command: Option<&str>) {
+    pub fn set_recipe(&mut self, file: &NamedSubject, command: Option<&str>) {
         let id = id("recipe", &file.key());
         if let Some(command) = command {
             let features = [

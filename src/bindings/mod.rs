@@ -12,6 +12,6 @@ mod view;
 pub use finding::{Finding, FreezePolicy, Staleness, Standing};
 pub use graph::{Graph, Node};
 pub use judge::{Judge, is_watched};
-pub use ledger::{Binding, Freeze, Ledger, Pins, Place, Source};
+pub use ledger::{Binding, Freeze, Ledger, NamedSubject, Pins, Source};
 pub use sets::SetDefinition;
 pub use view::View;

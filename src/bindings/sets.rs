@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Place;
+use super::NamedSubject;
 use crate::error::suggestion;
 use crate::model::{Model, Object, Value, split_property};
 use crate::operations::TYPE;
@@ -13,7 +13,7 @@ use crate::text::some_of;
 pub struct SetDefinition {
     /// An object listed here is a member. For a file, the members are those of its objects that
     /// pass the tests below, or the whole file if there are no tests.
-    pub places: Vec<Place>,
+    pub places: Vec<NamedSubject>,
     pub class: Option<String>,
     /// A storey or a layer.
     pub group: Option<String>,
@@ -25,7 +25,10 @@ impl SetDefinition {
     pub(super) fn features(&self) -> [(&'static str, Value); 4] {
         let text = |text: &Option<String>| text.as_deref().map_or(Value::Null, Value::text);
         [
-            ("places", Value::list(self.places.iter().map(Place::value))),
+            (
+                "places",
+                Value::list(self.places.iter().map(NamedSubject::value)),
+            ),
             ("kind", text(&self.class)),
             ("group", text(&self.group)),
             (
@@ -45,7 +48,7 @@ impl SetDefinition {
                 .get("places")?
                 .members()
                 .iter()
-                .map(Place::read)
+                .map(NamedSubject::read)
                 .collect::<Option<_>>()?,
             class: object.text("kind").map(str::to_owned),
             group: object.text("group").map(str::to_owned),

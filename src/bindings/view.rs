@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Binding, Ledger, Pins, Place, SetDefinition, Source};
+use super::{Binding, Ledger, NamedSubject, Pins, SetDefinition, Source};
 use crate::error::Result;
 use crate::formats::ledger;
 use crate::history::{
@@ -46,7 +46,7 @@ impl<'a> View<'a> {
 
     /// The subject that a place names in this version. If its file id is unknown here, the path
     /// decides.
-    pub fn locate(&self, place: &Place) -> Subject {
+    pub fn locate(&self, place: &NamedSubject) -> Subject {
         let by_path = self
             .ids
             .get(&place.path)
@@ -86,7 +86,7 @@ impl<'a> View<'a> {
     }
 
     /// The address (`path` or `path#id`), and a title for people.
-    pub fn names(&self, place: &Place) -> Result<(String, String)> {
+    pub fn names(&self, place: &NamedSubject) -> Result<(String, String)> {
         let subject = self.locate(place);
         let path = self
             .file(subject.file)
@@ -111,12 +111,12 @@ impl<'a> View<'a> {
         }
     }
 
-    pub fn place(&self, subject: &Subject) -> Result<Place> {
+    pub fn place(&self, subject: &Subject) -> Result<NamedSubject> {
         let path = self
             .file(subject.file)
             .map(|file| file.path.clone())
             .unwrap_or_default();
-        Ok(Place {
+        Ok(NamedSubject {
             subject: subject.clone(),
             path,
             name: self.object(subject)?.and_then(|object| object.name),

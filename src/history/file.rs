@@ -9,7 +9,7 @@ use super::{History, ObjectVersionId, ObjectVersions, ParsedFile, Paths};
 use crate::error::{Error, Result};
 use crate::formats::{Begun, Bytes, Document, Format, finished};
 use crate::model::{Digest, Map, Pair};
-use crate::store::{Content, Id, Node, Tree, locked, record};
+use crate::store::{Content, Id, Tree, TreeEntry, locked, record};
 
 const RECORD: &str = "file";
 const BODY: &str = "body";
@@ -85,7 +85,7 @@ pub struct StoredFile {
     /// same if the bytes change but no object does.
     pub state: ObjectVersionId,
     pub content: Content,
-    pub objects: Node,
+    pub objects: TreeEntry,
 }
 
 /// What is stored about a file besides its bytes and its objects.

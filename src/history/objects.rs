@@ -9,7 +9,7 @@ use super::{FileId, History, StoredFile};
 use crate::error::Result;
 use crate::model::identity::{BY_ID, Matching};
 use crate::model::{Delta, Digest, Fate, Map, Model, Object, Poid, Set};
-use crate::store::{Node, record};
+use crate::store::{TreeEntry, record};
 
 /// The mean number of object versions in a chunk.
 const CHUNK_SIZE: u8 = 64;
@@ -330,7 +330,7 @@ impl<'a> Lineage<'a> {
 }
 
 impl History {
-    pub(super) fn put_objects(&self, versions: &ObjectVersions) -> Result<Node> {
+    pub(super) fn put_objects(&self, versions: &ObjectVersions) -> Result<TreeEntry> {
         let all: Vec<&ObjectVersion> = versions.all().collect();
         let is_border = |version: &&ObjectVersion| {
             Digest::of(version.poid.as_str().as_bytes()).0[0].is_multiple_of(CHUNK_SIZE)

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::History;
 use crate::error::{Error, Result};
-use crate::store::{Id, Node, Tree};
+use crate::store::{Id, Tree, TreeEntry};
 
 /// For each path, the tree that holds what is stored about that file.
 pub type Paths = BTreeMap<String, Id>;
@@ -22,7 +22,7 @@ const SIZE_LIMIT: usize = 64 << 20;
 const ENTRY_SIZE: usize = 128;
 
 impl History {
-    pub(super) fn put_paths(&self, paths: &Paths) -> Result<Node> {
+    pub(super) fn put_paths(&self, paths: &Paths) -> Result<TreeEntry> {
         self.put_folder(
             &paths
                 .iter()
@@ -31,14 +31,14 @@ impl History {
         )
     }
 
-    fn put_folder(&self, paths: &[(&str, Id)]) -> Result<Node> {
+    fn put_folder(&self, paths: &[(&str, Id)]) -> Result<TreeEntry> {
         let mut tree = Tree::new();
         let mut folders = BTreeMap::<_, Vec<_>>::new();
         for &(path, id) in paths {
             match path.split_once('/') {
                 Some((folder, rest)) => folders.entry(folder).or_default().push((rest, id)),
                 None => {
-                    tree.insert(format!("{FILE}{path}"), Node::Tree(id));
+                    tree.insert(format!("{FILE}{path}"), TreeEntry::Tree(id));
                 }
             }
         }
@@ -48,7 +48,7 @@ impl History {
         self.store.put_tree(&tree)
     }
 
-    pub(super) fn paths(&self, root: Option<Node>) -> Result<Paths> {
+    pub(super) fn paths(&self, root: Option<TreeEntry>) -> Result<Paths> {
         let mut paths = Paths::new();
         let mut size = 0;
         let mut folders = Vec::from_iter(root.map(|node| (String::new(), node.id())));
@@ -78,7 +78,7 @@ impl History {
     }
 
     /// One path, without reading the other folders.
-    pub(super) fn find_path(&self, mut node: Option<Node>, path: &str) -> Result<Option<Id>> {
+    pub(super) fn find_path(&self, mut node: Option<TreeEntry>, path: &str) -> Result<Option<Id>> {
         let mut names = path.split('/').peekable();
         while let Some((name, tree)) = names.next().zip(node) {
             let prefix = if names.peek().is_some() { FOLDER } else { FILE };
@@ -87,6 +87,6 @@ impl History {
                 .tree(tree.id())?
                 .remove(&format!("{prefix}{name}"));
         }
-        Ok(node.map(Node::id))
+        Ok(node.map(TreeEntry::id))
     }
 }

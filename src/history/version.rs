@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{History, Paths, StoredFile};
 use crate::error::{Error, Result};
-use crate::store::{self, Id, Node, Tree, locked};
+use crate::store::{self, Id, Tree, TreeEntry, locked};
 
 const FILES: &str = "files";
 const CHANGES: &str = "changes";
@@ -183,7 +183,7 @@ impl History {
         Ok(version)
     }
 
-    fn part(&self, version: Option<Id>, name: &str) -> Result<Option<Node>> {
+    fn part(&self, version: Option<Id>, name: &str) -> Result<Option<TreeEntry>> {
         let Some(id) = version else {
             return Ok(None);
         };

@@ -1,6 +1,6 @@
 //! Splits text into the tokens of Koch's appendix A.1.
 
-use super::{Place, Source};
+use super::{Source, SourceOffset};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -41,7 +41,7 @@ pub struct Lexer<'a> {
     rest: &'a str,
     /// The token that the parser is looking at, and where it starts.
     pub token: Token<'a>,
-    pub place: Place,
+    pub place: SourceOffset,
 }
 
 impl<'a> Lexer<'a> {
@@ -50,13 +50,13 @@ impl<'a> Lexer<'a> {
             source,
             rest: &source.text,
             token: Token::End,
-            place: Place(0),
+            place: SourceOffset(0),
         };
         lexer.advance()?;
         Ok(lexer)
     }
 
-    pub fn error_at(&self, place: Place, cause: impl Into<String>) -> Error {
+    pub fn error_at(&self, place: SourceOffset, cause: impl Into<String>) -> Error {
         self.source.locate(
             place,
             Error::unreadable(
@@ -80,7 +80,7 @@ impl<'a> Lexer<'a> {
                 .map_or("", |(_, rest)| rest)
                 .trim_start();
         }
-        self.place = Place(self.source.text.len() - self.rest.len());
+        self.place = SourceOffset(self.source.text.len() - self.rest.len());
         let next = self.scan()?;
         Ok(std::mem::replace(&mut self.token, next))
     }

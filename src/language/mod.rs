@@ -17,7 +17,7 @@ pub use program::{
     Action, Command, Expression, Instruction, NESTING, Procedure, Term, is_unfinished,
     parse_program,
 };
-pub use source::{Place, Source};
+pub use source::{Source, SourceOffset};
 
 use crate::model::Value;
 
@@ -27,7 +27,7 @@ pub struct Statement {
     pub name: String,
     pub arguments: Vec<Value>,
     /// Where it was written, for errors.
-    pub place: Place,
+    pub place: SourceOffset,
 }
 
 impl Statement {
@@ -35,7 +35,7 @@ impl Statement {
         Self {
             name: name.to_owned(),
             arguments,
-            place: Place::default(),
+            place: SourceOffset::default(),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::lexer::{Lexer, Token};
 use super::literal::Literals;
 use super::parser::scalar;
-use super::{Place, Source};
+use super::{Source, SourceOffset};
 use crate::error::Result;
 use crate::model::{DEPTH_LIMIT, Value, deeper};
 
@@ -13,7 +13,7 @@ use crate::model::{DEPTH_LIMIT, Value, deeper};
 pub const NESTING: usize = 200;
 
 pub struct Instruction {
-    pub place: Place,
+    pub place: SourceOffset,
     pub action: Action,
 }
 
@@ -42,7 +42,7 @@ pub struct Command {
 }
 
 pub struct Expression {
-    pub place: Place,
+    pub place: SourceOffset,
     pub term: Term,
     height: usize,
 }
@@ -153,7 +153,7 @@ impl ProgramParser<'_> {
         }
     }
 
-    fn close(&mut self, closer: &str, opened: Place) -> Result<()> {
+    fn close(&mut self, closer: &str, opened: SourceOffset) -> Result<()> {
         if self.lexer.token != Token::Word(closer) {
             return Err(self
                 .lexer
@@ -178,7 +178,7 @@ impl ProgramParser<'_> {
         }
     }
 
-    fn conditional(&mut self, opened: Place, depth: usize) -> Result<Action> {
+    fn conditional(&mut self, opened: SourceOffset, depth: usize) -> Result<Action> {
         self.skip_ends()?;
         let condition = self.expression(0)?;
         let body = self.block(depth + 1)?;
@@ -192,7 +192,7 @@ impl ProgramParser<'_> {
         Ok(Action::If(condition, body, otherwise))
     }
 
-    fn while_loop(&mut self, opened: Place, depth: usize) -> Result<Action> {
+    fn while_loop(&mut self, opened: SourceOffset, depth: usize) -> Result<Action> {
         self.skip_ends()?;
         let condition = self.expression(0)?;
         let body = self.block(depth + 1)?;
@@ -200,7 +200,7 @@ impl ProgramParser<'_> {
         Ok(Action::While(condition, body))
     }
 
-    fn procedure(&mut self, opened: Place, depth: usize) -> Result<Action> {
+    fn procedure(&mut self, opened: SourceOffset, depth: usize) -> Result<Action> {
         let name = self.word("the name of the procedure")?;
         let mut parameters = Vec::new();
         while (parameters.is_empty() && !self.ends_command()) || self.lexer.accept(",")? {
@@ -252,7 +252,7 @@ impl ProgramParser<'_> {
         }
     }
 
-    fn node(&self, place: Place, term: Term) -> Result<Expression> {
+    fn node(&self, place: SourceOffset, term: Term) -> Result<Expression> {
         let below = match &term {
             Term::List(parts)
             | Term::Operator(_, parts)
@@ -348,7 +348,7 @@ impl ProgramParser<'_> {
         self.node(place, term)
     }
 
-    fn list(&mut self, place: Place) -> Result<Term> {
+    fn list(&mut self, place: SourceOffset) -> Result<Term> {
         let items = if self.lexer.token == Token::Sign("]") {
             Vec::new()
         } else {

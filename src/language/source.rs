@@ -7,7 +7,7 @@ use crate::text;
 
 /// A byte offset into a source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Place(pub usize);
+pub struct SourceOffset(pub usize);
 
 pub struct Source {
     /// `None` for a text that is read without knowing its file.
@@ -50,7 +50,7 @@ impl Source {
     }
 
     /// Gives an error the file, line and column of `place`, and shows that line.
-    pub fn locate(&self, place: Place, error: Error) -> Error {
+    pub fn locate(&self, place: SourceOffset, error: Error) -> Error {
         const SHOWN: usize = 60;
         let (before, after) = self.text.split_at(self.text.floor_char_boundary(place.0));
         let start = &before[before.rfind('\n').map_or(0, |end| end + 1)..];

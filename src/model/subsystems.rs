@@ -2,15 +2,15 @@
 
 use super::{Map, Model, Object, Poid, Set};
 
-type Links<'a> = Map<&'a Poid, Vec<&'a Object>>;
+type Neighbours<'a> = Map<&'a Poid, Vec<&'a Object>>;
 
 pub struct Subsystems<'a> {
-    wholes: Links<'a>,
-    parts: Links<'a>,
+    wholes: Neighbours<'a>,
+    parts: Neighbours<'a>,
 }
 
 /// The start and then all that the links lead to, the nearest first.
-fn reached<'a>(links: &Links<'a>, start: &'a Object) -> Vec<&'a Object> {
+fn reached<'a>(links: &Neighbours<'a>, start: &'a Object) -> Vec<&'a Object> {
     let mut found = vec![start];
     let mut seen = Set::from_iter([&start.id]);
     let mut next = 0;
@@ -24,8 +24,8 @@ fn reached<'a>(links: &Links<'a>, start: &'a Object) -> Vec<&'a Object> {
 
 impl<'a> Subsystems<'a> {
     pub fn of(model: &'a Model) -> Self {
-        let mut wholes = Links::default();
-        let mut parts = Links::default();
+        let mut wholes = Neighbours::default();
+        let mut parts = Neighbours::default();
         for object in model.objects() {
             let linked = |features: &'static [&'static str]| {
                 let values = features.iter().filter_map(|feature| object.get(feature));

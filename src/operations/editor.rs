@@ -5,7 +5,7 @@ use super::drawing::named_id;
 use super::table::{Call, Declaration, Group, Kind, Parameter};
 use super::workspace::{Answer, Undo};
 use super::{UndoStack, Workspace};
-use crate::language::{Place, Statement};
+use crate::language::{SourceOffset, Statement};
 use crate::model::{Model, Poid, Value};
 
 /// Asks the user. The first text is the name by which `--set` answers, and the second is the
@@ -104,7 +104,7 @@ impl Editor {
     }
 
     /// The model as a file would hold it. An error gives the place of the operation at fault.
-    pub fn settled(&self) -> Result<Model, (Place, String)> {
+    pub fn settled(&self) -> Result<Model, (SourceOffset, String)> {
         self.workspace.settled()
     }
 

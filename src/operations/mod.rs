@@ -30,7 +30,7 @@ pub use editor::{Ask, Editor, typed_number};
 pub use inference::infer;
 pub use reported::{JournalUse, confirm, identities, saved_ids};
 pub use rewriting::{
-    REKEY, RESET, Thread, context_after, created, is_setting, narrowed, operands, renamed,
+    IdTracker, REKEY, RESET, context_after, created, is_setting, narrowed, operands, renamed,
     reset_after,
 };
 pub use spelling::spelled;

@@ -88,12 +88,12 @@ pub fn renamed(statements: &[Statement], ids: &Map<Poid, Poid>) -> Vec<Statement
 /// Follows objects through a series of changes. Each change names them by their keys in the version
 /// before it. This renames them to their keys in the first version.
 #[derive(Clone, Default)]
-pub struct Thread {
+pub struct IdTracker {
     /// From an object's present key to its id in the result.
     ids: Map<Poid, Poid>,
 }
 
-impl Thread {
+impl IdTracker {
     /// `taken` holds the ids that a new object must avoid, and gains those of this change.
     pub fn follow(
         &mut self,

@@ -8,7 +8,7 @@ use super::selection::{Selected, Selection};
 use super::table::{Call, Declaration, Group, Kind};
 use crate::error::{Error, Result, suggestion};
 use crate::geometry::Point;
-use crate::language::{Place, Source, Statement};
+use crate::language::{Source, SourceOffset, Statement};
 use crate::model::{Converted, Map, Model, Name, Object, OnRemoval, Poid, Role, Set, Value};
 
 /// The type of a value that is taken unchecked. Real files break their schema, and their changes
@@ -69,8 +69,8 @@ pub struct Workspace {
     /// What each write replaced, so that a failed operation leaves nothing behind.
     replaced: Replaced,
     /// The statement that last wrote each object, since references were last checked.
-    written: Map<Poid, Place>,
-    place: Place,
+    written: Map<Poid, SourceOffset>,
+    place: SourceOffset,
     converted: Converted,
     pub(super) context: Context,
     /// New objects rank after those of the file, in the order in which they are made.
@@ -81,7 +81,7 @@ pub struct Workspace {
 
 /// Runs a whole change. An error points at the statement that failed.
 pub fn replay(model: &Model, statements: &[Statement], source: &Source) -> Result<Model> {
-    let located = |place: Place, cause: String| {
+    let located = |place: SourceOffset, cause: String| {
         source.locate(
             place,
             Error::invalid(
@@ -103,7 +103,7 @@ pub fn replay(model: &Model, statements: &[Statement], source: &Source) -> Resul
 }
 
 /// The statement that last wrote the first object, or else the second.
-fn place_of_either(written: &Map<Poid, Place>, first: &Poid, second: &Poid) -> Place {
+fn place_of_either(written: &Map<Poid, SourceOffset>, first: &Poid, second: &Poid) -> SourceOffset {
     let place = written.get(first).or(written.get(second));
     place.copied().unwrap_or_default()
 }
@@ -116,7 +116,7 @@ impl Workspace {
             answer: Answer::default(),
             replaced: Vec::new(),
             written: Map::default(),
-            place: Place::default(),
+            place: SourceOffset::default(),
             converted: Converted::default(),
             context: Context::default(),
             next_position: u32::MAX / 2,
@@ -227,7 +227,7 @@ impl Workspace {
     }
 
     /// The model as `settle` would leave it.
-    pub fn settled(&self) -> Result<Model, (Place, String)> {
+    pub fn settled(&self) -> Result<Model, (SourceOffset, String)> {
         let mut copy = Self {
             written: self.written.clone(),
             ..Self::new(self.model.clone())
@@ -327,14 +327,14 @@ impl Workspace {
 
     /// Checks keys and references, which may be wrong while a change is under way.
     /// A removed object drops out of the collections that list it; any other use of it is an error.
-    pub fn settle(&mut self) -> Result<(), (Place, String)> {
+    pub fn settle(&mut self) -> Result<(), (SourceOffset, String)> {
         let mut written = std::mem::take(&mut self.written);
         self.check_keys(&written)?;
         self.remove_loose_links(&mut written);
         self.drop_references_to_removed(&written)
     }
 
-    fn check_keys(&self, written: &Map<Poid, Place>) -> Result<(), (Place, String)> {
+    fn check_keys(&self, written: &Map<Poid, SourceOffset>) -> Result<(), (SourceOffset, String)> {
         if self.model.domain.conventions.keys_are_fixed {
             return Ok(());
         }
@@ -363,8 +363,8 @@ impl Workspace {
 
     fn drop_references_to_removed(
         &mut self,
-        written: &Map<Poid, Place>,
-    ) -> Result<(), (Place, String)> {
+        written: &Map<Poid, SourceOffset>,
+    ) -> Result<(), (SourceOffset, String)> {
         let mut tidied = Vec::new();
         for object in self.model.objects() {
             let features = object.features().iter();
@@ -404,7 +404,7 @@ impl Workspace {
     }
 
     /// Removes each link whose end was removed, and each entity whose block was removed.
-    fn remove_loose_links(&mut self, written: &mut Map<Poid, Place>) {
+    fn remove_loose_links(&mut self, written: &mut Map<Poid, SourceOffset>) {
         let cause = |object: &Object| {
             let is_link = self.model.role(object) == Role::Link;
             let holds = |(name, value): &&(Name, Value)| {

@@ -5,7 +5,7 @@ use super::arithmetic::{cited, equal, shown};
 use super::interpreter::Execution;
 use super::variables::{checked_weight, weight};
 use crate::error::{Result, suggestion};
-use crate::language::{Command, Place, Statement, Term};
+use crate::language::{Command, SourceOffset, Statement, Term};
 use crate::model::Value;
 use crate::operations::{Answer, Declaration, Group, declarations};
 
@@ -68,7 +68,7 @@ pub fn misuse(name: &str) -> String {
 
 impl Execution<'_> {
     /// Runs a command whose value is not used. If it is a query, its answer is printed.
-    pub fn command_alone(&mut self, place: Place, command: &Command) -> Result<()> {
+    pub fn command_alone(&mut self, place: SourceOffset, command: &Command) -> Result<()> {
         let answer = self.command(place, command, None)?;
         let name = command.name.as_str();
         let is_query = matches!(
@@ -85,7 +85,7 @@ impl Execution<'_> {
         Ok(())
     }
 
-    fn say(&mut self, place: Place, text: &str) -> Result<()> {
+    fn say(&mut self, place: SourceOffset, text: &str) -> Result<()> {
         self.spend(place, 10 + text.len() / 8)?;
         for line in text.split('\n') {
             self.console.print(line);
@@ -96,7 +96,7 @@ impl Execution<'_> {
     /// `variable` is where the result goes. It names the answer to a request for input.
     pub fn command(
         &mut self,
-        place: Place,
+        place: SourceOffset,
         command: &Command,
         variable: Option<&str>,
     ) -> Result<Answer> {
@@ -131,7 +131,7 @@ impl Execution<'_> {
 
     fn on_list(
         &mut self,
-        place: Place,
+        place: SourceOffset,
         command: &Command,
         list: &Value,
         rest: &[Value],
@@ -183,7 +183,7 @@ impl Execution<'_> {
 
     fn operation(
         &mut self,
-        place: Place,
+        place: SourceOffset,
         name: &str,
         arguments: Vec<Value>,
         variable: Option<&str>,
@@ -206,7 +206,7 @@ impl Execution<'_> {
         }
         let size = 4 + arguments.iter().map(weight).sum::<usize>();
         let statement = Statement {
-            place: Place(self.state.places.len()),
+            place: SourceOffset(self.state.places.len()),
             ..Statement::new(name, arguments)
         };
         self.state.places.push((self.script.source.clone(), place));

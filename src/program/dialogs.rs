@@ -5,7 +5,7 @@ use super::arithmetic::shown;
 use super::commands::misuse;
 use super::interpreter::Execution;
 use crate::error::Result;
-use crate::language::Place;
+use crate::language::SourceOffset;
 use crate::model::Value;
 
 const PLACES: [&str; 5] = ["TOP", "LEFT", "CENTER", "RIGHT", "BOTTOM"];
@@ -41,7 +41,12 @@ impl Execution<'_> {
         kind.is_none_or(|kind| widget.kind == kind).then_some(index)
     }
 
-    pub fn on_dialog(&mut self, place: Place, command: &str, arguments: &[Value]) -> Result<Value> {
+    pub fn on_dialog(
+        &mut self,
+        place: SourceOffset,
+        command: &str,
+        arguments: &[Value],
+    ) -> Result<Value> {
         let wrong = || misuse(command);
         let kind = match command {
             "dialogadd" | "dialogshow" => "dialog",
@@ -80,7 +85,12 @@ impl Execution<'_> {
         Ok(Value::Null)
     }
 
-    fn make_widget(&mut self, place: Place, kind: &str, arguments: &[Value]) -> Result<Value> {
+    fn make_widget(
+        &mut self,
+        place: SourceOffset,
+        kind: &str,
+        arguments: &[Value],
+    ) -> Result<Value> {
         let [Value::Symbol(name), rest @ ..] = arguments else {
             return self.at(place, Err(misuse(kind)));
         };
@@ -123,7 +133,7 @@ impl Execution<'_> {
     }
 
     /// The place of the answer among the choices. Case does not matter.
-    fn choose(&mut self, place: Place, question: &Question) -> Result<usize> {
+    fn choose(&mut self, place: SourceOffset, question: &Question) -> Result<usize> {
         let answer = self.answer(place, question)?;
         let found = question
             .choices
@@ -139,7 +149,7 @@ impl Execution<'_> {
         self.at(place, found.ok_or_else(wrong))
     }
 
-    fn answer(&mut self, place: Place, question: &Question) -> Result<String> {
+    fn answer(&mut self, place: SourceOffset, question: &Question) -> Result<String> {
         let answer = self
             .console
             .ask(question)
@@ -156,7 +166,7 @@ impl Execution<'_> {
         )
     }
 
-    fn show(&mut self, place: Place, dialog: usize) -> Result<()> {
+    fn show(&mut self, place: SourceOffset, dialog: usize) -> Result<()> {
         let mut dialog = self.state.widgets[dialog].clone();
         dialog.parts.sort_by_key(|part| part.side);
         self.spend(place, 10 * dialog.parts.len())?;
@@ -187,7 +197,7 @@ impl Execution<'_> {
     }
 
     /// Asks for the value of a text field, a list box or a checkbox.
-    fn fill_in(&mut self, place: Place, widget: &Widget, prompt: &str) -> Result<Value> {
+    fn fill_in(&mut self, place: SourceOffset, widget: &Widget, prompt: &str) -> Result<Value> {
         let default = shown(&widget.value);
         let choices: Vec<String> = widget.choices.iter().map(shown).collect();
         let question = Question {
@@ -216,7 +226,7 @@ impl Execution<'_> {
     }
 
     /// Runs the action of a button. If there are several, it asks which.
-    fn press_one(&mut self, place: Place, dialog: &str, buttons: &[Widget]) -> Result<()> {
+    fn press_one(&mut self, place: SourceOffset, dialog: &str, buttons: &[Widget]) -> Result<()> {
         let pressed = match buttons {
             [] => return Ok(()),
             [only] => only,

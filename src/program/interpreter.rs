@@ -9,7 +9,7 @@ use super::variables::{Variables, checked_weight};
 use super::{CALL_LIMIT, COMMANDS, Console, STEP_LIMIT, Target};
 use crate::error::{Error, Result, suggestion};
 use crate::language::{
-    Action, Expression, Instruction, Literals, Place, Procedure, Source, Term, parse_program,
+    Action, Expression, Instruction, Literals, Procedure, Source, SourceOffset, Term, parse_program,
 };
 use crate::model::{Map, Value, deeper};
 use crate::operations::Declaration;
@@ -32,7 +32,7 @@ pub struct Interpreter {
     folders: Vec<PathBuf>,
     modules: Map<Rc<str>, Procedures>,
     /// Where each operation that has run was written. Its statement holds the index into this list.
-    pub(super) places: Vec<(Rc<Source>, Place)>,
+    pub(super) places: Vec<(Rc<Source>, SourceOffset)>,
 }
 
 /// The state that lasts while one text runs.
@@ -85,7 +85,7 @@ impl Interpreter {
     }
 
     /// An error about an operation that has run. `place` is its index in `places`.
-    pub fn error_at(&self, (place, cause): (Place, String)) -> Error {
+    pub fn error_at(&self, (place, cause): (SourceOffset, String)) -> Error {
         match self.places.get(place.0) {
             Some((source, place)) => source.locate(*place, fault(cause)),
             None => fault(cause),
@@ -104,11 +104,11 @@ impl Interpreter {
 }
 
 impl Execution<'_> {
-    pub fn at<T>(&self, place: Place, outcome: Result<T, String>) -> Result<T> {
+    pub fn at<T>(&self, place: SourceOffset, outcome: Result<T, String>) -> Result<T> {
         outcome.map_err(|cause| self.script.source.locate(place, fault(cause)))
     }
 
-    pub fn spend(&mut self, place: Place, steps: usize) -> Result<()> {
+    pub fn spend(&mut self, place: SourceOffset, steps: usize) -> Result<()> {
         self.steps += steps;
         if self.steps <= STEP_LIMIT {
             return Ok(());
@@ -123,7 +123,7 @@ impl Execution<'_> {
     /// Runs something in another text, one level deeper.
     fn within<T>(
         &mut self,
-        place: Place,
+        place: SourceOffset,
         script: Script,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
@@ -166,7 +166,7 @@ impl Execution<'_> {
     }
 
     /// The action of a button, which sees the variables of the code that shows it.
-    pub fn action(&mut self, place: Place, name: String, code: &str) -> Result<()> {
+    pub fn action(&mut self, place: SourceOffset, name: String, code: &str) -> Result<()> {
         self.spend(place, code.len() / 16)?;
         let script = Script {
             source: Rc::new(Source::new(name, code.as_bytes())),
@@ -297,7 +297,7 @@ impl Execution<'_> {
         })
     }
 
-    pub fn call(&mut self, place: Place, name: &str, arguments: &[Value]) -> Result<Value> {
+    pub fn call(&mut self, place: SourceOffset, name: &str, arguments: &[Value]) -> Result<Value> {
         let (procedure, script) = self.at(place, self.procedure(name))?;
         if procedure.parameters.len() != arguments.len() {
             let wanted = crate::text::counted(procedure.parameters.len(), "argument");
@@ -358,7 +358,7 @@ impl Execution<'_> {
     }
 
     /// Runs a procedure file, the first time only.
-    pub fn import(&mut self, place: Place, name: &str) -> Result<()> {
+    pub fn import(&mut self, place: SourceOffset, name: &str) -> Result<()> {
         let module: Rc<str> = name.rsplit('/').next().unwrap_or(name).into();
         if self.state.modules.contains_key(&module) {
             return Ok(());

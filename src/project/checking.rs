@@ -13,14 +13,14 @@ use crate::operations::constraints::{self, Survey};
 use crate::project::Project;
 use crate::project::working::{folder, incoming};
 use crate::releases::{Closure, Waiver};
-use crate::rules::{self, Breach, Report, Scope};
+use crate::rules::{self, Breach, RuleReport, Scope};
 use crate::store::Id;
 use crate::text::some_of;
 
 #[derive(serde::Serialize)]
 pub struct Check {
     #[serde(flatten)]
-    pub report: Report,
+    pub report: RuleReport,
     /// Those that have constraints, by path.
     pub drawings: BTreeMap<String, Survey>,
 }
@@ -39,7 +39,7 @@ struct CheckInput {
 }
 
 impl CheckInput {
-    fn report(&self) -> Report {
+    fn report(&self) -> RuleReport {
         let scopes: Vec<Scope> = self
             .models
             .iter()

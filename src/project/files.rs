@@ -213,7 +213,7 @@ pub fn apply(file: &Path, change: &Source, out: &Path) -> Result<usize> {
 }
 
 /// The bill of materials of `path[#part]`, if that names a file.
-pub fn bill(here: &Path, typed: &str) -> Option<Result<Vec<crate::operations::product::Row>>> {
+pub fn bill(here: &Path, typed: &str) -> Option<Result<Vec<crate::operations::product::BillRow>>> {
     let (path, part) = address::splits(typed).find(|(path, _)| here.join(path).is_file())?;
     let document = folder::read(&here.join(path)).and_then(|bytes| {
         Format::of_name(path)

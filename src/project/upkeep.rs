@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::project::merge_state::{self, MergeKind, MergeState, STATE};
 use crate::project::share::transport::Transport;
 use crate::project::{Project, remotes};
-use crate::store::{Id, Node, Roots, disk, record};
+use crate::store::{Id, Roots, TreeEntry, disk, record};
 
 #[derive(serde::Serialize)]
 pub struct Collected {
@@ -26,7 +26,7 @@ fn roots(project: &Project) -> Result<Roots> {
     );
     for done in project.store().done()? {
         for (number, step) in done.plan.steps.iter().enumerate() {
-            roots.trees.extend(step.replaces.map(Node::Tree));
+            roots.trees.extend(step.replaces.map(TreeEntry::Tree));
             let names_version = step.path.starts_with("refs/") || step.path == "HEAD";
             match (step.is_in_store && (names_version || step.path == STATE))
                 .then(|| done.before(number))
@@ -47,9 +47,11 @@ fn roots(project: &Project) -> Result<Roots> {
             .extend([merge.sides.ours, merge.sides.theirs, merge.result]);
         match merge.terms.kind {
             MergeKind::Merge => {}
-            MergeKind::Steered(files) => roots
-                .trees
-                .extend(files.values().map(|steered| Node::Tree(steered.origin))),
+            MergeKind::Steered(files) => roots.trees.extend(
+                files
+                    .values()
+                    .map(|steered| TreeEntry::Tree(steered.origin)),
+            ),
             MergeKind::Pick { from, picked } => roots.commits.extend([from, picked]),
             MergeKind::Revert { from } => roots.commits.push(from),
         }

@@ -145,7 +145,7 @@ pub fn whole_store(project: &Project) -> Result<Verification> {
 
 fn verify_release(project: &Project, name: &str) -> Result<()> {
     let report = approving::report(project, name)?;
-    let is_forged = |entry: &&crate::releases::Entry| {
+    let is_forged = |entry: &&crate::releases::ReleaseLogEntry| {
         entry.event.seal != report.release.seal
             || entry.signature.is_some() != entry.signer.is_some()
     };

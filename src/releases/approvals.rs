@@ -39,7 +39,7 @@ pub struct Event {
 }
 
 #[derive(Clone, Serialize)]
-pub struct Entry {
+pub struct ReleaseLogEntry {
     #[serde(flatten)]
     pub event: Event,
     /// The fingerprint of the key that signed it, if the signature holds.
@@ -53,7 +53,7 @@ pub struct Entry {
 
 #[derive(Clone, Default)]
 pub struct Log {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<ReleaseLogEntry>,
     tip: Option<Id>,
     tree: Tree,
 }
@@ -100,7 +100,7 @@ impl Progress {
     }
 }
 
-impl Entry {
+impl ReleaseLogEntry {
     /// Who gave this verdict, or `None` if it does not count. If the policy lists signers, a person
     /// is one of their keys. If not, a person is an email address or a name, and only a broken
     /// signature makes the verdict invalid.
@@ -147,7 +147,7 @@ impl Log {
             let signer = signature
                 .as_ref()
                 .and_then(|signature| signature::signer(&text, signature));
-            entries.push(Entry {
+            entries.push(ReleaseLogEntry {
                 event,
                 signer,
                 text,
@@ -249,7 +249,7 @@ impl Log {
         let mut verdicts = BTreeMap::new();
         // Entries with the same number were made without knowing of each other. Among them a
         // promotion comes first, since it did not rest on those verdicts.
-        let mut entries: Vec<&Entry> = self
+        let mut entries: Vec<&ReleaseLogEntry> = self
             .entries
             .iter()
             .filter(|entry| entry.event.seal == release.seal)

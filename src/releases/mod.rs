@@ -8,7 +8,7 @@ mod policy;
 mod signature;
 mod transmittal;
 
-pub use approvals::{Action, Entry, Event, Log, Progress};
+pub use approvals::{Action, Event, Log, Progress, ReleaseLogEntry};
 pub use assemble::assemble;
 pub use closure::{Closure, Violation};
 pub use manifest::{Manifest, Release, Waiver};

@@ -5,7 +5,7 @@ use super::names::{Meaning, Meanings};
 use super::report::ValueRead;
 use super::scope::{Scope, Unit, within};
 use super::{Case, subject_of};
-use crate::language::rules::{Function, Node, Operator};
+use crate::language::rules::{Function, Operator, RuleExpression};
 use crate::model::deeper;
 use crate::program::reals::{self, Arithmetic};
 
@@ -45,7 +45,7 @@ impl<'a, 'r> Evaluation<'a, 'r> {
         self.readings
     }
 
-    pub fn holds(&mut self, node: &Node) -> Outcome<bool> {
+    pub fn holds(&mut self, node: &RuleExpression) -> Outcome<bool> {
         self.value(node)?.truth()
     }
 
@@ -97,28 +97,28 @@ impl<'a, 'r> Evaluation<'a, 'r> {
         unit.attribute(attribute).unwrap_or_else(missing)
     }
 
-    fn value(&mut self, node: &Node) -> Outcome {
+    fn value(&mut self, node: &RuleExpression) -> Outcome {
         deeper(|| match node {
-            Node::Number(number) => Ok(Datum::Number(*number)),
-            Node::Bool(truth) => Ok(Datum::Bool(*truth)),
-            Node::Text(text) => Ok(Datum::Text(text.clone())),
-            Node::List(items) => items
+            RuleExpression::Number(number) => Ok(Datum::Number(*number)),
+            RuleExpression::Bool(truth) => Ok(Datum::Bool(*truth)),
+            RuleExpression::Text(text) => Ok(Datum::Text(text.clone())),
+            RuleExpression::List(items) => items
                 .iter()
                 .map(|item| self.value(item))
                 .collect::<Outcome<_>>()
                 .map(Datum::List),
-            Node::Attribute(parts, place) => {
+            RuleExpression::Attribute(parts, place) => {
                 let Meaning { unit, attribute } = &self.meanings[&place.0];
                 self.noted(parts.join("_"), self.attribute(unit, attribute))
             }
-            Node::Count(unit, _) => self.noted(
+            RuleExpression::Count(unit, _) => self.noted(
                 format!("{unit}_COUNT"),
                 Ok(Datum::Number(
                     within(self.scopes, self.subject, unit).len() as f64
                 )),
             ),
-            Node::Not(inner) => Ok(Datum::Bool(!self.holds(inner)?)),
-            Node::If(parts) => {
+            RuleExpression::Not(inner) => Ok(Datum::Bool(!self.holds(inner)?)),
+            RuleExpression::If(parts) => {
                 let branch = if self.holds(&parts[0])? {
                     &parts[1]
                 } else {
@@ -126,12 +126,19 @@ impl<'a, 'r> Evaluation<'a, 'r> {
                 };
                 self.value(branch)
             }
-            Node::Binary(operator, both) => self.binary(*operator, &both[0], &both[1]),
-            Node::Call(function, arguments, text) => self.call(*function, arguments, text),
+            RuleExpression::Binary(operator, both) => self.binary(*operator, &both[0], &both[1]),
+            RuleExpression::Call(function, arguments, text) => {
+                self.call(*function, arguments, text)
+            }
         })
     }
 
-    fn binary(&mut self, operator: Operator, left: &Node, right: &Node) -> Outcome {
+    fn binary(
+        &mut self,
+        operator: Operator,
+        left: &RuleExpression,
+        right: &RuleExpression,
+    ) -> Outcome {
         use Operator::*;
         if let Or | And = operator {
             let first = self.holds(left)?;
@@ -171,7 +178,7 @@ impl<'a, 'r> Evaluation<'a, 'r> {
         }
     }
 
-    fn call(&mut self, function: Function, arguments: &[Node], text: &str) -> Outcome {
+    fn call(&mut self, function: Function, arguments: &[RuleExpression], text: &str) -> Outcome {
         match function {
             Function::One(of) => finite(of(self.value(&arguments[0])?.number()?)),
             Function::Two(of) => finite(of(
@@ -199,9 +206,9 @@ impl<'a, 'r> Evaluation<'a, 'r> {
     }
 
     /// The first unit in an expression that stands for no particular object yet.
-    fn free_unit(&self, node: &Node) -> Option<&'r str> {
+    fn free_unit(&self, node: &RuleExpression) -> Option<&'r str> {
         match node {
-            Node::Attribute(_, place) => Some(self.meanings[&place.0].unit.as_str())
+            RuleExpression::Attribute(_, place) => Some(self.meanings[&place.0].unit.as_str())
                 .filter(|unit| self.given(unit).is_none()),
             _ => node
                 .children()
@@ -212,7 +219,7 @@ impl<'a, 'r> Evaluation<'a, 'r> {
 
     /// The numbers for a function such as `sum`. If its only argument has a free unit, that
     /// argument is evaluated for each such unit in the subsystem.
-    fn operands(&mut self, arguments: &[Node]) -> Outcome<Vec<f64>> {
+    fn operands(&mut self, arguments: &[RuleExpression]) -> Outcome<Vec<f64>> {
         let mut numbers = Vec::new();
         match (arguments, self.free_unit(&arguments[0])) {
             ([only], Some(name)) => {

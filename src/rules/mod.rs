@@ -6,7 +6,7 @@ mod names;
 mod report;
 mod scope;
 
-pub use report::{Breach, Report, Status};
+pub use report::{Breach, RuleReport, Status};
 pub use scope::Scope;
 
 use self::evaluation::Evaluation;
@@ -37,8 +37,8 @@ struct RuleCheck<'a, 'r> {
 }
 
 /// A rule that cannot be evaluated is a fault in the report, so that the others are still checked.
-pub fn check<'a>(files: &[Source], scopes: &'a [Scope<'a>]) -> Report {
-    let mut report = Report::default();
+pub fn check<'a>(files: &[Source], scopes: &'a [Scope<'a>]) -> RuleReport {
+    let mut report = RuleReport::default();
     let names = Names::new(scopes);
     for source in files {
         match parse_rules(source) {
@@ -69,7 +69,7 @@ fn check_written<'a>(
     rule: &Rule,
     scopes: &'a [Scope<'a>],
     names: &Names,
-    report: &mut Report,
+    report: &mut RuleReport,
 ) -> Result<()> {
     for each in &rule.variables {
         names.check_unit(&each.unit, &[], source, each.place, &mut report.notes)?;
@@ -105,7 +105,7 @@ fn check_stored<'a>(
     rule: &Object,
     name: &str,
     cases: Vec<Vec<&'a Object>>,
-    report: &mut Report,
+    report: &mut RuleReport,
 ) -> Result<()> {
     let text = rule
         .get(EXPRESSION)
@@ -158,7 +158,7 @@ fn cases<'a>(variables: &[Variable], scopes: &'a [Scope<'a>]) -> Vec<Case<'a>> {
 }
 
 impl<'a> RuleCheck<'a, '_> {
-    fn over(mut self, cases: Vec<Case<'a>>, names: &Names, report: &mut Report) -> Result<()> {
+    fn over(mut self, cases: Vec<Case<'a>>, names: &Names, report: &mut RuleReport) -> Result<()> {
         self.checked.objects = cases.len();
         if let Some(first) = cases.first() {
             let variables: Vec<&str> = first.iter().map(|(name, _)| name.as_str()).collect();

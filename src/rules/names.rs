@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 
 use super::scope::{Scope, is_called};
 use crate::error::{Error, Result, nearest};
-use crate::language::rules::{Function, Node};
-use crate::language::{Place, Source};
+use crate::language::rules::{Function, RuleExpression};
+use crate::language::{Source, SourceOffset};
 use crate::model::{Map, NAME, Set, split_property};
 
 /// An unknown name counts as mistyped if it is at least this similar to a known one.
@@ -27,7 +27,7 @@ pub struct Names<'a> {
     attributes: OnceCell<BTreeSet<&'a str>>,
 }
 
-fn unknown(source: &Source, place: Place, cause: String, near: Option<&str>) -> Error {
+fn unknown(source: &Source, place: SourceOffset, cause: String, near: Option<&str>) -> Error {
     let near = near
         .map(|name| format!("; did you mean `{name}`?"))
         .unwrap_or_default();
@@ -97,7 +97,7 @@ impl<'a> Names<'a> {
         name: &str,
         variables: &[&str],
         source: &Source,
-        place: Place,
+        place: SourceOffset,
         notes: &mut Vec<String>,
     ) -> Result<()> {
         if variables.contains(&name) || self.is_unit(name) {
@@ -127,7 +127,7 @@ impl<'a> Names<'a> {
         Ok(())
     }
 
-    fn check_attribute(&self, name: &str, source: &Source, place: Place) -> Result<()> {
+    fn check_attribute(&self, name: &str, source: &Source, place: SourceOffset) -> Result<()> {
         let known = self.attributes.get_or_init(|| {
             let features = self
                 .scopes
@@ -165,7 +165,7 @@ impl<'a> Names<'a> {
 
     pub fn resolve(
         &self,
-        root: &Node,
+        root: &RuleExpression,
         variables: &[&str],
         source: &Source,
         notes: &mut Vec<String>,
@@ -173,7 +173,8 @@ impl<'a> Names<'a> {
         let mut meanings = Meanings::default();
         let mut open = vec![(root, false)];
         while let Some((node, is_optional)) = open.pop() {
-            let is_optional = is_optional || matches!(node, Node::Call(Function::Exists, ..));
+            let is_optional =
+                is_optional || matches!(node, RuleExpression::Call(Function::Exists, ..));
             open.extend(
                 node.children()
                     .iter()
@@ -181,10 +182,10 @@ impl<'a> Names<'a> {
                     .map(|child| (child, is_optional)),
             );
             match node {
-                Node::Count(unit, place) => {
+                RuleExpression::Count(unit, place) => {
                     self.check_unit(unit, variables, source, *place, notes)?
                 }
-                Node::Attribute(parts, place) => {
+                RuleExpression::Attribute(parts, place) => {
                     let cut = |is_known: &dyn Fn(&str) -> bool| {
                         (1..parts.len())
                             .rev()

@@ -98,7 +98,7 @@ pub struct Fault {
 }
 
 #[derive(Default, Serialize)]
-pub struct Report {
+pub struct RuleReport {
     pub rules: Vec<Checked>,
     pub broken: Vec<Breach>,
     pub notes: Vec<String>,
@@ -106,7 +106,7 @@ pub struct Report {
     pub faults: Vec<Fault>,
 }
 
-impl Report {
+impl RuleReport {
     pub(super) fn add_fault(&mut self, file: &str, rule: &str, error: Error) {
         self.faults.push(Fault {
             file: file.to_owned(),

@@ -4,7 +4,7 @@
 use fastcdc::v2020::FastCDC;
 use rayon::prelude::*;
 
-use super::{Id, Node, Store, Tree, numbering};
+use super::{Id, Store, Tree, TreeEntry, numbering};
 use crate::error::{Error, Result};
 use crate::progress;
 
@@ -29,16 +29,16 @@ const RECORD_LIMIT: u64 = 1 << 30;
 /// A file's bytes in the store.
 #[derive(Clone, Copy)]
 pub struct Content {
-    pub body: Node,
+    pub body: TreeEntry,
     /// The ids of a STEP file. They are kept apart, since a new export would change them in every
     /// chunk.
-    pub numbers: Option<Node>,
+    pub numbers: Option<TreeEntry>,
 }
 
 impl Store {
     /// Puts nodes under a tree whose shape depends only on their ids. An edit then changes only the
     /// trees between the edited node and the root.
-    pub fn put_sequence(&self, mut nodes: Vec<Node>) -> Result<Node> {
+    pub fn put_sequence(&self, mut nodes: Vec<TreeEntry>) -> Result<TreeEntry> {
         while nodes.len() > 1 {
             let mut parents = Vec::new();
             let mut group = Tree::new();
@@ -55,15 +55,15 @@ impl Store {
     }
 
     /// The blobs of a sequence, in order.
-    pub fn sequence(&self, root: Node) -> Result<Vec<Id>> {
+    pub fn sequence(&self, root: TreeEntry) -> Result<Vec<Id>> {
         let mut nodes = vec![root];
         for _ in 0..DEPTH_LIMIT {
-            if nodes.iter().all(|node| matches!(node, Node::Blob(_))) {
-                return Ok(nodes.into_iter().map(Node::id).collect());
+            if nodes.iter().all(|node| matches!(node, TreeEntry::Blob(_))) {
+                return Ok(nodes.into_iter().map(TreeEntry::id).collect());
             }
             for node in std::mem::take(&mut nodes) {
                 match node {
-                    Node::Tree(id) => nodes.extend(self.tree(id)?.into_values()),
+                    TreeEntry::Tree(id) => nodes.extend(self.tree(id)?.into_values()),
                     blob => nodes.push(blob),
                 }
                 if nodes.len() > CHUNK_LIMIT {
@@ -76,7 +76,7 @@ impl Store {
         Err(Error::damaged("a tree of chunks is too deep"))
     }
 
-    pub fn put_bytes(&self, bytes: &[u8]) -> Result<Node> {
+    pub fn put_bytes(&self, bytes: &[u8]) -> Result<TreeEntry> {
         let chunks: Vec<_> =
             FastCDC::new(bytes, SMALLEST_CHUNK, MEAN_CHUNK, LARGEST_CHUNK).collect();
         let task = progress::task("Storing", bytes.len());
@@ -87,12 +87,12 @@ impl Store {
         self.put_sequence(blobs.collect::<Result<_>>()?)
     }
 
-    pub fn bytes(&self, root: Node) -> Result<Vec<u8>> {
+    pub fn bytes(&self, root: TreeEntry) -> Result<Vec<u8>> {
         self.bytes_within(root, RECORD_LIMIT)
     }
 
-    fn bytes_within(&self, root: Node, limit: u64) -> Result<Vec<u8>> {
-        if let Node::Blob(id) = root {
+    fn bytes_within(&self, root: TreeEntry, limit: u64) -> Result<Vec<u8>> {
+        if let TreeEntry::Blob(id) = root {
             return self.blob(id);
         }
         let mut bytes = Vec::new();

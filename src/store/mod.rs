@@ -17,11 +17,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use chunks::{Content, FILE_LIMIT};
-pub use objects::{Id, Node, Tree};
+pub use objects::{Id, Tree, TreeEntry};
 pub use refs::{BRANCHES, Head, TRACKING};
 pub use repack::Roots;
 pub use transaction::{DISCARDED, Transaction};
-pub use undo::Done;
+pub use undo::UndoRecord;
 
 use crate::error::{Error, IoContext, Result};
 use crate::model::Map;

@@ -74,19 +74,19 @@ impl serde::Serialize for Id {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Node {
+pub enum TreeEntry {
     Blob(Id),
     Tree(Id),
 }
 
-impl Node {
+impl TreeEntry {
     pub fn id(self) -> Id {
         let (Self::Blob(id) | Self::Tree(id)) = self;
         id
     }
 }
 
-pub type Tree = BTreeMap<String, Node>;
+pub type Tree = BTreeMap<String, TreeEntry>;
 
 fn damaged(id: Id, error: impl fmt::Display) -> Error {
     Error::damaged(format!("object {}: {error}", id.short()))
@@ -216,17 +216,17 @@ impl Store {
         }
     }
 
-    pub fn put_blob(&self, data: &[u8]) -> Result<Node> {
-        self.put(Kind::Blob, data).map(Node::Blob)
+    pub fn put_blob(&self, data: &[u8]) -> Result<TreeEntry> {
+        self.put(Kind::Blob, data).map(TreeEntry::Blob)
     }
 
     pub fn blob(&self, id: Id) -> Result<Vec<u8>> {
         self.get(id, Kind::Blob)
     }
 
-    pub fn put_tree(&self, tree: &Tree) -> Result<Node> {
-        let entry = |(name, node): (&String, &Node)| {
-            let kind = if matches!(node, Node::Tree(_)) {
+    pub fn put_tree(&self, tree: &Tree) -> Result<TreeEntry> {
+        let entry = |(name, node): (&String, &TreeEntry)| {
+            let kind = if matches!(node, TreeEntry::Tree(_)) {
                 EntryKind::Tree
             } else {
                 EntryKind::Blob
@@ -240,7 +240,7 @@ impl Store {
         let mut entries: Vec<_> = tree.iter().map(entry).collect();
         entries.sort();
         self.put_object(&gix::objs::Tree { entries })
-            .map(Node::Tree)
+            .map(TreeEntry::Tree)
     }
 
     pub fn tree(&self, id: Id) -> Result<Tree> {
@@ -250,9 +250,9 @@ impl Store {
         let node = |entry: &gix::objs::tree::EntryRef| {
             let id = Id::of(entry.oid);
             if entry.mode.is_tree() {
-                Node::Tree(id)
+                TreeEntry::Tree(id)
             } else {
-                Node::Blob(id)
+                TreeEntry::Blob(id)
             }
         };
         Ok(tree

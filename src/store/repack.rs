@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::objects::HASH;
 use super::pack::{PackWriter, Packed, Packing, has_valid_checksum};
 use super::reach::reached;
-use super::{Id, Lock, Node, Store, delta, disk};
+use super::{Id, Lock, Store, TreeEntry, delta, disk};
 use crate::error::{Error, Result};
 use crate::model::Map;
 
@@ -40,7 +40,7 @@ fn is_index(path: &Path) -> bool {
 #[derive(Default)]
 pub struct Roots {
     pub commits: Vec<Id>,
-    pub trees: Vec<Node>,
+    pub trees: Vec<TreeEntry>,
 }
 
 impl Roots {

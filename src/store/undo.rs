@@ -11,13 +11,13 @@ use crate::model::Age;
 const FOLDER: &str = "tenon-undo";
 pub const KEPT: usize = 50;
 
-pub struct Done {
+pub struct UndoRecord {
     pub number: u64,
     pub plan: TransactionPlan,
     folder: PathBuf,
 }
 
-impl Done {
+impl UndoRecord {
     /// What a step replaced, unless that was nothing or a stored file.
     pub fn before(&self, step: usize) -> Result<Option<Vec<u8>>> {
         disk::read_if_present(&step_file(&self.folder, step, Age::Old))
@@ -53,7 +53,7 @@ pub(super) fn keep_record(store: &Path, stage: &Path) -> Result<()> {
 
 impl Store {
     /// Newest first.
-    pub fn done(&self) -> Result<Vec<Done>> {
+    pub fn done(&self) -> Result<Vec<UndoRecord>> {
         let mut all = Vec::new();
         for number in numbers(&self.path).into_iter().take(KEPT) {
             let folder = self.path.join(FOLDER).join(number.to_string());
@@ -62,7 +62,7 @@ impl Store {
                 let Ok(plan) = TransactionPlan::decode(&self.path, &bytes) else {
                     break;
                 };
-                all.push(Done {
+                all.push(UndoRecord {
                     number,
                     plan,
                     folder,
@@ -74,7 +74,7 @@ impl Store {
 }
 
 impl Transaction<'_> {
-    pub fn take_back(&mut self, done: &Done) {
+    pub fn take_back(&mut self, done: &UndoRecord) {
         self.plan.takes_back = Some(done.number);
     }
 }

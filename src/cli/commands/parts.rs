@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::cli::ui::{BOLD, Outcome, PLAIN, Text, Ui};
 use crate::error::Result;
-use crate::operations::product::Row;
+use crate::operations::product::BillRow;
 use crate::project::modelling::configuring;
 use crate::project::{Access, files};
 use crate::text::{csv, some_of};
@@ -37,7 +37,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
 }
 
 /// The headings and cells of the columns that every bill has.
-fn fixed_columns(parts: &[Row]) -> Vec<[String; 3]> {
+fn fixed_columns(parts: &[BillRow]) -> Vec<[String; 3]> {
     let mut rows = vec![["Count", "Type", "Prototype"].map(String::from)];
     for part in parts {
         let prototype = part.prototype.clone().unwrap_or_default();
@@ -47,7 +47,7 @@ fn fixed_columns(parts: &[Row]) -> Vec<[String; 3]> {
 }
 
 /// For a spreadsheet, each attribute has a column of its own.
-fn table(parts: &[Row]) -> Vec<Vec<String>> {
+fn table(parts: &[BillRow]) -> Vec<Vec<String>> {
     let names: BTreeSet<&String> = parts
         .iter()
         .flat_map(|part| part.attributes.keys())
@@ -63,7 +63,7 @@ fn table(parts: &[Row]) -> Vec<Vec<String>> {
 }
 
 /// For a terminal, all attributes share the last column.
-fn show(text: &mut Text, parts: &[Row]) {
+fn show(text: &mut Text, parts: &[BillRow]) {
     let rows = fixed_columns(parts);
     let [count_width, kind_width, prototype_width] = std::array::from_fn(|column| {
         let widths = rows.iter().map(|row| row[column].chars().count());

@@ -3,22 +3,24 @@
 use std::collections::BTreeMap;
 
 use super::construct::Cycles;
-use super::equation::{Arm, Equation, Form, Term, Unknown, length, other_end, point, turn, vector};
+use super::equation::{
+    Arm, Equation, Form, LinearTerm, Unknown, length, other_end, point, turn, vector,
+};
 use super::locus::Locus;
 use super::plan::Placement;
-use super::{Node, System};
+use super::{System, UnknownKind};
 use crate::geometry::{Affine, Point, distance, minus};
 
 /// Solves a cycle of a centre and its radius. Two points on the circle give the centre a locus that
 /// does not depend on the radius.
 pub fn circle_and_centre(system: &mut System, cycle: &[Placement]) -> bool {
     let [first, second] = cycle else { return false };
-    let (centre, radius) = if system.kinds[first.node] == Node::Point {
+    let (centre, radius) = if system.kinds[first.node] == UnknownKind::Point {
         (first.node, second.node)
     } else {
         (second.node, first.node)
     };
-    if system.kinds[centre] != Node::Point || system.kinds[radius] == Node::Point {
+    if system.kinds[centre] != UnknownKind::Point || system.kinds[radius] == UnknownKind::Point {
         return false;
     }
     let rim = |equation: &Equation| match &equation.form {
@@ -127,7 +129,11 @@ pub fn angle_chain(system: &mut System) -> bool {
                 degrees
             };
             learn(&mut known, arm, degrees);
-            *equation = Equation::new(Form::Direction(arm, Term::number(degrees)), None, values);
+            *equation = Equation::new(
+                Form::Direction(arm, LinearTerm::number(degrees)),
+                None,
+                values,
+            );
         }
         if known.len() == known_before {
             break;
@@ -149,7 +155,7 @@ fn construct_instead(system: &mut System, equations: Vec<&Equation>) -> bool {
 
 /// The unknown that an equation settles all by itself, and its value.
 fn settled(equation: &Equation) -> Option<(Unknown, f64)> {
-    let Form::Zero(Term { constant, parts }) = &equation.form else {
+    let Form::Zero(LinearTerm { constant, parts }) = &equation.form else {
         return None;
     };
     match parts[..] {
@@ -168,7 +174,7 @@ fn anchors(system: &System) -> BTreeMap<Unknown, Point> {
         .collect();
     let points = places
         .iter()
-        .filter(|&(&at, _)| system.kinds[at] == Node::Point);
+        .filter(|&(&at, _)| system.kinds[at] == UnknownKind::Point);
     points
         .filter_map(|(&at, &x)| Some((at, [x, *places.get(&(at + 1))?])))
         .collect()
@@ -191,7 +197,7 @@ pub fn rigid(system: &mut System) -> bool {
     let map = Affine::rotation(from, turn(minus(far_from, from), minus(far_to, to)))
         .then(Affine::translation(minus(to, from)));
     for at in system.unknowns() {
-        if system.kinds[at] == Node::Point {
+        if system.kinds[at] == UnknownKind::Point {
             let moved = map.point(point(&system.values, at));
             system.values[at..at + 2].copy_from_slice(&moved);
         }
@@ -206,7 +212,7 @@ pub fn lifted_fixations(system: &mut System) -> bool {
     let tie = match anchors[..] {
         [_] => None,
         [(from, here), (to, there)] => Some(Equation::new(
-            Form::Distance([from, to], Term::number(distance(here, there))),
+            Form::Distance([from, to], LinearTerm::number(distance(here, there))),
             None,
             &system.values,
         )),

@@ -9,12 +9,12 @@ pub type Arm = [Unknown; 2];
 
 /// A constant plus multiples of unknowns.
 #[derive(Clone, Debug, Default)]
-pub struct Term {
+pub struct LinearTerm {
     pub constant: f64,
     pub parts: Vec<(f64, Unknown)>,
 }
 
-impl Term {
+impl LinearTerm {
     pub fn number(constant: f64) -> Self {
         Self {
             constant,
@@ -53,20 +53,20 @@ impl Term {
 /// Angles are in degrees.
 #[derive(Clone, Debug)]
 pub enum Form {
-    Zero(Term),
+    Zero(LinearTerm),
     /// Two points have the same x (0) or the same y (1).
     Level(Arm, usize),
-    Distance(Arm, Term),
+    Distance(Arm, LinearTerm),
     EqualLength([Arm; 2]),
-    Direction(Arm, Term),
+    Direction(Arm, LinearTerm),
     /// The angle between two arms, to either side.
-    Angle([Arm; 2], Term),
+    Angle([Arm; 2], LinearTerm),
     /// The angle between two lines. Unlike arms, lines are the same after half a turn.
     Crossing([Arm; 2], f64),
     /// A point's distance from a line, on either side.
-    Offset(Arm, Unknown, Term),
+    Offset(Arm, Unknown, LinearTerm),
     /// The first term times the second equals the third.
-    Product([Term; 3]),
+    Product([LinearTerm; 3]),
     /// The centre, start and end of an arc, and a point that must lie within its angle. This takes
     /// no degree of freedom.
     WithinArc([Unknown; 4]),
@@ -110,7 +110,7 @@ impl Form {
         }
     }
 
-    fn terms(&self) -> &[Term] {
+    fn terms(&self) -> &[LinearTerm] {
         match self {
             Self::Zero(term)
             | Self::Distance(_, term)

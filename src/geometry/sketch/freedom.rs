@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 
 use super::equation::Unknown;
-use super::{Effort, Node, System};
+use super::{Effort, System, UnknownKind};
 
 /// Each row starts with length 1. If elimination leaves no entry above this, the row depends on the
 /// others.
@@ -43,7 +43,7 @@ impl System<'_> {
             start: &shaken,
             ..*self
         };
-        let values = match witness.solve(Effort::Calm) {
+        let values = match witness.solve(Effort::Quick) {
             Some(_) => witness.values,
             None => shaken.clone(),
         };
@@ -103,7 +103,7 @@ impl System<'_> {
             let own = live(unknown).collect::<Vec<_>>();
             let is_met = match own[..] {
                 [only] => slope(only, unknown).abs() > 1e-3,
-                [a, b] if self.kinds[node] == Node::Point => {
+                [a, b] if self.kinds[node] == UnknownKind::Point => {
                     let is_alone = live(node)
                         .chain(live(node + 1))
                         .all(|index| index == a || index == b);

@@ -16,7 +16,7 @@ mod tests;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-pub use equation::{Arm, Form, Term, Unknown};
+pub use equation::{Arm, Form, LinearTerm, Unknown};
 
 use self::construct::Cycles;
 use self::equation::{Equation, length};
@@ -30,7 +30,7 @@ const PRECISION: f64 = 1e-9;
 
 /// What an unknown is. The solver prefers to change the kinds that are listed later.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Node {
+pub enum UnknownKind {
     Radius,
     /// The x of a point, which stands for the point.
     Point,
@@ -41,7 +41,7 @@ pub enum Node {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
     /// Tries only the quick methods, which lead to a nearby solution.
-    Calm,
+    Quick,
     Full,
 }
 
@@ -59,14 +59,14 @@ pub enum Method {
 #[derive(Clone, Default)]
 pub struct Sketch {
     pub values: Vec<f64>,
-    kinds: Vec<Node>,
+    kinds: Vec<UnknownKind>,
     is_frozen: Vec<bool>,
     equations: Vec<Equation>,
 }
 
 /// Some equations of a sketch, while they are being solved.
 struct System<'a> {
-    kinds: &'a [Node],
+    kinds: &'a [UnknownKind],
     is_frozen: &'a [bool],
     start: &'a [f64],
     values: Vec<f64>,
@@ -78,7 +78,7 @@ struct System<'a> {
 
 impl Sketch {
     /// The solver does not change a frozen unknown.
-    pub fn add_scalar(&mut self, value: f64, kind: Node, is_frozen: bool) -> Unknown {
+    pub fn add_scalar(&mut self, value: f64, kind: UnknownKind, is_frozen: bool) -> Unknown {
         self.values.push(value);
         self.kinds.push(kind);
         self.is_frozen.push(is_frozen);
@@ -86,8 +86,8 @@ impl Sketch {
     }
 
     pub fn add_point(&mut self, [x, y]: Point, is_frozen: bool) -> Unknown {
-        self.add_scalar(x, Node::Point, is_frozen);
-        self.add_scalar(y, Node::Y, is_frozen) - 1
+        self.add_scalar(x, UnknownKind::Point, is_frozen);
+        self.add_scalar(y, UnknownKind::Y, is_frozen) - 1
     }
 
     /// `owner` is the number of the constraint, or `None` for an equation that belongs to a shape.
@@ -98,7 +98,7 @@ impl Sketch {
 
     pub fn pin(&mut self, unknown: Unknown, value: f64, owner: usize) {
         self.require(
-            Form::Zero(Term::of(unknown).plus(-1.0, &Term::number(value))),
+            Form::Zero(LinearTerm::of(unknown).plus(-1.0, &LinearTerm::number(value))),
             Some(owner),
         );
     }
@@ -216,11 +216,11 @@ fn minimal(all: &[usize], is_bad: &dyn Fn(&BTreeSet<usize>) -> bool) -> Vec<usiz
 
 impl System<'_> {
     fn node(&self, unknown: Unknown) -> Unknown {
-        unknown - usize::from(self.kinds[unknown] == Node::Y)
+        unknown - usize::from(self.kinds[unknown] == UnknownKind::Y)
     }
 
     fn coordinates(&self, node: Unknown) -> Range<Unknown> {
-        node..node + 1 + usize::from(self.kinds[node] == Node::Point)
+        node..node + 1 + usize::from(self.kinds[node] == UnknownKind::Point)
     }
 
     fn is_free(&self, unknown: Unknown) -> bool {
@@ -245,7 +245,7 @@ impl System<'_> {
     fn holds(&self, equation: &Equation) -> bool {
         let has_length = |&arm: &Arm| length(&self.values, arm) >= 1e-4 * length(self.start, arm);
         let has_size = |&unknown: &Unknown| {
-            self.kinds[unknown] != Node::Radius || self.values[unknown] > TOLERANCE
+            self.kinds[unknown] != UnknownKind::Radius || self.values[unknown] > TOLERANCE
         };
         equation.residual(&self.values).abs() <= TOLERANCE
             && equation.form.arms().iter().all(has_length)
@@ -271,7 +271,7 @@ impl System<'_> {
                 *blake3::hash(&[seed, unknown as u64].map(u64::to_le_bytes).concat()).as_bytes();
             let noise =
                 share * (f64::from(u16::from_le_bytes([bytes[0], bytes[1]])) / 32768.0 - 1.0);
-            let scale = if self.kinds[unknown] == Node::Radius {
+            let scale = if self.kinds[unknown] == UnknownKind::Radius {
                 0.5 * values[unknown]
             } else {
                 size
@@ -331,7 +331,7 @@ impl System<'_> {
         // From a symmetric start, such as a straight chain that is pushed together, no small step
         // lowers the error. So the figure is shaken, more strongly each time.
         let tries = match effort {
-            Effort::Calm => 0,
+            Effort::Quick => 0,
             Effort::Full if unknowns.len() > 100 => 1,
             Effort::Full => SHAKES.len(),
         };

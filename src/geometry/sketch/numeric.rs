@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use nalgebra::{DMatrix, DVector};
 
 use super::equation::{Equation, Unknown};
-use super::{Node, PRECISION, System};
+use super::{PRECISION, System, UnknownKind};
 
 const STEPS: usize = 120;
 
@@ -19,7 +19,7 @@ pub fn least_squares(system: &mut System, equations: &[&Equation], unknowns: &[U
     let ease: Vec<f64> = unknowns
         .iter()
         .map(|&unknown| {
-            if system.kinds[unknown] == Node::Driven {
+            if system.kinds[unknown] == UnknownKind::Driven {
                 1e3
             } else {
                 1.0

@@ -8,7 +8,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::equation::{Equation, Unknown};
-use super::{Node, System};
+use super::{System, UnknownKind};
 
 /// A point or scalar, with the equations that determine it.
 pub struct Placement<'a> {
@@ -19,7 +19,7 @@ pub struct Placement<'a> {
 /// How readily a node moves. Of two nodes, the solver moves the greater one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Mobility {
-    kind: Node,
+    kind: UnknownKind,
     /// Grows with the distance from the broken equations. 0 if none of them leads to the node.
     rank: usize,
 }
@@ -55,7 +55,7 @@ pub fn plan<'a>(system: &System<'a>) -> Vec<Vec<Placement<'a>>> {
         .collect();
     let count = system.values.len();
     let unranked = Mobility {
-        kind: Node::Point,
+        kind: UnknownKind::Point,
         rank: 0,
     };
     let mut graph = Orientation {

@@ -51,7 +51,10 @@ impl Figure {
     }
 
     fn span(&mut self, from: usize, to: usize, length: f64) {
-        self.require(Form::Distance(self.arm(from, to), Term::number(length)));
+        self.require(Form::Distance(
+            self.arm(from, to),
+            LinearTerm::number(length),
+        ));
     }
 
     fn bars(&mut self, pairs: &[[usize; 2]]) {
@@ -82,7 +85,10 @@ fn a_dragged_chain_follows_by_the_feet_of_perpendiculars() {
     let mut chain = Figure::new(&[[0.0, 0.0], [5.0, 0.0], [10.0, 0.0]]);
     chain.bars(&[[0, 1], [1, 2]]);
     chain.put(2, [17.0, 16.0]);
-    assert_eq!(chain.sketch.solve(Effort::Calm), Some(Method::Construction));
+    assert_eq!(
+        chain.sketch.solve(Effort::Quick),
+        Some(Method::Construction)
+    );
     chain.assert_at(1, [14.0, 12.0]);
     let away = distance([14.0, 12.0], [0.0, 0.0]);
     chain.assert_at(0, [14.0 - 14.0 * 5.0 / away, 12.0 - 12.0 * 5.0 / away]);
@@ -101,7 +107,7 @@ fn a_line_comes_to_touch_two_circles_by_iteration() {
     let mut system = belt.sketch.system(|_| true);
     assert_eq!(system.construct(Cycles::GiveUp), None);
     assert_eq!(system.construct(Cycles::Iterate), Some(true));
-    assert!(belt.sketch.solve(Effort::Calm).is_some());
+    assert!(belt.sketch.solve(Effort::Quick).is_some());
     belt.assert_at(2, [-0.6, 0.8]);
     belt.assert_at(3, [10.0 - 4.2, 5.6]);
 }
@@ -109,13 +115,13 @@ fn a_line_comes_to_touch_two_circles_by_iteration() {
 #[test]
 fn three_points_give_a_circle_its_centre_and_radius_at_once() {
     let mut figure = Figure::new(&[[1.0, 1.0], [8.0, 0.0], [0.0, 6.0], [0.0, 0.0]]);
-    let radius = figure.sketch.add_scalar(2.0, Node::Radius, false);
+    let radius = figure.sketch.add_scalar(2.0, UnknownKind::Radius, false);
     for rim in 1..4 {
         figure.fix(rim);
-        figure.require(Form::Distance(figure.arm(0, rim), Term::of(radius)));
+        figure.require(Form::Distance(figure.arm(0, rim), LinearTerm::of(radius)));
     }
     assert_eq!(
-        figure.sketch.solve(Effort::Calm),
+        figure.sketch.solve(Effort::Quick),
         Some(Method::Construction)
     );
     figure.assert_at(0, [4.0, 3.0]);
@@ -132,7 +138,7 @@ fn a_chain_of_angles_is_solved_directly() {
     room.square(1, 2, 3);
     room.square(2, 3, 0);
     room.span(3, 0, 4.0);
-    assert_eq!(room.sketch.solve(Effort::Calm), Some(Method::AngleChain));
+    assert_eq!(room.sketch.solve(Effort::Quick), Some(Method::AngleChain));
     room.assert_at(2, [6.0, 4.0]);
     room.assert_at(3, [0.0, 4.0]);
     assert_eq!(room.sketch.degrees_of_freedom(), 0);
@@ -167,7 +173,7 @@ fn a_rigid_figure_turns_whole_about_its_fixed_point() {
     let mut prism = prism();
     prism.fix(0);
     prism.put(1, [0.0, 10.0]);
-    assert_eq!(prism.sketch.solve(Effort::Calm), Some(Method::Rigid));
+    assert_eq!(prism.sketch.solve(Effort::Quick), Some(Method::Rigid));
     prism.assert_at(4, [-3.0, 6.0]);
 }
 
@@ -182,7 +188,7 @@ fn a_figure_is_solved_loose_and_then_put_back_on_its_fixed_points() {
     let mut system = truss.sketch.system(|_| true);
     assert_eq!(system.construct(Cycles::GiveUp), None);
     assert_eq!(
-        truss.sketch.solve(Effort::Calm),
+        truss.sketch.solve(Effort::Quick),
         Some(Method::LiftedFixations)
     );
     truss.assert_at(0, [0.0, 0.0]);

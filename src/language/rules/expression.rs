@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::tokens::{RuleLexer, RuleToken};
 use crate::error::{Error, Result, suggestion};
-use crate::language::{Place, Source};
+use crate::language::{Source, SourceOffset};
 use crate::model::deeper;
 
 /// Bounds the depth of a tree, which is walked by recursion.
@@ -117,23 +117,23 @@ impl Function {
 }
 
 #[derive(Clone, Debug)]
-pub enum Node {
+pub enum RuleExpression {
     Number(f64),
     Bool(bool),
     Text(String),
-    List(Vec<Node>),
+    List(Vec<RuleExpression>),
     /// `Unit_attribute`, cut at each underscore. Only a model tells where the unit's name ends.
-    Attribute(Vec<String>, Place),
-    Count(String, Place),
+    Attribute(Vec<String>, SourceOffset),
+    Count(String, SourceOffset),
     /// The string is the call as it was written. A report shows the value under that name.
-    Call(Function, Vec<Node>, String),
-    Not(Box<Node>),
-    Binary(Operator, Box<[Node; 2]>),
-    If(Box<[Node; 3]>),
+    Call(Function, Vec<RuleExpression>, String),
+    Not(Box<RuleExpression>),
+    Binary(Operator, Box<[RuleExpression; 2]>),
+    If(Box<[RuleExpression; 3]>),
 }
 
-impl Node {
-    pub fn children(&self) -> &[Node] {
+impl RuleExpression {
+    pub fn children(&self) -> &[RuleExpression] {
         match self {
             Self::List(items) | Self::Call(_, items, _) => items,
             Self::Not(inner) => std::slice::from_ref(inner),
@@ -146,7 +146,7 @@ impl Node {
 
 #[derive(Clone, Debug)]
 pub struct Formula {
-    pub root: Node,
+    pub root: RuleExpression,
     /// On one line and evenly spaced, so that a new layout does not count as a change.
     pub text: String,
 }
@@ -231,17 +231,17 @@ impl FormulaParser<'_, '_> {
         }
     }
 
-    fn expression(&mut self) -> Result<Node> {
+    fn expression(&mut self) -> Result<RuleExpression> {
         deeper(|| self.level(0))
     }
 
-    fn level(&mut self, level: usize) -> Result<Node> {
+    fn level(&mut self, level: usize) -> Result<RuleExpression> {
         let Some(operators) = LEVELS.get(level) else {
             return self.unary();
         };
         // `NOT` binds more loosely than `!`, so that `NOT a == b` means `NOT (a == b)`.
         if level == EQUALITIES && self.accept("NOT")? {
-            return Ok(Node::Not(deeper(|| self.level(level))?.into()));
+            return Ok(RuleExpression::Not(deeper(|| self.level(level))?.into()));
         }
         let mut left = self.level(level + 1)?;
         let mut middle = None;
@@ -267,37 +267,41 @@ impl FormulaParser<'_, '_> {
             // `a < x < b` means `a < x AND x < b`.
             let next = (level == ORDERINGS).then(|| right.clone());
             left = match std::mem::replace(&mut middle, next) {
-                Some(middle) => Node::Binary(
+                Some(middle) => RuleExpression::Binary(
                     Operator::And,
-                    [left, Node::Binary(operator, [middle, right].into())].into(),
+                    [
+                        left,
+                        RuleExpression::Binary(operator, [middle, right].into()),
+                    ]
+                    .into(),
                 ),
-                None => Node::Binary(operator, [left, right].into()),
+                None => RuleExpression::Binary(operator, [left, right].into()),
             };
         }
     }
 
-    fn unary(&mut self) -> Result<Node> {
+    fn unary(&mut self) -> Result<RuleExpression> {
         for (sign, operator) in [("+", Operator::Plus), ("-", Operator::Minus)] {
             if self.accept(sign)? {
                 self.trim_text();
-                return Ok(Node::Binary(
+                return Ok(RuleExpression::Binary(
                     operator,
-                    [Node::Number(0.0), deeper(|| self.unary())?].into(),
+                    [RuleExpression::Number(0.0), deeper(|| self.unary())?].into(),
                 ));
             }
         }
         if self.accept("!")? {
-            return Ok(Node::Not(deeper(|| self.unary())?.into()));
+            return Ok(RuleExpression::Not(deeper(|| self.unary())?.into()));
         }
         let base = self.operand()?;
         Ok(if self.accept("^")? {
-            Node::Binary(Operator::Power, [base, deeper(|| self.unary())?].into())
+            RuleExpression::Binary(Operator::Power, [base, deeper(|| self.unary())?].into())
         } else {
             base
         })
     }
 
-    fn list(&mut self, close: &'static str) -> Result<Vec<Node>> {
+    fn list(&mut self, close: &'static str) -> Result<Vec<RuleExpression>> {
         let mut items = Vec::new();
         while !self.accept(close)? {
             if !items.is_empty() && !self.accept(",")? {
@@ -308,7 +312,7 @@ impl FormulaParser<'_, '_> {
         Ok(items)
     }
 
-    fn operand(&mut self) -> Result<Node> {
+    fn operand(&mut self) -> Result<RuleExpression> {
         let place = self.tokens.place();
         let start = self.text.len();
         if matches!(self.tokens.token, RuleToken::End | RuleToken::Sign(_))
@@ -317,10 +321,10 @@ impl FormulaParser<'_, '_> {
             return Err(self.tokens.expected("a value"));
         }
         Ok(match self.advance()? {
-            RuleToken::Number(number) => Node::Number(number),
-            RuleToken::Text(text) => Node::Text(text),
+            RuleToken::Number(number) => RuleExpression::Number(number),
+            RuleToken::Text(text) => RuleExpression::Text(text),
             RuleToken::Name(parts) => self.named(parts, place, start)?,
-            RuleToken::Sign("[") => Node::List(self.list("]")?),
+            RuleToken::Sign("[") => RuleExpression::List(self.list("]")?),
             RuleToken::Sign("(") => {
                 let inner = self.expression()?;
                 self.expect(")")?;
@@ -333,22 +337,27 @@ impl FormulaParser<'_, '_> {
                 let otherwise = if self.accept("ELSE")? {
                     self.expression()?
                 } else {
-                    Node::Bool(true)
+                    RuleExpression::Bool(true)
                 };
-                Node::If([condition, then, otherwise].into())
+                RuleExpression::If([condition, then, otherwise].into())
             }
         })
     }
 
-    fn named(&mut self, parts: Vec<String>, place: Place, start: usize) -> Result<Node> {
+    fn named(
+        &mut self,
+        parts: Vec<String>,
+        place: SourceOffset,
+        start: usize,
+    ) -> Result<RuleExpression> {
         let word = parts[0].to_lowercase();
         Ok(match &parts[..] {
             [unit @ .., last] if last == "COUNT" && !unit.is_empty() => {
-                Node::Count(unit.join("_"), place)
+                RuleExpression::Count(unit.join("_"), place)
             }
-            [name @ .., last] if last == "SUM" && name.len() > 1 => Node::Call(
+            [name @ .., last] if last == "SUM" && name.len() > 1 => RuleExpression::Call(
                 SUM,
-                vec![Node::Attribute(name.to_vec(), place)],
+                vec![RuleExpression::Attribute(name.to_vec(), place)],
                 parts.join("_"),
             ),
             [_, .., last] if last.is_empty() => {
@@ -356,17 +365,17 @@ impl FormulaParser<'_, '_> {
                     .tokens
                     .error_at(place, "the name of an attribute must follow the `_`"));
             }
-            [_, _, ..] => Node::Attribute(parts, place),
-            _ if word == "true" || word == "false" => Node::Bool(word == "true"),
-            _ if word == "pi" => Node::Number(std::f64::consts::PI),
-            _ if parts[0] == "e" => Node::Number(std::f64::consts::E),
+            [_, _, ..] => RuleExpression::Attribute(parts, place),
+            _ if word == "true" || word == "false" => RuleExpression::Bool(word == "true"),
+            _ if word == "pi" => RuleExpression::Number(std::f64::consts::PI),
+            _ if parts[0] == "e" => RuleExpression::Number(std::f64::consts::E),
             _ if self.tokens.token == RuleToken::Sign("(") => self.call(&parts[0], place, start)?,
             _ => return Err(self.unknown_word(&parts[0], place)),
         })
     }
 
     /// `start` is where the function's name begins in `self.text`.
-    fn call(&mut self, typed: &str, place: Place, start: usize) -> Result<Node> {
+    fn call(&mut self, typed: &str, place: SourceOffset, start: usize) -> Result<RuleExpression> {
         let word = typed.to_lowercase();
         let Some(&(name, function)) = FUNCTIONS.iter().find(|(name, _)| *name == word) else {
             let near = suggestion(&word, FUNCTIONS.iter().map(|&(name, _)| name));
@@ -382,10 +391,10 @@ impl FormulaParser<'_, '_> {
             return Err(self.tokens.error_at(place, cause));
         }
         let text = self.text[start..].trim_end().to_owned();
-        Ok(Node::Call(function, arguments, text))
+        Ok(RuleExpression::Call(function, arguments, text))
     }
 
-    fn unknown_word(&self, typed: &str, place: Place) -> Error {
+    fn unknown_word(&self, typed: &str, place: SourceOffset) -> Error {
         let keywords = ["IF", "THEN", "ELSE", "AND", "NOT", "true", "false", "rule"];
         let near = suggestion(&typed.to_lowercase(), keywords);
         let advice = if near.is_empty() {

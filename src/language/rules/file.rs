@@ -5,14 +5,14 @@ use std::ops::Range;
 use super::expression::{Formula, formula};
 use super::tokens::{RuleLexer, RuleToken};
 use crate::error::Result;
-use crate::language::{Place, Source};
+use crate::language::{Source, SourceOffset};
 
 /// `Wall in IfcWall`
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: String,
     pub unit: String,
-    pub place: Place,
+    pub place: SourceOffset,
 }
 
 #[derive(Clone, Debug)]
@@ -108,7 +108,7 @@ pub fn parse_rules(source: &Source) -> Result<Vec<Rule>> {
     let mut names = crate::model::Set::default();
     while tokens.token != RuleToken::End {
         let rule = rule(&mut tokens)?;
-        let fault = |cause: String| tokens.error_at(Place(rule.span.start), cause);
+        let fault = |cause: String| tokens.error_at(SourceOffset(rule.span.start), cause);
         let name = &rule.name;
         if name.trim().is_empty() {
             return Err(fault("a rule needs a name".to_owned()));

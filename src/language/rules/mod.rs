@@ -4,5 +4,5 @@ mod expression;
 mod file;
 mod tokens;
 
-pub use expression::{Formula, Function, Node, Operator, parse_formula};
+pub use expression::{Formula, Function, Operator, RuleExpression, parse_formula};
 pub use file::{Rule, Variable, parse_rules};

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use crate::error::{Error, Result};
-use crate::language::{Place, Source};
+use crate::language::{Source, SourceOffset};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum RuleToken {
@@ -69,8 +69,8 @@ impl<'a> RuleLexer<'a> {
         Ok(tokens)
     }
 
-    pub fn place(&self) -> Place {
-        Place(self.span.start)
+    pub fn place(&self) -> SourceOffset {
+        SourceOffset(self.span.start)
     }
 
     pub fn typed(&self) -> &'a str {
@@ -81,7 +81,7 @@ impl<'a> RuleLexer<'a> {
         self.source.text[self.previous_end..self.span.start].contains('\n')
     }
 
-    pub fn error_at(&self, place: Place, cause: impl Into<String>) -> Error {
+    pub fn error_at(&self, place: SourceOffset, cause: impl Into<String>) -> Error {
         self.source.locate(
             place,
             Error::unreadable(
@@ -94,7 +94,7 @@ impl<'a> RuleLexer<'a> {
     pub fn expected(&self, what: &str) -> Error {
         match self.token {
             RuleToken::End | RuleToken::Sign("RULE") if self.previous_end > 0 => self.error_at(
-                Place(self.previous_end),
+                SourceOffset(self.previous_end),
                 format!("expected {what}, but the rule ends here"),
             ),
             _ => self.error_at(
@@ -123,7 +123,8 @@ impl<'a> RuleLexer<'a> {
                 .trim_start();
         }
         let start = self.source.text.len() - rest.len();
-        let (token, length) = scan(rest).map_err(|cause| self.error_at(Place(start), cause))?;
+        let (token, length) =
+            scan(rest).map_err(|cause| self.error_at(SourceOffset(start), cause))?;
         self.span = start..start + length;
         Ok(std::mem::replace(&mut self.token, token))
     }

@@ -238,7 +238,7 @@ impl<'a> FigureVersions<'a> {
                 shift.is_dragged = true;
             }
             let mut trial = pinned.clone();
-            if trial.solve(Effort::Calm).is_some() {
+            if trial.solve(Effort::Quick).is_some() {
                 now = trial.values;
             }
         }

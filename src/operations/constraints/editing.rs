@@ -7,7 +7,7 @@ use super::kinds::{
 use super::solving::{require_independent, restore};
 use super::{CONSTRAINT, DICTIONARY, DRIVEN, KIND, OPERANDS, VALUE, VARIABLE, survey};
 use crate::error::suggestion;
-use crate::geometry::sketch::{Effort, Node, Term};
+use crate::geometry::sketch::{Effort, LinearTerm, UnknownKind};
 use crate::geometry::{distance, rounded};
 use crate::model::{Encoder, Model, NAME, Object, Poid, Set, Value, unused};
 use crate::operations::Workspace;
@@ -198,12 +198,12 @@ fn measured(figure: &mut Figure, kind: &ConstraintKind, mut operands: Operands) 
                 .map(move |axis| Value::Length(values[point + axis]))
         })));
     }
-    let value = figure.sketch.add_scalar(90.0, Node::Driven, false);
-    operands.value = Term::of(value);
+    let value = figure.sketch.add_scalar(90.0, UnknownKind::Driven, false);
+    operands.value = LinearTerm::of(value);
     figure
         .sketch
         .require((kind.forms)(&operands).into_iter().next()?, None);
-    figure.sketch.solve(Effort::Calm)?;
+    figure.sketch.solve(Effort::Quick)?;
     let value = rounded(figure.sketch.values[value], 9);
     Some(Value::Length(if kind.measure == Measure::Degrees {
         value.rem_euclid(360.0)

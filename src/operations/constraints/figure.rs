@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::kinds::{CONSTRAINT_KINDS, ConstraintKind, Measure, Operands};
 use super::{CONSTRAINT, DRIVEN, KIND, VALUE, VARIABLE, operands};
-use crate::geometry::sketch::{Form, Node, Sketch, TOLERANCE, Term, Unknown};
+use crate::geometry::sketch::{Form, LinearTerm, Sketch, TOLERANCE, Unknown, UnknownKind};
 use crate::geometry::{Point, distance, rounded};
 use crate::model::{Map, Model, Object, Poid, Set, Value};
 use crate::operations::drawing::{Body, SHAPE, control_points, with_control_points};
@@ -109,14 +109,16 @@ impl<'m> Figure<'m> {
             .and(object.get(VALUE))
             .and_then(Value::as_number);
         if let Some((value, kind)) = radius
-            .map(|radius| (radius, Node::Radius))
-            .or(driven.map(|value| (value, Node::Driven)))
+            .map(|radius| (radius, UnknownKind::Radius))
+            .or(driven.map(|value| (value, UnknownKind::Driven)))
         {
             let scalar = self.sketch.add_scalar(value, kind, is_frozen);
             self.unknowns.insert((id.clone(), 0), scalar);
             for &end in points.iter().skip(1).filter(|_| !is_frozen) {
-                self.sketch
-                    .require(Form::Distance([points[0], end], Term::of(scalar)), None);
+                self.sketch.require(
+                    Form::Distance([points[0], end], LinearTerm::of(scalar)),
+                    None,
+                );
             }
         }
         self.bodies.insert(id.clone(), body);
@@ -143,17 +145,18 @@ impl<'m> Figure<'m> {
         let is_frozen = self.is_frozen(circle);
         let rim = self.sketch.add_point(points[1], is_frozen);
         if !is_frozen {
-            let gap = |axis: usize| Term::of(rim + axis).plus(-1.0, &Term::of(centre + axis));
+            let gap =
+                |axis: usize| LinearTerm::of(rim + axis).plus(-1.0, &LinearTerm::of(centre + axis));
             let sign = (points[0][0] - points[1][0]).signum();
             self.sketch
-                .require(Form::Zero(gap(0).plus(sign, &Term::of(radius))), None);
+                .require(Form::Zero(gap(0).plus(sign, &LinearTerm::of(radius))), None);
             self.sketch.require(Form::Zero(gap(1)), None);
         }
         Some(rim)
     }
 
     /// A radius, a variable, or the value of a constraint.
-    fn scalar(&mut self, id: &Poid) -> Option<Term> {
+    fn scalar(&mut self, id: &Poid) -> Option<LinearTerm> {
         let mut object = self.model.get(id)?;
         let mut hops = 0..16;
         while let Some(other) = object.get(VALUE).and_then(Value::as_object) {
@@ -166,8 +169,8 @@ impl<'m> Figure<'m> {
                 .filter(|_| [CONSTRAINT, VARIABLE].contains(&object.class()))
         };
         self.unknown(&(object.id.clone(), 0))
-            .map(Term::of)
-            .or_else(|| constant().map(Term::number))
+            .map(LinearTerm::of)
+            .or_else(|| constant().map(LinearTerm::number))
     }
 
     pub fn forms(&mut self, constraint: &Object) -> Option<Vec<Form>> {

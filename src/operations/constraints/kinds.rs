@@ -1,6 +1,6 @@
 //! The kinds of constraint, and the equations of each.
 
-use crate::geometry::sketch::{Arm, Form, Term, Unknown};
+use crate::geometry::sketch::{Arm, Form, LinearTerm, Unknown};
 
 /// The operands of one constraint, as a sketch has them.
 #[derive(Default)]
@@ -9,8 +9,8 @@ pub struct Operands {
     /// The centre of each circle, and for an arc also its start and end.
     pub circles: Vec<Vec<Unknown>>,
     /// Radii and variables.
-    pub scalars: Vec<Term>,
-    pub value: Term,
+    pub scalars: Vec<LinearTerm>,
+    pub value: LinearTerm,
     pub places: Vec<f64>,
 }
 
@@ -112,7 +112,7 @@ pub const CONSTRAINT_KINDS: &[ConstraintKind] = {
         kind("line", "ppp+", None, |o| {
             o.points[2..]
                 .iter()
-                .map(|&point| Form::Offset(o.arm(0, 1), point, Term::default()))
+                .map(|&point| Form::Offset(o.arm(0, 1), point, LinearTerm::default()))
                 .collect()
         }),
         kind("evenx", "ppp+", None, |o| o.spread(0)),
@@ -171,7 +171,7 @@ pub const CONSTRAINT_KINDS: &[ConstraintKind] = {
         }),
         kind("intersection", "ppppp", None, |o| {
             o.lines()
-                .map(|line| Form::Offset(line, o.points[4], Term::default()))
+                .map(|line| Form::Offset(line, o.points[4], LinearTerm::default()))
                 .into()
         }),
         kind(TANGENT, "cpp", None, |o| {
@@ -196,10 +196,10 @@ pub const CONSTRAINT_KINDS: &[ConstraintKind] = {
 };
 
 /// How much further along an axis the second point is.
-fn gap([from, to]: Arm, axis: usize) -> Term {
-    Term::default()
-        .plus(-1.0, &Term::of(from + axis))
-        .plus(1.0, &Term::of(to + axis))
+fn gap([from, to]: Arm, axis: usize) -> LinearTerm {
+    LinearTerm::default()
+        .plus(-1.0, &LinearTerm::of(from + axis))
+        .plus(1.0, &LinearTerm::of(to + axis))
 }
 
 impl Operands {
@@ -231,13 +231,17 @@ impl Operands {
 
     fn spread(&self, axis: usize) -> Vec<Form> {
         let last = self.points.len() - 1;
-        let [start, end] = [0, last].map(|place| Term::of(self.points[place] + axis));
-        let between = |share: f64| Term::default().plus(1.0 - share, &start).plus(share, &end);
+        let [start, end] = [0, last].map(|place| LinearTerm::of(self.points[place] + axis));
+        let between = |share: f64| {
+            LinearTerm::default()
+                .plus(1.0 - share, &start)
+                .plus(share, &end)
+        };
         (1..last)
             .map(|place| {
                 Form::Zero(
                     between(place as f64 / last as f64)
-                        .plus(-1.0, &Term::of(self.points[place] + axis)),
+                        .plus(-1.0, &LinearTerm::of(self.points[place] + axis)),
                 )
             })
             .collect()
@@ -250,7 +254,9 @@ impl Operands {
             .flat_map(|point| axes.iter().map(move |axis| point + axis));
         unknowns
             .zip(&self.places)
-            .map(|(unknown, &place)| Form::Zero(Term::of(unknown).plus(-1.0, &Term::number(place))))
+            .map(|(unknown, &place)| {
+                Form::Zero(LinearTerm::of(unknown).plus(-1.0, &LinearTerm::number(place)))
+            })
             .collect()
     }
 }

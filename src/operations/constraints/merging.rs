@@ -190,7 +190,7 @@ fn solve_with_drags(figure: &mut Figure, shifts: &Sides<Shifts>) -> Result<(), C
         sketch
     };
     let mut sketch = pinned(false);
-    if sketch.solve(Effort::Calm).is_none() {
+    if sketch.solve(Effort::Quick).is_none() {
         sketch = pinned(true);
         if sketch.solve(Effort::Full).is_none() {
             return Err(Contradiction {

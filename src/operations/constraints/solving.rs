@@ -61,7 +61,7 @@ fn solved(
         let effort = if region.is_whole {
             Effort::Full
         } else {
-            Effort::Calm
+            Effort::Quick
         };
         // In the smallest region, the frozen neighbours would distort a figure that could move as a
         // whole. So it is not solved there.

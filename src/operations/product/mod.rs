@@ -11,7 +11,7 @@ pub(super) use catalogue::TABLE as CATALOGUE_TABLE;
 pub use catalogue::{USE_CATALOGUE, with_catalogue};
 pub use merging::pass_keys_down;
 pub(super) use parts::TABLE as PARTS_TABLE;
-pub use views::{Row, bill, origin_of, rules_of, sources_of, uses};
+pub use views::{BillRow, bill, origin_of, rules_of, sources_of, uses};
 
 use crate::error::suggestion;
 use crate::model::{Map, Model, NAME, Name, Object, Poid, Value};

@@ -91,7 +91,7 @@ pub fn origin_of(entry: &Object) -> Option<(&str, Object)> {
 
 /// Parts that are alike in all but their keys, which say where a part is.
 #[derive(serde::Serialize)]
-pub struct Row {
+pub struct BillRow {
     pub count: usize,
     #[serde(rename = "type")]
     pub kind: String,
@@ -100,7 +100,7 @@ pub struct Row {
 }
 
 /// Of one subsystem, or of the whole model.
-pub fn bill<'m>(model: &'m Model, root: Option<&'m Object>) -> Vec<Row> {
+pub fn bill<'m>(model: &'m Model, root: Option<&'m Object>) -> Vec<BillRow> {
     let mut parts = root.map_or_else(
         || of_class(model, PART).collect(),
         |root| Subsystems::of(model).below(root),
@@ -135,7 +135,7 @@ pub fn bill<'m>(model: &'m Model, root: Option<&'m Object>) -> Vec<Row> {
     }
     counts
         .into_iter()
-        .map(|((kind, prototype, attributes), count)| Row {
+        .map(|((kind, prototype, attributes), count)| BillRow {
             count,
             kind,
             prototype,

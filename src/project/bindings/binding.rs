@@ -3,7 +3,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::bindings::{Binding, Finding, Judge, Ledger, Pins, Place, Source, View, is_watched};
+use crate::bindings::{
+    Binding, Finding, Judge, Ledger, NamedSubject, Pins, Source, View, is_watched,
+};
 use crate::diff::feature_label;
 use crate::error::{Error, Result, suggestion};
 use crate::formats::ledger;
@@ -284,7 +286,7 @@ pub fn unbind(project: &Project, dependent: &str, sources: &[String]) -> Result<
 
 /// The types from which the pinned objects inherit a watched property. A change there gives the
 /// object no new version.
-fn inherited_from(view: &View, pins: &Pins, watch: &[String]) -> Result<Vec<Place>> {
+fn inherited_from(view: &View, pins: &Pins, watch: &[String]) -> Result<Vec<NamedSubject>> {
     if watch.is_empty() {
         return Ok(Vec::new());
     }

@@ -1,7 +1,7 @@
 //! Records what commits and merges do to bindings: new versions for modernised work, and marks on
 //! obsolete work.
 
-use crate::bindings::{Binding, Ledger, Pins, Place, Source, View};
+use crate::bindings::{Binding, Ledger, NamedSubject, Pins, Source, View};
 use crate::error::{Error, Result};
 use crate::formats::ledger;
 use crate::history::{History, ObjectVersion, Paths, StoredFile, Subject};
@@ -42,7 +42,7 @@ pub fn with_ledger(project: &Project, mut selection: Selection) -> Result<Select
             Source::One(place) => vec![place],
             Source::Set(name) => now.set(&name).unwrap_or_default().places,
         };
-        let is_left_out = |place: &&Place| {
+        let is_left_out = |place: &&NamedSubject| {
             !selection.has(&place.path) && edits.iter().any(|edit| edit.path() == place.path)
         };
         if let Some(place) = sources.iter().chain([&binding.dependent]).find(is_left_out) {
@@ -74,7 +74,7 @@ pub fn marks(
             .map(|version| (version.key(), version))
             .collect::<Map<_, _>>()
     });
-    let place = |version: &ObjectVersion| Place {
+    let place = |version: &ObjectVersion| NamedSubject {
         subject: Subject {
             file: merged.id,
             object: Some(version.poid.clone()),

@@ -10,7 +10,7 @@ use crate::project::activity::Activity;
 use crate::project::remotes::{self, SHARED};
 use crate::project::working::{checkout, folder};
 use crate::releases::LOGS;
-use crate::store::{DISCARDED, Done, Id};
+use crate::store::{DISCARDED, Id, UndoRecord};
 
 #[derive(serde::Serialize)]
 pub struct Undone {
@@ -24,7 +24,7 @@ pub struct Undone {
 
 /// The records whose effect still stands, newest first. An undo that was itself taken back does not
 /// count.
-fn in_effect(mut all: Vec<Done>) -> Vec<Done> {
+fn in_effect(mut all: Vec<UndoRecord>) -> Vec<UndoRecord> {
     let mut void = Set::default();
     all.retain(|done| {
         let stands = !void.contains(&done.number);
@@ -34,7 +34,7 @@ fn in_effect(mut all: Vec<Done>) -> Vec<Done> {
     all
 }
 
-fn activity(done: &Done) -> Activity {
+fn activity(done: &UndoRecord) -> Activity {
     Activity::read(done.plan.label.as_deref().unwrap_or_default())
 }
 
@@ -100,7 +100,12 @@ fn refuse_if_shared(history: &History, reference: &str, before: Option<&[u8]>) -
     }
 }
 
-fn take_back(project: &Project, done: &Done, purpose: Activity, discard: bool) -> Result<Undone> {
+fn take_back(
+    project: &Project,
+    done: &UndoRecord,
+    purpose: Activity,
+    discard: bool,
+) -> Result<Undone> {
     let behind = || {
         Ok::<_, Error>(
             remotes::standing(project, project.head()?)?.map_or(0, |upstream| upstream.behind),

@@ -3,7 +3,9 @@
 use crate::error::{Error, Result};
 use crate::history::Author;
 use crate::project::Project;
-use crate::releases::{Action, Entry, Event, LOGS, Log, Progress, RELEASES, Release, SigningKey};
+use crate::releases::{
+    Action, Event, LOGS, Log, Progress, RELEASES, Release, ReleaseLogEntry, SigningKey,
+};
 use crate::text::some_of;
 
 #[derive(serde::Serialize)]
@@ -12,7 +14,7 @@ pub struct ReleaseReport {
     pub release: Release,
     #[serde(flatten)]
     pub progress: Progress,
-    pub log: Vec<Entry>,
+    pub log: Vec<ReleaseLogEntry>,
 }
 
 #[derive(Default)]

@@ -13,7 +13,7 @@ use crate::history::{History, StoredFile, Version};
 use crate::language::{self, Source, Statement};
 use crate::model::identity::Given;
 use crate::model::{Map, Model, Pair, Poid, Set};
-use crate::operations::{Thread, replay, reset_after};
+use crate::operations::{IdTracker, replay, reset_after};
 use crate::project::reading::diffs;
 use crate::project::working::recording;
 use crate::project::{Project, require_free};
@@ -81,12 +81,12 @@ impl Chain {
             return Ok(self.start.to_vec());
         }
         let document = Format::of_name(path).read(self.start.clone())?;
-        let mut thread = Thread::default();
+        let mut tracker = IdTracker::default();
         let mut taken = Set::<Poid>::default();
         let mut all = Vec::new();
         let mut model: Model = document.model().clone();
         for change in &self.changes {
-            let change = thread.follow(change, document.model(), &mut taken);
+            let change = tracker.follow(change, document.model(), &mut taken);
             model = replay(&model, &change, &Source::new(path, b""))?;
             all.extend(change.iter().cloned().chain(reset_after(&change)));
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::diff::{Comparison, FileDiff};
 use crate::error::{Error, Result};
 use crate::history::Author;
-use crate::language::{self, Place, Statement};
+use crate::language::{self, SourceOffset, Statement};
 use crate::model::{Delta, Pair, Set, Sides};
 use crate::operations::{context_after, is_setting};
 use crate::project::Project;
@@ -107,7 +107,7 @@ pub fn start(project: &Project, names: &[String]) -> Result<Replay> {
                 label: format!("{letter}{number}"),
                 file,
                 statement: Statement {
-                    place: Place(usize::MAX),
+                    place: SourceOffset(usize::MAX),
                     ..statement
                 },
                 context,

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::history::{History, StoredFile};
 use crate::language::Statement;
 use crate::model::{Model, Pair, Poid, Set};
-use crate::operations::{Thread, reset_after};
+use crate::operations::{IdTracker, reset_after};
 use crate::project::reading::diffs;
 use crate::project::working::recording;
 use crate::store::Id;
@@ -55,11 +55,11 @@ pub fn since_origin(
             .operations(),
         ],
     };
-    let mut thread = Thread::default();
+    let mut tracker = IdTracker::default();
     let mut all = Vec::new();
     for change in changes {
         all.extend(
-            thread
+            tracker
                 .follow(&change, model, taken)
                 .into_iter()
                 .chain(reset_after(&change)),

@@ -10,7 +10,7 @@ use crate::formats::{Format, read_operations};
 use crate::history::{History, Paths, StoredFile, Subject};
 use crate::language::Statement;
 use crate::model::{Comparer, Delta, Model, Object, Set, Value};
-use crate::operations::product::{self, PART, PROTOTYPE, Row, TYPE, USE_CATALOGUE};
+use crate::operations::product::{self, BillRow, PART, PROTOTYPE, TYPE, USE_CATALOGUE};
 use crate::operations::{Answer, Ask, Editor, infer};
 use crate::program::Target;
 use crate::project::Project;
@@ -75,7 +75,7 @@ impl Target for Configuring<'_> {
     }
 }
 
-pub fn bill(model: &Model, path: &str, part: Option<&str>) -> Result<Vec<Row>> {
+pub fn bill(model: &Model, path: &str, part: Option<&str>) -> Result<Vec<BillRow>> {
     let parts = model.objects().filter(|object| object.class() == PART);
     let rows = product::bill(
         model,
@@ -92,7 +92,7 @@ pub fn bill(model: &Model, path: &str, part: Option<&str>) -> Result<Vec<Row>> {
     }
 }
 
-pub fn project_bill(project: &Project, typed: Option<&str>) -> Result<Vec<Row>> {
+pub fn project_bill(project: &Project, typed: Option<&str>) -> Result<Vec<BillRow>> {
     let version = snapshot::working_id(project)?;
     if let Some(typed) = typed {
         let (file, part) = splits(typed).last().unwrap_or((typed, None));

@@ -7,7 +7,7 @@ use crate::error::{Error, IoContext, Result};
 use crate::formats::{Document, Format};
 use crate::language::{self, Source, Statement};
 use crate::model::Set;
-use crate::operations::{Call, REKEY, Thread, context_after, reset_after};
+use crate::operations::{Call, IdTracker, REKEY, context_after, reset_after};
 use crate::project::Project;
 use crate::project::working::incoming::Incoming;
 use crate::project::working::names;
@@ -89,12 +89,12 @@ pub fn reported_steps(
     if new.steps().is_some() || !file.is_working || file.format.is_plain() {
         return appended(old, new).unwrap_or_default();
     }
-    let mut thread = Thread::default();
+    let mut tracker = IdTracker::default();
     let mut taken = Set::default();
     let mut reported_steps = Vec::new();
     let empty = new.model().emptied();
     for step in steps(project, &file.path) {
-        let step = thread.follow(&step, old.map_or(&empty, Document::model), &mut taken);
+        let step = tracker.follow(&step, old.map_or(&empty, Document::model), &mut taken);
         reported_steps.extend(
             step.iter()
                 .filter(|each| each.name != REKEY)
