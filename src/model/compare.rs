@@ -44,7 +44,7 @@ impl<'a> Comparer<'a> {
     pub fn across(one: &'a Model, other: &'a Model) -> Self {
         Self {
             models: Some(Pair::new(one, other)),
-            ..Self::new(&*other.domain)
+            ..Self::new(&other.domain)
         }
     }
 

@@ -166,7 +166,7 @@ fn dimensions(delta: &Delta, _: &Model) -> Vec<Statement> {
 }
 
 fn explain(delta: &Delta, new: &Model) -> Vec<Statement> {
-    let mut comparer = Comparer::new(&*new.domain);
+    let mut comparer = Comparer::new(&new.domain);
     let mut changed: Vec<_> = delta.iter().collect();
     changed.sort_by_key(|each| {
         each.new

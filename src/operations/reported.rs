@@ -38,7 +38,7 @@ fn attempt(
 /// Notes the identity of each operand that the steps leave exactly as the file has it.
 pub fn identities(old: &Model, reported: &[Statement], new: &Model, given: &mut Given) {
     let workspace = attempt(old, reported, |_, _, _| {});
-    let mut comparer = Comparer::new(&*new.domain);
+    let mut comparer = Comparer::new(&new.domain);
     let mut seen = Set::default();
     for id in reported
         .iter()
@@ -89,7 +89,7 @@ pub fn saved_ids(old: &Model, made: &Model, saved: &Model) -> Map<Poid, Poid> {
 /// The reported steps that agree with the file. A step agrees if every feature that it changed has
 /// the file's value after it or after a later step.
 fn agreeing_steps(old: &Model, reported: &[Statement], new: &Model) -> Vec<Statement> {
-    let mut comparer = Comparer::new(&*new.domain);
+    let mut comparer = Comparer::new(&new.domain);
     let mut changed: Vec<Option<Vec<ObjectFeature>>> = vec![None; reported.len()];
     let mut last_agreeing: Map<ObjectFeature, usize> = Map::default();
     attempt(old, reported, |index, model, undo| {

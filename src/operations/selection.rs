@@ -260,7 +260,7 @@ fn by_feature(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     let name = call.text("feature");
     let wanted = call.value("value");
     let domain = workspace.model().domain.clone();
-    let mut comparer = Comparer::new(&*domain);
+    let mut comparer = Comparer::new(&domain);
     select_where(workspace, |model, object| {
         find_feature(object, name).is_some_and(|value| {
             let value = model.main_value(value);

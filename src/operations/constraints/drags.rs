@@ -36,7 +36,7 @@ pub fn is_only_moved(model: &Model, before: &Object, after: &Object) -> bool {
         return false;
     };
     let points: Vec<_> = control_points(&new).into_iter().enumerate().collect();
-    Comparer::new(&*model.domain).same(&with_control_points(&old, &points).value(), &new.value())
+    Comparer::new(&model.domain).same(&with_control_points(&old, &points).value(), &new.value())
 }
 
 pub fn with_changes(model: &Model, changed: Vec<Object>) -> Model {

@@ -179,7 +179,7 @@ pub fn transform_between(
 
 /// Transforms that explain as much of a delta as they can. The caller infers the rest.
 pub fn transforms(delta: &Delta, new: &Model) -> Vec<Statement> {
-    let mut comparer = Comparer::new(&*new.domain);
+    let mut comparer = Comparer::new(&new.domain);
     let mut changed: Vec<_> = delta
         .iter()
         .filter(|each| each.features.iter().any(|name| &**name == SHAPE))

@@ -352,7 +352,7 @@ pub fn addition(model: &Model, object: &Object) -> Option<(Statement, Object)> {
         arguments.push(Value::Object(object.id.clone()));
         let statement = Statement::new(name, arguments);
         let drawn = construct(model, &Call::new(&statement).ok()?).ok()?.value();
-        if !Comparer::new(&*model.domain).same(&drawn, object.get(SHAPE)?) {
+        if !Comparer::new(&model.domain).same(&drawn, object.get(SHAPE)?) {
             return None;
         }
         let features = vec![

@@ -80,7 +80,7 @@ pub const TABLE: &[Declaration] = &[
 
 /// A key is compared only if both have a value for it.
 fn keys_agree(model: &Model, part: &Object, whole: &Object) -> bool {
-    let mut comparer = Comparer::new(&*model.domain);
+    let mut comparer = Comparer::new(&model.domain);
     keys(model, part).iter().all(|key| {
         attribute(model, part, key)
             .zip(attribute(model, whole, key))
@@ -274,7 +274,7 @@ fn modify_attribute(workspace: &mut Workspace, call: &Call) -> Result<(), String
 pub fn with_merged_keys(side: &Model, merged: &Model, id: &Poid) -> Option<Object> {
     let mut part = Object::clone(merged.get(id).filter(|part| part.class() == PART)?);
     let before = side.get(id)?;
-    let mut comparer = Comparer::new(&*merged.domain);
+    let mut comparer = Comparer::new(&merged.domain);
     for key in keys(side, before) {
         let own = attribute(side, before, key);
         let whole = linked(side, before, PART_OF)

@@ -36,7 +36,7 @@ pub fn working_judge(project: &Project) -> Result<Judge<'_>> {
 /// In a version, or else in the working files.
 pub fn stale(project: &Project, revision: Option<&str>, all_branches: bool) -> Result<Staleness> {
     let version = revision.map_or_else(
-        || Ok(snapshot::working_id(project)?),
+        || snapshot::working_id(project),
         |typed| project.revision(typed),
     )?;
     let judge = judge(&project.history, version, all_branches)?;

@@ -226,7 +226,7 @@ fn binding_to(
         home = project.history.file(&path, tree)?;
         let catalogue = project.history.document(&home)?;
         is_current = catalogue.model().get(&entry.id).is_some_and(|now| {
-            Comparer::new(&*catalogue.model().domain)
+            Comparer::new(&catalogue.model().domain)
                 .differing(now, &original)
                 .is_empty()
         });

@@ -202,7 +202,7 @@ impl OpenModel {
                 let path = project.path_of(&target)?;
                 transaction.set_file(&path, Some(&bytes))?;
                 if written.steps().is_none() {
-                    journal::extend(&project, &mut transaction, &path, &steps)?;
+                    journal::extend(project, &mut transaction, &path, &steps)?;
                 }
                 transaction.commit()?;
             }

@@ -138,7 +138,7 @@ impl Transport {
         )?;
         for update in updates {
             if let Some(project) = &project {
-                receive(&project, &mut transaction, update)
+                receive(project, &mut transaction, update)
                     .map_err(|error| error.within(folder.display()))?;
             }
             transaction.set_ref(&update.name, Some(update.new))?;

@@ -75,7 +75,7 @@ impl DxfWriter<'_> {
         let before = loose(origin);
         let ours = loose(self.reading);
         let mut any = false;
-        let mut comparer = Comparer::new(&*self.target.domain);
+        let mut comparer = Comparer::new(&self.target.domain);
         for (key, (_, body)) in loose(theirs) {
             let was = before.get(&key).map(|(_, body)| body.clone().value());
             let own = ours.get(&key).map(|(_, body)| body.clone().value());

@@ -256,7 +256,7 @@ fn check(bytes: &Arc<Vec<u8>>, offsets: &Map<usize, Poid>, target: &Model) -> Re
     };
     let ids = layout.items.iter().map(id).collect();
     let (_, written) = DxfReading::new(Arc::new(layout), ids);
-    let mut comparer = Comparer::new(&*target.domain);
+    let mut comparer = Comparer::new(&target.domain);
     for each in Delta::between(target, &written).changed() {
         match (&each.old, &each.new) {
             (Some(wanted), Some(got)) => {

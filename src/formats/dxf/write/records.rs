@@ -155,7 +155,7 @@ impl DxfWriter<'_> {
     }
 
     pub(super) fn has_changed(&self, object: &Object, feature: &str) -> bool {
-        !Comparer::new(&*self.target.domain).same_option(
+        !Comparer::new(&self.target.domain).same_option(
             self.source.feature(&object.id, feature),
             object.get(feature),
         )

@@ -44,7 +44,7 @@ impl IfcWriter<'_> {
         }
         let old = old.map(Value::members).unwrap_or_default();
         let new = new.map(Value::members).unwrap_or_default();
-        let mut comparer = Comparer::new(&*self.target.domain);
+        let mut comparer = Comparer::new(&self.target.domain);
         for index in comparer.missing(old, new).into_iter().flat_map(with_value) {
             self.patch.leave(index, subject.id);
         }
