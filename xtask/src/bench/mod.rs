@@ -1,6 +1,7 @@
 //! Tenon and git side by side, measured as whole processes.
 
 mod bindings;
+mod build;
 mod drawing;
 mod features;
 mod history;
@@ -38,6 +39,8 @@ enum Part {
     Features,
     /// 5,000 commits of 500 files, and the size of a real history
     History,
+    /// The release build from nothing, with which the README starts
+    Build,
     /// A million bindings. It is last, since a child process would inherit its peak of memory
     Bindings,
 }
@@ -127,6 +130,7 @@ pub fn run(options: &Options) -> Result<()> {
             }
             Part::Features => features::table_of(&tools[0], &binary, &model()?, runs)?,
             Part::History => history::tables(&tools, runs)?,
+            Part::Build => build::table()?,
             Part::Bindings => report::bindings_table(
                 (0..runs)
                     .map(|_| bindings::seconds())
