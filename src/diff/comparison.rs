@@ -14,6 +14,8 @@ pub struct Comparison {
     pub old: Model,
     /// Its objects go by the ids of the old model.
     pub new: Model,
+    /// The file that `new` is the model of, if there is one.
+    pub new_file: Option<Arc<dyn Document>>,
     pub matching: Matching,
     pub delta: Delta,
     /// The steps from the old to the new as a journal or a commit reports them. They may be wrong.
@@ -49,13 +51,16 @@ impl Comparison {
     }
 
     pub fn with(old: File, new: File, matching: Matching) -> Result<Self> {
-        let (old, new) = match (old.map(|old| old.model().clone()), new) {
-            (Some(old), Some(new)) => {
-                let new = relabel(new, &matching.labels(new.model(), |id| old.contains(id)))?
-                    .model()
-                    .clone();
-                (old, new)
-            }
+        let old = old.map(|old| old.model().clone());
+        let new_file = match (&old, new) {
+            (Some(old), Some(new)) => Some(relabel(
+                new,
+                &matching.labels(new.model(), |id| old.contains(id)),
+            )?),
+            _ => new.cloned(),
+        };
+        let (old, new) = match (old, &new_file) {
+            (Some(old), Some(new)) => (old, new.model().clone()),
             (Some(old), None) => (old.clone(), old.emptied()),
             (None, Some(new)) => (new.model().emptied(), new.model().clone()),
             (None, None) => (crate::formats::nothing(), crate::formats::nothing()),
@@ -64,6 +69,7 @@ impl Comparison {
             delta: Delta::between(&old, &new),
             old,
             new,
+            new_file,
             matching,
             reported_steps: Vec::new(),
         })

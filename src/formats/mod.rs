@@ -20,7 +20,7 @@ pub use table::{Format, class_noun, feature_label, is_kind_of};
 
 use crate::error::Result;
 use crate::language::Statement;
-use crate::model::{Map, Model, Poid};
+use crate::model::{Decisions, Fault, Map, Model, Poid};
 
 pub type Bytes = Arc<Vec<u8>>;
 
@@ -40,6 +40,13 @@ pub struct Others<'a> {
     pub theirs: &'a dyn Document,
     /// What the result will be called.
     pub path: &'a str,
+    pub decisions: &'a Decisions,
+}
+
+/// The file that a merge gives.
+pub struct Written {
+    pub bytes: Vec<u8>,
+    pub faults: Vec<Fault>,
 }
 
 /// The origin and their side of a merge, as one format holds them.
@@ -87,6 +94,20 @@ pub trait Document: Any + Send + Sync {
     /// The file with `target` as its model. What `target` leaves alone keeps its bytes.
     /// The result is read back and compared with `target`, so a wrong file is never returned.
     fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>>;
+
+    /// Like `write`, where `target` has objects or features of other versions of the file. `donors`
+    /// are those versions, with the ids of this one.
+    fn write_parts_of(&self, target: &Model, _donors: &[&dyn Document]) -> Result<Vec<u8>> {
+        self.write(target, None)
+    }
+
+    /// Like `write` for a merge, with what is wrong with the result although its model is sound.
+    fn write_merged(&self, target: &Model, others: Others) -> Result<Written> {
+        Ok(Written {
+            bytes: self.write(target, Some(others))?,
+            faults: Vec::new(),
+        })
+    }
 
     /// Like `write`, where the operations that lead to `target` are known.
     fn write_steps(&self, target: &Model, _steps: &[Statement]) -> Result<Vec<u8>> {

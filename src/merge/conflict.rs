@@ -6,7 +6,8 @@ use serde::Serialize;
 use crate::diff::{Brief, ObjectName, feature_label, feature_summary};
 use crate::history::Author;
 use crate::model::{
-    Comparer, ConflictKind, Dispute, Input, Model, Object, Pair, Side, Slot, Triple,
+    Comparer, ConflictKind, Dispute, Fault, Input, Model, Object, Pair, Poid, Side, Sides, Slot,
+    Triple,
 };
 use crate::text::some_of;
 
@@ -74,6 +75,36 @@ impl Conflict {
         }
     }
 
+    /// It is listed under the object of its first edit, and says what each side did.
+    pub(super) fn of_fault(path: &str, fault: &Fault, models: Triple<&Model>) -> Self {
+        let stances = Sides::from_fn(|side| {
+            let models = Pair::new(models.origin, models[side]);
+            let edits = fault.edits.iter();
+            let edits: Vec<_> = edits.filter_map(|slot| edit(models, slot)).collect();
+            Stance {
+                value: Brief::words(match &edits[..] {
+                    [] => "changed".to_owned(),
+                    _ => some_of(edits.iter().map(|(_, words)| words), 3),
+                }),
+                author: None,
+                cause: edits.first().map(|(object, _)| object.key.to_string()),
+            }
+        });
+        let first = fault.edits.first().and_then(Slot::object);
+        Self {
+            slot: fault.slot(),
+            kind: fault.kind,
+            object: first.and_then(|id| object_name(models, id, path)),
+            ours: stances.ours,
+            theirs: stances.theirs,
+            ..Self::of_file(
+                path,
+                fault.reason.clone(),
+                Triple::from_fn(|_| "sound".into()),
+            )
+        }
+    }
+
     pub(super) fn new(path: &str, dispute: &Dispute, models: Triple<&Model>) -> Self {
         let mut stances = Triple::from_fn(|input| stance(dispute, models, input, path));
         // Where both sides' values have the same short form, say what each side did instead.
@@ -88,11 +119,10 @@ impl Conflict {
                 }
             }
         }
-        let object = dispute.slot.object().and_then(|id| {
-            [models.ours, models.theirs, models.origin]
-                .into_iter()
-                .find_map(|model| Some(ObjectName::new(model, model.get(id)?, path)))
-        });
+        let object = dispute
+            .slot
+            .object()
+            .and_then(|id| object_name(models, id, path));
         Self {
             path: path.to_owned(),
             slot: dispute.slot.clone(),
@@ -103,6 +133,25 @@ impl Conflict {
             origin: stances.origin,
             ours: stances.ours,
             theirs: stances.theirs,
+        }
+    }
+}
+
+fn object_name(models: Triple<&Model>, id: &Poid, path: &str) -> Option<ObjectName> {
+    [models.ours, models.theirs, models.origin]
+        .into_iter()
+        .find_map(|model| Some(ObjectName::new(model, model.get(id)?, path)))
+}
+
+/// The object that a side edited in this place, and the edit in words. `None` if it made none.
+fn edit<'a>(models: Pair<&'a Model>, slot: &Slot) -> Option<(&'a Object, String)> {
+    let id = slot.object()?;
+    match (models.old.get(id), models.new.get(id)) {
+        (None, Some(new)) => Some((new, format!("added {}", models.new.title(new)))),
+        (Some(old), None) => Some((old, format!("removed {}", models.old.title(old)))),
+        (_, new) => {
+            let words = feature_summary(models, id, slot.feature()?)?;
+            Some((new?, format!("{}: {words}", models.new.title(new?))))
         }
     }
 }

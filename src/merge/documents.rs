@@ -6,9 +6,11 @@ use super::alignment::{Alignment, align};
 use super::obsolete::{self, ObsoleteBinding};
 use super::{Conflict, decisions, merge_models};
 use crate::diff::ObjectName;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::{Document, Others};
-use crate::model::{Choice, Delta, MergeSettings, Model, Poid, Side, Sides, Slot, Triple};
+use crate::model::{
+    Choice, Decisions, Delta, Fault, MergeSettings, Model, Poid, Side, Sides, Slot, Triple,
+};
 
 pub enum MergeAttempt<T = Merged> {
     /// Merged object by object, perhaps with conflicts.
@@ -83,28 +85,50 @@ pub fn merge_documents(
             "both sides added it, with different content".into(),
         ));
     }
-    let merge = merge_models(models, settings);
-    let merged = decisions::decided(&merge)?;
     let others = Others {
         origin: origin.map(|origin| &**origin),
         theirs: &*sides.theirs,
         path,
+        decisions: &settings.decisions,
     };
-    let bytes = match sides.ours.write(&merged, Some(others)) {
-        Ok(bytes) => bytes,
-        // Where a planner decided about objects, the fault may lie in those decisions.
-        Err(error) if settings.decisions.0.keys().any(|slot| *slot != Slot::File) => {
-            return Err(error);
+    // Some conflicts show only in the written file. The merge then runs again with those settled.
+    let mut faults: Vec<Fault> = Vec::new();
+    let (merge, merged, bytes) = loop {
+        let merge = merge_models(models, settings, &faults);
+        let merged = decisions::decided(&merge)?;
+        let written = match sides.ours.write_merged(&merged, others) {
+            Ok(written) => written,
+            // Where a planner decided about objects, the fault may lie in those decisions.
+            Err(error) if settings.decisions.0.keys().any(|slot| *slot != Slot::File) => {
+                return Err(error);
+            }
+            Err(error) => return Ok(MergeAttempt::WholeFile(error.to_string())),
+        };
+        let (settled, open): (Vec<Fault>, Vec<Fault>) = written
+            .faults
+            .into_iter()
+            .partition(|fault| fault.edits.is_empty());
+        let is_known = |fault: &&Fault| faults.iter().any(|known| known.id == fault.id);
+        if let Some(lasting) = open.iter().find(is_known) {
+            return Ok(MergeAttempt::WholeFile(lasting.reason.clone()));
         }
-        Err(error) => return Ok(MergeAttempt::WholeFile(error.to_string())),
+        if open.is_empty() {
+            faults.extend(settled);
+            break (merge, merged, written.bytes);
+        }
+        faults.extend(open);
     };
+    let disputes = merge.disputes.iter();
+    let conflicts = disputes
+        .map(|dispute| Conflict::new(path, dispute, models))
+        .chain(
+            faults
+                .iter()
+                .map(|fault| Conflict::of_fault(path, fault, models)),
+        );
     Ok(MergeAttempt::Merged(Merged {
         bytes,
-        conflicts: merge
-            .disputes
-            .iter()
-            .map(|dispute| Conflict::new(path, dispute, models))
-            .collect(),
+        conflicts: conflicts.collect(),
         obsolete: obsolete::bindings(&merge)
             .iter()
             .filter_map(|binding| Obsolete::new(binding, &merged, merge.sides, path))
@@ -155,8 +179,16 @@ pub fn write_onto(
         origin: Some(&**origin),
         theirs: &*sides.theirs,
         path,
+        decisions: &Decisions::default(),
     };
-    sides.ours.write(model, Some(others))
+    let written = sides.ours.write_merged(model, others)?;
+    match written.faults.first() {
+        Some(fault) => Err(Error::refused(
+            fault.reason.clone(),
+            "Leave one of the two edits out, or merge without a plan.",
+        )),
+        None => Ok(written.bytes),
+    }
 }
 
 /// Why two models cannot merge at all, if they cannot.

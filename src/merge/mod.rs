@@ -9,6 +9,7 @@ mod conflict;
 mod cycles;
 mod decisions;
 mod documents;
+mod faults;
 mod features;
 mod obsolete;
 mod references;
@@ -19,13 +20,18 @@ pub use documents::{
     MergeAttempt, Merged, Obsolete, merge_documents, merge_favouring, mismatch, write_onto,
 };
 
-use crate::model::{MergeSettings, Model, ModelMerge, Triple};
+use crate::model::{Fault, MergeSettings, Model, ModelMerge, Triple};
 
 /// Takes three models that have the same ids through all steps of a merge.
-fn merge_models<'a>(models: Triple<&'a Model>, settings: &'a MergeSettings) -> ModelMerge<'a> {
+fn merge_models<'a>(
+    models: Triple<&'a Model>,
+    settings: &'a MergeSettings,
+    faults: &[Fault],
+) -> ModelMerge<'a> {
     let mut merge = ModelMerge::new(models, settings);
     features::merge_objects(&mut merge);
     features::separate_additions(&mut merge);
+    faults::take_sides(&mut merge, faults);
     references::mend(&mut merge);
     cycles::undo_new_cycles(&mut merge);
     models.ours.domain.merging.finish(&mut merge);

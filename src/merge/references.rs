@@ -35,7 +35,8 @@ fn is_rescued(merge: &ModelMerge, id: &Poid, keeper: Side) -> bool {
 
 pub fn mend(merge: &mut ModelMerge) {
     let changes = || merge.deltas.iter().flat_map(|delta| delta.changed());
-    if !changes().any(removes_something) && merge.disputes.is_empty() {
+    if !changes().any(removes_something) && merge.disputes.is_empty() && merge.withdrawn.is_empty()
+    {
         return;
     }
     let touched: BTreeSet<Poid> = changes().map(|change| change.id.clone()).collect();
@@ -58,6 +59,7 @@ pub fn mend(merge: &mut ModelMerge) {
     // that is needed comes back.
     let disputed = merge.disputes.iter().map(|dispute| dispute.slot.clone());
     let mut lost: Set<Slot> = disputed.filter(|slot| !has(&merge.result, slot)).collect();
+    lost.extend(merge.withdrawn.iter().cloned());
     let mut taken_back = Set::default();
     loop {
         let dangling = dangling(&merge.result, &touched);

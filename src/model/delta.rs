@@ -120,6 +120,17 @@ impl Delta {
         self.0.iter()
     }
 
+    /// Each feature that differs, with its object. Those of added and removed objects all count.
+    pub fn features(&self) -> impl Iterator<Item = (&Poid, &Name)> {
+        self.iter().flat_map(|each| {
+            let whole = each.old.as_ref().xor(each.new.as_ref()).into_iter();
+            let of_whole = whole
+                .flat_map(|object| object.features())
+                .map(|(name, _)| name);
+            of_whole.chain(&each.features).map(|name| (&each.id, name))
+        })
+    }
+
     /// The objects whose content differs.
     pub fn changed(&self) -> impl Iterator<Item = &ObjectDelta> {
         self.iter().filter(|each| each.fate() != Fate::Unchanged)

@@ -49,7 +49,7 @@ impl fmt::Display for Digest {
 }
 
 /// A class name in eight bytes, so that a typical record hashes in one block.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ClassCode([u8; 8]);
 
 impl ClassCode {

@@ -14,12 +14,14 @@ pub enum Slot {
     Object(Poid),
     Feature(Poid, Name),
     Rule(String),
+    /// A `Fault`, by its id.
+    Fault(String),
 }
 
 impl Slot {
     pub fn object(&self) -> Option<&Poid> {
         match self {
-            Self::File | Self::Rule(_) => None,
+            Self::File | Self::Rule(_) | Self::Fault(_) => None,
             Self::Object(id) | Self::Feature(id, _) => Some(id),
         }
     }
@@ -75,6 +77,26 @@ pub enum ConflictKind {
     BrokenRule,
     /// Together, the sides' constraints and moves are too many, or have no solution.
     Constraints,
+    /// The result breaks a rule of its format that neither side broke.
+    Invalid,
+}
+
+/// A conflict that shows only in the records of the merged file, and not in its model.
+#[derive(Clone)]
+pub struct Fault {
+    /// The same in each run of a merge, so that a decision finds it again.
+    pub id: String,
+    pub kind: ConflictKind,
+    pub reason: String,
+    /// The objects and features whose edits make the fault together, the most telling first. A
+    /// decision takes them all from one side. If there are none, the writer follows the decision.
+    pub edits: Vec<Slot>,
+}
+
+impl Fault {
+    pub fn slot(&self) -> Slot {
+        Slot::Fault(self.id.clone())
+    }
 }
 
 /// A conflict as the merge finds it, before it is put into words.
@@ -120,6 +142,8 @@ pub struct ModelMerge<'a> {
     pub disputes: Vec<Dispute>,
     /// Objects that the merge itself brought up to their sources, so that they are not obsolete.
     pub up_to_date: Set<Poid>,
+    /// What was taken out of the result to settle a fault, and must not come back.
+    pub withdrawn: Set<Slot>,
 }
 
 impl<'a> ModelMerge<'a> {
@@ -134,6 +158,7 @@ impl<'a> ModelMerge<'a> {
             result: models.ours.clone(),
             disputes: Vec::new(),
             up_to_date: Set::default(),
+            withdrawn: Set::default(),
         }
     }
 

@@ -20,7 +20,9 @@ pub use domain::{
     Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, Leftovers, Links, Measuring,
     MergedValue, Merging, OnRemoval, Placement, Placing, Role, Strength, Wording, random,
 };
-pub use merging::{Choice, ConflictKind, Decisions, Dispute, MergeSettings, ModelMerge, Slot};
+pub use merging::{
+    Choice, ConflictKind, Decisions, Dispute, Fault, MergeSettings, ModelMerge, Slot,
+};
 pub use object::{CLASS, Model, NAME, Object, Poid, split_property, title, unused};
 pub use record::{Fields, Record, RecordId, RecordSource};
 pub use renaming::Renaming;

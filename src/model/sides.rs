@@ -12,6 +12,13 @@ pub enum Age {
 
 impl Age {
     pub const BOTH: [Self; 2] = [Self::Old, Self::New];
+
+    pub fn other(self) -> Self {
+        match self {
+            Self::Old => Self::New,
+            Self::New => Self::Old,
+        }
+    }
 }
 
 /// The two sides of a comparison.
@@ -165,7 +172,7 @@ impl<T> IndexMut<Side> for Sides<T> {
 }
 
 /// One of the three versions that go into a merge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Input {
     Origin,
     Ours,

@@ -2,11 +2,13 @@
 //! valid file that holds those.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use super::Closure;
 use super::manifest::ReleasedFile;
 use crate::diff::Comparison;
 use crate::error::{Error, Result};
+use crate::formats::Document;
 use crate::history::{FileHash, FileRecord, History, ObjectVersions, Paths, StoredFile, Subject};
 use crate::model::{Map, Model, Object, Pair, Poid, Role};
 use crate::store::Id;
@@ -84,6 +86,7 @@ fn member_sources<'a>(
 /// A version of the file from which objects are taken. Its objects have the ids that they have in
 /// the base file.
 struct Donor {
+    file: Option<Arc<dyn Document>>,
     model: Model,
     versions: ObjectVersions,
     /// From a POID to the object's id in `model`.
@@ -115,6 +118,7 @@ impl Donor {
         Ok(Self {
             ids,
             versions,
+            file: comparison.new_file,
             model: comparison.new,
         })
     }
@@ -149,7 +153,11 @@ fn extract(history: &History, base: &StoredFile, members: &[MemberSource]) -> Re
     }
     let taken_from = with_needed_objects(&donors, wanted);
     let target = model_of(&donors, &taken_from);
-    let bytes = history.document(base)?.write(&target, None)?;
+    let others: Vec<&dyn Document> = donors[BASE + 1..]
+        .iter()
+        .filter_map(|donor| donor.file.as_deref())
+        .collect();
+    let bytes = history.document(base)?.write_parts_of(&target, &others)?;
     let versions = donors.iter().enumerate().flat_map(|(place, donor)| {
         let taken_from = &taken_from;
         donor
@@ -168,6 +176,7 @@ fn extract(history: &History, base: &StoredFile, members: &[MemberSource]) -> Re
         &base.path,
         FileRecord {
             hash: FileHash::of(&bytes),
+            size: bytes.len() as u64,
             ..base.record()
         },
         history.store.put_content(&bytes)?,

@@ -3,7 +3,7 @@
 use super::some;
 use crate::cli::ui::{BOLD, FAINT, PLAIN, RED, Text};
 use crate::merge::Conflict;
-use crate::model::ConflictKind;
+use crate::model::{ConflictKind, Slot};
 use crate::operations::GEOMETRY;
 use crate::text::{counted, quoted};
 
@@ -17,6 +17,7 @@ pub fn list(text: &mut Text, conflicts: &[Conflict], most: usize) {
 
 fn description(conflict: &Conflict) -> String {
     match (conflict.kind, &conflict.feature) {
+        _ if matches!(conflict.slot, Slot::Fault(_)) => conflict.reason.clone().unwrap_or_default(),
         (ConflictKind::BothChanged, Some(feature)) => format!("both sides changed {feature}"),
         (ConflictKind::RemovedAndUsed, Some(feature)) => {
             format!("one side removed {feature}, and the other uses it")

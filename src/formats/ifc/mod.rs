@@ -3,6 +3,7 @@
 mod clues;
 mod convert;
 mod domain;
+mod graph;
 mod merging;
 mod mesh;
 mod placement;
@@ -18,15 +19,16 @@ mod write;
 use std::any::Any;
 use std::sync::Arc;
 
+use self::graph::Graph;
 use self::read::Read;
 use self::step::StepFile;
 use self::wrapping::Wrapping;
 pub(super) use placement::Placements;
 pub use tables::HOST;
 
-use super::{Begun, Bytes, Description, Document, Holds, Others, Records, Steps};
+use super::{Begun, Bytes, Description, Document, Holds, Others, Records, Steps, Written};
 use crate::error::Result;
-use crate::model::{Map, Model, Poid};
+use crate::model::{Map, Model, Poid, Triple};
 
 pub(super) const FORMAT: Description = Description {
     extensions: &["ifc", "ifczip"],
@@ -102,22 +104,42 @@ impl Document for IfcFile {
         }))
     }
 
-    fn write(&self, target: &Model, others: Option<Others>) -> Result<Vec<u8>> {
-        let path = others.as_ref().map_or("", |others| others.path);
-        let others = others.and_then(Others::of_format::<Self>);
-        let reads = others.as_ref().map(|others| others.map(|file| &file.read));
-        let text = write::patched(&self.read, target, reads)?;
-        let Some(others) = others else {
-            return self.wrapping.close(text, None);
+    fn write(&self, target: &Model, _: Option<Others>) -> Result<Vec<u8>> {
+        self.wrapping
+            .close(write::patched(&self.read, target)?.into_text(), None)
+    }
+
+    fn write_parts_of(&self, target: &Model, donors: &[&dyn Document]) -> Result<Vec<u8>> {
+        let donors = donors
+            .iter()
+            .filter_map(|&donor| Some(&ifc_file(donor)?.read));
+        let written = write::with_parts_of(&self.read, &donors.collect::<Vec<_>>(), target)?;
+        self.wrapping.close(written.into_text(), None)
+    }
+
+    fn write_merged(&self, target: &Model, others: Others) -> Result<Written> {
+        let Some(files) = others.of_format::<Self>() else {
+            return Ok(Written {
+                bytes: self.write(target, None)?,
+                faults: Vec::new(),
+            });
         };
-        let mut wrappings = others.map(|file| &file.wrapping);
+        let (written, faults) = match files.origin {
+            Some(origin) => {
+                let graph = Graph::new(Triple::new(&origin.read, &self.read, &files.theirs.read));
+                write::merged(&graph, target, others.decisions)?
+            }
+            None => (write::patched(&self.read, target)?, Vec::new()),
+        };
+        let mut wrappings = files.map(|file| &file.wrapping);
         // One side may have zipped or unzipped the file. The name of the result decides which
         // wrapping is used.
         let mut chosen = &self.wrapping;
-        if !chosen.suits(path) && wrappings.theirs.suits(path) {
+        if !chosen.suits(others.path) && wrappings.theirs.suits(others.path) {
             std::mem::swap(&mut chosen, &mut wrappings.theirs);
         }
-        chosen.close(text, Some(wrappings))
+        let bytes = chosen.close(written.into_text(), Some(wrappings))?;
+        Ok(Written { bytes, faults })
     }
 }
 

@@ -16,6 +16,7 @@ pub const NESTED_IN: &str = "NestedIn";
 pub const MAPS: &str = "RepresentationMaps";
 /// Each of a type's maps is a feature of its own, such as `RepresentationMap Body`.
 pub const MAP: &str = "RepresentationMap";
+pub const OWNER_HISTORY: &str = "IfcOwnerHistory";
 pub const PROPERTY_SETS: &str = "HasPropertySets";
 
 /// Relationships that only name another object, with their features. The value of such a feature is
@@ -103,6 +104,44 @@ const REUSED: [&str; 6] = [
     "IfcMaterialList",
     "IfcOrganization",
     "IfcPerson",
+];
+
+/// Records that nobody edits in place. If both sides add an equal one, the result needs only one.
+const NEVER_EDITED: [&str; 9] = [
+    "IfcNamedUnit",
+    "IfcDerivedUnit",
+    "IfcMonetaryUnit",
+    "IfcDimensionalExponents",
+    OWNER_HISTORY,
+    "IfcApplication",
+    "IfcPersonAndOrganization",
+    "IfcOrganization",
+    "IfcPerson",
+];
+
+/// Exporters share equal records of these classes to save space, or repeat them.
+const SHARED_BY_CHANCE: [&str; 8] = [
+    "IfcCartesianPoint",
+    "IfcDirection",
+    "IfcPlacement",
+    "IfcCartesianTransformationOperator",
+    "IfcColourSpecification",
+    "IfcProperty",
+    "IfcPropertySetDefinition",
+    OWNER_HISTORY,
+];
+
+/// The attributes that tell a record from the others in a collection, the best first.
+const NAMING: [&str; 9] = [
+    "Name",
+    "ProfileName",
+    "LayerSetName",
+    "AxisTag",
+    "Identification",
+    "ItemReference",
+    "RepresentationIdentifier",
+    "UnitType",
+    "ApplicationIdentifier",
 ];
 
 /// Records that belong to one user, so that a writer never shares them between objects.
@@ -242,6 +281,18 @@ pub fn is_library(class: &Class) -> bool {
 
 pub fn is_reused(class: &Class) -> bool {
     is_library(class) || class.is_any(&REUSED)
+}
+
+pub fn is_never_edited(class: &Class) -> bool {
+    class.is_any(&NEVER_EDITED)
+}
+
+pub fn is_shared_by_chance(class: &Class) -> bool {
+    class.is_any(&SHARED_BY_CHANCE)
+}
+
+pub fn naming_slots(class: &Class) -> impl Iterator<Item = usize> {
+    NAMING.iter().filter_map(|name| class.slot(name))
 }
 
 pub fn is_exclusive(class: &Class) -> bool {

@@ -113,12 +113,14 @@ fn graft(
             "Name the whole file.",
         ));
     }
-    let Comparison { old, new, .. } = Comparison::new(Some(base), Some(donor), &Given::default())?;
+    let Comparison {
+        old, new, new_file, ..
+    } = Comparison::new(Some(base), Some(donor), &Given::default())?;
     let target = grafted(&old, &new, roots, path)?;
     let is_all = Delta::between(&target, &new).changed().next().is_none();
     (!is_all)
         .then(|| {
-            base.write(&target, None)
+            base.write_parts_of(&target, new_file.as_deref().as_slice())
                 .map_err(|error| error.within(path))
         })
         .transpose()

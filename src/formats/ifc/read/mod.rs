@@ -10,14 +10,17 @@
 
 mod digesting;
 mod features;
+mod holder;
 mod layout;
 mod naming;
+mod neighbours;
 pub mod properties;
 mod reading;
 mod walk;
 
 use std::sync::Arc;
 
+pub use holder::{Held, Holder};
 pub use layout::IfcLayout;
 pub use naming::{Named, global_id};
 pub use reading::IfcReading;
@@ -29,6 +32,7 @@ use crate::error::Result;
 use crate::model::{Map, Model, Object, Poid};
 
 /// A file with its model. Digests depend on the ids of objects, so other ids need another `Read`.
+#[derive(Clone)]
 pub struct Read {
     pub reading: Arc<IfcReading>,
     pub objects: Map<Poid, Named>,
@@ -55,16 +59,34 @@ impl Outline {
 }
 
 impl Read {
-    /// Reads a file that was just written, where the writer knows which records are which object.
-    pub fn with_ids(step: StepFile, ids: &[(u64, Poid)], like: &Self) -> Result<Self> {
+    /// Reads a file that was just written, where the writer knows which records are which object
+    /// of `target`.
+    pub fn with_ids(
+        step: StepFile,
+        ids: &[(u64, Poid)],
+        target: &Model,
+        like: &Self,
+    ) -> Result<Self> {
         let known: Vec<_> = ids
             .iter()
             .filter_map(|(id, poid)| Some((step.index_of(*id)?, poid)))
             .collect();
         let indexes: Vec<Index> = known.iter().map(|&(index, _)| index).collect();
         let layout = Arc::new(IfcLayout::new(step, &indexes)?);
-        let names = naming::given(&layout, &known);
+        let mut names = naming::given(&layout, &known);
+        for named in &mut names {
+            if let Some(object) = target.get(&named.id) {
+                named.key = object.key.clone();
+            }
+        }
         Self::named(layout, names, Some(like))
+    }
+
+    pub fn into_text(self) -> Vec<u8> {
+        let text = self.reading.layout.step.bytes.clone();
+        // The text is large, and need not be copied once nothing else holds it.
+        drop(self);
+        Arc::unwrap_or_clone(text)
     }
 
     pub fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Self> {

@@ -119,6 +119,12 @@ impl<'a> Properties<'a> {
             .or_insert_with(|| step.targets(step.draft(link).get(DEFINITION)))
     }
 
+    /// `None` for a predefined set.
+    pub fn set(&mut self, record: Index) -> Option<Arc<PropertySet>> {
+        let read = || read_set(self.reading, record, &mut self.entries);
+        self.sets.entry(record).or_insert_with(read).clone()
+    }
+
     pub fn holdings(&mut self, owner: Index) -> Holdings {
         let mut records: Vec<Index> = self
             .attached(owner)
@@ -129,16 +135,8 @@ impl<'a> Properties<'a> {
         records.dedup();
         let mut holdings = Holdings::default();
         for record in records {
-            match self
-                .sets
-                .entry(record)
-                .or_insert_with(|| read_set(self.reading, record, &mut self.entries))
-            {
-                Some(set) => holdings
-                    .sets
-                    .entry(set.name.clone())
-                    .or_default()
-                    .push(set.clone()),
+            match self.set(record) {
+                Some(set) => holdings.sets.entry(set.name.clone()).or_default().push(set),
                 None => holdings.predefined.push(record),
             }
         }

@@ -64,7 +64,7 @@ impl IfcReading {
 
     /// `None` unless the record is an object or an anchor.
     #[inline]
-    pub(super) fn name(&self, index: Index) -> Option<&(Value, Digest)> {
+    pub fn name(&self, index: Index) -> Option<&(Value, Digest)> {
         // Most records have no name, and the flag is quicker to test than the map.
         if self.layout.is_named(index) {
             self.names.get(&index)

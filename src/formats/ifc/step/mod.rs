@@ -113,6 +113,21 @@ impl StepFile {
         &self.bytes[entry.arguments as usize..entry.end as usize]
     }
 
+    /// `None` for a record that has none.
+    pub fn global_id(&self, index: Index) -> Option<&[u8]> {
+        if !self.class(index).is_rooted {
+            return None;
+        }
+        let mut quoted = self.arguments(index).split(|&byte| byte == b'\'');
+        let is_first = !quoted.next()?.contains(&b',');
+        quoted.next().filter(|id| is_first && !id.is_empty())
+    }
+
+    /// Whether a reference leads nowhere.
+    pub fn has_dangling_references(&self) -> bool {
+        self.references.contains(&NOWHERE)
+    }
+
     /// The record's text from its opening bracket on.
     pub fn tokens(&self, index: Index) -> StepTokens<'_> {
         let entry = self.entries[index as usize];

@@ -2,11 +2,10 @@
 //! file.
 
 use crate::error::{Error, Result};
-use crate::formats::Bytes;
-use crate::formats::ifc::read::Read;
+
 use crate::formats::ifc::read::properties::SETS;
-use crate::formats::ifc::step::StepFile;
-use crate::model::{Comparer, Delta, Model, Object, Poid, Role, Value};
+
+use crate::model::{Comparer, Delta, Model, Object, Role, Value};
 
 pub fn unwritable(cause: impl std::fmt::Display) -> Error {
     Error::unwritable(
@@ -35,14 +34,10 @@ fn members(object: &Object, name: &str) -> Value {
     }))
 }
 
-/// Fails unless `bytes` read as `target`. `ids` says which STEP id is which object.
-pub fn holds(bytes: &Bytes, ids: &[(u64, Poid)], target: &Model, source: &Read) -> Result<()> {
-    let written = StepFile::scan(bytes.clone())
-        .and_then(|step| Read::with_ids(step, ids, source))
-        .map_err(unwritable)?
-        .model;
-    let mut comparer = Comparer::across(target, &written);
-    for each in Delta::between(target, &written).changed() {
+/// Fails unless `written` is `target`.
+pub fn holds(written: &Model, target: &Model) -> Result<()> {
+    let mut comparer = Comparer::across(target, written);
+    for each in Delta::between(target, written).changed() {
         match (&each.old, &each.new) {
             (Some(wanted), Some(got)) => {
                 // `~sets` only says how the properties are divided among sets, and is not checked.

@@ -1,7 +1,7 @@
 //! Writes a changed model by patching the records of its file.
 //!
 //! `objects` visits each changed feature, and hands it to `properties`, `relationships` or
-//! `values`. In a merge, `library` brings over the definitions that no object uses. All edits
+//! `values`. In a merge, `graft` comes first and brings their edits in record by record. All edits
 //! collect in a `patch`, which then deletes the records that lost their last user. `render` makes
 //! the bytes, and `check` reads them back.
 //!
@@ -15,6 +15,7 @@
 //! change of that order changes the bytes of the result.
 
 mod check;
+mod graft;
 mod library;
 mod objects;
 mod patch;
@@ -27,13 +28,18 @@ pub use values::new_global_id;
 
 use std::sync::Arc;
 
+use self::graft::{Extent, Grafted, graft};
 use self::patch::StepPatch;
+use super::graph::{Graph, cut_links, with_followed_edits};
 use super::read::properties::Properties;
 use super::read::{IfcLayout, Read};
 use super::step::{Index, StepFile};
+use super::tables::OWNER_HISTORY;
 use crate::error::Result;
-use crate::formats::OtherFiles;
-use crate::model::{Delta, Digest, Map, Model, Name, Poid, Record, RecordId};
+
+use crate::model::{
+    Decisions, Delta, Digest, Fault, Map, Model, Name, Poid, Record, RecordId, Triple,
+};
 
 struct IfcWriter<'a> {
     /// The file that is patched.
@@ -76,23 +82,22 @@ struct IfcWriter<'a> {
 
 /// The STEP id of the first owner history in a file.
 fn first_owner_history(step: &StepFile) -> Option<u64> {
-    const CLASS: &str = "IfcOwnerHistory";
     // The list of classes is short, and saves a search through all records.
-    if !step.classes.iter().any(|class| &*class.name == CLASS) {
+    if !step
+        .classes
+        .iter()
+        .any(|class| &*class.name == OWNER_HISTORY)
+    {
         return None;
     }
     let index = step
         .indexes()
-        .find(|&index| &*step.class(index).name == CLASS)?;
+        .find(|&index| &*step.class(index).name == OWNER_HISTORY)?;
     Some(step.id(index))
 }
 
-/// The text of `source`, changed so that it holds `target`.
-pub(super) fn patched(
-    source: &Read,
-    target: &Model,
-    others: Option<OtherFiles<Read>>,
-) -> Result<Vec<u8>> {
+/// The file `source`, changed so that it holds `target`.
+pub fn patched(source: &Read, target: &Model) -> Result<Read> {
     let layout = &*source.reading.layout;
     let step = &layout.step;
     let mut writer = IfcWriter {
@@ -114,15 +119,7 @@ pub(super) fn patched(
         salt: Digest::default(),
     };
     writer.objects(&Delta::between(&source.model, target))?;
-    if let Some(OtherFiles { origin, theirs }) = others {
-        writer.carry_library(origin, theirs)?;
-        if let Some(origin) = origin {
-            writer.drop_library(origin, theirs);
-        }
-    }
-    if writer.patch.is_empty() {
-        return Ok(step.bytes.to_vec());
-    }
+
     let ids = target.objects().flat_map(|object| {
         writer
             .ids_of(&object.id)
@@ -130,7 +127,48 @@ pub(super) fn patched(
             .map(|id| (id, object.id.clone()))
     });
     let ids: Vec<_> = ids.collect();
-    let bytes = Arc::new(render::render(step, &writer.patch.finish()));
-    check::holds(&bytes, &ids, target, source)?;
-    Ok(Arc::unwrap_or_clone(bytes))
+    let written = read_back(source, writer.patch, &ids, target)?;
+    check::holds(&written.model, target)?;
+    Ok(written)
+}
+
+/// Our file, changed so that it holds `target` and keeps the links of both sides.
+pub fn merged(graph: &Graph, target: &Model, decisions: &Decisions) -> Result<(Read, Vec<Fault>)> {
+    let Grafted {
+        patch,
+        ids,
+        mut faults,
+    } = graft(graph, target, decisions, Extent::Everything);
+    let grafted = read_back(graph.files.ours, patch, &ids, target)?;
+    faults.extend(cut_links(graph, target));
+    let delta = Delta::between(target, &grafted.model);
+    if delta.iter().next().is_none() {
+        return Ok((grafted, faults));
+    }
+    let target = with_followed_edits(graph, target, &grafted, &delta);
+    Ok((patched(&grafted, &target)?, faults))
+}
+
+/// Like `patched`, where `target` has objects or features of other versions of the file. Those
+/// arrive with their links, STEP ids and owner histories.
+pub fn with_parts_of(source: &Read, donors: &[&Read], target: &Model) -> Result<Read> {
+    let mut file = source.clone();
+    for donor in donors {
+        let graph = Graph::new(Triple::new(&file, &file, donor));
+        let decisions = Decisions::default();
+        let Grafted { patch, ids, .. } = graft(&graph, target, &decisions, Extent::Features);
+        file = read_back(&file, patch, &ids, target)?;
+    }
+    patched(&file, target)
+}
+
+/// Applies a patch, and reads the result. `ids` says which STEP id is which object of `target`.
+fn read_back(source: &Read, patch: StepPatch, ids: &[(u64, Poid)], target: &Model) -> Result<Read> {
+    if patch.is_empty() {
+        return Ok(source.clone());
+    }
+    let bytes = render::render(&source.reading.layout.step, &patch.finish());
+    StepFile::scan(Arc::new(bytes))
+        .and_then(|step| Read::with_ids(step, ids, target, source))
+        .map_err(check::unwritable)
 }

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use crate::formats::ifc::read::IfcLayout;
+use crate::formats::ifc::schema::Class;
 use crate::formats::ifc::step::{Index, NOWHERE, Param, RecordDraft};
 use crate::model::{Map, Set};
 
@@ -19,6 +20,8 @@ pub struct StepPatch<'a> {
     leaving: BTreeMap<(u64, usize), Set<u64>>,
     /// Records that stay even if nothing uses them.
     kept: Set<u64>,
+    /// The lowest STEP id that a new record may ask for.
+    lowest_free: u64,
 }
 
 impl<'a> StepPatch<'a> {
@@ -29,7 +32,29 @@ impl<'a> StepPatch<'a> {
             next_id: layout.step.next_id,
             leaving: BTreeMap::new(),
             kept: Set::default(),
+            // A reference that leads nowhere must not come to life.
+            lowest_free: if layout.step.has_dangling_references() {
+                layout.step.next_id
+            } else {
+                1
+            },
         }
+    }
+
+    /// Leaves the STEP ids below `first` to those who ask for them.
+    pub fn with_ids_from(self, first: u64) -> Self {
+        Self {
+            next_id: self.next_id.max(first),
+            ..self
+        }
+    }
+
+    /// `wanted` if that is free, else a fresh id.
+    pub fn claim_id(&mut self, wanted: u64) -> u64 {
+        let is_free = wanted >= self.lowest_free
+            && self.layout.step.index_of(wanted).is_none()
+            && !self.drafts.contains_key(&wanted);
+        if is_free { wanted } else { self.fresh_id() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -63,6 +88,17 @@ impl<'a> StepPatch<'a> {
         {
             edit(draft);
         }
+    }
+
+    /// Sets an attribute to a record, or adds the record if the attribute is a collection.
+    pub fn point(&mut self, holder: u64, class: &Class, slot: usize, target: u64) {
+        self.edit(holder, |draft| {
+            if class.kind(slot).is_collection() {
+                draft.slot(slot).push(target);
+            } else {
+                *draft.slot(slot) = Param::Reference(target);
+            }
+        });
     }
 
     /// Takes a member out of a relationship, a property link or a decorator. A holder that has no

@@ -257,7 +257,7 @@ impl<'a> IfcWriter<'a> {
     /// A type lists its sets in an attribute. Any other object gets a new link.
     pub(super) fn attach(&mut self, subject: &ObjectRecord, set: u64) {
         match subject.class.slot(PROPERTY_SETS) {
-            Some(slot) => self.point(subject.id, &subject.class, slot, set),
+            Some(slot) => self.patch.point(subject.id, &subject.class, slot, set),
             None => {
                 self.link(subject, set);
             }

@@ -101,7 +101,7 @@ impl IfcWriter<'_> {
         if has_room {
             self.joinable().insert(key, id);
         }
-        self.point(id, class, relationship.member, subject.id);
+        self.patch.point(id, class, relationship.member, subject.id);
         Ok(())
     }
 

@@ -31,8 +31,10 @@ pub fn render(step: &StepFile, drafts: &RecordDrafts) -> Vec<u8> {
     }
     out.extend_from_slice(&before_end[copied..]);
     // New records go at the end of the data.
-    for (&id, draft) in drafts.range(step.next_id..) {
-        if let Some(draft) = draft {
+    for (&id, draft) in drafts {
+        if let Some(draft) = draft
+            && step.index_of(id).is_none()
+        {
             draft.write(id, &mut out);
             out.extend_from_slice(line_break);
         }

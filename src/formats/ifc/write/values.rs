@@ -219,19 +219,8 @@ impl<'a> IfcWriter<'a> {
         let slot = class.and_then(|class| Some((class, tables::decorated_slot(class)?)));
         let (class, slot) = slot
             .ok_or_else(|| unwritable("something follows `with` that cannot decorate a record"))?;
-        self.point(holder, class, slot, target);
+        self.patch.point(holder, class, slot, target);
         Ok(())
-    }
-
-    /// Sets an attribute to a record, or adds the record if the attribute is a collection.
-    pub(super) fn point(&mut self, holder: u64, class: &Class, slot: usize, target: u64) {
-        self.patch.edit(holder, |draft| {
-            if class.kind(slot).is_collection() {
-                draft.slot(slot).push(target);
-            } else {
-                *draft.slot(slot) = Param::Reference(target);
-            }
-        });
     }
 }
 

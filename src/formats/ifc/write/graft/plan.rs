@@ -1,0 +1,139 @@
+//! Which of their edits to records belong in the result. That follows from the merged model.
+
+use crate::formats::ifc::graph::Graph;
+use crate::formats::ifc::read::{Held, Holder};
+use crate::formats::ifc::step::Index;
+use crate::model::{Comparer, Input, Map, Model, Name, Poid, Set, Side};
+
+/// How much of their file the result gets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    /// All that does not contradict the model, such as unused records.
+    Everything,
+    /// Only the features that the model has from them.
+    Features,
+}
+
+/// An attachment of an object, both as records of the origin or of their file.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Edge {
+    pub input: Input,
+    pub owner: Index,
+    pub attachment: Index,
+}
+
+/// Records are those of their file, unless a field says otherwise.
+#[derive(Default)]
+pub struct Plan {
+    /// Whether each edit to a record is meant, and not only those that change a feature.
+    pub takes_all: bool,
+    /// The records behind the features that the model has from them.
+    pub wanted: Set<Index>,
+    /// The records behind a feature for which one side won. They stay as that side has them.
+    pub winners: Map<Index, Side>,
+    /// The same for the attributes of objects.
+    pub attribute_winners: Map<(Index, Name), Side>,
+    /// The records of the origin that stay where they are, since our side won.
+    pub kept: Set<Index>,
+    /// The records behind the features that our side changed. If their edits of these contradict
+    /// ours, the merge of the models has seen that.
+    pub covered: Set<Index>,
+    /// Whether the model has their edit of a feature that goes through an attachment.
+    edges: Map<Edge, bool>,
+}
+
+impl Plan {
+    pub fn new(graph: &Graph, target: &Model, extent: Extent) -> Self {
+        let mut planner = Planner {
+            graph,
+            plan: Self {
+                takes_all: extent == Extent::Everything && graph.pairings.theirs.is_in_place,
+                ..Self::default()
+            },
+            origin: Holder::new(graph.files.origin),
+            theirs: Holder::new(graph.files.theirs),
+            seen: Default::default(),
+        };
+        let sides = graph.files.sides().map(|side| &side.model);
+        let mut comparers = sides.map(|side| Comparer::across(side, target));
+        for (id, feature) in graph.deltas.theirs.features() {
+            if target.contains(id) && sides.theirs.contains(id) {
+                let value = target.feature(id, feature);
+                let mut is_from = |side: Side| {
+                    sides[side].contains(id)
+                        && comparers[side].same_option(sides[side].feature(id, feature), value)
+                };
+                let winner = match (is_from(Side::Ours), is_from(Side::Theirs)) {
+                    (true, _) => Some(Side::Ours),
+                    (_, true) if graph.has_changed(Side::Ours, id, feature) => Some(Side::Theirs),
+                    _ => None,
+                };
+                planner.add(id, feature, winner);
+            }
+        }
+        for (id, feature) in graph.deltas.ours.features() {
+            let Held { records, carriers } = planner.theirs.of(id, feature);
+            let covered = &mut planner.plan.covered;
+            graph.layout(Input::Theirs).within(records, covered);
+            covered.extend(carriers);
+        }
+        planner.plan
+    }
+
+    /// Whether to add or remove an attachment of an object as their side did.
+    pub fn takes(&self, edge: Edge) -> bool {
+        self.edges.get(&edge).copied().unwrap_or(self.takes_all)
+    }
+}
+
+struct Planner<'a> {
+    graph: &'a Graph<'a>,
+    plan: Plan,
+    origin: Holder<'a>,
+    theirs: Holder<'a>,
+    /// The records for which each side has won.
+    seen: crate::model::Sides<Set<Index>>,
+}
+
+impl Planner<'_> {
+    /// Takes a feature that their side changed. Without a winner, the edits of both sides count.
+    fn add(&mut self, id: &Poid, feature: &Name, winner: Option<Side>) {
+        let is_taken = winner != Some(Side::Ours);
+        let old = self.origin.of(id, feature);
+        let new = self.theirs.of(id, feature);
+        self.add_edges(Input::Origin, id, &old, is_taken);
+        self.add_edges(Input::Theirs, id, &new, is_taken);
+        let layout = self.graph.layout(Input::Theirs);
+        let owner = self.graph.files.theirs.objects[id].records[0];
+        let plan = &mut self.plan;
+        if let Some(winner) = winner {
+            plan.attribute_winners
+                .insert((owner, feature.clone()), winner);
+            for index in layout.within(new.records.clone(), &mut self.seen[winner]) {
+                // If a record is disputed twice, the other holder gets a copy afterwards.
+                plan.winners.entry(index).or_insert(winner);
+            }
+        }
+        if is_taken {
+            layout.within(new.records, &mut plan.wanted);
+            plan.wanted.extend(new.carriers);
+            plan.wanted.insert(owner);
+        } else {
+            plan.kept.extend(old.records);
+        }
+    }
+
+    fn add_edges(&mut self, input: Input, id: &Poid, held: &Held, is_taken: bool) {
+        let Some(owner) = self.graph.files[input].objects.get(id) else {
+            return;
+        };
+        for &attachment in held.carriers.iter().chain(&held.records) {
+            let edge = Edge {
+                input,
+                owner: owner.records[0],
+                attachment,
+            };
+            *self.plan.edges.entry(edge).or_default() |= is_taken;
+        }
+    }
+}
