@@ -14,8 +14,8 @@ pub struct Comparison {
     pub old: Model,
     /// Its objects go by the ids of the old model.
     pub new: Model,
-    /// The file that `new` is the model of, if there is one.
-    pub new_file: Option<Arc<dyn Document>>,
+    /// The files of the two models, where there are any.
+    pub files: Pair<Option<Arc<dyn Document>>>,
     pub matching: Matching,
     pub delta: Delta,
     /// The steps from the old to the new as a journal or a commit reports them. They may be wrong.
@@ -51,6 +51,7 @@ impl Comparison {
     }
 
     pub fn with(old: File, new: File, matching: Matching) -> Result<Self> {
+        let old_file = old.cloned();
         let old = old.map(|old| old.model().clone());
         let new_file = match (&old, new) {
             (Some(old), Some(new)) => Some(relabel(
@@ -69,7 +70,7 @@ impl Comparison {
             delta: Delta::between(&old, &new),
             old,
             new,
-            new_file,
+            files: Pair::new(old_file, new_file),
             matching,
             reported_steps: Vec::new(),
         })
@@ -91,6 +92,14 @@ impl Comparison {
 
     pub fn operations(&self) -> Vec<Statement> {
         self.explained().0
+    }
+
+    /// Its operations as they are printed for `apply`.
+    pub fn with_links(&self, operations: &[Statement]) -> Vec<Statement> {
+        let files = self.files.both();
+        files
+            .and_then(|(old, new)| new.with_links(&**old, &self.delta, operations))
+            .unwrap_or_else(|| operations.to_vec())
     }
 
     pub fn explained(&self) -> (Vec<Statement>, Option<JournalUse>) {

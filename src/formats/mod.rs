@@ -20,7 +20,7 @@ pub use table::{Format, class_noun, feature_label, is_kind_of};
 
 use crate::error::Result;
 use crate::language::Statement;
-use crate::model::{Decisions, Fault, Map, Model, Poid};
+use crate::model::{Decisions, Delta, Fault, Map, Model, Poid};
 
 pub type Bytes = Arc<Vec<u8>>;
 
@@ -112,6 +112,17 @@ pub trait Document: Any + Send + Sync {
     /// Like `write`, where the operations that lead to `target` are known.
     fn write_steps(&self, target: &Model, _steps: &[Statement]) -> Result<Vec<u8>> {
         self.write(target, None)
+    }
+
+    /// The operations that lead here from `old`, with what `write_steps` needs to keep shared records
+    /// shared. `None` if it needs nothing.
+    fn with_links(
+        &self,
+        _old: &dyn Document,
+        _delta: &Delta,
+        _operations: &[Statement],
+    ) -> Option<Vec<Statement>> {
+        None
     }
 
     /// For a STEP file, where its records lie.

@@ -10,6 +10,7 @@ mod object;
 mod record;
 mod renaming;
 mod sides;
+mod substitution;
 mod subsystems;
 mod value;
 
@@ -27,6 +28,7 @@ pub use object::{CLASS, Model, NAME, Object, Poid, split_property, title, unused
 pub use record::{Fields, Record, RecordId, RecordSource};
 pub use renaming::Renaming;
 pub use sides::{Age, Input, Pair, Side, Sides, Triple};
+pub use substitution::Substitution;
 pub use subsystems::Subsystems;
 pub use value::{Name, Value};
 

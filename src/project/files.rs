@@ -92,7 +92,7 @@ pub fn compared(old: &Path, new: &Path, shown: &str) -> Result<Compared> {
 impl Compared {
     pub fn into_diff(self, poml: Poml) -> Diff {
         let mut diff = Diff::default();
-        diff.push(self.report, &self.operations, poml);
+        diff.push(self.report, &self.comparison, &self.operations, poml);
         dispose((self.documents, self.comparison));
         diff
     }

@@ -118,7 +118,7 @@ impl Donor {
         Ok(Self {
             ids,
             versions,
-            file: comparison.new_file,
+            file: comparison.files.new,
             model: comparison.new,
         })
     }

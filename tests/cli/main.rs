@@ -23,6 +23,7 @@ mod git;
 mod identity;
 mod journals;
 mod json_shapes;
+mod links;
 mod manual;
 mod merge_history;
 mod merge_rules;

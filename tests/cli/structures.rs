@@ -165,10 +165,14 @@ fn ifc2x3_is_written_with_its_own_attributes() {
             "~ Shed wall: ObjectPlacement, Pset_WallCommon.FireRating"
         ]
     );
-    // Here a wall has eight attributes, and an owner history is mandatory.
+    // Here a wall has eight attributes, and an owner history is mandatory. It keeps that of their
+    // export.
     assert_mentions(
         &result,
-        &["=IFCWALL('1111111111111111111111',#5,'Back wall',$,$,$,$,$);"],
+        &[
+            "=IFCWALL('1111111111111111111111',#30,'Back wall',$,$,$,$,$);",
+            "#30=IFCOWNERHISTORY(#3,#4,$,.NOCHANGE.,$,$,$,1738454400);",
+        ],
     );
     let draft = replaced(SHED, "'IFC2X3'", "'IFC2X_FINAL'");
     assert_eq!(diff(SHED, &draft), NONE);

@@ -4,6 +4,7 @@ mod clues;
 mod convert;
 mod domain;
 mod graph;
+mod links;
 mod merging;
 mod mesh;
 mod placement;
@@ -28,7 +29,8 @@ pub use tables::HOST;
 
 use super::{Begun, Bytes, Description, Document, Holds, Others, Records, Steps, Written};
 use crate::error::Result;
-use crate::model::{Map, Model, Poid, Triple};
+use crate::language::Statement;
+use crate::model::{Delta, Map, Model, Pair, Poid, Triple};
 
 pub(super) const FORMAT: Description = Description {
     extensions: &["ifc", "ifczip"],
@@ -107,6 +109,23 @@ impl Document for IfcFile {
     fn write(&self, target: &Model, _: Option<Others>) -> Result<Vec<u8>> {
         self.wrapping
             .close(write::patched(&self.read, target)?.into_text(), None)
+    }
+
+    fn write_steps(&self, target: &Model, steps: &[Statement]) -> Result<Vec<u8>> {
+        self.write(
+            &links::with_linked_quantities(&self.read, target, steps),
+            None,
+        )
+    }
+
+    fn with_links(
+        &self,
+        old: &dyn Document,
+        delta: &Delta,
+        operations: &[Statement],
+    ) -> Option<Vec<Statement>> {
+        let files = Pair::new(&ifc_file(old)?.read, &self.read);
+        Some(links::with_links(files, delta, operations))
     }
 
     fn write_parts_of(&self, target: &Model, donors: &[&dyn Document]) -> Result<Vec<u8>> {

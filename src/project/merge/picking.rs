@@ -207,7 +207,7 @@ fn with_objects(
     let bytes = project
         .history
         .document(old)?
-        .write_parts_of(&model, comparison.new_file.as_deref().as_slice())
+        .write_parts_of(&model, comparison.files.new.as_deref().as_slice())
         .map_err(|error| error.within(&old.path).with_hint(hint))?;
     let same_ids = |before: &Model, after: &Model| {
         let mut given = Given::default();

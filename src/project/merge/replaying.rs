@@ -140,7 +140,7 @@ pub fn steered_so_far(project: &Project, replay: &Replay, file: usize) -> Result
         delta: Delta::between(&old, &new),
         old,
         new,
-        new_file: None,
+        files: Pair::default(),
         matching: Default::default(),
         reported_steps: Vec::new(),
     };

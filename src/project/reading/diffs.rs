@@ -30,12 +30,18 @@ pub enum Poml {
 }
 
 impl Diff {
-    pub fn push(&mut self, report: FileDiff, operations: &[Statement], poml: Poml) {
+    pub fn push(
+        &mut self,
+        report: FileDiff,
+        comparison: &Comparison,
+        operations: &[Statement],
+        poml: Poml,
+    ) {
         if poml == Poml::Included && !operations.is_empty() {
             self.poml += &format!(
                 "// {}\n{}",
                 report.path.replace(char::is_control, "?"),
-                language::print(operations)
+                language::print(&comparison.with_links(operations))
             );
         }
         self.files.push(report);
@@ -85,6 +91,7 @@ pub fn of_working(
                 &comparison,
                 &operations,
             ),
+            &comparison,
             &operations,
             poml,
         );
@@ -112,24 +119,20 @@ pub fn of_versions(
     for (path, change) in project.history.changes(new)? {
         let report: FileDiff = project.history.report(change)?;
         let old_path = report.old_path.as_deref().unwrap_or(&path);
-        if selection.has(&path) || selection.has(old_path) {
-            let pair = || {
-                Ok(Pair::new(
-                    project.history.file_at(old, old_path)?,
-                    project.history.file_at(new, &path)?,
-                ))
-            };
-            let operations = (poml == Poml::Included)
-                .then(|| {
-                    stored_operations(
-                        &project.history,
-                        change,
-                        &recording::compare(&project.history, &pair()?)?,
-                    )
-                })
-                .transpose()?;
-            diff.push(report, &operations.unwrap_or_default(), poml);
+        if !selection.has(&path) && !selection.has(old_path) {
+            continue;
         }
+        if poml == Poml::LeftOut {
+            diff.files.push(report);
+            continue;
+        }
+        let pair = Pair::new(
+            project.history.file_at(old, old_path)?,
+            project.history.file_at(new, &path)?,
+        );
+        let comparison = recording::compare(&project.history, &pair)?;
+        let operations = stored_operations(&project.history, change, &comparison)?;
+        diff.push(report, &comparison, &operations, poml);
     }
     Ok(diff)
 }
@@ -163,6 +166,7 @@ pub fn of_files(
         let operations = comparison.operations();
         diff.push(
             recording::report(pair, &comparison, &operations),
+            &comparison,
             &operations,
             poml,
         );

@@ -114,13 +114,13 @@ fn graft(
         ));
     }
     let Comparison {
-        old, new, new_file, ..
+        old, new, files, ..
     } = Comparison::new(Some(base), Some(donor), &Given::default())?;
     let target = grafted(&old, &new, roots, path)?;
     let is_all = Delta::between(&target, &new).changed().next().is_none();
     (!is_all)
         .then(|| {
-            base.write_parts_of(&target, new_file.as_deref().as_slice())
+            base.write_parts_of(&target, files.new.as_deref().as_slice())
                 .map_err(|error| error.within(path))
         })
         .transpose()

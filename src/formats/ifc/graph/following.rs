@@ -6,7 +6,7 @@ use crate::formats::ifc::read::properties::Properties;
 use crate::formats::ifc::step::Index;
 use crate::formats::ifc::tables;
 use crate::model::{
-    Comparer, Delta, Map, Model, Name, ObjectDelta, Poid, Record, Side, Value, deeper,
+    Comparer, Delta, Model, Name, ObjectDelta, Poid, Record, Side, Substitution, Value,
     split_property,
 };
 
@@ -22,7 +22,7 @@ pub fn with_followed_edits(graph: &Graph, merged: &Model, grafted: &Read, delta:
             grafted,
             comparer: Comparer::across(&graph.files[side].model, merged),
             properties: Properties::new(&graph.files[side].reading),
-            followed: Map::default(),
+            substitution: Substitution::default(),
         };
         for change in delta.changed() {
             for (feature, value) in follower.edits(change) {
@@ -42,8 +42,7 @@ struct Follower<'a> {
     grafted: &'a Read,
     comparer: Comparer<'a>,
     properties: Properties<'a>,
-    /// What `record` gave for each record of the side.
-    followed: Map<Index, Option<Value>>,
+    substitution: Substitution,
 }
 
 type Edits = Vec<(Name, Option<Value>)>;
@@ -139,53 +138,26 @@ impl Follower<'_> {
 
     /// The value with the other side's edits. `None` if none is due.
     fn value(&mut self, value: &Value) -> Option<Value> {
-        match value {
-            Value::List(items) => self.values(items).map(Value::list),
-            Value::Set(items) => self.values(items).map(Value::set),
-            Value::Record(record) => {
-                let index = record.index_in(&self.graph.files[self.side].reading)?;
-                if let Some(known) = self.followed.get(&index) {
-                    return known.clone();
-                }
-                let followed = deeper(|| self.record(record, index));
-                self.followed.insert(index, followed.clone());
-                followed
-            }
-            _ => None,
-        }
+        let mut substitution = std::mem::take(&mut self.substitution);
+        let followed = substitution.value(value, &mut |record| self.record(record));
+        self.substitution = substitution;
+        followed
     }
 
-    fn values(&mut self, values: &[Value]) -> Option<Vec<Value>> {
-        let followed: Vec<Option<Value>> = values.iter().map(|each| self.value(each)).collect();
-        let has_any = followed.iter().any(Option::is_some);
-        let all = followed.into_iter().zip(values);
-        has_any.then(|| {
-            all.map(|(new, old)| new.unwrap_or_else(|| old.clone()))
-                .collect()
-        })
-    }
-
-    fn record(&mut self, record: &Record, index: Index) -> Option<Value> {
-        if let Some(edited) = self.edited_link(index) {
-            // The grafted file has the edits of both sides, under our STEP id.
-            let ours = match self.side {
-                Side::Ours => index,
-                Side::Theirs => edited,
-            };
-            let id = self.graph.files.ours.reading.layout.step.id(ours);
-            let reading = &self.grafted.reading;
-            return Some(reading.record(reading.layout.step.index_of(id)?));
-        }
-        let fields = record.open();
-        let values = self.values(&fields.values);
-        let decorations = self.values(&fields.decorations);
-        (values.is_some() || decorations.is_some()).then(|| {
-            Value::Record(Record::new(
-                fields.class.clone(),
-                values.unwrap_or_else(|| fields.values.clone()),
-                decorations.unwrap_or_else(|| fields.decorations.clone()),
-            ))
-        })
+    /// A linked record as the grafted file has it: with the edits of both sides, under our STEP id.
+    fn record(&mut self, record: &Record) -> Option<Record> {
+        let index = record.index_in(&self.graph.files[self.side].reading)?;
+        let edited = self.edited_link(index)?;
+        let ours = match self.side {
+            Side::Ours => index,
+            Side::Theirs => edited,
+        };
+        let id = self.graph.files.ours.reading.layout.step.id(ours);
+        let reading = &self.grafted.reading;
+        Some(Record::stored(
+            reading.clone(),
+            reading.layout.step.index_of(id)?,
+        ))
     }
 
     /// The other side's version of a record, if that side edited it and holding it is a link.

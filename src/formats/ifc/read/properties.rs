@@ -7,9 +7,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::IfcReading;
+use crate::formats::ifc::schema::Schema;
 use crate::formats::ifc::step::Index;
 use crate::formats::ifc::tables::{PROPERTY_SETS, Treatment};
-use crate::model::{Map, Name, Set, Value, unused};
+use crate::model::{Map, Name, Record, Set, Value, split_property, unused};
 
 /// The attributes of `IfcRelDefinesByProperties`.
 pub const OWNERS: usize = 4;
@@ -271,6 +272,36 @@ fn read_entry(reading: &Arc<IfcReading>, set: &str, record: Index) -> Property {
         value: plain.unwrap_or_else(|| reading.record(record)),
         record,
     }
+}
+
+pub fn is_quantity(schema: &Schema, value: &Value) -> bool {
+    let class = match value {
+        Value::Typed(typed) => typed.0.clone(),
+        Value::Record(record) => record.open().class.clone(),
+        _ => return false,
+    };
+    schema
+        .known_class(&class)
+        .is_some_and(|class| class.is_a("IfcPhysicalQuantity"))
+}
+
+/// The record that `read_entry` reads as this feature and value.
+pub fn record(schema: &Schema, feature: &str, value: &Value) -> Record {
+    let name = Value::text(&unescaped(
+        split_property(feature).map_or("", |(_, name)| name),
+    ));
+    let (class, values) = match value {
+        Value::Record(record) => return record.clone(),
+        Value::Typed(typed) if is_quantity(schema, value) => (
+            typed.0.clone(),
+            vec![name, Value::Null, Value::Null, typed.1.clone()],
+        ),
+        _ => (
+            "IfcPropertySingleValue".into(),
+            vec![name, Value::Null, value.clone()],
+        ),
+    };
+    Record::new(class, values, Vec::new())
 }
 
 /// The features of the sets that share a name.

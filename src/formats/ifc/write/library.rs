@@ -40,7 +40,8 @@ impl IfcWriter<'_> {
         fields: &Fields,
         digest: Digest,
     ) -> Option<u64> {
-        if !tables::is_reused(class) || is_anonymous_profile(class, fields) {
+        let is_own_axis = self.is_grid && class.is_a("IfcGridAxis");
+        if !tables::is_reused(class) || is_anonymous_profile(class, fields) || is_own_axis {
             return None;
         }
         let ids = || {

@@ -22,6 +22,7 @@ mod patch;
 mod properties;
 mod relationships;
 mod render;
+mod sharing;
 mod values;
 
 pub use values::new_global_id;
@@ -30,6 +31,7 @@ use std::sync::Arc;
 
 use self::graft::{Extent, Grafted, graft};
 use self::patch::StepPatch;
+use self::sharing::Bond;
 use super::graph::{Graph, cut_links, with_followed_edits};
 use super::read::properties::Properties;
 use super::read::{IfcLayout, Read};
@@ -62,10 +64,19 @@ struct IfcWriter<'a> {
     /// The records within the old value of the current feature, by digest. The new value uses them
     /// for its unchanged parts.
     spare: Map<Digest, Vec<u64>>,
+    /// Those of them that others may hold too, by class.
+    shared_before: Map<Name, Vec<Index>>,
+    /// The STEP ids of the new records that have a bond, by that and their digest.
+    bound: Map<(Bond, Digest), u64>,
+    /// The STEP ids of the set and the link that replace a shared set, by that and the new content.
+    new_sets: Map<(Index, Digest), (u64, Option<u64>)>,
+    /// Whether the current object is a grid. Its axes are its own, even if another grid has equal
+    /// ones.
+    is_grid: bool,
     /// The records of the file that any equal value may use (`tables::is_reused`), by digest. Built
     /// on first use.
     reusable: Option<Map<Digest, u64>>,
-    /// The relationships that can take more members, by class and the digest of their value. Built
+    /// The relationships that can take more members, by class and `joining_key`. Built
     /// on first use.
     joinable: Option<Map<(Name, Digest), u64>>,
     /// A cache, since a relationship can have thousands of members.
@@ -110,6 +121,10 @@ pub fn patched(source: &Read, target: &Model) -> Result<Read> {
         written: Map::default(),
         written_here: Map::default(),
         spare: Map::default(),
+        shared_before: Map::default(),
+        bound: Map::default(),
+        new_sets: Map::default(),
+        is_grid: false,
         reusable: None,
         joinable: None,
         relationship_digests: Map::default(),

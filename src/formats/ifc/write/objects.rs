@@ -101,6 +101,7 @@ impl IfcWriter<'_> {
     /// Writes the given features of one object. Properties come last, set by set.
     fn object(&mut self, subject: &ObjectRecord, features: &[Name]) -> Result<()> {
         self.salt = Digest::of_reference(&subject.new.key, None);
+        self.is_grid = subject.class.is_a("IfcGrid");
         if let Some(index) = subject
             .index
             .filter(|_| features.iter().any(|name| &**name == CLASS))

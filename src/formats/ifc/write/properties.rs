@@ -1,8 +1,8 @@
 //! Rebuilds the property sets of one owner.
 //!
 //! A set that only this owner holds is edited in place. A set that others share is never edited:
-//! the owner leaves it and gets a new one. Unchanged properties keep their records in both cases,
-//! so the old and the new set share those.
+//! the owner leaves it and gets a new one, together with all owners that change it in the same way.
+//! Unchanged properties keep their records in both cases, so the old and the new set share those.
 //!
 //! A link is an `IfcRelDefinesByProperties`. It attaches one or more sets to one or more owners.
 
@@ -11,11 +11,12 @@ use std::sync::Arc;
 
 use super::IfcWriter;
 use super::objects::ObjectRecord;
+use super::sharing::Bond;
 use crate::error::Result;
 use crate::formats::ifc::read::properties::{self, OWNERS, PropertySet, SETS};
 use crate::formats::ifc::step::{Index, NOWHERE, Param};
 use crate::formats::ifc::tables::PROPERTY_SETS;
-use crate::model::{Fields, Name, Value, split_property};
+use crate::model::{Name, Poid, Value, split_property};
 
 /// A set that the owner must have, according to its features.
 struct WantedSet<'s> {
@@ -42,7 +43,7 @@ impl<'a> IfcWriter<'a> {
             let held = holdings.sets.remove(name).unwrap_or_default();
             let mut unmatched: Vec<&Arc<PropertySet>> = held.iter().collect();
             for wanted in self.wanted_sets(subject, name) {
-                let ids = self.property_ids(&wanted, &held, changed)?;
+                let ids = self.property_ids(&subject.new.id, &wanted, &held, changed)?;
                 let old = unmatched
                     .iter()
                     .position(|set| set.holds_quantities == wanted.holds_quantities)
@@ -60,6 +61,7 @@ impl<'a> IfcWriter<'a> {
     /// sets may share the old one.
     fn property_ids(
         &mut self,
+        owner: &Poid,
         wanted: &WantedSet,
         held: &[Arc<PropertySet>],
         changed: &[Name],
@@ -74,23 +76,18 @@ impl<'a> IfcWriter<'a> {
                 Some(entry) if changed.binary_search(feature).is_err() => {
                     self.layout.step.id(entry.record)
                 }
-                _ => self.property(feature, value, old.map(|entry| &entry.value))?,
+                _ => {
+                    let before = old
+                        .map(|entry| entry.record)
+                        .or(held.first().map(|set| set.record));
+                    let mut bonds = vec![Bond::HeldBy((owner.clone(), feature.clone()))];
+                    bonds.extend(before.map(Bond::Replaces));
+                    self.begin_feature(old.map(|entry| &entry.value));
+                    self.property(feature, value, bonds)?
+                }
             });
         }
         Ok(ids)
-    }
-
-    fn is_quantity(&self, value: &Value) -> bool {
-        let class = match value {
-            Value::Typed(typed) => typed.0.clone(),
-            Value::Record(record) => record.open().class.clone(),
-            _ => return false,
-        };
-        self.layout
-            .step
-            .schema
-            .known_class(&class)
-            .is_some_and(|class| class.is_a("IfcPhysicalQuantity"))
     }
 
     /// Divides the properties of one set name among sets. Each row of the feature `~sets` is a set,
@@ -116,7 +113,7 @@ impl<'a> IfcWriter<'a> {
                     .any(|listed| listed.as_text() == Some(feature))
             };
             let row = rows.iter().position(lists_entry).unwrap_or(0);
-            let holds_quantities = self.is_quantity(value);
+            let holds_quantities = properties::is_quantity(self.layout.step.schema, value);
             let set = sets.entry((row, holds_quantities)).or_insert_with(|| {
                 let cells = rows.get(row).map(Value::members).unwrap_or_default();
                 WantedSet {
@@ -130,31 +127,15 @@ impl<'a> IfcWriter<'a> {
         sets.into_values().collect()
     }
 
-    /// Writes a new record for a property or a quantity, and returns its STEP id.
-    fn property(&mut self, feature: &str, value: &Value, old: Option<&Value>) -> Result<u64> {
-        self.begin_feature(old);
-        let name = Value::text(&properties::unescaped(
-            split_property(feature).map_or("", |(_, name)| name),
-        ));
-        let (class, values) = match value {
-            Value::Record(record) => return self.create(&record.open(), None),
-            Value::Typed(typed) if self.is_quantity(value) => (
-                typed.0.clone(),
-                vec![name, Value::Null, Value::Null, typed.1.clone()],
-            ),
-            _ => (
-                "IfcPropertySingleValue".into(),
-                vec![name, Value::Null, value.clone()],
-            ),
+    /// The STEP id of a changed property or quantity.
+    fn property(&mut self, feature: &str, value: &Value, bonds: Vec<Bond>) -> Result<u64> {
+        let record = properties::record(self.layout.step.schema, feature, value);
+        let id = match self.bound(&bonds, record.digest()) {
+            Some(id) => id,
+            None => self.create(&record.open(), None)?,
         };
-        self.create(
-            &Fields {
-                class,
-                values,
-                decorations: Vec::new(),
-            },
-            None,
-        )
+        self.bind(bonds, record.digest(), id);
+        Ok(id)
     }
 
     /// Gives the subject a set with the properties `ids`, in place of `old`.
@@ -199,8 +180,23 @@ impl<'a> IfcWriter<'a> {
             }
             self.detach(subject, old.record);
         }
-        let id = self.new_set(name, wanted.holds_quantities, content);
-        self.attach(subject, id);
+        let ids = ids.iter().map(|&id| Value::Integer(id as i64));
+        let digest = Value::list(wanted.header.iter().cloned().chain(ids)).digest();
+        let key = old.map(|old| (old.record, digest));
+        let is_linked = subject.class.slot(PROPERTY_SETS).is_none();
+        let (set, link) = match key.and_then(|key| self.new_sets.get(&key)) {
+            Some(&(set, Some(link))) if is_linked => {
+                self.patch
+                    .edit(link, |draft| draft.slot(OWNERS).push(subject.id));
+                (set, Some(link))
+            }
+            Some(&(set, _)) => (set, self.attach(subject, set)),
+            None => {
+                let set = self.new_set(name, wanted.holds_quantities, content);
+                (set, self.attach(subject, set))
+            }
+        };
+        self.new_sets.extend(key.map(|key| (key, (set, link))));
         Ok(())
     }
 
@@ -254,14 +250,14 @@ impl<'a> IfcWriter<'a> {
         self.layout.uses[set as usize] == 1 && self.links(subject, set).into_iter().all(is_private)
     }
 
-    /// A type lists its sets in an attribute. Any other object gets a new link.
-    pub(super) fn attach(&mut self, subject: &ObjectRecord, set: u64) {
-        match subject.class.slot(PROPERTY_SETS) {
-            Some(slot) => self.patch.point(subject.id, &subject.class, slot, set),
-            None => {
-                self.link(subject, set);
-            }
-        }
+    /// A type lists its sets in an attribute. Any other object gets a new link, whose STEP id is
+    /// returned.
+    pub(super) fn attach(&mut self, subject: &ObjectRecord, set: u64) -> Option<u64> {
+        let Some(slot) = subject.class.slot(PROPERTY_SETS) else {
+            return Some(self.link(subject, set));
+        };
+        self.patch.point(subject.id, &subject.class, slot, set);
+        None
     }
 
     fn link(&mut self, subject: &ObjectRecord, set: u64) -> u64 {

@@ -87,7 +87,12 @@ impl IfcWriter<'_> {
         relationship: Relationship,
         value: &Value,
     ) -> Result<()> {
-        let key = (class.name.clone(), value.digest());
+        // Equal records that are apart need a relationship each, so a record goes by its STEP id.
+        let record = match (relationship.direct, value) {
+            (Some(_), Value::Record(record)) => Some(self.record(record)?),
+            _ => None,
+        };
+        let key = (class.name.clone(), joining_key(value, record));
         let has_room = class.kind(relationship.member).is_collection();
         let existing = if has_room {
             self.joinable().get(&key).copied()
@@ -135,7 +140,15 @@ impl IfcWriter<'_> {
                     .filter_map(|index| match layout.treatment(index) {
                         Treatment::Relationship(relationship) if layout.is_folded(index) => {
                             let (_, value) = reading.relationship(index, relationship);
-                            let key = (layout.step.class(index).name.clone(), value.digest());
+                            let record = relationship
+                                .direct
+                                .and(value.as_record())
+                                .and_then(|record| record.index_in(reading));
+                            let record = record.map(|record| layout.step.id(record));
+                            let key = (
+                                layout.step.class(index).name.clone(),
+                                joining_key(&value, record),
+                            );
                             Some((key, layout.step.id(index)))
                         }
                         _ => None,
@@ -143,4 +156,9 @@ impl IfcWriter<'_> {
             found.collect()
         })
     }
+}
+
+/// What the members of one relationship have in common: a record's STEP id, or else a value.
+fn joining_key(value: &Value, record: Option<u64>) -> Digest {
+    record.map_or_else(|| value.digest(), |id| Digest::of(&id.to_le_bytes()))
 }

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::formats::ifc::read::BINARY;
 use crate::formats::ifc::schema::Class;
 use crate::formats::ifc::step::{Index, NOWHERE, Param, RecordDraft};
-use crate::formats::ifc::tables;
+use crate::formats::ifc::{links, tables};
 use crate::model::{Digest, Fields, Name, Poid, Record, Set, Value, deeper};
 
 impl<'a> IfcWriter<'a> {
@@ -68,10 +68,20 @@ impl<'a> IfcWriter<'a> {
     pub(super) fn begin_feature(&mut self, old: Option<&Value>) {
         self.written_here.clear();
         self.spare.clear();
+        self.shared_before.clear();
         let members = old.map(Value::members).unwrap_or_default().iter();
         let mut stack: Vec<Index> = members.filter_map(|member| self.index_of(member)).collect();
+        let outermost: Set<Index> = stack.iter().copied().collect();
         let mut seen = Set::default();
         while let Some(index) = stack.pop() {
+            let class = self.layout.step.class(index);
+            let may_be_shared = self.layout.uses[index as usize] > 1 || outermost.contains(&index);
+            if may_be_shared && !tables::is_shared_by_chance(class) {
+                self.shared_before
+                    .entry(class.name.clone())
+                    .or_default()
+                    .push(index);
+            }
             if !self.layout.is_named(index) && self.layout.owner_slot(index).is_none() {
                 self.spare
                     .entry(self.source.reading.digest(index))
@@ -123,9 +133,10 @@ impl<'a> IfcWriter<'a> {
     ///
     /// 1. The id that this same record got earlier.
     /// 2. The record itself, if it comes from this file and may be shared.
-    /// 3. An equal record within the old value of the feature.
-    /// 4. An equal record anywhere in the file, if its class is reused.
-    /// 5. A new record.
+    /// 3. An equal record that has one of its bonds.
+    /// 4. An equal record within the old value of the feature.
+    /// 5. An equal record anywhere in the file, if its class is reused.
+    /// 6. A new record.
     pub(super) fn record(&mut self, record: &Record) -> Result<u64> {
         if let Some((_, id)) = self
             .written
@@ -140,13 +151,23 @@ impl<'a> IfcWriter<'a> {
         let own = record
             .index_in(&self.source.reading)
             .filter(|&index| !is_exclusive && !self.layout.is_named(index));
+        let bonds = if is_exclusive {
+            Vec::new()
+        } else {
+            self.bonds(&fields)
+        };
         let existing = own
             .map(|index| self.layout.step.id(index))
+            .or_else(|| self.bound(&bonds, record.digest()))
             .or_else(|| self.spare.get_mut(&record.digest())?.pop())
             .or_else(|| self.equal_in_file(&class, &fields, record.digest()));
         let id = match existing {
             Some(id) => id,
-            None => self.create(&fields, None)?,
+            None => {
+                let id = self.create(&fields, None)?;
+                self.bind(bonds, record.digest(), id);
+                id
+            }
         };
         let memory = if is_exclusive {
             &mut self.written_here
@@ -161,8 +182,7 @@ impl<'a> IfcWriter<'a> {
     /// be reused. With `id`, it replaces the record that has this STEP id.
     pub(super) fn create(&mut self, fields: &Fields, id: Option<u64>) -> Result<u64> {
         let class = self.layout.step.schema.class(&fields.class, false);
-        let mut params = fields
-            .values
+        let mut params = links::without_note(fields)
             .iter()
             .map(|value| self.param(value))
             .collect::<Result<Vec<_>>>()?;

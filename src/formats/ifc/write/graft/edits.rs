@@ -243,7 +243,7 @@ impl<'a> Graft<'a> {
         };
         if self.theirs.is_named(theirs)
             || self.theirs.is_owner_history(theirs)
-            || self.plan.covered.contains(&theirs)
+            || self.plan.covered.contains(&origin)
             || self.plan.winners.contains_key(&theirs)
         {
             return false;

@@ -3,7 +3,7 @@
 use crate::formats::ifc::graph::Graph;
 use crate::formats::ifc::read::{Held, Holder};
 use crate::formats::ifc::step::Index;
-use crate::model::{Comparer, Input, Map, Model, Name, Poid, Set, Side};
+use crate::model::{Comparer, Delta, Input, Map, Model, Name, Poid, Set, Side, Sides};
 
 /// How much of their file the result gets.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,8 +35,8 @@ pub struct Plan {
     pub attribute_winners: Map<(Index, Name), Side>,
     /// The records of the origin that stay where they are, since our side won.
     pub kept: Set<Index>,
-    /// The records behind the features that our side changed. If their edits of these contradict
-    /// ours, the merge of the models has seen that.
+    /// The records of the origin behind the features that a side changed. If two edits of these
+    /// contradict each other, the merge of the models has seen that.
     pub covered: Set<Index>,
     /// Whether the model has their edit of a feature that goes through an attachment.
     edges: Map<Edge, bool>,
@@ -52,7 +52,7 @@ impl Plan {
             },
             origin: Holder::new(graph.files.origin),
             theirs: Holder::new(graph.files.theirs),
-            seen: Default::default(),
+            seen: Sides::default(),
         };
         let sides = graph.files.sides().map(|side| &side.model);
         let mut comparers = sides.map(|side| Comparer::across(side, target));
@@ -71,10 +71,10 @@ impl Plan {
                 planner.add(id, feature, winner);
             }
         }
-        for (id, feature) in graph.deltas.ours.features() {
-            let Held { records, carriers } = planner.theirs.of(id, feature);
+        for (id, feature) in graph.deltas.iter().flat_map(Delta::features) {
+            let Held { records, carriers } = planner.origin.of(id, feature);
             let covered = &mut planner.plan.covered;
-            graph.layout(Input::Theirs).within(records, covered);
+            graph.layout(Input::Origin).within(records, covered);
             covered.extend(carriers);
         }
         planner.plan
@@ -92,7 +92,7 @@ struct Planner<'a> {
     origin: Holder<'a>,
     theirs: Holder<'a>,
     /// The records for which each side has won.
-    seen: crate::model::Sides<Set<Index>>,
+    seen: Sides<Set<Index>>,
 }
 
 impl Planner<'_> {

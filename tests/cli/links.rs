@@ -1,0 +1,263 @@
+//! Records that several objects hold stay shared, and those that are apart stay apart.
+
+use crate::common::{
+    Renew, Sandbox, assert_mentions, edited, export_again, merged, replaced, with_records,
+};
+
+const BARN: &str = include_str!("../../fixtures/schemas/linked.ifc");
+
+const SIDE_WALL: &str = "#100=IFCWALL('0Side00000000000000000',$,'Side',$,$,$,$,$,$);
+#101=IFCMATERIALLAYERSETUSAGE(#12,.AXIS2.,.POSITIVE.,0.,$);
+#102=IFCRELASSOCIATESMATERIAL('0SideLayers00000000000',$,$,$,(#100),#101);";
+
+const BEAM: &str = "#100=IFCVERTEXPOINT(#1);
+#101=IFCEDGE(#100,#61);
+#102=IFCTOPOLOGYREPRESENTATION(#3,'Reference','Edge',(#101));
+#103=IFCPRODUCTDEFINITIONSHAPE($,$,(#102));
+#104=IFCLOCALPLACEMENT($,#2);
+#105=IFCDIRECTION((0.,0.,1.));
+#106=IFCSTRUCTURALCURVEMEMBER('0Beam00000000000000000',$,'Beam',$,$,#104,#103,.CABLE.,#105);";
+
+fn unrelated() -> String {
+    replaced(BARN, "'Barn'", "'Old barn'")
+}
+
+fn billing_the_back() -> String {
+    replaced(BARN, "'Plaster',$,$,$,$,$,$", "'Plaster',$,$,$,$,$,(#31)")
+}
+
+/// For each record that has this text, how many references lead to it.
+fn holders(model: &str, text: &str) -> Vec<usize> {
+    let references = |line: &str| {
+        let (id, _) = line.split_once('=').unwrap();
+        let count = |end: &str| model.matches(&format!("{id}{end}")).count();
+        count(",") + count(")")
+    };
+    let records = model.lines().filter(|line| line.contains(text));
+    records.map(references).collect()
+}
+
+/// The merges both ways round, with each side as it was saved and as an export.
+fn all_merges(one: &str, other: &str) -> Vec<String> {
+    let forms = |side: &str, seed| {
+        [
+            side.to_owned(),
+            export_again(side, seed, Renew::Relationships),
+        ]
+    };
+    let mut results = Vec::new();
+    for one in forms(one, 1) {
+        for other in forms(other, 2) {
+            results.push(merged(BARN, &one, &other));
+            results.push(merged(BARN, &other, &one));
+        }
+    }
+    results
+}
+
+/// What `apply` makes of the origin with the POML that leads to `new`.
+fn applied(new: &str) -> String {
+    let s = Sandbox::new();
+    s.write("old.ifc", BARN);
+    s.write("new.ifc", new);
+    s.write("change.poml", s.ok("diff-files old.ifc new.ifc --poml"));
+    s.ok("apply old.ifc change.poml -o out.ifc");
+    s.read("out.ifc")
+}
+
+fn diverged(ours: &str, theirs: &str) -> Sandbox {
+    let s = Sandbox::with_file("barn.ifc", BARN);
+    s.diverge(
+        |s| s.write("barn.ifc", ours),
+        |s| s.write("barn.ifc", theirs),
+    );
+    s
+}
+
+#[test]
+fn an_edited_quantity_stays_in_the_bill() {
+    let theirs = replaced(BARN, "7.5", "6.5");
+    for result in all_merges(&unrelated(), &theirs)
+        .into_iter()
+        .chain([applied(&theirs)])
+    {
+        assert_eq!(holders(&result, "6.5"), [2]);
+        assert!(!result.contains("7.5"));
+    }
+}
+
+#[test]
+fn a_new_holder_gets_the_other_sides_edit() {
+    for result in all_merges(&replaced(BARN, "12.5", "11.5"), &billing_the_back()) {
+        assert_eq!(holders(&result, "IFCQUANTITYAREA"), [2]);
+        assert_mentions(&result, &["11.5"]);
+    }
+    let moved = replaced(BARN, "(4.,0.,3.)", "(5.,0.,3.)");
+    for result in all_merges(&moved, &with_records(BARN, BEAM)) {
+        let mut vertices = holders(&result, "IFCVERTEXPOINT");
+        vertices.sort();
+        assert_eq!(vertices, [1, 2]);
+    }
+}
+
+#[test]
+fn a_new_wall_shares_the_layers_and_keeps_its_own_usage() {
+    let theirs = with_records(BARN, SIDE_WALL);
+    for result in all_merges(&replaced(BARN, "0.24", "0.36"), &theirs) {
+        assert_eq!(holders(&result, "IFCMATERIALLAYERSET("), [3]);
+        assert_eq!(holders(&result, "IFCMATERIALLAYERSETUSAGE"), [1, 1]);
+        assert_mentions(&result, &["0.36"]);
+    }
+    let result = applied(&theirs);
+    assert_eq!(holders(&result, "IFCMATERIALLAYERSET("), [3]);
+    assert_eq!(holders(&result, "IFCMATERIALLAYERSETUSAGE"), [1, 1]);
+}
+
+#[test]
+fn a_shared_property_set_stays_one() {
+    let theirs = replaced(BARN, "'lime'", "'ochre'");
+    for result in all_merges(&unrelated(), &theirs)
+        .into_iter()
+        .chain([applied(&theirs)])
+    {
+        assert_eq!(holders(&result, "IFCPROPERTYSET("), [1]);
+        assert_eq!(holders(&result, "'ochre'"), [1]);
+    }
+}
+
+#[test]
+fn a_renamed_set_takes_the_other_sides_new_property_along() {
+    let ours = replaced(BARN, "'Finish'", "'Surface'");
+    let theirs = with_records(
+        &replaced(BARN, "(#40)", "(#40,#100)"),
+        "#100=IFCPROPERTYSINGLEVALUE('Coats',$,IFCINTEGER(2),$);",
+    );
+    for result in [merged(BARN, &ours, &theirs), merged(BARN, &theirs, &ours)] {
+        assert_mentions(&result, &["'Surface',$,(#40,#100)"]);
+        assert!(!result.contains("'Finish'"));
+    }
+}
+
+#[test]
+fn a_change_of_the_sharing_alone_arrives() {
+    let theirs = with_records(
+        &replaced(BARN, "$,$,(#23));\n#51", "$,$,(#100));\n#51"),
+        "#100=IFCQUANTITYVOLUME('NetVolume',$,$,7.5,$);",
+    );
+    assert_eq!(holders(&merged(BARN, &unrelated(), &theirs), "7.5"), [1, 1]);
+}
+
+#[test]
+fn a_point_that_an_exporter_shares_moves_nothing_else() {
+    let moved = replaced(BARN, "(4.,0.,3.)", "(5.,0.,3.)");
+    let post = with_records(
+        BARN,
+        "#100=IFCAXIS2PLACEMENT3D(#60,$,$);\n#101=IFCLOCALPLACEMENT($,#100);\n\
+         #102=IFCCOLUMN('0Post00000000000000000',$,'Post',$,$,#101,$,$,$);",
+    );
+    let exported = export_again(&post, 1, Renew::Relationships);
+    for result in [
+        merged(BARN, &moved, &exported),
+        merged(BARN, &exported, &moved),
+    ] {
+        assert_eq!(holders(&result, "IFCCARTESIANPOINT"), [1, 1, 1]);
+    }
+}
+
+#[test]
+fn new_records_keep_their_step_ids_where_those_are_free() {
+    let theirs = with_records(BARN, SIDE_WALL);
+    assert_mentions(&merged(BARN, &unrelated(), &theirs), &[SIDE_WALL]);
+    let ours = with_records(BARN, "#101=IFCMATERIAL('Straw',$,$);");
+    assert_mentions(
+        &merged(BARN, &ours, &theirs),
+        &["#100=IFCWALL(", "#101=IFCMATERIAL(", "(#100),#103);"],
+    );
+}
+
+#[test]
+fn a_link_to_a_removed_record_is_a_conflict() {
+    let removal = replaced(BARN, "(#31,#32)", "(#32)");
+    let removal = replaced(
+        &removal,
+        "#31=IFCQUANTITYAREA('NetSideArea',$,$,12.5,$);\n",
+        "",
+    );
+    for (ours, theirs, kept_by) in [
+        (&removal, &billing_the_back(), "--theirs"),
+        (&billing_the_back(), &removal, "--ours"),
+    ] {
+        let s = diverged(ours, theirs);
+        assert_mentions(
+            &s.finding("merge other"),
+            &[
+                "removed IfcQuantityArea \"NetSideArea\" of IfcWall \"Back\"",
+                "\"Plaster\"",
+            ],
+        );
+        for side in ["--ours", "--theirs"] {
+            s.ok(&format!("resolve barn.ifc {side}"));
+            let expected: &[usize] = if side == kept_by { &[2] } else { &[] };
+            assert_eq!(holders(&s.read("barn.ifc"), "IFCQUANTITYAREA"), expected);
+        }
+    }
+}
+
+#[test]
+fn each_decision_about_a_linked_quantity_keeps_the_link() {
+    let s = diverged(&replaced(BARN, "7.5", "6.5"), &replaced(BARN, "7.5", "8.5"));
+    s.finding("merge other");
+    assert_eq!(holders(&s.read("barn.ifc"), "6.5"), [2]);
+    s.ok("resolve --theirs");
+    assert_eq!(holders(&s.read("barn.ifc"), "8.5"), [2]);
+}
+
+#[test]
+fn two_edits_of_an_unused_definition_conflict() {
+    let s = diverged(
+        &replaced(BARN, "0.08,", "0.1,"),
+        &replaced(BARN, "0.08,", "0.12,"),
+    );
+    assert_mentions(&s.finding("merge other"), &["\"Joist\""]);
+    s.ok("resolve --theirs");
+    assert_eq!(holders(&s.read("barn.ifc"), "'Joist',$,0.12,"), [0]);
+    assert_eq!(holders(&s.read("barn.ifc"), "'Joist'"), [0]);
+}
+
+#[test]
+fn operations_carry_new_links_and_cut_ones() {
+    assert_eq!(
+        holders(&applied(&billing_the_back()), "IFCQUANTITYAREA"),
+        [2]
+    );
+    let mut vertices = holders(&applied(&with_records(BARN, BEAM)), "IFCVERTEXPOINT");
+    vertices.sort();
+    assert_eq!(vertices, [1, 2]);
+    let cut = with_records(
+        &replaced(BARN, "'Amounts',$,$,(#23)", "'Amounts',$,$,(#100)"),
+        "#100=IFCQUANTITYVOLUME('NetVolume',$,$,6.5,$);",
+    );
+    let result = applied(&cut);
+    assert_eq!(
+        [holders(&result, "6.5"), holders(&result, "7.5")],
+        [[1], [1]]
+    );
+}
+
+#[test]
+fn a_typed_quantity_reaches_the_bill() {
+    let result = edited(BARN, r#"modfeature "Amounts.NetVolume", [6.5], [<Front>];"#);
+    assert_eq!(holders(&result, "6.5"), [2]);
+}
+
+#[test]
+fn picking_and_reverting_keep_links() {
+    let theirs = with_records(&billing_the_back(), SIDE_WALL);
+    let s = diverged(&replaced(BARN, "12.5", "11.5"), &theirs);
+    s.ok("cherry-pick other 'barn.ifc#Plaster'");
+    assert_eq!(holders(&s.read("barn.ifc"), "11.5"), [2]);
+    assert!(!s.read("barn.ifc").contains("'Side'"));
+    s.ok("revert HEAD~1");
+    assert_eq!(holders(&s.read("barn.ifc"), "12.5"), [2]);
+    s.ok("verify");
+}
