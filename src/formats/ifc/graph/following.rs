@@ -1,12 +1,12 @@
 //! Whoever began to hold a record on one side gets the other side's edit of it.
 
 use super::Graph;
-use crate::formats::ifc::read::Read;
 use crate::formats::ifc::read::properties::Properties;
+use crate::formats::ifc::read::{Holder, Read};
 use crate::formats::ifc::step::Index;
 use crate::formats::ifc::tables;
 use crate::model::{
-    Comparer, Delta, Model, Name, ObjectDelta, Poid, Record, Side, Substitution, Value,
+    Comparer, Delta, Input, Model, Name, ObjectDelta, Poid, Record, Set, Side, Substitution, Value,
     split_property,
 };
 
@@ -22,7 +22,7 @@ pub fn with_followed_edits(graph: &Graph, merged: &Model, grafted: &Read, delta:
             grafted,
             comparer: Comparer::across(&graph.files[side].model, merged),
             properties: Properties::new(&graph.files[side].reading),
-            substitution: Substitution::default(),
+            origin: Holder::new(graph.files.origin),
         };
         for change in delta.changed() {
             for (feature, value) in follower.edits(change) {
@@ -42,7 +42,7 @@ struct Follower<'a> {
     grafted: &'a Read,
     comparer: Comparer<'a>,
     properties: Properties<'a>,
-    substitution: Substitution,
+    origin: Holder<'a>,
 }
 
 type Edits = Vec<(Name, Option<Value>)>;
@@ -67,7 +67,7 @@ impl Follower<'_> {
             .partition(|feature| split_property(feature).is_some());
         let mut edits = self.property_edits(change, &properties);
         for feature in others {
-            if let Some(value) = own.get(&feature).and_then(|value| self.value(value)) {
+            if let Some(value) = self.value(&change.id, &feature) {
                 edits.push((feature, Some(value)));
             }
         }
@@ -113,7 +113,7 @@ impl Follower<'_> {
                         due.push(entry.feature.clone());
                     }
                     _ => {
-                        let value = self.value(&entry.value);
+                        let value = self.value(&change.id, &entry.feature);
                         edits.extend(value.map(|value| (entry.feature.clone(), Some(value))));
                     }
                 }
@@ -136,17 +136,29 @@ impl Follower<'_> {
         })
     }
 
-    /// The value with the other side's edits. `None` if none is due.
-    fn value(&mut self, value: &Value) -> Option<Value> {
-        let mut substitution = std::mem::take(&mut self.substitution);
-        let followed = substitution.value(value, &mut |record| self.record(record));
-        self.substitution = substitution;
-        followed
+    /// A feature's value with the other side's edits. `None` if none is due.
+    fn value(&mut self, id: &Poid, feature: &str) -> Option<Value> {
+        let graph = self.graph;
+        let file = graph.files[self.side];
+        // The other side left this feature's value alone. If it edited a record that the feature had
+        // before, it only spelled the value differently.
+        let mut held_before = Set::default();
+        let roots = self.origin.of(id, feature).records;
+        graph.layout(Input::Origin).within(roots, &mut held_before);
+        let mut followed = |record: &Record| {
+            let index = record.index_in(&file.reading)?;
+            let old = graph.pairings[self.side].old_of(index)?;
+            if held_before.contains(&old) {
+                None
+            } else {
+                self.record(index)
+            }
+        };
+        Substitution::default().value(file.model.feature(id, feature)?, &mut followed)
     }
 
     /// A linked record as the grafted file has it: with the edits of both sides, under our STEP id.
-    fn record(&mut self, record: &Record) -> Option<Record> {
-        let index = record.index_in(&self.graph.files[self.side].reading)?;
+    fn record(&mut self, index: Index) -> Option<Record> {
         let edited = self.edited_link(index)?;
         let ours = match self.side {
             Side::Ours => index,

@@ -106,6 +106,15 @@ impl<'a> Graph<'a> {
             .or_else(added_by_both)
     }
 
+    /// Whether one of their records is a further copy of a resource that the origin has.
+    pub fn is_repetition(&self, theirs: Index) -> bool {
+        let pairing = &self.pairings.theirs;
+        self.layout(Input::Theirs).is_object(theirs)
+            && pairing
+                .old_of(theirs)
+                .is_some_and(|origin| pairing.new_of(origin) != Some(theirs))
+    }
+
     /// Whether a side gave a feature another value, or added it with its object.
     pub fn has_changed(&self, side: Side, id: &Poid, feature: &str) -> bool {
         self.deltas[side]

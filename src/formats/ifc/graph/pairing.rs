@@ -169,7 +169,18 @@ impl<'a> Walk<'a> {
             for &index in &new.records {
                 self.pairing.partners.new[index as usize] = old.records[0];
             }
-            for (&old, &new) in old.records.iter().zip(&new.records) {
+            let mut records = Pair::new(old.records.clone(), new.records.clone());
+            if self.pairing.is_in_place && records.iter().any(|all| all.len() > 1) {
+                let steps = files.map(step);
+                for old in std::mem::take(&mut records.old) {
+                    let twin = steps.new.index_of(steps.old.id(old));
+                    match records.new.iter().position(|&new| Some(new) == twin) {
+                        Some(place) => self.link(Pair::new(old, records.new.remove(place))),
+                        None => records.old.push(old),
+                    }
+                }
+            }
+            for (old, new) in records.old.into_iter().zip(records.new) {
                 self.link(Pair { old, new });
             }
         }

@@ -31,7 +31,7 @@ use std::sync::Arc;
 
 use self::graft::{Extent, Grafted, graft};
 use self::patch::StepPatch;
-use self::sharing::Bond;
+use self::sharing::{Bond, Homes};
 use super::graph::{Graph, cut_links, with_followed_edits};
 use super::read::properties::Properties;
 use super::read::{IfcLayout, Read};
@@ -50,6 +50,8 @@ struct IfcWriter<'a> {
     /// The model that the patched file must hold.
     target: &'a Model,
     patch: StepPatch<'a>,
+    /// In a merge, `source` is the grafted file.
+    homes: Option<&'a Homes<'a>>,
     /// The STEP ids of the objects that are new.
     added: Map<Poid, u64>,
     /// The STEP ids of new placements and maps, by owner and feature. Another object may refer to
@@ -109,6 +111,10 @@ fn first_owner_history(step: &StepFile) -> Option<u64> {
 
 /// The file `source`, changed so that it holds `target`.
 pub fn patched(source: &Read, target: &Model) -> Result<Read> {
+    write_values(source, target, None)
+}
+
+fn write_values(source: &Read, target: &Model, homes: Option<&Homes>) -> Result<Read> {
     let layout = &*source.reading.layout;
     let step = &layout.step;
     let mut writer = IfcWriter {
@@ -116,6 +122,7 @@ pub fn patched(source: &Read, target: &Model) -> Result<Read> {
         layout,
         target,
         patch: StepPatch::new(layout),
+        homes,
         added: Map::default(),
         anchors: Map::default(),
         written: Map::default(),
@@ -152,6 +159,7 @@ pub fn merged(graph: &Graph, target: &Model, decisions: &Decisions) -> Result<(R
     let Grafted {
         patch,
         ids,
+        copies,
         mut faults,
     } = graft(graph, target, decisions, Extent::Everything);
     let grafted = read_back(graph.files.ours, patch, &ids, target)?;
@@ -161,7 +169,8 @@ pub fn merged(graph: &Graph, target: &Model, decisions: &Decisions) -> Result<(R
         return Ok((grafted, faults));
     }
     let target = with_followed_edits(graph, target, &grafted, &delta);
-    Ok((patched(&grafted, &target)?, faults))
+    let homes = Homes { graph, copies };
+    Ok((write_values(&grafted, &target, Some(&homes))?, faults))
 }
 
 /// Like `patched`, where `target` has objects or features of other versions of the file. Those

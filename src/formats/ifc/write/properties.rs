@@ -13,6 +13,7 @@ use super::IfcWriter;
 use super::objects::ObjectRecord;
 use super::sharing::Bond;
 use crate::error::Result;
+use crate::formats::ifc::links::Address;
 use crate::formats::ifc::read::properties::{self, OWNERS, PropertySet, SETS};
 use crate::formats::ifc::step::{Index, NOWHERE, Param};
 use crate::formats::ifc::tables::PROPERTY_SETS;
@@ -80,10 +81,8 @@ impl<'a> IfcWriter<'a> {
                     let before = old
                         .map(|entry| entry.record)
                         .or(held.first().map(|set| set.record));
-                    let mut bonds = vec![Bond::HeldBy((owner.clone(), feature.clone()))];
-                    bonds.extend(before.map(Bond::Replaces));
                     self.begin_feature(old.map(|entry| &entry.value));
-                    self.property(feature, value, bonds)?
+                    self.property((owner.clone(), feature.clone()), value, before)?
                 }
             });
         }
@@ -127,10 +126,14 @@ impl<'a> IfcWriter<'a> {
         sets.into_values().collect()
     }
 
-    /// The STEP id of a changed property or quantity.
-    fn property(&mut self, feature: &str, value: &Value, bonds: Vec<Bond>) -> Result<u64> {
-        let record = properties::record(self.layout.step.schema, feature, value);
-        let id = match self.bound(&bonds, record.digest()) {
+    /// The STEP id of a changed property or quantity. `before` is the record that it replaces, or else
+    /// the set that it joins.
+    fn property(&mut self, address: Address, value: &Value, before: Option<Index>) -> Result<u64> {
+        let record = properties::record(self.layout.step.schema, &address.1, value);
+        let home = self.home_of_property(&address, record.digest());
+        let mut bonds = vec![Bond::HeldBy(address)];
+        bonds.extend(before.map(Bond::Replaces));
+        let id = match home.or_else(|| self.bound(&bonds, record.digest())) {
             Some(id) => id,
             None => self.create(&record.open(), None)?,
         };

@@ -1,10 +1,11 @@
 //! Keeps records shared where only values are known, as when operations are applied.
 
 use super::IfcWriter;
+use crate::formats::ifc::graph::Graph;
 use crate::formats::ifc::links::{self, Address};
 use crate::formats::ifc::read::Holder;
 use crate::formats::ifc::step::Index;
-use crate::model::{Digest, Fields, Set};
+use crate::model::{Digest, Fields, Input, Map, Record, Set, Side};
 
 /// The topology of one solid has thousands of shared records. Nobody links to those.
 const MOST_PREDECESSORS: usize = 64;
@@ -18,7 +19,55 @@ pub enum Bond {
     HeldBy(Address),
 }
 
+/// Where the records of a merge's sides are in the grafted file.
+pub struct Homes<'a> {
+    pub graph: &'a Graph<'a>,
+    /// The STEP ids of the records that were copied from their file.
+    pub copies: Map<Index, u64>,
+}
+
+impl Homes<'_> {
+    fn id(&self, side: Side, index: Index) -> Option<u64> {
+        let our_id = |index| self.graph.layout(Input::Ours).step.id(index);
+        match side {
+            Side::Ours => Some(our_id(index)),
+            Side::Theirs => self
+                .copies
+                .get(&index)
+                .copied()
+                .or_else(|| self.graph.ours_of(index).map(our_id)),
+        }
+    }
+}
+
 impl IfcWriter<'_> {
+    /// The STEP id that a side's record has in the file, if it is unchanged there.
+    fn home(&self, side: Side, index: Index, digest: Digest) -> Option<u64> {
+        let id = self.homes?.id(side, index)?;
+        let index = self.layout.step.index_of(id)?;
+        (self.source.reading.digest(index) == digest && !self.layout.is_named(index)).then_some(id)
+    }
+
+    pub(super) fn home_of(&self, record: &Record) -> Option<u64> {
+        let files = self.homes?.graph.files;
+        Side::BOTH.into_iter().find_map(|side| {
+            self.home(
+                side,
+                record.index_in(&files[side].reading)?,
+                record.digest(),
+            )
+        })
+    }
+
+    /// The same for a property, whose value does not tell its record.
+    pub(super) fn home_of_property(&self, (id, feature): &Address, digest: Digest) -> Option<u64> {
+        let files = self.homes?.graph.files;
+        Side::BOTH.into_iter().find_map(|side| {
+            let records = Holder::new(files[side]).of(id, feature).records;
+            self.home(side, *records.first()?, digest)
+        })
+    }
+
     /// The bonds of a record within the current feature.
     pub(super) fn bonds(&self, fields: &Fields) -> Vec<Bond> {
         let shared = self.shared_before.get(&fields.class);

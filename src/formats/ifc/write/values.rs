@@ -132,7 +132,7 @@ impl<'a> IfcWriter<'a> {
     /// The STEP id of a record within a value. The first of these that exists is used:
     ///
     /// 1. The id that this same record got earlier.
-    /// 2. The record itself, if it comes from this file and may be shared.
+    /// 2. The record itself, if this file has it and it may be shared.
     /// 3. An equal record that has one of its bonds.
     /// 4. An equal record within the old value of the feature.
     /// 5. An equal record anywhere in the file, if its class is reused.
@@ -158,6 +158,7 @@ impl<'a> IfcWriter<'a> {
         };
         let existing = own
             .map(|index| self.layout.step.id(index))
+            .or_else(|| self.home_of(record).filter(|_| !is_exclusive))
             .or_else(|| self.bound(&bonds, record.digest()))
             .or_else(|| self.spare.get_mut(&record.digest())?.pop())
             .or_else(|| self.equal_in_file(&class, &fields, record.digest()));

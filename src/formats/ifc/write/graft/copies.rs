@@ -24,7 +24,12 @@ impl<'a> Graft<'a> {
         let is_left_out = self
             .object_id(theirs)
             .is_some_and(|id| !self.target.contains(id));
-        let ours = self.graph.ours_of(theirs).or_else(|| self.equal(theirs));
+        let is_apart = self.plan.takes_all && self.graph.is_repetition(theirs);
+        let ours = self
+            .graph
+            .ours_of(theirs)
+            .filter(|_| !is_apart)
+            .or_else(|| self.equal(theirs));
         let id = match ours {
             // The patch takes a deleted record out of all that refers to it.
             _ if is_left_out => {

@@ -28,6 +28,8 @@ pub struct Grafted<'a> {
     pub patch: StepPatch<'a>,
     /// The STEP ids of the objects.
     pub ids: Vec<(u64, Poid)>,
+    /// The STEP ids of their records, as far as the edits refer to those.
+    pub copies: Map<Index, u64>,
     /// Contradicting edits of records, which the model does not show.
     pub faults: Vec<Fault>,
 }
@@ -89,6 +91,7 @@ pub fn graft<'a>(
     Grafted {
         patch: graft.patch,
         ids,
+        copies: graft.ids,
         faults: graft.faults,
     }
 }
@@ -118,8 +121,13 @@ impl Graft<'_> {
                         self.patch.edit(id, |draft| *draft.slot(0) = new);
                     }
                 }
-            } else if let Some(named) = files.theirs.objects.get(&object.id) {
-                for &index in &named.records {
+            }
+            // Their side may also have repeated a resource that our file has.
+            let theirs = files.theirs.objects.get(&object.id);
+            for &index in theirs.iter().flat_map(|named| &named.records) {
+                if !files.ours.objects.contains_key(&object.id)
+                    || (self.plan.takes_all && self.graph.is_repetition(index))
+                {
                     ids.push((self.id(index), object.id.clone()));
                 }
             }
