@@ -1,15 +1,16 @@
 //! Writes a changed model by patching the records of its file.
 //!
-//! `objects` visits each changed feature, and hands it to `properties`, `relationships` or
-//! `values`. In a merge, `graft` comes first and brings their edits in record by record. All edits
-//! collect in a `patch`, which then deletes the records that lost their last user. `render` makes
-//! the bytes, and `check` reads them back.
+//! In a merge, `graft` comes first and brings their edits in record by record. What is left, and
+//! all that operations did, is written by value: `objects` visits each changed feature, and hands it
+//! to `properties`, `relationships` or `values`. All edits collect in a `patch`, which then deletes
+//! the records that lost their last user. `render` makes the bytes, and `check` reads them back.
 //!
-//! A shared record and equal copies of it read the same, so the writer decides what to share. A
-//! changed value gets new records, and other users keep the old ones; `IfcWriter::record` says when
-//! an existing record is used instead. An object leaves a shared property set or relationship, and
-//! gets or joins another. Records that are edited in place have one owner: the object's own record,
-//! its anchors, its list of nested objects, and property sets that it alone holds.
+//! A shared record and equal copies of it have the same value, so there the writer decides what to
+//! share. A changed value gets new records, and other users keep the old ones; `IfcWriter::record`
+//! says when an existing record is used instead. An object leaves a shared property set or
+//! relationship, and gets or joins another. Records that are edited in place have one owner: the
+//! object's own record, its anchors, its list of nested objects, and property sets that it alone
+//! holds.
 //!
 //! New STEP ids are given out in the order of the calls, and new GlobalIds derive from them. So a
 //! change of that order changes the bytes of the result.

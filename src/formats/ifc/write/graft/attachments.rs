@@ -8,7 +8,7 @@ use crate::formats::ifc::graph::{Graph, Node, plain};
 use crate::formats::ifc::read::IfcReading;
 use crate::formats::ifc::step::Index;
 use crate::formats::ifc::tables::Treatment;
-use crate::model::{Digest, Input, Name, Set, Value};
+use crate::model::{Digest, Input, Name, Set, Side, Value};
 
 /// What a relationship says about its members: its class, the records that it refers to, and the
 /// digest of its other attributes.
@@ -43,7 +43,7 @@ impl Graft<'_> {
                 || ((!pairing.is_in_place || reading.layout.is_named(new))
                     && readings.origin.reference_digest(old) == reading.reference_digest(new))
         };
-        use crate::model::Side::{Ours, Theirs};
+
         let is_object = self.theirs.is_object(versions.theirs);
         let takes = |input, owner: Option<Index>, attachment| {
             let edge = owner.map(|owner| Edge {
@@ -55,12 +55,12 @@ impl Graft<'_> {
         };
         let mut removed = before.clone();
         removed.retain(|&old| {
-            !after.iter().any(|&new| is_same(Theirs, old, new))
+            !after.iter().any(|&new| is_same(Side::Theirs, old, new))
                 && takes(Input::Origin, versions.origin, old)
         });
         let mut added = after.clone();
         added.retain(|&new| {
-            !before.iter().any(|&old| is_same(Theirs, old, new))
+            !before.iter().any(|&old| is_same(Side::Theirs, old, new))
                 && takes(Input::Theirs, Some(versions.theirs), new)
         });
         if removed.is_empty() && added.is_empty() {
@@ -70,12 +70,12 @@ impl Graft<'_> {
         let (leaving, staying): (Vec<Index>, Vec<Index>) = self
             .ours
             .attachments(versions.ours)
-            .partition(|&own| removed.iter().any(|&old| is_same(Ours, old, own)));
+            .partition(|&own| removed.iter().any(|&old| is_same(Side::Ours, old, own)));
         for own in leaving {
             self.patch.leave(own, member);
         }
         let mut ours_added = staying;
-        ours_added.retain(|&own| !before.iter().any(|&old| is_same(Ours, old, own)));
+        ours_added.retain(|&own| !before.iter().any(|&old| is_same(Side::Ours, old, own)));
         for new in added {
             let digest = readings.theirs.reference_digest(new);
             let is_there = |&own: &Index| {

@@ -172,7 +172,7 @@ impl<'a> Graft<'a> {
         match winner {
             Some(_) => (by_them || by_us).then_some(Outcome::Take),
             None if !by_them => None,
-            // Even if only they changed it, the members that both have stay ours.
+
             None if is_collection && (by_us || self.is_held_back(fields)) => Some(Outcome::Combine),
             None if !by_us => Some(Outcome::Take),
             None if self.comparer.same(&fields.ours.value, &fields.theirs.value)
