@@ -3,6 +3,7 @@
 mod brief;
 mod comparison;
 mod report;
+mod shared;
 mod variants;
 mod wording;
 

@@ -1,10 +1,12 @@
 //! A file's diff as data. It is shown as text or JSON, and stored with each change.
 
+use std::borrow::Cow;
+
 use bincode::{Decode, Encode};
 use serde::Serialize;
 
 use super::wording::{Describer, class_count};
-use super::{Brief, Comparison};
+use super::{Brief, Comparison, shared};
 use crate::formats::{CONTENT, Format, content_of};
 use crate::language::{self, Statement};
 use crate::model::identity::BY_ID;
@@ -43,7 +45,8 @@ pub struct FileDiff {
     pub old_path: Option<String>,
     pub change: FileChange,
     pub format: Format,
-    /// Changes to the file as a whole, such as a new schema or length unit.
+    /// Changes to the file as a whole, such as a new schema or length unit, and edits of
+    /// definitions that several objects hold.
     pub notes: Vec<String>,
     pub objects: Vec<ObjectDiff>,
     /// The objects, changed or not, that were recognised by something other than their id.
@@ -161,6 +164,12 @@ impl FileDiff {
                     .unwrap_or(BY_ID)
                     .to_owned(),
             });
+        let mut objects: Vec<ObjectDiff> = listed
+            .into_iter()
+            .filter_map(|each| object_diff(comparison, &mut describer, each, path))
+            .collect();
+        let mut notes = notes(comparison);
+        notes.extend(shared::tell_once(comparison, &mut describer, &mut objects));
         Self {
             path: path.to_owned(),
             old_path: old_path
@@ -168,11 +177,8 @@ impl FileDiff {
                 .map(str::to_owned),
             change,
             format,
-            notes: notes(comparison),
-            objects: listed
-                .into_iter()
-                .filter_map(|each| object_diff(comparison, &mut describer, each, path))
-                .collect(),
+            notes,
+            objects,
             matched: matched.collect(),
             journal: None,
             operations: summaries(comparison, operations, path),
@@ -182,6 +188,25 @@ impl FileDiff {
                 .filter(|_| format.is_plain())
                 .find_map(lines),
         }
+    }
+
+    /// The objects without the features that a note tells already.
+    pub fn objects_beyond_notes(&self) -> Cow<'_, [ObjectDiff]> {
+        if self.notes.is_empty() {
+            return Cow::Borrowed(&self.objects);
+        }
+        let is_told = |feature: &FeatureDiff| {
+            self.notes
+                .iter()
+                .any(|note| shared::is_told(note, &feature.summary))
+        };
+        let mut objects = self.objects.clone();
+        objects.retain_mut(|object| {
+            let count = object.features.len();
+            object.features.retain(|feature| !is_told(feature));
+            count == 0 || !object.features.is_empty()
+        });
+        Cow::Owned(objects)
     }
 
     pub fn counts(&self) -> Counts {

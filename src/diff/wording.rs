@@ -257,7 +257,7 @@ impl<'a> Describer<'a> {
     }
 
     /// The single values that differ, if the two have the same shape and those are few.
-    fn few_details(&mut self, old: &Value, new: &Value) -> Option<String> {
+    pub fn few_details(&mut self, old: &Value, new: &Value) -> Option<String> {
         let mut found = Vec::new();
         (self.details("", old, new, &mut found) && found.len() <= MOST_DETAILS)
             .then(|| found.join(", "))

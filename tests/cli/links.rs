@@ -261,3 +261,25 @@ fn picking_and_reverting_keep_links() {
     assert_eq!(holders(&s.read("barn.ifc"), "12.5"), [2]);
     s.ok("verify");
 }
+
+#[test]
+fn a_diff_tells_an_edit_of_a_shared_definition_once() {
+    let s = Sandbox::new();
+    s.write("old.ifc", with_records(BARN, SIDE_WALL));
+    s.write(
+        "new.ifc",
+        s.read("old.ifc")
+            .replace("0.24", "0.36")
+            .replace("'Side'", "'Gable'"),
+    );
+    assert_eq!(
+        s.ok("diff-files old.ifc new.ifc"),
+        "new.ifc: 3 objects modified\n  \
+Layer set \"Clay wall\": LayerThickness 0.24 → 0.36 (1 wall type, 2 walls)\n  \
+~ IfcWall \"Gable\": Name Side → Gable\n"
+    );
+    assert_mentions(
+        &s.ok("diff-files old.ifc new.ifc --full"),
+        &["\"Front\": Layer set"],
+    );
+}

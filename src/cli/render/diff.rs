@@ -1,6 +1,7 @@
 //! A diff as sentences about the building, grouped by storey or layer and cut short when it is
 //! long.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use anstyle::Style;
@@ -112,7 +113,12 @@ impl DiffOptions {
 
     fn objects(self, text: &mut Text, file: &FileDiff) {
         let mut groups: BTreeMap<Option<&str>, Vec<&ObjectDiff>> = BTreeMap::new();
-        for object in &file.objects {
+        let objects = if self.full {
+            Cow::Borrowed(&file.objects[..])
+        } else {
+            file.objects_beyond_notes()
+        };
+        for object in objects.iter() {
             groups
                 .entry(object.group.as_deref())
                 .or_default()

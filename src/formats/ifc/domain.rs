@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::schema::{Class, Schema};
 use super::tables::{self, Treatment, UPWARD};
-use super::{clues, convert, mesh, placement, units};
+use super::{clues, convert, mesh, placement, units, words};
 use crate::model::{
     CLASS, Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, Fields, Links, Map,
     Measuring, Model, NAME, Object, Poid, Role, Value, Wording, random,
@@ -165,6 +165,10 @@ impl Comparing for Ifc {
 }
 
 impl Wording for Ifc {
+    fn definition_title(&self, record: &Fields) -> Option<String> {
+        words::definition_title(self.schema.known_class(&record.class)?, record)
+    }
+
     fn name(&self, object: &Object) -> Option<String> {
         let other_name = || match tables::treatment(&self.class_of(object)) {
             Treatment::Resource(_, naming) => Some(

@@ -3,6 +3,11 @@
 use crate::model::{Fields, Model, NAME, Object, Value};
 
 pub trait Wording: Send + Sync {
+    /// `Layer set "EW300"`, for a named record that objects share on purpose.
+    fn definition_title(&self, _record: &Fields) -> Option<String> {
+        None
+    }
+
     fn name(&self, object: &Object) -> Option<String> {
         object.text(NAME).map(str::to_owned)
     }

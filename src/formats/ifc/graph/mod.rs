@@ -1,14 +1,16 @@
 //! The three files of a merge as graphs of records.
 //!
 //! The model compares a record without a GlobalId as a value. But where two objects hold the very
-//! same record, that is a link, which a merge must keep. `pairing` finds which record is which in
+//! same record, that is a link, which a merge must keep. `walk` finds which record is which in
 //! the three files, so that the writer can edit each once, for all who hold it. `following` says
 //! who gets an edit by having begun to hold the record, and `cuts` finds links to removed records.
 
 mod cuts;
 mod fields;
 mod following;
+mod in_place;
 mod pairing;
+mod walk;
 
 use std::sync::OnceLock;
 
@@ -39,7 +41,7 @@ impl<'a> Graph<'a> {
         let compared = |side: &Read| {
             (
                 Delta::between(&files.origin.model, &side.model),
-                Pairing::of_versions(Pair::new(files.origin, side)),
+                walk::pair_versions(Pair::new(files.origin, side)),
             )
         };
         let (ours, theirs) = rayon::join(|| compared(files.ours), || compared(files.theirs));
@@ -50,7 +52,7 @@ impl<'a> Graph<'a> {
             .map(|change| &change.id)
             .filter(|id| deltas.ours.fate(id) != Fate::Unchanged);
         let mut graph = Self {
-            between: Pairing::within(Pair::new(files.ours, files.theirs), changed_by_both),
+            between: walk::pair_within(Pair::new(files.ours, files.theirs), changed_by_both),
             files,
             deltas,
             pairings: Sides::new(ours.1, theirs.1),

@@ -82,6 +82,10 @@ impl Read {
         Self::named(layout, names, Some(like))
     }
 
+    pub fn step(&self) -> &StepFile {
+        &self.reading.layout.step
+    }
+
     pub fn into_text(self) -> Vec<u8> {
         let text = self.reading.layout.step.bytes.clone();
         // The text is large, and need not be copied once nothing else holds it.
