@@ -25,7 +25,7 @@ def read_options() -> argparse.Namespace:
     parser.add_argument("binary", type=Path)
     parser.add_argument("real_models", type=Path, nargs="?", help="not used; every judge is given this folder")
     parser.add_argument("--seed", default="1")
-    parser.add_argument("--pairs", type=int, default=1000, metavar="N", help="more if some edit would be left out")
+    parser.add_argument("--pairs", type=int, default=1500, metavar="N", help="more if some edit would be left out")
     parser.add_argument("--only", default="", metavar="REGEX", help="only pairs in which an edit's name matches")
     parser.add_argument("--against", default="", metavar="REGEX", help="what the other edit's name must match")
     parser.add_argument("--model", default="", metavar="REGEX", help="only base models whose name matches")

@@ -63,7 +63,9 @@ class Outline:
 
 
 def compare(expected: Counter[str], found: Counter[str]) -> Iterator[str]:
-    for word, lines in (("missing", expected - found), ("surplus", found - expected)):
+    for word, extra in (("missing", expected - found), ("surplus", found - expected)):
+        # If a whole record differs, its parts need no lines of their own.
+        lines = [line for line in extra if not any(line.startswith(f"{other}.") for other in extra)]
         for line in sorted(lines, key=lambda line: (len(line), line))[:SHOWN]:
             yield f"{word}: {line[:400]}"
         if len(lines) > SHOWN:

@@ -1,4 +1,4 @@
-"""What an edit did to the base: which things it touched, and which attributes it set.
+"""What an edit did to the base: which things it touched, and what a merge must respect in any order.
 
 An edit is made in place, so a STEP id means the same record before and after it.
 """
@@ -63,3 +63,31 @@ def clashes(base: Graph, ours: Graph, theirs: Graph) -> Iterator[str]:
             for attribute in sorted(versions[1].keys() | versions[2].keys()):
                 if len({version.get(attribute) for version in versions}) == 3:
                     yield f"{title(base.nodes[number])}.{attribute}"
+
+
+def objects(graph: Graph) -> dict[str, str]:
+    return {node.values["GlobalId"]: title(node) for node in graph.nodes.values() if node.is_object}
+
+
+def ties(graph: Graph) -> dict[tuple[str, ...], str]:
+    """The relationships between objects, by their class and the GlobalIds at their ends."""
+    found = {}
+    for number, node in graph.nodes.items():
+        ends = [graph.nodes[link.target] for link in node.links]
+        if number < 0 and all(end.is_object for end in ends):
+            key = (node.kind, *sorted(end.values["GlobalId"] for end in ends))
+            found[key] = f"{node.kind}({', '.join(map(title, ends))})"
+    return found
+
+
+def mix_ups(base: Graph, ours: Graph, theirs: Graph, merged: Graph) -> Iterator[str]:
+    """What no order of the edits can explain, such as a new wall that inherits from a removed one."""
+    left = objects(ours)
+    right = objects(theirs)
+    removed = objects(base).keys() - (left.keys() & right.keys())
+    expected = {key: name for key, name in (left | right).items() if key not in removed}
+    found = objects(merged)
+    yield from (f"missing: {name}" for key, name in expected.items() if key not in found)
+    yield from (f"surplus: {name}" for key, name in found.items() if key not in expected)
+    known = ties(ours) | ties(theirs)
+    yield from (f"neither side has {name}" for key, name in ties(merged).items() if key not in known)

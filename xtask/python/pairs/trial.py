@@ -8,7 +8,7 @@ from judging import Panicked, Sandbox
 from pairs.choice import Exported, Pair
 from pairs.difference import describe
 from pairs.export import export_again
-from pairs.sides import clashes
+from pairs.sides import clashes, mix_ups
 from pairs.states import Base, State
 from pairs.validity import Fault, faults_of
 
@@ -69,10 +69,11 @@ class Trial:
             return None
 
     def objection(self, pair: Pair, orders: list[State], merged: State) -> list[str]:
-        """Why a merge of edits that do not commute should have stopped, if that is certain."""
+        """What is certainly wrong with a merge of edits that do not commute."""
         first = self.sides[pair.first].graph
         second = self.sides[pair.second].graph
         reasons = [f"both sides set {place}" for place in clashes(self.origin.graph, first, second)]
+        reasons += mix_ups(self.origin.graph, first, second, merged.graph)
         if len(orders) == 2 and not first.equals(second):
             for side, order, lost in ((first, orders[0], pair.second), (second, orders[1], pair.first)):
                 if merged.graph.equals(side) and not order.graph.equals(side):

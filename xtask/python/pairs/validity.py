@@ -133,11 +133,14 @@ def cycles(file: Any) -> Iterator[Fault]:
 
 def faults_of(path: Path) -> list[Fault]:
     logger = ifcopenshell.validate.json_logger()
+    try:
+        file = ifcopenshell.open(str(path))
+    except ifcopenshell.Error as error:
+        return [Fault("syntax", str(error))]
     # Given a path, it also reports what the parser found, such as a reference to nothing.
     ifcopenshell.validate.validate(str(path), logger)
     faults = [
         Fault(entry.get("attribute") or "schema", " ".join(str(entry["message"]).split()))
         for entry in logger.statements
     ]
-    file = ifcopenshell.open(str(path))
     return faults + (list(cycles(file)) or broken_rules(file))

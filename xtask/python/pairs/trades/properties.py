@@ -1,5 +1,7 @@
 """Property sets and quantities: shared ones, and equal ones that are not shared."""
 
+import ifcopenshell.util.element
+
 from pairs.model import Entity, Model, Trade
 
 
@@ -59,6 +61,9 @@ def leave_shared_set(model: Model) -> None:
 
 @TRADE.edit
 def unshare_set(model: Model) -> None:
+    # The API would hand a copy even to a wall that has left the set.
+    if model["south wall"] not in ifcopenshell.util.element.get_elements_by_pset(model["shared set"]):
+        raise LookupError("the wall does not have the set")
     model.api("pset.unshare_pset", [model["south wall"]], model["shared set"])
 
 

@@ -56,6 +56,11 @@ def raise_storey(model: Model) -> None:
 
 
 @TRADE.edit
+def change_length_unit(model: Model) -> None:
+    model.api("unit.edit_named_unit", model["length unit"], {"Prefix": "DECI"})
+
+
+@TRADE.edit
 def change_area_unit(model: Model) -> None:
     model.api("unit.edit_named_unit", model["area unit"], {"Prefix": "CENTI"})
 
