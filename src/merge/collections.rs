@@ -116,6 +116,11 @@ fn merge_lists(lists: Triple<&[Value]>) -> Option<Vec<Value>> {
                 .push(member.clone());
         }
     }
+    // What the follower appended stays at the end, wherever the leader has put the old last member.
+    let is_reordered = orders[leader] != orders.origin;
+    let appended = is_reordered
+        .then(|| additions.remove(&last_shared))
+        .flatten();
     let mut merged = additions.remove(&None).unwrap_or_default();
     for (member, digest) in lists[leader].iter().zip(&digests[leader]) {
         if held[follower].contains(digest) || !held.origin.contains(digest) {
@@ -123,6 +128,7 @@ fn merge_lists(lists: Triple<&[Value]>) -> Option<Vec<Value>> {
         }
         merged.extend(additions.remove(&Some(*digest)).unwrap_or_default());
     }
+    merged.extend(appended.unwrap_or_default());
     Some(merged)
 }
 
@@ -151,6 +157,7 @@ mod tests {
     fn lists_keep_each_sides_places() {
         assert_eq!(merged("abc", "axbc", "bcy").as_deref(), Some("xbcy"));
         assert_eq!(merged("abc", "cba", "abxc").as_deref(), Some("cbxa"));
+        assert_eq!(merged("abc", "cba", "abcx").as_deref(), Some("cbax"));
         assert_eq!(merged("a", "ax", "ay"), merged("a", "ay", "ax"));
         assert_eq!(merged("abc", "bac", "acb"), None);
     }

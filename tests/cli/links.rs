@@ -1,7 +1,8 @@
 //! Records that several objects hold stay shared, and those that are apart stay apart.
 
 use crate::common::{
-    Renew, Sandbox, assert_mentions, edited, export_again, merged, replaced, with_records,
+    Renew, Sandbox, assert_mentions, assert_same_model, diff, edited, export_again, merged,
+    replaced, with_records,
 };
 
 const BARN: &str = include_str!("../../fixtures/schemas/linked.ifc");
@@ -24,6 +25,11 @@ fn unrelated() -> String {
 
 fn billing_the_back() -> String {
     replaced(BARN, "'Plaster',$,$,$,$,$,$", "'Plaster',$,$,$,$,$,(#31)")
+}
+
+fn without_the_area() -> String {
+    let area = "#31=IFCQUANTITYAREA('NetSideArea',$,$,12.5,$);\n";
+    replaced(&replaced(BARN, "(#31,#32)", "(#32)"), area, "")
 }
 
 /// For each record that has this text, how many references lead to it.
@@ -177,12 +183,7 @@ fn new_records_keep_their_step_ids_where_those_are_free() {
 
 #[test]
 fn a_link_to_a_removed_record_is_a_conflict() {
-    let removal = replaced(BARN, "(#31,#32)", "(#32)");
-    let removal = replaced(
-        &removal,
-        "#31=IFCQUANTITYAREA('NetSideArea',$,$,12.5,$);\n",
-        "",
-    );
+    let removal = without_the_area();
     for (ours, theirs, kept_by) in [
         (&removal, &billing_the_back(), "--theirs"),
         (&billing_the_back(), &removal, "--ours"),
@@ -282,4 +283,70 @@ Layer set \"Clay wall\": LayerThickness 0.24 → 0.36 (1 wall type, 2 walls)\n  
         &s.ok("diff-files old.ifc new.ifc --full"),
         &["\"Front\": Layer set"],
     );
+}
+
+#[test]
+fn a_renamed_set_gets_the_other_sides_values_and_removals() {
+    let renamed = replaced(
+        BARN,
+        "'0BackAmounts0000000000',$,'Amounts'",
+        "'0BackAmounts0000000000',$,'Sizes'",
+    );
+    let edits = replaced(&without_the_area(), "$,$,5.,$", "$,$,6.,$");
+    for result in all_merges(&renamed, &edits) {
+        assert_eq!(
+            diff(&renamed, result),
+            ["~ Back: Sizes.Length, Sizes.NetSideArea"]
+        );
+    }
+    let otherwise = replaced(&renamed, "'Sizes'", "'Measures'");
+    let s = diverged(&renamed, &otherwise);
+    s.finding("merge other");
+    s.ok("resolve --theirs");
+    assert_same_model(s.read("barn.ifc"), otherwise);
+}
+
+#[test]
+fn who_lets_go_of_a_record_misses_the_other_sides_edit() {
+    let apart = with_records(
+        &replaced(BARN, "$,$,(#23));\n#51", "$,$,(#100));\n#51"),
+        "#100=IFCQUANTITYVOLUME('NetVolume',$,$,7.5,$);",
+    );
+    let corrected = replaced(BARN, "7.5", "6.5");
+    for result in [
+        merged(BARN, &apart, &corrected),
+        merged(BARN, &corrected, &apart),
+    ] {
+        assert_eq!(diff(BARN, result), ["~ Front: Amounts.NetVolume"]);
+    }
+    let left = replaced(BARN, "(#20,#30)", "(#20)");
+    let extended = with_records(
+        &replaced(BARN, "(#40)", "(#40,#100)"),
+        "#100=IFCPROPERTYSINGLEVALUE('Coats',$,IFCINTEGER(2),$);",
+    );
+    for result in all_merges(&left, &extended) {
+        assert_eq!(diff(&left, result), ["~ Front: Finish.Coats"]);
+    }
+}
+
+#[test]
+fn adding_to_a_removed_set_is_a_conflict() {
+    let lines = BARN.lines().filter(|line| {
+        !["#40=", "#41=", "#42="]
+            .iter()
+            .any(|id| line.starts_with(id))
+    });
+    let removed: String = lines.map(|line| format!("{line}\n")).collect();
+    let extended = with_records(
+        &replaced(BARN, "(#40)", "(#40,#100)"),
+        "#100=IFCPROPERTYSINGLEVALUE('Coats',$,IFCINTEGER(2),$);",
+    );
+    let s = diverged(&removed, &extended);
+    assert_mentions(
+        &s.finding("merge other"),
+        &["removed IfcPropertySet \"Finish\""],
+    );
+    assert_same_model(s.read("barn.ifc"), &removed);
+    s.ok("resolve --theirs");
+    assert_same_model(s.read("barn.ifc"), &extended);
 }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::schema::Schema;
-use crate::model::{Comparer, Input, MergedValue, Merging, Record, Sides, Triple, Value};
+use crate::model::{
+    Comparer, Input, MergedValue, Merging, ModelMerge, Record, Sides, Triple, Value,
+};
 
 const CLASSES: [&str; 3] = [
     "IfcExtendedProperties",
@@ -16,6 +18,10 @@ pub struct PropertyMerging {
 }
 
 impl Merging for PropertyMerging {
+    fn finish(&self, merge: &mut ModelMerge) {
+        super::renamed_sets::follow(merge);
+    }
+
     fn combine(&self, values: Triple<&Value>, comparer: &mut Comparer) -> Option<MergedValue> {
         let records = values.map(|value| Some(value.as_record()?.open())).all()?;
         let class = &records.ours.class;

@@ -9,6 +9,7 @@ mod merging;
 mod mesh;
 mod placement;
 mod read;
+mod renamed_sets;
 mod schema;
 mod step;
 mod tables;

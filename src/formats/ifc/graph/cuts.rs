@@ -6,10 +6,18 @@ use std::collections::BTreeMap;
 use super::Graph;
 use crate::formats::ifc::read::Holder;
 use crate::formats::ifc::step::Index;
-use crate::model::{Comparer, ConflictKind, Fault, Model, Name, Poid, Set, Side, Slot};
+use crate::model::{
+    Comparer, ConflictKind, Fault, Model, Name, Poid, Set, Side, Slot, Value, split_property,
+};
 
 pub fn cut_links(graph: &Graph, merged: &Model) -> Vec<Fault> {
-    let of_side = |side| cut_links_of(graph, merged, side);
+    let of_side = |side| {
+        [
+            cut_links_of(graph, merged, side),
+            removed_sets(graph, merged, side),
+        ]
+        .concat()
+    };
     Side::BOTH.into_iter().flat_map(of_side).collect()
 }
 
@@ -81,6 +89,60 @@ fn cut_links_of(graph: &Graph, merged: &Model, user: Side) -> Vec<Fault> {
         })
     };
     meetings.into_iter().filter_map(fault).collect()
+}
+
+/// One side may also add a property to a set that the other side removes.
+fn removed_sets(graph: &Graph, merged: &Model, user: Side) -> Vec<Fault> {
+    let file = graph.files[user];
+    let remover = &graph.files[user.other()].model;
+    let mut holder = Holder::new(file);
+    let mut faults: BTreeMap<String, Fault> = BTreeMap::new();
+    for (id, feature) in graph.deltas[user].features() {
+        let (Some((name, _)), Some(own), Some(other)) =
+            (split_property(feature), file.model.get(id), remover.get(id))
+        else {
+            continue;
+        };
+        let in_set = |(feature, _): &&(Name, Value)| {
+            split_property(feature).is_some_and(|(set, _)| set == name)
+        };
+        let is_added = graph.files.origin.model.feature(id, feature).is_none()
+            && merged.feature(id, feature).is_some();
+        if !is_added || other.features().iter().any(|each| in_set(&each)) {
+            continue;
+        }
+        let carriers = holder.of(id, feature).carriers;
+        let pairing = &graph.pairings[user];
+        let Some(set) = carriers.first().copied() else {
+            continue;
+        };
+
+        let was_removed = |old: Index| graph.pairings[user.other()].is_removed(old);
+        if !pairing.old_of(set).is_some_and(was_removed) {
+            continue;
+        }
+        let edits = own.features().iter().filter(in_set);
+        let fault = Fault {
+            id: format!("set {name} of {}", id.as_str()),
+            kind: ConflictKind::RemovedAndModified,
+            reason: format!(
+                "one side removed {}, and the other added to it",
+                file.reading.title(set)
+            ),
+            edits: edits
+                .map(|(feature, _)| Slot::Feature(id.clone(), feature.clone()))
+                .collect(),
+        };
+        let is_settled = own
+            .features()
+            .iter()
+            .filter(in_set)
+            .all(|(feature, _)| merged.feature(id, feature).is_some());
+        if !is_settled {
+            faults.insert(fault.id.clone(), fault);
+        }
+    }
+    faults.into_values().collect()
 }
 
 /// The feature, or the whole object if only one side has it.

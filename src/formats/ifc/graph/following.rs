@@ -1,18 +1,21 @@
-//! Whoever began to hold a record on one side gets the other side's edit of it.
+//! An edit of a record reaches those who hold it after the merge. Whoever began to hold it on one
+//! side gets the other side's edit, and whoever let go of it does not.
+
+use std::sync::Arc;
 
 use super::Graph;
-use crate::formats::ifc::read::properties::Properties;
+use crate::formats::ifc::read::properties::{Properties, PropertySet};
 use crate::formats::ifc::read::{Holder, Read};
 use crate::formats::ifc::step::Index;
 use crate::formats::ifc::tables;
 use crate::model::{
-    Comparer, Delta, Input, Model, Name, ObjectDelta, Poid, Record, Set, Side, Substitution, Value,
+    Comparer, Delta, Input, Model, Object, Poid, Record, Set, Side, Substitution, Triple, Value,
     split_property,
 };
 
 /// `merged` takes each feature from the side that changed its value, while in the file `grafted`
-/// every holder of a record has got its edits. Returns `merged` with those that are due, which
-/// leaves out records that are shared by chance.
+/// all holders of a record have its edits. `delta` leads from the one to the other. Returns `merged`
+/// with those differences that a link explains.
 pub fn with_followed_edits(graph: &Graph, merged: &Model, grafted: &Read, delta: &Delta) -> Model {
     let mut result = merged.clone();
     for side in Side::BOTH {
@@ -21,13 +24,18 @@ pub fn with_followed_edits(graph: &Graph, merged: &Model, grafted: &Read, delta:
             side,
             grafted,
             comparer: Comparer::across(&graph.files[side].model, merged),
-            properties: Properties::new(&graph.files[side].reading),
-            origin: Holder::new(graph.files.origin),
+            holders: graph.files.map(Holder::new),
+            properties: graph.files.map(|file| Properties::new(&file.reading)),
         };
         for change in delta.changed() {
-            for (feature, value) in follower.edits(change) {
-                if let Some(object) = result.edit(&change.id) {
-                    object.set(&feature, value);
+            let Some((merged, grafted)) = change.both() else {
+                continue;
+            };
+            for feature in &change.features {
+                if let Some(value) = follower.feature(merged, grafted, feature)
+                    && let Some(object) = result.edit(&change.id)
+                {
+                    object.set(feature, Some(value));
                 }
             }
         }
@@ -35,141 +43,144 @@ pub fn with_followed_edits(graph: &Graph, merged: &Model, grafted: &Read, delta:
     result
 }
 
-/// Brings the other side's edits into the values of one side.
+/// Looks at what one side holds, and at what the other side edited.
 struct Follower<'a> {
     graph: &'a Graph<'a>,
     side: Side,
     grafted: &'a Read,
     comparer: Comparer<'a>,
-    properties: Properties<'a>,
-    origin: Holder<'a>,
+    holders: Triple<Holder<'a>>,
+    properties: Triple<Properties<'a>>,
 }
 
-type Edits = Vec<(Name, Option<Value>)>;
-
 impl Follower<'_> {
-    /// `change` leads from an object of the merged model to that in the grafted file.
-    fn edits(&mut self, change: &ObjectDelta) -> Edits {
+    /// The value that a feature must have in place of the merged one, if any. It may be null.
+    fn feature(&mut self, merged: &Object, grafted: &Object, feature: &str) -> Option<Value> {
         let graph = self.graph;
-        let own = graph.files[self.side].model.get(&change.id);
-        let (Some(own), Some((merged, _))) = (own, change.both()) else {
-            return Edits::new();
-        };
-        let mut features = change.features.clone();
-        features.retain(|feature| {
-            !graph.has_changed(self.side.other(), &change.id, feature)
-                && self
-                    .comparer
-                    .same_option(own.get(feature), merged.get(feature))
-        });
-        let (properties, others): (Vec<Name>, Vec<Name>) = features
-            .into_iter()
-            .partition(|feature| split_property(feature).is_some());
-        let mut edits = self.property_edits(change, &properties);
-        for feature in others {
-            if let Some(value) = self.value(&change.id, &feature) {
-                edits.push((feature, Some(value)));
-            }
+        let id = &merged.id;
+        let editor = self.side.other();
+        graph.files[self.side].model.get(id)?;
+        let is_edited = graph.has_changed(editor, id, feature);
+        let source = if is_edited { editor } else { self.side };
+        let expected = graph.files[source].model.feature(id, feature);
+        // Anything else comes from a decision.
+        if (is_edited && graph.has_changed(self.side, id, feature))
+            || !self.comparer.same_option(expected, merged.get(feature))
+        {
+            return None;
         }
-        edits
+        let value_of = |object: &Object| object.get(feature).cloned().unwrap_or_default();
+        match (split_property(feature), is_edited) {
+            (Some((set, _)), false) if self.has_joined(id, set, feature) => Some(value_of(grafted)),
+            (Some((set, _)), true) => {
+                let own = graph.files[self.side].model.get(id)?;
+                self.has_left(id, set).then(|| value_of(own))
+            }
+            (_, false) => self.with_edits(id, feature),
+            (None, true) => self.without_edits(id, feature),
+        }
     }
 
-    fn property_edits(&mut self, change: &ObjectDelta, features: &[Name]) -> Edits {
-        let mut edits = Edits::new();
-        let Some((merged, grafted)) = change.both().filter(|_| !features.is_empty()) else {
-            return edits;
-        };
-        let owner = self.graph.files[self.side].objects[&change.id].records[0];
-        let in_set = |name: &str, feature: &Name| {
-            split_property(feature).is_some_and(|(set, _)| set == name)
-        };
-        for set in self.properties.holdings(owner).sets.values().flatten() {
-            let other_name = self.edited_link(set.record).and_then(|edited| {
-                let other = &self.graph.files[self.side.other()];
-                Some(Properties::new(&other.reading).set(edited)?.name.clone())
-            });
-            let is_due = |feature: &&Name| match &other_name {
-                Some(name) if !self.held_before(&change.id, set.record) => {
-                    in_set(&set.name, feature) || in_set(name, feature)
-                }
-                _ => false,
+    fn sets(&mut self, input: Input, id: &Poid) -> Vec<Arc<PropertySet>> {
+        let owner = self.graph.files[input].objects.get(id);
+        let holdings = owner.map(|owner| self.properties[input].holdings(owner.records[0]));
+        let sets = holdings.unwrap_or_default().sets;
+        sets.into_values().flatten().collect()
+    }
+
+    /// Whether the object began to hold a property, or its set, that the other side edited.
+    fn has_joined(&mut self, id: &Poid, name: &str, feature: &str) -> bool {
+        let pairing = &self.graph.pairings[self.side];
+        let before = self.sets(Input::Origin, id);
+        for set in self.sets(self.side.into(), id) {
+            let is_new = !before
+                .iter()
+                .any(|old| Some(old.record) == pairing.old_of(set.record));
+            let edited = self.edited_link(set.record).filter(|_| is_new);
+            let edited = edited.and_then(|index| self.properties[self.side.other()].set(index));
+            let mut entries = set
+                .entries
+                .iter()
+                .filter(|entry| *entry.feature == *feature);
+            if edited.is_some_and(|edited| set.name == name || edited.name == name)
+                || entries.any(|entry| self.edited_link(entry.record).is_some())
+            {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether the object left a set that others still hold, and that the other side edited.
+    fn has_left(&mut self, id: &Poid, name: &str) -> bool {
+        let pairings = &self.graph.pairings;
+        let before = self.sets(Input::Origin, id);
+        let own = self.sets(self.side.into(), id);
+        let edited = self.sets(self.side.other().into(), id);
+        // An export may give the object an equal set of its own, for no reason.
+        let is_meant = pairings[self.side].is_in_place || own.iter().all(|set| set.name != name);
+        let is_left = |old: &Arc<PropertySet>| {
+            let is_held = |side: Side, sets: &[Arc<PropertySet>]| {
+                let successor = pairings[side].successor(old.record)?;
+                Some(
+                    sets.iter()
+                        .any(|set| set.record == successor && set.name == name),
+                )
             };
-            let mut due: Vec<Name> = features.iter().filter(is_due).cloned().collect();
-            for entry in &set.entries {
-                if !features.contains(&entry.feature) || due.contains(&entry.feature) {
-                    continue;
-                }
-                let property = &entry.feature[set.name.len()..];
-                match &other_name {
-                    // The other side renamed the set, so what this side put into it goes along.
-                    Some(name) if *name != set.name => {
-                        let renamed = Name::from([name, property].concat());
-                        if merged.get(&renamed).is_none() {
-                            edits.push((renamed, Some(entry.value.clone())));
-                            edits.push((entry.feature.clone(), None));
-                        }
-                    }
-                    _ if self.edited_link(entry.record).is_some() => {
-                        due.push(entry.feature.clone());
-                    }
-                    _ => {
-                        let value = self.value(&change.id, &entry.feature);
-                        edits.extend(value.map(|value| (entry.feature.clone(), Some(value))));
-                    }
-                }
-            }
-            for feature in due {
-                let value = grafted.get(&feature).cloned();
-                edits.push((feature, value));
-            }
-        }
-        edits
+            old.name == name
+                && is_held(self.side, &own) == Some(false)
+                && is_held(self.side.other(), &edited) == Some(true)
+        };
+        is_meant && before.iter().any(is_left)
     }
 
-    /// Whether an object had this property set in the origin already.
-    fn held_before(&self, id: &Poid, set: Index) -> bool {
-        let origin = self.graph.files.origin;
-        let old = self.graph.pairings[self.side].old_of(set);
-        origin.objects.get(id).is_some_and(|owner| {
-            let attached = Properties::new(&origin.reading).attached(owner.records[0]);
-            attached.iter().any(|&(each, _)| Some(each) == old)
-        })
+    fn held(&mut self, input: Input, id: &Poid, feature: &str) -> Set<Index> {
+        let mut held = Set::default();
+        let roots = self.holders[input].of(id, feature).records;
+        self.graph.layout(input).within(roots, &mut held);
+        held
     }
 
-    /// A feature's value with the other side's edits. `None` if none is due.
-    fn value(&mut self, id: &Poid, feature: &str) -> Option<Value> {
+    /// This side's value with the other side's edits of what it began to hold. An edit of what it
+    /// held before only spells the value differently, since that stayed the same.
+    fn with_edits(&mut self, id: &Poid, feature: &str) -> Option<Value> {
         let graph = self.graph;
         let file = graph.files[self.side];
-        // The other side left this feature's value alone. If it edited a record that the feature had
-        // before, it only spelled the value differently.
-        let mut held_before = Set::default();
-        let roots = self.origin.of(id, feature).records;
-        graph.layout(Input::Origin).within(roots, &mut held_before);
-        let mut followed = |record: &Record| {
+        let before = self.held(Input::Origin, id, feature);
+        let mut edited = |record: &Record| {
             let index = record.index_in(&file.reading)?;
             let old = graph.pairings[self.side].old_of(index)?;
-            if held_before.contains(&old) {
-                None
-            } else {
-                self.record(index)
+            if before.contains(&old) {
+                return None;
             }
+            self.edited_link(index)?;
+            // The grafted file has the edits of both sides, under our STEP id.
+            let step_id = graph.files.ours.step().id(graph.pairings.ours.new_of(old)?);
+            let index = self.grafted.step().index_of(step_id)?;
+            Some(Record::stored(self.grafted.reading.clone(), index))
         };
-        Substitution::default().value(file.model.feature(id, feature)?, &mut followed)
+        Substitution::default().value(file.model.feature(id, feature)?, &mut edited)
     }
 
-    /// A linked record as the grafted file has it: with the edits of both sides, under our STEP id.
-    fn record(&mut self, index: Index) -> Option<Record> {
-        let edited = self.edited_link(index)?;
-        let ours = match self.side {
-            Side::Ours => index,
-            Side::Theirs => edited,
+    /// The other side's value without its edits of what this side replaced by a copy.
+    fn without_edits(&mut self, id: &Poid, feature: &str) -> Option<Value> {
+        let graph = self.graph;
+        let editor = graph.files[self.side.other()];
+        let own = &graph.pairings[self.side];
+        if !own.is_in_place {
+            return None;
+        }
+        let before = self.held(Input::Origin, id, feature);
+        let now = self.held(self.side.into(), id, feature);
+        let mut unedited = |record: &Record| {
+            let index = record.index_in(&editor.reading)?;
+            let old = graph.pairings[self.side.other()].old_of(index)?;
+            let is_left = before.contains(&old)
+                && !now.contains(&own.successor(old)?)
+                && !tables::is_shared_by_chance(editor.step().class(index));
+            is_left.then(|| Record::stored(graph.files.origin.reading.clone(), old))
         };
-        let id = self.graph.files.ours.reading.layout.step.id(ours);
-        let reading = &self.grafted.reading;
-        Some(Record::stored(
-            reading.clone(),
-            reading.layout.step.index_of(id)?,
-        ))
+        Substitution::default().value(editor.model.feature(id, feature)?, &mut unedited)
     }
 
     /// The other side's version of a record, if that side edited it and holding it is a link.
@@ -189,13 +200,18 @@ impl Follower<'_> {
             return None;
         }
         let step = &own.layout.step;
-        let is_edited_in_place = graph.pairings.iter().all(|pairing| pairing.is_in_place)
-            && other.layout.step.id(edited) == step.id(index);
+        let in_place = graph.pairings.as_ref().map(|pairing| pairing.is_in_place);
+        let is_edited_in_place =
+            in_place.ours && in_place.theirs && other.layout.step.id(edited) == step.id(index);
+        // A planner's tool saved one side, and the record was edited for all who shared it.
+        let is_common = || (in_place.ours || in_place.theirs) && graph.was_shared(old);
         let is_link = match step.global_id(index) {
             _ if is_edited_in_place => true,
-            Some(id) => other.layout.step.global_id(edited) == Some(id),
+            Some(id) => other.layout.step.global_id(edited) == Some(id) || is_common(),
             None if tables::is_shared_by_chance(step.class(index)) => false,
-            None => own.is_definition(index) || graph.has_several_roles(self.side, index),
+            None => {
+                own.is_definition(index) || graph.has_several_roles(self.side, index) || is_common()
+            }
         };
         is_link.then_some(edited)
     }

@@ -22,7 +22,7 @@ use pairing::Pairing;
 use super::read::{IfcLayout, Read};
 use super::step::{Index, NOWHERE};
 use super::tables;
-use crate::model::{Delta, Fate, Input, Pair, Poid, Side, Sides, Triple};
+use crate::model::{Delta, Fate, Input, Pair, Poid, Set, Side, Sides, Triple};
 
 pub struct Graph<'a> {
     pub files: Triple<&'a Read>,
@@ -33,6 +33,8 @@ pub struct Graph<'a> {
     between: Pairing,
     /// For each record, whether records of several classes refer to it. Built on first use.
     several_roles: Sides<OnceLock<Vec<bool>>>,
+    /// What the origin's relationships with several members refer to. Built on first use.
+    commonly_attached: OnceLock<Set<Index>>,
 }
 
 impl<'a> Graph<'a> {
@@ -57,6 +59,7 @@ impl<'a> Graph<'a> {
             deltas,
             pairings: Sides::new(ours.1, theirs.1),
             several_roles: Sides::default(),
+            commonly_attached: OnceLock::new(),
         };
         graph.separate_replacements();
         graph
@@ -117,6 +120,16 @@ impl<'a> Graph<'a> {
                 .is_some_and(|origin| pairing.new_of(origin) != Some(theirs))
     }
 
+    /// Whether one of our records is a further copy of a resource, which their file no longer has.
+    pub fn is_dropped_repetition(&self, ours: Index) -> bool {
+        let pairing = &self.pairings.theirs;
+        self.pairings.ours.old_of(ours).is_some_and(|origin| {
+            pairing
+                .new_of(origin)
+                .is_some_and(|theirs| pairing.old_of(theirs) != Some(origin))
+        })
+    }
+
     /// Whether a side gave a feature another value, or added it with its object.
     pub fn has_changed(&self, side: Side, id: &Poid, feature: &str) -> bool {
         self.deltas[side]
@@ -126,6 +139,23 @@ impl<'a> Graph<'a> {
                 (Some(only), None) | (None, Some(only)) => only.get(feature).is_some(),
                 (None, None) => false,
             })
+    }
+
+    /// Whether a record of the origin had several holders, be it through one relationship.
+    fn was_shared(&self, origin: Index) -> bool {
+        let layout = self.layout(Input::Origin);
+        let find = || {
+            let relationships = layout
+                .step
+                .indexes()
+                .filter(|&index| layout.is_folded(index));
+            relationships
+                .filter(|&index| layout.owners(index).len() > 1)
+                .flat_map(|index| layout.parts(index))
+                .collect()
+        };
+        layout.uses[origin as usize] > 1
+            || self.commonly_attached.get_or_init(find).contains(&origin)
     }
 
     /// Whether records of different classes hold this one, as a set and a cost item hold a

@@ -5,13 +5,14 @@
 
 use std::collections::VecDeque;
 use std::hash::Hash;
+use std::sync::Arc;
 
 use super::in_place::is_in_place;
 use super::pairing::Pairing;
 use crate::formats::ifc::read::{IfcReading, Read};
 use crate::formats::ifc::step::{Index, NOWHERE};
-use crate::formats::ifc::tables;
-use crate::model::{Age, Digest, Map, Pair, Poid, Set};
+use crate::formats::ifc::tables::{self, Treatment};
+use crate::model::{Age, Digest, Map, Pair, Poid, Set, Value};
 
 /// Pairs two versions of a file, which have the same ids for their objects.
 pub fn pair_versions(files: Pair<&Read>) -> Pairing {
@@ -272,6 +273,7 @@ impl<'a> Walk<'a> {
         for age in Age::BOTH {
             members[age].retain(|&index| self.is_unnamed(age, index));
         }
+        let files = self.files;
         let readings = self.readings;
         let steps = self.files.map(Read::step);
         if self.pairing.is_in_place {
@@ -297,6 +299,9 @@ impl<'a> Walk<'a> {
         });
         self.pair_by(&mut members, |age, index| Some(readings[age].digest(index)));
         self.pair_by(&mut members, |age, index| label(readings[age], index));
+        self.pair_by(&mut members, |age, index| {
+            unnamed_content(&files[age].reading, index)
+        });
     }
 
     /// Pairs the members that have the same key, in their order, and takes them out.
@@ -411,4 +416,30 @@ fn label(reading: &IfcReading, index: Index) -> Option<Digest> {
         encoder.text(&reading.own_name(index).unwrap_or_default());
     }
     (&*class.name != tables::OWNER_HISTORY).then(|| encoder.finish())
+}
+
+/// What a new name leaves as it is. For a property link, that of its set.
+fn unnamed_content(reading: &Arc<IfcReading>, index: Index) -> Option<Digest> {
+    let layout = &reading.layout;
+    if layout.treatment(index) == Treatment::PropertyLink {
+        return unnamed_content(
+            reading,
+            *layout
+                .parts(index)
+                .first()
+                .filter(|&&set| !layout.is_folded(set))?,
+        );
+    }
+    let class = layout.step.class(index);
+    let slot = tables::naming_slots(class)
+        .next()
+        .filter(|_| tables::is_library(class) || class.is_a("IfcPropertySetDefinition"))?;
+    Some(
+        reading
+            .record(index)
+            .as_record()?
+            .open()
+            .with(slot, Value::Null)
+            .digest(),
+    )
 }

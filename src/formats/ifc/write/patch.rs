@@ -20,6 +20,8 @@ pub struct StepPatch<'a> {
     leaving: BTreeMap<(u64, usize), Set<u64>>,
     /// Records that stay even if nothing uses them.
     kept: Set<u64>,
+    /// Records of objects that go if they lose their last user.
+    released: Set<Index>,
     /// The lowest STEP id that a new record may ask for.
     lowest_free: u64,
 }
@@ -32,6 +34,7 @@ impl<'a> StepPatch<'a> {
             next_id: layout.step.next_id,
             leaving: BTreeMap::new(),
             kept: Set::default(),
+            released: Set::default(),
             // A reference that leads nowhere must not come to life.
             lowest_free: if layout.step.has_dangling_references() {
                 layout.step.next_id
@@ -76,6 +79,10 @@ impl<'a> StepPatch<'a> {
 
     pub fn keep(&mut self, id: u64) {
         self.kept.insert(id);
+    }
+
+    pub fn release(&mut self, index: Index) {
+        self.released.insert(index);
     }
 
     /// Edits a record, unless it was deleted.
@@ -176,7 +183,8 @@ impl<'a> StepPatch<'a> {
             let id = step.id(index);
             let is_unused = layout.uses[index as usize] > 0
                 && i64::from(layout.uses[index as usize]) + balance[&index] <= 0;
-            if !is_unused || layout.is_object(index) || self.kept.contains(&id) {
+            let is_object = layout.is_object(index) && !self.released.contains(&index);
+            if !is_unused || is_object || self.kept.contains(&id) {
                 continue;
             }
             match self.drafts.insert(id, None) {

@@ -113,6 +113,9 @@ impl Graft<'_> {
                 for &index in &named.records {
                     let id = self.ours.step.id(index);
                     ids.push((id, object.id.clone()));
+                    if self.graph.is_dropped_repetition(index) {
+                        self.patch.release(index);
+                    }
                     if self.ours.step.class(index).is_rooted
                         && global_id(&named.key) != global_id(&object.key)
                         && object.key.as_str().starts_with("ifc:")

@@ -3,7 +3,9 @@
 use crate::formats::ifc::graph::Graph;
 use crate::formats::ifc::read::{Held, Holder};
 use crate::formats::ifc::step::Index;
-use crate::model::{Comparer, Delta, Input, Map, Model, Name, Poid, Set, Side, Sides};
+use crate::model::{
+    Comparer, Delta, Input, Map, Model, Name, Object, Poid, Set, Side, Sides, split_property,
+};
 
 /// How much of their file the result gets.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,6 +66,7 @@ impl Plan {
                         && comparers[side].same_option(sides[side].feature(id, feature), value)
                 };
                 let winner = match (is_from(Side::Ours), is_from(Side::Theirs)) {
+                    (true, _) if is_under_new_name(sides, target, id, feature) => None,
                     (true, _) => Some(Side::Ours),
                     (_, true) if graph.has_changed(Side::Ours, id, feature) => Some(Side::Theirs),
                     _ => None,
@@ -84,6 +87,29 @@ impl Plan {
     pub fn takes(&self, edge: Edge) -> bool {
         self.edges.get(&edge).copied().unwrap_or(self.takes_all)
     }
+}
+
+/// Whether the model has their edit of a property in the same set under another name, which our side
+/// gave it.
+fn is_under_new_name(sides: Sides<&Model>, target: &Model, id: &Poid, feature: &str) -> bool {
+    let (Some((set, property)), Some(theirs), Some(merged)) = (
+        split_property(feature),
+        sides.theirs.feature(id, feature),
+        target.get(id),
+    ) else {
+        return false;
+    };
+    let has_set = |object: &Object, name: &str| {
+        object
+            .features()
+            .iter()
+            .any(|(feature, _)| split_property(feature).is_some_and(|(set, _)| set == name))
+    };
+    !has_set(merged, set)
+        && merged.features().iter().any(|(feature, value)| {
+            split_property(feature).is_some_and(|(_, own)| own == property)
+                && value.digest() == theirs.digest()
+        })
 }
 
 struct Planner<'a> {
