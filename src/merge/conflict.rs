@@ -83,7 +83,8 @@ impl Conflict {
             let edits: Vec<_> = edits.filter_map(|slot| edit(models, slot)).collect();
             Stance {
                 value: Brief::words(match &edits[..] {
-                    [] => "changed".to_owned(),
+                    [] if fault.edits.is_empty() => "changed".to_owned(),
+                    [] => "unchanged".to_owned(),
                     _ => some_of(edits.iter().map(|(_, words)| words), 3),
                 }),
                 author: None,
@@ -100,7 +101,7 @@ impl Conflict {
             ..Self::of_file(
                 path,
                 fault.reason.clone(),
-                Triple::from_fn(|_| "sound".into()),
+                Triple::from_fn(|_| "neither edit".into()),
             )
         }
     }
@@ -147,7 +148,15 @@ fn object_name(models: Triple<&Model>, id: &Poid, path: &str) -> Option<ObjectNa
 fn edit<'a>(models: Pair<&'a Model>, slot: &Slot) -> Option<(&'a Object, String)> {
     let id = slot.object()?;
     match (models.old.get(id), models.new.get(id)) {
-        (None, Some(new)) => Some((new, format!("added {}", models.new.title(new)))),
+        (None, Some(new)) => {
+            let title = models.new.title(new);
+            let feature = slot.feature();
+            let words = match feature.and_then(|name| feature_summary(models, id, name)) {
+                Some(words) => format!("added {title}: {words}"),
+                None => format!("added {title}"),
+            };
+            Some((new, words))
+        }
         (Some(old), None) => Some((old, format!("removed {}", models.old.title(old)))),
         (_, new) => {
             let words = feature_summary(models, id, slot.feature()?)?;

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::{ConflictKind, Dispute, Model, ModelMerge, Name, Poid, Set, Slot};
+use crate::model::{ConflictKind, Dispute, Model, ModelMerge, Name, Poid, Set, Slot, Value};
 
 /// Notes a conflict for each, and takes the whole cycle from one side.
 pub fn undo_new_cycles(merge: &mut ModelMerge) {
     let acyclic = merge.result.domain.links.acyclic;
+    let wholes = merge.result.domain.links.wholes;
     let mut edits: BTreeSet<(Poid, Name)> = BTreeSet::new();
     for change in merge.deltas.iter().flat_map(|delta| delta.iter()) {
         let features = change
@@ -33,6 +34,14 @@ pub fn undo_new_cycles(merge: &mut ModelMerge) {
             if let Some(chosen) = merge.sides[winner].get(member)
                 && let Some(object) = merge.result.edit(member)
             {
+                // An object that was put into one whole was taken out of another.
+                let is_moved = object.get(&feature).map(Value::digest)
+                    != chosen.get(&feature).map(Value::digest);
+                if is_moved && wholes.contains(&&*feature) {
+                    for &whole in wholes {
+                        object.set(&whole.into(), chosen.get(whole).cloned());
+                    }
+                }
                 object.set(&feature, chosen.get(&feature).cloned());
             }
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::alignment::{Alignment, align};
 use super::obsolete::{self, ObsoleteBinding};
-use super::{Conflict, decisions, merge_models};
+use super::{Conflict, decisions, faults, merge_models};
 use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others};
@@ -91,32 +91,37 @@ pub fn merge_documents(
         path,
         decisions: &settings.decisions,
     };
+    // Where a planner decided about objects, a failure may lie in those decisions.
+    let has_decisions = settings.decisions.0.keys().any(|slot| *slot != Slot::File);
     // Some conflicts show only in the written file. The merge then runs again with those settled.
     let mut faults: Vec<Fault> = Vec::new();
     let (merge, merged, bytes) = loop {
         let merge = merge_models(models, settings, &faults);
+        faults::check_agreement(&merge, &faults)?;
         let merged = decisions::decided(&merge)?;
         let written = match sides.ours.write_merged(&merged, others) {
             Ok(written) => written,
-            // Where a planner decided about objects, the fault may lie in those decisions.
-            Err(error) if settings.decisions.0.keys().any(|slot| *slot != Slot::File) => {
-                return Err(error);
-            }
+            Err(error) if has_decisions => return Err(error),
             Err(error) => return Ok(MergeAttempt::WholeFile(error.to_string())),
         };
         let (settled, open): (Vec<Fault>, Vec<Fault>) = written
             .faults
             .into_iter()
             .partition(|fault| fault.edits.is_empty());
-        let is_known = |fault: &&Fault| faults.iter().any(|known| known.id == fault.id);
-        if let Some(lasting) = open.iter().find(is_known) {
-            return Ok(MergeAttempt::WholeFile(lasting.reason.clone()));
-        }
         if open.is_empty() {
             faults.extend(settled);
             break (merge, merged, written.bytes);
         }
-        faults.extend(open);
+        match faults::absorb(&mut faults, open, &merge) {
+            None => {}
+            Some(lasting) if has_decisions => {
+                return Err(Error::refused(
+                    format!("that decision leaves the file invalid: {}", lasting.reason),
+                    "Type another value, or take the other side.",
+                ));
+            }
+            Some(lasting) => return Ok(MergeAttempt::WholeFile(lasting.reason)),
+        }
     };
     let disputes = merge.disputes.iter();
     let conflicts = disputes

@@ -154,6 +154,30 @@ fn check_new_class(merge: &mut ModelMerge, merged: &mut Object, objects: Sides<&
     }
 }
 
+/// Gives a merged object the class of one side, with that side's value of each feature that only
+/// one of the two classes can have.
+pub fn take_class(merge: &mut ModelMerge, id: &Poid, winner: Side) {
+    let objects = merge.sides.map(|side| side.get(id));
+    let (Some(chosen), Some(other), Some(merged)) = (
+        objects[winner],
+        objects[winner.other()],
+        merge.result.get(id),
+    ) else {
+        return;
+    };
+    let mut merged = Object::clone(merged);
+    merged.set(&CLASS.into(), chosen.get(CLASS).cloned());
+    let objects = Sides::new(&**chosen, &**other);
+    let mut as_other = Object::clone(chosen);
+    as_other.set(&CLASS.into(), other.get(CLASS).cloned());
+    let mut names = unsuited(&merge.result, &merged, objects);
+    names.extend(unsuited(&merge.result, &as_other, objects));
+    for name in names {
+        merged.set(&name, chosen.get(&name).cloned());
+    }
+    merge.result.insert(merged);
+}
+
 /// The features that the merged object has from the side with another class, and that its own class
 /// cannot have.
 fn unsuited(model: &Model, merged: &Object, objects: Sides<&Object>) -> Vec<Name> {

@@ -91,6 +91,9 @@ pub struct Fault {
     /// The objects and features whose edits make the fault together, the most telling first. A
     /// decision takes them all from one side. If there are none, the writer follows the decision.
     pub edits: Vec<Slot>,
+    /// Of a collection among the edits, only the members that refer to these objects count. If
+    /// there are none, all do.
+    pub members: Vec<Poid>,
 }
 
 impl Fault {

@@ -44,4 +44,6 @@ mod structures;
 mod undo;
 mod untrusted;
 mod update_order;
+mod validity;
+mod validity_decisions;
 mod views;

@@ -7,6 +7,7 @@ One line per declaration, fields separated by spaces:
     type NAME KIND
 
 A KIND is prefixed by `{` for each SET or BAG and `[` for each LIST or ARRAY, and ends in `?` if optional.
+A second table for each schema has its rules, as `validity.py` describes.
 """
 
 import sys
@@ -14,6 +15,8 @@ from pathlib import Path
 from typing import Any
 
 import ifcopenshell
+
+import validity
 
 SCHEMAS = {"ifc2x3": "IFC2X3", "ifc4": "IFC4", "ifc4x3": "IFC4X3_ADD2"}
 SIMPLE = {"string": "text", "number": "real", "boolean": "bool"}
@@ -61,11 +64,16 @@ def line(declaration: Any) -> str | None:
     return None
 
 
+def write(path: Path, schema: str, lines: list[str]) -> None:
+    header = f"# {schema} by buildingSMART International, as a table. Written by `cargo xtask schema`."
+    path.write_text("\n".join([header, *lines]) + "\n", encoding="ascii", newline="\n")
+
+
 def main(folder: Path) -> None:
     for file, name in SCHEMAS.items():
         lines = sorted(filter(None, map(line, ifcopenshell.schema_by_name(name).declarations())))
-        header = f"# {name} by buildingSMART International, as a table. Written by `cargo xtask schema`."
-        (folder / f"{file}.txt").write_text("\n".join([header, *lines]) + "\n", encoding="ascii", newline="\n")
+        write(folder / f"{file}.txt", name, lines)
+        write(folder / f"{file}-rules.txt", name, validity.lines(name))
 
 
 if __name__ == "__main__":

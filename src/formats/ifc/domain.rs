@@ -27,7 +27,6 @@ const LINKS: Links = Links {
     templates: &[TYPE],
     acyclic: &[
         PLACEMENT,
-        tables::NESTS,
         CONTAINER,
         tables::PART_OF,
         tables::HOST,

@@ -14,6 +14,7 @@ mod schema;
 mod step;
 mod tables;
 mod units;
+mod validity;
 mod words;
 mod wrapping;
 mod write;
@@ -147,7 +148,9 @@ impl Document for IfcFile {
         let (written, faults) = match files.origin {
             Some(origin) => {
                 let graph = Graph::new(Triple::new(&origin.read, &self.read, &files.theirs.read));
-                write::merged(&graph, target, others.decisions)?
+                let (written, mut faults) = write::merged(&graph, target, others.decisions)?;
+                faults.extend(validity::new_faults(&graph, &written)?);
+                (written, faults)
             }
             None => (write::patched(&self.read, target)?, Vec::new()),
         };

@@ -6,7 +6,7 @@ use crate::diff::feature_label;
 use crate::error::{Error, Result};
 use crate::history::{Author, Paths};
 use crate::merge::{Conflict, MergeAttempt, merge_favouring};
-use crate::model::{Choice, ConflictKind, Side, Sides};
+use crate::model::{Choice, ConflictKind, Side, Sides, Slot};
 use crate::project::Project;
 use crate::project::address::{Selection, pick, splits};
 use crate::project::merge::{attempt, keep_both, storing};
@@ -234,6 +234,17 @@ fn check_choice(chosen: &[Conflict], choice: &Choice) -> Result<()> {
                 "neither side broke the rule by itself, so there is no side to take",
                 "Mend the working files and run `tenon merge --continue`, or merge as it is after \
                  `tenon resolve --accept`.",
+            ))
+        }
+        Choice::Value(_) | Choice::Both
+            if chosen
+                .iter()
+                .any(|conflict| matches!(conflict.slot, Slot::Fault(_))) =>
+        {
+            Err(Error::invalid(
+                "two edits here cannot both stay, and no single value stands for them",
+                "Take a side with --ours or --theirs. You can edit the merged file before you \
+                 continue.",
             ))
         }
         Choice::Value(_)

@@ -7,6 +7,7 @@ mod process;
 mod random;
 mod reports;
 mod sandbox;
+mod sketch;
 mod step;
 
 pub use bindings::{MOVE_NORTH_WALL, named, pairs};
@@ -15,6 +16,7 @@ pub use process::Running;
 pub use random::Random;
 pub use reports::{changes, column, conflicts};
 pub use sandbox::Sandbox;
+pub use sketch::*;
 pub use step::{Renew, assert_sound, export_again, global_id, replaced, with_records};
 
 pub const HOUSE: &str = include_str!("../../../fixtures/house.ifc");

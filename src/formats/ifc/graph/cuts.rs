@@ -86,6 +86,7 @@ fn cut_links_of(graph: &Graph, merged: &Model, user: Side) -> Vec<Fault> {
                 title(&uses)?
             ),
             edits: [uses, removals].concat(),
+            members: Vec::new(),
         })
     };
     meetings.into_iter().filter_map(fault).collect()

@@ -1,5 +1,7 @@
 //! Classes, attributes and types of the IFC schemas, from the generated tables beside this file.
 
+pub mod rules;
+
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::model::{ClassCode, Map, Name};
@@ -110,6 +112,11 @@ impl Class {
 
     pub fn is_known(&self) -> bool {
         !self.lineage.is_empty()
+    }
+
+    /// Its supertypes from the root down, and then itself.
+    pub fn lineage(&self) -> &[&'static str] {
+        &self.lineage
     }
 
     pub fn is_a(&self, ancestor: &str) -> bool {

@@ -146,6 +146,7 @@ impl Graft<'_> {
             kind,
             reason: what_happened.replace("{}", &reading.title(origin)),
             edits: Vec::new(),
+            members: Vec::new(),
         };
         let winner = self.decisions.winner(&fault.slot());
         self.faults.push(fault);

@@ -1,0 +1,170 @@
+//! The result of a merge beside its sides, and which of their records stand for one of the result.
+
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+use super::evaluate::{Evidence, Subject};
+use super::population::Population;
+use crate::formats::ifc::graph::Graph;
+use crate::formats::ifc::read::Read;
+use crate::formats::ifc::step::Index;
+use crate::model::{ConflictKind, Digest, Map, Poid, Set, Side, Sides};
+
+/// Something that is wrong in the result, and in neither side.
+pub struct Violation {
+    /// The same in each run of the merge.
+    pub id: String,
+    pub kind: ConflictKind,
+    pub reason: String,
+    pub in_result: Vec<Evidence>,
+    /// What kept it from being wrong there. The result may lack just that.
+    pub in_sides: Sides<Vec<Evidence>>,
+}
+
+pub struct Files<'a> {
+    pub graph: &'a Graph<'a>,
+    pub result: Population<'a>,
+    pub sides: Sides<Population<'a>>,
+    /// The records of the result that are checked.
+    pub suspects: BTreeSet<Index>,
+    /// A side's records that have the content of a suspect. Built on first use.
+    twins: Sides<OnceCell<Map<Digest, Vec<Index>>>>,
+}
+
+impl<'a> Files<'a> {
+    pub fn new(graph: &'a Graph<'a>, result: Population<'a>, suspects: BTreeSet<Index>) -> Self {
+        Self {
+            graph,
+            result,
+            sides: graph.files.sides().map(Population::new),
+            suspects,
+            twins: Sides::default(),
+        }
+    }
+
+    /// A side's records with the same content as a suspect.
+    pub fn twins(&self, side: Side, suspect: Index) -> &[Index] {
+        let digest = |&index: &Index| self.result.file.reading.digest(index);
+        let twins = self.twins[side].get_or_init(|| {
+            let wanted = self.suspects.iter().map(digest).collect();
+            with_digests(self.graph.files[side], &wanted)
+        });
+        twins.get(&digest(&suspect)).map_or(&[], Vec::as_slice)
+    }
+
+    /// A side's record for an object of the result.
+    pub fn object_in(&self, side: Side, index: Index) -> Option<Index> {
+        self.sides[side].record_of(self.result.id(index)?)
+    }
+
+    /// What a side has in place of a subject. Where that is not certain, these are all candidates.
+    pub fn counterparts(&self, side: Side, subject: Subject) -> Vec<Subject> {
+        let file = &self.sides[side];
+        let records = match (self.result.id(subject.record), subject.member) {
+            (Some(id), _) => {
+                let named = file.file.objects.get(id);
+                named.map(|it| it.records.clone()).unwrap_or_default()
+            }
+            (None, Some(member)) => return self.memberships(side, subject.record, member),
+            (None, None) => self.values(side, subject.record),
+        };
+        records.into_iter().map(Subject::whole).collect()
+    }
+
+    /// The member's relationships of that class, and among those the ones with the same partners.
+    fn memberships(&self, side: Side, relationship: Index, member: Index) -> Vec<Subject> {
+        let file = &self.sides[side];
+        let Some(member) = self.object_in(side, member) else {
+            return Vec::new();
+        };
+        let code = self.result.class(relationship).code;
+        let mut records: Vec<Index> = file.users(member).collect();
+        records.retain(|&each| {
+            file.class(each).code == code && file.layout.attachments(member).any(|it| it == each)
+        });
+        let wanted = partners(&self.result, relationship);
+        if records.iter().any(|&each| partners(file, each) == wanted) {
+            records.retain(|&each| partners(file, each) == wanted);
+        }
+        let subject = |record| Subject {
+            record,
+            member: Some(member),
+        };
+        records.into_iter().map(subject).collect()
+    }
+
+    fn values(&self, side: Side, index: Index) -> Vec<Index> {
+        let file = &self.sides[side];
+        let mut found: Vec<Index> = self.paired(side, index).into_iter().collect();
+        found.extend(self.twins(side, index));
+        if found.is_empty() {
+            let homes = self.result.homes(index).into_iter();
+            let homes = homes.filter_map(|home| self.object_in(side, home));
+            found.extend(homes.flat_map(|home| file.contents(home)));
+        }
+        found.retain(|&each| file.class(each).code == self.result.class(index).code);
+        found
+    }
+
+    /// The result has our STEP ids, and the origin leads from our records to theirs.
+    fn paired(&self, side: Side, index: Index) -> Option<Index> {
+        let ours = self.sides.ours.step.index_of(self.result.step.id(index))?;
+        let pairings = &self.graph.pairings;
+        match side {
+            Side::Ours => Some(ours),
+            Side::Theirs => pairings.theirs.new_of(pairings.ours.old_of(ours)?),
+        }
+    }
+
+    /// An object of the result in words, or another record with the object that holds it.
+    pub fn title(&self, index: Index) -> String {
+        let result = &self.result;
+        let title = |index| Some(result.file.model.title_of(result.id(index)?));
+        title(index).unwrap_or_else(|| {
+            let class = &result.class(index).name;
+            let own = match result.file.reading.own_name(index) {
+                Some(name) => format!("{class} \"{name}\""),
+                None => format!("the {class}"),
+            };
+            match result.homes(index).first().and_then(|&home| title(home)) {
+                Some(home) => format!("{own} of {home}"),
+                None => own,
+            }
+        })
+    }
+
+    /// A name for a record of the result that does not depend on STEP ids.
+    pub fn key(&self, index: Index) -> String {
+        let result = &self.result;
+        let homes = result.homes(index).into_iter();
+        let home = homes.filter_map(|home| result.id(home)).min();
+        let home = home.map(Poid::as_str).unwrap_or_default();
+        if result.layout.is_object(index) {
+            return home.to_owned();
+        }
+        let name = result.file.reading.own_name(index).unwrap_or_default();
+        format!("{} {name} in {home}", result.class(index).name)
+    }
+}
+
+fn with_digests(file: &Read, wanted: &Set<Digest>) -> Map<Digest, Vec<Index>> {
+    let reading = &*file.reading;
+    let indexes = reading.layout.step.indexes().into_par_iter();
+    let is_wanted = |&index: &Index| wanted.contains(&reading.digest(index));
+    let found: Vec<Index> = indexes.filter(is_wanted).collect();
+    let mut twins: Map<Digest, Vec<Index>> = Map::default();
+    for index in found {
+        twins.entry(reading.digest(index)).or_default().push(index);
+    }
+    twins
+}
+
+/// The objects to which a relationship ties its members.
+fn partners<'a>(file: &Population<'a>, relationship: Index) -> Vec<&'a Poid> {
+    let slots = 0..file.class(relationship).attributes.len();
+    let slots = slots.filter(|&slot| Some(slot) != file.layout.owner_slot(relationship));
+    let parts = slots.flat_map(|slot| file.value(relationship, slot).records());
+    parts.filter_map(|part| file.id(part)).collect()
+}
