@@ -101,6 +101,12 @@ pub trait Document: Any + Send + Sync {
         self.write(target, None)
     }
 
+    /// Like `write_parts_of` for a part of the change that leads to `successor`. It fails if that
+    /// part makes the file invalid without the rest.
+    fn write_part_of_change(&self, target: &Model, successor: &dyn Document) -> Result<Vec<u8>> {
+        self.write_parts_of(target, &[successor])
+    }
+
     /// Like `write` for a merge, with what is wrong with the result although its model is sound.
     fn write_merged(&self, target: &Model, others: Others) -> Result<Written> {
         Ok(Written {

@@ -200,6 +200,27 @@ fn what_loses_its_new_whole_goes_back_to_its_old_one() {
 }
 
 #[test]
+fn a_grid_is_not_placed_on_a_column_that_stands_on_it() {
+    let grid = "
+        #10=IFCCARTESIANPOINT((0.,0.))
+        #11=IFCCARTESIANPOINT((0.,9.))
+        #12=IFCCARTESIANPOINT((9.,0.))
+        #13=IFCPOLYLINE((#10,#11))
+        #14=IFCPOLYLINE((#10,#12))
+        #15=IFCGRIDAXIS('A',#13,.T.)
+        #16=IFCGRIDAXIS('1',#14,.T.)
+        #17=IFCLOCALPLACEMENT($,#3)
+        #18=IFCGRID(@,'Grid',$,$,#17,$,(#15),(#16),$,$)
+        #19=IFCLOCALPLACEMENT($,#3)
+        #20=IFCCOLUMN(@,'Post',$,$,#19,$,$,$)";
+    ifc4(grid).stops(
+        "#17=IFCLOCALPLACEMENT(#19,#3)",
+        "#19=IFCGRIDPLACEMENT(#40,$)\n#40=IFCVIRTUALGRIDINTERSECTION((#15,#16),(0.,0.))",
+        &["Grid", "Post", "placed relative to each other"],
+    );
+}
+
+#[test]
 fn groups_and_documents_do_not_contain_each_other() {
     ifc4("#10=IFCGROUP(@,'Wet',$,$)\n#11=IFCGROUP(@,'Warm',$,$)").stops(
         "#30=IFCRELASSIGNSTOGROUP(@,$,$,(#10),$,#11)",

@@ -89,3 +89,17 @@ fn a_steered_merge_cannot_keep_both_edits() {
     s.typing(0, "merge other --interactive", "skip A\napply B\ndone\n");
     assert_same_model(s.read("a.ifc"), model(&[TYPED]));
 }
+
+#[test]
+fn a_part_of_a_version_is_not_picked_if_it_is_invalid_alone() {
+    let s = Sandbox::with_file("a.ifc", model(&[TYPED]));
+    let plate_type = "#11=IFCPLATETYPE(@,'Stud',$,$,$,$,$,$,.SHEET.)";
+    s.ok("switch -c other");
+    s.write("a.ifc", model(&[TYPED, PLATE, plate_type]));
+    s.commit("Make both plates");
+    s.ok("switch main");
+    let said = s.error("cherry-pick other a.ifc#Panel");
+    assert_mentions(&said, &["with only these objects", "another class"]);
+    s.ok("cherry-pick other a.ifc#Panel a.ifc#Stud");
+    assert_same_model(s.read("a.ifc"), model(&[TYPED, PLATE, plate_type]));
+}

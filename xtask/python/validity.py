@@ -1,11 +1,11 @@
 """The lines of the tables with which Tenon checks a merged IFC file.
 
-    bounds CLASS ATTRIBUTE LEAST MOST                 the size of an aggregate; `?` is no limit
-    select CLASS ATTRIBUTE CLASS...                   the entities that a select admits
-    inverse CLASS NAME HOLDER ATTRIBUTE LEAST MOST    `one` follows if it is no aggregate
-    where CLASS NAME TERM                             a rule, in the terms of `express.py`
-    derive CLASS NAME TERM, function NAME TERM        what the rules need
-    unchecked CLASS NAME                              a rule of the schema that has no translation
+bounds CLASS ATTRIBUTE LEAST MOST                 the size of an aggregate; `?` is no limit
+select CLASS ATTRIBUTE CLASS...                   the entities that a select admits
+inverse CLASS NAME HOLDER ATTRIBUTE LEAST MOST    `one` follows if it is no aggregate
+where CLASS NAME TERM                             a rule, in the terms of `express.py`
+derive CLASS NAME TERM, function NAME TERM        what the rules need
+unchecked CLASS NAME                              a rule of the schema that has no translation
 """
 
 import ast

@@ -138,6 +138,16 @@ impl Document for IfcFile {
         self.wrapping.close(written.into_text(), None)
     }
 
+    fn write_part_of_change(&self, target: &Model, successor: &dyn Document) -> Result<Vec<u8>> {
+        let Some(successor) = ifc_file(successor).map(|file| &file.read) else {
+            return self.write(target, None);
+        };
+        let written = write::with_parts_of(&self.read, &[successor], target)?;
+        let graph = Graph::new(Triple::new(&self.read, &self.read, successor));
+        validity::check_parts(&graph, &written)?;
+        self.wrapping.close(written.into_text(), None)
+    }
+
     fn write_merged(&self, target: &Model, others: Others) -> Result<Written> {
         let Some(files) = others.of_format::<Self>() else {
             return Ok(Written {

@@ -204,11 +204,12 @@ fn with_objects(
     let hint = "Choose the objects that go with it too.";
     let model = crate::operations::replay(&model, &[removal], &source)
         .map_err(|error| error.with_hint(hint))?;
-    let bytes = project
-        .history
-        .document(old)?
-        .write_parts_of(&model, comparison.files.new.as_deref().as_slice())
-        .map_err(|error| error.within(&old.path).with_hint(hint))?;
+    let document = project.history.document(old)?;
+    let bytes = match comparison.files.new.as_deref() {
+        Some(successor) => document.write_part_of_change(&model, successor),
+        None => document.write(&model, None),
+    };
+    let bytes = bytes.map_err(|error| error.within(&old.path).with_hint(hint))?;
     let same_ids = |before: &Model, after: &Model| {
         let mut given = Given::default();
         let kept = before

@@ -29,7 +29,7 @@ pub fn fault(files: &Files, violation: Violation) -> Fault {
     Fault {
         id: violation.id,
         kind: violation.kind,
-        reason: violation.reason,
+        reason: format!("with both edits, {}", violation.reason),
         edits: blame.edits,
         members: blame.members,
     }
@@ -165,7 +165,7 @@ impl Blame<'_> {
     }
 
     /// An object that a side put into another left its old place, and got a new placement. That is
-    /// one edit.
+    /// one edit, and the object's place comes from one side.
     fn add_places(&mut self) {
         let mut places = Vec::new();
         for edit in &self.edits {
@@ -177,8 +177,9 @@ impl Blame<'_> {
             }
             for side in Side::BOTH {
                 let has_changed = |name: &str| self.graph.has_changed(side, id, name);
-                let names = UPWARD.into_iter().chain([PLACEMENT]);
-                let names = names.filter(|name| has_changed(feature) && has_changed(name));
+                let placement = has_changed(feature).then_some(PLACEMENT);
+                let names = UPWARD.into_iter().chain(placement);
+                let names = names.filter(|name| has_changed(name));
                 places.extend(names.map(|name| Slot::Feature(id.clone(), name.into())));
             }
         }

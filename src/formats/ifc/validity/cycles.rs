@@ -156,11 +156,7 @@ fn violation(files: &Files, order: &Order, knot: Knot) -> Option<Violation> {
     Some(Violation {
         id: format!("cycle at {}: {}", ids.first()?, order.consequence),
         kind: ConflictKind::Cycle,
-        reason: format!(
-            "with both edits, {} would {}",
-            some_of(titles, 4),
-            order.consequence
-        ),
+        reason: format!("{} would {}", some_of(titles, 4), order.consequence),
         in_result,
         in_sides: Sides::from_fn(|side| nestings(files, side, &knot)),
     })

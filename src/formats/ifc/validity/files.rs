@@ -17,6 +17,7 @@ pub struct Violation {
     /// The same in each run of the merge.
     pub id: String,
     pub kind: ConflictKind,
+    /// What would be wrong, as the end of a sentence.
     pub reason: String,
     pub in_result: Vec<Evidence>,
     /// What kept it from being wrong there. The result may lack just that.

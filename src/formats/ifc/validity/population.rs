@@ -106,7 +106,7 @@ impl<'a> Population<'a> {
         slot.map_or(Datum::Unknown, |slot| self.value(index, slot))
     }
 
-    /// The records that have `held` in this role.
+    /// The records that have `held` in this role, each as often as it lists `held`.
     pub fn holders(&self, held: Index, role: Role) -> Vec<Holding> {
         let holding = |holder: Index| {
             let class = Some(self.class(holder)).filter(|class| class.is_a(role.holder))?;
@@ -118,10 +118,11 @@ impl<'a> Population<'a> {
                 records.sort_unstable();
                 records
             });
-            targets.binary_search(&held).ok()?;
-            Some(Holding { holder, slot, held })
+            let rest = &targets[targets.partition_point(|&each| each < held)..];
+            let count = rest.partition_point(|&each| each == held);
+            Some(std::iter::repeat_n(Holding { holder, slot, held }, count))
         };
-        self.users(held).filter_map(holding).collect()
+        self.users(held).filter_map(holding).flatten().collect()
     }
 
     /// The id of the object that a record is.

@@ -107,8 +107,8 @@ impl Unique {
             id: format!("unique {} {key}", self.class),
             kind: ConflictKind::Invalid,
             reason: match self.attribute {
-                Some(name) => format!("with both edits, {both} would have the same {name}, {key}"),
-                None => format!("with both edits, the file would have both {both}"),
+                Some(name) => format!("{both} would have the same {name}, {key}"),
+                None => format!("the file would have both {both}"),
             },
             in_result: records
                 .iter()

@@ -84,5 +84,5 @@ pub fn reason(files: &Files, check: &Check, subject: Subject) -> String {
             )
         }
     };
-    format!("with both edits, {named} would {consequence}")
+    format!("{named} would {consequence}")
 }
