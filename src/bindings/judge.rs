@@ -287,7 +287,8 @@ impl<'a> Judge<'a> {
                 newest.id.map(|_| newest.file.clone()),
             );
             let comparison = Comparison::of_stored(self.view.history, &files)?;
-            let mut changed = comparison.delta.changed().filter(|each| {
+            let delta = comparison.meant_delta();
+            let mut changed = delta.changed().filter(|each| {
                 pin.object
                     .as_ref()
                     .is_none_or(|object| *object.key() == each.id)

@@ -1,5 +1,6 @@
 //! Two models, brought to the same ids.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::error::Result;
@@ -7,7 +8,7 @@ use crate::formats::{Document, relabel};
 use crate::history::{FilePair, History};
 use crate::language::Statement;
 use crate::model::identity::{Given, Matching};
-use crate::model::{Delta, Model, Pair};
+use crate::model::{Delta, Model, ObjectDelta, Pair, Remeasuring};
 use crate::operations::{JournalUse, confirm, identities, infer};
 
 pub struct Comparison {
@@ -88,6 +89,25 @@ impl Comparison {
             None => Matching::default(),
         };
         Self::with(before.as_ref(), after.as_ref(), matching)
+    }
+
+    /// The delta with the features whose numbers stayed while their unit changed. No operation
+    /// touches those, but they mean something else.
+    pub fn meant_delta(&self) -> Cow<'_, Delta> {
+        let Some(mut remeasuring) = Remeasuring::new(Pair::new(&self.old, &self.new)) else {
+            return Cow::Borrowed(&self.delta);
+        };
+        let remeasured = self.old.objects().filter_map(|old| {
+            let new = self.new.get(&old.id)?;
+            let features = remeasuring.unconverted_features(Pair::new(old, new));
+            (!features.is_empty()).then(|| ObjectDelta {
+                id: old.id.clone(),
+                old: Some(old.clone()),
+                new: Some(new.clone()),
+                features,
+            })
+        });
+        Cow::Owned(self.delta.with(remeasured))
     }
 
     pub fn operations(&self) -> Vec<Statement> {

@@ -135,8 +135,8 @@ impl FileDiff {
         let path = new_path.or(old_path).unwrap_or_default();
         let change = FileChange::of(old_path, new_path);
         let mut describer = Describer::new(Pair::new(&comparison.old, &comparison.new));
-        let mut listed: Vec<&ObjectDelta> = comparison
-            .delta
+        let delta = comparison.meant_delta();
+        let mut listed: Vec<&ObjectDelta> = delta
             .changed()
             .filter(|each| !goes_with_another(comparison, each))
             .collect();
@@ -281,7 +281,7 @@ fn object_diff(
             let new = after.get(name);
             features.extend(
                 describer
-                    .summary(name, old, new)
+                    .summary(Pair::new(before, after).map(Some), name)
                     .map(|summary| FeatureDiff {
                         name: name.to_string(),
                         old: Brief::of(&comparison.old, old),

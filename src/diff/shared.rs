@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::wording::{Describer, class_count};
 use super::{Comparison, ObjectDiff};
-use crate::model::{Comparer, Map, Object, Pair, Record, RecordId, Value};
+use crate::model::{Comparer, Map, Object, Pair, Record, RecordId, Remeasuring, Value};
 
 /// One edit of a definition.
 struct SharedEdit<'a> {
@@ -64,6 +64,7 @@ pub(super) fn is_told(line: &str, summary: &str) -> bool {
 fn shared_edits(comparison: &Comparison) -> Vec<SharedEdit<'_>> {
     let mut comparer = Comparer::converting(&comparison.old, &comparison.new)
         .unwrap_or_else(|| Comparer::across(&comparison.old, &comparison.new));
+    let mut remeasuring = Remeasuring::new(Pair::new(&comparison.old, &comparison.new));
     let mut edits: Vec<SharedEdit> = Vec::new();
     let mut places: Map<(RecordId, RecordId), usize> = Map::default();
     for change in comparison.delta.changed() {
@@ -71,7 +72,13 @@ fn shared_edits(comparison: &Comparison) -> Vec<SharedEdit<'_>> {
             continue;
         };
         for feature in &change.features {
-            let values = old.get(feature).zip(new.get(feature));
+            let converted = remeasuring
+                .as_mut()
+                .and_then(|remeasuring| remeasuring.converted(old, feature));
+            let values = converted
+                .as_ref()
+                .or(old.get(feature))
+                .zip(new.get(feature));
             let Some((records, title)) = values.and_then(|(old, new)| {
                 edited_definition(
                     comparison,

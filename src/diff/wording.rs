@@ -3,7 +3,7 @@
 use super::Brief;
 use crate::formats;
 use crate::geometry::{Vector, rounded};
-use crate::model::{Comparer, Model, Pair, Poid, Value, deeper};
+use crate::model::{Comparer, Model, Object, Pair, Poid, Remeasuring, Value, deeper};
 use crate::operations::GEOMETRY;
 use crate::operations::drawing::{self, PICTURE, SHAPE};
 use crate::operations::placement::{PLACEMENT, degrees_between};
@@ -59,6 +59,7 @@ pub(super) fn distance(model: &Model, vector: &[f64]) -> String {
 pub(super) struct Describer<'a> {
     models: Pair<&'a Model>,
     comparer: Comparer<'a>,
+    remeasuring: Option<Remeasuring<'a>>,
 }
 
 impl<'a> Describer<'a> {
@@ -67,16 +68,30 @@ impl<'a> Describer<'a> {
             models,
             comparer: Comparer::converting(models.old, models.new)
                 .unwrap_or_else(|| Comparer::across(models.old, models.new)),
+            remeasuring: Remeasuring::new(models),
         }
     }
 
     /// `None` if the value was only converted to another unit.
-    pub fn summary(
-        &mut self,
-        feature: &str,
-        old: Option<&Value>,
-        new: Option<&Value>,
-    ) -> Option<String> {
+    pub fn summary(&mut self, objects: Pair<Option<&Object>>, feature: &str) -> Option<String> {
+        let Pair { old, new } = objects.map(|object| object?.get(feature));
+        let mut converted = None;
+        if let Some((remeasuring, (before, after))) = self.remeasuring.as_mut().zip(objects.both())
+        {
+            if let Some(change) = remeasuring
+                .unconverted(Pair::new(before, after), feature)
+                .first()
+            {
+                return Some(format!(
+                    "{} not converted: the same numbers, now in {} instead of {}",
+                    feature_label(feature),
+                    change.new.name,
+                    change.old.name
+                ));
+            }
+            converted = remeasuring.converted(before, feature);
+        }
+        let old = converted.as_ref().or(old);
         (!self.comparer.same_option(old, new)).then(|| self.describe(feature, old, new))
     }
 
@@ -166,7 +181,11 @@ impl<'a> Describer<'a> {
         }
         let old_unit = self.models.old.domain.conventions.metres;
         let new_unit = self.models.new.domain.conventions.metres;
-        let conversion = old_unit.zip(new_unit).map_or(1.0, |(old, new)| old / new);
+        // Where the domain knows its units, the old value has been converted already.
+        let conversion = old_unit
+            .zip(new_unit)
+            .filter(|_| self.models.old.domain.conventions.units.is_empty())
+            .map_or(1.0, |(old, new)| old / new);
         let offset = std::array::from_fn(|axis| {
             after.frame.origin[axis] - before.frame.origin[axis] * conversion
         });
@@ -342,6 +361,6 @@ impl<'a> Describer<'a> {
 
 /// What became of one feature, in models that have the same ids.
 pub fn feature_summary(models: Pair<&Model>, id: &Poid, feature: &str) -> Option<String> {
-    let values = models.map(|model| model.feature(id, feature));
-    Describer::new(models).summary(feature, values.old, values.new)
+    let objects = models.map(|model| model.get(id).map(|object| &**object));
+    Describer::new(models).summary(objects, feature)
 }

@@ -20,7 +20,7 @@ pub use table::{Format, class_noun, feature_label, is_kind_of};
 
 use crate::error::Result;
 use crate::language::Statement;
-use crate::model::{Decisions, Delta, Fault, Map, Model, Poid};
+use crate::model::{Concern, Decisions, Delta, Fault, Map, Model, Poid};
 
 pub type Bytes = Arc<Vec<u8>>;
 
@@ -44,9 +44,12 @@ pub struct Others<'a> {
 }
 
 /// The file that a merge gives.
+#[derive(Default)]
 pub struct Written {
     pub bytes: Vec<u8>,
     pub faults: Vec<Fault>,
+    /// What deserves a look in records that are no objects.
+    pub concerns: Vec<Concern>,
 }
 
 /// The origin and their side of a merge, as one format holds them.
@@ -111,7 +114,7 @@ pub trait Document: Any + Send + Sync {
     fn write_merged(&self, target: &Model, others: Others) -> Result<Written> {
         Ok(Written {
             bytes: self.write(target, Some(others))?,
-            faults: Vec::new(),
+            ..Written::default()
         })
     }
 

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::alignment::{Alignment, align};
 use super::obsolete::{self, ObsoleteBinding};
-use super::{Conflict, decisions, faults, merge_models};
+use super::units::{mismatch, misread_amounts};
+use super::{Conflict, Warning, decisions, faults, merge_models};
 use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others};
@@ -19,11 +20,13 @@ pub enum MergeAttempt<T = Merged> {
     WholeFile(String),
 }
 
+#[derive(Default)]
 pub struct Merged {
     pub bytes: Vec<u8>,
     /// Decided ones included.
     pub conflicts: Vec<Conflict>,
     pub obsolete: Vec<Obsolete>,
+    pub warnings: Vec<Warning>,
 }
 
 /// An object that one side worked on, while the other replaced what it rests on.
@@ -85,6 +88,9 @@ pub fn merge_documents(
             "both sides added it, with different content".into(),
         ));
     }
+    if let Some(reason) = misread_amounts(models) {
+        return Ok(MergeAttempt::WholeFile(reason));
+    }
     let others = Others {
         origin: origin.map(|origin| &**origin),
         theirs: &*sides.theirs,
@@ -95,7 +101,7 @@ pub fn merge_documents(
     let has_decisions = settings.decisions.0.keys().any(|slot| *slot != Slot::File);
     // Some conflicts show only in the written file. The merge then runs again with those settled.
     let mut faults: Vec<Fault> = Vec::new();
-    let (merge, merged, bytes) = loop {
+    let (merge, merged, bytes, of_records) = loop {
         let merge = merge_models(models, settings, &faults);
         faults::check_agreement(&merge, &faults)?;
         let merged = decisions::decided(&merge)?;
@@ -110,7 +116,7 @@ pub fn merge_documents(
             .partition(|fault| fault.edits.is_empty());
         if open.is_empty() {
             faults.extend(settled);
-            break (merge, merged, written.bytes);
+            break (merge, merged, written.bytes, written.concerns);
         }
         match faults::absorb(&mut faults, open, &merge) {
             None => {}
@@ -131,7 +137,12 @@ pub fn merge_documents(
                 .iter()
                 .map(|fault| Conflict::of_fault(path, fault, models)),
         );
+    let of_objects = merged.domain.merging.concerns(&merge, &merged);
+    let concerns = merge.concerns.iter().chain(&of_objects).chain(&of_records);
     Ok(MergeAttempt::Merged(Merged {
+        warnings: concerns
+            .map(|concern| Warning::new(path, concern, &merged))
+            .collect(),
         bytes,
         conflicts: conflicts.collect(),
         obsolete: obsolete::bindings(&merge)
@@ -194,14 +205,4 @@ pub fn write_onto(
         )),
         None => Ok(written.bytes),
     }
-}
-
-/// Why two models cannot merge at all, if they cannot.
-pub fn mismatch(sides: Sides<&Model>) -> Option<String> {
-    let conventions = sides.map(|side| &side.domain.conventions);
-    let (what, ours, theirs) = conventions.ours.differences(conventions.theirs).next()?;
-    Some(format!(
-        "the {what} differs: ours is {ours}, theirs is {theirs}; export both sides with the same \
-         {what}"
-    ))
 }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::collections;
+use super::{additions, collections};
 use crate::model::{
     CLASS, Choice, Comparer, ConflictKind, Converted, Dispute, Fate, Model, ModelMerge, Name,
-    Object, Poid, Role, Side, Sides, Slot, Triple, Value,
+    Object, Poid, Side, Sides, Slot, Triple, Value,
 };
 
 /// Brings their changes into the result, which starts as our side.
@@ -66,6 +66,11 @@ fn merge_object(merge: &mut ModelMerge, objects: Sides<&Object>, comparer: &mut 
     let id = &objects.ours.id;
     let whole = Slot::Object(id.clone());
     let origin = merge.origin.get(id);
+    if origin.is_none()
+        && let Some(winner) = additions::compare_resources(merge, objects)
+    {
+        return merge.take_object(id, winner);
+    }
     let contested = &merge.settings.contested;
     let disputes_before = merge.disputes.len();
     let mut merged = objects.ours.clone();
@@ -202,44 +207,4 @@ fn unsuited(model: &Model, merged: &Object, objects: Sides<&Object>) -> Vec<Name
         .iter()
         .filter(|(name, value)| is_unsuited(name, value));
     features.map(|(name, _)| name.clone()).collect()
-}
-
-/// If both sides add a block of one name with different entities, that is a conflict. Without this
-/// step the block would get the entities of both.
-pub fn separate_additions(merge: &mut ModelMerge) {
-    let is_shared_addition = |id: &&Poid| {
-        let is_resource = |object: &Object| merge.result.role(object) == Role::Resource;
-        merge
-            .deltas
-            .iter()
-            .all(|delta| delta.fate(id) == Fate::Added)
-            && merge
-                .result
-                .get(id)
-                .is_some_and(|object| is_resource(object))
-    };
-    let ids = merge.deltas.theirs.iter().map(|each| &each.id);
-    let wholes: Vec<Poid> = ids.filter(is_shared_addition).cloned().collect();
-    if wholes.is_empty() {
-        return;
-    }
-    let companions = merge.sides.map(Model::companions);
-    for id in wholes {
-        let contents = companions
-            .as_ref()
-            .map(|all| all.get(&id).map(Vec::as_slice).unwrap_or_default());
-        if contents.ours == contents.theirs {
-            continue;
-        }
-        let lists = contents
-            .with_origin(&[])
-            .map(|ids| Value::list(ids.iter().cloned().map(Value::Object)));
-        let winner = merge.note(Dispute {
-            parts: Some(lists),
-            ..Dispute::new(Slot::Object(id), ConflictKind::BothAdded)
-        });
-        for part in contents[winner.other()] {
-            merge.take_object(part, winner);
-        }
-    }
 }

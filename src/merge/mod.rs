@@ -3,6 +3,7 @@
 //! Each side's operations are taken by their net effect on features. So an edit that was undone is
 //! no edit, and an operation that both sides have, however it got there, applies once.
 
+mod additions;
 mod alignment;
 mod collections;
 mod conflict;
@@ -13,12 +14,14 @@ mod faults;
 mod features;
 mod obsolete;
 mod references;
+mod units;
+mod warning;
 
 pub use alignment::Alignment;
 pub use conflict::{Conflict, Stance};
-pub use documents::{
-    MergeAttempt, Merged, Obsolete, merge_documents, merge_favouring, mismatch, write_onto,
-};
+pub use documents::{MergeAttempt, Merged, Obsolete, merge_documents, merge_favouring, write_onto};
+pub use units::mismatch;
+pub use warning::Warning;
 
 use crate::model::{Fault, MergeSettings, Model, ModelMerge, Triple};
 
@@ -30,7 +33,7 @@ fn merge_models<'a>(
 ) -> ModelMerge<'a> {
     let mut merge = ModelMerge::new(models, settings);
     features::merge_objects(&mut merge);
-    features::separate_additions(&mut merge);
+    additions::separate_contents(&mut merge);
     faults::take_sides(&mut merge, faults);
     references::mend(&mut merge);
     cycles::undo_new_cycles(&mut merge);

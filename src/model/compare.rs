@@ -24,8 +24,8 @@ pub struct Comparer<'a> {
     verdicts: Map<(Digest, Digest), bool>,
     centres: Map<Digest, (f64, f64)>,
     models: Option<Pair<&'a Model>>,
-    /// The first side's length unit in that of the second, if amounts may be converted.
-    conversion: Option<f64>,
+    /// What a change of units may have multiplied a number by.
+    factors: Vec<f64>,
 }
 
 impl<'a> Comparer<'a> {
@@ -35,7 +35,7 @@ impl<'a> Comparer<'a> {
             verdicts: Map::default(),
             centres: Map::default(),
             models: None,
-            conversion: None,
+            factors: Vec::new(),
         }
     }
 
@@ -48,12 +48,21 @@ impl<'a> Comparer<'a> {
         }
     }
 
-    /// A comparer that also finds an amount equal to itself in another unit. `None` if the units
-    /// are the same.
+    /// A comparer for models in different units. `None` if the units are the same.
     pub fn converting(one: &'a Model, other: &'a Model) -> Option<Self> {
-        let conversion = one.domain.conventions.metres? / other.domain.conventions.metres?;
-        ((conversion - 1.0).abs() > RELATIVE).then(|| Self {
-            conversion: Some(conversion),
+        let Pair { old, new } = Pair::new(one, other).map(|model| &model.domain.conventions);
+        let length = old.metres.zip(new.metres).map_or(1.0, |(a, b)| a / b);
+        let factors = if old.unit_changes(new).next().is_some() {
+            // The caller converts the amounts of a known kind. A bare number, such as the
+            // parameter of a line, may be a length too.
+            vec![1.0, length]
+        } else if old.units.is_empty() && (length - 1.0).abs() > RELATIVE {
+            vec![length, length.powi(2), length.powi(3)]
+        } else {
+            return None;
+        };
+        Some(Self {
+            factors,
             ..Self::across(one, other)
         })
     }
@@ -113,15 +122,14 @@ impl<'a> Comparer<'a> {
         }
     }
 
-    /// Whether one number is the other in the second unit, as a length, an area or a volume. It
-    /// allows for the digits that an exporter drops.
+    /// Whether one number is the other in the second side's units. It allows for the digits that an
+    /// exporter drops.
     fn is_converted(&self, one: &Value, other: &Value) -> bool {
-        let Some((conversion, (a, b))) =
-            self.conversion.zip(one.as_number().zip(other.as_number()))
-        else {
+        let Some((a, b)) = one.as_number().zip(other.as_number()) else {
             return false;
         };
-        (1..=3).any(|power| (a * conversion.powi(power) - b).abs() <= ABSOLUTE * (1.0 + b.abs()))
+        let mut factors = self.factors.iter();
+        factors.any(|factor| (a * factor - b).abs() <= ABSOLUTE * (1.0 + b.abs()))
     }
 
     fn same_record(&mut self, one: &Record, other: &Record) -> bool {
@@ -216,9 +224,11 @@ impl<'a> Comparer<'a> {
             .filter(|(_, partner)| partner.is_none())
         {
             let centre = self.centre(member);
-            let reach = self
-                .conversion
-                .map_or(4.0 * ABSOLUTE + centre.abs() * RELATIVE, |_| f64::INFINITY);
+            let reach = if self.factors.is_empty() {
+                4.0 * ABSOLUTE + centre.abs() * RELATIVE
+            } else {
+                f64::INFINITY
+            };
             let start = rest.partition_point(|each| each.centre < centre - reach);
             let mut near = rest[start..]
                 .iter_mut()

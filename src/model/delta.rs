@@ -105,6 +105,21 @@ impl Delta {
         Self(found)
     }
 
+    /// This delta with further features that count as different.
+    pub fn with(&self, further: impl Iterator<Item = ObjectDelta>) -> Self {
+        let mut all: Vec<ObjectDelta> = self.iter().cloned().chain(further).collect();
+        all.sort_by(|a, b| a.id.cmp(&b.id));
+        all.dedup_by(|later, first| {
+            let is_same_object = later.id == first.id;
+            if is_same_object {
+                first.features.append(&mut later.features);
+                first.features.sort();
+            }
+            is_same_object
+        });
+        Self(all)
+    }
+
     pub fn get(&self, id: &Poid) -> Option<&ObjectDelta> {
         self.0
             .binary_search_by(|each| each.id.cmp(id))

@@ -102,6 +102,27 @@ impl Fault {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum WarningKind {
+    /// The sides gave one name to different things, where a name should be unique.
+    DuplicateName,
+    /// The sides came to the same value for different reasons, so it may not hold for both.
+    DerivedValue,
+    /// Both sides added a resource, and one of them says more about it.
+    AddedTwice,
+}
+
+/// A warning as the merge finds it: the result is right, but deserves a look.
+#[derive(Clone)]
+pub struct Concern {
+    pub kind: WarningKind,
+    /// What happened, and what to check.
+    pub message: String,
+    /// The objects of the merged model that it is about.
+    pub objects: Vec<Poid>,
+}
+
 /// A conflict as the merge finds it, before it is put into words.
 pub struct Dispute {
     pub slot: Slot,
@@ -143,6 +164,7 @@ pub struct ModelMerge<'a> {
     /// Starts as our side. In place of each conflict it gets the chosen side, or else ours.
     pub result: Model,
     pub disputes: Vec<Dispute>,
+    pub concerns: Vec<Concern>,
     /// Objects that the merge itself brought up to their sources, so that they are not obsolete.
     pub up_to_date: Set<Poid>,
     /// What was taken out of the result to settle a fault, and must not come back.
@@ -160,6 +182,7 @@ impl<'a> ModelMerge<'a> {
             settings,
             result: models.ours.clone(),
             disputes: Vec::new(),
+            concerns: Vec::new(),
             up_to_date: Set::default(),
             withdrawn: Set::default(),
         }

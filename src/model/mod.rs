@@ -8,10 +8,12 @@ pub mod identity;
 mod merging;
 mod object;
 mod record;
+mod remeasuring;
 mod renaming;
 mod sides;
 mod substitution;
 mod subsystems;
+mod units;
 mod value;
 
 pub use compare::Comparer;
@@ -22,14 +24,17 @@ pub use domain::{
     MergedValue, Merging, OnRemoval, Placement, Placing, Role, Strength, Wording, random,
 };
 pub use merging::{
-    Choice, ConflictKind, Decisions, Dispute, Fault, MergeSettings, ModelMerge, Slot,
+    Choice, Concern, ConflictKind, Decisions, Dispute, Fault, MergeSettings, ModelMerge, Slot,
+    WarningKind,
 };
 pub use object::{CLASS, Model, NAME, Object, Poid, split_property, title, unused};
 pub use record::{Fields, Record, RecordId, RecordSource};
+pub use remeasuring::Remeasuring;
 pub use renaming::Renaming;
 pub use sides::{Age, Input, Pair, Side, Sides, Triple};
 pub use substitution::Substitution;
 pub use subsystems::Subsystems;
+pub use units::{Rescaling, Scale, Unit, UnitChange};
 pub use value::{Name, Value};
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;

@@ -2,6 +2,7 @@
 
 use crate::bindings::Finding;
 use crate::diff::FileDiff;
+use crate::merge::Warning;
 use crate::project::bindings::binding::Entered;
 use crate::project::owners::ForeignChange;
 use crate::store::Id;
@@ -13,6 +14,8 @@ pub struct Committed {
     pub files: Vec<FileDiff>,
     /// What is obsolete now, and was not before.
     pub obsolete: Vec<Finding>,
+    /// Those of the merge that it ends.
+    pub warnings: Vec<Warning>,
     /// Bindings whose dependent file this commit removes.
     pub orphaned: Vec<Entered>,
     #[serde(rename = "trespasses")]

@@ -9,7 +9,7 @@ use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
 use crate::formats::{Begun, Document, Format};
 use crate::language::{self, Source};
-use crate::merge::{Conflict, MergeAttempt, Merged, merge_favouring};
+use crate::merge::{Conflict, MergeAttempt, Merged, Warning, merge_favouring};
 use crate::model::identity::Given;
 use crate::model::{Pair, Side, Sides, Triple, dispose};
 use crate::operations::replay;
@@ -111,6 +111,7 @@ pub struct MergeFileOptions {
 pub struct FileMerge {
     pub conflicts: Vec<Conflict>,
     pub obsolete: Vec<ObsoleteObject>,
+    pub warnings: Vec<Warning>,
 }
 
 #[derive(serde::Serialize)]
@@ -158,6 +159,7 @@ pub fn merge(paths: Triple<&Path>, out: &Path, options: &MergeFileOptions) -> Re
             merged.conflicts
         },
         obsolete: obsolete.collect(),
+        warnings: merged.warnings,
     })
 }
 
@@ -185,7 +187,7 @@ fn whole_file(
     Ok(Merged {
         bytes: bytes.sides().take(winner),
         conflicts,
-        obsolete: Vec::new(),
+        ..Merged::default()
     })
 }
 

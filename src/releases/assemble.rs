@@ -98,7 +98,8 @@ impl Donor {
         let comparison =
             Comparison::of_stored(history, &Pair::new(Some(base.clone()), Some(file.clone())))?;
         let versions = history.objects(file)?;
-        if comparison.old.domain.conventions.shared != comparison.new.domain.conventions.shared {
+        let conventions = &comparison.old.domain.conventions;
+        if !conventions.suits(&comparison.new.domain.conventions) {
             return Err(Error::refused(
                 "its members come from versions with different schemas or units",
                 "Select them from one version.",

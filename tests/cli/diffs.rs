@@ -84,7 +84,11 @@ fn an_element_on_another_layer() {
 #[test]
 fn a_changed_unit() {
     let new = replaced(HOUSE, "$,.SQUARE_METRE.", ".CENTI.,.SQUARE_METRE.");
-    assert_listed(&new, &["~ Garden house: UnitsInContext"]);
+    let slabs = ["Ground", "Porch", "Roof", "Upper"]
+        .map(|name| format!("~ {name} slab: Qto_SlabBaseQuantities.GrossArea"));
+    let listed = diff(HOUSE, &new);
+    assert_eq!(listed[0], "~ Garden house: UnitsInContext");
+    assert_eq!(listed[1..], slabs);
     assert_mentions(&diff_text(&new, "").to_lowercase(), &["centi"]);
 }
 

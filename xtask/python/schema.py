@@ -16,6 +16,7 @@ from typing import Any
 
 import ifcopenshell
 
+import measures
 import validity
 
 SCHEMAS = {"ifc2x3": "IFC2X3", "ifc4": "IFC4", "ifc4x3": "IFC4X3_ADD2"}
@@ -70,6 +71,7 @@ def write(path: Path, schema: str, lines: list[str]) -> None:
 
 
 def main(folder: Path) -> None:
+    measures.write(folder / "measures.txt", SCHEMAS.values())
     for file, name in SCHEMAS.items():
         lines = sorted(filter(None, map(line, ifcopenshell.schema_by_name(name).declarations())))
         write(folder / f"{file}.txt", name, lines)

@@ -96,5 +96,6 @@ pub fn report(ui: &mut Ui, committed: &Committed) -> Result<Outcome> {
         });
         render::foreign_changes(text, &committed.foreign_changes);
         render::stale::findings_made_obsolete(text, &committed.obsolete);
+        render::warnings(text, &committed.warnings);
     })
 }

@@ -212,6 +212,7 @@ pub fn show(
     render::diff::summary(text, &report.files);
     render::foreign_changes(text, &report.foreign_changes);
     render::stale::findings_made_obsolete(text, &report.obsolete);
+    render::warnings(text, &report.warnings);
     if !report.conflicts.is_empty() {
         conflicts::list(text, &report.conflicts, 10);
         if !is_dry_run {

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use crate::cli::render::conflicts;
 use crate::cli::render::stale::{self, BindingTitles};
+use crate::cli::render::{self, conflicts};
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::model::{Side, Triple};
@@ -68,6 +68,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             source: &each.source_title,
         });
         stale::made_obsolete(text, titles);
+        render::warnings(text, &report.warnings);
     })?;
     Ok(Outcome::finding_if(!report.conflicts.is_empty()))
 }

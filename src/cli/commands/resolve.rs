@@ -87,6 +87,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
             });
         }
         render::copies(text, &report.copies);
+        render::warnings(text, &report.warnings);
         if !report.conflicts.is_empty() {
             conflicts::list(text, &report.conflicts, 3);
         }

@@ -11,6 +11,7 @@ pub mod stale;
 use std::path::PathBuf;
 
 use super::ui::{FAINT, Text, YELLOW};
+use crate::merge::Warning;
 use crate::project::owners::ForeignChange;
 use crate::text::{counted, some_of};
 
@@ -56,6 +57,13 @@ pub fn some<T>(
             format_args!("{indent}… and {} more", items.len() - shown),
         );
     }
+}
+
+pub fn warnings(text: &mut Text, all: &[Warning]) {
+    some(text, all, 10, "", |text, warning| {
+        let Warning { path, message, .. } = warning;
+        text.styled(YELLOW, format_args!("warning: {path}: {message}"));
+    });
 }
 
 pub fn foreign_changes(text: &mut Text, all: &[ForeignChange]) {

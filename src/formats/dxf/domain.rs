@@ -50,6 +50,7 @@ pub fn domain(is_modern: bool, header: Option<&Object>, highest_handle: Option<u
         conventions: Conventions {
             metres: unit.map(|&(_, metres, _)| metres),
             shared,
+            units: Vec::new(),
             ids_are_derived: false,
             keys_are_fixed: true,
         },

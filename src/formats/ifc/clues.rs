@@ -1,9 +1,9 @@
-//! How to recognise an object that has a new GlobalId and was edited too.
+//! How to recognise an object that has a new GlobalId, and how to tell equal ones apart.
 
 use super::domain::Ifc;
 use super::read::global_id;
-use super::tables::CYCLE;
-use crate::model::{Classes, Clue, Model, NAME, Object, Role, Strength, Value};
+use super::tables::{self, CYCLE, NESTED_IN, NESTS, PART_OF};
+use crate::model::{Classes, Clue, Map, Model, NAME, Object, Poid, Role, Strength, Value};
 use crate::operations::GEOMETRY;
 use crate::operations::placement::location;
 
@@ -63,4 +63,43 @@ pub fn clues(ifc: &Ifc, model: &Model, object: &Object) -> Vec<Clue> {
             })
         });
     clues.collect()
+}
+
+/// The project, and the sites, buildings and storeys in it.
+pub fn is_container(ifc: &Ifc, object: &Object) -> bool {
+    let class = ifc.class_of(object);
+    class.is_any(&["IfcProject", "IfcSpatialStructureElement"]) && !class.is_a("IfcSpace")
+}
+
+/// Any object is held by its parent. One without a shape, such as a task, a system or an assembly,
+/// has little else to tell it by, so all that is assigned to it or part of it counts too.
+pub fn holders(ifc: &Ifc, model: &Model, held: &[&Object]) -> Map<Poid, Vec<Poid>> {
+    const PARENTS: [&str; 2] = [NESTS, "IfcRelConnectsPortToElement"];
+    let is_shapeless = |object: &Object| {
+        object.get(GEOMETRY).is_none()
+            && ifc.role(object) == Role::Element
+            && !is_container(ifc, object)
+    };
+    let shapeless: Map<&Poid, bool> = held
+        .iter()
+        .map(|object| (&object.id, is_shapeless(object)))
+        .collect();
+    let any_is_shapeless = shapeless.values().any(|&is_shapeless| is_shapeless);
+    let mut holders: Map<Poid, Vec<Poid>> = Map::default();
+    for holder in model.objects() {
+        for (feature, value) in holder.features() {
+            let is_parent = PARENTS.contains(&tables::stem(feature));
+            let is_member = feature.starts_with("IfcRelAssigns")
+                || [PART_OF, NESTED_IN, "IfcRelServicesBuildings"].contains(&&**feature);
+            if is_parent || (is_member && any_is_shapeless) {
+                value.references(&mut |id, _| {
+                    if shapeless.get(id).is_some_and(|&is| is || is_parent) {
+                        let found = holders.entry(id.clone()).or_default();
+                        found.push(holder.id.clone());
+                    }
+                });
+            }
+        }
+    }
+    holders
 }

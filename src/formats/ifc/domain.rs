@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::schema::{Class, Schema};
 use super::tables::{self, Treatment, UPWARD};
-use super::{clues, convert, mesh, placement, units, words};
+use super::{clues, convert, measures, mesh, placement, units, words};
 use crate::model::{
     CLASS, Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, Fields, Links, Map,
-    Measuring, Model, NAME, Object, Poid, Role, Value, Wording, random,
+    Measuring, Model, NAME, Object, Poid, Rescaling, Role, Unit, Value, Wording, random,
 };
 use crate::operations::placement::{PLACEMENT, location};
 use crate::operations::{CONTAINER, GEOMETRY, TYPE};
@@ -38,34 +38,28 @@ const LINKS: Links = Links {
 };
 
 pub fn domain(schema: &'static Schema, objects: &[Object]) -> Domain {
+    let units = units::of_project(objects);
+    let size = |kind: &str| Some(units.iter().find(|unit| unit.kind == kind)?.scale?.size);
     let ifc = Arc::new(Ifc {
         schema,
-        metres: units::size(objects, "LENGTHUNIT"),
-        radians: units::size(objects, "PLANEANGLEUNIT"),
-        square_metres: units::size(objects, "AREAUNIT"),
-        cubic_metres: units::size(objects, "VOLUMEUNIT"),
+        metres: size(Unit::LENGTH),
+        radians: size("angle"),
+        square_metres: size("area"),
+        cubic_metres: size("volume"),
     });
-    let mut shared = vec![("schema", schema.name.to_owned())];
-    shared.extend(
-        ifc.metres
-            .map(|size| ("length unit", units::name(size, "m"))),
-    );
-    shared.extend(
-        ifc.radians
-            .map(|size| ("angle unit", units::name(size, "rad"))),
-    );
     Domain {
         classes: ifc.clone(),
         links: LINKS,
         conventions: Conventions {
             metres: ifc.metres,
-            shared,
+            shared: vec![("schema", schema.name.to_owned())],
+            units,
             ..Conventions::default()
         },
         comparing: ifc.clone(),
         editing: ifc.clone(),
         placing: Arc::new(placement::Placements),
-        merging: Arc::new(super::merging::PropertyMerging { schema }),
+        merging: Arc::new(super::merging::IfcMerging { schema }),
         wording: ifc.clone(),
         measuring: ifc,
     }
@@ -153,6 +147,14 @@ impl Comparing for Ifc {
 
     fn clues(&self, model: &Model, object: &Object) -> Vec<Clue> {
         clues::clues(self, model, object)
+    }
+
+    fn holders(&self, model: &Model, held: &[&Object]) -> Map<Poid, Vec<Poid>> {
+        clues::holders(self, model, held)
+    }
+
+    fn is_container(&self, object: &Object) -> bool {
+        clues::is_container(self, object)
     }
 
     fn volatile_features(&self) -> &'static [(&'static str, &'static str)] {
@@ -272,6 +274,17 @@ impl Measuring for Ifc {
             _ => None,
         };
         factor.unwrap_or(1.0)
+    }
+
+    fn rescaled(
+        &self,
+        object: &Object,
+        feature: &str,
+        value: &Value,
+        rescaling: &mut Rescaling,
+    ) -> Option<Value> {
+        let kind = measures::of_attribute(&self.class_of(object), feature);
+        measures::rescaled(self.schema, value, kind, rescaling)
     }
 
     fn derived(&self, model: &Model, object: &Object, name: &str) -> Option<Value> {

@@ -1,10 +1,13 @@
-//! Merges two edits of a record that holds named properties, such as those of a material.
+//! Merges two edits of a record that holds named things: the properties of a material, or the units
+//! of the project.
 
 use std::collections::BTreeMap;
 
 use super::schema::Schema;
+use super::{derived, names, renamed_sets, units};
 use crate::model::{
-    Comparer, Input, MergedValue, Merging, ModelMerge, Record, Sides, Triple, Value,
+    Comparer, Concern, Input, MergedValue, Merging, Model, ModelMerge, Record, Side, Sides, Triple,
+    Value,
 };
 
 const CLASSES: [&str; 3] = [
@@ -13,13 +16,19 @@ const CLASSES: [&str; 3] = [
     "IfcPropertySetDefinition",
 ];
 
-pub struct PropertyMerging {
+pub struct IfcMerging {
     pub schema: &'static Schema,
 }
 
-impl Merging for PropertyMerging {
+impl Merging for IfcMerging {
+    fn concerns(&self, merge: &ModelMerge, merged: &Model) -> Vec<Concern> {
+        let mut concerns = names::of_objects(self.schema, merge, merged);
+        concerns.extend(derived::coincidences(self.schema, merge, merged));
+        concerns
+    }
+
     fn finish(&self, merge: &mut ModelMerge) {
-        super::renamed_sets::follow(merge);
+        renamed_sets::follow(merge);
     }
 
     fn combine(&self, values: Triple<&Value>, comparer: &mut Comparer) -> Option<MergedValue> {
@@ -28,6 +37,9 @@ impl Merging for PropertyMerging {
         let is_plain = records
             .iter()
             .all(|each| each.class == *class && each.decorations.is_empty());
+        if is_plain && &**class == units::ASSIGNMENT {
+            return combine_units(records.as_ref().map(|each| each.get(0).members()));
+        }
         if !is_plain || !self.schema.known_class(class)?.is_any(&CLASSES) {
             return None;
         }
@@ -51,6 +63,25 @@ impl Merging for PropertyMerging {
             conflict: (!conflict.origin.is_empty()).then(|| conflict.map(Value::list)),
         })
     }
+}
+
+/// Keeps the units that either side added, and drops those that either removed. The sides agree on
+/// the rest, or the merge would not have started.
+fn combine_units(members: Triple<&[Value]>) -> Option<MergedValue> {
+    let kind = |member: &Value| units::read(member).map(|unit| unit.kind);
+    let kinds = members
+        .map(|members| members.iter().map(kind).collect::<Option<Vec<_>>>())
+        .all()?;
+    let of_side = |side: Side| members[side].iter().zip(&kinds[side]);
+    let kept = of_side(Side::Ours)
+        .filter(|(_, kind)| kinds.theirs.contains(kind) || !kinds.origin.contains(kind));
+    let added = of_side(Side::Theirs)
+        .filter(|(_, kind)| !kinds.ours.contains(kind) && !kinds.origin.contains(kind));
+    let units = Value::set(kept.chain(added).map(|(member, _)| member.clone()));
+    Some(MergedValue {
+        results: Sides::same(Value::record(units::ASSIGNMENT, vec![units])),
+        conflict: None,
+    })
 }
 
 /// The merged value for each side as the winner of conflicts. The parts that conflict are added to

@@ -2,11 +2,14 @@
 
 mod clues;
 mod convert;
+mod derived;
 mod domain;
 mod graph;
 mod links;
+mod measures;
 mod merging;
 mod mesh;
+mod names;
 mod placement;
 mod read;
 mod renamed_sets;
@@ -152,7 +155,7 @@ impl Document for IfcFile {
         let Some(files) = others.of_format::<Self>() else {
             return Ok(Written {
                 bytes: self.write(target, None)?,
-                faults: Vec::new(),
+                ..Written::default()
             });
         };
         let (written, faults) = match files.origin {
@@ -164,6 +167,10 @@ impl Document for IfcFile {
             }
             None => (write::patched(&self.read, target)?, Vec::new()),
         };
+        let concerns = files.origin.map_or_else(Vec::new, |origin| {
+            let reads = Triple::new(&origin.read, &self.read, &files.theirs.read);
+            names::of_definitions(reads, &written)
+        });
         let mut wrappings = files.map(|file| &file.wrapping);
         // One side may have zipped or unzipped the file. The name of the result decides which
         // wrapping is used.
@@ -172,7 +179,11 @@ impl Document for IfcFile {
             std::mem::swap(&mut chosen, &mut wrappings.theirs);
         }
         let bytes = chosen.close(written.into_text(), Some(wrappings))?;
-        Ok(Written { bytes, faults })
+        Ok(Written {
+            bytes,
+            faults,
+            concerns,
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a diff asks: which values mean the same, and which object is which.
 
-use crate::model::{Age, Digest, Fields, Model, Object, Pair, Poid, Value};
+use crate::model::{Age, Digest, Fields, Map, Model, Object, Pair, Poid, Value};
 
 pub trait Comparing: Send + Sync {
     /// The record without the order and the defaults that mean nothing, for classes that have such.
@@ -10,6 +10,17 @@ pub trait Comparing: Send + Sync {
 
     fn clues(&self, _model: &Model, _object: &Object) -> Vec<Clue> {
         Vec::new()
+    }
+
+    /// For each of these objects, the others that hold it through a feature of their own, as a task
+    /// holds its subtasks. Equal objects with different holders are not the same.
+    fn holders(&self, _model: &Model, _held: &[&Object]) -> Map<Poid, Vec<Poid>> {
+        Map::default()
+    }
+
+    /// True for an element that is the same as long as it has the same contents, such as a storey.
+    fn is_container(&self, _object: &Object) -> bool {
+        false
     }
 
     /// Features that an edit often changes alone. Each comes with the words for a match that rests

@@ -1,6 +1,6 @@
 //! What a merge asks, where the rules that hold for all models are not enough.
 
-use crate::model::{Comparer, ModelMerge, Object, Sides, Triple, Value};
+use crate::model::{Comparer, Concern, Model, ModelMerge, Object, Sides, Triple, Value};
 
 /// Two edits of one value, combined.
 pub struct MergedValue {
@@ -29,4 +29,9 @@ pub trait Merging: Send + Sync {
 
     /// The last step of a merge. It restores what must hold between objects, or notes a conflict.
     fn finish(&self, _merge: &mut ModelMerge) {}
+
+    /// What deserves a look in the merged model, which has all decisions in it.
+    fn concerns(&self, _merge: &ModelMerge, _merged: &Model) -> Vec<Concern> {
+        Vec::new()
+    }
 }

@@ -1,6 +1,6 @@
 //! How a format's models are built: its classes, the meaning of its references, and its units.
 
-use crate::model::{Map, Model, Object, Poid};
+use crate::model::{Map, Model, Object, Poid, Unit, UnitChange};
 
 /// How an object takes part in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +97,8 @@ pub struct Conventions {
     pub metres: Option<f64>,
     /// What must be the same in files that merge, such as ("schema", "IFC4").
     pub shared: Vec<(&'static str, String)>,
+    /// The units in which `Measuring` can tell each amount. They must be the same too.
+    pub units: Vec<Unit>,
     /// An id follows from what the object is. Ids are then never matched, and two files merge
     /// without an origin.
     pub ids_are_derived: bool,
@@ -109,13 +111,34 @@ impl Conventions {
     pub fn differences<'a>(
         &'a self,
         other: &'a Self,
-    ) -> impl Iterator<Item = (&'static str, &'a str, &'a str)> {
-        self.shared.iter().filter_map(|(what, own)| {
+    ) -> impl Iterator<Item = (String, &'a str, &'a str)> {
+        let shared = self.shared.iter().filter_map(|(what, own)| {
             let (_, differing) = other
                 .shared
                 .iter()
                 .find(|(name, value)| name == what && value != own)?;
-            Some((*what, own.as_str(), differing.as_str()))
+            Some((what.to_string(), own.as_str(), differing.as_str()))
+        });
+        let units = self.unit_changes(other);
+        shared.chain(units.map(|UnitChange { old, new }| (old.title(), &*old.name, &*new.name)))
+    }
+
+    /// The kinds of amount for which both state a unit, and not the same one.
+    pub fn unit_changes<'a>(&'a self, new: &'a Self) -> impl Iterator<Item = UnitChange<'a>> {
+        let is_missing =
+            |unit: &Unit, from: &Self| !from.units.iter().any(|each| each.is_same(unit));
+        let dropped = self.units.iter().filter(move |unit| is_missing(unit, new));
+        dropped.filter_map(move |old| {
+            let mut of_kind = new.units.iter().filter(|unit| unit.kind == old.kind);
+            let new = of_kind.find(|unit| is_missing(unit, self))?;
+            Some(UnitChange { old, new })
         })
+    }
+
+    /// Whether objects can go from one file into the other as they are.
+    pub fn suits(&self, other: &Self) -> bool {
+        self.shared == other.shared
+            && self.metres.is_some() == other.metres.is_some()
+            && self.unit_changes(other).next().is_none()
     }
 }

@@ -1,6 +1,6 @@
 //! What reports and rules ask: what people call things, and what those measure.
 
-use crate::model::{Fields, Model, NAME, Object, Value};
+use crate::model::{Fields, Model, NAME, Object, Rescaling, Value};
 
 pub trait Wording: Send + Sync {
     /// `Layer set "EW300"`, for a named record that objects share on purpose.
@@ -46,6 +46,11 @@ pub trait Measuring: Send + Sync {
     /// What a feature's number must be multiplied by to be in SI units.
     fn si_factor(&self, _value: &Value) -> f64 {
         1.0
+    }
+
+    /// A feature's value with new numbers for its amounts of one kind. `None` if none changes.
+    fn rescaled(&self, _: &Object, _feature: &str, _: &Value, _: &mut Rescaling) -> Option<Value> {
+        None
     }
 
     /// A value that follows from an object's features, such as the length of a line.

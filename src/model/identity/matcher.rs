@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::fingerprint::Fingerprinter;
+use super::separation::Separation;
 use super::{BY_ID, Given, Matching};
 use crate::model::{
     Age, Clue, Digest, Leftovers, Map, Model, NAME, Name, Object, Pair, Poid, Role, Set, Strength,
@@ -55,9 +56,10 @@ impl<'a> Matcher<'a> {
             return self.matching;
         }
         self.sort_by_position();
-        let ids_were_renewed = self.ids_were_renewed();
+        let separation = Separation::new(self.models, self.open.clone(), self.may_differ);
+        self.by_content();
+        let ids_were_renewed = separation.ids_were_renewed(&self.matching);
         for _ in 0..ROUNDS {
-            self.by_content();
             let progress = self.may_differ
                 && (self.by_users(ids_were_renewed)
                     || self.by_clues(ids_were_renewed)
@@ -65,15 +67,19 @@ impl<'a> Matcher<'a> {
             if !progress {
                 break;
             }
+            self.by_content();
         }
-        self.by_twins();
+        self.by_twins(&separation);
         if self.may_differ && self.by_clues(ids_were_renewed) {
             self.by_content();
         }
         if self.may_differ && self.by_domain() {
             self.by_content();
             self.by_users(ids_were_renewed);
-            self.by_twins();
+            self.by_twins(&separation);
+        }
+        if !ids_were_renewed || !self.may_differ {
+            separation.unpair_unlike(&mut self.matching);
         }
         self.matching
     }
@@ -151,21 +157,6 @@ impl<'a> Matcher<'a> {
             .new
             .retain(|object| self.matching.old_of(&object.id).is_none());
         self.open.new.len() < before
-    }
-
-    fn ids_were_renewed(&self) -> bool {
-        let is_element = |object: &Object| self.models.old.role(object) == Role::Element;
-        Age::BOTH.into_iter().all(|age| {
-            let all = self.models[age]
-                .objects()
-                .filter(|object| is_element(object))
-                .count();
-            2 * self.open[age]
-                .iter()
-                .filter(|object| is_element(object))
-                .count()
-                > all
-        })
     }
 
     fn shared_id(&self, age: Age, id: &Poid) -> Option<Poid> {
@@ -250,9 +241,10 @@ impl<'a> Matcher<'a> {
             .any(|&(feature, basis)| self.by_unique_content(Some(feature), basis))
     }
 
-    /// Objects that nothing tells apart pair up by their ids, else in file order.
+    /// Objects that nothing tells apart pair up by their ids, else by their holders, else in file
+    /// order.
     /// Any pairing of them is right. Unpaired, they would show as removed and added.
-    fn by_twins(&mut self) {
+    fn by_twins(&mut self, separation: &Separation) {
         for _ in 0..ROUNDS {
             if self.is_done() {
                 return;
@@ -280,6 +272,9 @@ impl<'a> Matcher<'a> {
                 let old_ids: Set<&Poid> = old.iter().map(|object| &object.id).collect();
                 for object in new.iter().filter(|object| old_ids.contains(&object.id)) {
                     self.matching.pair(&object.id, &object.id, BY_CONTENT);
+                }
+                for pair in separation.with_same_holders(Pair::new(&old, &new), &self.matching) {
+                    self.matching.pair(&pair.old.id, &pair.new.id, BY_CONTENT);
                 }
                 let old: Vec<_> = old
                     .iter()

@@ -2,9 +2,11 @@
 //!
 //! Ids come first, then content, then who uses the object, then the domain's clues.
 //! Every step needs exactly one candidate on each side, so an unsure match stays unmade.
+//! Where ids can be trusted after all, the last step takes back the matches of unlike objects.
 
 mod fingerprint;
 mod matcher;
+mod separation;
 
 use super::{Map, Model, Poid, Set};
 

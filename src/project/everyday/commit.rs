@@ -100,6 +100,7 @@ pub fn create(project: &Project, options: &CommitOptions, author: &Author) -> Re
     }
     transaction.commit()?;
     Ok(Committed {
+        warnings: Vec::new(),
         id,
         branch,
         files,

@@ -3,7 +3,7 @@
 use crate::bindings::View;
 use crate::error::Result;
 use crate::history::{History, Paths};
-use crate::merge::Conflict;
+use crate::merge::{Conflict, Warning};
 use crate::model::{Choice, Map, Side, Sides};
 use crate::project::bindings::marks;
 use crate::project::merge::blame;
@@ -53,19 +53,28 @@ fn with_pins_decided(
     Ok(Some(terms))
 }
 
-/// The merged files, and the conflicts with who caused them.
-pub fn run(project: &Project, sides: Sides<Id>, terms: &Terms) -> Result<(Paths, Vec<Conflict>)> {
+pub struct Attempt {
+    pub files: Paths,
+    /// With who caused them.
+    pub conflicts: Vec<Conflict>,
+    pub warnings: Vec<Warning>,
+}
+
+pub fn run(project: &Project, sides: Sides<Id>, terms: &Terms) -> Result<Attempt> {
     let MergedFiles {
         mut files,
         mut conflicts,
+        warnings,
         sources,
         marks,
         ..
     } = combine::versions(&project.history, sides, terms)?;
     if let Some(terms) = with_pins_decided(&project.history, sides, terms, &files, &conflicts)? {
-        let (files, mut conflicts) = run(project, sides, &terms)?;
-        conflicts.retain(|conflict| !is_about_pins(conflict));
-        return Ok((files, conflicts));
+        let mut attempt = run(project, sides, &terms)?;
+        attempt
+            .conflicts
+            .retain(|conflict| !is_about_pins(conflict));
+        return Ok(attempt);
     }
     marks::add_marks(project, &mut files, &marks)?;
     let versions = sides
@@ -79,5 +88,9 @@ pub fn run(project: &Project, sides: Sides<Id>, terms: &Terms) -> Result<(Paths,
     if conflicts.iter().all(|conflict| terms.has_decided(conflict)) {
         conflicts.extend(checking::rule_conflicts(&project.history, &files, sides)?);
     }
-    Ok((files, conflicts))
+    Ok(Attempt {
+        files,
+        conflicts,
+        warnings,
+    })
 }

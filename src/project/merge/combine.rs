@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::bindings::Binding;
 use crate::error::{Error, Result};
 use crate::history::{Author, FileId, History, Paths, StoredFile, VersionDraft, pair_files};
-use crate::merge::{Conflict, MergeAttempt};
+use crate::merge::{Conflict, MergeAttempt, Warning};
 use crate::model::{Input, Map, MergeSettings, Pair, Set, Side, Sides, Slot, Triple};
 use crate::project::address::Selection;
 use crate::project::merge::contents;
@@ -23,6 +23,7 @@ pub struct MergedFiles {
     pub files: Paths,
     /// Decided ones included.
     pub conflicts: Vec<Conflict>,
+    pub warnings: Vec<Warning>,
     /// What each merged file was made from.
     pub sources: BTreeMap<String, FileTriple>,
     /// The intrinsic bindings that the merge left obsolete.
@@ -204,6 +205,11 @@ fn combine_file(
             )? {
                 MergeAttempt::Merged(contents) => {
                     merged.add_conflicts(triple, contents.conflicts);
+                    let warnings = contents.warnings.into_iter().map(|warning| Warning {
+                        path: target.to_owned(),
+                        ..warning
+                    });
+                    merged.warnings.extend(warnings);
                     merged.marks.extend(contents.marks);
                     Some(contents.file)
                 }

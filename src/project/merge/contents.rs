@@ -5,7 +5,9 @@ use crate::error::Result;
 use crate::formats::Format;
 use crate::history::{History, StoredFile};
 use crate::language;
-use crate::merge::{Alignment, Conflict, MergeAttempt, Merged, merge_documents, write_onto};
+use crate::merge::{
+    Alignment, Conflict, MergeAttempt, Merged, Warning, merge_documents, write_onto,
+};
 use crate::model::{MergeSettings, Set, Side, Sides, Slot};
 use crate::operations::replay;
 use crate::project::bindings::marks;
@@ -16,6 +18,7 @@ use crate::project::working::recording;
 pub struct MergedContents {
     pub file: StoredFile,
     pub conflicts: Vec<Conflict>,
+    pub warnings: Vec<Warning>,
     /// The intrinsic bindings that the merge left obsolete.
     pub marks: Vec<Binding>,
 }
@@ -39,6 +42,7 @@ pub fn merge(
         return Ok(MergeAttempt::Merged(MergedContents {
             file: sides[side].clone(),
             conflicts: Vec::new(),
+            warnings: Vec::new(),
             marks: Vec::new(),
         }));
     }
@@ -47,8 +51,7 @@ pub fn merge(
     let merged = match taken {
         Some(side) => Merged {
             bytes: history.bytes(sides[side])?,
-            conflicts: Vec::new(),
-            obsolete: Vec::new(),
+            ..Merged::default()
         },
         None => match merge_models(history, path, origin, sides, settings)? {
             MergeAttempt::Merged(merged) => merged,
@@ -64,6 +67,7 @@ pub fn merge(
     Ok(MergeAttempt::Merged(MergedContents {
         marks: marks::marks(history, &merged.obsolete, &file, sides)?,
         conflicts: merged.conflicts,
+        warnings: merged.warnings,
         file,
     }))
 }

@@ -4,7 +4,7 @@ use crate::bindings::Finding;
 use crate::diff::FileDiff;
 use crate::error::{Error, Result};
 use crate::history::{Author, History, Paths, VersionDraft};
-use crate::merge::Conflict;
+use crate::merge::{Conflict, Warning};
 use crate::model::Sides;
 use crate::project::Project;
 use crate::project::address::Selection;
@@ -49,6 +49,7 @@ pub struct MergeReport {
     pub conflicts: Vec<Conflict>,
     /// What is obsolete after it, and was not before.
     pub obsolete: Vec<Finding>,
+    pub warnings: Vec<Warning>,
     #[serde(rename = "trespasses")]
     pub foreign_changes: Vec<ForeignChange>,
 }
@@ -61,6 +62,7 @@ impl MergeReport {
             files: Vec::new(),
             conflicts: Vec::new(),
             obsolete: Vec::new(),
+            warnings: Vec::new(),
             foreign_changes: Vec::new(),
         }
     }
@@ -105,6 +107,7 @@ pub fn merge(
             project,
             Ending::FastForward(only),
             &MergeKind::Merge,
+            Vec::new(),
             options,
         ),
         _ if options.only_fast_forward => Err(Error::refused(
@@ -156,8 +159,12 @@ pub fn merge_versions(
     let mut so_far = versions[0];
     let mut files = Paths::new();
     let mut conflicts = Vec::new();
+    let mut warnings = Vec::new();
     for &next in &versions[1..] {
-        (files, conflicts) = attempt::run(project, Sides::new(so_far, next), &terms)?;
+        let attempt = attempt::run(project, Sides::new(so_far, next), &terms)?;
+        files = attempt.files;
+        conflicts = attempt.conflicts;
+        warnings.extend(attempt.warnings);
         if versions.len() > 2 && !conflicts.is_empty() {
             let places = some_of(
                 conflicts
@@ -193,7 +200,13 @@ pub fn merge_versions(
             result,
             conflicts,
         };
-        return conclude(project, Ending::Stopped(&state), &state.terms.kind, options);
+        return conclude(
+            project,
+            Ending::Stopped(&state),
+            &state.terms.kind,
+            warnings,
+            options,
+        );
     }
     let is_one_change = matches!(
         terms.kind,
@@ -202,7 +215,13 @@ pub fn merge_versions(
     if is_one_change && project.history.changes(result)?.is_empty() {
         return Ok(MergeReport::up_to_date());
     }
-    conclude(project, Ending::Merged(result), &terms.kind, options)
+    conclude(
+        project,
+        Ending::Merged(result),
+        &terms.kind,
+        warnings,
+        options,
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -217,6 +236,7 @@ fn conclude(
     project: &Project,
     ending: Ending,
     kind: &MergeKind,
+    warnings: Vec<Warning>,
     options: &MergeOptions,
 ) -> Result<MergeReport> {
     let (outcome, result, state) = match ending {
@@ -260,6 +280,7 @@ fn conclude(
         id,
         files,
         obsolete,
+        warnings,
         foreign_changes,
         conflicts: state
             .map(|state| state.conflicts.clone())

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::diff::feature_label;
 use crate::error::{Error, Result};
 use crate::history::{Author, Paths};
-use crate::merge::{Conflict, MergeAttempt, merge_favouring};
+use crate::merge::{Conflict, MergeAttempt, Warning, merge_favouring};
 use crate::model::{Choice, ConflictKind, Side, Sides, Slot};
 use crate::project::Project;
 use crate::project::address::{Selection, pick, splits};
@@ -33,6 +33,8 @@ pub struct Resolved {
     pub copies: Vec<PathBuf>,
     /// Those that are still open.
     pub conflicts: Vec<Conflict>,
+    /// Those of the whole merge, as it now stands.
+    pub warnings: Vec<Warning>,
 }
 
 pub fn decide(project: &Project, resolution: &Resolution, author: &Author) -> Result<Resolved> {
@@ -90,7 +92,8 @@ pub fn decide(project: &Project, resolution: &Resolution, author: &Author) -> Re
     }
     let mut before = project.history.files(state.result)?;
     let mut transaction = project.transaction("decision on conflicts")?;
-    let (mut after, conflicts) = attempt::run(project, state.sides, &state.terms)?;
+    let attempt = attempt::run(project, state.sides, &state.terms)?;
+    let mut after = attempt.files;
     state.result = storing::put_merge(
         project,
         &state.sides.to_vec(),
@@ -99,7 +102,7 @@ pub fn decide(project: &Project, resolution: &Resolution, author: &Author) -> Re
         author,
         "Unfinished merge",
     )?;
-    state.conflicts = conflicts;
+    state.conflicts = attempt.conflicts;
     let copies = keep_edits(project, &mut transaction, &mut before, &mut after)?;
     checkout::check_out(
         project,
@@ -114,6 +117,7 @@ pub fn decide(project: &Project, resolution: &Resolution, author: &Author) -> Re
         resolved: chosen.len(),
         copies,
         conflicts: state.open(),
+        warnings: attempt.warnings,
     })
 }
 

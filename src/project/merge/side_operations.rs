@@ -1,7 +1,7 @@
 //! The stored operations of one side of a merge.
 
 use crate::error::Result;
-use crate::history::{History, StoredFile};
+use crate::history::{FilePair, History, StoredFile, pair_files};
 use crate::language::Statement;
 use crate::model::{Model, Pair, Poid, Set};
 use crate::operations::{IdTracker, reset_after};
@@ -28,6 +28,46 @@ pub fn change_of(history: &History, version: Id, path: &str) -> Result<Option<Ve
     }
 }
 
+/// What a later version has made of a file, under whatever name.
+fn successor(
+    history: &History,
+    versions: Pair<Option<Id>>,
+    file: &StoredFile,
+) -> Result<Option<StoredFile>> {
+    let same_path = history.file_at(versions.new, &file.path)?;
+    if same_path.as_ref().is_some_and(|new| new.id == file.id) {
+        return Ok(same_path);
+    }
+    let old = history.files(versions.old)?;
+    let pairs = pair_files(history, &old, &history.files(versions.new)?)?;
+    let is_wanted = |pair: &FilePair| pair.old.as_ref().is_some_and(|old| old.path == file.path);
+    Ok(pairs.into_iter().find(is_wanted).and_then(|pair| pair.new))
+}
+
+/// The changes of a file in a line of versions, through renames. `None` if the line loses the file.
+fn changes_along(
+    history: &History,
+    versions: Vec<Id>,
+    file: &StoredFile,
+) -> Result<Option<Vec<Vec<Statement>>>> {
+    let mut old = file.clone();
+    let mut changes = Vec::new();
+    for version in versions {
+        let step = Pair::new(history.version(version)?.origin, Some(version));
+        let Some(new) = successor(history, step, &old)?
+            .filter(|new| (new.id, new.format) == (old.id, old.format))
+        else {
+            return Ok(None);
+        };
+        if let Some(change) = history.change_at(version, &new.path)? {
+            let comparison = recording::compare(history, &Pair::new(Some(old), Some(new.clone())))?;
+            changes.push(diffs::stored_operations(history, change, &comparison)?);
+        }
+        old = new;
+    }
+    Ok(Some(changes))
+}
+
 /// All that a side did to a file since the origin, in the origin's ids.
 pub fn since_origin(
     history: &History,
@@ -38,22 +78,16 @@ pub fn since_origin(
     taken: &mut Set<Poid>,
 ) -> Result<Vec<Statement>> {
     let stored = match history.change_path(origin, side)? {
-        Some(path) => path
-            .into_iter()
-            .map(|version| change_of(history, version, &file.path))
-            .collect::<Result<Option<Vec<_>>>>()?,
+        Some(versions) => changes_along(history, versions, file)?,
         None => None,
     };
     // Where no chain of changes leads from the origin, the net change stands in.
     let changes = match stored {
         Some(changes) => changes,
-        None => vec![
-            recording::compare(
-                history,
-                &Pair::new(Some(file.clone()), history.file_at(side, &file.path)?),
-            )?
-            .operations(),
-        ],
+        None => {
+            let new = successor(history, Pair::new(origin, Some(side)), file)?;
+            vec![recording::compare(history, &Pair::new(Some(file.clone()), new))?.operations()]
+        }
     };
     let mut tracker = IdTracker::default();
     let mut all = Vec::new();

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use crate::error::{Error, Result};
 use crate::formats::Format;
-use crate::history::{Author, History};
-use crate::merge::Conflict;
-use crate::model::{ConflictKind, Sides, Triple};
+use crate::history::{Author, History, Paths};
+use crate::merge::{Conflict, Warning};
+use crate::model::{ConflictKind, Set, Sides, Triple};
 use crate::project::address::Selection;
 use crate::project::bindings::staleness;
 use crate::project::committed::Committed;
-use crate::project::merge::{combine, storing};
+use crate::project::merge::combine::{self, MergedFiles};
+use crate::project::merge::storing;
 use crate::project::merge_state::{self, MergeState, set_state};
 use crate::project::reading::diffs::{self, Poml};
 use crate::project::working::checkout::{self, Uncommitted};
@@ -82,11 +83,9 @@ pub fn finish(
         touched.contains(path) || (mends_rule && (format.is_model() || format.holds_rules()))
     };
     edits.retain(|edit| is_merged(edit.old_path().unwrap_or(edit.path())));
-    let sources = if edits.is_empty() {
-        Default::default()
-    } else {
-        combine::versions(&project.history, state.sides, &state.terms)?.sources
-    };
+    let MergedFiles {
+        sources, warnings, ..
+    } = combine::versions(&project.history, state.sides, &state.terms)?;
     for path in edits.iter().filter_map(|edit| edit.old_path()) {
         files.remove(path);
     }
@@ -116,6 +115,7 @@ pub fn finish(
         }
     }
     names::check_all(files.keys()).map_err(|error| error.with_hint("Rename it."))?;
+    let warnings = still_due(&project.history, warnings, &files)?;
     let report = diffs::of_files(
         &project.history,
         &ours,
@@ -147,9 +147,32 @@ pub fn finish(
         branch,
         files: report.files,
         obsolete,
+        warnings,
         orphaned: Vec::new(),
         foreign_changes,
     })
+}
+
+/// Leaves out the warnings about objects that a planner has since removed or renamed.
+fn still_due(history: &History, warnings: Vec<Warning>, files: &Paths) -> Result<Vec<Warning>> {
+    let mut due = Vec::new();
+    for of_file in warnings.chunk_by(|a, b| a.path == b.path) {
+        let path = &of_file[0].path;
+        let Some(&tree) = files.get(path) else {
+            continue;
+        };
+        let versions = history.objects(&history.file(path, tree)?)?;
+        let present: Set<_> = versions
+            .existing()
+            .map(|version| (version.key().bare(), &version.name))
+            .collect();
+        let is_due = |warning: &&Warning| {
+            let mut objects = warning.objects.iter();
+            objects.all(|object| present.contains(&(&*object.id, &object.name)))
+        };
+        due.extend(of_file.iter().filter(is_due).cloned());
+    }
+    Ok(due)
 }
 
 /// Returns where edits made during the merge are kept.

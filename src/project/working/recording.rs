@@ -74,7 +74,7 @@ pub fn record(
     let parent = Predecessor {
         versions: &objects_of(&project.history, old)?,
         matching: &comparison.matching,
-        delta: &comparison.delta,
+        delta: &comparison.meant_delta(),
     };
     let versions = ObjectVersions::advance(id, document.model(), &[parent], None);
     Ok((

@@ -1,0 +1,88 @@
+//! Whether the numbers of two models mean the same, so that they can go into one file.
+
+use crate::model::{
+    Comparer, Delta, Model, Pair, Remeasuring, Rescaling, Side, Sides, Triple, Unit,
+};
+
+/// Why two models cannot merge at all, if they cannot.
+pub fn mismatch(sides: Sides<&Model>) -> Option<String> {
+    let conventions = sides.map(|side| &side.domain.conventions);
+    let (what, ours, theirs) = conventions.ours.differences(conventions.theirs).next()?;
+    Some(format!(
+        "the {what} differs: ours is {ours}, theirs is {theirs}; export both sides with the same \
+         {what}"
+    ))
+}
+
+/// The same for sides that agree on the units which both state. The models have the same ids.
+pub fn misread_amounts(models: Triple<&Model>) -> Option<String> {
+    unit_of_one_side(models).or_else(|| converted_by_one_side(models))
+}
+
+/// Both sides changed a unit. One converted the numbers, and the other says that they were in the
+/// new unit all along.
+fn converted_by_one_side(models: Triple<&Model>) -> Option<String> {
+    Side::BOTH.into_iter().find_map(|keeper| {
+        let converter = models[keeper.other()];
+        let mut remeasuring = Remeasuring::new(Pair::new(models.origin, models[keeper]))?;
+        let mut comparer = Comparer::converting(models.origin, converter)?;
+        models.origin.objects().find_map(|old| {
+            let objects = Pair::new(&**old, &**models[keeper].get(&old.id)?);
+            let other = converter.get(&old.id)?;
+            old.features().iter().find_map(|(name, value)| {
+                let edited = other
+                    .get(name)
+                    .filter(|new| new.digest() != value.digest())?;
+                let change = *remeasuring.unconverted(objects, name).first()?;
+                let converted = remeasuring.converted(old, name)?;
+                comparer.same(&converted, edited).then(|| {
+                    format!(
+                        "both sides changed the {} to {}, but only one converted the numbers, as \
+                         for {}",
+                        change.new.title(),
+                        change.new.name,
+                        converter.title(other)
+                    )
+                })
+            })
+        })
+    })
+}
+
+/// One side added or removed a unit, and the other entered numbers that would then be read in a
+/// unit that it never saw.
+fn unit_of_one_side(models: Triple<&Model>) -> Option<String> {
+    let units = models.map(|model| &model.domain.conventions.units);
+    let has_kind = |units: &[Unit], unit: &Unit| units.iter().any(|each| each.kind == unit.kind);
+    Side::BOTH.into_iter().find_map(|holder| {
+        let mut own = units[holder]
+            .iter()
+            .filter(|unit| !has_kind(units[holder.other()], unit));
+        own.find_map(|unit| {
+            let (verb, editor) = if has_kind(units.origin, unit) {
+                ("removed", holder)
+            } else {
+                ("added", holder.other())
+            };
+            let user = first_user(models.origin, models[editor], &unit.kind)?;
+            let what = unit.title();
+            Some(format!(
+                "one side {verb} the {what} ({}), and the other entered values of that kind, as \
+                 for {user}; export both sides with the same {what}",
+                unit.name
+            ))
+        })
+    })
+}
+
+/// The title of an object for which a side added or changed a feature with such amounts.
+fn first_user(origin: &Model, side: &Model, kind: &str) -> Option<String> {
+    let mut finding = Rescaling::finding(kind);
+    Delta::between(origin, side)
+        .features()
+        .find_map(|(id, feature)| {
+            let object = side.get(id)?;
+            finding.feature(side, object, feature, object.get(feature)?)?;
+            Some(side.title(object))
+        })
+}
