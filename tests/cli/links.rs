@@ -1,8 +1,8 @@
 //! Records that several objects hold stay shared, and those that are apart stay apart.
 
 use crate::common::{
-    Renew, Sandbox, assert_mentions, assert_same_model, diff, edited, export_again, merged,
-    replaced, with_records,
+    Renew, Sandbox, assert_mentions, assert_same_model, conflicts, diff, edited, export_again,
+    merged, replaced, with_records,
 };
 
 const BARN: &str = include_str!("../../fixtures/schemas/linked.ifc");
@@ -349,4 +349,48 @@ fn adding_to_a_removed_set_is_a_conflict() {
     assert_same_model(s.read("barn.ifc"), &removed);
     s.ok("resolve --theirs");
     assert_same_model(s.read("barn.ifc"), &extended);
+}
+
+#[test]
+fn links_to_different_records_of_equal_value_conflict() {
+    let origin = replaced(
+        BARN,
+        "IFCQUANTITYAREA('NetSideArea',$,$,12.5",
+        "IFCQUANTITYVOLUME('NetVolume',$,$,7.5",
+    );
+    let billing = |id: &str| {
+        replaced(
+            &origin,
+            "'Plaster',$,$,$,$,$,$",
+            &format!("'Plaster',$,$,$,$,$,({id})"),
+        )
+    };
+    let s = Sandbox::with_file("barn.ifc", &origin);
+    s.diverge(
+        |s| s.write("barn.ifc", billing("#23")),
+        |s| s.write("barn.ifc", billing("#31")),
+    );
+    assert_mentions(
+        &s.finding("merge other"),
+        &["CostQuantities of IfcCostItem \"Plaster\""],
+    );
+    assert_eq!(s.read("barn.ifc"), billing("#23"));
+    s.ok("resolve --theirs");
+    assert_eq!(s.read("barn.ifc"), billing("#31"));
+}
+
+#[test]
+fn a_copy_of_a_layer_set_has_layers_of_its_own() {
+    let origin = with_records(
+        &replaced(BARN, "((#11),", "((#11,#100),"),
+        "#100=IFCMATERIALLAYER(#10,0.02,$,$,$,$,$);",
+    );
+    let offset = replaced(&origin, ".POSITIVE.,0.,", ".POSITIVE.,0.1,");
+    let s = Sandbox::with_file("barn.ifc", &origin);
+    s.diverge(
+        |s| s.write("barn.ifc", &offset),
+        |s| s.write("barn.ifc", replaced(&origin, "0.24", "0.36")),
+    );
+    assert_eq!(conflicts(&s.json_finding("merge other")).len(), 1);
+    assert_eq!(holders(&s.read("barn.ifc"), "IFCMATERIALLAYER("), [1; 4]);
 }

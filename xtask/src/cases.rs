@@ -7,6 +7,7 @@ use crate::{process, workspace};
 
 /// Regular expressions for the names of cases. `^links/` would name a whole group.
 const MUST_PASS: &[&str] = &[
+    "^links/",
     "^finer/two-edits-of-one-outline-stop$",
     "^space/touching-is-no-clash$",
     "^space/real/revit2014-import-export-roundtrip/0[23]$",

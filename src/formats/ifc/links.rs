@@ -4,17 +4,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::read::{Holder, Read, properties};
+use super::read::{Address, Holder, Read, holders, properties};
 use super::step::Index;
 use super::tables;
 use crate::language::Statement;
 use crate::model::{
-    Delta, Fields, Map, Model, Name, Pair, Poid, Record, Set, Substitution, Value, split_property,
+    Delta, Fields, Map, Model, Pair, Record, Set, Substitution, Value, split_property,
 };
 use crate::operations::Call;
-
-/// An object and one of its features.
-pub type Address = (Poid, Name);
 
 /// The feature that a record's note names.
 pub fn noted(fields: &Fields) -> Option<Address> {
@@ -29,52 +26,6 @@ pub fn noted(fields: &Fields) -> Option<Address> {
 
 pub fn without_note(fields: &Fields) -> &[Value] {
     &fields.values[..fields.values.len() - usize::from(noted(fields).is_some())]
-}
-
-/// For each of these records, the features that hold it.
-fn holders(file: &Read, wanted: &Set<Index>) -> Map<Index, Vec<Address>> {
-    let layout = &file.reading.layout;
-    let mut found: Map<Index, Vec<Address>> = Map::default();
-    if wanted.is_empty() {
-        return found;
-    }
-    // The order has each record after its parts.
-    let mut contents: Map<Index, Vec<Index>> = Map::default();
-    for &index in &layout.order {
-        let references = layout.references(index).iter().copied();
-        let mut within: Vec<Index> = references
-            .chain(layout.decorators.of(index))
-            .filter(|part| contents.contains_key(part) && !layout.is_named(*part))
-            .flat_map(|part| &contents[&part])
-            .chain(wanted.get(&index))
-            .copied()
-            .collect();
-        if !within.is_empty() {
-            within.sort_unstable();
-            within.dedup();
-            contents.insert(index, within);
-        }
-    }
-    let mut holder = Holder::new(file);
-    for object in file.model.objects() {
-        let own = file.objects[&object.id].records[0];
-        let mut near = layout
-            .references(own)
-            .iter()
-            .copied()
-            .chain(layout.attachments(own));
-        if !near.any(|index| contents.contains_key(&index)) {
-            continue;
-        }
-        for (feature, _) in object.features() {
-            let roots = holder.of(&object.id, feature).records;
-            for &index in roots.iter().filter_map(|root| contents.get(root)).flatten() {
-                let address = (object.id.clone(), feature.clone());
-                found.entry(index).or_default().push(address);
-            }
-        }
-    }
-    found
 }
 
 fn changed(delta: &Delta) -> Set<Address> {

@@ -144,6 +144,13 @@ const NAMING: [&str; 9] = [
     "ApplicationIdentifier",
 ];
 
+/// Records that may be in only one set.
+const SET_MEMBERS: [&str; 3] = [
+    "IfcMaterialLayer",
+    "IfcMaterialProfile",
+    "IfcMaterialConstituent",
+];
+
 /// Records that belong to one user, so that a writer never shares them between objects.
 const EXCLUSIVE: [&str; 4] = [
     "IfcRoot",
@@ -293,6 +300,10 @@ pub fn is_shared_by_chance(class: &Class) -> bool {
 
 pub fn naming_slots(class: &Class) -> impl Iterator<Item = usize> {
     NAMING.iter().filter_map(|name| class.slot(name))
+}
+
+pub fn is_set_member(class: &Class) -> bool {
+    class.is_any(&SET_MEMBERS)
 }
 
 pub fn is_exclusive(class: &Class) -> bool {

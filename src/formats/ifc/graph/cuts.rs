@@ -126,6 +126,7 @@ fn removed_sets(graph: &Graph, merged: &Model, user: Side) -> Vec<Fault> {
         let fault = Fault {
             id: format!("set {name} of {}", id.as_str()),
             kind: ConflictKind::RemovedAndModified,
+            members: Vec::new(),
             reason: format!(
                 "one side removed {}, and the other added to it",
                 file.reading.title(set)

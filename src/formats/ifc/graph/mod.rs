@@ -10,8 +10,10 @@ mod fields;
 mod following;
 mod in_place;
 mod pairing;
+mod rivals;
 mod walk;
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 pub use cuts::cut_links;
@@ -19,7 +21,7 @@ pub use fields::{Field, Node, plain};
 pub use following::with_followed_edits;
 use pairing::Pairing;
 
-use super::read::{IfcLayout, Read};
+use super::read::{Address, IfcLayout, Read};
 use super::step::{Index, NOWHERE};
 use super::tables;
 use crate::model::{Delta, Fate, Input, Pair, Poid, Set, Side, Sides, Triple};
@@ -29,6 +31,8 @@ pub struct Graph<'a> {
     pub deltas: Sides<Delta>,
     /// From the origin to each side.
     pub pairings: Sides<Pairing>,
+    /// The features that both sides changed alike, but by links to different records.
+    pub rival_links: BTreeSet<Address>,
     /// From our side to theirs, for what both added.
     between: Pairing,
     /// For each record, whether records of several classes refer to it. Built on first use.
@@ -58,10 +62,19 @@ impl<'a> Graph<'a> {
             files,
             deltas,
             pairings: Sides::new(ours.1, theirs.1),
+            rival_links: BTreeSet::new(),
             several_roles: Sides::default(),
             commonly_attached: OnceLock::new(),
         };
         graph.separate_replacements();
+        let (places, records): (BTreeSet<Address>, Vec<Sides<Index>>) =
+            rivals::rivals(&graph).into_iter().unzip();
+        if !places.is_empty() {
+            graph
+                .between
+                .separate(|pair| records.iter().any(|each| each.theirs == pair.new));
+            graph.rival_links = places;
+        }
         graph
     }
 

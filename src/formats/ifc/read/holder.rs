@@ -4,7 +4,10 @@ use super::properties::{Holdings, Properties};
 use super::{IfcLayout, Read};
 use crate::formats::ifc::step::Index;
 use crate::formats::ifc::tables;
-use crate::model::{Map, Poid, Value, split_property};
+use crate::model::{Map, Name, Poid, Set, Value, split_property};
+
+/// An object and one of its features.
+pub type Address = (Poid, Name);
 
 #[derive(Default)]
 pub struct Held {
@@ -105,4 +108,50 @@ impl<'a> Holder<'a> {
         });
         Held { records, carriers }
     }
+}
+
+/// For each of these records, the features that hold it.
+pub fn holders(file: &Read, wanted: &Set<Index>) -> Map<Index, Vec<Address>> {
+    let layout = &file.reading.layout;
+    let mut found: Map<Index, Vec<Address>> = Map::default();
+    if wanted.is_empty() {
+        return found;
+    }
+    // The order has each record after its parts.
+    let mut contents: Map<Index, Vec<Index>> = Map::default();
+    for &index in &layout.order {
+        let references = layout.references(index).iter().copied();
+        let mut within: Vec<Index> = references
+            .chain(layout.decorators.of(index))
+            .filter(|part| contents.contains_key(part) && !layout.is_named(*part))
+            .flat_map(|part| &contents[&part])
+            .chain(wanted.get(&index))
+            .copied()
+            .collect();
+        if !within.is_empty() {
+            within.sort_unstable();
+            within.dedup();
+            contents.insert(index, within);
+        }
+    }
+    let mut holder = Holder::new(file);
+    for object in file.model.objects() {
+        let own = file.objects[&object.id].records[0];
+        let mut near = layout
+            .references(own)
+            .iter()
+            .copied()
+            .chain(layout.attachments(own));
+        if !near.any(|index| contents.contains_key(&index)) {
+            continue;
+        }
+        for (feature, _) in object.features() {
+            let roots = holder.of(&object.id, feature).records;
+            for &index in roots.iter().filter_map(|root| contents.get(root)).flatten() {
+                let address = (object.id.clone(), feature.clone());
+                found.entry(index).or_default().push(address);
+            }
+        }
+    }
+    found
 }

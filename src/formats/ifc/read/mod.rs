@@ -20,7 +20,7 @@ mod walk;
 
 use std::sync::Arc;
 
-pub use holder::{Held, Holder};
+pub use holder::{Address, Held, Holder, holders};
 pub use layout::IfcLayout;
 pub use naming::{Named, global_id};
 pub use reading::IfcReading;

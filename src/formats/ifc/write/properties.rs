@@ -13,7 +13,7 @@ use super::IfcWriter;
 use super::objects::ObjectRecord;
 use super::sharing::Bond;
 use crate::error::Result;
-use crate::formats::ifc::links::Address;
+use crate::formats::ifc::read::Address;
 use crate::formats::ifc::read::properties::{self, OWNERS, PropertySet, SETS};
 use crate::formats::ifc::step::{Index, NOWHERE, Param};
 use crate::formats::ifc::tables::PROPERTY_SETS;

@@ -2,8 +2,8 @@
 
 use super::IfcWriter;
 use crate::formats::ifc::graph::Graph;
-use crate::formats::ifc::links::{self, Address};
-use crate::formats::ifc::read::Holder;
+use crate::formats::ifc::links;
+use crate::formats::ifc::read::{Address, Holder};
 use crate::formats::ifc::step::Index;
 use crate::model::{Digest, Fields, Input, Map, Record, Set, Side};
 

@@ -147,6 +147,10 @@ impl<'a> IfcWriter<'a> {
         }
         let fields = record.open();
         let class = self.layout.step.schema.class(&fields.class, false);
+        // A new set needs members of its own, since the old set may stay for other holders.
+        if tables::is_set_member(&class) {
+            return self.create(&fields, None);
+        }
         let is_exclusive = tables::is_exclusive(&class);
         let own = record
             .index_in(&self.source.reading)

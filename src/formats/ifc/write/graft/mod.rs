@@ -68,7 +68,7 @@ pub fn graft<'a>(
         theirs,
         target,
         decisions,
-        plan: Plan::new(graph, target, extent),
+        plan: Plan::new(graph, target, decisions, extent),
         comparer: Comparer::new(&target.domain),
         patch: StepPatch::new(ours).with_ids_from(theirs.step.next_id),
         ids: Map::default(),
@@ -92,7 +92,7 @@ pub fn graft<'a>(
         patch: graft.patch,
         ids,
         copies: graft.ids,
-        faults: graft.faults,
+        faults: [graft.plan.faults, graft.faults].concat(),
     }
 }
 

@@ -4,7 +4,8 @@ use crate::formats::ifc::graph::Graph;
 use crate::formats::ifc::read::{Held, Holder};
 use crate::formats::ifc::step::Index;
 use crate::model::{
-    Comparer, Delta, Input, Map, Model, Name, Object, Poid, Set, Side, Sides, split_property,
+    Comparer, ConflictKind, Decisions, Delta, Fault, Input, Map, Model, Name, Object, Poid, Set,
+    Side, Sides, split_property,
 };
 
 /// How much of their file the result gets.
@@ -40,12 +41,13 @@ pub struct Plan {
     /// The records of the origin behind the features that a side changed. If two edits of these
     /// contradict each other, the merge of the models has seen that.
     pub covered: Set<Index>,
+    pub faults: Vec<Fault>,
     /// Whether the model has their edit of a feature that goes through an attachment.
     edges: Map<Edge, bool>,
 }
 
 impl Plan {
-    pub fn new(graph: &Graph, target: &Model, extent: Extent) -> Self {
+    pub fn new(graph: &Graph, target: &Model, decisions: &Decisions, extent: Extent) -> Self {
         let mut planner = Planner {
             graph,
             plan: Self {
@@ -67,6 +69,12 @@ impl Plan {
                 };
                 let winner = match (is_from(Side::Ours), is_from(Side::Theirs)) {
                     (true, _) if is_under_new_name(sides, target, id, feature) => None,
+                    (true, true) if graph.rival_links.contains(&(id.clone(), feature.clone())) => {
+                        let fault = rival_links(target, id, feature);
+                        let winner = decisions.winner(&fault.slot());
+                        planner.plan.faults.push(fault);
+                        Some(winner)
+                    }
                     (true, _) => Some(Side::Ours),
                     (_, true) if graph.has_changed(Side::Ours, id, feature) => Some(Side::Theirs),
                     _ => None,
@@ -86,6 +94,19 @@ impl Plan {
     /// Whether to add or remove an attachment of an object as their side did.
     pub fn takes(&self, edge: Edge) -> bool {
         self.edges.get(&edge).copied().unwrap_or(self.takes_all)
+    }
+}
+
+fn rival_links(target: &Model, id: &Poid, feature: &str) -> Fault {
+    Fault {
+        id: format!("links in {feature} of {}", id.as_str()),
+        kind: ConflictKind::BothChanged,
+        reason: format!(
+            "the sides linked {feature} of {} to different records of equal value",
+            target.title_of(id)
+        ),
+        edits: Vec::new(),
+        members: Vec::new(),
     }
 }
 
