@@ -394,3 +394,38 @@ fn a_copy_of_a_layer_set_has_layers_of_its_own() {
     assert_eq!(conflicts(&s.json_finding("merge other")).len(), 1);
     assert_eq!(holders(&s.read("barn.ifc"), "IFCMATERIALLAYER("), [1; 4]);
 }
+
+#[test]
+fn a_copied_layer_set_stays_apart_with_its_layers() {
+    let theirs = with_records(
+        &replaced(BARN, "USAGE(#12", "USAGE(#101"),
+        "#100=IFCMATERIALLAYER(#10,0.24,$,$,$,$,$);\n#101=IFCMATERIALLAYERSET((#100),'Front only',$);",
+    );
+    for result in all_merges(&unrelated(), &theirs) {
+        assert_eq!(holders(&result, "IFCMATERIALLAYER("), [1, 1]);
+    }
+}
+
+#[test]
+fn of_two_equal_contexts_the_right_one_is_edited() {
+    let origin = with_records(
+        &replaced(BARN, "(#3),#5", "(#3,#100),#5"),
+        "#100=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,1.E-05,#2,$);
+#101=IFCGEOMETRICREPRESENTATIONSUBCONTEXT('Axis','Model',*,*,*,*,#100,$,.MODEL_VIEW.,$);",
+    );
+    let ours = replaced(&origin, "'Barn'", "'Old barn'");
+    let theirs = replaced(
+        &origin,
+        "#3=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,1.E-05",
+        "#3=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,1.E-03",
+    );
+    for theirs in [export_again(&theirs, 1, Renew::Relationships), theirs] {
+        assert_eq!(
+            holders(
+                &merged(&origin, &ours, &theirs),
+                "IFCGEOMETRICREPRESENTATIONCONTEXT"
+            ),
+            [2, 2]
+        );
+    }
+}

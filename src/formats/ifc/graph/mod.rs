@@ -9,6 +9,7 @@ mod cuts;
 mod fields;
 mod following;
 mod in_place;
+mod keys;
 mod pairing;
 mod rivals;
 mod walk;
@@ -124,13 +125,12 @@ impl<'a> Graph<'a> {
             .or_else(added_by_both)
     }
 
-    /// Whether one of their records is a further copy of a resource that the origin has.
+    /// Whether one of their records is a further copy of one that the origin has.
     pub fn is_repetition(&self, theirs: Index) -> bool {
         let pairing = &self.pairings.theirs;
-        self.layout(Input::Theirs).is_object(theirs)
-            && pairing
-                .old_of(theirs)
-                .is_some_and(|origin| pairing.new_of(origin) != Some(theirs))
+        pairing
+            .old_of(theirs)
+            .is_some_and(|origin| pairing.new_of(origin) != Some(theirs))
     }
 
     /// Whether one of our records is a further copy of a resource, which their file no longer has.

@@ -5,14 +5,14 @@
 
 use std::collections::VecDeque;
 use std::hash::Hash;
-use std::sync::Arc;
 
 use super::in_place::is_in_place;
+use super::keys::{label, matches, unnamed_content, users_of_resources};
 use super::pairing::Pairing;
 use crate::formats::ifc::read::{IfcReading, Read};
 use crate::formats::ifc::step::{Index, NOWHERE};
-use crate::formats::ifc::tables::{self, Treatment};
-use crate::model::{Age, Digest, Map, Pair, Poid, Set, Value};
+use crate::formats::ifc::tables;
+use crate::model::{Age, Digest, Map, Pair, Poid, Set};
 
 /// Pairs two versions of a file, which have the same ids for their objects.
 pub fn pair_versions(files: Pair<&Read>) -> Pairing {
@@ -65,6 +65,7 @@ impl<'a> Walk<'a> {
 
     fn pair_named(&mut self) {
         let files = self.files;
+        let mut users = None;
         for (id, old) in &files.old.objects {
             let Some(new) = files.new.objects.get(id) else {
                 continue;
@@ -77,14 +78,16 @@ impl<'a> Walk<'a> {
                 self.pairing.partners.new[index as usize] = old.records[0];
             }
             let mut records = Pair::new(old.records.clone(), new.records.clone());
-            if self.pairing.is_in_place && records.iter().any(|all| all.len() > 1) {
-                let steps = files.map(Read::step);
-                for old in std::mem::take(&mut records.old) {
-                    let twin = steps.new.index_of(steps.old.id(old));
-                    match records.new.iter().position(|&new| Some(new) == twin) {
-                        Some(place) => self.link(Pair::new(old, records.new.remove(place))),
-                        None => records.old.push(old),
-                    }
+            if records.iter().any(|all| all.len() > 1) {
+                // Equal records differ only in their STEP ids, and in the objects that refer to them.
+                let is_in_place = self.pairing.is_in_place;
+                let users = users.get_or_insert_with(|| files.map(users_of_resources));
+                let key = |age: Age, index: Index| match is_in_place {
+                    true => Some(Digest::of(&files[age].step().id(index).to_le_bytes())),
+                    false => users[age].get(&index).copied(),
+                };
+                for pair in matches(&mut records, key) {
+                    self.link(pair);
                 }
             }
             for (old, new) in records.old.into_iter().zip(records.new) {
@@ -321,23 +324,9 @@ impl<'a> Walk<'a> {
             }
             return;
         }
-        let mut waiting: Map<K, VecDeque<Index>> = Map::default();
-        for &new in &members.new {
-            if let Some(key) = key(Age::New, new) {
-                waiting.entry(key).or_default().push_back(new);
-            }
+        for pair in matches(members, key) {
+            self.propose(pair);
         }
-        let mut taken = Set::default();
-        for old in std::mem::take(&mut members.old) {
-            match key(Age::Old, old).and_then(|key| waiting.get_mut(&key)?.pop_front()) {
-                Some(new) => {
-                    taken.insert(new);
-                    self.propose(Pair { old, new });
-                }
-                None => members.old.push(old),
-            }
-        }
-        members.new.retain(|new| !taken.contains(new));
     }
 
     /// Pairs what no common holder leads to: unused records, and definitions with new users.
@@ -399,47 +388,4 @@ impl<'a> Walk<'a> {
         }
         self.pairing
     }
-}
-
-/// What an edit leaves as it is: the record's class and name, and for a relationship what it is
-/// about. An owner history is never edited into another.
-fn label(reading: &IfcReading, index: Index) -> Option<Digest> {
-    let layout = &reading.layout;
-    let class = layout.step.class(index);
-    let mut encoder = crate::model::Encoder::default();
-    encoder.text(&class.name);
-    if layout.is_folded(index) {
-        for part in layout.parts(index) {
-            encoder.reference(reading.name_digest(part).or_else(|| label(reading, part))?);
-        }
-    } else {
-        encoder.text(&reading.own_name(index).unwrap_or_default());
-    }
-    (&*class.name != tables::OWNER_HISTORY).then(|| encoder.finish())
-}
-
-/// What a new name leaves as it is. For a property link, that of its set.
-fn unnamed_content(reading: &Arc<IfcReading>, index: Index) -> Option<Digest> {
-    let layout = &reading.layout;
-    if layout.treatment(index) == Treatment::PropertyLink {
-        return unnamed_content(
-            reading,
-            *layout
-                .parts(index)
-                .first()
-                .filter(|&&set| !layout.is_folded(set))?,
-        );
-    }
-    let class = layout.step.class(index);
-    let slot = tables::naming_slots(class)
-        .next()
-        .filter(|_| tables::is_library(class) || class.is_a("IfcPropertySetDefinition"))?;
-    Some(
-        reading
-            .record(index)
-            .as_record()?
-            .open()
-            .with(slot, Value::Null)
-            .digest(),
-    )
 }

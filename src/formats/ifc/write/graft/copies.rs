@@ -24,7 +24,15 @@ impl<'a> Graft<'a> {
         let is_left_out = self
             .object_id(theirs)
             .is_some_and(|id| !self.target.contains(id));
-        let is_apart = self.plan.takes_all && self.graph.is_repetition(theirs);
+        // What their file keeps apart stays apart, unless exporters repeat it at random.
+        let is_apart = self.graph.is_repetition(theirs)
+            && match self.object_id(theirs) {
+                Some(_) => self.plan.takes_all,
+                None => {
+                    !self.theirs.is_folded(theirs)
+                        && !tables::is_shared_by_chance(self.theirs.step.class(theirs))
+                }
+            };
         let ours = self
             .graph
             .ours_of(theirs)
