@@ -48,8 +48,13 @@ pub struct Conflict {
 
 /// The objects that differ between two files, as `tenon diff-files` lists them.
 pub fn diff_files(old: impl AsRef<Path>, new: impl AsRef<Path>) -> Result<Vec<ChangedObject>> {
-    let report =
-        files::compared(old.as_ref(), new.as_ref(), &new.as_ref().to_string_lossy())?.report;
+    let report = files::compared(
+        old.as_ref(),
+        new.as_ref(),
+        &new.as_ref().to_string_lossy(),
+        None,
+    )?
+    .report;
     let changed = report.objects.into_iter().map(|each| ChangedObject {
         id: each.object.id,
         class: each.object.class,
@@ -102,6 +107,7 @@ pub fn apply(file: impl AsRef<Path>, poml: &str, out: impl AsRef<Path>) -> Resul
         file.as_ref(),
         &Source::new("change", poml.as_bytes()),
         out.as_ref(),
+        None,
     )
     .map(drop)
 }

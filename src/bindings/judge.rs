@@ -287,12 +287,17 @@ impl<'a> Judge<'a> {
                 newest.id.map(|_| newest.file.clone()),
             );
             let comparison = Comparison::of_stored(self.view.history, &files)?;
+            let mut object = pin.object.clone();
+            // A later reading may give the object another key.
+            if let Some(pinned) = files.comparable().old
+                && self.view.history.reads_otherwise(&pinned)?
+            {
+                let versions = self.view.history.objects(&pinned)?;
+                object = object.and_then(|object| versions.get(&object.poid).cloned());
+            }
+            let is_subject = |id| object.as_ref().is_none_or(|object| object.key() == id);
             let delta = comparison.meant_delta();
-            let mut changed = delta.changed().filter(|each| {
-                pin.object
-                    .as_ref()
-                    .is_none_or(|object| *object.key() == each.id)
-            });
+            let mut changed = delta.changed().filter(|each| is_subject(&each.id));
             if changed.any(|each| {
                 each.fate() != Fate::Modified
                     || each

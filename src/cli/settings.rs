@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use toml_edit::DocumentMut;
 
 use crate::error::{Error, Result, suggestion};
+use crate::formats::CodePage;
 use crate::history::Author;
 use crate::project::Project;
 use crate::store::disk;
@@ -32,6 +33,13 @@ pub fn user_folder() -> Option<PathBuf> {
 
 pub fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.trim().is_empty())
+}
+
+/// The code page for loose files.
+pub fn code_page() -> Result<Option<CodePage>> {
+    const NAME: &str = "TENON_CODE_PAGE";
+    let page = variable(NAME).map(|name| CodePage::named(&name));
+    page.transpose().map_err(|error| error.within(NAME))
 }
 
 pub fn split_key(key: &str) -> Result<(&str, &str)> {

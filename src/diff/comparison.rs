@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::formats::{Document, relabel};
+use crate::formats::{Document, Unheld, relabel};
 use crate::history::{FilePair, History};
 use crate::language::Statement;
 use crate::model::identity::{Given, Matching};
@@ -19,6 +19,7 @@ pub struct Comparison {
     pub files: Pair<Option<Arc<dyn Document>>>,
     pub matching: Matching,
     pub delta: Delta,
+    pub unheld: Unheld,
     /// The steps from the old to the new as a journal or a commit reports them. They may be wrong.
     pub reported_steps: Vec<Statement>,
 }
@@ -61,6 +62,8 @@ impl Comparison {
             )?),
             _ => new.cloned(),
         };
+        let files = old_file.as_deref().zip(new_file.as_deref());
+        let unheld = files.map(|(old, new)| old.unheld_changes(new));
         let (old, new) = match (old, &new_file) {
             (Some(old), Some(new)) => (old, new.model().clone()),
             (Some(old), None) => (old.clone(), old.emptied()),
@@ -69,6 +72,7 @@ impl Comparison {
         };
         Ok(Self {
             delta: Delta::between(&old, &new),
+            unheld: unheld.unwrap_or_default(),
             old,
             new,
             files: Pair::new(old_file, new_file),
@@ -79,7 +83,8 @@ impl Comparison {
 
     /// The history says which object is which. Under another format a file has other objects, so
     /// those count as new.
-    pub fn of_stored(history: &History, Pair { old, new }: &FilePair) -> Result<Self> {
+    pub fn of_stored(history: &History, pair: &FilePair) -> Result<Self> {
+        let Pair { old, new } = pair.comparable();
         let old = old
             .as_ref()
             .filter(|old| new.as_ref().is_none_or(|new| new.format == old.format));

@@ -146,6 +146,7 @@ impl FileDiff {
                 .or(each.old.as_ref())
                 .map(|object| object.position)
         });
+        listed.extend(&comparison.unheld.definitions);
         let rekeyed = comparison
             .delta
             .iter()
@@ -239,6 +240,7 @@ fn notes(comparison: &Comparison) -> Vec<String> {
         .differences(&comparison.new.domain.conventions);
     changed
         .map(|(what, old, new)| format!("The {what} changed: {old} → {new}"))
+        .chain(comparison.unheld.notes.iter().cloned())
         .collect()
 }
 

@@ -21,7 +21,7 @@ pub const RECIPE: &str = "Recipe";
 
 pub(super) const FORMAT: Description = Description {
     holds: Holds::Bindings,
-    ..Description::new("ledger", |bytes| read(&bytes).map(finished))
+    ..Description::new("ledger", |bytes, _| read(&bytes).map(finished))
 };
 
 struct LedgerDomain;

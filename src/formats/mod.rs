@@ -6,6 +6,7 @@ pub mod ledger;
 mod lines;
 mod plain;
 mod poml;
+mod reading;
 mod rules;
 mod table;
 
@@ -15,12 +16,13 @@ use std::sync::Arc;
 pub use ifc::HOST;
 pub use plain::{CONTENT, content_of, is_whole_file, nothing};
 pub use poml::{is_change, read as read_operations};
+pub use reading::{CodePage, Reading};
 use table::{Description, Holds, Steps};
 pub use table::{Format, class_noun, feature_label, is_kind_of};
 
 use crate::error::Result;
 use crate::language::Statement;
-use crate::model::{Concern, Decisions, Delta, Fault, Map, Model, Poid};
+use crate::model::{Concern, Decisions, Delta, Fault, Map, Model, ObjectDelta, Poid};
 
 pub type Bytes = Arc<Vec<u8>>;
 
@@ -87,9 +89,38 @@ pub struct Records {
     pub ids: Map<Poid, u64>,
 }
 
+/// How two files differ in what no object holds. Operations do not carry this.
+#[derive(Default)]
+pub struct Unheld {
+    /// The definitions that nothing uses, as if they were objects.
+    pub definitions: Vec<ObjectDelta>,
+    pub notes: Vec<String>,
+}
+
+impl Unheld {
+    pub fn is_empty(&self) -> bool {
+        self.definitions.is_empty() && self.notes.is_empty()
+    }
+}
+
 /// A file that has been read.
 pub trait Document: Any + Send + Sync {
     fn model(&self) -> &Model;
+
+    /// False only if the first reading gives the same model. Such a file is stored in format 1.
+    fn needs_second_reading(&self) -> bool {
+        false
+    }
+
+    /// The code page that its text seems to have, whichever it was read in.
+    fn apparent_page(&self) -> Option<CodePage> {
+        None
+    }
+
+    /// What else changed from this file to `newer`, whose objects have the ids of this one.
+    fn unheld_changes(&self, _newer: &dyn Document) -> Unheld {
+        Unheld::default()
+    }
 
     /// The same file, with the ids of its objects replaced as `labels` says.
     fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Arc<dyn Document>>;

@@ -89,7 +89,8 @@ pub fn content_of(value: &Value) -> Result<String, usize> {
         .ok_or(bytes.len())
 }
 
-pub(super) const FORMAT: Description = Description::new("plain", |bytes| Ok(finished(read(bytes))));
+pub(super) const FORMAT: Description =
+    Description::new("plain", |bytes, _| Ok(finished(read(bytes))));
 
 fn domain() -> Arc<Domain> {
     Arc::new(Domain {

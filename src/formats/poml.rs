@@ -23,7 +23,7 @@ pub(super) const FORMAT: Description = Description {
     steps: Steps::InFile,
     blank: Some(Vec::new),
     may_have_constraints: true,
-    ..Description::new("poml", |bytes| read(bytes).map(finished))
+    ..Description::new("poml", |bytes, _| read(bytes).map(finished))
 };
 
 const ON_REMOVAL: &[(&str, OnRemoval)] = &[

@@ -23,7 +23,7 @@ pub(super) const FORMAT: Description = Description {
     extensions: &["rules"],
     holds: Holds::Rules,
     blank: Some(Vec::new),
-    ..Description::new("rules", |bytes| read(bytes).map(finished))
+    ..Description::new("rules", |bytes, _| read(bytes).map(finished))
 };
 
 fn domain() -> Domain {

@@ -8,7 +8,7 @@ use bincode::de::Decoder;
 use bincode::enc::Encoder;
 use bincode::error::{DecodeError, EncodeError};
 
-use super::{Begun, Bytes, Document, dxf, ifc, ledger, plain, poml, rules};
+use super::{Begun, Bytes, CodePage, Document, Reading, dxf, ifc, ledger, plain, poml, rules};
 use crate::error::Result;
 
 /// Stores name a format by its place here, so a new one goes at the end.
@@ -49,7 +49,11 @@ pub(super) struct Description {
     pub extensions: &'static [&'static str],
     /// Whether bytes are of this format, for files whose name says nothing.
     pub recognises: fn(&[u8]) -> bool,
-    pub begin: fn(Bytes) -> Result<Begun>,
+    pub begin: fn(Bytes, Reading) -> Result<Begun>,
+    /// Otherwise the reading makes no difference to it.
+    pub has_second_reading: bool,
+    /// Tells the code page from the bytes, for formats whose files do not state theirs.
+    pub detect_page: Option<fn(&Bytes) -> Option<CodePage>>,
     /// Makes a file with nothing in it.
     pub blank: Option<fn() -> Vec<u8>>,
     pub holds: Holds,
@@ -66,12 +70,14 @@ pub(super) struct Description {
 
 impl Description {
     /// A format with no special abilities.
-    pub const fn new(name: &'static str, begin: fn(Bytes) -> Result<Begun>) -> Self {
+    pub const fn new(name: &'static str, begin: fn(Bytes, Reading) -> Result<Begun>) -> Self {
         Self {
             name,
             extensions: &[],
             recognises: |_| false,
             begin,
+            has_second_reading: false,
+            detect_page: None,
             blank: None,
             holds: Holds::Bytes,
             steps: Steps::Nowhere,
@@ -171,14 +177,32 @@ impl Format {
         self.row().blank.map(|blank| blank())
     }
 
+    pub fn has_second_reading(self) -> bool {
+        self.row().has_second_reading
+    }
+
+    /// The reading for bytes that are not stored yet. `setting` is the page that the user named.
+    pub fn reading_of(self, bytes: &Bytes, setting: Option<CodePage>) -> Reading {
+        if !self.has_second_reading() {
+            return Reading::First;
+        }
+        let page = |detect: fn(&Bytes) -> _| setting.or_else(|| detect(bytes));
+        Reading::Second(self.row().detect_page.and_then(page))
+    }
+
     pub fn read(self, bytes: Bytes) -> Result<Arc<dyn Document>> {
-        self.begin(bytes)?(None)
+        let reading = self.reading_of(&bytes, None);
+        self.read_as(bytes, reading)
+    }
+
+    pub fn read_as(self, bytes: Bytes, reading: Reading) -> Result<Arc<dyn Document>> {
+        self.begin(bytes, reading)?(None)
     }
 
     /// Does the part of reading that gains nothing from a similar file, so that it can run while
     /// that one is read.
-    pub fn begin(self, bytes: Bytes) -> Result<Begun> {
-        (self.row().begin)(bytes)
+    pub fn begin(self, bytes: Bytes, reading: Reading) -> Result<Begun> {
+        (self.row().begin)(bytes, reading)
     }
 }
 

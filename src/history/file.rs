@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{History, ObjectVersionId, ObjectVersions, ParsedFile, Paths};
 use crate::error::{Error, Result};
-use crate::formats::{Begun, Bytes, Document, Format, finished};
+use crate::formats::{Begun, Bytes, Document, Format, Reading, finished};
 use crate::model::{Digest, Map, Pair};
 use crate::store::{Content, Id, Tree, TreeEntry, locked, record};
 
@@ -15,6 +15,7 @@ const RECORD: &str = "file";
 const BODY: &str = "body";
 const NUMBERS: &str = "numbers";
 const OBJECTS: &str = "objects";
+const READING: &str = "reading";
 
 /// The BLAKE3 hash of a file's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, bincode::Encode, bincode::Decode)]
@@ -77,6 +78,10 @@ pub struct StoredFile {
     pub tree: Id,
     pub id: FileId,
     pub format: Format,
+    /// How its model and its objects are read. It is `stored_reading`, unless `beside` changed it.
+    pub reading: Reading,
+    /// The reading that made its object versions.
+    pub stored_reading: Reading,
     pub hash: FileHash,
     pub size: u64,
     /// How often the file as a whole was modernised.
@@ -115,12 +120,15 @@ impl History {
         &self,
         path: &str,
         about: FileRecord,
+        reading: Reading,
         content: Content,
         objects: &ObjectVersions,
     ) -> Result<StoredFile> {
         let state = objects.state(about.id, about.renewals);
         let record = self.store.put_blob(&record::encode(&(about, state)))?;
+        let reading = (!reading.is_first()).then(|| self.store.put_blob(&record::encode(&reading)));
         let parts = [
+            (READING, reading.transpose()?),
             (RECORD, Some(record)),
             (BODY, Some(content.body)),
             (NUMBERS, content.numbers),
@@ -147,7 +155,13 @@ impl History {
             body: part(BODY)?,
             numbers: part(NUMBERS).ok(),
         };
+        let reading = match parts.get(READING) {
+            Some(blob) => record::decode(&self.store.blob(blob.id())?)?,
+            None => Reading::First,
+        };
         Ok(StoredFile {
+            reading,
+            stored_reading: reading,
             path: path.to_owned(),
             tree,
             id: about.id,
@@ -174,8 +188,10 @@ impl History {
     }
 
     pub fn document(&self, file: &StoredFile) -> Result<Arc<dyn Document>> {
-        self.parsed(file.hash, file.format, || self.bytes(file).map(Arc::new))
-            .map_err(|error| error.within(&file.path))
+        self.parsed(file.hash, file.format, file.reading, || {
+            self.bytes(file).map(Arc::new)
+        })
+        .map_err(|error| error.within(&file.path))
     }
 
     /// Parses several versions of one file in parallel. `first` runs at the same time. If it parses
@@ -185,11 +201,11 @@ impl History {
         first: impl FnOnce() + Send,
         files: [Option<&StoredFile>; N],
     ) -> Result<[Option<Arc<dyn Document>>; N]> {
-        let begin = |file: &StoredFile| match self.cached(file.hash, file.format) {
+        let begin = |file: &StoredFile| match self.cached(file.hash, file.format, file.reading) {
             Some(known) => Ok(finished(known)),
             None => self
                 .bytes(file)
-                .and_then(|bytes| file.format.begin(Arc::new(bytes))),
+                .and_then(|bytes| file.format.begin(Arc::new(bytes), file.reading)),
         };
         let (_, begun): (_, Vec<_>) = rayon::join(first, || {
             files
@@ -202,30 +218,43 @@ impl History {
             let Some((file, begun)) = begun else {
                 continue;
             };
-            let outcome = begun.and_then(|begun| self.finish(file.hash, file.format, begun));
+            let outcome =
+                begun.and_then(|begun| self.finish(file.hash, file.format, file.reading, begun));
             *document = Some(outcome.map_err(|error| error.within(&file.path))?);
         }
         Ok(documents)
     }
 
-    fn cached(&self, hash: FileHash, format: Format) -> Option<Arc<dyn Document>> {
+    fn cached(
+        &self,
+        hash: FileHash,
+        format: Format,
+        reading: Reading,
+    ) -> Option<Arc<dyn Document>> {
         locked(&self.documents)
             .iter()
-            .find(|each| each.is(hash, format))
+            .find(|each| each.is(hash, format, reading))
             .map(|each| each.document.clone())
     }
 
-    fn finish(&self, hash: FileHash, format: Format, begun: Begun) -> Result<Arc<dyn Document>> {
+    fn finish(
+        &self,
+        hash: FileHash,
+        format: Format,
+        reading: Reading,
+        begun: Begun,
+    ) -> Result<Arc<dyn Document>> {
         const KEPT: usize = 4;
         let last = locked(&self.documents)
             .first()
             .map(|each| each.document.clone());
         let document = begun(last.as_deref())?;
         let mut documents = locked(&self.documents);
-        documents.retain(|each| !each.is(hash, format));
+        documents.retain(|each| !each.is(hash, format, reading));
         let parsed = ParsedFile {
             hash,
             format,
+            reading,
             document: document.clone(),
         };
         documents.insert(0, parsed);
@@ -237,18 +266,22 @@ impl History {
         &self,
         hash: FileHash,
         format: Format,
+        reading: Reading,
         bytes: impl FnOnce() -> Result<Bytes>,
     ) -> Result<Arc<dyn Document>> {
-        match self.cached(hash, format) {
+        match self.cached(hash, format, reading) {
             Some(known) => Ok(known),
-            None => self.finish(hash, format, format.begin(bytes()?)?),
+            None => self.finish(hash, format, reading, format.begin(bytes()?, reading)?),
         }
     }
 }
 
 impl ParsedFile {
-    fn is(&self, hash: FileHash, format: Format) -> bool {
-        self.hash == hash && self.format == format
+    fn is(&self, hash: FileHash, format: Format, reading: Reading) -> bool {
+        let serves_as_first = || !self.document.needs_second_reading();
+        self.hash == hash
+            && self.format == format
+            && (self.reading.is_like(reading) || (reading.is_first() && serves_as_first()))
     }
 }
 

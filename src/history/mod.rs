@@ -6,6 +6,7 @@ mod file;
 mod graph;
 mod objects;
 mod paths;
+mod rereading;
 mod version;
 
 use std::sync::{Arc, Mutex};
@@ -17,13 +18,14 @@ pub use objects::{ObjectVersion, ObjectVersionId, ObjectVersions, Predecessor};
 pub use paths::Paths;
 pub use version::{Author, Version, VersionDraft};
 
-use crate::formats::{Document, Format};
+use crate::formats::{Document, Format, Reading};
 use crate::model::Map;
 use crate::store::{Id, Store};
 
 struct ParsedFile {
     hash: FileHash,
     format: Format,
+    reading: Reading,
     document: Arc<dyn Document>,
 }
 

@@ -8,7 +8,7 @@ use std::fmt;
 use super::{FileId, History, StoredFile};
 use crate::error::Result;
 use crate::model::identity::{BY_ID, Matching};
-use crate::model::{Delta, Digest, Fate, Map, Model, Object, Poid, Set};
+use crate::model::{Delta, Digest, Fate, Map, Model, Object, Pair, Poid, Set};
 use crate::store::{TreeEntry, record};
 
 /// The mean number of object versions in a chunk.
@@ -18,6 +18,9 @@ const CHUNK_SIZE: u8 = 64;
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, bincode::Encode, bincode::Decode,
 )]
 pub struct ObjectVersionId([u8; 32]);
+
+/// Precedes the first version of an object that an older reading of the file did not see.
+const UNSEEN: ObjectVersionId = ObjectVersionId([0; 32]);
 
 impl ObjectVersionId {
     pub fn parse(hexadecimal: &str) -> Option<Self> {
@@ -115,10 +118,48 @@ impl ObjectVersions {
             .update(b"file version\0")
             .update(&file.0.0)
             .update(&renewals.to_le_bytes());
-        for version in self.all() {
+        // Seeing an object for the first time does not change the file.
+        for version in self.all().filter(|each| each.predecessors != [UNSEEN]) {
             hasher.update(&version.id(file).0);
         }
         ObjectVersionId(hasher.finalize().into())
+    }
+
+    /// The same versions under the keys that a new reading of the same bytes gives. An object has
+    /// the same position in every reading.
+    pub(super) fn reread(&self, file: FileId, models: Pair<&Model>) -> Self {
+        let by_key: Map<&Poid, &ObjectVersion> =
+            self.existing().map(|each| (each.key(), each)).collect();
+        let mut by_position: Map<u32, &ObjectVersion> = models
+            .old
+            .objects()
+            .filter_map(|object| Some((object.position, *by_key.get(&object.key)?)))
+            .collect();
+        let mut versions = self.0.clone();
+        for object in models.new.objects() {
+            let mut version = by_position
+                .remove(&object.position)
+                .cloned()
+                .unwrap_or_else(|| ObjectVersion {
+                    poid: first_poid(object).unused(|id| versions.contains_key(id)),
+                    key: None,
+                    class: object.class().to_owned(),
+                    name: None,
+                    content: Some(object.digest()),
+                    predecessors: vec![UNSEEN],
+                });
+            version.key = Some(object.key.clone()).filter(|key| *key != version.poid);
+            version.name = models.new.domain.wording.name(object);
+            versions.insert(version.poid.clone(), version);
+        }
+        for gone in by_position.into_values() {
+            let removal = ObjectVersion {
+                content: None,
+                ..gone.clone()
+            };
+            versions.insert(gone.poid.clone(), removal.after(file, &[gone]));
+        }
+        Self(versions)
     }
 
     /// Gives an object a new version with the same content.
@@ -181,6 +222,16 @@ impl ObjectVersions {
         }
         Self(versions)
     }
+}
+
+/// The POID that a new object gets if that is free.
+fn first_poid(object: &Object) -> Poid {
+    if object.key_is_firm {
+        return object.key.clone();
+    }
+    // The digest keeps two branches from giving one id to different objects.
+    let digest = object.digest().to_string();
+    Poid::new(format!("{}-{digest:.8}", object.key.stem()))
 }
 
 /// The object versions of a file's parents, from which the new versions descend.
@@ -313,19 +364,12 @@ impl<'a> Lineage<'a> {
     }
 
     fn new_poid(&self, object: &Object, taken: &Set<Poid>) -> Poid {
-        let wanted = if object.key_is_firm {
-            object.key.clone()
-        } else {
-            // The digest keeps two branches from giving one id to different objects.
-            let digest = object.digest().to_string();
-            Poid::new(format!("{}-{digest:.8}", object.key.stem()))
-        };
         let is_in_parent = |id: &Poid| {
             self.parents
                 .iter()
                 .any(|parent| parent.versions.get(id).is_some())
         };
-        wanted.unused(|id| taken.contains(id) || is_in_parent(id))
+        first_poid(object).unused(|id| taken.contains(id) || is_in_parent(id))
     }
 }
 
@@ -345,7 +389,7 @@ impl History {
         self.store.put_sequence(chunks)
     }
 
-    pub fn objects(&self, file: &StoredFile) -> Result<ObjectVersions> {
+    pub(super) fn stored_objects(&self, file: &StoredFile) -> Result<ObjectVersions> {
         let mut versions = BTreeMap::new();
         for chunk in self.store.sequence(file.objects)? {
             let chunk: Vec<ObjectVersion> = record::decode(&self.store.blob(chunk)?)?;

@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use super::{History, Paths, StoredFile};
 use crate::error::{Error, Result};
-use crate::store::{self, Id, Tree, TreeEntry, locked};
+use crate::store::{self, FORMAT_HEADER, Id, Tree, TreeEntry, locked};
 
 const FILES: &str = "files";
 const CHANGES: &str = "changes";
 const MANIFEST: &str = "release";
-const FORMAT_HEADER: &str = "tenon-format";
 const ORIGIN_HEADER: &str = "tenon-origin";
 
 /// Who did something, and when.
@@ -68,6 +67,8 @@ pub struct Version {
     pub message: String,
     #[serde(skip)]
     tree: Id,
+    #[serde(skip)]
+    format: u32,
 }
 
 impl Version {
@@ -126,7 +127,8 @@ impl History {
             email: plain(&author.email),
             time,
         };
-        let mut extra_headers = vec![(FORMAT_HEADER.into(), store::FORMAT.to_string().into())];
+        let format = self.format_of(tree, parents)?;
+        let mut extra_headers = vec![(FORMAT_HEADER.into(), format.to_string().into())];
         if origin.as_ref() != parents.first() {
             extra_headers.push((
                 ORIGIN_HEADER.into(),
@@ -142,6 +144,23 @@ impl History {
             message: format!("{}\n", message.replace('\0', "").trim()).into(),
             extra_headers,
         })
+    }
+
+    /// The oldest format that can hold a version with its history.
+    fn format_of(&self, tree: &Tree, parents: &[Id]) -> Result<u32> {
+        let mut format = store::FIRST_FORMAT;
+        for &parent in parents {
+            format = format.max(self.version(parent)?.format);
+        }
+        // A file without a change is the origin's, whose format a parent has passed on.
+        for path in self.paths(tree.get(CHANGES).copied())?.keys() {
+            if let Some(file) = self.find_path(tree.get(FILES).copied(), path)?
+                && !self.file(path, file)?.reading.is_first()
+            {
+                return Ok(store::FORMAT);
+            }
+        }
+        Ok(format)
     }
 
     pub fn version(&self, id: Id) -> Result<Arc<Version>> {
@@ -162,7 +181,7 @@ impl History {
                 "Use a branch that holds a Tenon project.",
             )
         };
-        store::check_format(&header(FORMAT_HEADER).ok_or_else(foreign)?.to_string())?;
+        let format = store::check_format(&header(FORMAT_HEADER).ok_or_else(foreign)?.to_string())?;
         let parents: Vec<Id> = commit.parents.iter().map(|parent| Id::of(parent)).collect();
         let gix::actor::Signature { name, email, time } = &commit.author;
         let version = Arc::new(Version {
@@ -178,6 +197,7 @@ impl History {
             },
             message: commit.message.to_string().trim_end().to_owned(),
             tree: Id::of(&commit.tree),
+            format,
         });
         locked(&self.versions).insert(id, version.clone());
         Ok(version)

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
-use crate::formats::{Begun, Document, Format};
+use crate::formats::{Begun, Bytes, CodePage, Document, Format, Reading};
 use crate::language::{self, Source};
 use crate::merge::{Conflict, MergeAttempt, Merged, Warning, merge_favouring};
 use crate::model::identity::Given;
@@ -28,10 +28,11 @@ fn read<const N: usize>(
     paths: [&Path; N],
     name: &str,
     may_be_absent: [bool; N],
+    page: Option<CodePage>,
 ) -> Result<(Format, [Option<File>; N])> {
     let contents = paths
         .par_iter()
-        .map(|path| folder::read(path))
+        .map(|path| folder::read(path).map(Arc::new))
         .collect::<Result<Vec<_>>>()?;
     let by_name = paths
         .iter()
@@ -41,9 +42,17 @@ fn read<const N: usize>(
         .chain(contents.iter().map(|bytes| Format::of_content(bytes)))
         .find(|&format| !format.is_plain())
         .unwrap_or_default();
-    let begin = |(place, bytes): (usize, Vec<u8>)| {
+    let readings: Vec<Reading> = contents
+        .par_iter()
+        .map(|bytes| format.reading_of(bytes, page))
+        .collect();
+    let common = readings
+        .iter()
+        .copied()
+        .fold(Reading::First, Reading::beside);
+    let begin = |(place, bytes): (usize, Bytes)| {
         let is_absent = bytes.is_empty() && may_be_absent[place] && !format.is_plain();
-        (!is_absent).then(|| format.begin(Arc::new(bytes)))
+        (!is_absent).then(|| format.begin(bytes, readings[place].beside(common)))
     };
     let finish = |place: usize, begun: Option<Result<Begun>>, like: Option<&File>| {
         let file = begun.map(|begun| begun?(like.map(|like| &**like)));
@@ -70,9 +79,9 @@ fn read<const N: usize>(
     Ok((format, files))
 }
 
-pub fn compared(old: &Path, new: &Path, shown: &str) -> Result<Compared> {
+pub fn compared(old: &Path, new: &Path, shown: &str, page: Option<CodePage>) -> Result<Compared> {
     let is_device = |path: &Path| !path.is_file();
-    let (format, [old, new]) = read([old, new], shown, [old, new].map(is_device))?;
+    let (format, [old, new]) = read([old, new], shown, [old, new].map(is_device), page)?;
     let documents = Pair { old, new };
     let comparison = Comparison::new(
         documents.old.as_ref(),
@@ -105,6 +114,7 @@ pub struct MergeFileOptions {
     pub favour: Option<Side>,
     /// What the files are versions of, for messages.
     pub name: String,
+    pub code_page: Option<CodePage>,
 }
 
 #[derive(serde::Serialize)]
@@ -129,6 +139,7 @@ pub fn merge(paths: Triple<&Path>, out: &Path, options: &MergeFileOptions) -> Re
         [paths.origin, paths.ours, paths.theirs],
         name,
         [true, false, false],
+        options.code_page,
     )?;
     let attempt = match (&ours, &theirs) {
         (Some(ours), Some(theirs)) => merge_favouring(
@@ -192,7 +203,7 @@ fn whole_file(
 }
 
 /// Returns the number of operations. Nothing is written unless all of them fit.
-pub fn apply(file: &Path, change: &Source, out: &Path) -> Result<usize> {
+pub fn apply(file: &Path, change: &Source, out: &Path, page: Option<CodePage>) -> Result<usize> {
     let statements = language::parse(change)?;
     // An empty file is a model with nothing in it, where the format has such a thing.
     let blank = Format::of_name(&file.to_string_lossy())
@@ -200,7 +211,11 @@ pub fn apply(file: &Path, change: &Source, out: &Path) -> Result<usize> {
         .filter(|_| file.metadata().is_ok_and(|found| found.len() == 0));
     let document = match blank {
         Some(bytes) => Some(Format::of_name(&file.to_string_lossy()).read(Arc::new(bytes))?),
-        None => read([file], "", [false])?.1.into_iter().flatten().next(),
+        None => read([file], "", [false], page)?
+            .1
+            .into_iter()
+            .flatten()
+            .next(),
     };
     if let Some(document) = document {
         let model = replay(document.model(), &statements, change)?;

@@ -196,6 +196,7 @@ fn verify_version(
 
 fn verify_change(history: &History, change: Id, pair: &FilePair) -> Result<()> {
     history.report::<crate::diff::FileDiff>(change)?;
+    let pair = &pair.comparable();
     let comparison = recording::compare(history, pair)?;
     let mut start = comparison.old.clone();
     // The version may have moved to another schema.

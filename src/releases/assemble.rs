@@ -8,7 +8,7 @@ use super::Closure;
 use super::manifest::ReleasedFile;
 use crate::diff::Comparison;
 use crate::error::{Error, Result};
-use crate::formats::Document;
+use crate::formats::{Document, Reading};
 use crate::history::{FileHash, FileRecord, History, ObjectVersions, Paths, StoredFile, Subject};
 use crate::model::{Map, Model, Object, Pair, Poid, Role};
 use crate::store::Id;
@@ -97,7 +97,7 @@ impl Donor {
     fn new(history: &History, base: &StoredFile, file: &StoredFile) -> Result<Self> {
         let comparison =
             Comparison::of_stored(history, &Pair::new(Some(base.clone()), Some(file.clone())))?;
-        let versions = history.objects(file)?;
+        let versions = history.objects(&file.beside(base.reading))?;
         let conventions = &comparison.old.domain.conventions;
         if !conventions.suits(&comparison.new.domain.conventions) {
             return Err(Error::refused(
@@ -136,6 +136,7 @@ fn extract(history: &History, base: &StoredFile, members: &[MemberSource]) -> Re
             files.push(member.file);
         }
     }
+    let base = &history.in_newest_reading(base)?;
     let donors: Vec<Donor> = files
         .iter()
         .map(|file| Donor::new(history, base, file))
@@ -159,6 +160,12 @@ fn extract(history: &History, base: &StoredFile, members: &[MemberSource]) -> Re
         .filter_map(|donor| donor.file.as_deref())
         .collect();
     let bytes = history.document(base)?.write_parts_of(&target, &others)?;
+    let mut all = donors.iter().flat_map(|donor| &donor.file);
+    let reading = if all.any(|file| file.needs_second_reading()) {
+        base.reading
+    } else {
+        Reading::First
+    };
     let versions = donors.iter().enumerate().flat_map(|(place, donor)| {
         let taken_from = &taken_from;
         donor
@@ -180,6 +187,7 @@ fn extract(history: &History, base: &StoredFile, members: &[MemberSource]) -> Re
             size: bytes.len() as u64,
             ..base.record()
         },
+        reading,
         history.store.put_content(&bytes)?,
         &versions.collect(),
     )

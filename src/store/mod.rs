@@ -27,9 +27,12 @@ use crate::error::{Error, IoContext, Result};
 use crate::model::Map;
 
 pub const FOLDER: &str = ".tenon";
-/// The format that this build writes, and the newest that it reads.
-pub const FORMAT: u32 = 1;
+/// The newest format that this build reads. A store or a version gets it only once it needs it.
+pub const FORMAT: u32 = 2;
+pub const FIRST_FORMAT: u32 = 1;
 const FORMAT_FILE: &str = "tenon-format";
+/// Gives the format of a commit.
+pub const FORMAT_HEADER: &str = "tenon-format";
 
 pub struct Store {
     path: PathBuf,
@@ -51,9 +54,9 @@ pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub fn check_format(found: &str) -> Result<()> {
+pub fn check_format(found: &str) -> Result<u32> {
     match found.trim().parse::<u32>() {
-        Ok(1..=FORMAT) => Ok(()),
+        Ok(known @ 1..=FORMAT) => Ok(known),
         Ok(newer @ 1..) => Err(Error::unreadable(
             format!(
                 "this store has format {newer}, and Tenon {} reads only up to format {FORMAT}",
@@ -76,7 +79,7 @@ impl Store {
                 "config",
                 "[core]\n\trepositoryformatversion = 0\n\tbare = true\n".to_owned(),
             ),
-            (FORMAT_FILE, format!("{FORMAT}\n")),
+            (FORMAT_FILE, format!("{FIRST_FORMAT}\n")),
             // Some ways of copying a folder drop those that are empty.
             ("objects/info/packs", String::new()),
             ("refs/.keep", String::new()),
@@ -106,11 +109,27 @@ impl Store {
 
     /// Checks the format number. Call it first, since a newer format may lock and recover in other
     /// ways.
-    pub fn check(path: &Path) -> Result<()> {
+    pub fn check(path: &Path) -> Result<u32> {
         let format = path.join(FORMAT_FILE);
         check_format(&String::from_utf8_lossy(
             &std::fs::read(&format).at("read", &format)?,
         ))
+    }
+
+    /// The format of a commit, if it has one that this build knows.
+    fn format_of(&self, commit: Id) -> Option<u32> {
+        let headers = self.commit(commit).ok()?.extra_headers;
+        let (_, format) = headers.iter().find(|(name, _)| name == FORMAT_HEADER)?;
+        check_format(&format.to_string()).ok()
+    }
+
+    /// The number never goes down again, since `undo` can bring any version back.
+    fn raise_format(&self, format: u32) -> Result<()> {
+        let file = self.path.join(FORMAT_FILE);
+        if format > FIRST_FORMAT && file.exists() && format > Self::check(&self.path)? {
+            disk::replace(&file, format!("{format}\n").as_bytes())?;
+        }
+        Ok(())
     }
 
     pub fn open(path: &Path) -> Result<Self> {

@@ -77,6 +77,8 @@ impl Transaction<'_> {
         if target.is_none() {
             self.remove_packed_ref(name)?;
         }
+        let format = target.and_then(|id| self.store().format_of(id));
+        self.format = format.map_or(self.format, |format| format.max(self.format));
         let text = target.map(|id| format!("{id}\n"));
         self.set_in_store(name, text.as_deref().map(str::as_bytes))
     }

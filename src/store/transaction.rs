@@ -60,6 +60,8 @@ pub struct Transaction<'a> {
     discards: Option<PathBuf>,
     /// Git's list of refs, as the steps so far leave it.
     pub(super) packed_refs: Option<Vec<u8>>,
+    /// The newest format among the versions that it puts on a ref.
+    pub(super) format: u32,
     /// The working files that were read to plan it, and their state at that time.
     seen: Vec<(PathBuf, Option<FileStamp>)>,
 }
@@ -139,6 +141,7 @@ impl<'a> Transaction<'a> {
             },
             discards: None,
             packed_refs: None,
+            format: super::FIRST_FORMAT,
             seen: Vec::new(),
         }
     }
@@ -239,6 +242,7 @@ impl<'a> Transaction<'a> {
             return Ok(());
         }
         self.check_files()?;
+        self.store.raise_format(self.format)?;
         let list = store.join(STAGE).join(STEPS);
         disk::create_folder(&store.join(STAGE))?;
         disk::replace(&list, &record::encode(&self.plan))?;

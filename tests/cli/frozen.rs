@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::common::{Sandbox, assert_mentions, column, conflicts};
 
-fn copy(from: &Path, to: &Path) {
+pub fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
     for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
         let target = to.join(entry.file_name());

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use crate::cli::settings;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::language::Source;
@@ -22,7 +23,12 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let change = Source::read(&ui.path(&args.change))?.renamed(args.change.display().to_string());
-    let count = files::apply(&ui.path(&args.file), &change, &ui.path(&args.output))?;
+    let count = files::apply(
+        &ui.path(&args.file),
+        &change,
+        &ui.path(&args.output),
+        settings::code_page()?,
+    )?;
     ui.report(&json!({"operations": count}), |text| {
         text.line(format_args!(
             "Applied {} and wrote {}",

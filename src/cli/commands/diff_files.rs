@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use crate::cli::render::diff::DiffOptions;
+use crate::cli::settings;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::files;
@@ -27,6 +28,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         &ui.path(&args.old),
         &ui.path(&args.new),
         &args.new.to_string_lossy(),
+        settings::code_page()?,
     )?;
     if let Some(path) = &args.html {
         let title = format!("{} → {}", args.old.display(), args.new.display());

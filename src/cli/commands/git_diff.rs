@@ -1,4 +1,5 @@
 use crate::cli::render::diff::DiffOptions;
+use crate::cli::settings;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::project::files;
@@ -27,7 +28,12 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     };
     // For a renamed file, git adds the new path as the eighth argument.
     let name = args.words.get(7).unwrap_or(path);
-    match files::compared(&local_path(old), &local_path(new), name) {
+    match files::compared(
+        &local_path(old),
+        &local_path(new),
+        name,
+        settings::code_page()?,
+    ) {
         Ok(compared) => DiffOptions::default().print(ui, &compared.into_diff(Poml::LeftOut)),
         Err(error) => {
             ui.text(|text| text.line(format_args!("{path}: cannot be compared: {error}")))

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use crate::cli::render::stale::{self, BindingTitles};
 use crate::cli::render::{self, conflicts};
+use crate::cli::settings;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::model::{Side, Triple};
@@ -45,6 +46,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         None
     };
     let options = MergeFileOptions {
+        code_page: settings::code_page()?,
         strict: args.strict,
         favour,
         name,

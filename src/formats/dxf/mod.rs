@@ -32,7 +32,7 @@ pub(super) const FORMAT: Description = Description {
     steps: Steps::InJournal,
     blank: Some(blank),
     may_have_constraints: true,
-    ..Description::new("dxf", |bytes| read(bytes).map(finished))
+    ..Description::new("dxf", |bytes, _| read(bytes).map(finished))
 };
 
 struct DxfFile {

@@ -81,7 +81,12 @@ fn other_feature(
     };
     let (is_valid, wanted) = match behind {
         Some(Treatment::Relationship(relationship)) if relationship.direct.is_some() => {
-            let is_shaped = (tables::stem(feature) == NESTS) == matches!(converted, Value::List(_));
+            // Nested ports have no order, and are a set.
+            let is_shaped = match converted {
+                Value::Set(_) => true,
+                Value::List(_) => tables::stem(feature) == NESTS,
+                _ => tables::stem(feature) != NESTS,
+            };
             let may_be_record = feature == MATERIAL
                 && all_are(|each| matches!(each, Value::Object(_) | Value::Record(_)));
             (

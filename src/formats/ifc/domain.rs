@@ -179,6 +179,11 @@ impl Wording for Ifc {
                     .collect::<Vec<_>>()
                     .join("/"),
             ),
+            Treatment::Data => {
+                let name = object.key.stem().splitn(3, ':').nth(2);
+                name.filter(|name| !name.is_empty() && !object.key.stem().ends_with(tables::CYCLE))
+                    .map(str::to_owned)
+            }
             _ => object.text("LongName").map(str::to_owned),
         };
         object.text(NAME).map(str::to_owned).or_else(other_name)

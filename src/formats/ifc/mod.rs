@@ -32,14 +32,19 @@ use self::wrapping::Wrapping;
 pub(super) use placement::Placements;
 pub use tables::HOST;
 
-use super::{Begun, Bytes, Description, Document, Holds, Others, Records, Steps, Written};
-use crate::error::Result;
+use super::{
+    Begun, Bytes, CodePage, Description, Document, Holds, Others, Reading, Records, Steps, Unheld,
+    Written,
+};
+use crate::error::{Error, Result};
 use crate::language::Statement;
 use crate::model::{Delta, Map, Model, Pair, Poid, Triple};
 
 pub(super) const FORMAT: Description = Description {
     extensions: &["ifc", "ifczip"],
     recognises,
+    has_second_reading: true,
+    detect_page: Some(detect_page),
     holds: Holds::Model,
     steps: Steps::InJournal,
     has_solids: true,
@@ -68,9 +73,14 @@ fn is_kind_of(class: &str, ancestor: &str) -> bool {
     known.any(|(class, ancestor)| class.is_a(&ancestor.name))
 }
 
-fn begin(bytes: Bytes) -> Result<Begun> {
+fn detect_page(bytes: &Bytes) -> Option<CodePage> {
+    let (_, text) = Wrapping::open(bytes.clone()).ok()?;
+    step::detect_page(&text)
+}
+
+fn begin(bytes: Bytes, reading: Reading) -> Result<Begun> {
     let (wrapping, text) = Wrapping::open(bytes)?;
-    let outline = read::Outline::new(StepFile::scan(text)?)?;
+    let outline = read::Outline::new(StepFile::scan(text, reading)?)?;
     Ok(Box::new(|like| {
         let read = outline.read(like.and_then(ifc_file).map(|file| &file.read))?;
         Ok(Arc::new(IfcFile { wrapping, read }))
@@ -81,9 +91,38 @@ fn ifc_file(document: &dyn Document) -> Option<&IfcFile> {
     (document as &dyn Any).downcast_ref()
 }
 
+impl IfcFile {
+    /// A merge keeps our ANCHOR section, so it must not have to take an edit of theirs.
+    fn require_their_anchors(&self, origin: Option<&Self>, theirs: &Self) -> Result<()> {
+        let anchors = |file: &Self| file.read.reading.layout.step.anchor_texts();
+        let wanted = anchors(theirs);
+        if wanted == anchors(self) || wanted == origin.map(anchors).unwrap_or_default() {
+            return Ok(());
+        }
+        Err(Error::refused(
+            "their side changed the ANCHOR section, which does not merge",
+            "Take one side's file.",
+        ))
+    }
+}
+
 impl Document for IfcFile {
     fn model(&self) -> &Model {
         &self.read.model
+    }
+
+    fn needs_second_reading(&self) -> bool {
+        self.read.reading.layout.needs_second_reading()
+    }
+
+    fn apparent_page(&self) -> Option<CodePage> {
+        step::detect_page(&self.read.reading.layout.step.bytes)
+    }
+
+    fn unheld_changes(&self, newer: &dyn Document) -> Unheld {
+        ifc_file(newer)
+            .map(|newer| read::unheld_changes(Pair::new(&self.read, &newer.read)))
+            .unwrap_or_default()
     }
 
     fn records(&self) -> Option<Records> {
@@ -158,6 +197,7 @@ impl Document for IfcFile {
                 ..Written::default()
             });
         };
+        self.require_their_anchors(files.origin, files.theirs)?;
         let (written, faults) = match files.origin {
             Some(origin) => {
                 let graph = Graph::new(Triple::new(&origin.read, &self.read, &files.theirs.read));
@@ -193,7 +233,7 @@ fn a_similar_file_changes_no_digest() {
 
     const HOUSE: &str = include_str!("../../../fixtures/house.ifc");
     let read = |text: &str, like: Option<&dyn Document>| {
-        begin(Arc::new(text.into())).and_then(|rest| rest(like))
+        begin(Arc::new(text.into()), Reading::NEWEST).and_then(|rest| rest(like))
     };
     let digests = |file: Arc<dyn Document>| {
         file.model()

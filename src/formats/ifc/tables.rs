@@ -47,6 +47,41 @@ const RESOURCES: [(&str, &[&str]); 6] = [
     ),
 ];
 
+/// What identifies a document, in IFC4 and in IFC2X3. The second reading prefers it to the name.
+pub const DOCUMENT_IDS: [&str; 2] = ["Identification", "DocumentId"];
+
+/// What tools fill in for a name or an id that the planner has not given yet.
+const PLACEHOLDERS: [&str; 4] = ["", "X", "Unnamed", "Untitled"];
+
+/// Relationships whose name says something: the level of a boundary, or the grid axis meant.
+const TELLING_NAMES: [&str; 2] = ["IfcRelSpaceBoundary", "IfcRelAssignsToProduct"];
+
+/// What a planner makes on purpose and may leave unused, besides library definitions.
+const KEPT_UNUSED: [&str; 21] = [
+    "IfcPerson",
+    "IfcOrganization",
+    "IfcPersonAndOrganization",
+    "IfcActorRole",
+    "IfcAddress",
+    "IfcStructuralLoad",
+    "IfcBoundaryCondition",
+    "IfcPropertyTemplate",
+    "IfcTimeSeries",
+    "IfcTable",
+    "IfcMaterial",
+    "IfcMaterialList",
+    "IfcResourceLevelRelationship",
+    // IFC2X3 has no common ancestor for these.
+    "IfcApprovalRelationship",
+    "IfcApprovalActorRelationship",
+    "IfcAppliedValueRelationship",
+    "IfcClassificationItem",
+    "IfcClassificationItemRelationship",
+    "IfcConstraintAggregationRelationship",
+    "IfcCurrencyRelationship",
+    "IfcOrganizationRelationship",
+];
+
 /// Records that point at what they describe, and the attribute with which they do.
 const DECORATORS: [(&str, &str); 17] = [
     ("IfcStyledItem", "Item"),
@@ -284,6 +319,25 @@ pub fn is_layer(class: &Class) -> bool {
 
 pub fn is_library(class: &Class) -> bool {
     class.is_any(&LIBRARY)
+}
+
+pub fn is_kept_unused(class: &Class) -> bool {
+    is_library(class) || class.is_any(&KEPT_UNUSED)
+}
+
+pub fn is_placeholder(name: &str) -> bool {
+    PLACEHOLDERS
+        .iter()
+        .any(|each| each.eq_ignore_ascii_case(name.trim()))
+}
+
+/// The attributes among a relationship's name and description that the second reading compares.
+pub fn telling_labels(class: &Class) -> std::ops::Range<usize> {
+    match treatment(class) {
+        _ if class.is_any(&TELLING_NAMES) => 2..4,
+        Treatment::Relationship(Relationship { direct: None, .. }) => 3..4,
+        _ => 0..0,
+    }
 }
 
 pub fn is_reused(class: &Class) -> bool {

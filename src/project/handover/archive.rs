@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
-use crate::formats::{Document, Format};
+use crate::formats::{Document, Format, Reading};
 use crate::history::{History, StoredFile, Version};
 use crate::language::{self, Source, Statement};
 use crate::model::identity::Given;
@@ -80,7 +80,8 @@ impl Chain {
         if self.changes.is_empty() {
             return Ok(self.start.to_vec());
         }
-        let document = Format::of_name(path).read(self.start.clone())?;
+        // The changes in an archive are always those of the first reading.
+        let document = Format::of_name(path).read_as(self.start.clone(), Reading::First)?;
         let mut tracker = IdTracker::default();
         let mut taken = Set::<Poid>::default();
         let mut all = Vec::new();
@@ -282,16 +283,14 @@ fn archive_version(
 }
 
 fn is_rebuilt(history: &History, chain: &Chain, file: &StoredFile) -> Result<bool> {
-    let rebuilt: Arc<dyn Document> = file.format.read(Arc::new(chain.bytes(&file.path)?))?;
+    let file = &file.beside(Reading::NEWEST);
+    let bytes = Arc::new(chain.bytes(&file.path)?);
+    let rebuilt: Arc<dyn Document> = file.format.read_as(bytes, file.reading)?;
     let real = history.document(file)?;
     let is_alike =
         rebuilt.model().domain.conventions.shared == real.model().domain.conventions.shared;
-    Ok(is_alike
-        && Comparison::new(Some(&rebuilt), Some(&real), &Given::default())?
-            .delta
-            .changed()
-            .next()
-            .is_none())
+    let comparison = Comparison::new(Some(&rebuilt), Some(&real), &Given::default())?;
+    Ok(is_alike && comparison.unheld.is_empty() && comparison.delta.changed().next().is_none())
 }
 
 /// The ledger lies in the store, and a restored folder must not look like a project.

@@ -46,6 +46,11 @@ pub fn merge(
             marks: Vec::new(),
         }));
     }
+    let reading = history.newest_reading([origin, Some(sides.ours), Some(sides.theirs)])?;
+    let origin = origin.map(|file| file.beside(reading));
+    let origin = origin.as_ref();
+    let sides = sides.map(|file| file.beside(reading));
+    let sides = sides.as_ref();
     let are_equal = sides.ours.hash == sides.theirs.hash;
     let taken = only_editor(|a, b| a.hash == b.hash).or(are_equal.then_some(Side::Ours));
     let merged = match taken {
@@ -58,11 +63,8 @@ pub fn merge(
             MergeAttempt::WholeFile(reason) => return Ok(MergeAttempt::WholeFile(reason)),
         },
     };
-    let incoming = Incoming::new(
-        path,
-        merged.bytes,
-        sides[taken.unwrap_or(Side::Ours)].format,
-    );
+    let base = sides[taken.unwrap_or(Side::Ours)];
+    let incoming = Incoming::new(path, merged.bytes, base.format, base.reading);
     let file = recording::record_merged(history, &incoming, origin, sides, Set::default())?;
     Ok(MergeAttempt::Merged(MergedContents {
         marks: marks::marks(history, &merged.obsolete, &file, sides)?,
@@ -114,7 +116,9 @@ pub fn steered_file(
     steered: &Steered,
     sides: Sides<&StoredFile>,
 ) -> Result<StoredFile> {
-    let origin = history.file(path, steered.origin)?;
+    let origin = history.in_newest_reading(&history.file(path, steered.origin)?)?;
+    let sides = sides.map(|file| file.beside(origin.reading));
+    let sides = sides.as_ref();
     let source = steered.source(path);
     let document = history.document(&origin)?;
     let steps = language::parse(&source)?;
@@ -132,7 +136,7 @@ pub fn steered_file(
     let bytes = bytes.map_err(|error| error.within(path))?;
     recording::record_merged(
         history,
-        &Incoming::new(path, bytes, origin.format),
+        &Incoming::new(path, bytes, origin.format, sides.ours.reading),
         Some(&origin),
         sides,
         removed,

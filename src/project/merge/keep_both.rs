@@ -39,6 +39,7 @@ pub fn values(
         let file = origin_file(history, origin, sides, path)?
             .filter(|file| !file.format.is_plain())
             .ok_or_else(unfit)?;
+        let file = history.in_newest_reading(&file)?;
         let model = history.document(&file)?.model().clone();
         let mut taken = Set::default();
         let operations = sides.try_map(|side| {

@@ -150,6 +150,9 @@ fn with_objects(
     new: &StoredFile,
     typed: &[&str],
 ) -> Result<Id> {
+    let reading = project.history.newest_reading([Some(old), Some(new)])?;
+    let old = &old.beside(reading);
+    let new = &new.beside(reading);
     let comparison = recording::compare(
         &project.history,
         &Pair::new(Some(old.clone()), Some(new.clone())),
@@ -222,7 +225,7 @@ fn with_objects(
     };
     Ok(recording::record(
         project,
-        &Incoming::new(&old.path, bytes, old.format),
+        &Incoming::new(&old.path, bytes, old.format, old.reading),
         Some(old),
         same_ids,
     )?

@@ -65,13 +65,14 @@ pub fn start(project: &Project, names: &[String]) -> Result<Replay> {
         if !is_steered || !file.format.is_edited_by_object() {
             continue;
         }
+        let file = project.history.in_newest_reading(&file)?;
         let model = project.history.document(&file)?.model().clone();
         let mut taken = Set::default();
         for (side, &version) in versions.iter().enumerate() {
             let theirs = project
                 .history
                 .file_at(version, &path)?
-                .map(|side| project.history.document(&side))
+                .map(|side| project.history.document(&side.beside(file.reading)))
                 .transpose()?;
             if let Some(reason) =
                 theirs.and_then(|theirs| crate::merge::mismatch(Sides::new(&model, theirs.model())))
@@ -129,6 +130,7 @@ pub fn steered_so_far(project: &Project, replay: &Replay, file: usize) -> Result
     let steered = &replay.steering.files[file];
     let path = &replay.steering.files[file].path;
     let stored = project.history.file(path, replay.origins[file])?;
+    let stored = project.history.in_newest_reading(&stored)?;
     let origin = project.history.document(&stored)?;
     let operations = steered.editor.recorded();
     let old = origin.model().clone();
@@ -141,6 +143,7 @@ pub fn steered_so_far(project: &Project, replay: &Replay, file: usize) -> Result
         old,
         new,
         files: Pair::default(),
+        unheld: Default::default(),
         matching: Default::default(),
         reported_steps: Vec::new(),
     };

@@ -142,14 +142,14 @@ fn keep_edits(
         {
             continue;
         }
-        let working = incoming::read(project, path)?;
+        let working = incoming::read(project, path)?.after(Some(&old));
         let sides = Sides::new(
             incoming::parse(&project.history, &working)?,
-            project.history.document(&new)?,
+            project.history.document(&new.beside(working.reading))?,
         );
         if let MergeAttempt::Merged(merged) = merge_favouring(
             path,
-            Some(&project.history.document(&old)?),
+            Some(&project.history.document(&old.beside(working.reading))?),
             sides.as_ref(),
             false,
             Some(Side::Theirs),

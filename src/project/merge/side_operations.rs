@@ -1,5 +1,6 @@
 //! The stored operations of one side of a merge.
 
+use crate::diff::Comparison;
 use crate::error::Result;
 use crate::history::{FilePair, History, StoredFile, pair_files};
 use crate::language::Statement;
@@ -8,6 +9,30 @@ use crate::operations::{IdTracker, reset_after};
 use crate::project::reading::diffs;
 use crate::project::working::recording;
 use crate::store::Id;
+
+/// The operations of a stored change, as the newest reading names things.
+fn operations(history: &History, change: Id, files: Pair<&StoredFile>) -> Result<Vec<Statement>> {
+    let as_stored = files.map(|file| StoredFile {
+        reading: file.stored_reading,
+        ..file.clone()
+    });
+    let reading = history.newest_reading([Some(&as_stored.old), Some(&as_stored.new)])?;
+    let newest = as_stored.as_ref().map(|file| file.beside(reading));
+    let judged_by = as_stored.new.reading.beside(as_stored.old.reading);
+    let is_outdated = !judged_by.is_like(newest.new.reading)
+        && (history.reads_otherwise(&newest.old)? || history.reads_otherwise(&newest.new)?);
+    let comparison = recording::compare(history, &as_stored.map(Some))?;
+    let stored = diffs::stored_operations(history, change, &comparison)?;
+    if !is_outdated {
+        return Ok(stored);
+    }
+    // As with a journal, the steps that still fit are kept and the rest is inferred.
+    let comparison = Comparison {
+        reported_steps: stored,
+        ..recording::compare(history, &newest.map(Some))?
+    };
+    Ok(comparison.operations())
+}
 
 /// What one version's change does to a file, if it is a change of that file at that path.
 pub fn change_of(history: &History, version: Id, path: &str) -> Result<Option<Vec<Statement>>> {
@@ -21,8 +46,7 @@ pub fn change_of(history: &History, version: Id, path: &str) -> Result<Option<Ve
     );
     match pair.both() {
         Some((old, new)) if (old.id, old.format) == (new.id, new.format) => {
-            diffs::stored_operations(history, change, &recording::compare(history, &pair)?)
-                .map(Some)
+            operations(history, change, Pair::new(old, new)).map(Some)
         }
         _ => Ok(None),
     }
@@ -60,8 +84,7 @@ fn changes_along(
             return Ok(None);
         };
         if let Some(change) = history.change_at(version, &new.path)? {
-            let comparison = recording::compare(history, &Pair::new(Some(old), Some(new.clone())))?;
-            changes.push(diffs::stored_operations(history, change, &comparison)?);
+            changes.push(operations(history, change, Pair::new(&old, &new))?);
         }
         old = new;
     }

@@ -103,8 +103,17 @@ fn record_successor(
     merged: &StoredFile,
 ) -> Result<StoredFile> {
     let history = &project.history;
-    let pairs = history.objects(old)?.matching(&history.objects(merged)?);
-    let incoming = Incoming::new(&merged.path, history.bytes(merged)?, merged.format);
+    let reading = history.newest_reading([Some(merged), Some(old)])?;
+    let merged = &merged.beside(reading);
+    let pairs = history
+        .objects(&old.beside(reading))?
+        .matching(&history.objects(merged)?);
+    let incoming = Incoming::new(
+        &merged.path,
+        history.bytes(merged)?,
+        merged.format,
+        merged.reading,
+    );
     let given = |_: &Model, _: &Model| Given {
         pairs,
         ..Given::default()

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::formats::{Document, Format};
+use crate::formats::{CodePage, Document, Format, Reading};
 use crate::history::FileHash;
 use crate::language::{Source, Statement};
 use crate::operations::{Editor, constraints, renamed, saved_ids};
@@ -17,6 +17,7 @@ use crate::store::disk;
 pub struct OpenModel {
     path: PathBuf,
     format: Format,
+    reading: Reading,
     /// Of the bytes on the disk, if there are any.
     hash: Option<FileHash>,
     document: Arc<dyn Document>,
@@ -54,6 +55,15 @@ fn project_root(path: &Path) -> Option<PathBuf> {
     root_of(&real(path)?).map(Path::to_owned)
 }
 
+/// The page that the model's project names for it.
+fn code_page(path: &Path) -> Result<Option<CodePage>> {
+    let Some((root, path)) = project_root(path).zip(real(path)) else {
+        return Ok(None);
+    };
+    let inside = path.strip_prefix(&root).unwrap_or(&path);
+    crate::project::config::code_page(&root, &inside.to_string_lossy().replace('\\', "/"))
+}
+
 impl OpenModel {
     /// Imports come from `program_folder`, or from the model's project.
     pub fn open(path: &Path, program_folder: &Path) -> Result<Self> {
@@ -75,8 +85,10 @@ impl OpenModel {
                     "Check the path. Only a .dxf or .poml model can start from nothing.",
                 )
             })?;
+        let bytes = Arc::new(bytes);
+        let reading = format.reading_of(&bytes, code_page(path)?);
         let document = format
-            .read(Arc::new(bytes))
+            .read_as(bytes, reading)
             .map_err(|error| error.within(path.display()))?;
         Ok(Self {
             interpreter: Interpreter::new(
@@ -88,6 +100,7 @@ impl OpenModel {
             editor: Editor::new(document.model().clone()),
             path: path.to_owned(),
             format,
+            reading,
             hash,
             document,
         })
@@ -167,7 +180,7 @@ impl OpenModel {
                 .write_steps(&model, &steps)
                 .map_err(|error| error.within(self.path.display()))?,
         );
-        let written = self.format.read(bytes.clone())?;
+        let written = self.format.read_as(bytes.clone(), self.reading)?;
         steps = renamed(
             &steps,
             &saved_ids(self.document.model(), &model, written.model()),

@@ -85,12 +85,12 @@ impl Seen {
             self.last = None;
             return Ok(None);
         }
-        let incoming = incoming::read(project, path)?;
+        let incoming = incoming::read(project, path)?.after(version);
         let new = incoming::parse(&project.history, &incoming)?;
         let old = match self.last.replace((new.clone(), tree)) {
             Some((last, since)) if since == tree => Some(last),
             // Without a version there is nothing for steps to start from.
-            _ => recording::document_like(&project.history, version, incoming.format)?,
+            _ => recording::document_like(&project.history, version, &incoming)?,
         };
         let Some(old) = old else { return Ok(None) };
         let comparison = Comparison::new(Some(&old), Some(&new), &Given::default())?;

@@ -43,6 +43,7 @@ pub fn files(
         {
             continue;
         }
+        let pair = pair.comparable();
         let comparison = recording::compare(&project.history, &pair)?;
         let format = pair.latest().map(|file| file.format);
         let operations = match project

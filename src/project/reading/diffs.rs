@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::diff::{Comparison, FileDiff, ObjectName, Variants, conflict_set};
 use crate::error::{Error, Result};
+use crate::formats::{Document, Reading};
 use crate::history::{FilePair, History, Paths, Version, pair_files};
 use crate::language::{self, Statement};
 use crate::model::{Pair, Side, Sides};
@@ -189,12 +190,18 @@ pub fn after_steps(
         );
         return Err(Error::invalid(cause, "Name the model after `--`."));
     };
-    let document = match project
+    let documents = match project
         .history
         .file_at(old, file.old_path.as_ref().unwrap_or(&file.path))?
     {
-        Some(before) => project.history.document(&before)?,
-        None if file.format.holds_operations() => file.format.read(Arc::default())?,
+        // The operations are those of the file's own reading, or of a later one.
+        Some(before) => vec![
+            project
+                .history
+                .document(&project.history.in_newest_reading(&before)?)?,
+            project.history.document(&before)?,
+        ],
+        None if file.format.holds_operations() => vec![file.format.read(Arc::default())?],
         None => {
             return Err(Error::not_found(
                 format!("the older version has no {}", file.path),
@@ -211,6 +218,8 @@ pub fn after_steps(
         );
         return Err(Error::invalid(cause, "`--by operation` lists them."));
     }
+    let fits = |each: &&Arc<dyn Document>| replay(each.model(), &steps, &source).is_ok();
+    let document = documents.iter().find(fits).unwrap_or(&documents[0]);
     let attempt = |count: usize| {
         let model = replay(document.model(), &steps[..count], &source)?;
         Ok((document.write_steps(&model, &steps[..count])?, count))
@@ -236,6 +245,10 @@ pub fn of_variants(
             &project.history.files(versions[side])?,
         )?;
         for pair in pairs.iter().filter(|pair| selects(selection, pair)) {
+            // Both sides must name the origin's objects alike.
+            let pair = &pair
+                .as_ref()
+                .map(|file| Some(file.as_ref()?.beside(Reading::NEWEST)));
             let comparison = recording::compare(&project.history, pair)?;
             let path = pair.old.as_ref().map_or(pair.path(), |old| &old.path);
             sides.entry(path.to_owned()).or_default()[side] = Some((

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::formats::Format;
+use crate::formats::{Format, Reading};
 use crate::history::{FileHash, Paths, StoredFile};
 use crate::model::identity::{Given, Matching};
 use crate::model::{Map, Model, Role, Set};
@@ -265,7 +265,10 @@ fn shared_objects(project: &Project, olds: &[StoredFile], path: &str) -> Result<
         .flatten();
     let share = |old: &StoredFile| match &new {
         Some(new) if is_candidate(old) => Ok(shared_elements(
-            project.history.document(old)?.model(),
+            project
+                .history
+                .document(&old.beside(Reading::NEWEST))?
+                .model(),
             new.model(),
         )),
         _ => Ok(0.0),

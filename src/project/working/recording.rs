@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::diff::{Comparison, FileChange, FileDiff};
 use crate::error::Result;
-use crate::formats::Document;
+use crate::formats::{Document, Reading};
 use crate::history::{
     FilePair, History, ObjectVersions, Paths, Predecessor, StoredChange, StoredFile, pair_files,
 };
@@ -26,15 +26,26 @@ pub fn objects_of(history: &History, file: Option<&StoredFile>) -> Result<Object
     )
 }
 
-/// Under another format a file has other objects, so there is nothing to compare with.
+/// The stored version as it can be compared with `new`, if it can.
 pub fn document_like(
     history: &History,
     file: Option<&StoredFile>,
-    format: crate::formats::Format,
+    new: &Incoming,
 ) -> Result<Parsed> {
-    file.filter(|file| file.format == format)
-        .map(|file| history.document(file))
+    new.counterpart(file)
+        .map(|file| history.document(&file))
         .transpose()
+}
+
+/// A file stays in format 1 while the second reading sees nothing more in it, nor in the files that
+/// it succeeds.
+fn reading_to_store(new: &Incoming, documents: &[Option<&Arc<dyn Document>>]) -> Reading {
+    let mut documents = documents.iter().flatten();
+    if documents.any(|document| document.needs_second_reading()) {
+        new.reading
+    } else {
+        Reading::First
+    }
 }
 
 /// Reads the new and the old model and stores the bytes, all at once.
@@ -59,6 +70,9 @@ pub fn record(
     old: Option<&StoredFile>,
     given: impl FnOnce(&Model, &Model) -> Given,
 ) -> Result<(StoredFile, Comparison)> {
+    let new = &new.after(old);
+    let old = old.map(|old| old.beside(new.reading));
+    let old = old.as_ref();
     let (document, before, content) = take_in(&project.history, new, old)?;
     let given = before
         .as_ref()
@@ -77,10 +91,13 @@ pub fn record(
         delta: &comparison.meant_delta(),
     };
     let versions = ObjectVersions::advance(id, document.model(), &[parent], None);
+    // What no object holds has no version of its own, yet it is part of the file.
+    let renewals = old.map_or(0, |old| old.renewals) + u32::from(!comparison.unheld.is_empty());
     Ok((
         project.history.put_file(
             &new.path,
-            new.record(id, old.map_or(0, |old| old.renewals)),
+            new.record(id, renewals),
+            reading_to_store(new, &[Some(&document), before.as_ref()]),
             content,
             &versions,
         )?,
@@ -89,7 +106,7 @@ pub fn record(
 }
 
 /// Records a file that succeeds both sides of a merge. What is known to be `removed` is not
-/// looked for in it.
+/// looked for in it. All files must be in the newest reading.
 pub fn record_merged(
     history: &History,
     new: &Incoming,
@@ -98,7 +115,7 @@ pub fn record_merged(
     removed: Set<Poid>,
 ) -> Result<StoredFile> {
     let (document, our_file, content) = take_in(history, new, Some(sides.ours))?;
-    let their_file = document_like(history, Some(sides.theirs), new.format)?;
+    let their_file = document_like(history, Some(sides.theirs), new)?;
     let model = document.model();
     let ours = history.objects(sides.ours)?;
     let theirs = history.objects(sides.theirs)?;
@@ -162,6 +179,10 @@ pub fn record_merged(
         new.record(
             sides.ours.id,
             sides.ours.renewals.max(sides.theirs.renewals),
+        ),
+        reading_to_store(
+            new,
+            &[Some(&document), our_file.as_ref(), their_file.as_ref()],
         ),
         content,
         &versions,

@@ -38,7 +38,8 @@ pub fn renew(history: &History, draft: &mut VersionDraft, ledger: &Ledger) -> Re
             renewals: file.renewals + u32::from(subjects.contains(&None)),
             ..file.record()
         };
-        let renewed = history.put_file(&file.path, record, file.content, &versions)?;
+        let renewed =
+            history.put_file(&file.path, record, file.reading, file.content, &versions)?;
         draft.files.insert(file.path.clone(), renewed.tree);
         if !draft.changes.contains_key(&file.path) {
             let pair = Pair::new(Some(file.clone()), Some(renewed));

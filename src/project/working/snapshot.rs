@@ -207,14 +207,17 @@ pub fn compare_working(project: &Project, edit: &Edit) -> Result<(Format, Compar
         .or(edit.old.as_ref().map(|old| old.format))
         .unwrap_or_default();
     let mut new = None;
-    let old = edit.old.as_ref().filter(|old| old.format == format);
+    let old = match &incoming {
+        Some(new) => new.counterpart(edit.old.as_ref()),
+        None => edit.old.clone(),
+    };
     let old = project.history.documents(
         || {
             new = incoming
                 .as_ref()
                 .map(|new| incoming::parse(&project.history, new))
         },
-        [old],
+        [old.as_ref()],
     );
     let new = new.transpose()?;
     let [old] = old?;

@@ -159,7 +159,10 @@ pub fn take_from_working(
     old: Option<&StoredFile>,
     roots: &[String],
 ) -> Result<Incoming> {
-    let base = recording::document_like(history, old, working.format)?;
+    let base = recording::document_like(history, old, &working)?;
+    let reading = working
+        .counterpart(old)
+        .map_or(working.reading, |old| old.reading);
     let base = base
         .map(Ok)
         .or_else(|| Some(working.format.read(Arc::new(working.format.blank()?))));
@@ -175,7 +178,7 @@ pub fn take_from_working(
         roots,
         &working.path,
     )?
-    .map(|bytes| Incoming::new(&working.path, bytes, working.format))
+    .map(|bytes| Incoming::new(&working.path, bytes, working.format, reading))
     .unwrap_or(working))
 }
 
@@ -195,10 +198,10 @@ pub fn restore(
         )?
         .file;
         transaction.watch(&project.root.join(path));
-        let working = incoming::read(project, path)?;
+        let working = incoming::read(project, path)?.after(Some(&stored));
         let bytes = graft(
             &incoming::parse(&project.history, &working)?,
-            &project.history.document(&stored)?,
+            &project.history.document(&stored.beside(working.reading))?,
             roots,
             path,
         )?

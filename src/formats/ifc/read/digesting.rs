@@ -121,9 +121,11 @@ impl IfcReading {
     }
 
     pub(super) fn digest_all(&self, order: &[Index], like: Option<&Self>) -> Result<()> {
-        let like =
-            like.filter(|like| std::ptr::eq(like.layout.step.schema, self.layout.step.schema));
         let layout = &*self.layout;
+        let like = like.filter(|like| {
+            let other = &like.layout.step;
+            std::ptr::eq(other.schema, layout.step.schema) && other.reads_like(&layout.step)
+        });
         let task = progress::task("Reading the model", order.len());
         let digest_run = |run: &[Index]| {
             let mut encoder = Encoder::default();
@@ -185,6 +187,7 @@ impl IfcReading {
                 && own.step.class(index).code == other.step.class(twin).code
                 && own.step.class(index).is_rooted == other.step.class(twin).is_rooted
                 && own.part_played(index) == other.part_played(twin)
+                && own.unordered_slot(index) == other.unordered_slot(twin)
                 && reads_alike(own.step.arguments(index), other.step.arguments(twin))
                 && own.step.references(index).len() == other.step.references(twin).len()
                 && own

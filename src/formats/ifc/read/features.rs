@@ -189,7 +189,7 @@ impl IfcReading {
             let own = class
                 .slot("Name")
                 .filter(|_| is_set)
-                .and_then(|slot| draft.get(slot).text())
+                .and_then(|slot| step.text(draft.get(slot)))
                 .unwrap_or_default();
             let name = format!("{} {}", class.name, own.replace(['.', '\\'], " "));
             let is_taken = |name: &str| named.iter().any(|(taken, _)| **taken == *name);

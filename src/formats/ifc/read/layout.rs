@@ -8,6 +8,7 @@
 //! - A **folded** relationship is not an object. It becomes a feature of each of its members.
 //! - Any other record is a part of the value of each record that refers to it.
 
+use super::second::Refinements;
 use crate::error::Result;
 use crate::formats::ifc::step::{Index, NOWHERE, StepFile, SyntaxFault};
 use crate::formats::ifc::tables::{self, MAP, MAPS, Treatment};
@@ -51,6 +52,7 @@ pub struct IfcLayout {
     pub step: StepFile,
     /// One for each class in `step.classes`.
     treatments: Vec<Treatment>,
+    pub(super) refinements: Refinements,
     flags: Vec<u8>,
     /// How many references lead to each record. That of a decorator to what it decorates does not
     /// count.
@@ -70,12 +72,11 @@ impl IfcLayout {
     /// The records in `known_objects` become objects whatever their class.
     pub fn new(step: StepFile, known_objects: &[Index]) -> Result<Self> {
         let count = step.entries.len();
+        let classes = step.classes.iter();
+        let treatments: Vec<_> = classes.map(|class| tables::treatment(class)).collect();
         let mut layout = Self {
-            treatments: step
-                .classes
-                .iter()
-                .map(|class| tables::treatment(class))
-                .collect(),
+            refinements: Refinements::new(&step, &treatments),
+            treatments,
             step,
             flags: vec![0; count],
             uses: vec![0; count],
@@ -271,7 +272,7 @@ impl IfcLayout {
                 .first()
                 .map(|&index| step.draft(index));
             let mut purpose = representation
-                .and_then(|each| Some(each.get(1).text()?.into_owned()))
+                .and_then(|each| Some(step.text(each.get(1))?.into_owned()))
                 .unwrap_or_default();
             purpose.retain(char::is_alphanumeric);
             let name = unused(format!("{MAP} {purpose}").trim_end(), |name| {

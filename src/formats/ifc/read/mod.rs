@@ -16,6 +16,8 @@ mod naming;
 mod neighbours;
 pub mod properties;
 mod reading;
+mod second;
+mod unheld;
 mod walk;
 
 use std::sync::Arc;
@@ -24,7 +26,8 @@ pub use holder::{Address, Held, Holder, holders};
 pub use layout::IfcLayout;
 pub use naming::{Named, global_id};
 pub use reading::IfcReading;
-pub use walk::BINARY;
+pub use unheld::unheld_changes;
+pub use walk::{BINARY, URI};
 
 use super::domain::domain;
 use super::step::{Index, StepFile};

@@ -1,12 +1,14 @@
 //! The ids of a file's objects.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{IfcLayout, IfcReading};
 use crate::error::Result;
+use crate::formats::Reading;
 use crate::formats::ifc::step::Index;
-use crate::formats::ifc::tables::{CYCLE, Treatment};
+use crate::formats::ifc::tables::{self, CYCLE, Treatment};
 use crate::model::{Digest, Map, Poid};
 
 const NO_ID: &str = "-";
@@ -42,18 +44,26 @@ pub fn global_id(key: &Poid) -> &str {
 }
 
 /// An object's id without a counter, and whether that id identifies anything. An empty GlobalId
-/// does not, nor does the id of a record on a cycle.
-fn stem(layout: &IfcLayout, index: Index) -> (String, bool) {
+/// does not, nor does the id of a record on a cycle, nor a placeholder for a name.
+pub(super) fn stem(layout: &IfcLayout, index: Index, reading: Reading) -> (String, bool) {
     let class = layout.step.class(index);
     let draft = layout.step.draft(index);
     match layout.treatment(index) {
         Treatment::Resource(name, naming) => {
-            let parts = naming
+            let text = |attribute: &&str| layout.step.text(draft.get(class.slot(attribute)?));
+            let document_id = tables::DOCUMENT_IDS
                 .iter()
-                .filter_map(|attribute| draft.get(class.slot(attribute)?).text());
+                .find_map(text)
+                .filter(|id| !reading.is_first() && !tables::is_placeholder(id));
+            let parts = match document_id {
+                Some(id) => vec![id],
+                None => naming.iter().filter_map(text).collect(),
+            };
+            let is_placeholder = |part: &Cow<str>| tables::is_placeholder(part);
+            let is_unnamed = !parts.is_empty() && parts.iter().all(is_placeholder);
             (
-                format!("ifc:{name}:{}", parts.collect::<Vec<_>>().join("/")),
-                true,
+                format!("ifc:{name}:{}", parts.join("/")),
+                reading.is_first() || !is_unnamed,
             )
         }
         _ if !class.is_rooted => (format!("ifc:{}{CYCLE}", class.name), false),
@@ -67,7 +77,7 @@ fn stem(layout: &IfcLayout, index: Index) -> (String, bool) {
 /// The records of all objects, by the result of `stem`.
 type Groups = BTreeMap<(String, bool), Vec<Index>>;
 
-fn is_resource(layout: &IfcLayout, index: Index) -> bool {
+pub(super) fn is_resource(layout: &IfcLayout, index: Index) -> bool {
     matches!(layout.treatment(index), Treatment::Resource(..))
 }
 
@@ -113,7 +123,10 @@ fn numbered(
 pub fn names(layout: &Arc<IfcLayout>) -> Result<Vec<Named>> {
     let mut groups = Groups::new();
     for index in layout.objects() {
-        groups.entry(stem(layout, index)).or_default().push(index);
+        groups
+            .entry(stem(layout, index, layout.step.reading))
+            .or_default()
+            .push(index);
     }
     let repeated = groups
         .values()

@@ -87,7 +87,7 @@ impl IfcReading {
         slots.peek()?;
         let draft = step.draft(index);
         slots
-            .filter_map(|slot| draft.get(slot).text())
+            .filter_map(|slot| step.text(draft.get(slot)))
             .find(|name| !name.is_empty())
             .map(Cow::into_owned)
     }

@@ -8,7 +8,7 @@ use super::walk::{Scalar, Sink, Walk};
 use super::{IfcLayout, Named};
 use crate::error::Result;
 use crate::formats::ifc::schema::DefinedType;
-use crate::formats::ifc::step::{Index, string};
+use crate::formats::ifc::step::Index;
 use crate::model::{Digest, Fields, Map, Record, RecordSource, Value};
 
 pub struct IfcReading {
@@ -175,7 +175,8 @@ impl Sink for Building<'_> {
     }
 
     fn note(&mut self, text: &[u8]) {
-        self.values
-            .push(Value::Note(Arc::new(Value::text(&string::decode(text)))));
+        self.values.push(Value::Note(Arc::new(Value::text(
+            &self.reading.layout.step.decode(text),
+        ))));
     }
 }

@@ -5,10 +5,13 @@ use std::borrow::Cow;
 
 use super::IfcLayout;
 use crate::formats::ifc::schema::{Base, DefinedType, ValueKind};
-use crate::formats::ifc::step::{Index, StepToken, StepTokens, SyntaxFault, string};
+use crate::formats::ifc::step::{Index, Outside, StepToken, StepTokens, SyntaxFault};
 
 /// The type of a binary value, which STEP writes without a name.
 pub const BINARY: &str = "BINARY";
+
+/// The type of a reference to another file. Its value is the address.
+pub const URI: &str = "URI";
 
 pub enum Scalar<'a> {
     Null,
@@ -55,14 +58,19 @@ impl<'a, S: Sink> Walk<'a, S> {
             is_complex: class.name.is_empty(),
         };
         let owner_slot = layout.owner_slot(index);
+        let unordered_slot = layout.unordered_slot(index);
         let mut slot = 0;
         let mut tokens = layout.step.tokens(index);
         tokens.expect(b'(')?;
         tokens.items(0, |tokens, token| {
             // The GlobalId and the owner history are not content. Nor are the name and the
-            // description of a folded relationship.
-            let is_bookkeeping =
-                class.is_rooted && (slot < 2 || (slot < 4 && layout.is_folded(index)));
+            // description of a folded relationship, unless they tell something.
+            let is_telling = || {
+                matches!(token, StepToken::String([_, ..]))
+                    && layout.telling_labels(index).contains(&slot)
+            };
+            let is_bookkeeping = class.is_rooted
+                && (slot < 2 || (slot < 4 && layout.is_folded(index) && !is_telling()));
             // The owners are left out too, so that a shared record reads the same as one copy for
             // each owner.
             let is_blank = if is_bookkeeping
@@ -76,7 +84,12 @@ impl<'a, S: Sink> Walk<'a, S> {
                 tokens.skip(token, 0)?;
                 true
             } else {
-                walk.value(tokens, token, class.kind(slot), 0)?;
+                let kind = if unordered_slot == Some(slot) {
+                    ValueKind::SET
+                } else {
+                    class.kind(slot)
+                };
+                walk.value(tokens, token, kind, 0)?;
                 token == StepToken::Null || walk.is_dangling(token)
             };
             walk.sink.end_field(is_blank);
@@ -88,7 +101,21 @@ impl<'a, S: Sink> Walk<'a, S> {
 
     #[inline]
     fn is_dangling(&self, token: StepToken) -> bool {
-        matches!(token, StepToken::Reference(id) if self.layout.step.index_of(id).is_none())
+        let step = &self.layout.step;
+        matches!(token, StepToken::Reference(id) if step.index_of(id).is_none()
+            && !step.sections.uris.contains_key(&Outside::Record(id)))
+    }
+
+    #[cold]
+    fn outside(&mut self, outside: Outside) {
+        let step = &self.layout.step;
+        let Some(uri) = step.sections.uris.get(&outside) else {
+            return self.sink.scalar(Scalar::Null);
+        };
+        let of = step.schema.defined_type(URI);
+        self.sink.begin_typed(&of);
+        self.sink.scalar(Scalar::Text(uri));
+        self.sink.end_typed(&of);
     }
 
     #[inline]
@@ -111,7 +138,7 @@ impl<'a, S: Sink> Walk<'a, S> {
         match token {
             StepToken::Reference(id) => match self.layout.step.index_of(id) {
                 Some(target) => self.sink.reference(target),
-                None => self.sink.scalar(Scalar::Null),
+                None => self.outside(Outside::Record(id)),
             },
             StepToken::Integer(whole) if matches!(kind.base, Base::Real | Base::Length) => {
                 self.sink.scalar(self.real(whole as f64, kind));
@@ -138,7 +165,10 @@ impl<'a, S: Sink> Walk<'a, S> {
             text => text,
         };
         match token {
-            StepToken::String(raw) => self.sink.scalar(Scalar::Text(&string::decode(raw))),
+            StepToken::String(raw) => self
+                .sink
+                .scalar(Scalar::Text(&self.layout.step.decode(raw))),
+            StepToken::ValueReference(id) => self.outside(Outside::Value(id)),
             StepToken::Enumeration(b"T" | b"t") => self.sink.scalar(Scalar::Bool(true)),
             StepToken::Enumeration(b"F" | b"f") => self.sink.scalar(Scalar::Bool(false)),
             StepToken::Enumeration(item) => self.sink.scalar(Scalar::Symbol(&upper(item))),

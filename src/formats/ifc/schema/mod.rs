@@ -63,6 +63,12 @@ impl ValueKind {
         self.levels.first() == Some(&b'{')
     }
 
+    /// A collection whose members have no order and no known kind.
+    pub const SET: Self = Self {
+        levels: b"{",
+        base: Base::Unknown,
+    };
+
     pub fn element(self) -> Self {
         Self {
             levels: self.levels.get(1..).unwrap_or_default(),

@@ -1,18 +1,24 @@
 //! The STEP file syntax (ISO 10303-21): an index over the bytes, which stay as they are.
 
+mod detection;
 mod draft;
+mod legacy;
 mod scan;
+mod sections;
 pub mod string;
 mod token;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+pub use detection::detect_page;
 pub use draft::{Param, RecordDraft};
+pub use sections::Outside;
 pub use token::{StepToken, StepTokens};
 
 use super::schema::{Class, Schema};
 use crate::error::Error;
-use crate::formats::Bytes;
+use crate::formats::{Bytes, Reading};
 use crate::model::Map;
 use crate::text;
 
@@ -48,6 +54,10 @@ pub struct StepFile {
     pub next_id: u64,
     /// Where the last data section's `ENDSEC` starts.
     pub data_end: usize,
+    pub sections: sections::Sections,
+    pub reading: Reading,
+    /// `None` if text that is not Unicode is Western.
+    pub legacy: Option<legacy::LegacyText>,
 }
 
 /// From STEP id to index: a table for the usual small ids, and a map for the rest.
@@ -123,9 +133,37 @@ impl StepFile {
         quoted.next().filter(|id| is_first && !id.is_empty())
     }
 
-    /// Whether a reference leads nowhere.
+    /// Whether a reference leads nowhere, or the sections mention a STEP id that no record has.
     pub fn has_dangling_references(&self) -> bool {
         self.references.contains(&NOWHERE)
+            || self.sections.ids().any(|id| self.index_of(id).is_none())
+    }
+
+    /// Whether the same text means the same in both files.
+    pub fn reads_like(&self, other: &Self) -> bool {
+        let has_no_uris = self.sections.uris.is_empty() && other.sections.uris.is_empty();
+        has_no_uris
+            && self.reading.is_first() == other.reading.is_first()
+            && self.legacy == other.legacy
+    }
+
+    /// The text of a string of this file, given without its quotes.
+    #[inline]
+    pub fn decode<'a>(&self, raw: &'a [u8]) -> Cow<'a, str> {
+        match &self.legacy {
+            Some(legacy) => legacy.decode(raw),
+            None => string::decode(raw),
+        }
+    }
+
+    /// Like `Param::text`, in the code page of this file.
+    pub fn text<'a>(&self, param: &'a Param) -> Option<Cow<'a, str>> {
+        match param {
+            Param::Plain(written) if written.starts_with(b"'") => {
+                Some(self.decode(written.get(1..written.len() - 1)?))
+            }
+            _ => param.text(),
+        }
     }
 
     /// The record's text from its opening bracket on.

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use super::detection::page_in;
+use super::legacy::LegacyText;
+use super::sections::Sections;
 use super::token::{digits, skip_blank, word_end};
 use super::{Ids, NOWHERE, RecordSpan, StepFile, SyntaxFault, string};
 use crate::error::Result;
-use crate::formats::Bytes;
 use crate::formats::ifc::schema::{Class, Schema};
+use crate::formats::{Bytes, Reading};
 use crate::model::Map;
 use crate::text;
 
@@ -26,14 +29,15 @@ struct Scanner<'a> {
     classes: Vec<Arc<Class>>,
     class_places: Map<&'a [u8], u32>,
     data_end: Option<usize>,
+    sections: Sections,
 }
 
 impl StepFile {
-    pub fn scan(bytes: Bytes) -> Result<Self> {
+    pub fn scan(bytes: Bytes, reading: Reading) -> Result<Self> {
         let mut scanner = Scanner::new(&bytes);
         scanner
             .file()
-            .and_then(|()| scanner.finish(bytes.clone()))
+            .and_then(|()| scanner.finish(bytes.clone(), reading))
             .map_err(|fault| fault.in_file(&bytes))
     }
 
@@ -58,6 +62,7 @@ impl<'a> Scanner<'a> {
             classes: Vec::new(),
             class_places: Map::default(),
             data_end: None,
+            sections: Sections::default(),
         }
     }
 
@@ -104,7 +109,15 @@ impl<'a> Scanner<'a> {
         loop {
             let (keyword, start) = self.keyword();
             match keyword.as_str() {
-                "END-ISO-10303-21" => return Ok(()),
+                "END-ISO-10303-21" => {
+                    self.signatures_after_end();
+                    return Ok(());
+                }
+                "ANCHOR" | "REFERENCE" => {
+                    self.statement()?;
+                    self.at = self.sections.scan_entries(self.bytes, self.at)?;
+                }
+                "SIGNATURE" => self.at = self.sections.scan_signature(self.bytes, start)?,
                 "" if self.bytes.get(start) != Some(&b';') => {
                     return Err(self.fault(start, "expected a section such as `DATA;`"));
                 }
@@ -126,6 +139,18 @@ impl<'a> Scanner<'a> {
                     self.statement()?;
                 }
             }
+        }
+    }
+
+    /// Anything else that follows the end marker is ignored.
+    fn signatures_after_end(&mut self) {
+        self.at = skip_blank(self.bytes, self.at);
+        self.at += usize::from(self.bytes.get(self.at) == Some(&b';'));
+        while let (keyword, start) = self.keyword()
+            && keyword.starts_with("SIGNATURE")
+            && let Ok(end) = self.sections.scan_signature(self.bytes, start)
+        {
+            self.at = end;
         }
     }
 
@@ -275,7 +300,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn finish(mut self, bytes: Bytes) -> Result<StepFile, SyntaxFault> {
+    fn finish(mut self, bytes: Bytes, reading: Reading) -> Result<StepFile, SyntaxFault> {
         self.entries.shrink_to_fit();
         let missing = || SyntaxFault::new(self.at, "the file has no DATA section");
         let (schema, data_end) = self.schema.zip(self.data_end).ok_or_else(missing)?;
@@ -284,6 +309,7 @@ impl<'a> Scanner<'a> {
             .iter()
             .chain(&self.mentions)
             .copied()
+            .chain(self.sections.ids())
             .max()
             .unwrap_or(0);
         if highest > i64::MAX as u64 {
@@ -310,6 +336,9 @@ impl<'a> Scanner<'a> {
         drop(self.ids);
         let references = self.mentions.iter().map(|&id| ids.get(id)).collect();
         Ok(StepFile {
+            legacy: page_in(&bytes, reading).map(|page| LegacyText::new(page, &bytes)),
+            reading,
+            sections: self.sections,
             bytes,
             schema,
             entries: self.entries,

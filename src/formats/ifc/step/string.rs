@@ -24,6 +24,15 @@ pub fn end(bytes: &[u8], start: usize) -> Option<usize> {
     }
 }
 
+/// Whether a string means something else in another code page.
+pub fn depends_on_page(raw: &[u8]) -> bool {
+    !raw.is_ascii() || (raw.contains(&b'\\') && raw.windows(3).any(is_byte_escape))
+}
+
+fn is_byte_escape(start: &[u8]) -> bool {
+    matches!(start, b"\\X\\" | b"\\S\\")
+}
+
 /// Whether the quote of `\S\'` was written twice, as some exporters do.
 fn is_doubled(after_quote: &[u8]) -> bool {
     matches!(after_quote, [b'\'', next, ..] if !b",)".contains(next))
@@ -57,7 +66,11 @@ pub fn decode(raw: &[u8]) -> Cow<'_, str> {
 }
 
 /// Decodes the escape at the start of `text` and returns its length.
-fn escape(text: &str, page: &mut Option<&'static Encoding>, out: &mut String) -> Option<usize> {
+pub(super) fn escape(
+    text: &str,
+    page: &mut Option<&'static Encoding>,
+    out: &mut String,
+) -> Option<usize> {
     let hexadecimal = |digits: &str| u32::from_str_radix(digits, 16).ok();
     match text.as_bytes() {
         [b'\\', b'S', b'\\', low @ b' '..=b'~', rest @ ..] => {

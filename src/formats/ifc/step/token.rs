@@ -5,6 +5,8 @@ use super::{SyntaxFault, string};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum StepToken<'a> {
     Reference(u64),
+    /// `@1`: a value that another file holds.
+    ValueReference(u64),
     Integer(i64),
     Real(f64),
     /// Still encoded, without its quotes.
@@ -171,6 +173,10 @@ impl<'a> StepTokens<'a> {
                 let (id, end) = digits(bytes, after);
                 (StepToken::Reference(id), end)
             }
+            b'@' if second.is_ascii_digit() => {
+                let (id, end) = digits(bytes, after);
+                (StepToken::ValueReference(id), end)
+            }
             b'(' => (StepToken::Open, after),
             b')' => (StepToken::Close, after),
             b'$' => (StepToken::Null, after),
@@ -262,7 +268,7 @@ impl<'a> StepTokens<'a> {
             .ok_or_else(|| self.fault("expected a number"))
     }
 
-    /// Infinity and NaN as C runtimes print them: `inf`, `-nan(ind)`, `1.#INF00`, `-1.#IND`.
+    /// Infinity and NaN as C runtimes print them: `inf`, `-nan(ind).`, `1.#INF00`, `-1.#IND`.
     fn not_finite(&self, at: usize) -> Option<(StepToken<'a>, usize)> {
         let rest = &self.bytes[at..];
         let starts = |word: &str| {
@@ -288,6 +294,11 @@ impl<'a> StepTokens<'a> {
             if !self.bytes[..end].ends_with(b")") {
                 return None;
             }
+            // A writer adds the point that STEP requires, and perhaps digits or an exponent.
+            let tail = self.bytes[end..].iter();
+            end += tail
+                .take_while(|byte| byte.is_ascii_digit() || b".Ee+-".contains(byte))
+                .count();
         }
         Some((StepToken::Real(real), end))
     }

@@ -44,7 +44,9 @@ impl Datum {
                 b".T." => Self::Bool(true),
                 b".F." => Self::Bool(false),
                 b".U." => Self::Text("UNKNOWN".into()),
-                [b'\'' | b'.' | b'"', ..] => Self::Text(param.text().unwrap_or_default().into()),
+                [b'\'' | b'.' | b'"', ..] => {
+                    Self::Text(step.text(param).unwrap_or_default().into())
+                }
                 number => Self::Number(fast_float2::parse(number).unwrap_or(f64::NAN)),
             },
         }

@@ -43,7 +43,15 @@ pub fn holds(written: &Model, target: &Model) -> Result<()> {
                 // `~sets` only says how the properties are divided among sets, and is not checked.
                 let names = each.features.iter().map(|name| without_counter(name));
                 for name in names.filter(|name| !name.ends_with(SETS)) {
-                    if !comparer.same(&members(wanted, name), &members(got, name)) {
+                    // A list of ports reads back as a set.
+                    let is_unordered = |value: &Value| {
+                        let set = Value::set(value.members().iter().cloned());
+                        got.get(name)
+                            .is_some_and(|got| got.digest() == set.digest())
+                    };
+                    if !comparer.same(&members(wanted, name), &members(got, name))
+                        && !wanted.get(name).is_some_and(is_unordered)
+                    {
                         return Err(unwritable(format!(
                             "{name} of {} would not read back as it should",
                             target.title(wanted)

@@ -193,7 +193,7 @@ fn read_back(source: &Read, patch: StepPatch, ids: &[(u64, Poid)], target: &Mode
         return Ok(source.clone());
     }
     let bytes = render::render(&source.reading.layout.step, &patch.finish());
-    StepFile::scan(Arc::new(bytes))
+    StepFile::scan(Arc::new(bytes), source.reading.layout.step.reading)
         .and_then(|step| Read::with_ids(step, ids, target, source))
         .map_err(check::unwritable)
 }

@@ -1,5 +1,7 @@
 //! Splices edited records into the bytes of a file.
 
+use std::ops::Range;
+
 use super::patch::RecordDrafts;
 use crate::formats::ifc::step::StepFile;
 
@@ -15,10 +17,28 @@ pub fn render(step: &StepFile, drafts: &RecordDrafts) -> Vec<u8> {
         .collect();
     edited.sort_unstable_by_key(|&(index, ..)| index);
     let mut out = Vec::with_capacity(bytes.len() + 100 * drafts.len());
+    // A signature does not hold for other bytes, and an anchor cannot keep a deleted record.
+    let signatures = step.sections.signatures.iter().map(|span| (span, ""));
+    let anchored = step.sections.anchors.iter().flat_map(|each| &each.mentions);
+    let mut replaced: Vec<_> = anchored
+        .filter(|(_, id)| drafts.get(id).is_some_and(Option::is_none))
+        .map(|(span, _)| (span, "$"))
+        .chain(signatures)
+        .collect();
+    replaced.sort_by_key(|(span, _)| span.start);
+    let copy = |range: Range<usize>, out: &mut Vec<u8>| {
+        let mut copied = range.start;
+        for (span, text) in replaced.iter().filter(|each| range.contains(&each.0.start)) {
+            out.extend_from_slice(&bytes[copied..span.start]);
+            out.extend_from_slice(text.as_bytes());
+            copied = span.end;
+        }
+        out.extend_from_slice(&bytes[copied..range.end]);
+    };
     let mut copied = 0;
     for (index, id, draft) in edited {
         let entry = step.entries[index as usize];
-        out.extend_from_slice(&bytes[copied..entry.start as usize]);
+        copy(copied..entry.start as usize, &mut out);
         copied = entry.end as usize;
         match draft {
             Some(draft) => draft.write(id, &mut out),
@@ -29,7 +49,7 @@ pub fn render(step: &StepFile, drafts: &RecordDrafts) -> Vec<u8> {
             None => {}
         }
     }
-    out.extend_from_slice(&before_end[copied..]);
+    copy(copied..step.data_end, &mut out);
     // New records go at the end of the data.
     for (&id, draft) in drafts {
         if let Some(draft) = draft
@@ -39,6 +59,6 @@ pub fn render(step: &StepFile, drafts: &RecordDrafts) -> Vec<u8> {
             out.extend_from_slice(line_break);
         }
     }
-    out.extend_from_slice(&bytes[step.data_end..]);
+    copy(step.data_end..bytes.len(), &mut out);
     out
 }

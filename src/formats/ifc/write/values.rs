@@ -3,7 +3,7 @@
 use super::IfcWriter;
 use super::check::unwritable;
 use crate::error::Result;
-use crate::formats::ifc::read::BINARY;
+use crate::formats::ifc::read::{BINARY, URI};
 use crate::formats::ifc::schema::Class;
 use crate::formats::ifc::step::{Index, NOWHERE, Param, RecordDraft};
 use crate::formats::ifc::{links, tables};
@@ -112,6 +112,11 @@ impl<'a> IfcWriter<'a> {
             Value::Symbol(item) => Param::plain(format!(".{item}.")),
             Value::Typed(typed) if &*typed.0 == BINARY => {
                 Param::plain(format!("\"{}\"", typed.1.as_text().unwrap_or_default()))
+            }
+            Value::Typed(typed) if &*typed.0 == URI => {
+                let uri = typed.1.as_text().unwrap_or_default();
+                let param = self.layout.step.outside_param(uri);
+                param.ok_or_else(|| unwritable(format!("the REFERENCE section lacks <{uri}>")))?
             }
             Value::Typed(typed) => {
                 Param::Typed(typed.0.to_string().into(), vec![self.param(&typed.1)?])

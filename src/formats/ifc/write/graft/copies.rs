@@ -2,7 +2,7 @@
 
 use super::Graft;
 use crate::formats::ifc::read::IfcReading;
-use crate::formats::ifc::step::{Index, Param, RecordDraft};
+use crate::formats::ifc::step::{Index, Param, RecordDraft, string};
 use crate::formats::ifc::tables;
 use crate::model::{Digest, Poid, Value, deeper};
 
@@ -96,9 +96,13 @@ impl<'a> Graft<'a> {
     /// One of their attributes as our file must spell it.
     pub(super) fn carried(&mut self, param: Param<'a>) -> Param<'a> {
         let step = &self.theirs.step;
+        if let Some(uri) = step.uri_of(&param) {
+            return self.ours.step.outside_param(uri).unwrap_or(Param::NULL);
+        }
+        let is_in_our_page = step.legacy == self.ours.step.legacy;
         let mut all = |items: Vec<Param<'a>>| {
             let is_there = |item: &Param| match item {
-                Param::Reference(id) => step.index_of(*id).is_some(),
+                Param::Reference(id) => step.index_of(*id).is_some() || step.uri_of(item).is_some(),
                 _ => true,
             };
             let items = items.into_iter().filter(is_there);
@@ -112,9 +116,12 @@ impl<'a> Graft<'a> {
                 None => Param::NULL,
             },
             // The two files may differ in their encoding.
-            Param::Plain(ref written) if !written.is_ascii() => param
-                .text()
-                .map_or(param.clone(), |text| Param::string(&text)),
+            Param::Plain(ref written)
+                if !written.is_ascii() || (!is_in_our_page && string::depends_on_page(written)) =>
+            {
+                step.text(&param)
+                    .map_or(param.clone(), |text| Param::string(&text))
+            }
             plain => plain,
         }
     }
