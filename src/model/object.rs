@@ -227,6 +227,13 @@ impl Model {
         self.objects.values()
     }
 
+    /// The objects whose ids start with this text.
+    pub fn objects_under<'a>(&'a self, start: &'a str) -> impl Iterator<Item = &'a Arc<Object>> {
+        let rest = self.objects.range(Poid::new(start)..);
+        rest.take_while(move |(id, _)| id.as_str().starts_with(start))
+            .map(|(_, object)| object)
+    }
+
     pub fn insert(&mut self, object: impl Into<Arc<Object>>) -> Option<Arc<Object>> {
         let object = object.into();
         self.objects.insert(object.id.clone(), object)

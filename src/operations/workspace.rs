@@ -9,7 +9,9 @@ use super::table::{Call, Declaration, Group, Kind};
 use crate::error::{Error, Result, suggestion};
 use crate::geometry::Point;
 use crate::language::{Source, SourceOffset, Statement};
-use crate::model::{Converted, Map, Model, Name, Object, OnRemoval, Poid, Role, Set, Value};
+use crate::model::{
+    Converted, Map, Model, Name, Object, OnRemoval, Poid, Renaming, Role, Set, Value,
+};
 
 /// The type of a value that is taken unchecked. Real files break their schema, and their changes
 /// must still replay.
@@ -66,6 +68,7 @@ pub struct Workspace {
     pub(super) selection: Selection,
     pub(super) answer: Answer,
     model: Model,
+    former_ids: Map<Poid, Poid>,
     /// What each write replaced, so that a failed operation leaves nothing behind.
     replaced: Replaced,
     /// The statement that last wrote each object, since references were last checked.
@@ -111,6 +114,7 @@ fn place_of_either(written: &Map<Poid, SourceOffset>, first: &Poid, second: &Poi
 impl Workspace {
     pub fn new(model: Model) -> Self {
         Self {
+            former_ids: model.domain.editing.former_ids(&model),
             model,
             selection: Selection::default(),
             answer: Answer::default(),
@@ -148,6 +152,28 @@ impl Workspace {
 
     /// Runs any operation, wholly or not at all.
     pub(super) fn step(&mut self, statement: &Statement) -> Result<(Answer, Undo), String> {
+        // An operation may have given a former id to a new object.
+        self.former_ids
+            .retain(|former, _| !self.model.contains(former));
+        if self.former_ids.is_empty() {
+            return self.step_as_it_is(statement);
+        }
+        let mut arguments = Renaming::new(&self.former_ids).values(&statement.arguments);
+        // The id of a new object is the one that it is given.
+        if let ("addobject", Some(new), Some(given)) = (
+            &statement.name[..],
+            arguments.last_mut(),
+            statement.arguments.last(),
+        ) {
+            *new = given.clone();
+        }
+        self.step_as_it_is(&Statement {
+            arguments,
+            ..statement.clone()
+        })
+    }
+
+    fn step_as_it_is(&mut self, statement: &Statement) -> Result<(Answer, Undo), String> {
         let call = Call::new(statement)?;
         self.check_ids(&call)?;
         self.place = statement.place;

@@ -82,3 +82,14 @@ fn the_description_of_a_joint_counts_and_its_name_does_not() {
     let rated = edited(HOUSE, &crate::common::rate("East wall", "F90"));
     assert!(merged(HOUSE, &rated, &mitred).contains("'MITRE'"));
 }
+
+#[test]
+fn a_change_may_still_name_a_document_by_its_name() {
+    let plans = with_document("'A01','Plans',$,$");
+    let change =
+        r#"modfeature "Description", ["All storeys"], [<ifc:IfcDocumentInformation:Plans>];"#;
+    assert_eq!(
+        diff(&plans, edited(&plans, change)),
+        ["~ Plans: Description"]
+    );
+}

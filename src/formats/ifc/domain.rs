@@ -133,6 +133,15 @@ impl Editing for Ifc {
         feature != CLASS && attribute.is_none_or(|attribute| attribute.is_optional)
     }
 
+    fn former_ids(&self, model: &Model) -> Map<Poid, Poid> {
+        const DOCUMENT: &str = "ifc:IfcDocumentInformation:";
+        let by_name = |document: &Arc<Object>| {
+            let former = Poid::new([DOCUMENT, document.text(NAME)?].concat());
+            (!model.contains(&former)).then(|| (former, document.id.clone()))
+        };
+        model.objects_under(DOCUMENT).filter_map(by_name).collect()
+    }
+
     fn fresh_id(&self, count: u64) -> Poid {
         let salt = crate::model::Digest::of(&[random(0), random(1)].map(u64::to_le_bytes).concat());
         Poid::new(format!("ifc:{}", super::write::new_global_id(salt, count)))

@@ -1,7 +1,7 @@
 //! What operations ask: what a file can hold, and how it says where an element stands.
 
 use crate::geometry::Frame;
-use crate::model::{CLASS, Map, Object, Poid, Record, RecordId, Value};
+use crate::model::{CLASS, Map, Model, Object, Poid, Record, RecordId, Value};
 
 /// The records that `Editing::convert` has seen, so that shared ones stay shared. Each entry has
 /// the original, which keeps its id valid, and the result.
@@ -34,6 +34,12 @@ pub trait Editing: Send + Sync {
     /// The objects that even an empty model has.
     fn initial_objects(&self) -> Vec<Object> {
         Vec::new()
+    }
+
+    /// The ids by which the first reading knew objects, each with the present one. Changes and
+    /// programs that use them keep working.
+    fn former_ids(&self, _model: &Model) -> Map<Poid, Poid> {
+        Map::default()
     }
 
     /// An id for a new object, and another for each count. It is random unless the format numbers
