@@ -22,7 +22,7 @@ pub use table::{Format, class_noun, feature_label, is_kind_of};
 
 use crate::error::Result;
 use crate::language::Statement;
-use crate::model::{Concern, Decisions, Delta, Fault, Map, Model, ObjectDelta, Poid};
+use crate::model::{Concern, Decisions, Delta, Fault, Map, Model, ObjectDelta, Poid, Slot, Value};
 
 pub type Bytes = Arc<Vec<u8>>;
 
@@ -139,6 +139,12 @@ pub trait Document: Any + Send + Sync {
     /// part makes the file invalid without the rest.
     fn write_part_of_change(&self, target: &Model, successor: &dyn Document) -> Result<Vec<u8>> {
         self.write_parts_of(target, &[successor])
+    }
+
+    /// The merged values of those features among `slots` whose edits clash only as values, since one
+    /// side edited a record that they link to.
+    fn combine_linked(&self, _others: Others, _slots: &[&Slot]) -> Map<Slot, Value> {
+        Map::default()
     }
 
     /// Like `write` for a merge, with what is wrong with the result although its model is sound.

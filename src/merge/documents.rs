@@ -10,7 +10,8 @@ use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others};
 use crate::model::{
-    Choice, Decisions, Delta, Fault, MergeSettings, Model, Poid, Side, Sides, Slot, Triple,
+    Choice, ConflictKind, Decisions, Delta, Fault, Map, MergeSettings, Model, Poid, Side, Sides,
+    Slot, Triple,
 };
 
 pub enum MergeAttempt<T = Merged> {
@@ -101,8 +102,24 @@ pub fn merge_documents(
     let has_decisions = settings.decisions.0.keys().any(|slot| *slot != Slot::File);
     // Some conflicts show only in the written file. The merge then runs again with those settled.
     let mut faults: Vec<Fault> = Vec::new();
+    let mut combined = None;
     let (merge, merged, bytes, of_records) = loop {
-        let merge = merge_models(models, settings, &faults);
+        let merge = merge_models(
+            models,
+            settings,
+            combined.as_ref().unwrap_or(&Map::default()),
+            &faults,
+        );
+        let disputes = merge
+            .disputes
+            .iter()
+            .filter(|dispute| dispute.kind == ConflictKind::BothChanged);
+        let clashes: Vec<&Slot> = disputes.map(|dispute| &dispute.slot).collect();
+        // Following the links takes time, so only a merge with clashes does it here.
+        if combined.is_none() && !clashes.is_empty() {
+            combined = Some(sides.ours.combine_linked(others, &clashes));
+            continue;
+        }
         faults::check_agreement(&merge, &faults)?;
         let merged = decisions::decided(&merge)?;
         let written = match sides.ours.write_merged(&merged, others) {

@@ -122,6 +122,9 @@ fn combine(
     values: Triple<Option<&Value>>,
     comparer: &mut Comparer,
 ) -> Option<Value> {
+    if let Some(value) = merge.combined.get(&slot) {
+        return Some(value.clone());
+    }
     let domain = &merge.result.domain;
     let combined = collections::combine(values, comparer).or_else(|| {
         domain

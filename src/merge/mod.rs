@@ -23,15 +23,17 @@ pub use documents::{MergeAttempt, Merged, Obsolete, merge_documents, merge_favou
 pub use units::mismatch;
 pub use warning::Warning;
 
-use crate::model::{Fault, MergeSettings, Model, ModelMerge, Triple};
+use crate::model::{Fault, Map, MergeSettings, Model, ModelMerge, Slot, Triple, Value};
 
 /// Takes three models that have the same ids through all steps of a merge.
 fn merge_models<'a>(
     models: Triple<&'a Model>,
     settings: &'a MergeSettings,
+    combined: &Map<Slot, Value>,
     faults: &[Fault],
 ) -> ModelMerge<'a> {
     let mut merge = ModelMerge::new(models, settings);
+    merge.combined = combined.clone();
     features::merge_objects(&mut merge);
     additions::separate_contents(&mut merge);
     faults::take_sides(&mut merge, faults);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use bincode::{Decode, Encode};
 
-use super::{Delta, Model, Name, Poid, Set, Side, Sides, Triple, Value};
+use super::{Delta, Map, Model, Name, Poid, Set, Side, Sides, Triple, Value};
 
 /// What a conflict is about, under the ids of the origin.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Encode, Decode)]
@@ -169,6 +169,8 @@ pub struct ModelMerge<'a> {
     pub up_to_date: Set<Poid>,
     /// What was taken out of the result to settle a fault, and must not come back.
     pub withdrawn: Set<Slot>,
+    /// The values that the file's links give to features which both sides changed.
+    pub combined: Map<Slot, Value>,
 }
 
 impl<'a> ModelMerge<'a> {
@@ -185,6 +187,7 @@ impl<'a> ModelMerge<'a> {
             concerns: Vec::new(),
             up_to_date: Set::default(),
             withdrawn: Set::default(),
+            combined: Map::default(),
         }
     }
 

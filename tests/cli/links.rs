@@ -389,7 +389,12 @@ fn a_copy_of_a_layer_set_has_layers_of_its_own() {
     let s = Sandbox::with_file("barn.ifc", &origin);
     s.diverge(
         |s| s.write("barn.ifc", &offset),
-        |s| s.write("barn.ifc", replaced(&origin, "0.24", "0.36")),
+        |s| {
+            s.write(
+                "barn.ifc",
+                replaced(&origin, "0.24", "0.36").replace(".POSITIVE.,0.,", ".POSITIVE.,0.2,"),
+            )
+        },
     );
     assert_eq!(conflicts(&s.json_finding("merge other")).len(), 1);
     assert_eq!(holders(&s.read("barn.ifc"), "IFCMATERIALLAYER("), [1; 4]);
@@ -428,4 +433,61 @@ fn of_two_equal_contexts_the_right_one_is_edited() {
             [2, 2]
         );
     }
+}
+
+#[test]
+fn an_edit_of_a_linked_record_is_no_edit_of_its_holder() {
+    let origin = replaced(BARN, "$,$,(#23));\n#51", "$,$,(#23,#31));\n#51");
+    let volume = replaced(&origin, "7.5", "6.5");
+    let offset = replaced(&origin, "12.5", "11.5").replace(".POSITIVE.,0.,", ".POSITIVE.,0.1,");
+    let thicker = replaced(&volume, "0.24", "0.36");
+    let expected = replaced(&offset, "7.5", "6.5").replace("0.24", "0.36");
+    assert_eq!(merged(&origin, &thicker, &offset), expected);
+    assert_eq!(merged(&origin, &offset, &thicker), expected);
+}
+
+#[test]
+fn both_sides_may_add_a_quantity_to_one_bill() {
+    let billing = |id: &str| replaced(BARN, "$,$,(#23));\n#51", &format!("$,$,(#23,{id}));\n#51"));
+    for result in all_merges(&billing("#31"), &billing("#32")) {
+        assert_eq!(holders(&result, "IFCQUANTITY"), [2, 2, 2]);
+    }
+}
+
+#[test]
+fn a_wall_that_is_kept_against_a_removal_keeps_its_links() {
+    let origin = with_records(BARN, SIDE_WALL);
+    let s = Sandbox::with_file("barn.ifc", &origin);
+    s.diverge(
+        |s| s.write("barn.ifc", replaced(BARN, "0.24", "0.36")),
+        |s| s.write("barn.ifc", replaced(&origin, "'Side'", "'Gable'")),
+    );
+    s.finding("merge other");
+    s.ok("resolve --theirs");
+    assert_eq!(holders(&s.read("barn.ifc"), "IFCMATERIALLAYERSET("), [3]);
+}
+
+#[test]
+fn picking_one_holder_of_an_edited_record_takes_the_others_along() {
+    let theirs = BARN.replace("7.5", "6.5").replace("'lime'", "'ochre'");
+    let s = diverged(&unrelated(), &replaced(&theirs, "'Masonry'", "'Brickwork'"));
+    s.ok("cherry-pick other 'barn.ifc#Front'");
+    assert_eq!(
+        s.read("barn.ifc"),
+        replaced(&theirs, "'Barn'", "'Old barn'")
+    );
+}
+
+#[test]
+fn an_applied_edit_of_layers_leaves_each_wall_its_usage() {
+    let s = Sandbox::new();
+    s.write("old.ifc", with_records(BARN, SIDE_WALL));
+    s.write("new.ifc", s.read("old.ifc").replace("0.24", "0.36"));
+    s.write("change.poml", s.ok("diff-files old.ifc new.ifc --poml"));
+    s.ok("apply old.ifc change.poml -o out.ifc");
+    assert_eq!(
+        holders(&s.read("out.ifc"), "IFCMATERIALLAYERSETUSAGE"),
+        [1, 1]
+    );
+    assert_eq!(holders(&s.read("out.ifc"), "IFCMATERIALLAYERSET("), [3]);
 }

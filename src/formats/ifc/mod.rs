@@ -38,7 +38,7 @@ use super::{
 };
 use crate::error::{Error, Result};
 use crate::language::Statement;
-use crate::model::{Delta, Map, Model, Pair, Poid, Triple};
+use crate::model::{Delta, Map, Model, Pair, Poid, Slot, Triple, Value};
 
 pub(super) const FORMAT: Description = Description {
     extensions: &["ifc", "ifczip"],
@@ -184,10 +184,28 @@ impl Document for IfcFile {
         let Some(successor) = ifc_file(successor).map(|file| &file.read) else {
             return self.write(target, None);
         };
-        let written = write::with_parts_of(&self.read, &[successor], target)?;
         let graph = Graph::new(Triple::new(&self.read, &self.read, successor));
+        let target = graph::with_other_holders(&graph, target);
+        let written = write::with_parts_of(&self.read, &[successor], &target)?;
         validity::check_parts(&graph, &written)?;
         self.wrapping.close(written.into_text(), None)
+    }
+
+    fn combine_linked(&self, others: Others, slots: &[&Slot]) -> Map<Slot, Value> {
+        let Some((origin, theirs)) = others
+            .of_format::<Self>()
+            .and_then(|files| Some((files.origin?, files.theirs)))
+        else {
+            return Map::default();
+        };
+        let graph = Graph::new(Triple::new(&origin.read, &self.read, &theirs.read));
+        let combined = |&slot: &&Slot| {
+            Some((
+                slot.clone(),
+                graph::combined(&graph, slot.object()?, slot.feature()?)?,
+            ))
+        };
+        slots.iter().filter_map(combined).collect()
     }
 
     fn write_merged(&self, target: &Model, others: Others) -> Result<Written> {

@@ -360,6 +360,11 @@ pub fn is_set_member(class: &Class) -> bool {
     class.is_any(&SET_MEMBERS)
 }
 
+/// Whether the record says how one element uses a material set.
+pub fn is_usage(class: &Class) -> bool {
+    class.is_any(&["IfcMaterialLayerSetUsage", "IfcMaterialProfileSetUsage"])
+}
+
 pub fn is_exclusive(class: &Class) -> bool {
     class.is_any(&EXCLUSIVE)
 }

@@ -9,8 +9,8 @@ use crate::formats::ifc::read::{Holder, Read};
 use crate::formats::ifc::step::Index;
 use crate::formats::ifc::tables;
 use crate::model::{
-    Comparer, Delta, Input, Model, Object, Poid, Record, Set, Side, Substitution, Triple, Value,
-    split_property,
+    Comparer, Delta, Fate, Input, Model, Object, Poid, Record, Set, Side, Substitution, Triple,
+    Value, split_property,
 };
 
 /// `merged` takes each feature from the side that changed its value, while in the file `grafted`
@@ -60,7 +60,7 @@ impl Follower<'_> {
         let id = &merged.id;
         let editor = self.side.other();
         graph.files[self.side].model.get(id)?;
-        let is_edited = graph.has_changed(editor, id, feature);
+        let is_edited = !self.is_rescued(id) && graph.has_changed(editor, id, feature);
         let source = if is_edited { editor } else { self.side };
         let expected = graph.files[source].model.feature(id, feature);
         // Anything else comes from a decision.
@@ -81,6 +81,11 @@ impl Follower<'_> {
         }
     }
 
+    /// Whether the other side removed the object. If it stays, it holds its records anew.
+    fn is_rescued(&self, id: &Poid) -> bool {
+        self.graph.deltas[self.side.other()].fate(id) == Fate::Removed
+    }
+
     fn sets(&mut self, input: Input, id: &Poid) -> Vec<Arc<PropertySet>> {
         let owner = self.graph.files[input].objects.get(id);
         let holdings = owner.map(|owner| self.properties[input].holdings(owner.records[0]));
@@ -93,9 +98,10 @@ impl Follower<'_> {
         let pairing = &self.graph.pairings[self.side];
         let before = self.sets(Input::Origin, id);
         for set in self.sets(self.side.into(), id) {
-            let is_new = !before
-                .iter()
-                .any(|old| Some(old.record) == pairing.old_of(set.record));
+            let is_new = self.is_rescued(id)
+                || !before
+                    .iter()
+                    .any(|old| Some(old.record) == pairing.old_of(set.record));
             let edited = self.edited_link(set.record).filter(|_| is_new);
             let edited = edited.and_then(|index| self.properties[self.side.other()].set(index));
             let mut entries = set
@@ -150,7 +156,7 @@ impl Follower<'_> {
         let mut edited = |record: &Record| {
             let index = record.index_in(&file.reading)?;
             let old = graph.pairings[self.side].old_of(index)?;
-            if before.contains(&old) {
+            if before.contains(&old) && !self.is_rescued(id) {
                 return None;
             }
             self.edited_link(index)?;

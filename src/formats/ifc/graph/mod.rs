@@ -5,22 +5,26 @@
 //! the three files, so that the writer can edit each once, for all who hold it. `following` says
 //! who gets an edit by having begun to hold the record, and `cuts` finds links to removed records.
 
+mod combining;
 mod cuts;
 mod fields;
 mod following;
 mod in_place;
 mod keys;
 mod pairing;
+mod picking;
 mod rivals;
 mod walk;
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
+pub use combining::combined;
 pub use cuts::cut_links;
 pub use fields::{Field, Node, plain};
 pub use following::with_followed_edits;
 use pairing::Pairing;
+pub use picking::with_other_holders;
 
 use super::read::{Address, IfcLayout, Read};
 use super::step::{Index, NOWHERE};
@@ -152,6 +156,19 @@ impl<'a> Graph<'a> {
                 (Some(only), None) | (None, Some(only)) => only.get(feature).is_some(),
                 (None, None) => false,
             })
+    }
+
+    /// Whether a record of the origin was shared on purpose, and means something alone. A part of
+    /// a shape does not, apart from a profile or a vertex.
+    fn was_link(&self, origin: Index) -> bool {
+        let reading = &self.files.origin.reading;
+        let class = reading.layout.step.class(origin);
+        let is_whole = !class.is_geometry || class.is_any(&["IfcProfileDef", "IfcVertex"]);
+        is_whole
+            && !tables::is_shared_by_chance(class)
+            && !reading.layout.is_folded(origin)
+            && !reading.layout.is_named(origin)
+            && self.was_shared(origin)
     }
 
     /// Whether a record of the origin had several holders, be it through one relationship.

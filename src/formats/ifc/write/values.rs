@@ -179,7 +179,8 @@ impl<'a> IfcWriter<'a> {
                 id
             }
         };
-        let memory = if is_exclusive {
+        // One operation may give many elements the same usage. They share it only if they did before.
+        let memory = if is_exclusive || tables::is_usage(&class) {
             &mut self.written_here
         } else {
             &mut self.written

@@ -56,7 +56,7 @@ impl Plan {
             },
             origin: Holder::new(graph.files.origin),
             theirs: Holder::new(graph.files.theirs),
-            seen: Sides::default(),
+            ours: Holder::new(graph.files.ours),
         };
         let sides = graph.files.sides().map(|side| &side.model);
         let mut comparers = sides.map(|side| Comparer::across(side, target));
@@ -138,8 +138,7 @@ struct Planner<'a> {
     plan: Plan,
     origin: Holder<'a>,
     theirs: Holder<'a>,
-    /// The records for which each side has won.
-    seen: Sides<Set<Index>>,
+    ours: Holder<'a>,
 }
 
 impl Planner<'_> {
@@ -156,7 +155,23 @@ impl Planner<'_> {
         if let Some(winner) = winner {
             plan.attribute_winners
                 .insert((owner, feature.clone()), winner);
-            for index in layout.within(new.records.clone(), &mut self.seen[winner]) {
+            // A record that our side let go of here may have their edit for its other holders.
+            let mut ours = Set::default();
+            if !is_taken {
+                self.graph
+                    .layout(Input::Ours)
+                    .within(self.ours.of(id, feature).records, &mut ours);
+            }
+            let is_let_go = |index: Index| {
+                !is_taken
+                    && self.graph.pairings.theirs.old_of(index).is_some()
+                    && self
+                        .graph
+                        .ours_of(index)
+                        .is_some_and(|own| !ours.contains(&own))
+            };
+            let within = layout.within(new.records.clone(), &mut Set::default());
+            for index in within.into_iter().filter(|&index| !is_let_go(index)) {
                 // If a record is disputed twice, the other holder gets a copy afterwards.
                 plan.winners.entry(index).or_insert(winner);
             }
