@@ -111,6 +111,8 @@ pub enum WarningKind {
     DerivedValue,
     /// Both sides added a resource, and one of them says more about it.
     AddedTwice,
+    /// Decisions gave the holders of one record different values.
+    SplitLink,
 }
 
 /// A warning as the merge finds it: the result is right, but deserves a look.

@@ -205,12 +205,19 @@ fn a_link_to_a_removed_record_is_a_conflict() {
 }
 
 #[test]
-fn each_decision_about_a_linked_quantity_keeps_the_link() {
+fn decisions_about_a_linked_quantity_keep_the_link_or_warn() {
     let s = diverged(&replaced(BARN, "7.5", "6.5"), &replaced(BARN, "7.5", "8.5"));
     s.finding("merge other");
     assert_eq!(holders(&s.read("barn.ifc"), "6.5"), [2]);
-    s.ok("resolve --theirs");
+    assert!(!s.ok("resolve --theirs").contains("warning"));
     assert_eq!(holders(&s.read("barn.ifc"), "8.5"), [2]);
+    assert_mentions(
+        &s.ok("resolve barn.ifc#Masonry --ours"),
+        &[
+            "warning",
+            "IfcQuantityVolume \"NetVolume\" now have different values",
+        ],
+    );
 }
 
 #[test]

@@ -216,19 +216,25 @@ impl Document for IfcFile {
             });
         };
         self.require_their_anchors(files.origin, files.theirs)?;
-        let (written, faults) = match files.origin {
+        let merged = match files.origin {
             Some(origin) => {
-                let graph = Graph::new(Triple::new(&origin.read, &self.read, &files.theirs.read));
-                let (written, mut faults) = write::merged(&graph, target, others.decisions)?;
-                faults.extend(validity::new_faults(&graph, &written)?);
-                (written, faults)
+                let reads = Triple::new(&origin.read, &self.read, &files.theirs.read);
+                let graph = Graph::new(reads);
+                let mut merged = write::merged(&graph, target, others.decisions)?;
+                merged
+                    .faults
+                    .extend(validity::new_faults(&graph, &merged.read)?);
+                merged
+                    .concerns
+                    .extend(names::of_definitions(reads, &merged.read));
+                merged
             }
-            None => (write::patched(&self.read, target)?, Vec::new()),
+            None => write::MergedFile {
+                read: write::patched(&self.read, target)?,
+                faults: Vec::new(),
+                concerns: Vec::new(),
+            },
         };
-        let concerns = files.origin.map_or_else(Vec::new, |origin| {
-            let reads = Triple::new(&origin.read, &self.read, &files.theirs.read);
-            names::of_definitions(reads, &written)
-        });
         let mut wrappings = files.map(|file| &file.wrapping);
         // One side may have zipped or unzipped the file. The name of the result decides which
         // wrapping is used.
@@ -236,11 +242,10 @@ impl Document for IfcFile {
         if !chosen.suits(others.path) && wrappings.theirs.suits(others.path) {
             std::mem::swap(&mut chosen, &mut wrappings.theirs);
         }
-        let bytes = chosen.close(written.into_text(), Some(wrappings))?;
         Ok(Written {
-            bytes,
-            faults,
-            concerns,
+            bytes: chosen.close(merged.read.into_text(), Some(wrappings))?,
+            faults: merged.faults,
+            concerns: merged.concerns,
         })
     }
 }

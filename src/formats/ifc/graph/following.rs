@@ -209,14 +209,15 @@ impl Follower<'_> {
         let in_place = graph.pairings.as_ref().map(|pairing| pairing.is_in_place);
         let is_edited_in_place =
             in_place.ours && in_place.theirs && other.layout.step.id(edited) == step.id(index);
-        // A planner's tool saved one side, and the record was edited for all who shared it.
-        let is_common = || (in_place.ours || in_place.theirs) && graph.was_shared(old);
+        // A planner chose to hold the record, or edited it for all who shared it.
+        let is_meant =
+            || in_place[self.side] || (in_place[self.side.other()] && graph.was_shared(old));
         let is_link = match step.global_id(index) {
             _ if is_edited_in_place => true,
-            Some(id) => other.layout.step.global_id(edited) == Some(id) || is_common(),
+            Some(id) => other.layout.step.global_id(edited) == Some(id) || is_meant(),
             None if tables::is_shared_by_chance(step.class(index)) => false,
             None => {
-                own.is_definition(index) || graph.has_several_roles(self.side, index) || is_common()
+                own.is_definition(index) || graph.has_several_roles(self.side, index) || is_meant()
             }
         };
         is_link.then_some(edited)

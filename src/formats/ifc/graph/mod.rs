@@ -14,6 +14,7 @@ mod keys;
 mod pairing;
 mod picking;
 mod rivals;
+mod splits;
 mod walk;
 
 use std::collections::BTreeSet;
@@ -25,6 +26,7 @@ pub use fields::{Field, Node, plain};
 pub use following::with_followed_edits;
 use pairing::Pairing;
 pub use picking::with_other_holders;
+pub use splits::split_links;
 
 use super::read::{Address, IfcLayout, Read};
 use super::step::{Index, NOWHERE};

@@ -33,7 +33,7 @@ use std::sync::Arc;
 use self::graft::{Extent, Grafted, graft};
 use self::patch::StepPatch;
 use self::sharing::{Bond, Homes};
-use super::graph::{Graph, cut_links, with_followed_edits};
+use super::graph::{Graph, cut_links, split_links, with_followed_edits};
 use super::read::properties::Properties;
 use super::read::{IfcLayout, Read};
 use super::step::{Index, StepFile};
@@ -41,7 +41,8 @@ use super::tables::OWNER_HISTORY;
 use crate::error::Result;
 
 use crate::model::{
-    Decisions, Delta, Digest, Fault, Map, Model, Name, Poid, Record, RecordId, Triple,
+    Concern, Decisions, Delta, Digest, Fault, Map, Model, Name, Pair, Poid, Record, RecordId,
+    Triple,
 };
 
 struct IfcWriter<'a> {
@@ -155,8 +156,14 @@ fn write_values(source: &Read, target: &Model, homes: Option<&Homes>) -> Result<
     Ok(written)
 }
 
+pub struct MergedFile {
+    pub read: Read,
+    pub faults: Vec<Fault>,
+    pub concerns: Vec<Concern>,
+}
+
 /// Our file, changed so that it holds `target` and keeps the links of both sides.
-pub fn merged(graph: &Graph, target: &Model, decisions: &Decisions) -> Result<(Read, Vec<Fault>)> {
+pub fn merged(graph: &Graph, target: &Model, decisions: &Decisions) -> Result<MergedFile> {
     let Grafted {
         patch,
         ids,
@@ -167,11 +174,26 @@ pub fn merged(graph: &Graph, target: &Model, decisions: &Decisions) -> Result<(R
     faults.extend(cut_links(graph, target));
     let delta = Delta::between(target, &grafted.model);
     if delta.iter().next().is_none() {
-        return Ok((grafted, faults));
+        return Ok(MergedFile {
+            read: grafted,
+            faults,
+            concerns: Vec::new(),
+        });
     }
     let target = with_followed_edits(graph, target, &grafted, &delta);
     let homes = Homes { graph, copies };
-    Ok((write_values(&grafted, &target, Some(&homes))?, faults))
+    let read = write_values(&grafted, &target, Some(&homes))?;
+    // Without a decision, only what was shared by chance comes apart.
+    let concerns = if decisions.0.is_empty() {
+        Vec::new()
+    } else {
+        split_links(graph, Pair::new(&grafted, &read))
+    };
+    Ok(MergedFile {
+        read,
+        faults,
+        concerns,
+    })
 }
 
 /// Like `patched`, where `target` has objects or features of other versions of the file. Those
