@@ -455,8 +455,8 @@ fn an_edit_of_a_linked_record_is_no_edit_of_its_holder() {
 
 #[test]
 fn both_sides_may_add_a_quantity_to_one_bill() {
-    let billing = |id: &str| replaced(BARN, "$,$,(#23));\n#51", &format!("$,$,(#23,{id}));\n#51"));
-    for result in all_merges(&billing("#31"), &billing("#32")) {
+    let billing = |ids: &str| replaced(BARN, "$,$,(#23));\n#51", &format!("$,$,({ids}));\n#51"));
+    for result in all_merges(&billing("#31,#23"), &billing("#23,#32")) {
         assert_eq!(holders(&result, "IFCQUANTITY"), [2, 2, 2]);
     }
 }

@@ -176,6 +176,11 @@ impl Search<'_> {
             other => other.as_items().unwrap_or_default().to_vec(),
         };
         let all = values.map(parts);
+        // Where members came or went, one place holds different members.
+        let is_resized = all.iter().any(|each| each.len() != all.origin.len());
+        if values.origin.as_items().is_some() && is_resized {
+            return false;
+        }
         parts(result).iter().enumerate().any(|(place, result)| {
             let values = all
                 .as_ref()

@@ -3,10 +3,10 @@
 
 use super::Graph;
 use crate::formats::ifc::step::Index;
-use crate::model::{Comparer, Input, Poid, Record, Side, Sides, Substitution, Triple, Value};
+use crate::model::{Comparer, Input, Map, Poid, Record, Side, Substitution, Triple, Value};
 
 /// Both sides' edits of a feature as one value, which may be null. `None` unless a side only edited
-/// records that the feature links to, or both only added links to a list.
+/// records that the feature links to, or the feature is a bill of linked quantities.
 pub fn combined(graph: &Graph, id: &Poid, feature: &str) -> Option<Value> {
     let values = graph.files.map(|file| file.model.feature(id, feature));
     let values = values.map(|value| value.cloned().unwrap_or_default());
@@ -18,7 +18,7 @@ pub fn combined(graph: &Graph, id: &Poid, feature: &str) -> Option<Value> {
             return Some(with_edits(graph, other.into(), &values[other], editor));
         }
     }
-    with_both_additions(graph, values.as_ref())
+    combined_bill(graph, values.as_ref())
 }
 
 fn origin_of(graph: &Graph, input: Input, record: &Record) -> Option<Index> {
@@ -49,40 +49,60 @@ fn with_edits(graph: &Graph, input: Input, value: &Value, editor: Side) -> Value
     substituted.unwrap_or_else(|| value.clone())
 }
 
-/// A list to which both sides only appended links, such as the quantities of a cost item.
-fn with_both_additions(graph: &Graph, lists: Triple<&Value>) -> Option<Value> {
-    let is_list = |value: &&Value| matches!(value, Value::List(_) | Value::Null);
-    if !lists.iter().all(is_list) {
+/// A list of quantities, as a cost item has. Its order means nothing, and tools change it at will.
+/// So links come and go one by one.
+fn combined_bill(graph: &Graph, lists: Triple<&Value>) -> Option<Value> {
+    if lists.iter().any(|list| list.as_record().is_some()) {
         return None;
     }
-    let before = lists.origin.members();
-    let mut comparer = Comparer::new(&graph.files.origin.model.domain);
-    let mut added = Sides::<Vec<Value>>::default();
+    let mut kept = Triple::<Map<Index, Value>>::default();
+    let mut added = Triple::<Vec<Value>>::default();
+    let mut order = Vec::new();
+    for member in lists.origin.members() {
+        let old = quantity(graph, Input::Origin, member)?;
+        kept.origin.insert(old, member.clone());
+        order.push(old);
+    }
     for side in Side::BOTH {
-        let (kept, new) = lists[side].members().split_at_checked(before.len())?;
-        let is_link = |member: &Value| {
-            let index = member
-                .as_record()
-                .and_then(|record| record.index_in(&graph.files[side].reading));
-            index.is_some_and(|index| {
-                let class = graph.files[side].step().class(index);
-                !class.is_geometry && graph.has_several_roles(side, index)
-            })
-        };
-        let is_kept = kept
-            .iter()
-            .zip(before)
-            .all(|(new, old)| comparer.same(new, old));
-        if !is_kept || !new.iter().all(is_link) {
-            return None;
+        for member in lists[side].members() {
+            let index = quantity(graph, side.into(), member)?;
+            let old = graph.pairings[side].old_of(index);
+            let value = with_edits(graph, side.into(), member, side.other());
+            let is_live =
+                old.is_none_or(|old| graph.pairings[side.other()].successor(old).is_some());
+            match old.filter(|old| kept.origin.contains_key(old)) {
+                Some(old) => {
+                    kept[side].insert(old, value);
+                }
+                None if is_live && graph.has_several_roles(side, index) => added[side].push(value),
+                None => return None,
+            }
         }
-        added[side] = new
-            .iter()
-            .map(|member| with_edits(graph, side.into(), member, side.other()))
-            .collect();
+    }
+    let mut comparer = Comparer::new(&graph.files.origin.model.domain);
+    let mut members = Vec::new();
+    for old in order {
+        match (kept.ours.get(&old), kept.theirs.get(&old)) {
+            (Some(ours), Some(theirs)) if comparer.same(ours, theirs) => members.push(ours.clone()),
+            (Some(_), Some(_)) => return None,
+            _ if graph.was_link(old) => {}
+            _ => return None,
+        }
     }
     // Equal additions may be one link or two.
-    let are_distinct = comparer.missing(&added.theirs, &added.ours).len() == added.theirs.len();
-    let kept = &lists.ours.members()[..before.len()];
-    are_distinct.then(|| Value::list([kept, &added.theirs, &added.ours].concat()))
+    if comparer.missing(&added.theirs, &added.ours).len() < added.theirs.len() {
+        return None;
+    }
+    members.extend(added.theirs);
+    members.extend(added.ours);
+    Some(Value::list([]).with_members(members).unwrap_or_default())
+}
+
+fn quantity(graph: &Graph, input: Input, member: &Value) -> Option<Index> {
+    let file = graph.files[input];
+    let index = member.as_record()?.index_in(&file.reading)?;
+    file.step()
+        .class(index)
+        .is_a("IfcPhysicalQuantity")
+        .then_some(index)
 }
