@@ -498,3 +498,24 @@ fn an_applied_edit_of_layers_leaves_each_wall_its_usage() {
     );
     assert_eq!(holders(&s.read("out.ifc"), "IFCMATERIALLAYERSET("), [3]);
 }
+
+#[test]
+fn equal_quantities_in_a_bill_go_by_their_walls() {
+    let origin = replaced(
+        BARN,
+        "IFCQUANTITYAREA('NetSideArea',$,$,12.5",
+        "IFCQUANTITYVOLUME('NetVolume',$,$,7.5",
+    );
+    let origin = replaced(&origin, "$,$,(#23));\n#51", "$,$,(#23,#31));\n#51");
+    let corrected = origin.replacen("7.5", "6.5", 1);
+    let extended = replaced(&origin, "(#23,#31)", "(#31,#32,#23)");
+    let ours = export_again(&corrected, 1, Renew::Relationships);
+    let theirs = export_again(&extended, 2, Renew::Relationships);
+    for result in [
+        merged(&origin, &ours, &theirs),
+        merged(&origin, &theirs, &ours),
+    ] {
+        assert_eq!(holders(&result, "IFCQUANTITY"), [2, 2, 2]);
+        assert_eq!(diff(&corrected, result), ["~ Masonry: CostQuantities"]);
+    }
+}

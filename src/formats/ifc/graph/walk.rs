@@ -37,6 +37,8 @@ struct Walk<'a> {
     /// The pairs whose parts are still to pair. Equal ones come first, so that they get their
     /// partners before an edited copy can take them.
     open: VecDeque<Pair<Index>>,
+    /// Collections with equal members. Those wait, since their other holders may tell them apart.
+    postponed: Vec<Pair<Vec<Index>>>,
     /// The contested pairs that were opened.
     rivals: Set<(Index, Index)>,
 }
@@ -52,6 +54,7 @@ impl<'a> Walk<'a> {
                 is_in_place,
             },
             open: VecDeque::new(),
+            postponed: Vec::new(),
             rivals: Set::default(),
         };
         walk.pair_named();
@@ -138,9 +141,39 @@ impl<'a> Walk<'a> {
     }
 
     fn descend(&mut self) {
-        while let Some(pair) = self.open.pop_front() {
-            self.pair_parts(pair);
+        loop {
+            while let Some(pair) = self.open.pop_front() {
+                self.pair_parts(pair);
+            }
+            let Some(mut members) = self.postponed.pop() else {
+                return;
+            };
+            let pairing = &self.pairing;
+            // Those that are paired by now need nothing more.
+            matches(&mut members, |age, index| match age {
+                Age::Old => pairing.new_of(index),
+                Age::New => Some(index),
+            });
+            self.pair_members(members);
         }
+    }
+
+    /// Whether shared records among these are equal, in a file whose STEP ids do not tell them apart.
+    fn has_twins(&self, age: Age, members: &[Index]) -> bool {
+        if self.pairing.is_in_place || members.len() < 2 {
+            return false;
+        }
+        let reading = self.readings[age];
+        let is_shared = |&&index: &&Index| {
+            self.is_unnamed(age, index)
+                && reading.layout.uses[index as usize] > 1
+                && !reading.layout.step.class(index).is_geometry
+        };
+        let mut seen: Map<Digest, Index> = Map::default();
+        members
+            .iter()
+            .filter(is_shared)
+            .any(|&index| *seen.entry(reading.digest(index)).or_insert(index) != index)
     }
 
     fn enqueue(&mut self, pair: Pair<Index>) {
@@ -243,7 +276,10 @@ impl<'a> Walk<'a> {
             }
             (old, new) => old == new,
         };
-        if parts.old.len() != parts.new.len() || !in_turn().all(fits) {
+        if parts.old.len() != parts.new.len()
+            || !in_turn().all(fits)
+            || self.has_twins(Age::Old, parts.old)
+        {
             return false;
         }
         for part in in_turn() {
@@ -266,7 +302,15 @@ impl<'a> Walk<'a> {
                 && let Some(slot) = classes.new.slot(&classes.old.attribute_name(slot))
             {
                 let new = steps.new.targets(drafts.new.get(slot));
-                self.pair_members(Pair { old, new });
+                let members = Pair { old, new };
+                if Age::BOTH
+                    .into_iter()
+                    .any(|age| self.has_twins(age, &members[age]))
+                {
+                    self.postponed.push(members);
+                } else {
+                    self.pair_members(members);
+                }
             }
         }
     }
