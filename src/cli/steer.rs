@@ -1,5 +1,7 @@
 //! Steering a merge by operation: at a prompt, or from a plan.
 
+use std::collections::BTreeSet;
+
 use super::console::{Answers, Terminal};
 use super::prompt::{Prompt, words};
 use super::ui::{BOLD, FAINT, GREEN, PLAIN, RED, Text, Ui, print_error};
@@ -90,8 +92,16 @@ pub fn plan(replay: &mut Replay) -> String {
         if let Some(heading) = heading(replay, index) {
             plan += &format!("\n// {heading}\n");
         }
-        let (verb, remark) = match replay.steering.apply(index, None) {
-            Ok(()) => ("apply", remark),
+        let known = replay.steering.overwrites.len();
+        let outcome = replay.steering.apply(index, None);
+        let overwrites = replay.steering.overwrites[known..].iter();
+        let losers: BTreeSet<&String> = overwrites.map(|each| &each.loser).collect();
+        let (verb, remark) = match outcome {
+            Ok(()) if losers.is_empty() => ("apply", remark),
+            Ok(()) => (
+                "apply",
+                format!("{remark}; OVERWRITES {}", some_of(losers, 5)),
+            ),
             Err(cause) => ("skip", format!("CANNOT RUN: {}", one_line(&cause))),
         };
         let step = &replay.steering.steps[index];

@@ -2,6 +2,7 @@
 
 mod brief;
 mod comparison;
+pub mod heading;
 mod report;
 mod shared;
 mod variants;

@@ -10,8 +10,7 @@ use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others};
 use crate::model::{
-    Choice, ConflictKind, Decisions, Delta, Fault, Map, MergeSettings, Model, Poid, Side, Sides,
-    Slot, Triple,
+    Choice, ConflictKind, Delta, Fault, Map, MergeSettings, Model, Poid, Side, Sides, Slot, Triple,
 };
 
 pub enum MergeAttempt<T = Merged> {
@@ -59,7 +58,7 @@ impl Obsolete {
     }
 }
 
-type File = Arc<dyn Document>;
+pub(super) type File = Arc<dyn Document>;
 
 /// `known` is what the history says about identity. Without it, identity is worked out from the
 /// files.
@@ -195,31 +194,5 @@ pub fn merge_favouring(
         if decisions.len() == count {
             return Ok(attempt);
         }
-    }
-}
-
-/// Writes a model that goes by the origin's ids into our file, with what both sides did to records
-/// that are no objects.
-pub fn write_onto(
-    path: &str,
-    origin: &File,
-    sides: Sides<&File>,
-    known: Alignment,
-    model: &Model,
-) -> Result<Vec<u8>> {
-    let sides = align(origin.model(), sides, Some(known))?;
-    let others = Others {
-        origin: Some(&**origin),
-        theirs: &*sides.theirs,
-        path,
-        decisions: &Decisions::default(),
-    };
-    let written = sides.ours.write_merged(model, others)?;
-    match written.faults.first() {
-        Some(fault) => Err(Error::refused(
-            fault.reason.clone(),
-            "Leave one of the two edits out, or merge without a plan.",
-        )),
-        None => Ok(written.bytes),
     }
 }

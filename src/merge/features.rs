@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::{additions, collections};
 use crate::model::{
-    CLASS, Choice, Comparer, ConflictKind, Converted, Dispute, Fate, Model, ModelMerge, Name,
-    Object, Poid, Side, Sides, Slot, Triple, Value,
+    CLASS, Choice, Comparer, ConflictKind, Converted, Dispute, Domain, Fate, MergedValue, Model,
+    ModelMerge, Name, Object, Poid, Side, Sides, Slot, Triple, Value,
 };
 
 /// Brings their changes into the result, which starts as our side.
@@ -125,12 +125,7 @@ fn combine(
     if let Some(value) = merge.combined.get(&slot) {
         return Some(value.clone());
     }
-    let domain = &merge.result.domain;
-    let combined = collections::combine(values, comparer).or_else(|| {
-        domain
-            .merging
-            .combine(values.all()?, &mut Comparer::new(domain))
-    });
+    let combined = combine_values(values, &merge.result.domain, comparer);
     let dispute = Dispute::new(slot, ConflictKind::BothChanged);
     let Some(combined) = combined else {
         return values[merge.note(dispute)].cloned();
@@ -140,6 +135,19 @@ fn combine(
         parts => merge.note(Dispute { parts, ..dispute }),
     };
     Some(combined.results.take(winner))
+}
+
+/// `None` if the edits conflict as a whole.
+pub fn combine_values(
+    values: Triple<Option<&Value>>,
+    domain: &Domain,
+    comparer: &mut Comparer,
+) -> Option<MergedValue> {
+    collections::combine(values, comparer).or_else(|| {
+        domain
+            .merging
+            .combine(values.all()?, &mut Comparer::new(domain))
+    })
 }
 
 /// If one side changed the class, what the other side set must suit the new one.

@@ -14,12 +14,15 @@ mod faults;
 mod features;
 mod obsolete;
 mod references;
+mod steered;
 mod units;
 mod warning;
 
 pub use alignment::Alignment;
 pub use conflict::{Conflict, Stance};
-pub use documents::{MergeAttempt, Merged, Obsolete, merge_documents, merge_favouring, write_onto};
+pub use documents::{MergeAttempt, Merged, Obsolete, merge_documents, merge_favouring};
+pub use features::combine_values;
+pub use steered::{LinkedValues, write_onto};
 pub use units::mismatch;
 pub use warning::Warning;
 

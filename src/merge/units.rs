@@ -1,7 +1,7 @@
 //! Whether the numbers of two models mean the same, so that they can go into one file.
 
 use crate::model::{
-    Comparer, Delta, Model, Pair, Remeasuring, Rescaling, Side, Sides, Triple, Unit,
+    Comparer, Delta, Model, Pair, Remeasuring, Side, Sides, Triple, Unit, first_with_amount,
 };
 
 /// Why two models cannot merge at all, if they cannot.
@@ -77,12 +77,6 @@ fn unit_of_one_side(models: Triple<&Model>) -> Option<String> {
 
 /// The title of an object for which a side added or changed a feature with such amounts.
 fn first_user(origin: &Model, side: &Model, kind: &str) -> Option<String> {
-    let mut finding = Rescaling::finding(kind);
-    Delta::between(origin, side)
-        .features()
-        .find_map(|(id, feature)| {
-            let object = side.get(id)?;
-            finding.feature(side, object, feature, object.get(feature)?)?;
-            Some(side.title(object))
-        })
+    let delta = Delta::between(origin, side);
+    Some(side.title(first_with_amount(side, &delta, kind)?))
 }

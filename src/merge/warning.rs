@@ -13,7 +13,7 @@ pub struct Warning {
 }
 
 impl Warning {
-    pub(super) fn new(path: &str, concern: &Concern, merged: &Model) -> Self {
+    pub fn new(path: &str, concern: &Concern, merged: &Model) -> Self {
         let objects = concern.objects.iter().filter_map(|id| merged.get(id));
         Self {
             path: path.to_owned(),

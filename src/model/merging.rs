@@ -113,6 +113,8 @@ pub enum WarningKind {
     AddedTwice,
     /// Decisions gave the holders of one record different values.
     SplitLink,
+    /// In a merge by operation, an operation replaced what another side did.
+    Overwritten,
 }
 
 /// A warning as the merge finds it: the result is right, but deserves a look.

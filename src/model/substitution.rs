@@ -7,12 +7,22 @@ use super::{Map, Record, RecordId, Value, deeper};
 pub struct Substitution {
     /// The first record is kept alive, so that its id stays its own.
     done: Map<RecordId, (Record, Option<Record>)>,
+    /// Whether the parts of a replacement are replaced too.
+    is_throughout: bool,
 }
 
 /// Gives what stands for a record. If it gives nothing, it is asked about the record's parts.
 type Replace<'a> = &'a mut dyn FnMut(&Record) -> Option<Record>;
 
 impl Substitution {
+    /// One that also asks about the parts of each replacement.
+    pub fn throughout() -> Self {
+        Self {
+            is_throughout: true,
+            ..Self::default()
+        }
+    }
+
     /// `None` if nothing was replaced. `replace` must answer alike in all calls.
     pub fn value(&mut self, value: &Value, replace: Replace) -> Option<Value> {
         match value {
@@ -26,7 +36,11 @@ impl Substitution {
                 if let Some((_, known)) = self.done.get(&record.id()) {
                     return known.clone().map(Value::Record);
                 }
-                let new = replace(record).or_else(|| self.within(record, replace));
+                let new = match replace(record) {
+                    Some(new) if self.is_throughout => self.within(&new, replace).or(Some(new)),
+                    None => self.within(record, replace),
+                    new => new,
+                };
                 self.done.insert(record.id(), (record.clone(), new.clone()));
                 new.map(Value::Record)
             }

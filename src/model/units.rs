@@ -1,6 +1,6 @@
 //! The units that a file states for its numbers.
 
-use super::{Digest, Map, Model, Object, Value};
+use super::{Delta, Digest, Map, Model, Object, Value};
 
 /// The unit of one kind of amount.
 #[derive(Clone, Debug)]
@@ -111,4 +111,14 @@ impl<'a> Rescaling<'a> {
         let measuring = &model.domain.measuring;
         measuring.rescaled(object, feature, value, self)
     }
+}
+
+/// The first object that has an amount of this kind in one of the features of `delta`.
+pub fn first_with_amount<'m>(model: &'m Model, delta: &Delta, kind: &str) -> Option<&'m Object> {
+    let mut finding = Rescaling::finding(kind);
+    delta.features().find_map(|(id, feature)| {
+        let object = model.get(id)?;
+        finding.feature(model, object, feature, object.get(feature)?)?;
+        Some(&**object)
+    })
 }

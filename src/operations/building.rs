@@ -3,12 +3,15 @@
 use super::Workspace;
 use super::drawing::LAYER;
 use super::table::{Call, Declaration, Features, Group, Kind, OPERANDS, required};
-use crate::model::{Model, Value};
+use super::workspace::RAW;
+use crate::model::{Model, Name, Object, Value, split_property};
 
 pub const CONTAINER: &str = "Container";
 pub const TYPE: &str = "Type";
 pub const MATERIAL: &str = "Material";
 pub const GEOMETRY: &str = "Representation";
+
+pub const SHARE: &str = "modshare";
 
 pub const TABLE: &[Declaration] = &[
     Declaration {
@@ -48,7 +51,54 @@ pub const TABLE: &[Declaration] = &[
         help: "Replaces the geometry of elements with a product shape record.",
         run: set_declared_feature,
     },
+    Declaration {
+        name: SHARE,
+        group: Group::Modify,
+        parameters: &[
+            required("set", Kind::Text),
+            required("holder", Kind::Object),
+            OPERANDS,
+        ],
+        reads: Features::None,
+        writes: Features::All,
+        help: "Lets objects share the property set of this name that `holder` has, in place of \
+               their own.",
+        run: share_set,
+    },
 ];
+
+fn share_set(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
+    let name = call.text("set");
+    let in_set = |object: &Object| -> Vec<(Name, Value)> {
+        let features = object.features().iter();
+        let wanted = features
+            .filter(|(feature, _)| split_property(feature).is_some_and(|(set, _)| set == name));
+        wanted.cloned().collect()
+    };
+    let holder = workspace.object(call.object("holder"))?;
+    let properties = in_set(holder);
+    if properties.is_empty() {
+        return Err(format!(
+            "{} has no property set \"{name}\"",
+            workspace.model().title(holder)
+        ));
+    }
+    for id in call.operands() {
+        let mut object = Object::clone(workspace.object(id)?);
+        for (feature, _) in in_set(&object) {
+            object.set(&feature, None);
+        }
+        for (feature, value) in &properties {
+            workspace.assign(
+                &mut object,
+                feature,
+                Some(&Value::typed(RAW, value.clone())),
+            )?;
+        }
+        workspace.put(object);
+    }
+    Ok(())
+}
 
 /// An operation that sets one feature to its first argument.
 struct Setter {

@@ -1,16 +1,22 @@
 //! Runs OML: operations that may leave out their operands, and that can be undone. Each is recorded
 //! as POML, with all its operands.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use super::drawing::named_id;
 use super::table::{Call, Declaration, Group, Kind, Parameter};
 use super::workspace::{Answer, Undo};
 use super::{UndoStack, Workspace};
 use crate::language::{SourceOffset, Statement};
-use crate::model::{Model, Poid, Value};
+use crate::model::{Model, Object, Pair, Poid, Value};
 
 /// Asks the user. The first text is the name by which `--set` answers, and the second is the
 /// prompt.
 pub type Ask<'a> = &'a mut dyn FnMut(&str, &str) -> Result<String, String>;
+
+/// The objects that a step wrote, before and after it.
+pub type Effect = BTreeMap<Poid, Pair<Option<Arc<Object>>>>;
 
 struct TypedStep {
     typed: Statement,
@@ -111,6 +117,19 @@ impl Editor {
     /// How many steps could be undone.
     pub fn depth(&self) -> usize {
         self.stack.depth()
+    }
+
+    /// What the newest step did.
+    pub fn last_effect(&self) -> Effect {
+        let written = self.stack.last_undo().into_iter().flat_map(Undo::objects);
+        written
+            .map(|(id, before)| {
+                (
+                    id.clone(),
+                    Pair::new(before.cloned(), self.model().get(id).cloned()),
+                )
+            })
+            .collect()
     }
 
     /// The steps that change the model or the context.

@@ -24,16 +24,16 @@ mod transform;
 mod undo_stack;
 mod workspace;
 
-pub use building::{CONTAINER, GEOMETRY, MATERIAL, TYPE};
+pub use building::{CONTAINER, GEOMETRY, MATERIAL, SHARE, TYPE};
 pub use bulk::{abbreviate, spell_out};
-pub use editor::{Ask, Editor, typed_number};
+pub use editor::{Ask, Editor, Effect, typed_number};
 pub use inference::infer;
 pub use reported::{JournalUse, confirm, identities, saved_ids};
 pub use rewriting::{
     IdTracker, REKEY, RESET, context_after, created, is_setting, narrowed, operands, renamed,
     reset_after,
 };
-pub use spelling::spelled;
+pub use spelling::{assignment, spelled};
 pub use table::{Call, Declaration, Group, declarations};
 pub use undo_stack::UndoStack;
 pub use workspace::{Answer, Undo, Workspace, replay};

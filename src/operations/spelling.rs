@@ -1,6 +1,7 @@
 //! How an inferred operation writes a value: as plainly as the domain allows.
 
 use super::workspace::RAW;
+use crate::language::Statement;
 use crate::model::{CLASS, Converted, Model, Object, Value};
 
 /// The argument that gives `object` this value, or none to clear the feature.
@@ -32,6 +33,21 @@ pub fn spelled(
             .find(gives_value)
             .unwrap_or_else(|| Value::typed(RAW, value.clone())),
     )
+}
+
+/// The operation that gives a feature of an object this value.
+pub fn assignment(
+    model: &Model,
+    object: &Object,
+    feature: &str,
+    value: Option<&Value>,
+) -> Statement {
+    let arguments = vec![
+        Value::text(feature),
+        Value::list(spelled(model, object, feature, value)),
+        Value::list([Value::Object(object.id.clone())]),
+    ];
+    Statement::new("modfeature", arguments)
 }
 
 /// The argument that `addobject` takes for all features of an object.

@@ -378,6 +378,11 @@ impl<'a> Call<'a> {
         value.as_text().expect("`Call::new` checks each kind")
     }
 
+    pub fn object(&self, name: &str) -> &'a Poid {
+        let value = self.declared_as(name, Kind::Object, Presence::Required);
+        value.as_object().expect("`Call::new` checks each kind")
+    }
+
     pub fn optional_text(&self, name: &str) -> Option<&'a str> {
         self.declared_as(name, Kind::Text, Presence::Optional)
             .as_text()

@@ -37,6 +37,11 @@ impl<Step, Undo> UndoStack<Step, Undo> {
         self.done.iter().map(|(step, _)| step)
     }
 
+    /// What would take back the newest step.
+    pub fn last_undo(&self) -> Option<&Undo> {
+        self.done.last().map(|(_, undo)| undo)
+    }
+
     /// Notes a new step. What was undone before it cannot be redone any more.
     pub fn push(&mut self, step: Step, undo: Undo) {
         self.undone.clear();

@@ -218,6 +218,8 @@ pub fn apply(file: &Path, change: &Source, out: &Path, page: Option<CodePage>) -
             .next(),
     };
     if let Some(document) = document {
+        crate::diff::heading::check_units(&change.text, document.model())
+            .map_err(|error| error.within(change.name()))?;
         let model = replay(document.model(), &statements, change)?;
         disk::replace(
             out,

@@ -53,7 +53,17 @@ impl DiffOptions {
 
     pub fn print(self, ui: &mut Ui, diff: &Diff) -> Result<Outcome> {
         match self.poml() {
-            Poml::Included => ui.bytes(diff.poml.as_bytes()),
+            Poml::Included => {
+                for what in &diff.left_out {
+                    ui.aside(|text| {
+                        text.styled(
+                            YELLOW,
+                            format_args!("warning: POML cannot hold this of {what}"),
+                        )
+                    });
+                }
+                ui.bytes(diff.poml.as_bytes())
+            }
             Poml::LeftOut => ui.report(diff, |text| self.files(text, &diff.files)),
         }
     }

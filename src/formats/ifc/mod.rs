@@ -156,10 +156,9 @@ impl Document for IfcFile {
     }
 
     fn write_steps(&self, target: &Model, steps: &[Statement]) -> Result<Vec<u8>> {
-        self.write(
-            &links::with_linked_quantities(&self.read, target, steps),
-            None,
-        )
+        let target = links::with_linked_records(&self.read, target, steps);
+        let written = write::patched_by(&self.read, &target, &links::Wishes::of(steps))?;
+        self.wrapping.close(written.into_text(), None)
     }
 
     fn with_links(
@@ -185,7 +184,7 @@ impl Document for IfcFile {
             return self.write(target, None);
         };
         let graph = Graph::new(Triple::new(&self.read, &self.read, successor));
-        let target = graph::with_other_holders(&graph, target);
+        let target = graph::with_other_holders(&graph, target)?;
         let written = write::with_parts_of(&self.read, &[successor], &target)?;
         validity::check_parts(&graph, &written)?;
         self.wrapping.close(written.into_text(), None)

@@ -182,9 +182,12 @@ fn combine_file(
     };
     let mut whole_file_reason = None;
     let result = match (&triple.ours, &triple.theirs) {
-        (Some(ours), Some(theirs)) if let Some(steered) = terms.kind.steered(path) => Some(
-            contents::steered_file(history, path, steered, Sides::new(ours, theirs))?,
-        ),
+        (Some(ours), Some(theirs)) if let Some(steered) = terms.kind.steered(path) => {
+            let (file, warnings) =
+                contents::steered_file(history, path, steered, Sides::new(ours, theirs))?;
+            merged.warnings.extend(warnings);
+            Some(file)
+        }
         (ours, theirs) if is_same(ours, theirs) => ours.clone(),
         (Some(only), None) | (None, Some(only)) if is_uncontested && is_untouched(only) => None,
         (Some(only), None) | (None, Some(only)) if is_uncontested && origin.is_none() => {

@@ -6,7 +6,7 @@ use crate::formats::Format;
 use crate::history::{History, StoredFile};
 use crate::language;
 use crate::merge::{
-    Alignment, Conflict, MergeAttempt, Merged, Warning, merge_documents, write_onto,
+    Alignment, Conflict, LinkedValues, MergeAttempt, Merged, Warning, merge_documents, write_onto,
 };
 use crate::model::{MergeSettings, Set, Side, Sides, Slot};
 use crate::operations::replay;
@@ -115,7 +115,7 @@ pub fn steered_file(
     path: &str,
     steered: &Steered,
     sides: Sides<&StoredFile>,
-) -> Result<StoredFile> {
+) -> Result<(StoredFile, Vec<Warning>)> {
     let origin = history.in_newest_reading(&history.file(path, steered.origin)?)?;
     let sides = sides.map(|file| file.beside(origin.reading));
     let sides = sides.as_ref();
@@ -125,21 +125,35 @@ pub fn steered_file(
     let model = replay(document.model(), &steps, &source)?;
     let ids = document.model().objects().map(|object| object.id.clone());
     let removed = ids.filter(|id| !model.contains(id)).collect();
-    let bytes = if origin.format.holds_operations() {
-        document.write_steps(&model, &steps)
+    let merged = if origin.format.holds_operations() {
+        document.write_steps(&model, &steps).map(|bytes| Merged {
+            bytes,
+            ..Merged::default()
+        })
     } else {
         // Such a file holds more than operations tell, such as a header or textures.
         let documents = sides.try_map(|file| history.document(file))?;
         let known = alignment(history, Some(&origin), sides)?;
         write_onto(path, &document, documents.as_ref(), known, &model)
     };
-    let bytes = bytes.map_err(|error| error.within(path))?;
-    recording::record_merged(
-        history,
-        &Incoming::new(path, bytes, origin.format, sides.ours.reading),
-        Some(&origin),
-        sides,
-        removed,
+    let merged = merged.map_err(|error| error.within(path))?;
+    let incoming = Incoming::new(path, merged.bytes, origin.format, sides.ours.reading);
+    let file = recording::record_merged(history, &incoming, Some(&origin), sides, removed)?;
+    Ok((file, merged.warnings))
+}
+
+pub fn linked_values(
+    history: &History,
+    origin: &StoredFile,
+    sides: Sides<&StoredFile>,
+) -> Result<LinkedValues> {
+    let documents = sides.try_map(|file| history.document(file))?;
+    let known = alignment(history, Some(origin), sides)?;
+    LinkedValues::new(
+        &origin.path,
+        &history.document(origin)?,
+        documents.as_ref(),
+        known,
     )
 }
 

@@ -6,12 +6,13 @@ use crate::diff::{Comparison, FileDiff};
 use crate::error::{Error, Result};
 use crate::history::Author;
 use crate::language::{self, SourceOffset, Statement};
+use crate::merge::LinkedValues;
 use crate::model::{Delta, Pair, Set, Sides};
 use crate::operations::{context_after, is_setting};
 use crate::project::Project;
 use crate::project::merge::merging::{self, MergeOptions, MergeReport};
-use crate::project::merge::side_operations;
 use crate::project::merge::steering::{SideOperation, SteeredFile, Steering};
+use crate::project::merge::{contents, side_operations};
 use crate::project::merge_state::{self, MergeKind, Steered};
 use crate::project::reading::comparing::Compared;
 use crate::store::Id;
@@ -49,39 +50,35 @@ pub fn start(project: &Project, names: &[String]) -> Result<Replay> {
     let origin = project.history.origin(&versions)?;
     let mut files = Vec::new();
     let mut origins = Vec::new();
-    let mut steps = vec![Vec::new(); versions.len()];
+    let mut steps: Vec<Vec<SideOperation>> = versions.iter().map(|_| Vec::new()).collect();
     for (path, tree) in project.history.files(origin)? {
         let file = project.history.file(&path, tree)?;
         let sides = versions
             .iter()
             .map(|&version| project.history.file_at(version, &path))
             .collect::<Result<Option<Vec<_>>>>()?;
-        let is_steered = sides.is_some_and(|sides| {
+        let steered = sides.filter(|sides| {
             sides
                 .iter()
                 .all(|side| (side.id, side.format) == (file.id, file.format))
                 && sides.iter().any(|side| side.hash != file.hash)
         });
-        if !is_steered || !file.format.is_edited_by_object() {
+        let Some(sides) = steered.filter(|_| file.format.is_edited_by_object()) else {
             continue;
-        }
+        };
         let file = project.history.in_newest_reading(&file)?;
         let model = project.history.document(&file)?.model().clone();
+        let sides: Vec<_> = sides.iter().map(|side| side.beside(file.reading)).collect();
         let mut taken = Set::default();
         for (side, &version) in versions.iter().enumerate() {
-            let theirs = project
-                .history
-                .file_at(version, &path)?
-                .map(|side| project.history.document(&side.beside(file.reading)))
-                .transpose()?;
-            if let Some(reason) =
-                theirs.and_then(|theirs| crate::merge::mismatch(Sides::new(&model, theirs.model())))
-            {
+            let theirs = project.history.document(&sides[side])?;
+            if let Some(reason) = crate::merge::mismatch(Sides::new(&model, theirs.model())) {
                 return Err(Error::refused(
                     format!("{path} cannot be merged by operation, since {reason}"),
                     "Merge without a plan.",
                 ));
             }
+            let mut alone = SteeredFile::new(path.clone(), model.clone(), LinkedValues::default());
             let mut context = Vec::new();
             for statement in side_operations::since_origin(
                 &project.history,
@@ -94,26 +91,31 @@ pub fn start(project: &Project, names: &[String]) -> Result<Replay> {
                 if is_setting(&statement) {
                     context = context_after(&[context, vec![statement]].concat());
                 } else {
-                    steps[side].push((files.len(), statement, context.clone()));
+                    let label =
+                        format!("{}{}", char::from(b'A' + side as u8), steps[side].len() + 1);
+                    steps[side].push(SideOperation {
+                        label,
+                        file: files.len(),
+                        effect: alone.effect_of(&statement, &context),
+                        statement: Statement {
+                            place: SourceOffset(usize::MAX),
+                            ..statement
+                        },
+                        context: context.clone(),
+                    });
                 }
             }
         }
-        files.push(SteeredFile::new(path, model));
+        let linked = match &sides[..] {
+            [ours, theirs] => {
+                contents::linked_values(&project.history, &file, Sides::new(ours, theirs))?
+            }
+            _ => LinkedValues::default(),
+        };
+        files.push(SteeredFile::new(path, model, linked));
         origins.push(tree);
     }
-    let steps = ('A'..='Z').zip(steps).flat_map(|(letter, steps)| {
-        (1..)
-            .zip(steps)
-            .map(move |(number, (file, statement, context))| SideOperation {
-                label: format!("{letter}{number}"),
-                file,
-                statement: Statement {
-                    place: SourceOffset(usize::MAX),
-                    ..statement
-                },
-                context,
-            })
-    });
+    let steps = steps.into_iter().flatten();
     let ids = [origin.map_or("none".into(), |id| id.short())]
         .into_iter()
         .chain(versions.iter().map(|id| id.short()));
@@ -204,12 +206,14 @@ pub fn finish(
             },
         );
     }
-    merging::merge_versions(
+    let mut report = merging::merge_versions(
         project,
         &replay.names[1..].join(", "),
         replay.versions.clone(),
         MergeKind::Steered(steered),
         options,
         author,
-    )
+    )?;
+    report.warnings.extend(steering.warnings());
+    Ok(report)
 }

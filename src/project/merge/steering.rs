@@ -1,12 +1,15 @@
 //! Koch's merge: it starts at the origin, and a planner applies, skips or narrows each side's
 //! operations and adds new ones.
 
+use crate::diff::feature_label;
 use crate::language::{self, Statement};
-use crate::model::{Map, Model, Poid, Value};
+use crate::merge::{LinkedValues, Warning};
+use crate::model::{Concern, Digest, Map, Model, Poid, Slot, Value, WarningKind};
 use crate::operations::{
-    Answer, Ask, Declaration, Editor, Group, RESET, UndoStack, narrowed, operands,
+    Answer, Ask, Declaration, Editor, Effect, Group, RESET, UndoStack, narrowed, operands,
 };
 use crate::program::Target;
+use crate::project::merge::overlaps::{Overlap, overlaps, touches};
 
 /// An operation of one side.
 pub struct SideOperation {
@@ -16,6 +19,20 @@ pub struct SideOperation {
     pub statement: Statement,
     /// The SET operations that were in force on its side.
     pub context: Vec<Statement>,
+    /// What it did on its side.
+    pub effect: Effect,
+}
+
+/// An edit of one side that an operation of another replaced.
+pub struct Overwrite {
+    /// The labels of the two operations.
+    pub loser: String,
+    winner: String,
+    file: usize,
+    slot: Slot,
+    title: String,
+    /// The value that the feature got.
+    digest: Option<Digest>,
 }
 
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -48,15 +65,30 @@ pub struct SteeredFile {
     pub editor: Editor,
     /// The context of the operations that the planner types.
     typed_context: Vec<Statement>,
+    linked: LinkedValues,
 }
 
 impl SteeredFile {
-    pub fn new(path: String, origin: Model) -> Self {
+    pub fn new(path: String, origin: Model, linked: LinkedValues) -> Self {
         Self {
             path,
             editor: Editor::new(origin),
             typed_context: Vec::new(),
+            linked,
         }
+    }
+
+    /// What an operation does after those that ran before it. Nothing, if it cannot run.
+    pub fn effect_of(&mut self, statement: &Statement, context: &[Statement]) -> Effect {
+        let outcome = self.run(statement, context, &mut no_input);
+        outcome
+            .map(|_| self.editor.last_effect())
+            .unwrap_or_default()
+    }
+
+    fn digest_at(&self, slot: &Slot) -> Option<Digest> {
+        let value = self.editor.model().feature(slot.object()?, slot.feature()?);
+        value.map(Value::digest)
     }
 
     fn run(
@@ -82,6 +114,7 @@ pub struct Checkpoint {
     files: Vec<(usize, Vec<Statement>)>,
     decisions: Vec<Decision>,
     current: usize,
+    overwrites: usize,
     depth: usize,
 }
 
@@ -93,6 +126,7 @@ pub struct Steering {
     pub current: usize,
     /// What a plan must be made for.
     pub versions: Vec<String>,
+    pub overwrites: Vec<Overwrite>,
     stack: UndoStack<Statement, Checkpoint>,
 }
 
@@ -130,6 +164,7 @@ impl Steering {
             steps,
             current: 0,
             versions,
+            overwrites: Vec::new(),
             stack: UndoStack::default(),
         }
     }
@@ -143,6 +178,7 @@ impl Steering {
                 .collect(),
             decisions: self.decisions.clone(),
             current: self.current,
+            overwrites: self.overwrites.len(),
             depth: self.stack.depth(),
         }
     }
@@ -154,6 +190,7 @@ impl Steering {
         }
         self.decisions = checkpoint.decisions;
         self.current = checkpoint.current;
+        self.overwrites.truncate(checkpoint.overwrites);
         self.stack.truncate(checkpoint.depth);
     }
 
@@ -239,7 +276,70 @@ impl Steering {
             .inspect_err(|_| file.editor.rewind(depth))?;
         self.decisions[index] = Decision::Applied;
         self.current = step.file;
+        self.keep_other_edits(index);
         Ok(())
+    }
+
+    /// After a step ran, brings back what it wiped out of other edits, or notes that as lost.
+    fn keep_other_edits(&mut self, index: usize) {
+        let step = &self.steps[index];
+        let file = &mut self.files[step.file];
+        let now = file.editor.last_effect();
+        for Overlap { slot, mending } in
+            overlaps(file.editor.model(), &step.effect, &now, &file.linked)
+        {
+            if mending.is_some_and(|mending| file.editor.operate(&mending, &mut no_input).is_ok()) {
+                continue;
+            }
+            let mut steps = self.steps.iter().zip(&self.decisions);
+            let loser = steps.rfind(|(other, decision)| {
+                matches!(decision, Decision::Applied | Decision::Partly(_))
+                    && other.file == step.file
+                    && other.label[..1] != step.label[..1]
+                    && touches(&other.effect, &slot)
+            });
+            let object = slot.object().and_then(|id| now[id].old.as_ref());
+            if let Some(((loser, _), object)) = loser.zip(object) {
+                self.overwrites.push(Overwrite {
+                    loser: loser.label.clone(),
+                    winner: step.label.clone(),
+                    file: step.file,
+                    title: file.editor.model().title(object),
+                    digest: file.digest_at(&slot),
+                    slot,
+                });
+            }
+        }
+    }
+
+    /// One for each lost edit, unless the planner gave the feature another value afterwards.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let lasts = |each: &&Overwrite| self.files[each.file].digest_at(&each.slot) == each.digest;
+        let warning = |each: &Overwrite| {
+            let Overwrite {
+                winner,
+                loser,
+                title,
+                ..
+            } = each;
+            let message = match each.slot.feature() {
+                Some(feature) => format!(
+                    "{winner} replaced the {} that {loser} gave {title}; check that this is meant",
+                    feature_label(feature)
+                ),
+                None => format!(
+                    "{winner} removed {title}, which {loser} changed; check that this is meant"
+                ),
+            };
+            let concern = Concern {
+                kind: WarningKind::Overwritten,
+                message,
+                objects: each.slot.object().into_iter().cloned().collect(),
+            };
+            let file = &self.files[each.file];
+            Warning::new(&file.path, &concern, file.editor.model())
+        };
+        self.overwrites.iter().filter(lasts).map(warning).collect()
     }
 
     /// One step, or a side's open ones.

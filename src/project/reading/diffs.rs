@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::diff::{Comparison, FileDiff, ObjectName, Variants, conflict_set};
+use crate::diff::{Comparison, FileDiff, ObjectName, Variants, conflict_set, heading};
 use crate::error::{Error, Result};
 use crate::formats::{Document, Reading};
 use crate::history::{FilePair, History, Paths, Version, pair_files};
@@ -21,6 +21,9 @@ pub struct Diff {
     /// Filled only on request, as it spells out all geometry.
     #[serde(skip)]
     pub poml: String,
+    /// For each file, what changed that `poml` does not have.
+    #[serde(skip)]
+    pub left_out: Vec<String>,
 }
 
 /// Whether a diff also gives its change as POML.
@@ -38,12 +41,14 @@ impl Diff {
         operations: &[Statement],
         poml: Poml,
     ) {
-        if poml == Poml::Included && !operations.is_empty() {
-            self.poml += &format!(
-                "// {}\n{}",
-                report.path.replace(char::is_control, "?"),
-                language::print(&comparison.with_links(operations))
-            );
+        if poml == Poml::Included {
+            let left_out = heading::left_out(comparison);
+            if !operations.is_empty() || left_out.is_some() {
+                self.poml += &heading::heading(&report.path, comparison);
+                self.poml += &language::print(&comparison.with_links(operations));
+            }
+            self.left_out
+                .extend(left_out.map(|what| format!("{}: {what}", report.path)));
         }
         self.files.push(report);
     }

@@ -1,5 +1,6 @@
 //! What all tests share: a sandbox to run Tenon in, and ways to make variants of the house.
 
+pub mod barn;
 mod bindings;
 pub mod dxf;
 mod models;

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use crate::formats::ifc::read::{IfcReading, Read};
-use crate::formats::ifc::step::{Index, NOWHERE};
+use crate::formats::ifc::step::{Index, NOWHERE, StepFile};
 use crate::formats::ifc::tables::{self, Treatment};
 use crate::model::{Age, Digest, Encoder, Map, Pair, Set, Value};
 
@@ -30,6 +30,15 @@ pub fn matches<K: Hash + Eq>(
     let taken: Set<Index> = pairs.iter().map(|pair| pair.new).collect();
     members.new.retain(|new| !taken.contains(new));
     pairs
+}
+
+/// What stays the same in a file that is edited in place.
+pub fn step_identity(step: &StepFile, index: Index) -> impl Hash + Eq {
+    (
+        step.id(index),
+        step.class(index).code,
+        step.global_id(index),
+    )
 }
 
 /// For the records of objects, a digest of the objects that refer to them.

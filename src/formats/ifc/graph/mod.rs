@@ -5,6 +5,7 @@
 //! the three files, so that the writer can edit each once, for all who hold it. `following` says
 //! who gets an edit by having begun to hold the record, and `cuts` finds links to removed records.
 
+mod bills;
 mod combining;
 mod cuts;
 mod fields;
@@ -20,10 +21,12 @@ mod walk;
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
+pub use bills::without_withdrawn_quantities;
 pub use combining::combined;
 pub use cuts::cut_links;
 pub use fields::{Field, Node, plain};
 pub use following::with_followed_edits;
+pub use in_place::is_in_place;
 use pairing::Pairing;
 pub use picking::with_other_holders;
 pub use splits::split_links;

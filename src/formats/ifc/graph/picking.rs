@@ -2,12 +2,14 @@
 //! their link would be cut.
 
 use super::Graph;
+use super::bills::with_links_of_part;
+use crate::error::Result;
 use crate::formats::ifc::read::Holder;
 use crate::formats::ifc::step::Index;
 use crate::model::{Delta, Input, Model, Record, Set, Substitution, split_property};
 
 /// `part` is the origin with some of their edits.
-pub fn with_other_holders(graph: &Graph, part: &Model) -> Model {
+pub fn with_other_holders(graph: &Graph, part: &Model) -> Result<Model> {
     let origin = graph.files.origin;
     let layout = graph.layout(Input::Origin);
     let pairing = &graph.pairings.theirs;
@@ -66,5 +68,5 @@ pub fn with_other_holders(graph: &Graph, part: &Model) -> Model {
             object.set(feature, value);
         }
     }
-    result
+    with_links_of_part(graph, &result)
 }

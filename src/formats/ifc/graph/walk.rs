@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::hash::Hash;
 
 use super::in_place::is_in_place;
-use super::keys::{label, matches, unnamed_content, users_of_resources};
+use super::keys::{label, matches, step_identity, unnamed_content, users_of_resources};
 use super::pairing::Pairing;
 use crate::formats::ifc::read::{IfcReading, Read};
 use crate::formats::ifc::step::{Index, NOWHERE};
@@ -325,12 +325,7 @@ impl<'a> Walk<'a> {
         let steps = self.files.map(Read::step);
         if self.pairing.is_in_place {
             self.pair_by(&mut members, |age, index| {
-                let step = steps[age];
-                Some((
-                    step.id(index),
-                    step.class(index).code,
-                    step.global_id(index),
-                ))
+                Some(step_identity(steps[age], index))
             });
             // What is left was replaced. That counts as an edit only if the old record is gone, and
             // the new one was not there before.
@@ -400,12 +395,7 @@ impl<'a> Walk<'a> {
         });
         if is_in_place {
             self.pair_by(&mut members, |age, index| {
-                let step = steps[age];
-                Some((
-                    step.id(index),
-                    step.class(index).code,
-                    step.global_id(index),
-                ))
+                Some(step_identity(steps[age], index))
             });
         } else {
             self.pair_by(&mut members, |age, index| Some(readings[age].digest(index)));

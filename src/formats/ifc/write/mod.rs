@@ -33,7 +33,10 @@ use std::sync::Arc;
 use self::graft::{Extent, Grafted, graft};
 use self::patch::StepPatch;
 use self::sharing::{Bond, Homes};
-use super::graph::{Graph, cut_links, split_links, with_followed_edits};
+use super::graph::{
+    Graph, cut_links, split_links, with_followed_edits, without_withdrawn_quantities,
+};
+use super::links::Wishes;
 use super::read::properties::Properties;
 use super::read::{IfcLayout, Read};
 use super::step::{Index, StepFile};
@@ -54,6 +57,8 @@ struct IfcWriter<'a> {
     patch: StepPatch<'a>,
     /// In a merge, `source` is the grafted file.
     homes: Option<&'a Homes<'a>>,
+    /// New records get a STEP id below this only if they ask for it.
+    reserved_below: u64,
     /// The STEP ids of the objects that are new.
     added: Map<Poid, u64>,
     /// The STEP ids of new placements and maps, by owner and feature. Another object may refer to
@@ -113,47 +118,63 @@ fn first_owner_history(step: &StepFile) -> Option<u64> {
 
 /// The file `source`, changed so that it holds `target`.
 pub fn patched(source: &Read, target: &Model) -> Result<Read> {
-    write_values(source, target, None)
+    IfcWriter::new(source, target).write()
 }
 
-fn write_values(source: &Read, target: &Model, homes: Option<&Homes>) -> Result<Read> {
-    let layout = &*source.reading.layout;
-    let step = &layout.step;
-    let mut writer = IfcWriter {
-        source,
-        layout,
-        target,
-        patch: StepPatch::new(layout),
-        homes,
-        added: Map::default(),
-        anchors: Map::default(),
-        written: Map::default(),
-        written_here: Map::default(),
-        spare: Map::default(),
-        shared_before: Map::default(),
-        bound: Map::default(),
-        new_sets: Map::default(),
-        is_grid: false,
-        reusable: None,
-        joinable: None,
-        relationship_digests: Map::default(),
-        properties: Properties::new(&source.reading),
-        relinked: Map::default(),
-        owner_history: first_owner_history(step),
-        salt: Digest::default(),
-    };
-    writer.objects(&Delta::between(&source.model, target))?;
+/// Like `patched`, where operations lead to `target` and say what is shared.
+pub fn patched_by(source: &Read, target: &Model, wishes: &Wishes) -> Result<Read> {
+    let mut writer = IfcWriter::new(source, target);
+    writer.reserved_below = wishes.reserved_below;
+    writer.patch = writer.patch.with_ids_from(wishes.reserved_below);
+    let written = writer.write()?;
+    if wishes.sets.is_empty() {
+        return Ok(written);
+    }
+    let mut writer = IfcWriter::new(&written, target);
+    writer.share_sets(&wishes.sets);
+    writer.write()
+}
 
-    let ids = target.objects().flat_map(|object| {
-        writer
-            .ids_of(&object.id)
-            .into_iter()
-            .map(|id| (id, object.id.clone()))
-    });
-    let ids: Vec<_> = ids.collect();
-    let written = read_back(source, writer.patch, &ids, target)?;
-    check::holds(&written.model, target)?;
-    Ok(written)
+impl<'a> IfcWriter<'a> {
+    fn new(source: &'a Read, target: &'a Model) -> Self {
+        let layout = &*source.reading.layout;
+        Self {
+            source,
+            layout,
+            target,
+            patch: StepPatch::new(layout),
+            homes: None,
+            reserved_below: 0,
+            added: Map::default(),
+            anchors: Map::default(),
+            written: Map::default(),
+            written_here: Map::default(),
+            spare: Map::default(),
+            shared_before: Map::default(),
+            bound: Map::default(),
+            new_sets: Map::default(),
+            is_grid: false,
+            reusable: None,
+            joinable: None,
+            relationship_digests: Map::default(),
+            properties: Properties::new(&source.reading),
+            relinked: Map::default(),
+            owner_history: first_owner_history(&layout.step),
+            salt: Digest::default(),
+        }
+    }
+
+    fn write(mut self) -> Result<Read> {
+        self.objects(&Delta::between(&self.source.model, self.target))?;
+        let ids = self.target.objects().flat_map(|object| {
+            let ids = self.ids_of(&object.id).into_iter();
+            ids.map(|id| (id, object.id.clone()))
+        });
+        let ids: Vec<_> = ids.collect();
+        let written = read_back(self.source, self.patch, &ids, self.target)?;
+        check::holds(&written.model, self.target)?;
+        Ok(written)
+    }
 }
 
 pub struct MergedFile {
@@ -164,6 +185,7 @@ pub struct MergedFile {
 
 /// Our file, changed so that it holds `target` and keeps the links of both sides.
 pub fn merged(graph: &Graph, target: &Model, decisions: &Decisions) -> Result<MergedFile> {
+    let target = &without_withdrawn_quantities(graph, target);
     let Grafted {
         patch,
         ids,
@@ -182,7 +204,9 @@ pub fn merged(graph: &Graph, target: &Model, decisions: &Decisions) -> Result<Me
     }
     let target = with_followed_edits(graph, target, &grafted, &delta);
     let homes = Homes { graph, copies };
-    let read = write_values(&grafted, &target, Some(&homes))?;
+    let mut writer = IfcWriter::new(&grafted, &target);
+    writer.homes = Some(&homes);
+    let read = writer.write()?;
     // Without a decision, only what was shared by chance comes apart.
     let concerns = if decisions.0.is_empty() {
         Vec::new()

@@ -13,6 +13,7 @@ use super::IfcWriter;
 use super::objects::ObjectRecord;
 use super::sharing::Bond;
 use crate::error::Result;
+use crate::formats::ifc::links::SharedSet;
 use crate::formats::ifc::read::Address;
 use crate::formats::ifc::read::properties::{self, OWNERS, PropertySet, SETS};
 use crate::formats::ifc::step::{Index, NOWHERE, Param};
@@ -221,6 +222,52 @@ impl<'a> IfcWriter<'a> {
         let id = self.patch.fresh_id();
         self.put(id, &class, params);
         id
+    }
+
+    /// Lets objects give up their set for an equal one that another object holds.
+    pub(super) fn share_sets(&mut self, wishes: &[SharedSet]) {
+        let source = self.source;
+        let mut served = BTreeSet::new();
+        for wish in wishes.iter().rev() {
+            let mut only_set = |id: &Poid| {
+                let owner = source.objects.get(id)?.records[0];
+                let sets = self.properties.holdings(owner).sets.remove(&*wish.name)?;
+                (sets.len() == 1).then(|| (owner, sets[0].record))
+            };
+            let (Some((holder, set)), Some((owner, own)), Some(object)) = (
+                only_set(&wish.holder),
+                only_set(&wish.joiner),
+                source.model.get(&wish.joiner),
+            ) else {
+                continue;
+            };
+            if !served.insert((&wish.joiner, &wish.name))
+                || own == set
+                || source.reading.digest(own) != source.reading.digest(set)
+            {
+                continue;
+            }
+            let step = &self.layout.step;
+            let subject = ObjectRecord {
+                id: step.id(owner),
+                index: Some(owner),
+                class: step.class(owner).clone(),
+                old: Some(object),
+                new: object,
+            };
+            self.detach(&subject, own);
+            let attached = self.properties.attached(holder).into_iter();
+            let mut links = attached.filter_map(|(held, link)| link.filter(|_| held == set));
+            match links.find(|&link| self.properties.linked(link).len() == 1) {
+                Some(link) if subject.class.slot(PROPERTY_SETS).is_none() => {
+                    self.patch
+                        .point(step.id(link), step.class(link), OWNERS, subject.id);
+                }
+                _ => {
+                    self.attach(&subject, step.id(set));
+                }
+            }
+        }
     }
 
     /// The links by which the subject holds a set. `None` stands for a type's own attribute.

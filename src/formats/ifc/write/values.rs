@@ -141,7 +141,7 @@ impl<'a> IfcWriter<'a> {
     /// 3. An equal record that has one of its bonds.
     /// 4. An equal record within the old value of the feature.
     /// 5. An equal record anywhere in the file, if its class is reused.
-    /// 6. A new record.
+    /// 6. A new record. One whose note has a STEP id is always new.
     pub(super) fn record(&mut self, record: &Record) -> Result<u64> {
         if let Some((_, id)) = self
             .written
@@ -157,6 +157,11 @@ impl<'a> IfcWriter<'a> {
             return self.create(&fields, None);
         }
         let is_exclusive = tables::is_exclusive(&class);
+        if links::noted_id(&fields).is_some() {
+            let id = self.create(&fields, None)?;
+            self.written.insert(record.id(), (record.clone(), id));
+            return Ok(id);
+        }
         let own = record
             .index_in(&self.source.reading)
             .filter(|&index| !is_exclusive && !self.layout.is_named(index));
@@ -202,7 +207,11 @@ impl<'a> IfcWriter<'a> {
                 unwrap_complex_part(part);
             }
         }
-        let id = id.unwrap_or_else(|| self.patch.fresh_id());
+        let wanted = links::noted_id(fields).filter(|&id| id < self.reserved_below);
+        let id = id.unwrap_or_else(|| match wanted {
+            Some(wanted) => self.patch.claim_id(wanted),
+            None => self.patch.fresh_id(),
+        });
         self.put(id, &class, params);
         for decoration in &fields.decorations {
             self.decorate(id, decoration)?;

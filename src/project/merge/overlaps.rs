@@ -1,0 +1,66 @@
+//! An operation sets a whole feature, though its side may have changed only a part. In a merge by
+//! operation, that would wipe out what another side did to the rest.
+
+use crate::language::Statement;
+use crate::merge::{LinkedValues, combine_values};
+use crate::model::{Comparer, Model, Object, Pair, Slot, Triple, Value};
+use crate::operations::{Effect, assignment};
+
+/// A place where an operation met another value than on its own side, and replaced it.
+pub struct Overlap {
+    pub slot: Slot,
+    /// The operation that keeps both edits. `None` if they contradict each other.
+    pub mending: Option<Statement>,
+}
+
+/// `own` is what an operation did on its side, and `now` what it just did to `model`.
+pub fn overlaps(model: &Model, own: &Effect, now: &Effect, linked: &LinkedValues) -> Vec<Overlap> {
+    let mut comparer = Comparer::new(&model.domain);
+    let mut found = Vec::new();
+    for (id, now) in now {
+        let own = own.get(id).map(Pair::as_ref);
+        let Some((Some(expected), Some(met))) = own.map(|own| (own.old, &now.old)) else {
+            continue;
+        };
+        let edited = comparer.differing(expected, met);
+        let Some(result) = &now.new else {
+            found.extend((!edited.is_empty()).then(|| Overlap {
+                slot: Slot::Object(id.clone()),
+                mending: None,
+            }));
+            continue;
+        };
+        for feature in edited {
+            let values = Triple::new(expected, met, result).map(|object| object.get(&feature));
+            let meant = own.and_then(|own| own.new.as_ref()?.get(&feature));
+            // A move adds to the value that it meets, and so comes out otherwise than on its side.
+            if comparer.same_option(values.ours, values.theirs)
+                || !comparer.same_option(meant, values.theirs)
+            {
+                continue;
+            }
+            let slot = Slot::Feature(id.clone(), feature.clone());
+            let combined = linked.get(&slot, values).cloned().or_else(|| {
+                let merged = combine_values(values, &model.domain, &mut comparer)?;
+                merged.conflict.is_none().then_some(merged.results.ours)
+            });
+            let mending = combined.map(|value| {
+                let value = Some(&value).filter(|value| !value.is_blank());
+                assignment(model, result, &feature, value)
+            });
+            found.push(Overlap { slot, mending });
+        }
+    }
+    found
+}
+
+/// Whether an effect changes a feature, or anything of an object.
+pub fn touches(effect: &Effect, slot: &Slot) -> bool {
+    let Some(objects) = slot.object().and_then(|id| effect.get(id)) else {
+        return false;
+    };
+    slot.feature().is_none_or(|feature| {
+        let digest = |object: &Object| object.get(feature).map(Value::digest);
+        objects.old.as_deref().and_then(digest) != objects.new.as_deref().and_then(digest)
+    })
+}
