@@ -2,7 +2,7 @@
 
 use super::Comparison;
 use crate::error::{Error, Result};
-use crate::model::{Fate, Model, first_with_amount};
+use crate::model::{Age, Fate, Model, first_with_amount};
 use crate::text::some_of;
 
 const UNITS: &str = "// Units: ";
@@ -16,8 +16,8 @@ pub fn heading(path: &str, comparison: &Comparison) -> String {
         old, new, delta, ..
     } = comparison;
     let units = old.domain.conventions.units.iter().filter(|unit| {
-        let mut models = [new, old].into_iter();
-        models.any(|model| first_with_amount(model, delta, &unit.kind).is_some())
+        let mut models = [(new, Age::New), (old, Age::Old)].into_iter();
+        models.any(|(model, age)| first_with_amount(model, delta, age, &unit.kind).is_some())
     });
     let units: Vec<String> = units
         .map(|unit| format!("{} in {}", unit.kind, unit.name))

@@ -88,7 +88,11 @@ pub fn merge_documents(
             "both sides added it, with different content".into(),
         ));
     }
-    if let Some(reason) = misread_amounts(models) {
+    let unheld = |side: Side| {
+        let changes = origin.map(|origin| origin.unheld_changes(&*sides[side]));
+        changes.unwrap_or_default().definitions
+    };
+    if let Some(reason) = misread_amounts(models, unheld) {
         return Ok(MergeAttempt::WholeFile(reason));
     }
     let others = Others {

@@ -1,7 +1,8 @@
 //! Whether the numbers of two models mean the same, so that they can go into one file.
 
 use crate::model::{
-    Comparer, Delta, Model, Pair, Remeasuring, Side, Sides, Triple, Unit, first_with_amount,
+    Age, Comparer, Delta, Model, ObjectDelta, Pair, Remeasuring, Side, Sides, Triple, Unit,
+    first_with_amount,
 };
 
 /// Why two models cannot merge at all, if they cannot.
@@ -15,8 +16,12 @@ pub fn mismatch(sides: Sides<&Model>) -> Option<String> {
 }
 
 /// The same for sides that agree on the units which both state. The models have the same ids.
-pub fn misread_amounts(models: Triple<&Model>) -> Option<String> {
-    unit_of_one_side(models).or_else(|| converted_by_one_side(models))
+/// `unheld` gives the changes of a side to definitions that no object holds.
+pub fn misread_amounts(
+    models: Triple<&Model>,
+    unheld: impl Fn(Side) -> Vec<ObjectDelta>,
+) -> Option<String> {
+    unit_of_one_side(models, unheld).or_else(|| converted_by_one_side(models))
 }
 
 /// Both sides changed a unit. One converted the numbers, and the other says that they were in the
@@ -51,7 +56,10 @@ fn converted_by_one_side(models: Triple<&Model>) -> Option<String> {
 
 /// One side added or removed a unit, and the other entered numbers that would then be read in a
 /// unit that it never saw.
-fn unit_of_one_side(models: Triple<&Model>) -> Option<String> {
+fn unit_of_one_side(
+    models: Triple<&Model>,
+    unheld: impl Fn(Side) -> Vec<ObjectDelta>,
+) -> Option<String> {
     let units = models.map(|model| &model.domain.conventions.units);
     let has_kind = |units: &[Unit], unit: &Unit| units.iter().any(|each| each.kind == unit.kind);
     Side::BOTH.into_iter().find_map(|holder| {
@@ -64,7 +72,7 @@ fn unit_of_one_side(models: Triple<&Model>) -> Option<String> {
             } else {
                 ("added", holder.other())
             };
-            let user = first_user(models.origin, models[editor], &unit.kind)?;
+            let user = first_user(models.origin, models[editor], unheld(editor), &unit.kind)?;
             let what = unit.title();
             Some(format!(
                 "one side {verb} the {what} ({}), and the other entered values of that kind, as \
@@ -76,7 +84,12 @@ fn unit_of_one_side(models: Triple<&Model>) -> Option<String> {
 }
 
 /// The title of an object for which a side added or changed a feature with such amounts.
-fn first_user(origin: &Model, side: &Model, kind: &str) -> Option<String> {
-    let delta = Delta::between(origin, side);
-    Some(side.title(first_with_amount(side, &delta, kind)?))
+fn first_user(
+    origin: &Model,
+    side: &Model,
+    unheld: Vec<ObjectDelta>,
+    kind: &str,
+) -> Option<String> {
+    let delta = Delta::between(origin, side).with(unheld.into_iter());
+    Some(side.title(first_with_amount(side, &delta, Age::New, kind)?))
 }

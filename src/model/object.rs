@@ -101,6 +101,8 @@ pub struct Object {
     pub key_is_firm: bool,
     /// The object's rank in its file.
     pub position: u32,
+    /// The number of its record, where a format has such. Some tools keep it, and others do not.
+    pub serial: Option<u64>,
     /// Sorted by name. A feature without a value is absent.
     features: Vec<(Name, Value)>,
 }
@@ -116,6 +118,7 @@ impl Object {
             id,
             key_is_firm: true,
             position: u32::MAX,
+            serial: None,
             features,
         }
     }

@@ -1,6 +1,6 @@
 //! The units that a file states for its numbers.
 
-use super::{Delta, Digest, Map, Model, Object, Value};
+use super::{Age, Delta, Digest, Map, Model, Object, Pair, Value};
 
 /// The unit of one kind of amount.
 #[derive(Clone, Debug)]
@@ -113,12 +113,19 @@ impl<'a> Rescaling<'a> {
     }
 }
 
-/// The first object that has an amount of this kind in one of the features of `delta`.
-pub fn first_with_amount<'m>(model: &'m Model, delta: &Delta, kind: &str) -> Option<&'m Object> {
+/// The first object that has an amount of this kind in one of the features of `delta`. `model` is
+/// the one of that age.
+pub fn first_with_amount<'d>(
+    model: &Model,
+    delta: &'d Delta,
+    age: Age,
+    kind: &str,
+) -> Option<&'d Object> {
     let mut finding = Rescaling::finding(kind);
     delta.features().find_map(|(id, feature)| {
-        let object = model.get(id)?;
+        let change = delta.get(id)?;
+        let object = Pair::new(&change.old, &change.new)[age].as_deref()?;
         finding.feature(model, object, feature, object.get(feature)?)?;
-        Some(&**object)
+        Some(object)
     })
 }

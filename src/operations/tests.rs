@@ -24,6 +24,7 @@ const SETUP: &str = r#"
     addobject "IfcMaterial", [["Name", "Oak"]], <material>;
     addobject "IfcProductRepresentation", [], <shape>;
     addobject "Thing", [], <thing>;
+    addobject "Thing", [["known.Colour", "red"]], <holder>;
     addtype "Shelf", [], [], <shelf>;
     addtype "Board", ["Shelf"], [], <board>;
     addprototype "Tall", "Shelf", [], <tall>;

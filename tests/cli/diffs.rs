@@ -171,6 +171,7 @@ fn like_edits_become_one_operation() {
       modtranslate 0, 0.2: 4 columns
 
     // new.ifc
+    // Units: length in metres
     modtranslate 0.0, 0.2, [<ifc:2PtZAb1q7PmVQHu2W_RUfL>, <ifc:1ni4PG4KQJjVnu$GSjZKgF>, <ifc:3YxDXXeD5yNy$eNLXRAY_T>, <ifc:32_AkU9zr2_YEdySqaSEle>];
     "#);
 }

@@ -227,3 +227,9 @@ fn equal_quantities_in_a_bill_go_by_their_walls() {
         assert_eq!(diff(&corrected, result), ["~ Masonry: CostQuantities"]);
     }
 }
+
+#[test]
+fn a_layer_that_has_no_items_yet_arrives() {
+    let theirs = with_records(BARN, "#100=IFCPRESENTATIONLAYERASSIGNMENT('Later',$,$,$);");
+    assert_mentions(&merged(BARN, &unrelated(), &theirs), &["'Later'"]);
+}

@@ -122,3 +122,38 @@ fn two_materials_of_one_name_are_not_mixed() {
     s.ok("resolve --theirs");
     assert_same_model(s.read("house.ifc"), &theirs);
 }
+
+#[test]
+fn a_replaced_type_or_material_is_no_renamed_one() {
+    let with = |id: u32, record: &str, link: &str| {
+        let record = record.replace("ID", &format!("'{id:022}'"));
+        let link = format!("#810={link}('{:022}',$,$,$,(#811),#{id});", 810);
+        with_records(
+            barn::BARN,
+            &format!(
+                "#{id}={record};\n{link}\n#811=IFCWALL('{:022}',$,'Hut',$,$,$,$,$,$);",
+                811
+            ),
+        )
+    };
+    for (record, link) in [
+        (
+            "IFCWALLTYPE(ID,$,'NAME',$,$,$,$,$,$,.SHEAR.)",
+            "IFCRELDEFINESBYTYPE",
+        ),
+        ("IFCMATERIAL('NAME',$,$)", "IFCRELASSOCIATESMATERIAL"),
+    ] {
+        let version = |id, name| with(id, &record.replace("NAME", name), link);
+        let origin = version(800, "Brick");
+        let used = replaced(&origin, "(#811)", "(#811,#30)");
+        assert_eq!(
+            merge_conflicts(&origin, &version(801, "Steel"), &used),
+            ["Brick"]
+        );
+        let renamed = version(800, "Clinker");
+        assert_same_model(
+            merged(&origin, &renamed, &used),
+            replaced(&used, "'Brick'", "'Clinker'"),
+        );
+    }
+}

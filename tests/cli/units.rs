@@ -152,3 +152,13 @@ fn a_unit_that_changes_under_the_numbers_makes_bindings_obsolete() {
     assert_eq!(column(&stale["obsolete"], "dependent"), ["slab.calc"]);
     s.ok("verify");
 }
+
+#[test]
+fn an_added_unit_also_meets_values_that_nothing_uses_yet() {
+    let ours = with_unit("#800=IFCSIUNIT(*,.FORCEUNIT.,.KILO.,.NEWTON.);");
+    let theirs = with_records(
+        HOUSE,
+        "#800=IFCSTRUCTURALLOADSINGLEFORCE('Wind',5000.,$,$,$,$,$);",
+    );
+    assert_eq!(merge_conflicts(HOUSE, &ours, &theirs).len(), 1);
+}

@@ -206,3 +206,56 @@ fn warnings_last_through_a_stopped_merge_until_they_are_mended() {
         assert_eq!(s.ok("merge --continue").contains("warning"), !is_mended);
     }
 }
+
+#[test]
+fn one_code_for_two_things_warns_only_within_a_system() {
+    let origin = with_records(
+        HOUSE,
+        "#791=IFCCLASSIFICATION($,$,$,'Costs',$,$,$);\n#792=IFCCLASSIFICATION($,$,$,'Works',$,$,$);",
+    );
+    let both = |system: &str| {
+        let code = format!("#800=IFCCLASSIFICATIONREFERENCE($,'331','Item <X>',{system},$,$);");
+        let [ours, theirs] = [1, 2].map(|side| adding(&origin, &code, side));
+        warnings(&origin, &ours, &theirs)
+    };
+    assert_one(&both("#791"), &["classification code \"331\""]);
+    assert_eq!(both("#79<X>"), NONE);
+}
+
+#[test]
+fn two_materials_that_get_one_name() {
+    let origin = with_records(barn::BARN, "#800=IFCMATERIAL('Straw',$,$);");
+    let added = with_records(&origin, "#801=IFCMATERIAL('Loam','dug here',$);");
+    assert_one(
+        &warnings(&origin, &replaced(&origin, "'Clay'", "'Loam'"), &added),
+        &["duplicate-name", "\"Loam\""],
+    );
+}
+
+#[test]
+fn the_amounts_of_a_building_derive_from_all_within_it() {
+    for (quantity, addition) in [
+        (
+            "IFCQUANTITYAREA('GrossFloorArea'",
+            "#800=IFCSPACE('ID',$,'Room <X>',$,$,$,$,$,$,$,$);
+             #801=IFCRELAGGREGATES('ID',$,$,$,#790,(#800));",
+        ),
+        (
+            "IFCQUANTITYCOUNT('Walls'",
+            "#800=IFCWALL('ID',$,'Wall <X>',$,$,$,$,$,$);
+             #801=IFCRELCONTAINEDINSPATIALSTRUCTURE('ID',$,$,$,(#800),#790);",
+        ),
+    ] {
+        let records = format!(
+            "#790=IFCBUILDINGSTOREY('ID',$,'Loft',$,$,$,$,$,$,$);
+             #791=IFCRELAGGREGATES('ID',$,$,$,#33,(#790));
+             #792={quantity},$,$,100.,$);
+             #793=IFCELEMENTQUANTITY('ID',$,'Totals',$,$,(#792));
+             #794=IFCRELDEFINESBYPROPERTIES('ID',$,$,$,(#33),#793);"
+        );
+        let origin = adding(HOUSE, &records, 3);
+        let raised = replaced(&origin, "$,$,100.,$", "$,$,101.,$");
+        let [ours, theirs] = [1, 2].map(|side| adding(&raised, addition, side));
+        assert_one(&warnings(&origin, &ours, &theirs), &["derived-value"]);
+    }
+}

@@ -244,12 +244,15 @@ impl Search<'_> {
         let contributors = self.contributors.get_or_insert_with(|| contributors(merge));
         let members = contributors.get(&whole.id).cloned().unwrap_or_default();
         members.iter().any(|(id, link)| {
-            if !self.counts_towards(whole, feature, id, link) {
+            let is_counted = basis == Basis::Members && *link == CONTAINER;
+            if !is_counted && !self.counts_towards(whole, feature, id, link) {
                 return false;
             }
             let belongs = |model: &Model| {
                 let value = model.feature(id, link);
-                value.is_some_and(|value| value.refers_to(|target, _| *target == whole.id))
+                value.is_some_and(|value| {
+                    value.refers_to(|target, _| wholes(model, target, link).contains(&whole.id))
+                })
             };
             let shaping: &[&str] = match *link {
                 HOST => &[GEOMETRY, PLACEMENT],
@@ -314,12 +317,35 @@ fn contributors(merge: &ModelMerge) -> Map<Poid, BTreeSet<(Poid, &'static str)>>
     for object in changes.flat_map(|change| change.old.iter().chain(&change.new)) {
         for link in CONTRIBUTING {
             if let Some(value) = object.get(link) {
-                value.references(&mut |whole, _| {
-                    let members = found.entry(whole.clone()).or_default();
-                    members.insert((object.id.clone(), link));
+                value.references(&mut |target, _| {
+                    for whole in merge
+                        .sides
+                        .iter()
+                        .flat_map(|side| wholes(side, target, link))
+                    {
+                        found
+                            .entry(whole)
+                            .or_default()
+                            .insert((object.id.clone(), link));
+                    }
                 });
             }
         }
     }
     found
+}
+
+/// What an object adds to by a link to `target`. A space counts for its storey, and so for the
+/// building.
+fn wholes(model: &Model, target: &Poid, link: &str) -> Vec<Poid> {
+    let mut wholes = vec![target.clone()];
+    let mut last = target;
+    while [PART_OF, CONTAINER].contains(&link)
+        && let Some(parent) = model.feature(last, PART_OF).and_then(Value::as_object)
+        && !wholes.contains(parent)
+    {
+        wholes.push(parent.clone());
+        last = parent;
+    }
+    wholes
 }

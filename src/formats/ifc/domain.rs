@@ -166,6 +166,10 @@ impl Comparing for Ifc {
         clues::is_container(self, object)
     }
 
+    fn is_known_by_name(&self, object: &Object) -> bool {
+        !self.class_of(object).is_rooted
+    }
+
     fn volatile_features(&self) -> &'static [(&'static str, &'static str)] {
         &[
             (PLACEMENT, "all but its place"),

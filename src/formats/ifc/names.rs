@@ -14,7 +14,10 @@ use crate::model::{
 
 /// Objects that people pick by name among those of their class and their parent. Elements are not
 /// among them, since tools give all walls one name.
-const NAMED_OBJECTS: [&str; 12] = [
+const NAMED_OBJECTS: [&str; 15] = [
+    "IfcMaterial",
+    "IfcSurfaceStyle",
+    "IfcPresentationLayerAssignment",
     "IfcSpatialElement",
     "IfcSpatialStructureElement",
     "IfcTypeObject",
@@ -30,7 +33,9 @@ const NAMED_OBJECTS: [&str; 12] = [
 ];
 
 /// Records that people pick by name, with the attribute that has it and their noun.
-const NAMED_DEFINITIONS: [(&str, &str, &str); 7] = [
+const NAMED_DEFINITIONS: [(&str, &str, &str); 9] = [
+    (CODE, "Identification", "classification code"),
+    (CODE, "ItemReference", "classification code"),
     ("IfcMaterialLayerSet", "LayerSetName", "layer set"),
     ("IfcMaterialProfileSet", NAME, "profile set"),
     ("IfcMaterialConstituentSet", NAME, "constituent set"),
@@ -39,6 +44,8 @@ const NAMED_DEFINITIONS: [(&str, &str, &str); 7] = [
     ("IfcFillAreaStyle", NAME, "fill style"),
     ("IfcTextStyle", NAME, "text style"),
 ];
+
+const CODE: &str = "IfcClassificationReference";
 
 const AXES: [&str; 3] = ["UAxes", "VAxes", "WAxes"];
 
@@ -147,7 +154,11 @@ fn definitions(read: &Read) -> Vec<(Index, usize)> {
     let rows: Vec<Option<usize>> = step
         .classes
         .iter()
-        .map(|class| NAMED_DEFINITIONS.iter().position(|row| class.is_a(row.0)))
+        .map(|class| {
+            NAMED_DEFINITIONS
+                .iter()
+                .position(|row| class.is_a(row.0) && class.slot(row.1).is_some())
+        })
         .collect();
     let records = step.indexes().zip(&step.entries);
     records
@@ -155,8 +166,11 @@ fn definitions(read: &Read) -> Vec<(Index, usize)> {
         .collect()
 }
 
-/// The different definitions under each row and name, without those that are `known`.
-fn by_name(read: &Read, known: &Set<Digest>) -> BTreeMap<(usize, String), Vec<Value>> {
+/// A row of `NAMED_DEFINITIONS`, a name, and for a code the system that it is from.
+type Entry = (usize, String, Option<Digest>);
+
+/// The different definitions under each entry, without those that are `known`.
+fn by_name(read: &Read, known: &Set<Digest>) -> BTreeMap<Entry, Vec<Value>> {
     let reading = &read.reading;
     let mut seen = Set::default();
     let mut found: BTreeMap<_, Vec<Value>> = BTreeMap::new();
@@ -171,7 +185,12 @@ fn by_name(read: &Read, known: &Set<Digest>) -> BTreeMap<(usize, String), Vec<Va
             .slot(NAMED_DEFINITIONS[row].1)
             .and_then(|slot| values.get(slot)?.as_text());
         if let Some(name) = name.filter(|name| is_chosen(name, &class.name)) {
-            let versions = found.entry((row, name.to_owned())).or_default();
+            let source = class
+                .slot("ReferencedSource")
+                .and_then(|slot| values.get(slot));
+            let versions = found
+                .entry((row, name.to_owned(), source.map(Value::digest)))
+                .or_default();
             versions.push(reading.record(index));
         }
     }
@@ -199,6 +218,6 @@ pub fn of_definitions(files: Triple<&Read>, merged: &Read) -> Vec<Concern> {
     }
     names
         .keys()
-        .map(|(row, name)| duplicate(NAMED_DEFINITIONS[*row].2, name, "", Vec::new()))
+        .map(|(row, name, _)| duplicate(NAMED_DEFINITIONS[*row].2, name, "", Vec::new()))
         .collect()
 }

@@ -29,6 +29,11 @@ pub trait Comparing: Send + Sync {
         &[]
     }
 
+    /// Whether a new name gives the object a new id too.
+    fn is_known_by_name(&self, _object: &Object) -> bool {
+        true
+    }
+
     /// Matches what the clues left over. Gives the old id, the new id and what the match rests on.
     fn pair_leftovers(&self, _leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
         Vec::new()

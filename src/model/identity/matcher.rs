@@ -1,5 +1,6 @@
 //! The steps of matching. Each takes time linear in the objects that are still open.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::fingerprint::Fingerprinter;
@@ -359,12 +360,23 @@ impl<'a> Matcher<'a> {
             .fingerprints(Age::Old, &before, Some(NAME))
             .into_iter()
             .zip(self.fingerprints(Age::New, &after, Some(NAME)));
+        // A tool that keeps the numbers of records would have renamed the old record.
+        let keeps_serials = LazyCell::new(|| {
+            let mut kept = new
+                .objects()
+                .filter_map(|after| Some((old.get(&after.id)?, after)));
+            kept.all(|(before, after)| before.serial == after.serial)
+        });
         for ((a, b), (one, other)) in before.iter().zip(&after).zip(contents) {
-            let is_resource = old.role(a) != Role::Element;
+            let may_be_renamed = || {
+                old.role(a) != Role::Element
+                    && old.domain.comparing.is_known_by_name(a)
+                    && (a.serial == b.serial || !*keeps_serials)
+            };
             let same_name = a.text(NAME) == b.text(NAME);
             let same_content = one == other;
             let may_have_new_id = ids_were_renewed || !a.key_is_firm || !b.key_is_firm;
-            let is_renamed = same_content && (is_resource || may_have_new_id);
+            let is_renamed = same_content && (may_have_new_id || may_be_renamed());
             if is_renamed || (same_name && (same_content || may_have_new_id)) {
                 self.matching.pair(&a.id, &b.id, "use");
             }

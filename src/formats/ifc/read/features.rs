@@ -68,6 +68,7 @@ impl Gatherer<'_> {
         object.key = named.key.clone();
         object.key_is_firm = named.key_is_firm;
         object.position = index;
+        object.serial = Some(self.reading.layout.step.id(index));
         object
     }
 

@@ -149,7 +149,7 @@ impl Graft<'_> {
             return None;
         }
         let layout = self.ours;
-        let is_meant = graph.pairings.iter().all(|pairing| pairing.is_in_place);
+        let is_meant = self.plan.takes_all && graph.pairings.ours.is_in_place;
         let joinable = self.joinable.get_or_insert_with(|| {
             // In reverse, so that the first of several equal relationships stays in the map.
             let all = layout.step.indexes().rev();

@@ -72,7 +72,7 @@ impl<'a> Graft<'a> {
             let params = self.theirs.step.draft(theirs).params;
             for (slot, param) in params.into_iter().enumerate() {
                 if Some(slot) == owner_slot {
-                    attachments.push((id, slot));
+                    attachments.extend((!param.ids().is_empty()).then_some((id, slot)));
                     continue;
                 }
                 let param = self.carried(param);
@@ -82,7 +82,7 @@ impl<'a> Graft<'a> {
                 self.attach(attachment, id);
             }
         }
-        // IFC allows no layer without items.
+        // IFC allows no layer without items. One that their file has like that is meant all the same.
         for (id, slot) in attachments {
             let mut is_empty = false;
             self.patch
