@@ -23,6 +23,8 @@ pub struct Matcher<'a> {
     matching: Matching,
     /// False if only equal objects may match.
     may_differ: bool,
+    /// Whether a reference to an unmatched object counts as equal to any other such reference.
+    is_lenient: bool,
 }
 
 impl<'a> Matcher<'a> {
@@ -39,6 +41,7 @@ impl<'a> Matcher<'a> {
             open,
             matching: given.pairs.clone(),
             may_differ,
+            is_lenient: may_differ,
         };
         for object in matcher.open.new.iter().filter(|object| object.key_is_firm) {
             let twin = old
@@ -69,6 +72,9 @@ impl<'a> Matcher<'a> {
                 break;
             }
             self.by_content();
+        }
+        if !self.may_differ {
+            self.by_mutual_content();
         }
         self.by_twins(&separation);
         if self.may_differ && self.by_clues(ids_were_renewed) {
@@ -170,7 +176,7 @@ impl<'a> Matcher<'a> {
     fn fingerprints(&self, age: Age, objects: &[&Object], without: Option<&str>) -> Vec<Digest> {
         // Where objects must be equal, so must what they refer to.
         let unlike_any = || {
-            (!self.may_differ).then(|| {
+            (!self.is_lenient).then(|| {
                 Poid::new(match age {
                     Age::Old => "0",
                     Age::New => "1",
@@ -232,6 +238,28 @@ impl<'a> Matcher<'a> {
             if !self.by_unique_content(None, BY_CONTENT) {
                 break;
             }
+        }
+    }
+
+    /// Objects that refer to each other, as a pipe and its ports do, each wait for the other's match.
+    /// So they match on trial, and `Separation::unpair_unlike` takes back what does not hold.
+    fn by_mutual_content(&mut self) {
+        let classes = &self.models.old.domain.classes;
+        let is_never_taken_back =
+            |object: &mut &Object| !object.key_is_firm || classes.is_required(object);
+        let aside: Pair<Vec<&Object>> =
+            Pair::from_fn(|age| self.open[age].extract_if(.., is_never_taken_back).collect());
+        let count = self.open.new.len();
+        self.is_lenient = true;
+        self.by_content();
+        self.is_lenient = false;
+        let has_matched = self.open.new.len() < count;
+        for age in Age::BOTH {
+            self.open[age].extend(&aside[age]);
+        }
+        self.sort_by_position();
+        if has_matched {
+            self.by_content();
         }
     }
 
