@@ -54,6 +54,24 @@ pub struct Written {
     pub concerns: Vec<Concern>,
 }
 
+/// A file that was written outside a merge, with what deserves a look in it.
+#[derive(Default)]
+pub struct Checked {
+    pub bytes: Vec<u8>,
+    pub concerns: Vec<Concern>,
+    /// The donors' edits that have a part in its faults. It may lack some of them.
+    pub blamed: Vec<Slot>,
+}
+
+impl From<Vec<u8>> for Checked {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self {
+            bytes,
+            ..Self::default()
+        }
+    }
+}
+
 /// The origin and their side of a merge, as one format holds them.
 struct OtherFiles<'a, T> {
     origin: Option<&'a T>,
@@ -131,14 +149,24 @@ pub trait Document: Any + Send + Sync {
 
     /// Like `write`, where `target` has objects or features of other versions of the file. `donors`
     /// are those versions, with the ids of this one.
-    fn write_parts_of(&self, target: &Model, _donors: &[&dyn Document]) -> Result<Vec<u8>> {
-        self.write(target, None)
+    fn write_parts_of(&self, target: &Model, _donors: &[&dyn Document]) -> Result<Checked> {
+        self.write(target, None).map(Checked::from)
+    }
+
+    /// `part` has some of the edits that lead to `successor`. This gives an edit of a shared record to
+    /// its other holders too, and tells of a link that it cannot keep.
+    fn with_other_holders(
+        &self,
+        part: &Model,
+        _successor: &dyn Document,
+    ) -> (Model, Option<Concern>) {
+        (part.clone(), None)
     }
 
     /// Like `write_parts_of` for a part of the change that leads to `successor`. It fails if that
     /// part makes the file invalid without the rest.
     fn write_part_of_change(&self, target: &Model, successor: &dyn Document) -> Result<Vec<u8>> {
-        self.write_parts_of(target, &[successor])
+        Ok(self.write_parts_of(target, &[successor])?.bytes)
     }
 
     /// The merged values of those features among `slots` whose edits clash only as values, since one
@@ -158,6 +186,11 @@ pub trait Document: Any + Send + Sync {
     /// Like `write`, where the operations that lead to `target` are known.
     fn write_steps(&self, target: &Model, _steps: &[Statement]) -> Result<Vec<u8>> {
         self.write(target, None)
+    }
+
+    /// Like `write_steps`, with the faults that the result has and this file has not.
+    fn write_checked_steps(&self, target: &Model, steps: &[Statement]) -> Result<Checked> {
+        self.write_steps(target, steps).map(Checked::from)
     }
 
     /// The operations that lead here from `old`, with what `write_steps` needs to keep shared records

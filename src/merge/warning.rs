@@ -13,6 +13,11 @@ pub struct Warning {
 }
 
 impl Warning {
+    pub fn all(path: &str, concerns: &[Concern], model: &Model) -> Vec<Self> {
+        let warning = |concern| Self::new(path, concern, model);
+        concerns.iter().map(warning).collect()
+    }
+
     pub fn new(path: &str, concern: &Concern, merged: &Model) -> Self {
         let objects = concern.objects.iter().filter_map(|id| merged.get(id));
         Self {

@@ -111,10 +111,14 @@ pub enum WarningKind {
     DerivedValue,
     /// Both sides added a resource, and one of them says more about it.
     AddedTwice,
-    /// Decisions gave the holders of one record different values.
+    /// Decisions, or a choice of objects, gave the holders of one record different values.
     SplitLink,
     /// In a merge by operation, an operation replaced what another side did.
     Overwritten,
+    /// A choice of objects needed edits of further ones.
+    TakenAlong,
+    /// Operations, or a choice of objects, gave a file a fault.
+    Invalid,
 }
 
 /// A warning as the merge finds it: the result is right, but deserves a look.

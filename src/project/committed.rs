@@ -14,7 +14,7 @@ pub struct Committed {
     pub files: Vec<FileDiff>,
     /// What is obsolete now, and was not before.
     pub obsolete: Vec<Finding>,
-    /// Those of the merge that it ends.
+    /// Those of the merge that it ends, or about a choice of objects.
     pub warnings: Vec<Warning>,
     /// Bindings whose dependent file this commit removes.
     pub orphaned: Vec<Entered>,

@@ -202,8 +202,14 @@ fn whole_file(
     })
 }
 
-/// Returns the number of operations. Nothing is written unless all of them fit.
-pub fn apply(file: &Path, change: &Source, out: &Path, page: Option<CodePage>) -> Result<usize> {
+#[derive(serde::Serialize)]
+pub struct Applied {
+    pub operations: usize,
+    pub warnings: Vec<Warning>,
+}
+
+/// Nothing is written unless all operations fit.
+pub fn apply(file: &Path, change: &Source, out: &Path, page: Option<CodePage>) -> Result<Applied> {
     let statements = language::parse(change)?;
     // An empty file is a model with nothing in it, where the format has such a thing.
     let blank = Format::of_name(&file.to_string_lossy())
@@ -217,18 +223,22 @@ pub fn apply(file: &Path, change: &Source, out: &Path, page: Option<CodePage>) -
             .flatten()
             .next(),
     };
+    let mut warnings = Vec::new();
     if let Some(document) = document {
         crate::diff::heading::check_units(&change.text, document.model())
             .map_err(|error| error.within(change.name()))?;
         let model = replay(document.model(), &statements, change)?;
-        disk::replace(
-            out,
-            &document
-                .write_steps(&model, &statements)
-                .map_err(|error| error.within(change.name()))?,
-        )?;
+        let written = document
+            .write_checked_steps(&model, &statements)
+            .map_err(|error| error.within(change.name()))?;
+        disk::replace(out, &written.bytes)?;
+        let name = out.file_name().unwrap_or_default().to_string_lossy();
+        warnings = Warning::all(&name, &written.concerns, &model);
     }
-    Ok(statements.len())
+    Ok(Applied {
+        operations: statements.len(),
+        warnings,
+    })
 }
 
 /// The bill of materials of `path[#part]`, if that names a file.

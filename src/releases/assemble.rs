@@ -10,6 +10,7 @@ use crate::diff::Comparison;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Reading};
 use crate::history::{FileHash, FileRecord, History, ObjectVersions, Paths, StoredFile, Subject};
+use crate::merge::Warning;
 use crate::model::{Map, Model, Object, Pair, Poid, Role};
 use crate::store::Id;
 
@@ -21,7 +22,15 @@ struct MemberSource<'a> {
     file: &'a StoredFile,
 }
 
-pub fn assemble(history: &History, closure: &Closure) -> Result<(Paths, Vec<ReleasedFile>)> {
+pub struct Assembled {
+    pub paths: Paths,
+    pub listed: Vec<ReleasedFile>,
+    /// A release has each member as it was selected and nothing more, so it can only tell what that
+    /// choice broke.
+    pub warnings: Vec<Warning>,
+}
+
+pub fn assemble(history: &History, closure: &Closure) -> Result<Assembled> {
     let chosen: Vec<(&Subject, Id)> = closure
         .chosen
         .iter()
@@ -29,12 +38,14 @@ pub fn assemble(history: &History, closure: &Closure) -> Result<(Paths, Vec<Rele
         .collect();
     let mut paths = Paths::new();
     let mut listed = Vec::new();
+    let mut warnings = Vec::new();
     for of_file in chosen.chunk_by(|(a, _), (b, _)| a.file == b.file) {
         let members = member_sources(history, closure, of_file);
         let base = members[0].file;
         let partial = members[0].subject.object.is_some() || members.len() > 1;
         let file = if partial {
-            extract(history, base, &members).map_err(|error| error.within(&base.path))?
+            extract(history, base, &members, &mut warnings)
+                .map_err(|error| error.within(&base.path))?
         } else {
             base.clone()
         };
@@ -54,7 +65,11 @@ pub fn assemble(history: &History, closure: &Closure) -> Result<(Paths, Vec<Rele
         });
     }
     listed.sort_by(|a, b| a.path.cmp(&b.path));
-    Ok((paths, listed))
+    Ok(Assembled {
+        paths,
+        listed,
+        warnings,
+    })
 }
 
 /// The members of one file. The first gives the file to start from: it is the whole file, or else
@@ -129,7 +144,12 @@ impl Donor {
 const BASE: usize = 0;
 
 /// Stores a file that holds the members and what they need.
-fn extract(history: &History, base: &StoredFile, members: &[MemberSource]) -> Result<StoredFile> {
+fn extract(
+    history: &History,
+    base: &StoredFile,
+    members: &[MemberSource],
+    warnings: &mut Vec<Warning>,
+) -> Result<StoredFile> {
     let mut files: Vec<&StoredFile> = Vec::new();
     for member in members {
         if !files.iter().any(|file| file.tree == member.file.tree) {
@@ -159,7 +179,9 @@ fn extract(history: &History, base: &StoredFile, members: &[MemberSource]) -> Re
         .iter()
         .filter_map(|donor| donor.file.as_deref())
         .collect();
-    let bytes = history.document(base)?.write_parts_of(&target, &others)?;
+    let written = history.document(base)?.write_parts_of(&target, &others)?;
+    warnings.extend(Warning::all(&base.path, &written.concerns, &target));
+    let bytes = written.bytes;
     let mut all = donors.iter().flat_map(|donor| &donor.file);
     let reading = if all.any(|file| file.needs_second_reading()) {
         base.reading

@@ -340,3 +340,36 @@ fn a_fault_that_a_side_has_stops_nothing() {
         "#10=IFCPLATE(@,'South',$,$,$,#22,$,.USERDEFINED.)",
     );
 }
+
+fn leaf(id: u32, name: &str) -> String {
+    let filling = id + 1;
+    format!(
+        "#{id}=IFCDOOR(@,'{name}',$,$,$,$,$,$,$,$,$,$)
+         #{filling}=IFCRELFILLSELEMENT(@,$,$,#11,#{id})\n"
+    )
+}
+
+#[test]
+fn an_old_breach_hides_no_further_one() {
+    let leaves = leaf(30, "Left") + &leaf(32, "Right");
+    ifc4(HOLE).stops(&leaves, &leaf(40, "Steel"), &["filled twice"]);
+
+    let twice_nested = format!(
+        "{TASKS}
+         #13=IFCTASK(@,'Tile',$,$,$,$,$,$,.F.,$,$,$)
+         #14=IFCTASK(@,'Clean',$,$,$,$,$,$,.F.,$,$,$)
+         #20=IFCRELNESTS(@,$,$,#11,(#10))
+         #21=IFCRELNESTS(@,$,$,#12,(#10))"
+    );
+    ifc4(&twice_nested).stops(
+        "#21\n#30=IFCRELNESTS(@,$,$,#13,(#10))",
+        "#21\n#40=IFCRELNESTS(@,$,$,#14,(#10))",
+        &["Plaster", "be in 3"],
+    );
+}
+
+#[test]
+fn breaches_that_each_side_adds_itself_stop_nothing() {
+    let filled = [HOLE, &leaf(20, "Left"), &leaf(22, "Right")].join("\n");
+    ifc4(&filled).merges(&leaf(30, "Oak"), &leaf(40, "Steel"));
+}

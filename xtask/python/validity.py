@@ -37,6 +37,41 @@ OWN_RULES = [
 ]
 
 
+def ratio(direction: str, place: int) -> str:
+    return f"(at (. {direction} DirectionRatios) {place})"
+
+
+def crosses(first: int, second: int) -> str:
+    """That one component of the cross product of a placement's directions is not zero."""
+    axis, reference = "(. self Axis)", "(. self RefDirection)"
+    products = [f"(* {ratio(axis, a)} {ratio(reference, b)})" for a, b in [(first, second), (second, first)]]
+    return f"(<> {' '.join(products)})"
+
+
+# The last part is unknown for a direction in the plane, which other rules forbid.
+NOT_PARALLEL = f"(or {crosses(1, 2)} {crosses(2, 3)} {crosses(3, 1)})"
+LEAVES_THE_PLANE = f"(<> {ratio('(. self ExtrudedDirection)', 3)} 0)"
+AXIS_IN_PLANE = f"(= (nvl {ratio('(. (. self Axis) Axis)', 3)} 1) 0)"
+CONSECUTIVE = (
+    "function IfcConsecutiveSegments (function all (do (for i 1 (size all)"
+    " (if (<> (at (at all i) (size (at all i))) (at (at all (+ i 1)) 1)) (return false) (do))) (return true)))"
+)
+
+# Rules whose own text has no translation, mostly since it makes new vectors.
+RESTATED = {
+    ("IfcAxis2Placement3D", "AxisToRefDirPosition"): NOT_PARALLEL,
+    ("IfcAxis2Placement3D", "WR4"): NOT_PARALLEL,
+    ("IfcAxis2PlacementLinear", "WR2"): NOT_PARALLEL,
+    ("IfcBooleanClippingResult", "OperatorType"): "(= (. self Operator) 'DIFFERENCE)",
+    ("IfcExtrudedAreaSolid", "ValidExtrusionDirection"): LEAVES_THE_PLANE,
+    ("IfcExtrudedAreaSolid", "WR31"): LEAVES_THE_PLANE,
+    ("IfcGeometricRepresentationContext", "North2D"): "(= (size (. (. self TrueNorth) DirectionRatios)) 2)",
+    ("IfcIndexedPolyCurve", "Consecutive"): "(call IfcConsecutiveSegments (. self Segments))",
+    ("IfcRevolvedAreaSolid", "AxisDirectionInXY"): AXIS_IN_PLANE,
+    ("IfcRevolvedAreaSolid", "WR32"): AXIS_IN_PLANE,
+}
+
+
 def unwrapped(parameter: Any) -> Any:
     """The type behind any defined types."""
     while (named := parameter.as_named_type()) and (defined := named.declared_type().as_type_declaration()):
@@ -98,6 +133,8 @@ def lines(schema: str) -> list[str]:
     own = OWN_RULES + (list(typing_rules(entities)) if schema == "IFC2X3" else [])
     bodies = [*rules.where_rules(), *((entity, name, ast.parse(text).body) for entity, name, text in own)]
     for entity, name, body in bodies:
-        term = rules.condition(body)
+        term = rules.condition(body) or RESTATED.get((entity, name))
         found.append(f"where {entity} {name} {term}" if term else f"unchecked {entity} {name}")
+    if any("IfcConsecutiveSegments" in line for line in found):
+        found.append(CONSECUTIVE)
     return sorted([*found, *rules.needed.values()])

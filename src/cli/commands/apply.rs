@@ -1,9 +1,7 @@
 use std::path::PathBuf;
 
-use serde_json::json;
-
-use crate::cli::settings;
 use crate::cli::ui::{Outcome, Ui};
+use crate::cli::{render, settings};
 use crate::error::Result;
 use crate::language::Source;
 use crate::project::files;
@@ -23,17 +21,18 @@ pub struct Args {
 
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let change = Source::read(&ui.path(&args.change))?.renamed(args.change.display().to_string());
-    let count = files::apply(
+    let applied = files::apply(
         &ui.path(&args.file),
         &change,
         &ui.path(&args.output),
         settings::code_page()?,
     )?;
-    ui.report(&json!({"operations": count}), |text| {
+    ui.report(&applied, |text| {
         text.line(format_args!(
             "Applied {} and wrote {}",
-            counted(count, "operation"),
+            counted(applied.operations, "operation"),
             args.output.display()
         ));
+        render::warnings(text, &applied.warnings);
     })
 }

@@ -222,6 +222,7 @@ fn create(ui: &mut Ui, project: &Project, args: Create) -> Result<Outcome> {
                 quoted(&first.rule)
             ));
         }
+        render::warnings(text, &created.warnings);
         if !created.uncommitted.is_empty() {
             text.styled(
                 YELLOW,

@@ -31,6 +31,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         } else {
             text.line(format_args!("Restored {}", some_of(&restored.files, 10)));
         }
+        render::warnings(text, &restored.warnings);
         render::copies(text, &restored.copies);
     })
 }

@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use crate::cli::console::{Answers, Terminal};
+use crate::cli::render;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
 use crate::language::{self, Source};
@@ -58,11 +59,13 @@ pub fn report(ui: &mut Ui, saved: &Saved, model: &Path, output: &[String]) -> Re
             Saved { created: true, .. } => text.line(format_args!("Created {model} with {count}")),
             _ => text.line(format_args!("Ran {count} on {model}")),
         });
+        ui.aside(|text| render::warnings(text, &saved.warnings));
     }
     let report = json!({
         "operations": saved.operations,
         "created": saved.created,
         "output": output,
+        "warnings": saved.warnings,
     });
     ui.report(&report, |_| {})
 }

@@ -10,6 +10,7 @@ mod measures;
 mod merging;
 mod mesh;
 mod names;
+mod parts;
 mod placement;
 mod read;
 mod renamed_sets;
@@ -33,12 +34,12 @@ pub(super) use placement::Placements;
 pub use tables::HOST;
 
 use super::{
-    Begun, Bytes, CodePage, Description, Document, Holds, Others, Reading, Records, Steps, Unheld,
-    Written,
+    Begun, Bytes, Checked, CodePage, Description, Document, Holds, Others, Reading, Records, Steps,
+    Unheld, Written,
 };
 use crate::error::{Error, Result};
 use crate::language::Statement;
-use crate::model::{Delta, Map, Model, Pair, Poid, Slot, Triple, Value};
+use crate::model::{Concern, Delta, Map, Model, Pair, Poid, Slot, Triple, Value};
 
 pub(super) const FORMAT: Description = Description {
     extensions: &["ifc", "ifczip"],
@@ -92,6 +93,11 @@ fn ifc_file(document: &dyn Document) -> Option<&IfcFile> {
 }
 
 impl IfcFile {
+    fn after_steps(&self, target: &Model, steps: &[Statement]) -> Result<Read> {
+        let target = links::with_linked_records(&self.read, target, steps);
+        write::patched_by(&self.read, &target, &links::Wishes::of(steps))
+    }
+
     /// A merge keeps our ANCHOR section, so it must not have to take an edit of theirs.
     fn require_their_anchors(&self, origin: Option<&Self>, theirs: &Self) -> Result<()> {
         let anchors = |file: &Self| file.read.reading.layout.step.anchor_texts();
@@ -156,8 +162,7 @@ impl Document for IfcFile {
     }
 
     fn write_steps(&self, target: &Model, steps: &[Statement]) -> Result<Vec<u8>> {
-        let target = links::with_linked_records(&self.read, target, steps);
-        let written = write::patched_by(&self.read, &target, &links::Wishes::of(steps))?;
+        let written = self.after_steps(target, steps)?;
         self.wrapping.close(written.into_text(), None)
     }
 
@@ -171,12 +176,32 @@ impl Document for IfcFile {
         Some(links::with_links(files, delta, operations))
     }
 
-    fn write_parts_of(&self, target: &Model, donors: &[&dyn Document]) -> Result<Vec<u8>> {
+    fn write_checked_steps(&self, target: &Model, steps: &[Statement]) -> Result<Checked> {
+        let written = self.after_steps(target, steps)?;
+        Ok(Checked {
+            concerns: validity::of_operations(&self.read, &written),
+            bytes: self.wrapping.close(written.into_text(), None)?,
+            blamed: Vec::new(),
+        })
+    }
+
+    fn write_parts_of(&self, target: &Model, donors: &[&dyn Document]) -> Result<Checked> {
         let donors = donors
             .iter()
             .filter_map(|&donor| Some(&ifc_file(donor)?.read));
-        let written = write::with_parts_of(&self.read, &donors.collect::<Vec<_>>(), target)?;
-        self.wrapping.close(written.into_text(), None)
+        parts::write(self, &donors.collect::<Vec<_>>(), target)
+    }
+
+    fn with_other_holders(
+        &self,
+        part: &Model,
+        successor: &dyn Document,
+    ) -> (Model, Option<Concern>) {
+        let Some(successor) = ifc_file(successor) else {
+            return (part.clone(), None);
+        };
+        let graph = Graph::new(Triple::new(&self.read, &self.read, &successor.read));
+        graph::with_other_holders_or_concern(&graph, part)
     }
 
     fn write_part_of_change(&self, target: &Model, successor: &dyn Document) -> Result<Vec<u8>> {

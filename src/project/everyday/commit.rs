@@ -55,7 +55,7 @@ pub fn create(project: &Project, options: &CommitOptions, author: &Author) -> Re
         corrections: &options.corrections,
         subsystems: &subsystems,
     };
-    let (mut draft, mut files) = snapshot::take(project, &selection, purpose)?;
+    let (mut draft, mut files, warnings) = snapshot::take(project, &selection, purpose)?;
     let ledger = configuring::configuration_bindings(project, &draft.files, &draft.changes)?
         .map(|ledger| ledger.bytes());
     if let Some(bytes) = &ledger {
@@ -100,7 +100,7 @@ pub fn create(project: &Project, options: &CommitOptions, author: &Author) -> Re
     }
     transaction.commit()?;
     Ok(Committed {
-        warnings: Vec::new(),
+        warnings,
         id,
         branch,
         files,

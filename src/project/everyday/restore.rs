@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::error::{Error, Result, suggestion};
+use crate::merge::Warning;
 use crate::project::address::Selection;
 use crate::project::working::checkout::{self, Uncommitted};
 use crate::project::working::subsystems;
@@ -13,6 +14,7 @@ use crate::text::some_of;
 pub struct Restored {
     pub files: Vec<String>,
     pub copies: Vec<PathBuf>,
+    pub warnings: Vec<Warning>,
 }
 
 /// Puts files back as a version has them. Asking for this is asking to discard, so it keeps a
@@ -52,14 +54,20 @@ pub fn files(project: &Project, paths: &[PathBuf], source: Option<&str>) -> Resu
         &wanted,
         Uncommitted::Discard,
     )?;
+    let mut warnings = Vec::new();
     copies.extend(subsystems::restore(
         project,
         &mut transaction,
         current,
         version,
         &subsystems,
+        &mut warnings,
     )?);
     let files = transaction.files().map(str::to_owned).collect();
     transaction.commit()?;
-    Ok(Restored { files, copies })
+    Ok(Restored {
+        files,
+        copies,
+        warnings,
+    })
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::formats::ledger;
 use crate::history::{Author, Subject, VersionDraft};
+use crate::merge::Warning;
 use crate::project::address::{self, Selection};
 use crate::project::bindings::staleness;
 use crate::project::everyday::branches;
@@ -41,6 +42,7 @@ pub struct Created {
     pub broken: Vec<Breach>,
     /// Work that the release does not see.
     pub uncommitted: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 fn selected(project: &Project, head: Id, typed: &[String]) -> Result<Vec<(Subject, Id)>> {
@@ -131,9 +133,11 @@ pub fn create(
             violations: closure.violations,
             broken,
             uncommitted,
+            warnings: Vec::new(),
         });
     }
-    let (mut files, listed) = assemble(&project.history, &closure)?;
+    let assembled = assemble(&project.history, &closure)?;
+    let mut files = assembled.paths;
     let before = project.history.files(head)?;
     let earlier = approving::list(project)?;
     files.extend(
@@ -154,7 +158,7 @@ pub fn create(
         created_by: author.name.clone(),
         created_at: author.timestamp(),
         policy,
-        files: listed,
+        files: assembled.listed,
         members: closure.members()?,
         bindings: closure.bindings.clone(),
         waivers,
@@ -198,6 +202,7 @@ pub fn create(
         violations: Vec::new(),
         broken,
         uncommitted,
+        warnings: assembled.warnings,
     })
 }
 

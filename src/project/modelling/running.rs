@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::{CodePage, Document, Format, Reading};
 use crate::history::FileHash;
 use crate::language::{Source, Statement};
+use crate::merge::Warning;
 use crate::operations::{Editor, constraints, renamed, saved_ids};
 use crate::program::{Console, Interpreter};
 use crate::project::modelling::configuring::Configuring;
@@ -29,6 +30,7 @@ pub struct OpenModel {
 pub struct Saved {
     pub operations: usize,
     pub created: bool,
+    pub warnings: Vec<Warning>,
 }
 
 #[derive(serde::Serialize)]
@@ -167,6 +169,7 @@ impl OpenModel {
                 .filter(|each| !crate::operations::is_setting(each))
                 .count(),
             created: false,
+            warnings: Vec::new(),
         };
         if saved.operations == 0 {
             return Ok(saved);
@@ -175,11 +178,13 @@ impl OpenModel {
             .editor
             .settled()
             .map_err(|fault| self.interpreter.error_at(fault))?;
-        let bytes = Arc::new(
-            self.document
-                .write_steps(&model, &steps)
-                .map_err(|error| error.within(self.path.display()))?,
-        );
+        let checked = self
+            .document
+            .write_checked_steps(&model, &steps)
+            .map_err(|error| error.within(self.path.display()))?;
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
+        let warnings = Warning::all(&name, &checked.concerns, &model);
+        let bytes = Arc::new(checked.bytes);
         let written = self.format.read_as(bytes.clone(), self.reading)?;
         steps = renamed(
             &steps,
@@ -224,6 +229,10 @@ impl OpenModel {
         let created = self.hash.replace(FileHash::of(&bytes)).is_none();
         self.editor = self.editor.continued(written.model().clone());
         self.document = written;
-        Ok(Saved { created, ..saved })
+        Ok(Saved {
+            created,
+            warnings,
+            ..saved
+        })
     }
 }

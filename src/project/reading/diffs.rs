@@ -76,7 +76,7 @@ pub fn of_working(
 ) -> Result<Diff> {
     let head = project.head()?;
     if old.is_some() && old != head {
-        let (draft, _) = snapshot::take(project, selection, Purpose::Look)?;
+        let (draft, ..) = snapshot::take(project, selection, Purpose::Look)?;
         return of_files(
             &project.history,
             &project.history.files(old)?,

@@ -1,6 +1,7 @@
 //! The working folder: finding what changed in it, recording that, and writing versions into it.
 
 pub mod checkout;
+mod completing;
 pub mod edits;
 pub mod folder;
 pub mod ignore;

@@ -4,6 +4,7 @@ use crate::diff::{Comparison, FileDiff};
 use crate::error::{Error, Result};
 use crate::formats::Format;
 use crate::history::{Author, VersionDraft};
+use crate::merge::Warning;
 use crate::model::identity::Given;
 use crate::model::{Model, Pair, Poid, Set};
 use crate::project::Project;
@@ -36,7 +37,7 @@ pub enum Purpose<'a> {
 
 /// The working files as a version that no branch has, or HEAD if they are the same.
 pub fn working_version(project: &Project) -> Result<(Id, VersionDraft)> {
-    let (draft, _) = take(project, &Selection::default(), Purpose::Look)?;
+    let (draft, ..) = take(project, &Selection::default(), Purpose::Look)?;
     match draft.origin.filter(|_| draft.changes.is_empty()) {
         Some(head) => Ok((head, draft)),
         None => Ok((
@@ -53,7 +54,7 @@ pub fn take(
     project: &Project,
     selection: &Selection,
     purpose: Purpose,
-) -> Result<(VersionDraft, Vec<FileDiff>)> {
+) -> Result<(VersionDraft, Vec<FileDiff>, Vec<Warning>)> {
     let (corrections, subsystems) = match purpose {
         Purpose::Look => (&Corrections::default(), &Roots::new()),
         Purpose::Commit {
@@ -70,6 +71,7 @@ pub fn take(
     };
     let edits = edits::find(project, &draft.files, selection)?;
     let mut reports = Vec::new();
+    let mut warnings = Vec::new();
     let mut used = Set::default();
     let has_new = edits.iter().any(|edit| edit.old.is_none());
     // An id follows from the first path and content. A renamed file keeps its id, so a new file
@@ -104,6 +106,7 @@ pub fn take(
                         incoming,
                         old.as_ref(),
                         roots,
+                        &mut warnings,
                     )?;
                 }
                 while taken.contains(&incoming.id) {
@@ -149,7 +152,7 @@ pub fn take(
         ));
     }
     renewing::renew_modernised(&project.history, &mut draft)?;
-    Ok((draft, reports))
+    Ok((draft, reports, warnings))
 }
 
 /// The corrections that concern one file.

@@ -8,15 +8,14 @@ use crate::diff::Comparison;
 use crate::error::{Error, Result};
 use crate::formats::Document;
 use crate::history::{History, StoredFile};
-use crate::language::Source;
+use crate::merge::Warning;
 use crate::model::identity::Given;
-use crate::model::{Delta, Model, Object, Poid, Role, Set, Sides, Subsystems};
+use crate::model::{Model, Object, Poid, Role, Set, Sides, Subsystems};
 use crate::operations::product::{self, PROTOTYPE, TYPE};
-use crate::operations::{infer, replay};
 use crate::project::Project;
 use crate::project::address::{self, Selection, object_in, splits};
 use crate::project::working::incoming::{self, Incoming};
-use crate::project::working::recording;
+use crate::project::working::{completing, recording};
 use crate::store::{Id, Transaction};
 
 /// For each path, objects as they were typed.
@@ -89,13 +88,7 @@ fn grafted(base: &Model, donor: &Model, roots: &[String], path: &str) -> Result<
         }
         target.insert(object);
     }
-    // Replaying checks what a removal leaves behind.
-    replay(
-        base,
-        &infer(base, &Delta::between(base, &target), &target),
-        &Source::new(path, b""),
-    )
-    .map_err(|error| {
+    completing::replayed(base, &target, path).map_err(|error| {
         Error::refused(error.message(), "Name that object too, or the whole file.").within(path)
     })
 }
@@ -106,6 +99,7 @@ fn graft(
     donor: &Arc<dyn Document>,
     roots: &[String],
     path: &str,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Option<Vec<u8>>> {
     if let Some(reason) = crate::merge::mismatch(Sides::new(base.model(), donor.model())) {
         return Err(Error::refused(
@@ -116,14 +110,12 @@ fn graft(
     let Comparison {
         old, new, files, ..
     } = Comparison::new(Some(base), Some(donor), &Given::default())?;
-    let target = grafted(&old, &new, roots, path)?;
-    let is_all = Delta::between(&target, &new).changed().next().is_none();
-    (!is_all)
-        .then(|| {
-            base.write_parts_of(&target, files.new.as_deref().as_slice())
-                .map_err(|error| error.within(path))
-        })
-        .transpose()
+    let chosen = grafted(&old, &new, roots, path)?;
+    let donor = files.new.as_ref().unwrap_or(donor);
+    let completed = completing::complete(&**base, &**donor, &chosen, path)
+        .map_err(|error| error.within(path))?;
+    warnings.extend(completed.warnings);
+    Ok(completed.bytes)
 }
 
 /// Splits each `path#object` into the path and the object. If a file has the whole text as its
@@ -158,6 +150,7 @@ pub fn take_from_working(
     working: Incoming,
     old: Option<&StoredFile>,
     roots: &[String],
+    warnings: &mut Vec<Warning>,
 ) -> Result<Incoming> {
     let base = recording::document_like(history, old, &working)?;
     let reading = working
@@ -177,6 +170,7 @@ pub fn take_from_working(
         &incoming::parse(history, &working)?,
         roots,
         &working.path,
+        warnings,
     )?
     .map(|bytes| Incoming::new(&working.path, bytes, working.format, reading))
     .unwrap_or(working))
@@ -188,6 +182,7 @@ pub fn restore(
     current: Id,
     source: Id,
     all: &Roots,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Vec<PathBuf>> {
     let mut copies = Vec::new();
     for (path, roots) in all {
@@ -204,6 +199,7 @@ pub fn restore(
             &project.history.document(&stored.beside(working.reading))?,
             roots,
             path,
+            warnings,
         )?
         .map_or_else(|| project.history.bytes(&stored), Ok)?;
         if bytes != *working.bytes {

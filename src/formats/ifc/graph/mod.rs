@@ -28,7 +28,7 @@ pub use fields::{Field, Node, plain};
 pub use following::with_followed_edits;
 pub use in_place::is_in_place;
 use pairing::Pairing;
-pub use picking::with_other_holders;
+pub use picking::{links_split_by, with_other_holders, with_other_holders_or_concern};
 pub use splits::split_links;
 
 use super::read::{Address, IfcLayout, Read};
@@ -163,9 +163,13 @@ impl<'a> Graph<'a> {
             })
     }
 
-    /// Whether a record of the origin was shared on purpose, and means something alone. A part of
-    /// a shape does not, apart from a profile or a vertex.
+    /// Whether a record of the origin was shared on purpose, and means something alone.
     fn was_link(&self, origin: Index) -> bool {
+        self.can_be_link(origin) && self.was_shared(origin)
+    }
+
+    /// A part of a shape means nothing alone, apart from a profile or a vertex.
+    fn can_be_link(&self, origin: Index) -> bool {
         let reading = &self.files.origin.reading;
         let class = reading.layout.step.class(origin);
         let is_whole = !class.is_geometry || class.is_any(&["IfcProfileDef", "IfcVertex"]);
@@ -173,7 +177,6 @@ impl<'a> Graph<'a> {
             && !tables::is_shared_by_chance(class)
             && !reading.layout.is_folded(origin)
             && !reading.layout.is_named(origin)
-            && self.was_shared(origin)
     }
 
     /// Whether a record of the origin had several holders, be it through one relationship.

@@ -65,7 +65,12 @@ impl Bounds {
     }
 
     pub fn admits(self, count: usize) -> bool {
-        (self.least..=self.most).contains(&count)
+        self.miss(count) == 0
+    }
+
+    /// How many members are missing, or too many.
+    pub fn miss(self, count: usize) -> usize {
+        self.least.saturating_sub(count) + count.saturating_sub(self.most)
     }
 }
 

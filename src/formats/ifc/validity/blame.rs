@@ -11,16 +11,16 @@ use crate::formats::ifc::tables::{self, NESTS, Treatment, UPWARD};
 use crate::model::{CLASS, Fate, Fault, Name, Poid, Set, Side, Slot};
 use crate::operations::placement::PLACEMENT;
 
-pub fn fault(files: &Files, violation: Violation) -> Fault {
+pub fn fault(graph: &Graph, files: &Files, violation: Violation) -> Fault {
     let mut blame = Blame {
-        graph: files.graph,
+        graph,
         edits: Vec::new(),
         members: Vec::new(),
         additions: Vec::new(),
     };
     blame.follow(&files.result, &violation.in_result);
     for side in Side::BOTH {
-        blame.follow(&files.sides[side], &violation.in_sides[side]);
+        blame.follow(&files.inputs[side], &violation.in_sides[side]);
     }
     blame.add_places();
     blame.add_additions();

@@ -146,7 +146,7 @@ fn violation(files: &Files, order: &Order, knot: Knot) -> Option<Violation> {
     let ids: BTreeSet<&Poid> = objects.iter().filter_map(|&it| result.id(it)).collect();
     if Side::BOTH
         .into_iter()
-        .any(|side| has_knot(&files.sides[side], order, &ids))
+        .any(|side| has_knot(&files.inputs[side], order, &ids))
     {
         return None;
     }
@@ -157,6 +157,8 @@ fn violation(files: &Files, order: &Order, knot: Knot) -> Option<Violation> {
         id: format!("cycle at {}: {}", ids.first()?, order.consequence),
         kind: ConflictKind::Cycle,
         reason: format!("{} would {}", some_of(titles, 4), order.consequence),
+        about: objects.into_iter().collect(),
+        is_further: false,
         in_result,
         in_sides: Sides::from_fn(|side| nestings(files, side, &knot)),
     })
@@ -182,10 +184,10 @@ fn has_knot(file: &Population, order: &Order, ids: &BTreeSet<&Poid>) -> bool {
 fn nestings(files: &Files, side: Side, knot: &Knot) -> Vec<Evidence> {
     let nested = knot.steps.iter().filter_map(|step| match step {
         Evidence::Holding(it) if files.result.class(it.holder).is_a(NESTING.class) => {
-            files.object_in(side, it.held).zip(NESTING.role())
+            files.object_in(side.into(), it.held).zip(NESTING.role())
         }
         _ => None,
     });
-    let holdings = nested.flat_map(|(object, role)| files.sides[side].holders(object, role));
+    let holdings = nested.flat_map(|(object, role)| files.inputs[side].holders(object, role));
     holdings.map(Evidence::Holding).collect()
 }

@@ -43,8 +43,10 @@ pub enum Evidence {
     Holding(Holding),
 }
 
+#[derive(Default)]
 pub struct Outcome {
-    pub is_broken: bool,
+    /// By how many members the check fails. It is 1 for a failed check that counts nothing.
+    pub breaches: usize,
     pub evidence: Vec<Evidence>,
 }
 
@@ -57,7 +59,7 @@ pub fn run(file: &Population, check: &Check, subject: Subject) -> Outcome {
         depth: 0,
     };
     Outcome {
-        is_broken: !evaluator.holds(check),
+        breaches: evaluator.breaches(check),
         evidence: evaluator.evidence,
     }
 }
@@ -72,13 +74,13 @@ struct Evaluator<'a> {
 }
 
 impl Evaluator<'_> {
-    fn holds(&mut self, check: &Check) -> bool {
+    fn breaches(&mut self, check: &Check) -> usize {
         let own = Datum::Record(self.subject.record);
         match &check.test {
-            Test::Required => self.attribute(&own, &check.name).is_known(),
+            Test::Required => usize::from(!self.attribute(&own, &check.name).is_known()),
             Test::Size(bounds) => {
                 let value = self.attribute(&own, &check.name);
-                value.items().is_none_or(|items| bounds.admits(items.len()))
+                value.items().map_or(0, |items| bounds.miss(items.len()))
             }
             Test::Refers(classes) => {
                 let mut strangers = self.attribute(&own, &check.name).records();
@@ -89,16 +91,48 @@ impl Evaluator<'_> {
                 for &stranger in &strangers {
                     self.note_class(stranger);
                 }
-                strangers.is_empty()
+                strangers.len()
             }
             Test::Inverse(inverse) => {
                 let holders = self.file.holders(self.subject.record, inverse.role);
-                let count = holders.len();
+                let mut miss = inverse.bounds.miss(holders.len());
+                if miss > 1 && !self.is_number_meant(holders.first()) {
+                    miss = 1;
+                }
                 self.evidence
                     .extend(holders.into_iter().map(Evidence::Holding));
-                inverse.bounds.admits(count)
+                miss
             }
-            Test::Where(term) => !matches!(self.value(term), Datum::Bool(false)),
+            Test::Where(term) => match self.value(term) {
+                Datum::Bool(false) => self.miss(term).unwrap_or(1).max(1),
+                _ => 0,
+            },
+        }
+    }
+
+    /// Whether it means something how many such holders there are. It does not where tools share a
+    /// value at will, or spread the members of one relationship over several records.
+    fn is_number_meant(&self, holding: Option<&Holding>) -> bool {
+        holding.is_some_and(|&Holding { holder, slot, held }| {
+            let class = self.file.class(holder);
+            let has_many = |slot| class.kind(slot).is_collection();
+            self.file.layout.is_object(held)
+                && (has_many(slot) || !(0..class.attributes.len()).any(has_many))
+        })
+    }
+
+    /// For a false term that limits a number of members: by how many they miss the limit.
+    fn miss(&mut self, term: &Term) -> Option<usize> {
+        let Term::Form(head, parts) = term else {
+            return None;
+        };
+        match (*head, &parts[..]) {
+            // The earlier parts say when the rule does not apply.
+            ("or", [.., last]) => self.miss(last),
+            ("=" | "<=", [size @ Term::Form("size", _), Term::Number(limit)]) => {
+                Some((self.value(size).number()? - limit).abs() as usize)
+            }
+            _ => None,
         }
     }
 

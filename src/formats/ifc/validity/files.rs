@@ -10,7 +10,7 @@ use super::population::Population;
 use crate::formats::ifc::graph::Graph;
 use crate::formats::ifc::read::Read;
 use crate::formats::ifc::step::Index;
-use crate::model::{ConflictKind, Digest, Map, Poid, Set, Side, Sides};
+use crate::model::{ConflictKind, Digest, Input, Map, Poid, Set, Sides, Triple};
 
 /// Something that is wrong in the result, and in neither side.
 pub struct Violation {
@@ -19,65 +19,77 @@ pub struct Violation {
     pub kind: ConflictKind,
     /// What would be wrong, as the end of a sentence.
     pub reason: String,
+    /// The records of the result that it is about.
+    pub about: Vec<Index>,
+    /// Whether a side breaks the rule too, but less.
+    pub is_further: bool,
     pub in_result: Vec<Evidence>,
     /// What kept it from being wrong there. The result may lack just that.
     pub in_sides: Sides<Vec<Evidence>>,
 }
 
 pub struct Files<'a> {
-    pub graph: &'a Graph<'a>,
+    /// `None` if the result has one source, which then stands for all three files.
+    graph: Option<&'a Graph<'a>>,
     pub result: Population<'a>,
-    pub sides: Sides<Population<'a>>,
+    pub inputs: Triple<Population<'a>>,
     /// The records of the result that are checked.
     pub suspects: BTreeSet<Index>,
-    /// A side's records that have the content of a suspect. Built on first use.
-    twins: Sides<OnceCell<Map<Digest, Vec<Index>>>>,
+    /// An input's records that have the content of a suspect. Built on first use.
+    twins: Triple<OnceCell<Map<Digest, Vec<Index>>>>,
 }
 
 impl<'a> Files<'a> {
-    pub fn new(graph: &'a Graph<'a>, result: Population<'a>, suspects: BTreeSet<Index>) -> Self {
+    pub fn new(
+        ours: &'a Read,
+        graph: Option<&'a Graph<'a>>,
+        result: Population<'a>,
+        suspects: BTreeSet<Index>,
+    ) -> Self {
         Self {
             graph,
             result,
-            sides: graph.files.sides().map(Population::new),
+            inputs: graph
+                .map_or(Triple::new(ours, ours, ours), |graph| graph.files)
+                .map(Population::new),
             suspects,
-            twins: Sides::default(),
+            twins: Triple::default(),
         }
     }
 
-    /// A side's records with the same content as a suspect.
-    pub fn twins(&self, side: Side, suspect: Index) -> &[Index] {
+    /// An input's records with the same content as a suspect.
+    pub fn twins(&self, input: Input, suspect: Index) -> &[Index] {
         let digest = |&index: &Index| self.result.file.reading.digest(index);
-        let twins = self.twins[side].get_or_init(|| {
+        let twins = self.twins[input].get_or_init(|| {
             let wanted = self.suspects.iter().map(digest).collect();
-            with_digests(self.graph.files[side], &wanted)
+            with_digests(self.inputs[input].file, &wanted)
         });
         twins.get(&digest(&suspect)).map_or(&[], Vec::as_slice)
     }
 
-    /// A side's record for an object of the result.
-    pub fn object_in(&self, side: Side, index: Index) -> Option<Index> {
-        self.sides[side].record_of(self.result.id(index)?)
+    /// An input's record for an object of the result.
+    pub fn object_in(&self, input: Input, index: Index) -> Option<Index> {
+        self.inputs[input].record_of(self.result.id(index)?)
     }
 
-    /// What a side has in place of a subject. Where that is not certain, these are all candidates.
-    pub fn counterparts(&self, side: Side, subject: Subject) -> Vec<Subject> {
-        let file = &self.sides[side];
+    /// What an input has in place of a subject. Where that is not certain, these are all candidates.
+    pub fn counterparts(&self, input: Input, subject: Subject) -> Vec<Subject> {
+        let file = &self.inputs[input];
         let records = match (self.result.id(subject.record), subject.member) {
             (Some(id), _) => {
                 let named = file.file.objects.get(id);
                 named.map(|it| it.records.clone()).unwrap_or_default()
             }
-            (None, Some(member)) => return self.memberships(side, subject.record, member),
-            (None, None) => self.values(side, subject.record),
+            (None, Some(member)) => return self.memberships(input, subject.record, member),
+            (None, None) => self.values(input, subject.record),
         };
         records.into_iter().map(Subject::whole).collect()
     }
 
     /// The member's relationships of that class, and among those the ones with the same partners.
-    fn memberships(&self, side: Side, relationship: Index, member: Index) -> Vec<Subject> {
-        let file = &self.sides[side];
-        let Some(member) = self.object_in(side, member) else {
+    fn memberships(&self, input: Input, relationship: Index, member: Index) -> Vec<Subject> {
+        let file = &self.inputs[input];
+        let Some(member) = self.object_in(input, member) else {
             return Vec::new();
         };
         let code = self.result.class(relationship).code;
@@ -96,13 +108,13 @@ impl<'a> Files<'a> {
         records.into_iter().map(subject).collect()
     }
 
-    fn values(&self, side: Side, index: Index) -> Vec<Index> {
-        let file = &self.sides[side];
-        let mut found: Vec<Index> = self.paired(side, index).into_iter().collect();
-        found.extend(self.twins(side, index));
+    fn values(&self, input: Input, index: Index) -> Vec<Index> {
+        let file = &self.inputs[input];
+        let mut found: Vec<Index> = self.paired(input, index).into_iter().collect();
+        found.extend(self.twins(input, index));
         if found.is_empty() {
             let homes = self.result.homes(index).into_iter();
-            let homes = homes.filter_map(|home| self.object_in(side, home));
+            let homes = homes.filter_map(|home| self.object_in(input, home));
             found.extend(homes.flat_map(|home| file.contents(home)));
         }
         found.retain(|&each| file.class(each).code == self.result.class(index).code);
@@ -110,12 +122,15 @@ impl<'a> Files<'a> {
     }
 
     /// The result has our STEP ids, and the origin leads from our records to theirs.
-    fn paired(&self, side: Side, index: Index) -> Option<Index> {
-        let ours = self.sides.ours.step.index_of(self.result.step.id(index))?;
-        let pairings = &self.graph.pairings;
-        match side {
-            Side::Ours => Some(ours),
-            Side::Theirs => pairings.theirs.new_of(pairings.ours.old_of(ours)?),
+    fn paired(&self, input: Input, index: Index) -> Option<Index> {
+        let ours = self.inputs.ours.step.index_of(self.result.step.id(index))?;
+        let Some(Graph { pairings, .. }) = self.graph else {
+            return Some(ours);
+        };
+        match input {
+            Input::Ours => Some(ours),
+            Input::Origin => pairings.ours.old_of(ours),
+            Input::Theirs => pairings.theirs.new_of(pairings.ours.old_of(ours)?),
         }
     }
 

@@ -35,7 +35,7 @@ pub fn violations(files: &Files, written: &[Index]) -> Vec<Violation> {
             records.filter(|&it| applies[result.step.entries[it as usize].class as usize]);
         let wanted = records.filter_map(|it| rule.key(result, it)).collect();
         let mut repeated = rule.repeated(result, &wanted);
-        for side in files.sides.iter() {
+        for side in [&files.inputs.ours, &files.inputs.theirs] {
             let old = rule.repeated(side, &repeated.keys().cloned().collect());
             repeated.retain(|key, _| !old.contains_key(key));
         }
@@ -110,6 +110,8 @@ impl Unique {
                 Some(name) => format!("{both} would have the same {name}, {key}"),
                 None => format!("the file would have both {both}"),
             },
+            about: records.to_vec(),
+            is_further: false,
             in_result: records
                 .iter()
                 .map(|&index| {

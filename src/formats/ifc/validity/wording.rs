@@ -6,7 +6,7 @@ use crate::formats::ifc::schema::rules::{Check, Test};
 use crate::formats::ifc::words;
 
 /// What follows "… would" for the rules that planners meet most, by the names of the rule.
-const RULES: [(&[&str], &str); 14] = [
+const RULES: [(&[&str], &str); 17] = [
     (&["OneFilling"], "be filled twice"),
     (&["OnePartner"], "be connected to two ports"),
     (
@@ -39,6 +39,12 @@ const RULES: [(&[&str], &str); 14] = [
         &["HasMaterialProfileSetUsage"],
         "lack the profile set usage that its class needs",
     ),
+    (&["AxisToRefDirPosition"], "have two axes in one direction"),
+    (
+        &["ValidExtrusionDirection"],
+        "be extruded within the plane of its profile",
+    ),
+    (&["Consecutive"], "have a gap between two segments"),
     (&["NoSelfReference"], "be related to itself"),
     (
         &["UniquePropertySetNames"],
