@@ -64,6 +64,7 @@ pub struct CodePage(pub(super) &'static Encoding);
 impl CodePage {
     pub fn named(name: &str) -> Result<Self> {
         Encoding::for_label(name.as_bytes())
+            .or_else(|| numbered(name))
             .filter(|encoding| encoding.is_ascii_compatible())
             .map(Self)
             .ok_or_else(|| {
@@ -73,6 +74,22 @@ impl CodePage {
                 )
             })
     }
+}
+
+/// A page by its number in Windows, as in `cp932`.
+fn numbered(name: &str) -> Option<&'static Encoding> {
+    let name = name.trim().to_ascii_lowercase();
+    let mut starts = ["windows-", "cp-", "cp", "ms", ""].into_iter();
+    let label = match starts.find_map(|start| name.strip_prefix(start))? {
+        "932" => "shift_jis",
+        "936" => "gbk",
+        "949" => "euc-kr",
+        "950" => "big5",
+        "866" => "ibm866",
+        "65001" => "utf-8",
+        number => &format!("windows-{number}"),
+    };
+    Encoding::for_label(label.as_bytes())
 }
 
 impl TryFrom<String> for CodePage {

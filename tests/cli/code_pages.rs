@@ -1,6 +1,8 @@
 //! Strings in legacy code pages.
 
-use encoding_rs::{BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS, WINDOWS_1251};
+use encoding_rs::{
+    BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1254,
+};
 
 use crate::common::{HOUSE, NONE, Sandbox, assert_mentions, assert_same_model, changes, diff};
 
@@ -41,6 +43,33 @@ fn the_page_is_detected_from_raw_and_escaped_bytes() {
             ["南の壁の耐火性能", "北のコンクリート壁の表", "一階のソファ"],
         ),
         (EUC_KR, ["남쪽 외벽", "북쪽 콘크리트 벽", "지상 일층"]),
+        (EUC_KR, ["외벽", "내벽", "G"]),
+        (SHIFT_JIS, ["ｺﾝｸﾘｰﾄ", "N", "G"]),
+        (SHIFT_JIS, ["ｺﾝｸﾘｰﾄ壁", "石膏ﾎﾞｰﾄﾞ", "ｴﾝﾄﾗﾝｽﾎｰﾙ"]),
+        (
+            WINDOWS_1250,
+            [
+                "Ściana zewnętrzna żelbetowa, słup środkowy, ścianka działowa łazienki",
+                "Ściana nośna piwnicy, część północna, płyta żelbetowa nad garażem",
+                "Główne wejście, piętro, podłoga, ościeżnica",
+            ],
+        ),
+        (
+            WINDOWS_1254,
+            [
+                "Dış taşıyıcı duvar, İç bölme duvarı, ısı yalıtımlı",
+                "Kuzey cephesi için güçlendirilmiş çatı kirişi ve döşeme bağlantısı",
+                "Giriş katı, aşağıdaki ışıklık, yağmur oluğu",
+            ],
+        ),
+        (
+            WINDOWS_1252,
+            [
+                "Útveggur úr steypu við suðurhlið, þykkt með klæðningu",
+                "Norðurveggur, burðarþol, þak, hurðir og þröskuldar við aðalinngang",
+                "Jarðhæð, nýbygging, þvottahús, baðherbergi, rými með niðurfalli",
+            ],
+        ),
     ] {
         let house = named(names);
         assert_eq!(diff(&house, raw(&house, page)), NONE, "{page:?}");
@@ -118,6 +147,15 @@ fn loose_files_take_the_page_from_the_environment() {
             .output()
     };
     assert_mentions(&String::from_utf8_lossy(&with("gbk").stdout), &["门"]);
+    for (page, text) in [
+        ("cp936", "门"),
+        ("CP932", "ﾃﾅ"),
+        ("cp949", "쳔"),
+        ("cp950", "藷"),
+        ("1251", "ГЕ"),
+    ] {
+        assert_mentions(&String::from_utf8_lossy(&with(page).stdout), &[text]);
+    }
     assert_eq!(with("utf-16").status.code(), Some(2));
 }
 

@@ -1,7 +1,7 @@
 //! Tells a file's code page from its strings. In doubt the file is Western.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, WINDOWS_1252, WINDOWS_1254};
 use memchr::memmem;
 
 use super::legacy::{Piece, names_its_page, pieces};
@@ -68,6 +68,44 @@ fn has_other_latin(text: &str, western: &str) -> bool {
     letters.len() >= 20 && letters.iter().collect::<Set<_>>().len() >= 4
 }
 
+/// By the standard, escaped bytes are ISO 8859-1. True if these cannot be: they are control
+/// characters there, or the letters of Icelandic without its vowels.
+fn defies_the_standard(sample: &[u8], western: &str, page: &'static Encoding) -> bool {
+    let is_icelandic = || western.contains(['á', 'í', 'ó', 'ú', 'æ']);
+    sample.iter().any(|byte| (0x80..0xA0).contains(byte))
+        || (page == WINDOWS_1254 && !is_icelandic())
+}
+
+/// Whether the text has words in half-width katakana, which the detector takes for Korean or
+/// Chinese. Those read as katakana too, but with signs where no word can have them.
+fn has_narrow_katakana(sample: &[u8]) -> bool {
+    let Some(text) = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(sample) else {
+        return false;
+    };
+    let is_kana = |c: char| matches!(c, 'ｦ'..='ﾟ');
+    let may_follow = |(before, c): (char, char)| match c {
+        'ﾞ' => matches!(before, 'ｳ' | 'ｶ'..='ﾄ' | 'ﾊ'..='ﾎ'),
+        'ﾟ' => matches!(before, 'ﾊ'..='ﾎ'),
+        'ｬ'..='ｮ' => "ｷｼﾁﾆﾋﾐﾘﾃﾌﾞﾟ".contains(before),
+        'ｧ'..='ｫ' => "ｲｳｸｼｽﾁﾂﾃﾄﾌﾞ".contains(before),
+        'ｯ' | 'ﾝ' => is_kana(before) && before != c,
+        'ｦ' => false,
+        _ => true,
+    };
+    let letters = text.matches(is_kana).count();
+    let signs = text.matches(['ｰ', 'ｯ', 'ﾝ', 'ﾞ', 'ﾟ']).count();
+    // Cyrillic and Greek capitals have the bytes of the second half.
+    let has_first_half = text.contains(|c| matches!(c, 'ｰ'..='ｿ'));
+    letters >= 5
+        && 5 * signs >= letters.max(10)
+        && has_first_half
+        && [' ']
+            .into_iter()
+            .chain(text.chars())
+            .zip(text.chars())
+            .all(may_follow)
+}
+
 fn is_common_western(text: &str) -> bool {
     text.chars()
         .all(|c| c.is_ascii() || COMMON_IN_WESTERN.contains(c))
@@ -107,12 +145,18 @@ pub fn detect_page(file: &[u8]) -> Option<CodePage> {
     if is_common_western(&western) {
         return (!sample.is_empty()).then_some(CodePage(WINDOWS_1252));
     }
+    if has_narrow_katakana(&sample) {
+        return Some(CodePage(SHIFT_JIS));
+    }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, true);
     let page = detector.guess(None, Utf8Detection::Allow);
     let text = page.decode_without_bom_handling_and_without_replacement(&sample)?;
-    // By the standard, escaped bytes are Western. Only another script speaks against that.
-    let is_latin = || !is_utf8 && page.is_single_byte() && has_other_latin(&text, &western);
+    let is_latin = || {
+        page.is_single_byte()
+            && (!is_utf8 || defies_the_standard(&sample, &western, page))
+            && has_other_latin(&text, &western)
+    };
     (page == UTF_8 || has_other_script(&text, page) || is_latin()).then_some(CodePage(page))
 }
 
