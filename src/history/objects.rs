@@ -7,7 +7,7 @@ use std::fmt;
 
 use super::{FileId, History, StoredFile};
 use crate::error::Result;
-use crate::model::identity::{BY_ID, Matching};
+use crate::model::identity::{BY_ID, Given, Matching};
 use crate::model::{Delta, Digest, Fate, Map, Model, Object, Pair, Poid, Set};
 use crate::store::{TreeEntry, record};
 
@@ -160,6 +160,23 @@ impl ObjectVersions {
             versions.insert(gone.poid.clone(), removal.after(file, &[gone]));
         }
         Self(versions)
+    }
+
+    /// The same versions for a file that was written from `models.old` and reads as `models.new`.
+    /// Objects that share an id are counted off anew where some are left out. `ids` leads from a POID
+    /// to the id in the old model.
+    pub fn rekeyed(self, ids: &Map<&Poid, &Poid>, models: Pair<&Model>) -> Self {
+        let keys: Set<&Poid> = self.existing().map(ObjectVersion::key).collect();
+        if keys == models.new.objects().map(|object| &object.key).collect() {
+            return self;
+        }
+        let matching = Matching::find(models.old, models.new, &Given::default());
+        let rekeyed = self.0.into_values().filter_map(|mut version| {
+            let key = matching.new_of(ids.get(&version.poid)?)?;
+            version.key = Some(key.clone()).filter(|key| *key != version.poid);
+            Some(version)
+        });
+        rekeyed.collect()
     }
 
     /// Gives an object a new version with the same content.

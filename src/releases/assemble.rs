@@ -202,16 +202,22 @@ fn extract(
             })
             .cloned()
     });
+    let hash = FileHash::of(&bytes);
+    let bytes = Arc::new(bytes);
+    let written = history.parsed(hash, base.format, reading, || Ok(bytes.clone()))?;
+    let ids = donors.iter().rev().flat_map(|donor| &donor.ids).collect();
+    let versions =
+        ObjectVersions::from_iter(versions).rekeyed(&ids, Pair::new(&target, written.model()));
     history.put_file(
         &base.path,
         FileRecord {
-            hash: FileHash::of(&bytes),
+            hash,
             size: bytes.len() as u64,
             ..base.record()
         },
         reading,
         history.store.put_content(&bytes)?,
-        &versions.collect(),
+        &versions,
     )
 }
 

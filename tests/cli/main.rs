@@ -34,6 +34,7 @@ mod lookalikes;
 mod manual;
 mod merge_history;
 mod merge_rules;
+mod namesakes;
 mod ordinary_files;
 mod other_files;
 mod owners;
