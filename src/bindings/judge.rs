@@ -7,6 +7,7 @@ use super::finding::{Finding, FreezePolicy, SourceChange, Staleness, Standing};
 use super::{Binding, Ledger, Pins, Source, View};
 use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
+use crate::formats::spellings;
 use crate::history::{Appearance, History, ObjectVersionId, Subject};
 use crate::model::{Fate, Map, Pair, Set, split_property};
 use crate::store::Id;
@@ -87,7 +88,10 @@ impl<'a> Judge<'a> {
     }
 
     fn finding(&self, binding: Binding, now: &Pins, ledger: &Ledger) -> Result<Finding> {
-        let changes = self.changes(&binding.pins, now, &binding.watch)?;
+        // The source may be read in another code page by now.
+        let watch = binding.watch.iter().flat_map(|name| spellings(name));
+        let watch: Vec<String> = watch.collect();
+        let changes = self.changes(&binding.pins, now, &watch)?;
         let freeze = self
             .view
             .ledger
@@ -95,7 +99,7 @@ impl<'a> Judge<'a> {
             .or_else(|| ledger.freeze_of(&binding));
         let standing = match (&changes, &freeze) {
             (None, _) => Standing::Current,
-            (_, Some(freeze)) if self.changes(&freeze.until, now, &binding.watch)?.is_none() => {
+            (_, Some(freeze)) if self.changes(&freeze.until, now, &watch)?.is_none() => {
                 Standing::Frozen
             }
             (_, Some(_)) if self.policy == FreezePolicy::Hold => Standing::Questioned,

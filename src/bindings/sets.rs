@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use super::NamedSubject;
 use crate::error::suggestion;
+use crate::formats::spellings;
 use crate::model::{Model, Object, Value, split_property};
 use crate::operations::TYPE;
 use crate::text::some_of;
@@ -113,17 +114,65 @@ impl SetDefinition {
         Ok(())
     }
 
-    pub fn admits(&self, model: &Model, object: &Object) -> bool {
+    /// The tests for the objects of one model.
+    pub fn filter<'a>(&'a self, model: &'a Model) -> Filter<'a> {
+        let conditions = self.conditions.iter();
+        Filter {
+            model,
+            class: self.class.as_deref(),
+            groups: self.group.as_deref().map(spellings),
+            conditions: conditions.map(|each| Condition::new(model, each)).collect(),
+        }
+    }
+}
+
+/// A set may be older than the code page in which its files are read, so names and values count in
+/// all their spellings.
+pub struct Filter<'a> {
+    model: &'a Model,
+    class: Option<&'a str>,
+    groups: Option<Vec<String>>,
+    conditions: Vec<Condition>,
+}
+
+impl Filter<'_> {
+    pub fn admits(&self, object: &Object) -> bool {
+        let model = self.model;
+        let is_among = |groups: &Vec<String>| {
+            let group = model.domain.wording.group(model, object);
+            group.is_some_and(|group| groups.contains(&group))
+        };
         self.class
-            .as_ref()
             .is_none_or(|class| model.domain.classes.is_a(object.class(), class))
-            && self.group.as_ref().is_none_or(|group| {
-                model.domain.wording.group(model, object).as_ref() == Some(group)
-            })
-            && self
-                .conditions
-                .iter()
-                .all(|condition| holds(model, object, condition))
+            && self.groups.as_ref().is_none_or(is_among)
+            && self.conditions.iter().all(|each| each.holds(model, object))
+    }
+}
+
+struct Condition {
+    name: String,
+    wanted: Vec<String>,
+}
+
+impl Condition {
+    fn new(model: &Model, typed: &str) -> Self {
+        let (name, wanted) = split_condition(typed);
+        let is_known = |name: &String| model.objects().any(|each| each.lookup(name).is_some());
+        let known = spellings(name).into_iter().find(is_known);
+        Self {
+            name: known.unwrap_or_else(|| name.to_owned()),
+            wanted: spellings(wanted),
+        }
+    }
+
+    /// An occurrence has its type's value unless it has its own.
+    fn holds(&self, model: &Model, object: &Object) -> bool {
+        let name = &self.name;
+        let of_type = || model.get(object.get(TYPE)?.as_object()?)?.lookup(name);
+        object.lookup(name).or_else(of_type).is_some_and(|value| {
+            let value = model.main_value(value);
+            self.wanted.iter().any(|each| is_meant(model, &value, each))
+        })
     }
 }
 
@@ -133,19 +182,13 @@ fn split_condition(condition: &str) -> (&str, &str) {
     (name.trim(), wanted.trim())
 }
 
-/// An occurrence has its type's value unless it has its own.
-fn holds(model: &Model, object: &Object, condition: &str) -> bool {
-    let (name, wanted) = split_condition(condition);
-    let of_type = || model.get(object.get(TYPE)?.as_object()?)?.lookup(name);
-    let Some(value) = object.lookup(name).or_else(of_type) else {
-        return false;
-    };
-    match model.main_value(value) {
+fn is_meant(model: &Model, value: &Value, wanted: &str) -> bool {
+    match value {
         Value::Bool(value) => wanted.eq_ignore_ascii_case(&value.to_string()),
         Value::Object(id) => {
             id.bare() == wanted
                 || model
-                    .get(&id)
+                    .get(id)
                     .and_then(|other| model.domain.wording.name(other))
                     .as_deref()
                     == Some(wanted)

@@ -169,10 +169,11 @@ impl<'a> View<'a> {
             };
             let document = self.history.document(file)?;
             let model = document.model();
+            let filter = set.filter(model);
             let admits = |version: &&ObjectVersion| {
                 model
                     .get(version.key())
-                    .is_some_and(|object| set.admits(model, object))
+                    .is_some_and(|object| filter.admits(object))
             };
             members.extend(
                 self.objects(file)?

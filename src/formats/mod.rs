@@ -7,6 +7,7 @@ mod lines;
 mod plain;
 mod poml;
 mod reading;
+mod respelling;
 mod rules;
 mod table;
 
@@ -17,6 +18,7 @@ pub use ifc::HOST;
 pub use plain::{CONTENT, content_of, is_whole_file, nothing};
 pub use poml::{is_change, read as read_operations};
 pub use reading::{CodePage, Reading};
+pub use respelling::spellings;
 use table::{Description, Holds, Steps};
 pub use table::{Format, class_noun, feature_label, is_kind_of};
 

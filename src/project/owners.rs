@@ -7,7 +7,7 @@ use ::ignore::gitignore::GitignoreBuilder;
 use crate::bindings::{Finding, Judge};
 use crate::diff::FileDiff;
 use crate::error::{Error, Result};
-use crate::formats::is_kind_of;
+use crate::formats::{is_kind_of, spellings};
 use crate::history::{Author, History};
 use crate::project::config::{self, Owner};
 use crate::store::Id;
@@ -39,7 +39,13 @@ impl Owner {
 
 impl Owners {
     fn new(owners: Vec<Owner>) -> Result<Self> {
-        let with_patterns = |owner: Owner| {
+        let with_patterns = |mut owner: Owner| {
+            // The entry may be older than the code page in which a model is read.
+            owner.storeys = owner
+                .storeys
+                .iter()
+                .flat_map(|name| spellings(name))
+                .collect();
             let mut builder = GitignoreBuilder::new("");
 
             let wrong = |error: ::ignore::Error| {

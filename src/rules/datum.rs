@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use crate::formats::spellings;
 use crate::program::reals::compare_within;
 
 /// The error says why there is no value. A rule that lacks a value never passes.
@@ -45,6 +46,28 @@ impl Datum {
         self.number()
             .map(|number| number != 0.0)
             .map_err(|_| format!("{self} is neither true nor false"))
+    }
+
+    /// A rule may be older than the code page in which a model is read. This gives its text in the
+    /// spelling that fits a value of the model.
+    pub fn spelled_like(self, value: &Self) -> Self {
+        let letters = |text: &str| text.replace(|c: char| c.is_ascii(), "");
+        match (self, value) {
+            (Self::List(items), _) => {
+                let items = items.into_iter().map(|item| item.spelled_like(value));
+                Self::List(items.collect())
+            }
+            (Self::Text(typed), Self::Text(text)) if !typed.is_ascii() && !text.is_ascii() => {
+                // One sign within a longer text proves nothing: `Ø` has the byte of `Ш`.
+                let fits = |spelling: &String| {
+                    let own = letters(spelling);
+                    own == letters(text) || (own.chars().count() > 1 && text.contains(spelling))
+                };
+                Self::Text(spellings(&typed).into_iter().find(fits).unwrap_or(typed))
+            }
+            (typed, Self::List(items)) => items.iter().fold(typed, Self::spelled_like),
+            (typed, _) => typed,
+        }
     }
 
     pub fn compare(&self, other: &Self, tolerance: Option<f64>) -> Outcome<Ordering> {

@@ -69,7 +69,9 @@ impl<'a, 'r> Evaluation<'a, 'r> {
             .or_else(|| self.subject?.whole(name))
     }
 
-    fn attribute(&self, name: &str, attribute: &str) -> Outcome {
+    fn attribute(&self, meaning: &Meaning) -> Outcome {
+        let name = &meaning.unit;
+        let attribute = &meaning.attribute;
         let units = match self.given(name) {
             Some(unit) => vec![unit],
             None => within(self.scopes, self.subject, name),
@@ -94,7 +96,10 @@ impl<'a, 'r> Evaluation<'a, 'r> {
                 format!("{attribute} is missing from {}", unit.title())
             })
         };
-        unit.attribute(attribute).unwrap_or_else(missing)
+        let mut names = [attribute].into_iter().chain(&meaning.respellings);
+        names
+            .find_map(|name| unit.attribute(name))
+            .unwrap_or_else(missing)
     }
 
     fn value(&mut self, node: &RuleExpression) -> Outcome {
@@ -108,8 +113,7 @@ impl<'a, 'r> Evaluation<'a, 'r> {
                 .collect::<Outcome<_>>()
                 .map(Datum::List),
             RuleExpression::Attribute(parts, place) => {
-                let Meaning { unit, attribute } = &self.meanings[&place.0];
-                self.noted(parts.join("_"), self.attribute(unit, attribute))
+                self.noted(parts.join("_"), self.attribute(&self.meanings[&place.0]))
             }
             RuleExpression::Count(unit, _) => self.noted(
                 format!("{unit}_COUNT"),
@@ -133,6 +137,26 @@ impl<'a, 'r> Evaluation<'a, 'r> {
         })
     }
 
+    /// Two values that are to be compared.
+    fn both(&mut self, left: &RuleExpression, right: &RuleExpression) -> Outcome<(Datum, Datum)> {
+        let is_typed = |node: &RuleExpression| {
+            matches!(node, RuleExpression::Text(_) | RuleExpression::List(_))
+        };
+        // Both sides are read before either fails, so that the report shows all their values.
+        let first = self.value(left);
+        let second = self.value(right);
+        let first = first?;
+        let second = second?;
+        Ok(match (is_typed(left), is_typed(right)) {
+            (true, false) => (first.spelled_like(&second), second),
+            (false, true) => {
+                let second = second.spelled_like(&first);
+                (first, second)
+            }
+            _ => (first, second),
+        })
+    }
+
     fn binary(
         &mut self,
         operator: Operator,
@@ -148,11 +172,7 @@ impl<'a, 'r> Evaluation<'a, 'r> {
                 self.holds(right)?
             }));
         }
-        // Both sides are read before either fails, so that the report shows all their values.
-        let left = self.value(left);
-        let right = self.value(right);
-        let left = left?;
-        let right = right?;
+        let (left, right) = self.both(left, right)?;
         let order = |test: fn(std::cmp::Ordering) -> bool| {
             left.compare(&right, self.tolerance)
                 .map(|order| Datum::Bool(test(order)))
@@ -187,7 +207,7 @@ impl<'a, 'r> Evaluation<'a, 'r> {
             )),
             Function::Exists => Ok(Datum::Bool(self.value(&arguments[0]).is_ok())),
             Function::Contains => Ok(Datum::Bool(
-                match (self.value(&arguments[0])?, self.value(&arguments[1])?) {
+                match self.both(&arguments[0], &arguments[1])? {
                     (Datum::Text(whole), Datum::Text(part)) => whole.contains(&part),
                     (Datum::List(items), item) => items.iter().any(|each| {
                         each.compare(&item, self.tolerance)

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 
 use super::scope::{Scope, is_called};
 use crate::error::{Error, Result, nearest};
+use crate::formats::spellings;
 use crate::language::rules::{Function, RuleExpression};
 use crate::language::{Source, SourceOffset};
 use crate::model::{Map, NAME, Set, split_property};
@@ -17,6 +18,9 @@ const MISTYPED: f64 = 0.74;
 pub struct Meaning {
     pub unit: String,
     pub attribute: String,
+    /// What models call the attribute that are read in another code page than the rule was written
+    /// for.
+    pub respellings: Vec<String>,
 }
 
 /// By the place in the rule's text.
@@ -127,8 +131,8 @@ impl<'a> Names<'a> {
         Ok(())
     }
 
-    fn check_attribute(&self, name: &str, source: &Source, place: SourceOffset) -> Result<()> {
-        let known = self.attributes.get_or_init(|| {
+    fn attributes(&self) -> &BTreeSet<&'a str> {
+        self.attributes.get_or_init(|| {
             let features = self
                 .scopes
                 .iter()
@@ -147,8 +151,19 @@ impl<'a> Names<'a> {
             labels
                 .chain("Class GlobalId X Y Z Length Area Radius Height Angle".split(' '))
                 .collect()
-        });
-        if known.contains(name) {
+        })
+    }
+
+    fn respellings(&self, attribute: &str) -> Vec<String> {
+        let others = spellings(attribute).into_iter().skip(1);
+        others
+            .filter(|name| self.attributes().contains(name.as_str()))
+            .collect()
+    }
+
+    fn check_attribute(&self, name: &str, source: &Source, place: SourceOffset) -> Result<()> {
+        let known = self.attributes();
+        if known.contains(name) || !self.respellings(name).is_empty() {
             return Ok(());
         }
         // The limit is stricter than for units, since a short name such as `xMin` is similar to
@@ -211,7 +226,12 @@ impl<'a> Names<'a> {
                         }
                         (None, _) => self.check_unit(&unit, variables, source, *place, notes)?,
                     }
-                    meanings.insert(place.0, Meaning { unit, attribute });
+                    let meaning = Meaning {
+                        respellings: self.respellings(&attribute),
+                        unit,
+                        attribute,
+                    };
+                    meanings.insert(place.0, meaning);
                 }
                 _ => {}
             }

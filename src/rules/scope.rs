@@ -6,6 +6,7 @@ use std::rc::Rc;
 use unicode_normalization::UnicodeNormalization;
 
 use super::datum::{Datum, Outcome};
+use crate::formats::spellings;
 use crate::model::{
     CLASS, Map, Model, NAME, Object, Poid, Role, Set, Subsystems, Value, split_property,
 };
@@ -91,14 +92,18 @@ impl<'a> Scope<'a> {
         let has_name = |object: &Object| {
             matches!(object.class(), "LAYER" | "BLOCK") || self.model.role(object) == Role::Element
         };
+        let is_named = |object: &'a Object, wanted: &str| {
+            let names = self.names_of(object);
+            names.iter().any(|name| is_called(name, wanted)) && has_name(object)
+        };
+        // A rule may be older than the code page in which the model is read.
+        let is_used = |wanted: &String| self.objects.iter().any(|each| is_named(each, wanted));
+        let name = defined
+            .is_none()
+            .then(|| spellings(unit).into_iter().find(is_used))
+            .flatten();
         let is_member = |object: &&&'a Object| {
-            is_of_class(object)
-                || (defined.is_none()
-                    && self
-                        .names_of(object)
-                        .iter()
-                        .any(|name| is_called(name, unit))
-                    && has_name(object))
+            is_of_class(object) || name.as_ref().is_some_and(|name| is_named(object, name))
         };
         let members: Rc<Set<&Poid>> = Rc::new(
             self.objects

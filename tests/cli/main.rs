@@ -21,6 +21,7 @@ mod drawing_operations;
 mod equal_additions;
 mod exports;
 mod frozen;
+mod garbled_names;
 mod git;
 mod identity;
 mod journals;

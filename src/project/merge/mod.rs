@@ -9,6 +9,7 @@ pub mod merging;
 mod overlaps;
 pub mod picking;
 pub mod replaying;
+mod rereading;
 pub mod resolve;
 pub mod side_operations;
 pub mod steering;

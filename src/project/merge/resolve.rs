@@ -9,7 +9,7 @@ use crate::merge::{Conflict, MergeAttempt, Warning, merge_favouring};
 use crate::model::{Choice, ConflictKind, Side, Sides, Slot};
 use crate::project::Project;
 use crate::project::address::{Selection, pick, splits};
-use crate::project::merge::{attempt, keep_both, storing};
+use crate::project::merge::{attempt, keep_both, rereading, storing};
 use crate::project::merge_state::{self, set_state};
 use crate::project::working::checkout::{self, Uncommitted};
 use crate::project::working::{folder, incoming};
@@ -69,6 +69,7 @@ pub fn decide(project: &Project, resolution: &Resolution, author: &Author) -> Re
             "Take a side with --ours or --theirs.",
         ));
     }
+    rereading::rename_slots(&project.history, &mut state, &mut chosen)?;
     let is_replayed = |conflict: &&Conflict| {
         resolution.choice == Choice::Both
             && !matches!(

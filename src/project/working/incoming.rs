@@ -64,6 +64,17 @@ impl Incoming {
         }
     }
 
+    /// The first reading never looked for a code page. So if these bytes do not tell theirs, `old` may
+    /// have one that only its `document` shows. This gives them that page.
+    pub fn in_page_of(&self, old: &StoredFile, document: &dyn Document) -> Option<Self> {
+        let is_open = self.reading == Reading::NEWEST && old.stored_reading.is_first();
+        let apparent = Reading::Second(is_open.then(|| document.apparent_page())?);
+        Some(Self {
+            reading: Reading::Borrowed(apparent.foreign_page()?),
+            ..self.clone()
+        })
+    }
+
     /// The stored version as it can be compared with these bytes. Under another format a file has
     /// other objects, so there is nothing to compare with.
     pub fn counterpart(&self, old: Option<&StoredFile>) -> Option<StoredFile> {

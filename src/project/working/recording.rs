@@ -38,10 +38,12 @@ pub fn document_like(
 }
 
 /// A file stays in format 1 while the second reading sees nothing more in it, nor in the files that
-/// it succeeds.
+/// it succeeds. A borrowed page is handed on, since older versions are read in it.
 fn reading_to_store(new: &Incoming, documents: &[Option<&Arc<dyn Document>>]) -> Reading {
     let mut documents = documents.iter().flatten();
-    if documents.any(|document| document.needs_second_reading()) {
+    let is_borrowed =
+        matches!(new.reading, Reading::Borrowed(_)) && new.reading.foreign_page().is_some();
+    if is_borrowed || documents.any(|document| document.needs_second_reading()) {
         new.reading
     } else {
         Reading::First
@@ -71,9 +73,14 @@ pub fn record(
     given: impl FnOnce(&Model, &Model) -> Given,
 ) -> Result<(StoredFile, Comparison)> {
     let new = &new.after(old);
+    let stored = old;
     let old = old.map(|old| old.beside(new.reading));
     let old = old.as_ref();
     let (document, before, content) = take_in(&project.history, new, old)?;
+    let both = old.zip(before.as_deref());
+    if let Some(new) = both.and_then(|(old, before)| new.in_page_of(old, before)) {
+        return record(project, &new, stored, given);
+    }
     let given = before
         .as_ref()
         .map(|before| given(before.model(), document.model()));

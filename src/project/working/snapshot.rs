@@ -204,6 +204,14 @@ pub fn compare_working(project: &Project, edit: &Edit) -> Result<(Format, Compar
         .as_ref()
         .map(|path| incoming::read_or_plain(project, path, edit.old.as_ref(), edit.was_plain()))
         .transpose()?;
+    compare_incoming(project, edit, incoming)
+}
+
+fn compare_incoming(
+    project: &Project,
+    edit: &Edit,
+    incoming: Option<incoming::Incoming>,
+) -> Result<(Format, Comparison)> {
     let format = incoming
         .as_ref()
         .map(|new| new.format)
@@ -224,6 +232,14 @@ pub fn compare_working(project: &Project, edit: &Edit) -> Result<(Format, Compar
     );
     let new = new.transpose()?;
     let [old] = old?;
+    let in_old_page = || {
+        incoming
+            .as_ref()?
+            .in_page_of(edit.old.as_ref()?, old.as_deref()?)
+    };
+    if let Some(incoming) = in_old_page() {
+        return compare_incoming(project, edit, Some(incoming));
+    }
     let reported_steps = incoming
         .iter()
         .zip(&new)

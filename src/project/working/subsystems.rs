@@ -153,6 +153,10 @@ pub fn take_from_working(
     warnings: &mut Vec<Warning>,
 ) -> Result<Incoming> {
     let base = recording::document_like(history, old, &working)?;
+    let both = old.zip(base.as_deref());
+    if let Some(working) = both.and_then(|(old, base)| working.in_page_of(old, base)) {
+        return take_from_working(history, working, old, roots, warnings);
+    }
     let reading = working
         .counterpart(old)
         .map_or(working.reading, |old| old.reading);
