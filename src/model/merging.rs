@@ -111,6 +111,8 @@ pub enum WarningKind {
     DerivedValue,
     /// Both sides added a resource, and one of them says more about it.
     AddedTwice,
+    /// The result cannot have something that a side had, such as its signature.
+    Dropped,
     /// Decisions, or a choice of objects, gave the holders of one record different values.
     SplitLink,
     /// In a merge by operation, an operation replaced what another side did.

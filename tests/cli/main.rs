@@ -53,6 +53,7 @@ mod sharing;
 mod single_objects;
 mod steering;
 mod structures;
+mod templates;
 mod undo;
 mod unheld;
 mod units;

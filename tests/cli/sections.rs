@@ -94,3 +94,34 @@ fn a_broken_section_is_refused_with_its_line() {
     );
     assert_mentions(&s.error("diff-files a.ifc a.ifc"), &["line 13", "expected"]);
 }
+
+#[test]
+fn a_merge_warns_that_the_signature_is_gone() {
+    for (ours, theirs) in [(SIGNATURE, ""), ("", SIGNATURE), ("", "")] {
+        let s = Sandbox::with_house();
+        s.diverge(
+            |s| {
+                s.write(
+                    "house.ifc",
+                    edited(HOUSE, &rate("South wall", "F90")) + ours,
+                )
+            },
+            |s| {
+                s.write(
+                    "house.ifc",
+                    edited(HOUSE, &rate("North wall", "F90")) + theirs,
+                )
+            },
+        );
+        let is_warned = s.ok("merge other").contains("the signature was removed");
+        assert_eq!(is_warned, ours != theirs);
+    }
+}
+
+#[test]
+fn apply_warns_that_the_signature_is_gone() {
+    let s = Sandbox::with_file("house.ifc", HOUSE.to_owned() + SIGNATURE);
+    s.write("change.poml", s.poids(&rate("South wall", "F90")));
+    let output = s.ok("apply house.ifc change.poml -o out.ifc");
+    assert_mentions(&output, &["warning", "the signature was removed"]);
+}

@@ -1,7 +1,7 @@
 //! A diff tells of what a tool saved although no object holds it.
 
 use crate::common::{
-    HOUSE, NONE, Renew, Sandbox, assert_mentions, diff, export_again, merged, replaced,
+    HOUSE, NONE, Renew, Sandbox, assert_mentions, diff, export_again, merged, notes, replaced,
     with_records,
 };
 
@@ -77,4 +77,43 @@ fn such_a_change_is_one_of_the_file() {
     s.commit("Put the plan on its sheet");
     assert_mentions(&s.finding("stale"), &["plot.txt", "plan.svg"]);
     s.ok("verify");
+}
+
+#[test]
+fn an_edited_person_is_listed_and_another_user_is_not() {
+    let married = replaced(HOUSE, "'fixture',$,", "'fixture','Mason',");
+    assert_eq!(diff(HOUSE, &married), ["~ fixture: FamilyName"]);
+    let saved_later = married.replace("1735689600", "1738454400");
+    assert_eq!(diff(HOUSE, saved_later), NONE);
+    assert_eq!(diff(HOUSE, replaced(HOUSE, "'fixture'", "'ada'")), NONE);
+}
+
+#[test]
+fn a_record_without_a_name_goes_by_what_it_joins() {
+    let records = "#9000=IFCPERSONANDORGANIZATION(#9001,#20,$);
+        #9001=IFCPERSON($,'Mason',$,$,$,$,$,$);
+        #9002=IFCTELECOMADDRESS($,$,$,('110'),$,$,$,$,$);";
+    assert_eq!(
+        diff(HOUSE, with_records(HOUSE, records)),
+        ["+ Mason, The Tenon authors", "+ unnamed"]
+    );
+}
+
+#[test]
+fn a_description_of_a_relationship_counts_if_it_was_edited_in_place() {
+    let described = replaced(
+        HOUSE,
+        "of South wall',$,(#219),#220",
+        "of South wall','Above ground',(#219),#220",
+    );
+    assert_eq!(
+        notes(HOUSE, &described),
+        [
+            "The description of the IfcRelAssociatesMaterial of IfcWall \"South wall\" changed: none → \"Above ground\""
+        ]
+    );
+    assert_eq!(
+        notes(HOUSE, export_again(&described, 1, Renew::Relationships)),
+        NONE
+    );
 }

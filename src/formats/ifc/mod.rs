@@ -4,6 +4,7 @@ mod clues;
 mod convert;
 mod derived;
 mod domain;
+mod dropped;
 mod graph;
 mod links;
 mod measures;
@@ -178,8 +179,10 @@ impl Document for IfcFile {
 
     fn write_checked_steps(&self, target: &Model, steps: &[Statement]) -> Result<Checked> {
         let written = self.after_steps(target, steps)?;
+        let mut concerns = validity::of_operations(&self.read, &written);
+        concerns.extend(dropped::signature(&[&self.read], &written));
         Ok(Checked {
-            concerns: validity::of_operations(&self.read, &written),
+            concerns,
             bytes: self.wrapping.close(written.into_text(), None)?,
             blamed: Vec::new(),
         })
@@ -240,7 +243,7 @@ impl Document for IfcFile {
             });
         };
         self.require_their_anchors(files.origin, files.theirs)?;
-        let merged = match files.origin {
+        let mut merged = match files.origin {
             Some(origin) => {
                 let reads = Triple::new(&origin.read, &self.read, &files.theirs.read);
                 let graph = Graph::new(reads);
@@ -252,6 +255,9 @@ impl Document for IfcFile {
                     .concerns
                     .extend(names::of_definitions(reads, &merged.read));
                 merged
+                    .concerns
+                    .extend(dropped::relations_of_sets(&graph, &merged.read));
+                merged
             }
             None => write::MergedFile {
                 read: write::patched(&self.read, target)?,
@@ -259,6 +265,10 @@ impl Document for IfcFile {
                 concerns: Vec::new(),
             },
         };
+        let sides = [&self.read, &files.theirs.read];
+        merged
+            .concerns
+            .extend(dropped::signature(&sides, &merged.read));
         let mut wrappings = files.map(|file| &file.wrapping);
         // One side may have zipped or unzipped the file. The name of the result decides which
         // wrapping is used.

@@ -2,7 +2,7 @@
 
 use super::graph::{Graph, links_split_by};
 use super::read::Read;
-use super::{IfcFile, validity, write};
+use super::{IfcFile, dropped, validity, write};
 use crate::error::Result;
 use crate::formats::Checked;
 use crate::model::{Model, Triple};
@@ -19,6 +19,7 @@ pub fn write(file: &IfcFile, donors: &[&Read], target: &Model) -> Result<Checked
             concerns.extend(links_split_by(&graph(earlier, donors[place]), target));
         }
     }
+    concerns.extend(dropped::signature(&[base], &written));
     Ok(Checked {
         bytes: file.wrapping.close(written.into_text(), None)?,
         concerns,

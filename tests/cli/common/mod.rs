@@ -12,7 +12,7 @@ mod sketch;
 mod step;
 
 pub use bindings::{MOVE_NORTH_WALL, named, pairs};
-pub use models::{assert_same_model, diff, edited, merge_conflicts, merged, rate, rename};
+pub use models::{assert_same_model, diff, edited, merge_conflicts, merged, notes, rate, rename};
 pub use process::Running;
 pub use random::Random;
 pub use reports::{changes, column, conflicts};

@@ -29,6 +29,18 @@ pub fn diff(old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Vec<String> {
     changes(&sandbox.json("diff-files old.ifc new.ifc"))
 }
 
+/// The notes of `diff-files`.
+#[track_caller]
+pub fn notes(old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Vec<String> {
+    let sandbox = Sandbox::new();
+    sandbox.write("old.ifc", old);
+    sandbox.write("new.ifc", new);
+    let notes = sandbox.json("diff-files old.ifc new.ifc")["files"][0]["notes"].clone();
+    serde_json::from_value::<Option<_>>(notes)
+        .unwrap()
+        .unwrap_or_default()
+}
+
 #[track_caller]
 pub fn assert_same_model(actual: impl AsRef<[u8]>, expected: impl AsRef<[u8]>) {
     assert_eq!(diff(expected, actual), NONE, "the models differ");

@@ -379,6 +379,7 @@ impl<'a> Walk<'a> {
         };
         let is_wanted = |age: Age, index: Index| {
             readings[age].is_definition(index)
+                || (readings[age].layout.is_related(index) && readings[age].layout.is_unused(index))
                 || (is_in_place
                     && (readings[age].layout.is_unused(index)
                         || steps[age].class(index).is_rooted

@@ -21,6 +21,8 @@ const DECORATOR: u8 = 4;
 /// A decorator points at the record.
 const DECORATED: u8 = 8;
 const FOLDED: u8 = 16;
+/// A folded relationship has the record as a member, although it is no object.
+const RELATED: u8 = 32;
 
 /// The owner of an anchor, and the feature under which the owner holds it.
 pub struct Anchor {
@@ -136,6 +138,30 @@ impl IfcLayout {
 
     pub fn is_folded(&self, index: Index) -> bool {
         self.has(index, FOLDED)
+    }
+
+    /// Whether the record is no object and yet the member of a relationship, as a property set with
+    /// a template is. No feature shows that relationship.
+    #[inline]
+    pub fn is_related(&self, index: Index) -> bool {
+        self.has(index, RELATED)
+    }
+
+    /// Each such record with each of its relationships.
+    pub fn related_values(&self) -> impl Iterator<Item = (Index, Index)> + '_ {
+        let all = self.memberships.0.iter().copied();
+        all.filter(|&(member, _)| self.is_related(member))
+    }
+
+    /// Like `uses`, without the relationships of which such a record is a member.
+    #[inline]
+    pub fn holder_count(&self, index: Index) -> u32 {
+        let uses = self.uses[index as usize];
+        if self.is_related(index) {
+            uses.saturating_sub(self.memberships.slice(index).len() as u32)
+        } else {
+            uses
+        }
     }
 
     pub fn objects(&self) -> impl Iterator<Item = Index> + '_ {
@@ -325,6 +351,11 @@ impl IfcLayout {
             }
         }
         self.memberships.sort();
+        for &(member, _) in &self.memberships.0 {
+            if !self.is_named(member) {
+                self.flags[member as usize] |= RELATED;
+            }
+        }
     }
 
     /// Orders `roots` and all records within them so that each comes after its parts. Chains of

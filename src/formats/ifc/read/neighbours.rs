@@ -10,7 +10,7 @@ use crate::model::{Digest, Set};
 impl IfcLayout {
     #[inline]
     pub fn may_have_attachments(&self, index: Index) -> bool {
-        self.is_object(index) || self.is_decorated(index)
+        self.is_object(index) || self.is_decorated(index) || self.is_related(index)
     }
 
     /// The relationships, property links and decorators that point at a record.
@@ -39,10 +39,10 @@ impl IfcLayout {
             .collect()
     }
 
-    /// True for a record that is no object, that nothing refers to and that is attached to nothing.
+    /// True for a record that is no object, that nothing holds and that is attached to nothing.
     #[inline]
     pub fn is_unused(&self, index: Index) -> bool {
-        self.uses[index as usize] == 0
+        self.holder_count(index) == 0
             && !self.is_object(index)
             && !self.is_folded(index)
             && !self.is_decorator(index)

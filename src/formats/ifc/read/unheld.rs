@@ -6,8 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::Read;
 use super::properties::Properties;
+use super::{Read, people, relations};
 use crate::formats::Unheld;
 use crate::formats::ifc::schema::Class;
 use crate::formats::ifc::step::Index;
@@ -17,13 +17,24 @@ use crate::model::{
 };
 
 /// Where a definition has no name, these tell it from others.
-const DESCRIBING: [&str; 4] = ["Location", "FamilyName", "Identifier", "Currency"];
+const DESCRIBING: [&str; 7] = [
+    "Location",
+    "Id",
+    "FamilyName",
+    "GivenName",
+    "Identifier",
+    "Currency",
+    "Town",
+];
 
 pub fn unheld_changes(files: Pair<&Read>) -> Unheld {
     let mut unheld = Unheld {
         definitions: changed_records(files, tables::is_kept_unused),
         notes: section_notes(files),
     };
+    let people = edited_people(files, &unheld.definitions);
+    unheld.definitions.extend(people);
+    unheld.notes.extend(relations::notes(files));
     for set in changed_records(files, is_property_set) {
         let verb = format!("{:?}", set.fate()).to_lowercase();
         let titles = set
@@ -41,6 +52,25 @@ pub fn unheld_changes(files: Pair<&Read>) -> Unheld {
         }
     }
     unheld
+}
+
+fn edited_people(files: Pair<&Read>, listed: &[ObjectDelta]) -> Vec<ObjectDelta> {
+    let mut comparer = Comparer::across(&files.old.model, &files.new.model);
+    let mut changed: Vec<ObjectDelta> = Vec::new();
+    for records in people::edited(files) {
+        let (class, name) = label(files.new, records.new);
+        let is_taken = |id: &Poid| listed.iter().chain(&changed).any(|each| each.id == *id);
+        let id = Poid::new(format!("ifc:{class}:{name}")).unused(is_taken);
+        let Pair { old, new } = Pair::from_fn(|age| as_object(files[age], records[age], &id));
+        changed.push(ObjectDelta {
+            id,
+            features: comparer.differing(&old, &new),
+            old: Some(old),
+            new: Some(new),
+        });
+    }
+    changed.retain(|each| !each.features.is_empty());
+    changed
 }
 
 fn other(files: Pair<&Read>, age: Age) -> &Read {
@@ -102,17 +132,30 @@ fn lone_records(file: &Read, other: &Read, is_wanted: fn(&Class) -> bool) -> Vec
     lone
 }
 
-/// The class of a record, and what it is called.
-fn label(file: &Read, index: Index) -> (Name, String) {
-    let step = &file.reading.layout.step;
-    let class = step.class(index);
+fn name(file: &Read, index: Index) -> Option<String> {
+    let step = file.step();
     let described = || {
         let draft = step.draft(index);
+        let class = step.class(index);
         let mut slots = DESCRIBING.iter().filter_map(|name| class.slot(name));
         slots.find_map(|slot| Some(step.text(draft.get(slot))?.into_owned()))
     };
     let name = file.reading.own_name(index).or_else(described);
-    (class.name.clone(), name.unwrap_or_default())
+    name.filter(|name| !name.is_empty())
+}
+
+/// The class of a record, and what it is called. One without a name goes by what it joins.
+fn label(file: &Read, index: Index) -> (Name, String) {
+    let class = file.step().class(index);
+    let of_parts = || {
+        let is_joining = class.is_any(&["IfcPersonAndOrganization", "IfcMaterialList"])
+            || class.name.ends_with("Relationship");
+        let parts = is_joining.then(|| file.reading.layout.parts(index))?;
+        let names = parts.into_iter().filter_map(|part| name(file, part));
+        Some(names.take(2).collect::<Vec<_>>().join(", ")).filter(|names| !names.is_empty())
+    };
+    let name = name(file, index).or_else(of_parts);
+    (class.name.clone(), name.unwrap_or_else(|| "unnamed".into()))
 }
 
 fn as_object(file: &Read, index: Index, id: &Poid) -> Arc<Object> {

@@ -108,6 +108,16 @@ impl<'a> StepPatch<'a> {
         });
     }
 
+    /// Gives a new property set the relationships of the one that it replaces, such as its template.
+    pub fn inherit_relationships(&mut self, old: Index, new: u64) {
+        let layout = self.layout;
+        for each in layout.memberships.of(old) {
+            if let Some(slot) = layout.owner_slot(each) {
+                self.point(layout.step.id(each), layout.step.class(each), slot, new);
+            }
+        }
+    }
+
     /// Takes a member out of a relationship, a property link or a decorator. A holder that has no
     /// members left is deleted. False if the member has left already, or the record is no such
     /// holder.
@@ -152,7 +162,17 @@ impl<'a> StepPatch<'a> {
         let mut balance: Map<Index, i64> = Map::default();
         for (&id, draft) in &self.drafts {
             let index = step.index_of(id);
-            for &target in index.iter().flat_map(|&index| layout.references(index)) {
+            // A relationship does not hold a property set that is its member.
+            let is_held = |&target: &Index| {
+                target != NOWHERE
+                    && !(layout.is_related(target)
+                        && layout
+                            .memberships
+                            .of(target)
+                            .any(|each| Some(each) == index))
+            };
+            let before = index.iter().flat_map(|&index| layout.references(index));
+            for target in before.copied().filter(is_held) {
                 *balance.entry(target).or_default() -= 1;
             }
             // A decorator does not count as a user of what it decorates.
@@ -163,11 +183,11 @@ impl<'a> StepPatch<'a> {
                 .iter()
                 .flat_map(|draft| draft.params.iter().enumerate())
                 .filter(|(slot, _)| Some(*slot) != decorated_slot);
-            for target in params.flat_map(|(_, param)| step.targets(param)) {
+            let after = params.flat_map(|(_, param)| step.targets(param));
+            for target in after.filter(is_held) {
                 *balance.entry(target).or_default() += 1;
             }
         }
-        balance.remove(&NOWHERE);
         balance
     }
 
@@ -181,8 +201,12 @@ impl<'a> StepPatch<'a> {
         let mut found = false;
         while let Some(index) = suspects.pop() {
             let id = step.id(index);
-            let is_unused = layout.uses[index as usize] > 0
-                && i64::from(layout.uses[index as usize]) + balance[&index] <= 0;
+            let holders = i64::from(layout.holder_count(index));
+            let is_declared = || {
+                let mut relationships = layout.memberships.of(index);
+                relationships.any(|each| step.class(each).is_a("IfcRelDeclares"))
+            };
+            let is_unused = holders > 0 && holders + balance[&index] <= 0 && !is_declared();
             let is_object = layout.is_object(index) && !self.released.contains(&index);
             if !is_unused || is_object || self.kept.contains(&id) {
                 continue;

@@ -197,6 +197,9 @@ impl<'a> IfcWriter<'a> {
             Some(&(set, _)) => (set, self.attach(subject, set)),
             None => {
                 let set = self.new_set(name, wanted.holds_quantities, content);
+                if let Some(old) = old {
+                    self.patch.inherit_relationships(old.record, set);
+                }
                 (set, self.attach(subject, set))
             }
         };
@@ -297,7 +300,7 @@ impl<'a> IfcWriter<'a> {
                     .is_none()
             })
         };
-        self.layout.uses[set as usize] == 1 && self.links(subject, set).into_iter().all(is_private)
+        self.layout.holder_count(set) == 1 && self.links(subject, set).into_iter().all(is_private)
     }
 
     /// A type lists its sets in an attribute. Any other object gets a new link, whose STEP id is

@@ -105,7 +105,7 @@ impl Graft<'_> {
             return false;
         };
         // The writer of values splits a set that other objects hold too.
-        if self.ours.uses[ours as usize] > 1 || self.ours.owners(own_link).len() > 1 {
+        if self.ours.holder_count(ours) > 1 || self.ours.owners(own_link).len() > 1 {
             return true;
         }
         let parts = self.ours.parts(ours).into_iter();

@@ -65,6 +65,18 @@ impl<'a> Graft<'a> {
         self.merge_attachments(versions);
     }
 
+    /// Brings in the relationships of a property set, which no feature shows.
+    #[inline]
+    pub(super) fn relate(&mut self, theirs: Index) {
+        let origin = self.graph.pairings.theirs.old_of(theirs);
+        let was_related = |origin| self.graph.layout(Input::Origin).is_related(origin);
+        if (self.theirs.is_related(theirs) || origin.is_some_and(was_related))
+            && let Some(versions) = self.versions(theirs)
+        {
+            self.merge_attachments(versions);
+        }
+    }
+
     /// `None` unless an edit of their record is an edit of ours, for all who hold it.
     fn versions(&self, theirs: Index) -> Option<Versions> {
         let graph = self.graph;

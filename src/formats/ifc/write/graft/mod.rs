@@ -84,6 +84,8 @@ pub fn graft<'a>(
     for &index in theirs.order.iter().rev() {
         if graft.plan.takes_all || graft.plan.wanted.contains(&index) {
             graft.edit(index);
+        } else if extent == Extent::Everything {
+            graft.relate(index);
         }
     }
     let ids = graft.objects();

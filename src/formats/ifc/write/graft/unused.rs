@@ -15,7 +15,9 @@ impl Graft<'_> {
         let unused = |reading: &IfcReading| -> Vec<Index> {
             let all = reading.layout.step.indexes();
             all.filter(|&index| reading.layout.is_unused(index))
-                .filter(|&index| takes_all || reading.is_definition(index))
+                .filter(|&index| {
+                    takes_all || reading.is_definition(index) || reading.layout.is_related(index)
+                })
                 .collect()
         };
         for theirs in unused(readings.theirs) {
@@ -55,7 +57,8 @@ impl Graft<'_> {
         let files = self.graph.files;
         let before = files.origin.reading.record(origin);
         let is_changed = self.graph.layout(Input::Origin).is_unused(origin)
-            && files.origin.reading.is_definition(origin)
+            && (files.origin.reading.is_definition(origin)
+                || files.origin.reading.layout.is_related(origin))
             && !self
                 .comparer
                 .same(&before, &files[keeper].reading.record(kept));
