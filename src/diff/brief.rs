@@ -63,6 +63,15 @@ impl Brief {
         Self::Described(words, Vec::new())
     }
 
+    /// Whether it shows a value, or a part of one, only by its digest.
+    pub fn is_bulky(&self) -> bool {
+        match self {
+            Self::List(items) => items.iter().any(Self::is_bulky),
+            Self::Described(_, details) => details.iter().any(|(name, _)| name == "digest"),
+            _ => false,
+        }
+    }
+
     fn described<const N: usize>(words: String, details: [(&str, Self); N]) -> Self {
         Self::Described(
             words,

@@ -2,6 +2,8 @@
 
 mod brief;
 mod comparison;
+mod details;
+mod edits;
 pub mod heading;
 mod report;
 mod shared;
@@ -10,6 +12,7 @@ mod wording;
 
 pub use brief::Brief;
 pub use comparison::Comparison;
+pub use edits::edit_summary;
 pub use report::{
     Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, ObjectName, OperationSummary, summaries,
 };

@@ -25,6 +25,7 @@ pub(super) fn tell_once(
     let mut summaries: Map<(&str, &str), String> = Map::default();
     for edit in shared_edits(comparison) {
         let values = edit.records.map(Value::Record);
+        describer.owner.clear();
         let details = describer.few_details(&values.old, &values.new);
         let summary = match details {
             Some(details) => format!("{}: {details}", edit.title),

@@ -3,14 +3,11 @@
 use super::Brief;
 use crate::formats;
 use crate::geometry::{Vector, rounded};
-use crate::model::{Comparer, Model, Object, Pair, Poid, Remeasuring, Value, deeper};
+use crate::model::{Comparer, Model, Object, Pair, Poid, Remeasuring, Value};
 use crate::operations::GEOMETRY;
 use crate::operations::drawing::{self, PICTURE, SHAPE};
 use crate::operations::placement::{PLACEMENT, degrees_between};
 use crate::text::{self, counted, some_of};
-
-/// More differences than this within one value are summed up as "changed".
-const MOST_DETAILS: usize = 3;
 
 /// "40 columns", from the class `IfcColumn`.
 pub fn class_count(count: usize, class: &str) -> String {
@@ -57,8 +54,10 @@ pub(super) fn distance(model: &Model, vector: &[f64]) -> String {
 }
 
 pub(super) struct Describer<'a> {
-    models: Pair<&'a Model>,
-    comparer: Comparer<'a>,
+    pub models: Pair<&'a Model>,
+    pub comparer: Comparer<'a>,
+    /// The class of the object that is being described, if any.
+    pub owner: String,
     remeasuring: Option<Remeasuring<'a>>,
 }
 
@@ -68,6 +67,7 @@ impl<'a> Describer<'a> {
             models,
             comparer: Comparer::converting(models.old, models.new)
                 .unwrap_or_else(|| Comparer::across(models.old, models.new)),
+            owner: String::new(),
             remeasuring: Remeasuring::new(models),
         }
     }
@@ -75,6 +75,10 @@ impl<'a> Describer<'a> {
     /// `None` if the value was only converted to another unit.
     pub fn summary(&mut self, objects: Pair<Option<&Object>>, feature: &str) -> Option<String> {
         let Pair { old, new } = objects.map(|object| object?.get(feature));
+        self.owner = objects
+            .latest()
+            .map(|object| object.class().to_owned())
+            .unwrap_or_default();
         let mut converted = None;
         if let Some((remeasuring, (before, after))) = self.remeasuring.as_mut().zip(objects.both())
         {
@@ -95,7 +99,7 @@ impl<'a> Describer<'a> {
         (!self.comparer.same_option(old, new)).then(|| self.describe(feature, old, new))
     }
 
-    fn describe(&mut self, feature: &str, old: Option<&Value>, new: Option<&Value>) -> String {
+    pub fn describe(&mut self, feature: &str, old: Option<&Value>, new: Option<&Value>) -> String {
         if let Some(words) = self.models.new.domain.wording.summary(feature) {
             return words.to_owned();
         }
@@ -146,14 +150,14 @@ impl<'a> Describer<'a> {
     }
 
     /// Whether a value has no short form that means anything to people.
-    fn is_opaque(&self, value: Option<&Value>) -> bool {
+    pub fn is_opaque(&self, value: Option<&Value>) -> bool {
         let domain = &self.models.new.domain;
         value
             .and_then(Value::as_record)
             .is_none_or(|record| domain.wording.main_value(&record.open()).is_none())
     }
 
-    fn arrow(&self, old: Option<&Value>, new: Option<&Value>) -> String {
+    pub fn arrow(&self, old: Option<&Value>, new: Option<&Value>) -> String {
         let before = Brief::of(self.models.old, old).to_string();
         let after = Brief::of(self.models.new, new).to_string();
         match (old, new) {
@@ -168,7 +172,7 @@ impl<'a> Describer<'a> {
         }
     }
 
-    fn movement(&mut self, old: &Value, new: &Value) -> Option<String> {
+    pub fn movement(&mut self, old: &Value, new: &Value) -> Option<String> {
         let before = self.models.old.domain.placing.read(old)?;
         let after = self.models.new.domain.placing.read(new)?;
         if !self.comparer.same(&before.parent, &after.parent) {
@@ -218,7 +222,7 @@ impl<'a> Describer<'a> {
     }
 
     /// What became of an entity's geometry, if one transform tells.
-    fn redrawn(&mut self, feature: &str, old: &Value, new: &Value) -> Option<String> {
+    pub fn redrawn(&mut self, feature: &str, old: &Value, new: &Value) -> Option<String> {
         if feature == PICTURE {
             return Some("drawn anew".to_owned());
         }
@@ -273,89 +277,6 @@ impl<'a> Describer<'a> {
         } else {
             parts.join(", ")
         })
-    }
-
-    /// The single values that differ, if the two have the same shape and those are few.
-    pub fn few_details(&mut self, old: &Value, new: &Value) -> Option<String> {
-        let mut found = Vec::new();
-        (self.details("", old, new, &mut found) && found.len() <= MOST_DETAILS)
-            .then(|| found.join(", "))
-    }
-
-    /// Lists the single values in which two values of the same shape differ. False if the shapes
-    /// differ.
-    fn details(&mut self, name: &str, old: &Value, new: &Value, found: &mut Vec<String>) -> bool {
-        if self.comparer.same(old, new) {
-            return true;
-        }
-        match (old, new) {
-            _ if found.len() > MOST_DETAILS => false,
-            (Value::Record(old), Value::Record(new)) => {
-                let old = old.open();
-                let new = new.open();
-                let domain = &self.models.new.domain;
-                let own = domain.wording.main_value(&old).and(old.get(0).as_text());
-                let mut slots = 0..old.values.len().max(new.values.len());
-                let styles = Pair::new(&old, &new)
-                    .map(|fields| Value::set(fields.decorations.iter().cloned()));
-                old.class == new.class
-                    && slots.all(|slot| {
-                        deeper(|| {
-                            self.details(
-                                own.or(domain.wording.field_name(&old.class, slot))
-                                    .unwrap_or(name),
-                                old.get(slot),
-                                new.get(slot),
-                                found,
-                            )
-                        })
-                    })
-                    && self.details("layer or style", &styles.old, &styles.new, found)
-            }
-            (Value::Set(old), Value::Set(new)) => match (
-                &self.comparer.missing(old, new)[..],
-                &self.comparer.missing(new, old)[..],
-            ) {
-                ([old], [new]) => self.details(name, old, new, found),
-                ([], [only]) => self.details(name, &Value::Null, only, found),
-                ([only], []) => self.details(name, only, &Value::Null, found),
-                _ => false,
-            },
-            (Value::List(before), Value::List(after))
-                if let ([Value::Integer(code), old], [Value::Integer(other), new]) =
-                    (&before[..], &after[..])
-                    && name.is_empty() =>
-            {
-                code == other && self.details(&format!("group {code}"), old, new, found)
-            }
-            (Value::List(before), Value::List(after))
-                if before.len() > 1
-                    && self.comparer.missing(before, after).is_empty()
-                    && before.len() == after.len()
-                    && old.as_numbers().is_none() =>
-            {
-                found.push(format!("{name} reordered").trim_start().to_owned());
-                true
-            }
-            (Value::List(before), Value::List(after))
-                if before.len() > 4 || old.as_numbers().is_none() =>
-            {
-                before.len() == after.len()
-                    && before
-                        .iter()
-                        .zip(after.iter())
-                        .all(|(old, new)| self.details(name, old, new, found))
-            }
-            _ => {
-                let detail = format!("{name} {}", self.arrow(Some(old), Some(new)))
-                    .trim_start()
-                    .to_owned();
-                if !found.contains(&detail) {
-                    found.push(detail);
-                }
-                true
-            }
-        }
     }
 }
 

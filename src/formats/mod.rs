@@ -24,7 +24,9 @@ pub use table::{Format, class_noun, feature_label, is_kind_of};
 
 use crate::error::Result;
 use crate::language::Statement;
-use crate::model::{Concern, Decisions, Delta, Fault, Map, Model, ObjectDelta, Poid, Slot, Value};
+use crate::model::{
+    Concern, Decisions, Delta, Fault, Lineage, Map, Model, ObjectDelta, Poid, Ruling, Slot, Unknown,
+};
 
 pub type Bytes = Arc<Vec<u8>>;
 
@@ -72,6 +74,35 @@ impl From<Vec<u8>> for Checked {
             ..Self::default()
         }
     }
+}
+
+/// The files of a merge that is under way. It may be written several times.
+pub trait FileMerge {
+    fn lineage(&self) -> &dyn Lineage {
+        &Unknown
+    }
+
+    /// Our file with `target` as its model, and what is wrong with it although that model is sound.
+    fn write(&self, target: &Model, rulings: &[Ruling]) -> Result<Written>;
+}
+
+struct MergeOfValues<'a> {
+    ours: &'a dyn Document,
+    others: Others<'a>,
+}
+
+impl FileMerge for MergeOfValues<'_> {
+    fn write(&self, target: &Model, _: &[Ruling]) -> Result<Written> {
+        Ok(Written {
+            bytes: self.ours.write(target, Some(self.others))?,
+            ..Written::default()
+        })
+    }
+}
+
+pub fn begin_merge<'a>(ours: &'a dyn Document, others: Others<'a>) -> Box<dyn FileMerge + 'a> {
+    ours.begin_merge(others)
+        .unwrap_or_else(|| Box::new(MergeOfValues { ours, others }))
 }
 
 /// The origin and their side of a merge, as one format holds them.
@@ -171,18 +202,9 @@ pub trait Document: Any + Send + Sync {
         Ok(self.write_parts_of(target, &[successor])?.bytes)
     }
 
-    /// The merged values of those features among `slots` whose edits clash only as values, since one
-    /// side edited a record that they link to.
-    fn combine_linked(&self, _others: Others, _slots: &[&Slot]) -> Map<Slot, Value> {
-        Map::default()
-    }
-
-    /// Like `write` for a merge, with what is wrong with the result although its model is sound.
-    fn write_merged(&self, target: &Model, others: Others) -> Result<Written> {
-        Ok(Written {
-            bytes: self.write(target, Some(others))?,
-            ..Written::default()
-        })
+    /// For a format whose files know more about a merge than their models do.
+    fn begin_merge<'a>(&'a self, _others: Others<'a>) -> Option<Box<dyn FileMerge + 'a>> {
+        None
     }
 
     /// Like `write`, where the operations that lead to `target` are known.

@@ -3,12 +3,13 @@
 use bincode::{Decode, Encode};
 use serde::Serialize;
 
-use crate::diff::{Brief, ObjectName, feature_label, feature_summary};
+use crate::diff::{Brief, ObjectName, edit_summary, feature_label, feature_summary};
 use crate::history::Author;
 use crate::model::{
-    Comparer, ConflictKind, Dispute, Fault, Input, Model, Object, Pair, Poid, Side, Sides, Slot,
-    Triple,
+    Comparer, ConflictKind, Dispute, Fault, Input, Model, Name, Object, Pair, Poid, Side, Sides,
+    Slot, Triple,
 };
+use crate::store::record::Apart;
 use crate::text::some_of;
 
 /// What one of the three versions has in the place of a conflict.
@@ -36,6 +37,29 @@ pub struct Conflict {
     pub origin: Stance,
     pub ours: Stance,
     pub theirs: Stance,
+    #[serde(flatten)]
+    pub account: Apart<Account>,
+}
+
+/// More about a conflict, which format 1 has no place for.
+#[derive(Clone, Debug, Default, Serialize, Encode, Decode)]
+pub struct Account {
+    /// What each side did to the part that conflicts, in the words of a diff.
+    pub edits: Option<Edits>,
+    /// The objects that share the record, if the conflict lies in a shared one.
+    pub holders: Vec<Holder>,
+}
+
+#[derive(Clone, Debug, Serialize, Encode, Decode)]
+pub struct Edits {
+    pub ours: String,
+    pub theirs: String,
+}
+
+#[derive(Clone, Debug, Serialize, Encode, Decode)]
+pub struct Holder {
+    pub object: ObjectName,
+    pub feature: String,
 }
 
 impl Conflict {
@@ -59,6 +83,7 @@ impl Conflict {
             origin,
             ours,
             theirs,
+            account: Apart::default(),
         }
     }
 
@@ -134,7 +159,43 @@ impl Conflict {
             origin: stances.origin,
             ours: stances.ours,
             theirs: stances.theirs,
+            account: Apart(account(path, dispute, models)),
         }
+    }
+
+    /// The objects and features by which a planner can name it.
+    pub fn places(&self) -> impl Iterator<Item = (Option<&ObjectName>, Option<&str>)> {
+        let holders = self.account.0.holders.iter();
+        let holders = holders.map(|each| (Some(&each.object), Some(each.feature.as_str())));
+        holders.chain([(self.object.as_ref(), self.feature.as_deref())])
+    }
+}
+
+fn account(path: &str, dispute: &Dispute, models: Triple<&Model>) -> Account {
+    let edit = |side: Side| {
+        let outcomes = dispute.outcomes.as_ref()?;
+        let object = models[side].get(dispute.slot.object()?)?;
+        Some(edit_summary(
+            Pair::new(models.origin, models[side]),
+            object.class(),
+            dispute.slot.feature()?,
+            Pair::new(&outcomes.origin, &outcomes[side]),
+        ))
+    };
+    let holder = |(id, feature): &(Poid, Name)| {
+        Some(Holder {
+            object: object_name(models, id, path)?,
+            feature: feature.to_string(),
+        })
+    };
+    Account {
+        edits: edit(Side::Ours)
+            .zip(edit(Side::Theirs))
+            .map(|(ours, theirs)| Edits { ours, theirs }),
+        holders: match &dispute.slot {
+            Slot::Shared(holders) => holders.iter().filter_map(holder).collect(),
+            _ => Vec::new(),
+        },
     }
 }
 

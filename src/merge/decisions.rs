@@ -1,8 +1,9 @@
 //! Applies the values that a planner typed, and checks that the decisions agree with each other.
 
+use super::inside::Clash;
 use crate::error::{Error, Result};
 use crate::language::{self, Source, Statement};
-use crate::model::{Choice, Model, ModelMerge, Name, Poid, Slot, Value};
+use crate::model::{Choice, Model, ModelMerge, Name, Poid, Value};
 use crate::operations::Workspace;
 
 /// The merged model with all decisions in it.
@@ -22,8 +23,12 @@ fn with_typed_values(merge: &ModelMerge) -> Result<Model> {
     let mut workspace = Workspace::new(merge.result.clone());
     let mut is_edited = false;
     for dispute in &merge.disputes {
-        if let Slot::Feature(id, feature) = &dispute.slot
-            && let Some(Choice::Value(text)) = merge.settings.decisions.0.get(&dispute.slot)
+        let Some(Choice::Value(text)) = merge.settings.decisions.0.get(&dispute.slot) else {
+            continue;
+        };
+        let features = dispute.slot.features().into_iter();
+        for (id, feature) in features
+            .filter(|&(id, feature)| !dispute.typed_into.contains(&(id.clone(), feature.clone())))
         {
             workspace
                 .run(&assignment(workspace.model(), id, feature, text))
@@ -35,6 +40,39 @@ fn with_typed_values(merge: &ModelMerge) -> Result<Model> {
         workspace.settle().map_err(|(_, cause)| refusal(cause))?;
     }
     Ok(workspace.model().clone())
+}
+
+/// A typed number or text for the one field of a record that clashes. Lengths are typed in metres, as
+/// the conflict shows them.
+pub fn typed_part(model: &Model, id: &Poid, clash: &Clash, typed: &str) -> Option<Value> {
+    let (record, slot) = clash.field.as_ref()?;
+    let sample = clash.values.iter().find(|value| !value.is_blank())?;
+    let parsed = language::parse_value(&Source::new("value", typed.as_bytes())).ok();
+    let words = model
+        .domain
+        .wording
+        .field(model.get(id)?.class(), &record.open(), *slot);
+    let metres = model
+        .domain
+        .conventions
+        .metres
+        .filter(|_| words.is_some_and(|words| words.is_length));
+    let number = || Some(parsed.as_ref()?.as_number()? / metres.unwrap_or(1.0));
+    let value = match (sample.untyped(), &parsed) {
+        (Value::Length(_), _) => Value::Length(number()?),
+        (Value::Real(_), _) => Value::Real(number()?),
+        (Value::Integer(_), Some(value @ Value::Integer(_)))
+        | (Value::Bool(_), Some(value @ Value::Bool(_)))
+        | (Value::Text(_), Some(value @ Value::Text(_))) => value.clone(),
+        (Value::Text(_), _) if !typed.starts_with(['"', '[']) && typed != "null" => {
+            Value::text(typed)
+        }
+        _ => return None,
+    };
+    Some(match sample {
+        Value::Typed(typed) => Value::typed(typed.0.clone(), value),
+        _ => value,
+    })
 }
 
 /// The operation that gives a feature the value that a person typed.

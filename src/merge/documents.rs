@@ -8,10 +8,8 @@ use super::units::{mismatch, misread_amounts};
 use super::{Conflict, Warning, decisions, faults, merge_models};
 use crate::diff::ObjectName;
 use crate::error::{Error, Result};
-use crate::formats::{Document, Others};
-use crate::model::{
-    Choice, ConflictKind, Delta, Fault, Map, MergeSettings, Model, Poid, Side, Sides, Slot, Triple,
-};
+use crate::formats::{Document, Others, begin_merge};
+use crate::model::{Choice, Delta, Fault, MergeSettings, Model, Poid, Side, Sides, Slot, Triple};
 
 pub enum MergeAttempt<T = Merged> {
     /// Merged object by object, perhaps with conflicts.
@@ -105,27 +103,12 @@ pub fn merge_documents(
     let has_decisions = settings.decisions.0.keys().any(|slot| *slot != Slot::File);
     // Some conflicts show only in the written file. The merge then runs again with those settled.
     let mut faults: Vec<Fault> = Vec::new();
-    let mut combined = None;
+    let files = begin_merge(&*sides.ours, others);
     let (merge, merged, bytes, of_records) = loop {
-        let merge = merge_models(
-            models,
-            settings,
-            combined.as_ref().unwrap_or(&Map::default()),
-            &faults,
-        );
-        let disputes = merge
-            .disputes
-            .iter()
-            .filter(|dispute| dispute.kind == ConflictKind::BothChanged);
-        let clashes: Vec<&Slot> = disputes.map(|dispute| &dispute.slot).collect();
-        // Following the links takes time, so only a merge with clashes does it here.
-        if combined.is_none() && !clashes.is_empty() {
-            combined = Some(sides.ours.combine_linked(others, &clashes));
-            continue;
-        }
+        let merge = merge_models(models, settings, files.lineage(), &faults);
         faults::check_agreement(&merge, &faults)?;
         let merged = decisions::decided(&merge)?;
-        let written = match sides.ours.write_merged(&merged, others) {
+        let written = match files.write(&merged, &merge.rulings) {
             Ok(written) => written,
             Err(error) if has_decisions => return Err(error),
             Err(error) => return Ok(MergeAttempt::WholeFile(error.to_string())),

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::{additions, collections};
+use super::additions;
+use super::values::{self, SharedConflicts};
 use crate::model::{
-    CLASS, Choice, Comparer, ConflictKind, Converted, Dispute, Domain, Fate, MergedValue, Model,
-    ModelMerge, Name, Object, Poid, Side, Sides, Slot, Triple, Value,
+    CLASS, Choice, Comparer, ConflictKind, Converted, Dispute, Fate, Model, ModelMerge, Name,
+    Object, Poid, Side, Sides, Slot, Value,
 };
 
 /// Brings their changes into the result, which starts as our side.
@@ -14,16 +15,18 @@ pub fn merge_objects(merge: &mut ModelMerge) {
     let their_changes = merge.deltas.theirs.iter().map(|each| &each.id);
     let ids: BTreeSet<Poid> = their_changes.chain(contested).cloned().collect();
     let mut comparer = Comparer::across(merge.sides.ours, merge.sides.theirs);
+    let shared = SharedConflicts::find(merge, &mut comparer);
     for id in &ids {
         match (merge.sides.ours.get(id), merge.sides.theirs.get(id)) {
             (Some(ours), Some(theirs)) => {
-                merge_object(merge, Sides::new(ours, theirs), &mut comparer)
+                merge_object(merge, Sides::new(ours, theirs), &shared, &mut comparer)
             }
             (Some(_), None) => keep_or_remove(merge, id, Side::Ours),
             (None, Some(_)) => keep_or_remove(merge, id, Side::Theirs),
             (None, None) => {}
         }
     }
+    values::join_shared(merge);
 }
 
 /// For an object that only the side `holder` has.
@@ -39,7 +42,8 @@ fn keep_or_remove(merge: &mut ModelMerge, id: &Poid, holder: Side) {
     merge.take_object(id, winner);
 }
 
-/// Whether a side modified an object, beyond dropping its connections to what that side removed.
+/// Whether a side modified an object, beyond dropping its connections to what that side removed,
+/// and beyond editing records that it shares with others.
 fn is_edited(merge: &ModelMerge, id: &Poid, side: Side) -> bool {
     let model = merge.sides[side];
     let Some(delta) = merge.deltas[side].get(id) else {
@@ -48,7 +52,11 @@ fn is_edited(merge: &ModelMerge, id: &Poid, side: Side) -> bool {
     let Some((old, new)) = delta.both() else {
         return false;
     };
-    delta.features.iter().any(|name| {
+    let mut features = delta
+        .features
+        .iter()
+        .filter(|name| !merge.lineage.only_followed(side, id, name));
+    features.any(|name| {
         let Some(value) = old.get(name).filter(|value| value.is_collection()) else {
             return true;
         };
@@ -62,7 +70,12 @@ fn is_edited(merge: &ModelMerge, id: &Poid, side: Side) -> bool {
 }
 
 /// For an object that both sides have.
-fn merge_object(merge: &mut ModelMerge, objects: Sides<&Object>, comparer: &mut Comparer) {
+fn merge_object(
+    merge: &mut ModelMerge,
+    objects: Sides<&Object>,
+    shared: &SharedConflicts,
+    comparer: &mut Comparer,
+) {
     let id = &objects.ours.id;
     let whole = Slot::Object(id.clone());
     let origin = merge.origin.get(id);
@@ -91,7 +104,8 @@ fn merge_object(merge: &mut ModelMerge, objects: Sides<&Object>, comparer: &mut 
             values[merge.note(Dispute::new(slot, ConflictKind::BothChanged))].cloned()
         } else if changed.ours && changed.theirs {
             let values = values.with_origin(origin.and_then(|origin| origin.get(name)));
-            combine(merge, slot, values, comparer)
+            let values = values.map(|value| value.unwrap_or(&Value::Null));
+            Some(values::combine(merge, (id, name), values, shared, comparer))
         } else if changed.theirs {
             values.theirs.cloned()
         } else {
@@ -113,41 +127,6 @@ fn merge_object(merge: &mut ModelMerge, objects: Sides<&Object>, comparer: &mut 
         }
     }
     merge.result.insert(merged);
-}
-
-/// Two different edits of one feature.
-fn combine(
-    merge: &mut ModelMerge,
-    slot: Slot,
-    values: Triple<Option<&Value>>,
-    comparer: &mut Comparer,
-) -> Option<Value> {
-    if let Some(value) = merge.combined.get(&slot) {
-        return Some(value.clone());
-    }
-    let combined = combine_values(values, &merge.result.domain, comparer);
-    let dispute = Dispute::new(slot, ConflictKind::BothChanged);
-    let Some(combined) = combined else {
-        return values[merge.note(dispute)].cloned();
-    };
-    let winner = match combined.conflict {
-        None => Side::Ours,
-        parts => merge.note(Dispute { parts, ..dispute }),
-    };
-    Some(combined.results.take(winner))
-}
-
-/// `None` if the edits conflict as a whole.
-pub fn combine_values(
-    values: Triple<Option<&Value>>,
-    domain: &Domain,
-    comparer: &mut Comparer,
-) -> Option<MergedValue> {
-    collections::combine(values, comparer).or_else(|| {
-        domain
-            .merging
-            .combine(values.all()?, &mut Comparer::new(domain))
-    })
 }
 
 /// If one side changed the class, what the other side set must suit the new one.

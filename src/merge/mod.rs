@@ -5,38 +5,40 @@
 
 mod additions;
 mod alignment;
-mod collections;
+
 mod conflict;
 mod cycles;
 mod decisions;
 mod documents;
 mod faults;
 mod features;
+mod inside;
 mod obsolete;
 mod references;
 mod steered;
 mod units;
+mod values;
 mod warning;
 
 pub use alignment::Alignment;
-pub use conflict::{Conflict, Stance};
+pub use conflict::{Account, Conflict, Stance};
 pub use documents::{MergeAttempt, Merged, Obsolete, merge_documents, merge_favouring};
-pub use features::combine_values;
 pub use steered::{LinkedValues, write_onto};
 pub use units::mismatch;
+pub use values::combine_values;
 pub use warning::Warning;
 
-use crate::model::{Fault, Map, MergeSettings, Model, ModelMerge, Slot, Triple, Value};
+use crate::model::{Fault, Lineage, MergeSettings, Model, ModelMerge, Triple};
 
 /// Takes three models that have the same ids through all steps of a merge.
 fn merge_models<'a>(
     models: Triple<&'a Model>,
     settings: &'a MergeSettings,
-    combined: &Map<Slot, Value>,
+    lineage: &'a dyn Lineage,
     faults: &[Fault],
 ) -> ModelMerge<'a> {
     let mut merge = ModelMerge::new(models, settings);
-    merge.combined = combined.clone();
+    merge.lineage = lineage;
     features::merge_objects(&mut merge);
     additions::separate_contents(&mut merge);
     faults::take_sides(&mut merge, faults);

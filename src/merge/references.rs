@@ -107,7 +107,11 @@ fn removed_and_used(
     merge: &ModelMerge,
     touched: &BTreeSet<Poid>,
 ) -> BTreeMap<Slot, BTreeSet<Poid>> {
-    let disputed: Set<&Slot> = merge.disputes.iter().map(|dispute| &dispute.slot).collect();
+    let disputed: Set<Slot> = merge
+        .disputes
+        .iter()
+        .flat_map(|dispute| dispute.slot.each())
+        .collect();
     let origin = merge.origin;
     let mut found: BTreeMap<Slot, BTreeSet<Poid>> = BTreeMap::new();
     let undisputed = touched

@@ -6,7 +6,7 @@ use super::Warning;
 use super::alignment::{Alignment, align};
 use super::documents::{File, Merged};
 use crate::error::{Error, Result};
-use crate::formats::Others;
+use crate::formats::{Others, begin_merge};
 use crate::model::{
     Decisions, Delta, Digest, Map, MergeSettings, Model, ModelMerge, Set, Sides, Slot, Triple,
     Value,
@@ -27,19 +27,20 @@ impl LinkedValues {
                 .map(|(id, feature)| Slot::Feature(id.clone(), feature.clone()))
                 .collect::<Set<Slot>>()
         });
-        let slots: Vec<&Slot> = changed.ours.intersection(&changed.theirs).collect();
+        let slots = changed.ours.intersection(&changed.theirs);
         let others = Others {
             origin: Some(&**origin),
             theirs: &*sides.theirs,
             path,
             decisions: &Decisions::default(),
         };
-        let keyed = |(slot, value): (Slot, Value)| {
-            let values = models.map(|model| model.feature(slot.object()?, slot.feature()?));
-            (key(&slot, values), value)
+        let files = begin_merge(&*sides.ours, others);
+        let keyed = |slot: &Slot| {
+            let (id, feature) = slot.object().zip(slot.feature())?;
+            let values = models.map(|model| model.feature(id, feature));
+            Some((key(slot, values), files.lineage().combined(id, feature)?))
         };
-        let combined = sides.ours.combine_linked(others, &slots);
-        Ok(Self(combined.into_iter().map(keyed).collect()))
+        Ok(Self(slots.filter_map(keyed).collect()))
     }
 
     /// `None` unless the values are those of the three files. The sides may be swapped.
@@ -70,7 +71,7 @@ pub fn write_onto(
         path,
         decisions: &settings.decisions,
     };
-    let written = sides.ours.write_merged(model, others)?;
+    let written = begin_merge(&*sides.ours, others).write(model, &[])?;
     if let Some(fault) = written.faults.first() {
         return Err(Error::refused(
             fault.reason.clone(),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use bincode::{Decode, Encode};
 
-use super::{Delta, Map, Model, Name, Poid, Set, Side, Sides, Triple, Value};
+use super::{Delta, Lineage, Model, Name, Poid, Ruling, Set, Side, Sides, Triple, Unknown, Value};
 
 /// What a conflict is about, under the ids of the origin.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Encode, Decode)]
@@ -16,6 +16,8 @@ pub enum Slot {
     Rule(String),
     /// A `Fault`, by its id.
     Fault(String),
+    /// A record that these features share. The first stands for them.
+    Shared(Vec<(Poid, Name)>),
 }
 
 impl Slot {
@@ -23,13 +25,35 @@ impl Slot {
         match self {
             Self::File | Self::Rule(_) | Self::Fault(_) => None,
             Self::Object(id) | Self::Feature(id, _) => Some(id),
+            Self::Shared(holders) => holders.first().map(|(id, _)| id),
         }
     }
 
     pub fn feature(&self) -> Option<&Name> {
         match self {
             Self::Feature(_, name) => Some(name),
+            Self::Shared(holders) => holders.first().map(|(_, name)| name),
             _ => None,
+        }
+    }
+
+    /// The features that it is about.
+    pub fn features(&self) -> Vec<(&Poid, &Name)> {
+        match self {
+            Self::Feature(id, name) => vec![(id, name)],
+            Self::Shared(holders) => holders.iter().map(|(id, name)| (id, name)).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// One for each holder of a shared record, or else this one.
+    pub fn each(&self) -> Vec<Self> {
+        match self {
+            Self::Shared(holders) => holders
+                .iter()
+                .map(|(id, name)| Self::Feature(id.clone(), name.clone()))
+                .collect(),
+            _ => vec![self.clone()],
         }
     }
 }
@@ -117,6 +141,8 @@ pub enum WarningKind {
     SplitLink,
     /// In a merge by operation, an operation replaced what another side did.
     Overwritten,
+    /// One side drew a part of a shape for a body that the other side changed.
+    ObsoleteShape,
     /// A choice of objects needed edits of further ones.
     TakenAlong,
     /// Operations, or a choice of objects, gave a file a fault.
@@ -141,6 +167,10 @@ pub struct Dispute {
     pub parts: Option<Triple<Value>>,
     /// The objects that use what one side removed.
     pub users: Vec<Poid>,
+    /// The merged value, with the parts that conflict as each version has them.
+    pub outcomes: Option<Triple<Value>>,
+    /// The features in which a typed value went into the one part that conflicts.
+    pub typed_into: Set<(Poid, Name)>,
     pub reason: Option<String>,
 }
 
@@ -151,6 +181,8 @@ impl Dispute {
             kind,
             parts: None,
             users: Vec::new(),
+            outcomes: None,
+            typed_into: Set::default(),
             reason: None,
         }
     }
@@ -179,8 +211,9 @@ pub struct ModelMerge<'a> {
     pub up_to_date: Set<Poid>,
     /// What was taken out of the result to settle a fault, and must not come back.
     pub withdrawn: Set<Slot>,
-    /// The values that the file's links give to features which both sides changed.
-    pub combined: Map<Slot, Value>,
+    pub lineage: &'a dyn Lineage,
+    /// Who won the parts of records that conflict.
+    pub rulings: Vec<Ruling>,
 }
 
 impl<'a> ModelMerge<'a> {
@@ -197,7 +230,8 @@ impl<'a> ModelMerge<'a> {
             concerns: Vec::new(),
             up_to_date: Set::default(),
             withdrawn: Set::default(),
-            combined: Map::default(),
+            lineage: &Unknown,
+            rulings: Vec::new(),
         }
     }
 
@@ -209,7 +243,14 @@ impl<'a> ModelMerge<'a> {
     }
 
     pub fn is_disputed(&self, slot: &Slot) -> bool {
-        self.disputes.iter().any(|dispute| dispute.slot == *slot)
+        self.disputes
+            .iter()
+            .any(|dispute| match (&dispute.slot, slot) {
+                (Slot::Shared(holders), Slot::Feature(id, name)) => {
+                    holders.iter().any(|each| each.0 == *id && each.1 == *name)
+                }
+                (own, _) => own == slot,
+            })
     }
 
     /// Puts an object into the result as a side has it, or removes it if that side lacks it.

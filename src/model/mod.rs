@@ -5,6 +5,7 @@ mod delta;
 mod digest;
 mod domain;
 pub mod identity;
+mod lineage;
 mod merging;
 mod object;
 mod record;
@@ -20,9 +21,11 @@ pub use compare::Comparer;
 pub use delta::{Delta, Fate, ObjectDelta};
 pub use digest::{ClassCode, Digest, Encoder};
 pub use domain::{
-    Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, Leftovers, Links, Measuring,
-    MergedValue, Merging, OnRemoval, Placement, Placing, Role, Strength, Wording, random,
+    Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, FieldWords, Grain,
+    Leftovers, Links, Measuring, Member, MergedValue, Merging, OnRemoval, Placement, Placing, Role,
+    Strength, Tie, Wording, random,
 };
+pub use lineage::{Lineage, Ruling, Unknown};
 pub use merging::{
     Choice, Concern, ConflictKind, Decisions, Dispute, Fault, MergeSettings, ModelMerge, Slot,
     WarningKind,

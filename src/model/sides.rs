@@ -233,7 +233,7 @@ impl<T> Triple<T> {
         Sides::new(self.ours, self.theirs)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &T> {
+    pub fn iter(&self) -> impl Iterator<Item = &T> + Clone {
         [&self.origin, &self.ours, &self.theirs].into_iter()
     }
 }

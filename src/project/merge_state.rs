@@ -10,7 +10,7 @@ use bincode::{Decode, Encode};
 use crate::error::{Error, Result};
 use crate::history::History;
 use crate::language::{self, Source, Statement};
-use crate::merge::Conflict;
+use crate::merge::{Account, Conflict};
 use crate::model::{Choice, Decisions, Sides};
 use crate::project::Project;
 use crate::store::{Id, Transaction, disk, record};
@@ -171,13 +171,28 @@ impl MergeState {
 
 pub fn set_state(transaction: &mut Transaction, state: Option<&MergeState>) -> Result<()> {
     transaction.set_ref(RESULT, state.map(|state| state.result))?;
-    transaction.set_in_store(STATE, state.map(record::encode).as_deref())
+    let encode = |state: &MergeState| {
+        let accounts: Vec<&Account> = state.conflicts.iter().map(|each| &each.account.0).collect();
+        record::encode(&(state, accounts))
+    };
+    transaction.set_in_store(STATE, state.map(encode).as_deref())
 }
 
 pub fn load(project: &Project) -> Result<Option<MergeState>> {
     disk::read_if_present(&project.store_path().join(STATE))?
-        .map(|bytes| record::decode(&bytes))
+        .map(|bytes| decode(&bytes))
         .transpose()
+}
+
+fn decode(bytes: &[u8]) -> Result<MergeState> {
+    // Format 1 ends before the accounts.
+    let Ok((mut state, accounts)) = record::decode::<(MergeState, Vec<Account>)>(bytes) else {
+        return record::decode(bytes);
+    };
+    for (conflict, account) in state.conflicts.iter_mut().zip(accounts) {
+        conflict.account.0 = account;
+    }
+    Ok(state)
 }
 
 pub fn require(project: &Project) -> Result<MergeState> {

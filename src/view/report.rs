@@ -170,13 +170,14 @@ impl ChangeReport {
             ..Self::default()
         };
         let mut marks = Marks::of(project, version)?;
-        for conflict in stopped::open_conflicts(project)? {
-            if new.is_none()
-                && let Some(object) = conflict.object
-            {
-                let address = format!("{}#{}", conflict.path, object.id);
-                marks.conflicts.insert(address);
-            }
+        for conflict in stopped::open_conflicts(project)?
+            .iter()
+            .filter(|_| new.is_none())
+        {
+            let objects = conflict.places().filter_map(|(object, _)| object);
+            marks
+                .conflicts
+                .extend(objects.map(|object| format!("{}#{}", conflict.path, object.id)));
         }
         for file in comparing::files(project, old, version, selection)?.iter() {
             report.add(String::new(), file, &marks);

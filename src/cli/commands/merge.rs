@@ -209,14 +209,14 @@ pub fn show(
             format!("{} {name} as far as it goes without you", command.past())
         }
     });
+    if !report.conflicts.is_empty() {
+        conflicts::list(text, &report.conflicts, 10);
+    }
     render::diff::summary(text, &report.files);
     render::foreign_changes(text, &report.foreign_changes);
     render::stale::findings_made_obsolete(text, &report.obsolete);
     render::warnings(text, &report.warnings);
-    if !report.conflicts.is_empty() {
-        conflicts::list(text, &report.conflicts, 10);
-        if !is_dry_run {
-            conflicts::next_steps(text, &report.conflicts);
-        }
+    if !report.conflicts.is_empty() && !is_dry_run {
+        conflicts::next_steps(text, &report.conflicts);
     }
 }

@@ -38,8 +38,14 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let mut report = json!(merged);
     report["fetched"] = json!(fetched);
     ui.report(&report, |text| {
-        render::sharing::fetched(text, &fetched);
+        // Conflicts come before all else.
+        if merged.conflicts.is_empty() {
+            render::sharing::fetched(text, &fetched);
+        }
         super::merge::show(text, MergeCommand::Merge, &name, &merged, false);
+        if !merged.conflicts.is_empty() {
+            render::sharing::fetched(text, &fetched);
+        }
     })?;
     Ok(Outcome::finding_if(
         merged.outcome == MergeOutcome::Conflicts || !fetched.clashes.is_empty(),

@@ -5,7 +5,7 @@ use crate::cli::ui::{BOLD, FAINT, PLAIN, RED, Text};
 use crate::merge::Conflict;
 use crate::model::{ConflictKind, Slot};
 use crate::operations::GEOMETRY;
-use crate::text::{counted, quoted};
+use crate::text::{counted, quoted, some_of};
 
 pub fn list(text: &mut Text, conflicts: &[Conflict], most: usize) {
     text.styled(
@@ -18,7 +18,13 @@ pub fn list(text: &mut Text, conflicts: &[Conflict], most: usize) {
 fn description(conflict: &Conflict) -> String {
     match (conflict.kind, &conflict.feature) {
         _ if matches!(conflict.slot, Slot::Fault(_)) => conflict.reason.clone().unwrap_or_default(),
-        (ConflictKind::BothChanged, Some(feature)) => format!("both sides changed {feature}"),
+        (ConflictKind::BothChanged, Some(feature)) => {
+            let holders = conflict.account.0.holders.iter().skip(1);
+            match some_of(holders.map(|each| each.object.title()), 3) {
+                others if others.is_empty() => format!("both sides changed {feature}"),
+                others => format!("both sides changed {feature}, which it shares with {others}"),
+            }
+        }
         (ConflictKind::RemovedAndUsed, Some(feature)) => {
             format!("one side removed {feature}, and the other uses it")
         }
@@ -56,18 +62,27 @@ fn entry(text: &mut Text, conflict: &Conflict) {
 }
 
 fn three_values(text: &mut Text, conflict: &Conflict) {
-    let inputs = [
+    let mut rows = [
         ("origin", &conflict.origin),
         ("ours", &conflict.ours),
         ("theirs", &conflict.theirs),
-    ];
-    let values = inputs.map(|(_, input)| input.value.to_string());
-    let width = values
+    ]
+    .map(|(label, input)| (label, input, input.value.to_string()))
+    .to_vec();
+    if let Some(edits) = &conflict.account.0.edits {
+        rows[1].2 = edits.ours.clone();
+        rows[2].2 = edits.theirs.clone();
+        // The edits say what a bulky value was, and its digest would say nothing.
+        if conflict.origin.value.is_bulky() {
+            rows.remove(0);
+        }
+    }
+    let width = rows
         .iter()
-        .map(|value| value.chars().count())
+        .map(|(_, _, value)| value.chars().count())
         .max()
         .unwrap_or(0);
-    for ((label, input), value) in inputs.into_iter().zip(values) {
+    for (label, input, value) in rows {
         match &input.author {
             Some(author) => text
                 .span(PLAIN, format_args!("    {label:6}  {value:width$}"))

@@ -6,8 +6,9 @@ use super::schema::{Class, Schema};
 use super::tables::{self, Treatment, UPWARD};
 use super::{clues, convert, measures, mesh, placement, units, words};
 use crate::model::{
-    CLASS, Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, Fields, Links, Map,
-    Measuring, Model, NAME, Object, Poid, Rescaling, Role, Unit, Value, Wording, random,
+    CLASS, Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, FieldWords, Fields,
+    Links, Map, Measuring, Model, NAME, Object, Poid, Rescaling, Role, Unit, Value, Wording,
+    random,
 };
 use crate::operations::placement::{PLACEMENT, location};
 use crate::operations::{CONTAINER, GEOMETRY, TYPE};
@@ -215,8 +216,16 @@ impl Wording for Ifc {
             .map(|storey| self.name(storey).unwrap_or_else(|| model.title(storey)))
     }
 
-    fn field_name(&self, class: &str, index: usize) -> Option<&str> {
-        Some(&self.schema.known_class(class)?.attributes.get(index)?.name)
+    fn field(&self, owner: &str, record: &Fields, index: usize) -> Option<FieldWords> {
+        let class = self.schema.known_class(&record.class)?;
+        let attribute = &class.attributes.get(index)?.name;
+        let has_own_unit = class.is_a("IfcCoordinateOperation") || class.slot("Unit").is_some();
+        Some(FieldWords {
+            label: words::field_label(&self.schema.class(owner, false), class, attribute)
+                .to_owned(),
+            is_length: !has_own_unit
+                && measures::of_attribute(class, attribute) == Some(Unit::LENGTH),
+        })
     }
 
     fn main_value(&self, record: &Fields) -> Option<Value> {
@@ -249,7 +258,14 @@ impl Wording for Ifc {
                 _ => None,
             });
         let mut names = slots().filter(|(name, _)| {
-            name.ends_with("Name") || ["Identification", "ItemReference"].contains(name)
+            name.ends_with("Name")
+                || [
+                    "Identification",
+                    "ItemReference",
+                    "AxisTag",
+                    "RepresentationIdentifier",
+                ]
+                .contains(name)
         });
         about.or_else(|| {
             names

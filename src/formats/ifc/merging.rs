@@ -1,16 +1,15 @@
-//! Merges two edits of a record that holds named things: the properties of a material, or the units
-//! of the project.
+//! What a merge needs to know about IFC.
 
-use std::collections::BTreeMap;
-
+use super::read::properties;
 use super::schema::Schema;
-use super::{derived, names, renamed_sets, units};
+use super::{derived, grain, names, placement, renamed_sets, representations, tables, units};
 use crate::model::{
-    Comparer, Concern, Input, MergedValue, Merging, Model, ModelMerge, Record, Side, Sides, Triple,
-    Value,
+    Comparer, Concern, Fields, Grain, Member, MergedValue, Merging, Model, ModelMerge, Side, Sides,
+    Triple, Value, split_property,
 };
 
-const CLASSES: [&str; 3] = [
+/// Features that are a record with named values.
+const PROPERTY_HOLDERS: [&str; 3] = [
     "IfcExtendedProperties",
     "IfcMaterialProperties",
     "IfcPropertySetDefinition",
@@ -24,6 +23,7 @@ impl Merging for IfcMerging {
     fn concerns(&self, merge: &ModelMerge, merged: &Model) -> Vec<Concern> {
         let mut concerns = names::of_objects(self.schema, merge, merged);
         concerns.extend(derived::coincidences(self.schema, merge, merged));
+        concerns.extend(representations::obsolete(merge, merged));
         concerns
     }
 
@@ -31,37 +31,49 @@ impl Merging for IfcMerging {
         renamed_sets::follow(merge);
     }
 
-    fn combine(&self, values: Triple<&Value>, comparer: &mut Comparer) -> Option<MergedValue> {
+    fn combine(&self, values: Triple<&Value>, _: &mut Comparer) -> Option<MergedValue> {
         let records = values.map(|value| Some(value.as_record()?.open())).all()?;
-        let class = &records.ours.class;
-        let is_plain = records
-            .iter()
-            .all(|each| each.class == *class && each.decorations.is_empty());
-        if is_plain && &**class == units::ASSIGNMENT {
-            return combine_units(records.as_ref().map(|each| each.get(0).members()));
-        }
-        if !is_plain || !self.schema.known_class(class)?.is_any(&CLASSES) {
+        if records.iter().any(|each| &*each.class != units::ASSIGNMENT) {
             return None;
         }
-        let mut conflict = Triple::default();
-        let length = records.iter().map(|each| each.values.len()).max()?;
-        let fields: Vec<Sides<Value>> = (0..length)
-            .map(|slot| {
-                merged(
-                    records.as_ref().map(|each| each.get(slot)),
-                    comparer,
-                    &mut conflict,
-                )
-            })
-            .collect();
-        let results = Sides::from_fn(|side| {
-            let values = fields.iter().map(|each| each[side].clone()).collect();
-            Value::Record(Record::new(class.clone(), values, Vec::new()))
-        });
-        Some(MergedValue {
-            results,
-            conflict: (!conflict.origin.is_empty()).then(|| conflict.map(Value::list)),
+        combine_units(records.as_ref().map(|each| each.get(0).members()))
+    }
+
+    fn grain(&self, record: &Fields) -> Option<Grain> {
+        grain::grain(self.schema, record)
+    }
+
+    fn member(&self, collection: &Value, member: &Value) -> Option<Member> {
+        grain::member(self.schema, collection, member)
+    }
+
+    fn unfolded(&self, feature: Option<&str>, values: Triple<&Value>) -> Option<Triple<Value>> {
+        let Some(feature) = feature.filter(|name| split_property(name).is_some()) else {
+            return values.map(placement::with_all_axes).all();
+        };
+        // A property reads as a bare value until it has a description or a unit.
+        let is_mixed = values.iter().any(|value| value.as_record().is_some())
+            && values.iter().any(|value| matches!(value, Value::Typed(_)))
+            && values.iter().all(|value| !value.is_blank());
+        is_mixed.then(|| {
+            values.map(|value| Value::Record(properties::record(self.schema, feature, value)))
         })
+    }
+
+    fn folded(&self, _: Option<&str>, value: Value) -> Value {
+        let plain = value
+            .as_record()
+            .map(|record| record.open())
+            .and_then(|fields| {
+                let class = self.schema.known_class(&fields.class)?;
+                properties::plain(class, &fields.values).filter(|_| fields.decorations.is_empty())
+            });
+        plain.unwrap_or(value)
+    }
+
+    fn shows_parts(&self, feature: &str) -> bool {
+        tables::class_of_feature(self.schema, feature)
+            .is_some_and(|class| class.is_any(&PROPERTY_HOLDERS))
     }
 }
 
@@ -82,59 +94,4 @@ fn combine_units(members: Triple<&[Value]>) -> Option<MergedValue> {
         results: Sides::same(Value::record(units::ASSIGNMENT, vec![units])),
         conflict: None,
     })
-}
-
-/// The merged value for each side as the winner of conflicts. The parts that conflict are added to
-/// `conflict`.
-fn merged(
-    values: Triple<&Value>,
-    comparer: &mut Comparer,
-    conflict: &mut Triple<Vec<Value>>,
-) -> Sides<Value> {
-    let Triple {
-        origin,
-        ours,
-        theirs,
-    } = values;
-    if comparer.same(origin, ours) {
-        return Sides::same(theirs.clone());
-    }
-    if comparer.same(origin, theirs) || comparer.same(ours, theirs) {
-        return Sides::same(ours.clone());
-    }
-    if let Some(properties) = by_name(values) {
-        let properties: Vec<Sides<Value>> = properties
-            .into_values()
-            .map(|versions| merged(versions, comparer, conflict))
-            .collect();
-        return Sides::from_fn(|side| {
-            let members = properties.iter().map(|each| each[side].clone());
-            Value::set(members.filter(|each| !each.is_blank()))
-        });
-    }
-    for input in Input::ALL {
-        conflict[input].push(values[input].clone());
-    }
-    values.sides().map(Value::clone)
-}
-
-/// `None` unless all three are sets of properties with distinct names.
-fn by_name(sets: Triple<&Value>) -> Option<BTreeMap<String, Triple<&Value>>> {
-    let mut properties = BTreeMap::new();
-    for input in Input::ALL {
-        let Value::Set(members) = sets[input] else {
-            return None;
-        };
-        for member in members.iter() {
-            let name = member.as_record()?.open().get(0).as_text()?.to_owned();
-            let versions = properties
-                .entry(name)
-                .or_insert(Triple::from_fn(|_| &Value::Null));
-            if !versions[input].is_blank() {
-                return None;
-            }
-            versions[input] = member;
-        }
-    }
-    Some(properties)
 }

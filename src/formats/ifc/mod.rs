@@ -5,6 +5,8 @@ mod convert;
 mod derived;
 mod domain;
 mod dropped;
+mod file_merge;
+mod grain;
 mod graph;
 mod links;
 mod measures;
@@ -15,6 +17,7 @@ mod parts;
 mod placement;
 mod read;
 mod renamed_sets;
+mod representations;
 mod schema;
 mod step;
 mod tables;
@@ -35,12 +38,12 @@ pub(super) use placement::Placements;
 pub use tables::HOST;
 
 use super::{
-    Begun, Bytes, Checked, CodePage, Description, Document, Holds, Others, Reading, Records, Steps,
-    Unheld, Written,
+    Begun, Bytes, Checked, CodePage, Description, Document, FileMerge, Holds, Others, Reading,
+    Records, Steps, Unheld,
 };
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::language::Statement;
-use crate::model::{Concern, Delta, Map, Model, Pair, Poid, Slot, Triple, Value};
+use crate::model::{Concern, Delta, Map, Model, Pair, Poid, Triple};
 
 pub(super) const FORMAT: Description = Description {
     extensions: &["ifc", "ifczip"],
@@ -97,19 +100,6 @@ impl IfcFile {
     fn after_steps(&self, target: &Model, steps: &[Statement]) -> Result<Read> {
         let target = links::with_linked_records(&self.read, target, steps);
         write::patched_by(&self.read, &target, &links::Wishes::of(steps))
-    }
-
-    /// A merge keeps our ANCHOR section, so it must not have to take an edit of theirs.
-    fn require_their_anchors(&self, origin: Option<&Self>, theirs: &Self) -> Result<()> {
-        let anchors = |file: &Self| file.read.reading.layout.step.anchor_texts();
-        let wanted = anchors(theirs);
-        if wanted == anchors(self) || wanted == origin.map(anchors).unwrap_or_default() {
-            return Ok(());
-        }
-        Err(Error::refused(
-            "their side changed the ANCHOR section, which does not merge",
-            "Take one side's file.",
-        ))
     }
 }
 
@@ -218,69 +208,8 @@ impl Document for IfcFile {
         self.wrapping.close(written.into_text(), None)
     }
 
-    fn combine_linked(&self, others: Others, slots: &[&Slot]) -> Map<Slot, Value> {
-        let Some((origin, theirs)) = others
-            .of_format::<Self>()
-            .and_then(|files| Some((files.origin?, files.theirs)))
-        else {
-            return Map::default();
-        };
-        let graph = Graph::new(Triple::new(&origin.read, &self.read, &theirs.read));
-        let combined = |&slot: &&Slot| {
-            Some((
-                slot.clone(),
-                graph::combined(&graph, slot.object()?, slot.feature()?)?,
-            ))
-        };
-        slots.iter().filter_map(combined).collect()
-    }
-
-    fn write_merged(&self, target: &Model, others: Others) -> Result<Written> {
-        let Some(files) = others.of_format::<Self>() else {
-            return Ok(Written {
-                bytes: self.write(target, None)?,
-                ..Written::default()
-            });
-        };
-        self.require_their_anchors(files.origin, files.theirs)?;
-        let mut merged = match files.origin {
-            Some(origin) => {
-                let reads = Triple::new(&origin.read, &self.read, &files.theirs.read);
-                let graph = Graph::new(reads);
-                let mut merged = write::merged(&graph, target, others.decisions)?;
-                merged
-                    .faults
-                    .extend(validity::new_faults(&graph, &merged.read)?);
-                merged
-                    .concerns
-                    .extend(names::of_definitions(reads, &merged.read));
-                merged
-                    .concerns
-                    .extend(dropped::relations_of_sets(&graph, &merged.read));
-                merged
-            }
-            None => write::MergedFile {
-                read: write::patched(&self.read, target)?,
-                faults: Vec::new(),
-                concerns: Vec::new(),
-            },
-        };
-        let sides = [&self.read, &files.theirs.read];
-        merged
-            .concerns
-            .extend(dropped::signature(&sides, &merged.read));
-        let mut wrappings = files.map(|file| &file.wrapping);
-        // One side may have zipped or unzipped the file. The name of the result decides which
-        // wrapping is used.
-        let mut chosen = &self.wrapping;
-        if !chosen.suits(others.path) && wrappings.theirs.suits(others.path) {
-            std::mem::swap(&mut chosen, &mut wrappings.theirs);
-        }
-        Ok(Written {
-            bytes: chosen.close(merged.read.into_text(), Some(wrappings))?,
-            faults: merged.faults,
-            concerns: merged.concerns,
-        })
+    fn begin_merge<'a>(&'a self, others: Others<'a>) -> Option<Box<dyn FileMerge + 'a>> {
+        Some(Box::new(file_merge::IfcMerge::new(self, others)?))
     }
 }
 

@@ -33,6 +33,19 @@ pub fn canonical_axes(axes: &Fields) -> Option<Value> {
     parts.map(Value::list)
 }
 
+/// The same as a record, so that spelling the defaults out is no turn.
+pub fn with_all_axes(value: &Value) -> Option<Value> {
+    let axes = value.as_record()?.open();
+    let size = if &*axes.class == FLAT_AXES { 2 } else { 3 };
+    let canonical = canonical_axes(&axes)?;
+    let mut values = vec![axes.get(0).clone()];
+    for direction in &canonical.members()[1..] {
+        let numbers = direction.members()[..size].iter().cloned();
+        values.push(Value::record("IfcDirection", vec![Value::list(numbers)]));
+    }
+    Some(Value::record(axes.class.clone(), values))
+}
+
 pub struct Placements;
 
 impl Placing for Placements {

@@ -46,3 +46,53 @@ pub fn definition_title(class: &Class, record: &Fields) -> Option<String> {
         .find(|name| !name.is_empty())
         .map(|name| format!("{noun} \"{name}\""))
 }
+
+/// What the depth of an extrusion is for each kind of element.
+const DEPTHS: [(&str, &[&str]); 3] = [
+    (
+        "height",
+        &[
+            "IfcWall",
+            "IfcWallType",
+            "IfcColumn",
+            "IfcColumnType",
+            "IfcSpace",
+        ],
+    ),
+    (
+        "thickness",
+        &["IfcSlab", "IfcSlabType", "IfcPlate", "IfcPlateType"],
+    ),
+    (
+        "length",
+        &[
+            "IfcBeam",
+            "IfcBeamType",
+            "IfcMember",
+            "IfcMemberType",
+            "IfcPile",
+            "IfcFlowSegment",
+        ],
+    ),
+];
+
+const FIELDS: [(&str, &str); 9] = [
+    ("SweptArea", "profile"),
+    ("OuterCurve", "outline"),
+    ("InnerCurves", "holes"),
+    ("Items", "shape"),
+    ("Representations", "representation"),
+    ("LayerThickness", "thickness"),
+    ("MaterialLayers", "layer"),
+    ("OffsetFromReferenceLine", "offset"),
+    ("AxisCurve", "line"),
+];
+
+pub fn field_label<'a>(owner: &Class, class: &Class, attribute: &'a str) -> &'a str {
+    if attribute == "Depth" && class.is_a("IfcExtrudedAreaSolid") {
+        let row = DEPTHS.iter().find(|(_, owners)| owner.is_any(owners));
+        return row.map_or("depth", |(label, _)| label);
+    }
+    let row = FIELDS.iter().find(|(name, _)| *name == attribute);
+    row.map_or(attribute, |(_, label)| label)
+}

@@ -1,6 +1,8 @@
 //! What a merge asks, where the rules that hold for all models are not enough.
 
-use crate::model::{Comparer, Concern, Model, ModelMerge, Object, Sides, Triple, Value};
+use crate::model::{
+    Comparer, Concern, Digest, Fields, Model, ModelMerge, Object, Sides, Triple, Value,
+};
 
 /// Two edits of one value, combined.
 pub struct MergedValue {
@@ -10,8 +12,66 @@ pub struct MergedValue {
     pub conflict: Option<Triple<Value>>,
 }
 
+/// How the fields of a record merge. Each does by itself, unless this says otherwise.
+#[derive(Default)]
+pub struct Grain {
+    pub ties: Vec<Tie>,
+    /// Fields that mean little alone. If any field conflicts, these come from its winner.
+    pub companions: Vec<usize>,
+    /// Whether two sides that each start such a record may have filled in different fields of one.
+    pub may_start: bool,
+}
+
+/// Fields that are one part, once a side has changed one of `triggers`.
+pub struct Tie {
+    pub triggers: Vec<usize>,
+    pub fields: Vec<usize>,
+}
+
+/// How the members of a collection merge.
+#[derive(Default)]
+pub struct Member {
+    /// What tells it from the others, such as its name.
+    pub key: Option<Digest>,
+    /// Whether several members may have one key.
+    pub may_repeat: bool,
+    /// True if its place in a list means nothing.
+    pub is_unordered: bool,
+    /// True if values do not tell whether two additions are one, as with linked quantities.
+    pub is_fixed: bool,
+    /// For a decoration: whether it fits only the very content that it was made for.
+    pub needs_content: bool,
+}
+
 pub trait Merging: Send + Sync {
-    /// Combines two edits of one feature, where the domain has a way to.
+    /// `None` for a record that stays whole, such as an outline.
+    fn grain(&self, _record: &Fields) -> Option<Grain> {
+        None
+    }
+
+    /// `None` if a collection with such a member stays whole, as a list of numbers does. References
+    /// to objects are not asked about.
+    fn member(&self, _collection: &Value, _member: &Value) -> Option<Member> {
+        None
+    }
+
+    /// Three values in a form that shows their parts, if they have another. `feature` is given for
+    /// the whole value of one.
+    fn unfolded(&self, _feature: Option<&str>, _values: Triple<&Value>) -> Option<Triple<Value>> {
+        None
+    }
+
+    /// Takes what `unfolded` gave back to the usual form.
+    fn folded(&self, _feature: Option<&str>, value: Value) -> Value {
+        value
+    }
+
+    /// Whether the values in a conflict about this feature are only the parts that clash.
+    fn shows_parts(&self, _feature: &str) -> bool {
+        false
+    }
+
+    /// Combines two edits of one feature, where the domain has a way of its own.
     fn combine(&self, _values: Triple<&Value>, _comparer: &mut Comparer) -> Option<MergedValue> {
         None
     }

@@ -11,9 +11,9 @@ use std::sync::Arc;
 
 pub use comparing::{Clue, Comparing, Leftovers, Strength};
 pub use editing::{Converted, Editing, Placement, Placing, random};
-pub use merging::{MergedValue, Merging};
+pub use merging::{Grain, Member, MergedValue, Merging, Tie};
 pub use structure::{Classes, Conventions, Links, OnRemoval, Role};
-pub use wording::{Measuring, Wording};
+pub use wording::{FieldWords, Measuring, Wording};
 
 pub struct Domain {
     pub classes: Arc<dyn Classes>,

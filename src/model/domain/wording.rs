@@ -2,6 +2,13 @@
 
 use crate::model::{Fields, Model, NAME, Object, Rescaling, Value};
 
+/// What people call a field of a record.
+pub struct FieldWords {
+    pub label: String,
+    /// Whether its numbers are in the file's length unit.
+    pub is_length: bool,
+}
+
 pub trait Wording: Send + Sync {
     /// `Layer set "EW300"`, for a named record that objects share on purpose.
     fn definition_title(&self, _record: &Fields) -> Option<String> {
@@ -17,7 +24,8 @@ pub trait Wording: Send + Sync {
         None
     }
 
-    fn field_name(&self, _class: &str, _index: usize) -> Option<&str> {
+    /// `owner` is the class of the object that holds the record, if that is known.
+    fn field(&self, _owner: &str, _record: &Fields, _index: usize) -> Option<FieldWords> {
         None
     }
 

@@ -57,7 +57,7 @@ impl MergedFiles {
                 self.contested
                     .entry(file.id)
                     .or_default()
-                    .insert(conflict.slot.clone());
+                    .extend(conflict.slot.each());
             }
         }
         self.conflicts.extend(conflicts);

@@ -41,8 +41,8 @@ pub fn overlaps(model: &Model, own: &Effect, now: &Effect, linked: &LinkedValues
             }
             let slot = Slot::Feature(id.clone(), feature.clone());
             let combined = linked.get(&slot, values).cloned().or_else(|| {
-                let merged = combine_values(values, &model.domain, &mut comparer)?;
-                merged.conflict.is_none().then_some(merged.results.ours)
+                let values = values.map(|value| value.unwrap_or(&Value::Null));
+                combine_values(&model.domain, &feature, values)
             });
             let mending = combined.map(|value| {
                 let value = Some(&value).filter(|value| !value.is_blank());

@@ -6,7 +6,7 @@ use crate::diff::feature_label;
 use crate::error::{Error, Result};
 use crate::history::{Author, Paths};
 use crate::merge::{Conflict, MergeAttempt, Warning, merge_favouring};
-use crate::model::{Choice, ConflictKind, Side, Sides, Slot};
+use crate::model::{Choice, ConflictKind, Set, Side, Sides, Slot};
 use crate::project::Project;
 use crate::project::address::{Selection, pick, splits};
 use crate::project::merge::{attempt, keep_both, rereading, storing};
@@ -192,27 +192,34 @@ pub fn select(
         if let Some(typed) = object {
             let mut objects: Vec<_> = chosen
                 .iter()
-                .filter_map(|conflict| conflict.object.clone())
+                .flat_map(Conflict::places)
+                .filter_map(|(object, _)| object.cloned())
                 .collect();
-            objects.dedup();
+            let mut seen = Set::default();
+            objects.retain(|object| seen.insert(object.id.clone()));
             let place = format!("the list of conflicts in {path}");
             let object = pick(typed, &place, objects.iter(), |each| {
                 (&each.id, &each.class, each.name.as_deref())
             })?;
-            chosen.retain(|conflict| conflict.object.as_ref() == Some(object));
+            chosen.retain(|conflict| {
+                conflict
+                    .places()
+                    .any(|(each, _)| each.is_some_and(|each| each.id == object.id))
+            });
         }
     }
     if let Some(typed) = feature {
         let names: Vec<String> = chosen
             .iter()
-            .filter_map(|conflict| conflict.feature.clone())
+            .flat_map(Conflict::places)
+            .filter_map(|(_, feature)| feature.map(str::to_owned))
             .collect();
         let is_exact = names.iter().any(|name| name == typed);
         chosen.retain(|conflict| {
             conflict
-                .feature
-                .as_ref()
-                .is_some_and(|name| name == typed || (!is_exact && feature_label(name) == typed))
+                .places()
+                .filter_map(|(_, feature)| feature)
+                .any(|name| name == typed || (!is_exact && feature_label(name) == typed))
         });
         if chosen.is_empty() {
             return Err(none(format!(

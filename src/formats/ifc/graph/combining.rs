@@ -31,7 +31,7 @@ fn origin_of(graph: &Graph, input: Input, record: &Record) -> Option<Index> {
 }
 
 /// A value of one file, with the edits of the linked records that only `editor` edited.
-fn with_edits(graph: &Graph, input: Input, value: &Value, editor: Side) -> Value {
+pub fn with_edits(graph: &Graph, input: Input, value: &Value, editor: Side) -> Value {
     let record = |input: Input, index| Record::stored(graph.files[input].reading.clone(), index);
     let mut comparer = Comparer::new(&graph.files.origin.model.domain);
     let mut edited = |held: &Record| {

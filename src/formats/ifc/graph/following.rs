@@ -32,7 +32,8 @@ pub fn with_followed_edits(graph: &Graph, merged: &Model, grafted: &Read, delta:
                 continue;
             };
             for feature in &change.features {
-                if let Some(value) = follower.feature(merged, grafted, feature)
+                let so_far = result.feature(&change.id, feature);
+                if let Some(value) = follower.feature(merged, grafted, feature, so_far)
                     && let Some(object) = result.edit(&change.id)
                 {
                     object.set(feature, Some(value));
@@ -55,7 +56,13 @@ struct Follower<'a> {
 
 impl Follower<'_> {
     /// The value that a feature must have in place of the merged one, if any. It may be null.
-    fn feature(&mut self, merged: &Object, grafted: &Object, feature: &str) -> Option<Value> {
+    fn feature(
+        &mut self,
+        merged: &Object,
+        grafted: &Object,
+        feature: &str,
+        so_far: Option<&Value>,
+    ) -> Option<Value> {
         let graph = self.graph;
         let id = &merged.id;
         let editor = self.side.other();
@@ -63,10 +70,13 @@ impl Follower<'_> {
         let is_edited = !self.is_rescued(id) && graph.has_changed(editor, id, feature);
         let source = if is_edited { editor } else { self.side };
         let expected = graph.files[source].model.feature(id, feature);
+        if is_edited && graph.has_changed(self.side, id, feature) {
+            return self
+                .with_edits(id, feature, so_far?)
+                .filter(|_| split_property(feature).is_none());
+        }
         // Anything else comes from a decision.
-        if (is_edited && graph.has_changed(self.side, id, feature))
-            || !self.comparer.same_option(expected, merged.get(feature))
-        {
+        if !self.comparer.same_option(expected, merged.get(feature)) {
             return None;
         }
         let value_of = |object: &Object| object.get(feature).cloned().unwrap_or_default();
@@ -76,7 +86,7 @@ impl Follower<'_> {
                 let own = graph.files[self.side].model.get(id)?;
                 self.has_left(id, set).then(|| value_of(own))
             }
-            (_, false) => self.with_edits(id, feature),
+            (_, false) => self.with_edits(id, feature, expected?),
             (None, true) => self.without_edits(id, feature),
         }
     }
@@ -147,9 +157,9 @@ impl Follower<'_> {
         held
     }
 
-    /// This side's value with the other side's edits of what it began to hold. An edit of what it
+    /// `value` with the other side's edits of what this side began to hold. An edit of what it
     /// held before only spells the value differently, since that stayed the same.
-    fn with_edits(&mut self, id: &Poid, feature: &str) -> Option<Value> {
+    fn with_edits(&mut self, id: &Poid, feature: &str, value: &Value) -> Option<Value> {
         let graph = self.graph;
         let file = graph.files[self.side];
         let before = self.held(Input::Origin, id, feature);
@@ -165,7 +175,7 @@ impl Follower<'_> {
             let index = self.grafted.step().index_of(step_id)?;
             Some(Record::stored(self.grafted.reading.clone(), index))
         };
-        Substitution::default().value(file.model.feature(id, feature)?, &mut edited)
+        Substitution::default().value(value, &mut edited)
     }
 
     /// The other side's value without its edits of what this side replaced by a copy.

@@ -12,6 +12,7 @@ mod fields;
 mod following;
 mod in_place;
 mod keys;
+mod lineage;
 mod pairing;
 mod picking;
 mod rivals;
@@ -22,7 +23,7 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 pub use bills::without_withdrawn_quantities;
-pub use combining::combined;
+
 pub use cuts::cut_links;
 pub use fields::{Field, Node, plain};
 pub use following::with_followed_edits;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::IfcReading;
-use crate::formats::ifc::schema::Schema;
+use crate::formats::ifc::schema::{Class, Schema};
 use crate::formats::ifc::step::Index;
 use crate::formats::ifc::tables::{PROPERTY_SETS, Treatment};
 use crate::model::{Map, Name, Record, Set, Value, split_property, unused};
@@ -244,20 +244,15 @@ fn read_set(
 
 /// A property with only a name and a value reads as that typed value. Such a quantity reads as its
 /// number, with its class as the type. Anything else reads as the whole record.
-fn read_entry(reading: &Arc<IfcReading>, set: &str, record: Index) -> Property {
-    let class = reading.layout.step.class(record);
-    let values = reading.values(record);
-    let name = values.first().and_then(Value::as_text).unwrap_or_default();
+pub fn plain(class: &Class, values: &[Value]) -> Option<Value> {
     let only = |slot: usize| {
         let rest_is_blank = values
             .iter()
             .enumerate()
             .all(|(each, value)| each == 0 || each == slot || value.is_blank());
-        values
-            .get(slot)
-            .filter(|_| rest_is_blank && !reading.layout.is_decorated(record))
+        values.get(slot).filter(|_| rest_is_blank)
     };
-    let plain = match &*class.name {
+    match &*class.name {
         "IfcPropertySingleValue" => only(2)
             .filter(|value| matches!(value, Value::Typed(_)))
             .cloned(),
@@ -265,10 +260,16 @@ fn read_entry(reading: &Arc<IfcReading>, set: &str, record: Index) -> Property {
             .filter(|value| !value.is_blank())
             .map(|value| Value::typed(class.name.clone(), value.clone())),
         _ => None,
-    };
-    let feature = [set, ".", &escaped(name, &['~'])].concat().into();
+    }
+}
+
+fn read_entry(reading: &Arc<IfcReading>, set: &str, record: Index) -> Property {
+    let values = reading.values(record);
+    let name = values.first().and_then(Value::as_text).unwrap_or_default();
+    let plain = plain(reading.layout.step.class(record), &values)
+        .filter(|_| !reading.layout.is_decorated(record));
     Property {
-        feature,
+        feature: [set, ".", &escaped(name, &['~'])].concat().into(),
         value: plain.unwrap_or_else(|| reading.record(record)),
         record,
     }

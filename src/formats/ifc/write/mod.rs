@@ -45,7 +45,7 @@ use crate::error::Result;
 
 use crate::model::{
     Concern, Decisions, Delta, Digest, Fault, Map, Model, Name, Pair, Poid, Record, RecordId,
-    Triple,
+    Ruling, Triple,
 };
 
 struct IfcWriter<'a> {
@@ -184,14 +184,19 @@ pub struct MergedFile {
 }
 
 /// Our file, changed so that it holds `target` and keeps the links of both sides.
-pub fn merged(graph: &Graph, target: &Model, decisions: &Decisions) -> Result<MergedFile> {
+pub fn merged(
+    graph: &Graph,
+    target: &Model,
+    decisions: &Decisions,
+    rulings: &[Ruling],
+) -> Result<MergedFile> {
     let target = &without_withdrawn_quantities(graph, target);
     let Grafted {
         patch,
         ids,
         copies,
         mut faults,
-    } = graft(graph, target, decisions, Extent::Everything);
+    } = graft(graph, target, decisions, rulings, Extent::Everything);
     let grafted = read_back(graph.files.ours, patch, &ids, target)?;
     faults.extend(cut_links(graph, target));
     let delta = Delta::between(target, &grafted.model);
@@ -227,7 +232,7 @@ pub fn with_parts_of(source: &Read, donors: &[&Read], target: &Model) -> Result<
     for donor in donors {
         let graph = Graph::new(Triple::new(&file, &file, donor));
         let decisions = Decisions::default();
-        let Grafted { patch, ids, .. } = graft(&graph, target, &decisions, Extent::Features);
+        let Grafted { patch, ids, .. } = graft(&graph, target, &decisions, &[], Extent::Features);
         file = read_back(&file, patch, &ids, target)?;
     }
     patched(&file, target)

@@ -21,7 +21,7 @@ use crate::formats::ifc::graph::Graph;
 use crate::formats::ifc::read::{IfcLayout, global_id};
 use crate::formats::ifc::step::{Index, Param};
 use crate::model::{
-    Comparer, ConflictKind, Decisions, Digest, Fault, Input, Map, Model, Poid, Set, Side,
+    Comparer, ConflictKind, Decisions, Digest, Fault, Input, Map, Model, Poid, Ruling, Set, Side,
 };
 
 pub struct Grafted<'a> {
@@ -58,6 +58,7 @@ pub fn graft<'a>(
     graph: &'a Graph<'a>,
     target: &'a Model,
     decisions: &'a Decisions,
+    rulings: &[Ruling],
     extent: Extent,
 ) -> Grafted<'a> {
     let ours = graph.layout(Input::Ours);
@@ -68,7 +69,7 @@ pub fn graft<'a>(
         theirs,
         target,
         decisions,
-        plan: Plan::new(graph, target, decisions, extent),
+        plan: Plan::new(graph, target, decisions, rulings, extent),
         comparer: Comparer::new(&target.domain),
         patch: StepPatch::new(ours).with_ids_from(theirs.step.next_id),
         ids: Map::default(),

@@ -4,8 +4,8 @@ use crate::formats::ifc::graph::Graph;
 use crate::formats::ifc::read::{Held, Holder};
 use crate::formats::ifc::step::Index;
 use crate::model::{
-    Comparer, ConflictKind, Decisions, Delta, Fault, Input, Map, Model, Name, Object, Poid, Set,
-    Side, Sides, split_property,
+    Comparer, ConflictKind, Decisions, Delta, Fault, Input, Map, Model, Name, Object, Poid, Ruling,
+    Set, Side, Sides, split_property,
 };
 
 /// How much of their file the result gets.
@@ -34,7 +34,7 @@ pub struct Plan {
     pub wanted: Set<Index>,
     /// The records behind a feature for which one side won. They stay as that side has them.
     pub winners: Map<Index, Side>,
-    /// The same for the attributes of objects.
+    /// The same for single attributes.
     pub attribute_winners: Map<(Index, Name), Side>,
     /// The records of the origin that stay where they are, since our side won.
     pub kept: Set<Index>,
@@ -47,7 +47,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(graph: &Graph, target: &Model, decisions: &Decisions, extent: Extent) -> Self {
+    pub fn new(
+        graph: &Graph,
+        target: &Model,
+        decisions: &Decisions,
+        rulings: &[Ruling],
+        extent: Extent,
+    ) -> Self {
         let mut planner = Planner {
             graph,
             plan: Self {
@@ -58,6 +64,9 @@ impl Plan {
             theirs: Holder::new(graph.files.theirs),
             ours: Holder::new(graph.files.ours),
         };
+        for ruling in rulings {
+            planner.follow(ruling);
+        }
         let sides = graph.files.sides().map(|side| &side.model);
         let mut comparers = sides.map(|side| Comparer::across(side, target));
         for (id, feature) in graph.deltas.theirs.features() {
@@ -142,6 +151,38 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
+    /// Keeps a part of a record as its winner has it. The rest gets the edits of both sides.
+    fn follow(
+        &mut self,
+        Ruling {
+            record,
+            slots,
+            winner,
+        }: &Ruling,
+    ) {
+        let theirs = self.graph.files.theirs;
+        let Some(index) = record.index_in(&theirs.reading) else {
+            return;
+        };
+        let step = theirs.step();
+        let mut roots = vec![index];
+        if let Some(slots) = slots {
+            let draft = step.draft(index);
+            roots = slots
+                .iter()
+                .flat_map(|&slot| step.targets(draft.get(slot)))
+                .collect();
+            roots.retain(|&root| !theirs.reading.layout.is_named(root));
+            for &slot in slots {
+                let name = step.class(index).attribute_name(slot);
+                self.plan.attribute_winners.insert((index, name), *winner);
+            }
+        }
+        for index in theirs.reading.layout.within(roots, &mut Set::default()) {
+            self.plan.winners.entry(index).or_insert(*winner);
+        }
+    }
+
     /// Takes a feature that their side changed. Without a winner, the edits of both sides count.
     fn add(&mut self, id: &Poid, feature: &Name, winner: Option<Side>) {
         let is_taken = winner != Some(Side::Ours);

@@ -1,0 +1,234 @@
+//! One side's edit in a conflict. A planner must choose by these words, so they go on where a diff
+//! would only say "changed".
+
+use std::sync::Arc;
+
+use super::details::{label, metres, unit};
+use super::wording::Describer;
+use super::{Brief, feature_label};
+use crate::formats::class_noun;
+use crate::model::{FieldWords, Fields, Model, Pair, Record, RecordId, Set, Value, deeper};
+use crate::text::{counted, some_of};
+
+const MOST_EDITS: usize = 4;
+
+/// What leads from one value of a feature to another. `owner` is the class of its object.
+pub fn edit_summary(
+    models: Pair<&Model>,
+    owner: &str,
+    feature: &str,
+    values: Pair<&Value>,
+) -> String {
+    let mut describer = Describer::new(models);
+    describer.owner = owner.to_owned();
+    let Pair { old, new } = values;
+    let has_parts = |value: &Value| {
+        let mut records = value.members().iter().filter_map(Value::as_record);
+        records.any(|record| record.bytes().is_none())
+    };
+    if let Some(words) = describer
+        .movement(old, new)
+        .or_else(|| describer.redrawn(feature, old, new))
+    {
+        return words;
+    }
+    if !values.iter().any(|value| has_parts(value))
+        || models.new.domain.wording.summary(feature).is_some()
+    {
+        let given = values.map(|value| Some(value).filter(|value| !value.is_blank()));
+        return describer.describe(feature, given.old, given.new);
+    }
+    let mut found = Vec::new();
+    describer.edits(&label(&feature_label(feature)), values, &mut found);
+    found.dedup();
+    if found.is_empty() {
+        "unchanged".to_owned()
+    } else {
+        some_of(found, MOST_EDITS)
+    }
+}
+
+/// The box around the points within a value.
+#[derive(Default)]
+struct Extent {
+    ranges: Vec<(f64, f64)>,
+    points: usize,
+    seen: Set<RecordId>,
+}
+
+impl Describer<'_> {
+    fn edits(&mut self, field: &FieldWords, values: Pair<&Value>, found: &mut Vec<String>) {
+        let Pair { old, new } = values;
+        if self.comparer.same(old, new) {
+            return;
+        }
+        let is_listed = |value: &Value| {
+            value.as_items().is_some_and(|items| {
+                items
+                    .iter()
+                    .any(|item| item.as_record().is_some() || item.as_object().is_some())
+            })
+        };
+        if values.iter().any(|value| is_listed(value)) {
+            return self.member_edits(field, values, found);
+        }
+        if values.iter().all(|value| value.as_record().is_none()) {
+            return found.push(self.detail(field, old, new));
+        }
+        match self.comparable(values) {
+            Some(records) => self.field_edits(field, records.as_ref().map(|each| &**each), found),
+            None => found.push(self.replacement(field, values)),
+        }
+    }
+
+    /// Both records, if it makes sense to go through their fields. A missing one is a blank one.
+    fn comparable(&self, values: Pair<&Value>) -> Option<Pair<Arc<Fields>>> {
+        let domain = &self.models.new.domain;
+        let sample = values.iter().find_map(|value| value.as_record())?.open();
+        domain.merging.grain(&sample)?;
+        let blank = || Record::new(sample.class.clone(), Vec::new(), Vec::new()).open();
+        let records = match (values.old, values.new) {
+            (Value::Record(old), Value::Record(new)) => Pair::new(old.open(), new.open()),
+            (Value::Null, new) if self.extent(new).points == 0 => {
+                Pair::new(blank(), sample.clone())
+            }
+            _ => return None,
+        };
+        let titles = records
+            .as_ref()
+            .map(|each| domain.wording.definition_title(each));
+        (records.old.class == records.new.class && titles.old == titles.new).then_some(records)
+    }
+
+    fn field_edits(&mut self, field: &FieldWords, records: Pair<&Fields>, found: &mut Vec<String>) {
+        let wording = &self.models.new.domain.wording;
+        let main = records.map(|each| wording.main_value(each));
+        for slot in 0..records.old.values.len().max(records.new.values.len()) {
+            let values = records.map(|each| each.get(slot));
+            let is_main = main
+                .new
+                .as_ref()
+                .is_some_and(|main| main.digest() == values.new.digest());
+            let inner = match wording.field(&self.owner, records.new, slot) {
+                Some(words) if !is_main => words,
+                _ => self.field(field, records.new, slot),
+            };
+            deeper(|| self.edits(&inner, values, found));
+        }
+        let styles = records.map(|each| Value::set(each.decorations.iter().cloned()));
+        self.edits(&label("layer or style"), styles.as_ref(), found);
+    }
+
+    fn member_edits(&mut self, field: &FieldWords, values: Pair<&Value>, found: &mut Vec<String>) {
+        let Pair { old, new } = values.map(Value::members);
+        let gone = self.comparer.missing(old, new);
+        let come = self.comparer.missing(new, old);
+        if gone.is_empty() && come.is_empty() {
+            found.push(format!("{} reordered", field.label));
+        } else if gone.len() == come.len() {
+            for (old, new) in gone.into_iter().zip(come) {
+                deeper(|| self.edits(field, Pair::new(old, new), found));
+            }
+        } else {
+            for (members, verb) in [(gone, "removed"), (come, "added")] {
+                let sketches = members.iter().map(|member| self.sketch(member, 0));
+                found.extend(sketches.map(|sketch| format!("{} {sketch} {verb}", field.label)));
+            }
+        }
+    }
+
+    /// For a record that is one part, such as an outline.
+    fn replacement(&mut self, field: &FieldWords, values: Pair<&Value>) -> String {
+        let sketches = values.map(|value| self.sketch(value, 0));
+        let sizes = values.map(|value| self.size(&self.extent(value)));
+        let classes =
+            values.map(|value| value.as_record().map(|record| record.open().class.clone()));
+        let name = &field.label;
+        match sizes.both() {
+            Some((old, new)) if old != new && classes.old == classes.new => {
+                format!("{name} {old} → {new}{}", unit(self.models.new))
+            }
+            _ if sketches.old != sketches.new => {
+                format!("{name} {} → {}", sketches.old, sketches.new)
+            }
+            _ => self
+                .details_of(field, values.old, values.new)
+                .unwrap_or_else(|| {
+                    format!(
+                        "{name} redrawn with {}",
+                        counted(self.extent(values.new).points, "point")
+                    )
+                }),
+        }
+    }
+
+    /// A record by its name, its size, or the first things that it says.
+    fn sketch(&self, value: &Value, depth: usize) -> String {
+        const DEEPEST: usize = 3;
+        let model = self.models.new;
+        let Some(record) = value.as_record().map(Record::open) else {
+            return match value.as_items() {
+                Some(items) => some_of(items.iter().map(|item| self.sketch(item, depth + 1)), 3),
+                None => Brief::of(model, Some(value)).to_string(),
+            };
+        };
+        let wording = &model.domain.wording;
+        let caption = wording.caption(model, &record);
+        let noun = || class_noun(&record.class).unwrap_or_else(|| record.class.to_string());
+        if let Some(size) = self.size(&self.extent(value)) {
+            return format!("{} of {size}{}", caption.unwrap_or_else(noun), unit(model));
+        }
+        let facts = record
+            .values
+            .iter()
+            .filter(|value| !value.is_blank() && depth < DEEPEST);
+        let facts = some_of(facts.map(|value| self.sketch(value, depth + 1)), 4);
+        match caption {
+            Some(caption) if wording.definition_title(&record).is_some() => caption,
+            _ if facts.is_empty() => noun(),
+            _ => format!("({facts})"),
+        }
+    }
+
+    fn size(&self, extent: &Extent) -> Option<String> {
+        let sides = extent
+            .ranges
+            .iter()
+            .map(|(low, high)| metres(self.models.new, high - low));
+        (extent.points > 1).then(|| sides.collect::<Vec<_>>().join(" × "))
+    }
+
+    fn extent(&self, value: &Value) -> Extent {
+        let mut extent = Extent::default();
+        self.measure(value, false, &mut extent);
+        extent
+    }
+
+    fn measure(&self, value: &Value, is_length: bool, extent: &mut Extent) {
+        if let Some(point) = value
+            .as_numbers()
+            .filter(|point| is_length && point.len() > 1)
+        {
+            extent.points += 1;
+            for (axis, number) in point.into_iter().enumerate().take(3) {
+                match extent.ranges.get_mut(axis) {
+                    Some(range) => *range = (range.0.min(number), range.1.max(number)),
+                    None => extent.ranges.push((number, number)),
+                }
+            }
+        } else if let Some(record) = value
+            .as_record()
+            .filter(|record| extent.seen.insert(record.id()))
+        {
+            let fields = record.open();
+            for (slot, part) in fields.values.iter().enumerate() {
+                let words = self.models.new.domain.wording.field("", &fields, slot);
+                deeper(|| self.measure(part, words.is_some_and(|words| words.is_length), extent));
+            }
+        } else {
+            for item in value.as_items().unwrap_or_default() {
+                self.measure(item, is_length, extent);
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! What the pairing of records tells a merge of models.
+
+use super::Graph;
+use super::combining::{combined, with_edits};
+use crate::formats::ifc::read::Holder;
+use crate::formats::ifc::step::Index;
+use crate::formats::ifc::tables;
+use crate::model::{
+    Comparer, Input, Lineage, Pair, Poid, Record, RecordId, Side, Value, split_property,
+};
+
+impl Graph<'_> {
+    fn index(&self, input: Input, record: &Record) -> Option<Index> {
+        record.index_in(&self.files[input].reading)
+    }
+
+    /// Whether a side edited a property in a set that the other side still has for other objects.
+    fn follows_shared_set(&self, side: Side, id: &Poid, feature: &str) -> bool {
+        let sets = |input: Input| {
+            let mut carriers = Holder::new(self.files[input]).of(id, feature).carriers;
+            carriers.retain(|&index| !self.layout(input).is_folded(index));
+            carriers
+        };
+        let ([old], [new]) = (&sets(Input::Origin)[..], &sets(side.into())[..]) else {
+            return false;
+        };
+        self.was_shared(*old)
+            && self.pairings[side].successor(*old) == Some(*new)
+            && !self.pairings[side.other()].is_removed(*old)
+    }
+}
+
+impl Lineage for Graph<'_> {
+    fn predecessor(&self, side: Side, record: &Record) -> Option<RecordId> {
+        let new = self.index(side.into(), record)?;
+        let pairing = &self.pairings[side];
+        let old = pairing
+            .old_of(new)
+            .filter(|&old| pairing.successor(old) == Some(new))?;
+        // Other pairs may rest on nothing but their order.
+        let is_sure = if pairing.is_in_place {
+            self.files.origin.step().id(old) == self.files[side].step().id(new)
+        } else {
+            self.was_link(old)
+        };
+        is_sure.then(|| Record::stored(self.files.origin.reading.clone(), old).id())
+    }
+
+    fn is_replacement(&self, side: Side, records: Pair<&Record>) -> bool {
+        let (Some(old), Some(new)) = (
+            self.index(Input::Origin, records.old),
+            self.index(side.into(), records.new),
+        ) else {
+            return false;
+        };
+        let origin = &self.files.origin.reading;
+        let class = origin.layout.step.class(old);
+        let pairing = &self.pairings[side];
+        // An exporter shares parts of shapes at random, and gives an edited element its own.
+        let is_meant = !tables::is_shared_by_chance(class)
+            && (!class.is_geometry || origin.is_definition(old));
+        is_meant
+            && (pairing.old_of(new).is_some_and(|other| other != old)
+                || pairing.new_of(old).is_some_and(|other| other != new))
+    }
+
+    fn combined(&self, id: &Poid, feature: &str) -> Option<Value> {
+        combined(self, id, feature)
+    }
+
+    fn only_followed(&self, side: Side, id: &Poid, feature: &str) -> bool {
+        if split_property(feature).is_some() {
+            return self.follows_shared_set(side, id, feature);
+        }
+        let origin = &self.files.origin.model;
+        let values = origin
+            .feature(id, feature)
+            .zip(self.files[side].model.feature(id, feature));
+        values.is_some_and(|(old, new)| {
+            Comparer::new(&origin.domain).same(&with_edits(self, Input::Origin, old, side), new)
+        })
+    }
+
+    fn cause(&self, id: &Poid, feature: &str, records: &[Record]) -> Option<u64> {
+        let layout = self.layout(Input::Origin);
+        let index = if split_property(feature).is_some() {
+            let held = Holder::new(self.files.origin).of(id, feature);
+            let is_set_shared = held
+                .carriers
+                .first()
+                .is_some_and(|&set| self.was_shared(set));
+            *held
+                .records
+                .iter()
+                .find(|&&index| is_set_shared || self.was_link(index))?
+        } else {
+            let mut indexes = records
+                .iter()
+                .rev()
+                .filter_map(|record| self.index(Input::Origin, record));
+            indexes.find(|&index| !tables::is_shared_by_chance(layout.step.class(index)))?
+        };
+        Some(layout.step.id(index))
+    }
+}

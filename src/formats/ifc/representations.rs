@@ -1,0 +1,132 @@
+//! A plan symbol, an axis or a box is drawn for one body. If one side draws it and the other changes
+//! the body, the merged parts may no longer agree.
+
+use std::collections::BTreeMap;
+
+use super::tables::{self, MAP};
+use crate::model::{
+    Comparer, Concern, Digest, Fields, Model, ModelMerge, Object, Record, Side, Substitution,
+    Value, WarningKind,
+};
+use crate::operations::GEOMETRY;
+use crate::text::some_of;
+
+const BODY: &str = "Body";
+const AXIS: &str = "Axis";
+
+/// The context and the identifier of a representation.
+type Purpose = (Digest, String);
+
+/// What each representation of an element or a type draws, without styles and layers.
+fn drawn(object: &Object) -> BTreeMap<Purpose, Value> {
+    let mut undecorated = |record: &Record| {
+        let fields = record.open();
+        (!fields.decorations.is_empty())
+            .then(|| Record::new(fields.class.clone(), fields.values.clone(), Vec::new()))
+    };
+    let mut substitution = Substitution::throughout();
+    let mut found = BTreeMap::new();
+    for (feature, value) in object.features() {
+        let slot = match tables::stem(feature) {
+            GEOMETRY => 2,
+            MAP => 1,
+            _ => continue,
+        };
+        let Some(holder) = value.as_record().map(Record::open) else {
+            continue;
+        };
+        for representation in holder
+            .get(slot)
+            .members()
+            .iter()
+            .filter_map(Value::as_record)
+        {
+            let fields = representation.open();
+            let items = substitution.value(fields.get(3), &mut undecorated);
+            found.insert(
+                purpose(&fields),
+                items.unwrap_or_else(|| fields.get(3).clone()),
+            );
+        }
+    }
+    found
+}
+
+fn purpose(representation: &Fields) -> Purpose {
+    let identifier = representation.get(1).as_text().unwrap_or_default();
+    (representation.get(0).digest(), identifier.to_owned())
+}
+
+pub fn obsolete(merge: &ModelMerge, merged: &Model) -> Vec<Concern> {
+    let mut comparer = Comparer::across(merge.origin, merged);
+    let mut concerns = Vec::new();
+    for change in merge.deltas.ours.changed() {
+        let id = &change.id;
+        let is_reshaped = |side: Side| {
+            let features = merge.deltas[side]
+                .get(id)
+                .into_iter()
+                .flat_map(|delta| &delta.features);
+            features
+                .map(|name| tables::stem(name))
+                .any(|name| name == GEOMETRY || name == MAP)
+        };
+        let objects = merge
+            .sides
+            .with_origin(merge.origin)
+            .map(|model| model.get(id));
+        let (Some(objects), Some(result), true) = (
+            objects.all(),
+            merged.get(id),
+            Side::BOTH.into_iter().all(is_reshaped),
+        ) else {
+            continue;
+        };
+        let drawings = objects.map(|object| drawn(object));
+        let now = drawn(result);
+        let mut stale = Vec::new();
+        for side in Side::BOTH {
+            let mut differs = |purpose: &Purpose, other: &BTreeMap<Purpose, Value>| {
+                !comparer.same_option(drawings[side].get(purpose), other.get(purpose))
+            };
+            let bodies: Vec<&Purpose> = drawings
+                .origin
+                .keys()
+                .filter(|purpose| purpose.1 == BODY)
+                .collect();
+            let replaced: Vec<&Purpose> = bodies
+                .iter()
+                .copied()
+                .filter(|body| differs(body, &now))
+                .collect();
+            let has_own_body = bodies.iter().any(|body| differs(body, &drawings.origin));
+            for purpose in drawings[side]
+                .keys()
+                .filter(|purpose| !replaced.is_empty() && !bodies.contains(purpose))
+            {
+                // An axis that was edited together with the body only tells that same edit.
+                let is_implied = has_own_body && purpose.1 == AXIS;
+                if !is_implied
+                    && differs(purpose, &drawings.origin)
+                    && !differs(purpose, &now)
+                    && differs(purpose, &drawings[side.other()])
+                {
+                    stale.push(format!("\"{}\"", purpose.1));
+                }
+            }
+        }
+        if !stale.is_empty() {
+            concerns.push(Concern {
+                kind: WarningKind::ObsoleteShape,
+                message: format!(
+                    "the representation {} of {} is obsolete: one side drew it, and the other \
+                     changed the body. Check it against the new body.",
+                    some_of(stale, 3),
+                    merged.title(result)
+                ),
+                objects: vec![id.clone()],
+            });
+        }
+    }
+    concerns
+}
