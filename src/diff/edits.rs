@@ -38,14 +38,7 @@ pub fn edit_summary(
         let given = values.map(|value| Some(value).filter(|value| !value.is_blank()));
         return describer.describe(feature, given.old, given.new);
     }
-    let mut found = Vec::new();
-    describer.edits(&label(&feature_label(feature)), values, &mut found);
-    found.dedup();
-    if found.is_empty() {
-        "unchanged".to_owned()
-    } else {
-        some_of(found, MOST_EDITS)
-    }
+    describer.all_edits(&feature_label(feature), values)
 }
 
 /// The box around the points within a value.
@@ -57,6 +50,18 @@ struct Extent {
 }
 
 impl Describer<'_> {
+    pub fn all_edits(&mut self, name: &str, values: Pair<&Value>) -> String {
+        let mut found = Vec::new();
+        self.edits(&label(name), values, &mut found);
+        found.dedup();
+        let found: Vec<&str> = found.iter().map(|edit| edit.trim_start()).collect();
+        if found.is_empty() {
+            "unchanged".to_owned()
+        } else {
+            some_of(found, MOST_EDITS)
+        }
+    }
+
     fn edits(&mut self, field: &FieldWords, values: Pair<&Value>, found: &mut Vec<String>) {
         let Pair { old, new } = values;
         if self.comparer.same(old, new) {
@@ -176,17 +181,25 @@ impl Describer<'_> {
         let caption = wording.caption(model, &record);
         let noun = || class_noun(&record.class).unwrap_or_else(|| record.class.to_string());
         if let Some(size) = self.size(&self.extent(value)) {
-            return format!("{} of {size}{}", caption.unwrap_or_else(noun), unit(model));
+            // The points within a solid say nothing of its depth.
+            return match (caption, model.domain.merging.grain(&record)) {
+                (None, Some(_)) => noun(),
+                (caption, _) => {
+                    format!("{} of {size}{}", caption.unwrap_or_else(noun), unit(model))
+                }
+            };
         }
         let facts = record
             .values
             .iter()
             .filter(|value| !value.is_blank() && depth < DEEPEST);
-        let facts = some_of(facts.map(|value| self.sketch(value, depth + 1)), 4);
-        match caption {
-            Some(caption) if wording.definition_title(&record).is_some() => caption,
-            _ if facts.is_empty() => noun(),
-            _ => format!("({facts})"),
+        let mut facts: Vec<String> = facts.map(|value| self.sketch(value, depth + 1)).collect();
+        facts.dedup_by(|one, other| one.trim_matches('"') == other.trim_matches('"'));
+        match (caption, &facts[..]) {
+            (Some(caption), _) if wording.definition_title(&record).is_some() => caption,
+            (_, []) => noun(),
+            (_, [only]) => only.clone(),
+            _ => format!("({})", some_of(facts, 4)),
         }
     }
 

@@ -27,10 +27,8 @@ pub(super) fn tell_once(
         let values = edit.records.map(Value::Record);
         describer.owner.clear();
         let details = describer.few_details(&values.old, &values.new);
-        let summary = match details {
-            Some(details) => format!("{}: {details}", edit.title),
-            None => format!("{} changed", edit.title),
-        };
+        let details = details.unwrap_or_else(|| describer.all_edits("", values.as_ref()));
+        let summary = format!("{}: {details}", edit.title);
         let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
         for &(object, feature) in &edit.holders {
             *counts.entry(object.class()).or_default() += 1;

@@ -142,8 +142,20 @@ impl<'a> Describer<'a> {
             {
                 match self.few_details(old, new) {
                     Some(details) => format!("{label}: {details}"),
-                    None => format!("{label} changed"),
+                    // Measuring shapes would take too long for a whole model.
+                    None if feature.starts_with(GEOMETRY) || feature == SHAPE => {
+                        format!("{label} changed")
+                    }
+                    None => format!("{label}: {}", self.all_edits("", Pair::new(old, new))),
                 }
+            }
+            (Some(old @ Value::List(_)), Some(new))
+                if Brief::of(self.models.old, Some(old)).is_bulky()
+                    && old.as_numbers().is_none()
+                    && !feature.starts_with(GEOMETRY)
+                    && feature != SHAPE =>
+            {
+                format!("{label}: {}", self.all_edits("", Pair::new(old, new)))
             }
             _ => format!("{label} {}", self.arrow(old, new)),
         }

@@ -172,15 +172,23 @@ impl Conflict {
 }
 
 fn account(path: &str, dispute: &Dispute, models: Triple<&Model>) -> Account {
-    let edit = |side: Side| {
+    let edit = |old: Input, new: Input| {
         let outcomes = dispute.outcomes.as_ref()?;
-        let object = models[side].get(dispute.slot.object()?)?;
+        let object = models[new].get(dispute.slot.object()?)?;
         Some(edit_summary(
-            Pair::new(models.origin, models[side]),
+            Pair::new(models[old], models[new]),
             object.class(),
             dispute.slot.feature()?,
-            Pair::new(&outcomes.origin, &outcomes[side]),
+            Pair::new(&outcomes[old], &outcomes[new]),
         ))
+    };
+    let edits = || {
+        let ours = edit(Input::Origin, Input::Ours)?;
+        let mut theirs = edit(Input::Origin, Input::Theirs)?;
+        if ours == theirs {
+            theirs += &format!("; against ours: {}", edit(Input::Ours, Input::Theirs)?);
+        }
+        Some(Edits { ours, theirs })
     };
     let holder = |(id, feature): &(Poid, Name)| {
         Some(Holder {
@@ -189,9 +197,7 @@ fn account(path: &str, dispute: &Dispute, models: Triple<&Model>) -> Account {
         })
     };
     Account {
-        edits: edit(Side::Ours)
-            .zip(edit(Side::Theirs))
-            .map(|(ours, theirs)| Edits { ours, theirs }),
+        edits: edits(),
         holders: match &dispute.slot {
             Slot::Shared(holders) => holders.iter().filter_map(holder).collect(),
             _ => Vec::new(),

@@ -13,6 +13,11 @@ pub trait Lineage {
         false
     }
 
+    /// Whether several hold this record of the origin on purpose.
+    fn is_link(&self, _record: &Record) -> bool {
+        false
+    }
+
     /// Both sides' edits of a feature as one value, where links alone explain how they meet.
     fn combined(&self, _id: &Poid, _feature: &str) -> Option<Value> {
         None
@@ -41,4 +46,6 @@ pub struct Ruling {
     /// The fields, or `None` for the record with all that lies within it.
     pub slots: Option<Vec<usize>>,
     pub winner: Side,
+    /// What a planner typed for the one field, in place of the winner's value.
+    pub typed: Option<Value>,
 }

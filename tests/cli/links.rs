@@ -121,7 +121,7 @@ fn a_diff_tells_an_edit_of_a_shared_definition_once() {
     assert_eq!(
         s.ok("diff-files old.ifc new.ifc"),
         "new.ifc: 3 objects modified\n  \
-Layer set \"Clay wall\": LayerThickness 0.24 → 0.36 (1 wall type, 2 walls)\n  \
+Layer set \"Clay wall\": thickness 0.24 → 0.36 m (1 wall type, 2 walls)\n  \
 ~ IfcWall \"Gable\": Name Side → Gable\n"
     );
     assert_mentions(

@@ -31,12 +31,26 @@ fn a_link_to_a_removed_record_is_a_conflict() {
 }
 
 #[test]
-fn decisions_about_a_linked_quantity_keep_the_link_or_warn() {
+fn one_decision_settles_a_linked_quantity() {
     let s = diverged(&replaced(BARN, "7.5", "6.5"), &replaced(BARN, "7.5", "8.5"));
-    s.finding("merge other");
+    assert_eq!(conflicts(&s.json_finding("merge other")).len(), 1);
     assert_eq!(holders(&s.read("barn.ifc"), "6.5"), [2]);
-    assert!(!s.ok("resolve --theirs").contains("warning"));
-    assert_eq!(holders(&s.read("barn.ifc"), "8.5"), [2]);
+    for (decision, value) in [
+        ("--theirs", "8.5"),
+        ("barn.ifc#Masonry --ours", "6.5"),
+        ("barn.ifc#Front --feature NetVolume --value 9.5", "9.5"),
+    ] {
+        assert!(!s.ok(&format!("resolve {decision}")).contains("warning"));
+        assert_eq!(s.read("barn.ifc"), replaced(BARN, "7.5", value));
+    }
+}
+
+#[test]
+fn decisions_that_split_a_record_warn() {
+    let theirs = replaced(BARN, "$,$,(#23));\n#51", "$,$,(#23,#31));\n#51").replace("7.5", "8.5");
+    let s = diverged(&replaced(BARN, "7.5", "6.5"), &theirs);
+    s.finding("merge other");
+    s.ok("resolve --theirs");
     assert_mentions(
         &s.ok("resolve barn.ifc#Masonry --ours"),
         &[
@@ -130,7 +144,7 @@ fn links_to_different_records_of_equal_value_conflict() {
 }
 
 #[test]
-fn a_copy_of_a_layer_set_has_layers_of_its_own() {
+fn a_conflict_about_an_offset_leaves_the_layers_shared() {
     let origin = with_records(
         &replaced(BARN, "((#11),", "((#11,#100),"),
         "#100=IFCMATERIALLAYER(#10,0.02,$,$,$,$,$);",
@@ -147,7 +161,8 @@ fn a_copy_of_a_layer_set_has_layers_of_its_own() {
         },
     );
     assert_eq!(conflicts(&s.json_finding("merge other")).len(), 1);
-    assert_eq!(holders(&s.read("barn.ifc"), "IFCMATERIALLAYER("), [1; 4]);
+    assert_eq!(holders(&s.read("barn.ifc"), "IFCMATERIALLAYER("), [1; 2]);
+    assert_eq!(s.read("barn.ifc"), replaced(&offset, "0.24", "0.36"));
 }
 
 #[test]

@@ -24,6 +24,7 @@ mod frozen;
 mod garbled_names;
 mod git;
 mod identity;
+mod inside_values;
 mod journals;
 mod json_shapes;
 mod keeping_both;

@@ -47,9 +47,9 @@ fn a_conflict_from_start_to_end() {
     Merged other as far as it goes without you
     1 conflict:
     house.ifc#3oEKRD_Xt8h9fePhi_053U  IfcWall "North wall": both sides changed Pset_WallCommon.FireRating
-        origin  F30  Architect, 2025-03-03 09:01
-        ours    F60  Architect, 2025-03-03 09:03
-        theirs  F90  Engineer, 2025-03-03 09:02
+        origin  F30                   Architect, 2025-03-03 09:01
+        ours    FireRating F30 → F60  Architect, 2025-03-03 09:03
+        theirs  FireRating F30 → F90  Engineer, 2025-03-03 09:02
     Until you decide, the working files have our side of each conflict.
     Decide with `tenon resolve house.ifc#3oEKRD_Xt8h9fePhi_053U --theirs` (or --ours, or --value VALUE), then run `tenon merge --continue`.
     [exit 1]

@@ -76,7 +76,11 @@ const DEPTHS: [(&str, &[&str]); 3] = [
     ),
 ];
 
-const FIELDS: [(&str, &str); 9] = [
+const FIELDS: [(&str, &str); 13] = [
+    ("RepresentationType", "kind"),
+    ("HasProperties", "property"),
+    ("CoordList", "corner"),
+    ("Properties", "property"),
     ("SweptArea", "profile"),
     ("OuterCurve", "outline"),
     ("InnerCurves", "holes"),

@@ -134,19 +134,24 @@ impl<'a, 'c> Inside<'a, 'c> {
             is_inside: place.is_some(),
         };
         let verdict = (self.decide)(&clash);
-        if let Some(winner) = verdict.side() {
-            let ruling = match place.filter(|place| !place.slots.is_empty()) {
-                Some(place) => Some((place.theirs.clone(), Some(place.slots.clone()))),
-                None => values
-                    .theirs
-                    .as_record()
-                    .map(|record| (record.clone(), None)),
-            };
-            self.rulings.extend(ruling.map(|(record, slots)| Ruling {
+        let (winner, typed) = match &verdict {
+            Verdict::Put(value) => (Some(Side::Ours), Some(value.clone())),
+            taken => (taken.side(), None),
+        };
+        let part = match place.filter(|place| !place.slots.is_empty()) {
+            Some(place) => Some((place.theirs.clone(), Some(place.slots.clone()))),
+            None => values
+                .theirs
+                .as_record()
+                .map(|record| (record.clone(), None)),
+        };
+        if let Some(((record, slots), winner)) = part.zip(winner) {
+            self.rulings.push(Ruling {
                 record,
                 slots,
                 winner,
-            }));
+                typed,
+            });
         }
         self.verdicts.push(verdict.clone());
         match verdict {

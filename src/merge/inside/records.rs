@@ -85,6 +85,7 @@ impl Inside<'_, '_> {
             _ => return None,
         };
         let fields = Triple::new(origin, ours, sides.theirs?);
+        let grain = grain.or_else(|| self.only_links_changed(&fields).then(Grain::default));
         let grain = grain.filter(|_| fields.iter().all(|each| each.class == fields.ours.class));
         let decorations = fields
             .as_ref()
@@ -115,6 +116,30 @@ impl Inside<'_, '_> {
             .iter()
             .find(|value| value.digest() == record.digest());
         Some(known.map_or(Value::Record(record), |value| (*value).clone()))
+    }
+
+    /// Whether neither side edited a record itself, but only records that it links to.
+    fn only_links_changed(&mut self, fields: &Triple<Arc<Fields>>) -> bool {
+        Side::BOTH.into_iter().all(|side| {
+            let lists = Pair::new(&fields.origin, &fields[side])
+                .map(|each| Value::list(each.values.iter().cloned()));
+            self.has_same_links(side, lists.as_ref())
+        })
+    }
+
+    fn has_same_links(&mut self, side: Side, Pair { old, new }: Pair<&Value>) -> bool {
+        match (old, new) {
+            _ if self.comparer.same(old, new) => true,
+            (Value::Record(old), Value::Record(new)) => {
+                self.lineage.is_link(old) && self.lineage.predecessor(side, new) == Some(old.id())
+            }
+            (Value::List(old), Value::List(new)) => {
+                let mut both = old.iter().zip(new.iter());
+                old.len() == new.len()
+                    && both.all(|(old, new)| self.has_same_links(side, Pair::new(old, new)))
+            }
+            _ => false,
+        }
     }
 
     /// Whether a side changed the content that a decoration depends on, such as a colour for each
@@ -207,6 +232,7 @@ impl Inside<'_, '_> {
                 record: place.theirs.clone(),
                 slots: Some(slots.to_vec()),
                 winner,
+                typed: None,
             });
         }
     }

@@ -1,8 +1,11 @@
 //! What the pairing of records tells a merge of models.
 
+use std::collections::BTreeSet;
+
 use super::Graph;
 use super::combining::{combined, with_edits};
 use crate::formats::ifc::read::Holder;
+use crate::formats::ifc::read::properties::Properties;
 use crate::formats::ifc::step::Index;
 use crate::formats::ifc::tables;
 use crate::model::{
@@ -14,19 +17,52 @@ impl Graph<'_> {
         record.index_in(&self.files[input].reading)
     }
 
-    /// Whether a side edited a property in a set that the other side still has for other objects.
-    fn follows_shared_set(&self, side: Side, id: &Poid, feature: &str) -> bool {
+    /// The sets that an object has in one of the files.
+    fn sets(&self, input: Input, id: &Poid) -> Vec<Index> {
+        let file = self.files[input];
+        let attached = file
+            .objects
+            .get(id)
+            .map(|named| Properties::new(&file.reading).attached(named.records[0]));
+        attached.into_iter().flatten().map(|(set, _)| set).collect()
+    }
+
+    /// The shared set of the origin in which a side edited a property, if the object has it before and
+    /// after, and the other side still has it too.
+    fn edited_shared_set(&self, side: Side, id: &Poid, feature: &str) -> Option<Index> {
+        let pairing = &self.pairings[side];
         let sets = |input: Input| {
-            let mut carriers = Holder::new(self.files[input]).of(id, feature).carriers;
-            carriers.retain(|&index| !self.layout(input).is_folded(index));
-            carriers
+            let carriers = Holder::new(self.files[input])
+                .of(id, feature)
+                .carriers
+                .into_iter();
+            carriers.filter(move |&index| !self.layout(input).is_folded(index))
         };
-        let ([old], [new]) = (&sets(Input::Origin)[..], &sets(side.into())[..]) else {
-            return false;
-        };
-        self.was_shared(*old)
-            && self.pairings[side].successor(*old) == Some(*new)
-            && !self.pairings[side.other()].is_removed(*old)
+        let new_sets = sets(side.into()).map(|new| pairing.old_of(new));
+        let all: BTreeSet<Option<Index>> = sets(Input::Origin).map(Some).chain(new_sets).collect();
+        let old = (*all.first().filter(|_| all.len() == 1)?)?;
+        let is_followed = self.was_shared(old)
+            && self.sets(Input::Origin, id).contains(&old)
+            && self
+                .sets(side.into(), id)
+                .contains(&pairing.successor(old)?)
+            && !self.pairings[side.other()].is_removed(old);
+        is_followed.then_some(old)
+    }
+
+    /// The value of a property whose shared set one side edited, and the other took from the object.
+    fn after_leaving_set(&self, id: &Poid, feature: &str) -> Option<Value> {
+        Side::BOTH.into_iter().find_map(|leaver| {
+            let set = self.edited_shared_set(leaver.other(), id, feature)?;
+            let pairing = &self.pairings[leaver];
+            let value = self.files[leaver].model.feature(id, feature);
+            // A value of its own is an edit of the same property.
+            let has_left = value.is_none()
+                && !self
+                    .sets(leaver.into(), id)
+                    .contains(&pairing.successor(set)?);
+            has_left.then_some(Value::Null)
+        })
     }
 }
 
@@ -65,12 +101,20 @@ impl Lineage for Graph<'_> {
     }
 
     fn combined(&self, id: &Poid, feature: &str) -> Option<Value> {
-        combined(self, id, feature)
+        combined(self, id, feature).or_else(|| {
+            split_property(feature)?;
+            self.after_leaving_set(id, feature)
+        })
+    }
+
+    fn is_link(&self, record: &Record) -> bool {
+        self.index(Input::Origin, record)
+            .is_some_and(|old| self.was_link(old))
     }
 
     fn only_followed(&self, side: Side, id: &Poid, feature: &str) -> bool {
         if split_property(feature).is_some() {
-            return self.follows_shared_set(side, id, feature);
+            return self.edited_shared_set(side, id, feature).is_some();
         }
         let origin = &self.files.origin.model;
         let values = origin

@@ -47,7 +47,7 @@ pub struct Graph<'a> {
     /// From our side to theirs, for what both added.
     between: Pairing,
     /// For each record, whether records of several classes refer to it. Built on first use.
-    several_roles: Sides<OnceLock<Vec<bool>>>,
+    several_roles: Triple<OnceLock<Vec<bool>>>,
     /// What the origin's relationships with several members refer to. Built on first use.
     commonly_attached: OnceLock<Set<Index>>,
 }
@@ -74,7 +74,7 @@ impl<'a> Graph<'a> {
             deltas,
             pairings: Sides::new(ours.1, theirs.1),
             rival_links: BTreeSet::new(),
-            several_roles: Sides::default(),
+            several_roles: Triple::default(),
             commonly_attached: OnceLock::new(),
         };
         graph.separate_replacements();
@@ -169,11 +169,15 @@ impl<'a> Graph<'a> {
         self.can_be_link(origin) && self.was_shared(origin)
     }
 
-    /// A part of a shape means nothing alone, apart from a profile or a vertex.
+    /// A part of a shape means nothing alone, apart from a profile, a vertex, or a curve that things are placed along.
     fn can_be_link(&self, origin: Index) -> bool {
         let reading = &self.files.origin.reading;
         let class = reading.layout.step.class(origin);
-        let is_whole = !class.is_geometry || class.is_any(&["IfcProfileDef", "IfcVertex"]);
+        let is_whole = !class.is_geometry
+            || class.is_any(&["IfcProfileDef", "IfcVertex"])
+            || (class.is_a("IfcCurve")
+                && reading.layout.uses[origin as usize] > 1
+                && self.has_several_roles(Input::Origin, origin));
         is_whole
             && !tables::is_shared_by_chance(class)
             && !reading.layout.is_folded(origin)
@@ -199,8 +203,9 @@ impl<'a> Graph<'a> {
 
     /// Whether records of different classes hold this one, as a set and a cost item hold a
     /// quantity. An exporter that only saves space does not share records in that way.
-    fn has_several_roles(&self, side: Side, index: Index) -> bool {
-        let layout = &self.files[side].reading.layout;
+    fn has_several_roles(&self, input: impl Into<Input>, index: Index) -> bool {
+        let input = input.into();
+        let layout = self.layout(input);
         let find = || {
             let step = &layout.step;
             let mut first_roles = vec![None; step.entries.len()];
@@ -219,6 +224,6 @@ impl<'a> Graph<'a> {
             several
         };
         !tables::is_shared_by_chance(layout.step.class(index))
-            && self.several_roles[side].get_or_init(find)[index as usize]
+            && self.several_roles[input].get_or_init(find)[index as usize]
     }
 }

@@ -103,13 +103,6 @@ impl<'a> IfcWriter<'a> {
     /// A value as an attribute. The records within it are written first.
     pub(super) fn param(&mut self, value: &Value) -> Result<Param<'a>> {
         Ok(match value {
-            Value::Null => Param::NULL,
-            Value::Bool(value) => Param::plain(if *value { ".T." } else { ".F." }.into()),
-            Value::Integer(value) => Param::plain(value.to_string()),
-            Value::Real(value) | Value::Length(value) => Param::plain(real(*value)),
-            Value::Text(text) => Param::string(text),
-            Value::Symbol(item) if &**item == "*" => Param::DERIVED,
-            Value::Symbol(item) => Param::plain(format!(".{item}.")),
             Value::Typed(typed) if &*typed.0 == BINARY => {
                 Param::plain(format!("\"{}\"", typed.1.as_text().unwrap_or_default()))
             }
@@ -131,6 +124,7 @@ impl<'a> IfcWriter<'a> {
             Value::Part(part) => Param::Reference(self.anchor(&part.0, &part.1, None)),
             Value::Note(value) => self.param(value)?,
             Value::Record(record) => Param::Reference(deeper(|| self.record(record))?),
+            plain => plain_param(plain).unwrap_or(Param::NULL),
         })
     }
 
@@ -262,6 +256,22 @@ impl<'a> IfcWriter<'a> {
         self.patch.point(holder, class, slot, target);
         Ok(())
     }
+}
+
+/// A number, a text or the like as an attribute.
+pub(super) fn plain_param<'a>(value: &Value) -> Option<Param<'a>> {
+    Some(match value {
+        Value::Bool(value) => Param::plain(if *value { ".T." } else { ".F." }.into()),
+        Value::Integer(value) => Param::plain(value.to_string()),
+        Value::Real(value) | Value::Length(value) => Param::plain(real(*value)),
+        Value::Text(text) => Param::string(text),
+        Value::Symbol(item) if &**item == "*" => Param::DERIVED,
+        Value::Symbol(item) => Param::plain(format!(".{item}.")),
+        Value::Typed(typed) => {
+            Param::Typed(typed.0.to_string().into(), vec![plain_param(&typed.1)?])
+        }
+        _ => return None,
+    })
 }
 
 /// The reader wraps the attributes of each part of a complex instance in a list. This undoes that.

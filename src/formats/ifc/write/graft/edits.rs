@@ -78,7 +78,7 @@ impl<'a> Graft<'a> {
     }
 
     /// `None` unless an edit of their record is an edit of ours, for all who hold it.
-    fn versions(&self, theirs: Index) -> Option<Versions> {
+    pub(super) fn versions(&self, theirs: Index) -> Option<Versions> {
         let graph = self.graph;
         let ours = graph.ours_of(theirs)?;
         let origin = graph.pairings.theirs.old_of(theirs);

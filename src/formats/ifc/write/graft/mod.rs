@@ -17,6 +17,7 @@ pub use plan::Extent;
 use plan::Plan;
 
 use super::patch::StepPatch;
+use super::values::plain_param;
 use crate::formats::ifc::graph::Graph;
 use crate::formats::ifc::read::{IfcLayout, global_id};
 use crate::formats::ifc::step::{Index, Param};
@@ -89,6 +90,9 @@ pub fn graft<'a>(
             graft.relate(index);
         }
     }
+    for ruling in rulings {
+        graft.put_typed(ruling);
+    }
     let ids = graft.objects();
     graft.write_copies();
     Grafted {
@@ -100,6 +104,16 @@ pub fn graft<'a>(
 }
 
 impl Graft<'_> {
+    /// Writes a typed value into the record itself, so that all its holders have it.
+    fn put_typed(&mut self, ruling: &Ruling) -> Option<()> {
+        let param = plain_param(ruling.typed.as_ref()?)?;
+        let slot = *ruling.slots.as_ref()?.first()?;
+        let theirs = ruling.record.index_in(&self.graph.files.theirs.reading)?;
+        let id = self.ours.step.id(self.versions(theirs)?.ours);
+        self.patch.edit(id, |draft| *draft.slot(slot) = param);
+        Some(())
+    }
+
     /// Adds and removes objects, and returns the STEP ids of those that stay.
     fn objects(&mut self) -> Vec<(u64, Poid)> {
         let files = self.graph.files;

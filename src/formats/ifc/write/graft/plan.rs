@@ -158,6 +158,7 @@ impl Planner<'_> {
             record,
             slots,
             winner,
+            ..
         }: &Ruling,
     ) {
         let theirs = self.graph.files.theirs;

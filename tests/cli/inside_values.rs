@@ -1,0 +1,333 @@
+//! Two edits of one value merge in parts, and a conflict is about the part that clashes.
+
+use crate::common::barn::{BARN, SIDE_WALL, holders};
+use crate::common::*;
+
+/// The barn with a second layer, a task, a grid and a solid for its front wall.
+fn barn() -> String {
+    let records = "#80=IFCCARTESIANPOINTLIST2D(((0.,0.),(6.,0.),(6.,0.3),(0.,0.3),(0.,0.)));
+#81=IFCINDEXEDPOLYCURVE(#80,$,$);
+#82=IFCARBITRARYCLOSEDPROFILEDEF(.AREA.,$,#81);
+#83=IFCDIRECTION((0.,0.,1.));
+#84=IFCEXTRUDEDAREASOLID(#82,$,#83,3.125);
+#85=IFCSHAPEREPRESENTATION(#3,'Body','SweptSolid',(#84));
+#86=IFCPRODUCTDEFINITIONSHAPE($,$,(#85));
+#87=IFCCARTESIANPOINT((1.,1.,0.));
+#88=IFCAXIS2PLACEMENT3D(#87,$,$);
+#89=IFCLOCALPLACEMENT($,#88);
+#90=IFCMATERIALLAYER(#91,0.06,$,$,$,$,$);
+#91=IFCMATERIAL('Reed',$,$);
+#92=IFCMATERIAL('Cork',$,$);
+#93=IFCTASK('0Task00000000000000000',$,'Build',$,$,$,$,$,$,.F.,$,$,$);";
+    let barn = replaced(BARN, "((#11),", "((#11,#90),");
+    with_records(
+        &replaced(&barn, "'Front',$,$,$,$", "'Front',$,$,#89,#86"),
+        records,
+    )
+}
+
+fn with_height(model: &str, height: &str) -> String {
+    replaced(model, "3.125", height)
+}
+
+fn with_length(model: &str, length: &str) -> String {
+    replaced(
+        model,
+        "(6.,0.),(6.,0.3)",
+        &format!("({length},0.),({length},0.3)"),
+    )
+}
+
+fn coloured(model: &str) -> String {
+    with_records(
+        model,
+        "#110=IFCCOLOURRGB($,0.5,0.25,0.);
+#111=IFCSURFACESTYLESHADING(#110,$);
+#112=IFCSURFACESTYLE('Ochre',.BOTH.,(#111));
+#113=IFCSTYLEDITEM(#84,(#112),$);",
+    )
+}
+
+fn with_footprint(model: &str) -> String {
+    with_records(
+        &replaced(model, "(#85)", "(#85,#122)"),
+        "#120=IFCCARTESIANPOINTLIST2D(((0.,0.),(6.,0.1)));
+#121=IFCINDEXEDPOLYCURVE(#120,$,$);
+#122=IFCSHAPEREPRESENTATION(#3,'FootPrint','Curve2D',(#121));",
+    )
+}
+
+fn timed(model: &str, id: u32, fields: &str) -> String {
+    let model = replaced(model, ".F.,$,$,$);", &format!(".F.,$,#{id},$);"));
+    with_records(
+        &model,
+        &format!("#{id}=IFCTASKTIME($,$,$,$,{fields},$,$,$,$,$,$,$,$,$,$,$,$,$,$);"),
+    )
+}
+
+type Edit = fn(&str) -> String;
+
+/// Both ways round, saved in place and exported, the merge is one edit after the other.
+#[track_caller]
+fn assert_merges(origin: &str, sides: [&str; 2], expected: &str) {
+    for [ours, theirs] in [sides, [sides[1], sides[0]]] {
+        assert_same_model(merged(origin, ours, theirs), expected);
+        let exported = export_again(theirs, 1, Renew::Relationships);
+        assert_same_model(merged(origin, ours, &exported), expected);
+    }
+}
+
+fn stopped(origin: &str, ours: &str, theirs: &str) -> (Sandbox, String) {
+    let s = Sandbox::with_file("barn.ifc", origin);
+    s.diverge(
+        |s| s.write("barn.ifc", ours),
+        |s| s.write("barn.ifc", theirs),
+    );
+    let report = s.finding("merge other");
+    (s, report)
+}
+
+#[test]
+fn edits_of_different_parts_merge() {
+    let pairs: [(Edit, Edit); 8] = [
+        (|m| with_height(m, "2.5"), |m| with_length(m, "4.")),
+        (coloured, |m| with_length(m, "4.")),
+        (with_footprint, |m| with_height(m, "2.5")),
+        (
+            |m| replaced(m, "0.24", "0.3"),
+            |m| replaced(m, "(#91,0.06", "(#92,0.06"),
+        ),
+        (
+            |m| replaced(m, "0.06,$", "0.08,$"),
+            |m| replaced(m, "$,$,$,$,$);\n#91", ".T.,$,$,$,$);\n#91"),
+        ),
+        (
+            |m| replaced(m, "(1.,1.,0.)", "(2.,1.,0.)"),
+            |m| {
+                with_records(
+                    &replaced(m, "(#87,$,$)", "(#87,#83,#130)"),
+                    "#130=IFCDIRECTION((0.,1.,0.));",
+                )
+            },
+        ),
+        (
+            |m| replaced(m, "'lime'", "'ochre'"),
+            |m| replaced(m, "'Paint',$", "'Paint','outside'"),
+        ),
+        (
+            |m| with_height(m, "2.5"),
+            |m| {
+                let cut = "#130=IFCPLANE(#2);\n#131=IFCHALFSPACESOLID(#130,.F.);\n#132=IFCBOOLEANCLIPPINGRESULT(.DIFFERENCE.,#84,#131);";
+                with_records(&replaced(m, "'SweptSolid',(#84)", "'Clipping',(#132)"), cut)
+            },
+        ),
+    ];
+    let origin = barn();
+    for (one, other) in pairs {
+        assert_merges(
+            &origin,
+            [&one(&origin), &other(&origin)],
+            &other(&one(&origin)),
+        );
+    }
+}
+
+#[test]
+fn both_sides_may_start_one_record() {
+    let origin = barn();
+    let sides = [
+        timed(&origin, 100, "'P2D',$"),
+        timed(&origin, 101, "$,'2025-03-03T08:00:00'"),
+    ];
+    assert_merges(
+        &origin,
+        [&sides[0], &sides[1]],
+        &timed(&origin, 100, "'P2D','2025-03-03T08:00:00'"),
+    );
+}
+
+#[test]
+fn what_means_nothing_alone_is_never_mixed() {
+    let origin = barn();
+    let layer = |id: u32| {
+        let origin = replaced(&origin, "(#11,#90)", &format!("(#11,#90,#{id})"));
+        with_records(
+            &origin,
+            &format!("#{id}=IFCMATERIALLAYER(#92,0.{id},$,$,$,$,$);"),
+        )
+    };
+    for (ours, theirs) in [
+        (
+            replaced(&origin, "(6.,0.),", "(7.,0.),"),
+            replaced(&origin, "(0.,0.3)", "(0.,0.4)"),
+        ),
+        (
+            replaced(&origin, "(1.,1.,0.)", "(2.,1.,0.)"),
+            replaced(&origin, "(1.,1.,0.)", "(1.,2.,0.)"),
+        ),
+        (
+            replaced(&origin, "(0.,0.,1.)", "(0.1,0.,1.)"),
+            replaced(&origin, "(0.,0.,1.)", "(0.,0.1,1.)"),
+        ),
+        (
+            replaced(&origin, "$,$,5.,$", "$,#4,5.,$"),
+            replaced(&origin, "$,$,5.,$", "$,$,6.,$"),
+        ),
+        (layer(101), layer(102)),
+    ] {
+        assert_eq!(merge_conflicts(&origin, &ours, &theirs).len(), 1);
+    }
+}
+
+#[test]
+fn an_edit_does_not_reach_the_layer_set_that_replaced_its_own() {
+    let origin = barn();
+    let ours = with_records(
+        &replaced(&origin, "USAGE(#12", "USAGE(#102"),
+        "#100=IFCMATERIALLAYER(#10,0.3,$,$,$,$,$);
+#101=IFCMATERIALLAYER(#91,0.06,$,$,$,$,$);
+#102=IFCMATERIALLAYERSET((#100,#101),'Clay wall',$);",
+    );
+    let edit = |model: &str| {
+        replaced(
+            model,
+            "#90=IFCMATERIALLAYER(#91",
+            "#90=IFCMATERIALLAYER(#92",
+        )
+    };
+    assert_eq!(merged(&origin, &ours, &edit(&origin)), edit(&ours));
+}
+
+#[test]
+fn a_conflict_has_the_figures_and_a_decision_keeps_the_rest() {
+    let origin = barn();
+    let ours = with_height(&with_length(&origin, "4."), "2.5");
+    let (s, report) = stopped(&origin, &ours, &coloured(&with_height(&origin, "2.75")));
+    assert_mentions(
+        &report,
+        &[
+            "ours    height 3.125 → 2.5 m   Architect, 2025",
+            "theirs  height 3.125 → 2.75 m  Engineer, 2025",
+        ],
+    );
+    assert!(
+        report.find("1 conflict:") < report.find("barn.ifc: "),
+        "{report}"
+    );
+    assert_mentions(&s.finding("resolve"), &["height 3.125 → 2.75 m"]);
+    for (decision, height) in [
+        ("--theirs", "2.75"),
+        ("--ours", "2.5"),
+        ("--value 2.6", "2.6"),
+    ] {
+        s.ok(&format!("resolve barn.ifc#Front {decision}"));
+        assert_eq!(
+            s.read("barn.ifc"),
+            coloured(&with_height(&with_length(&origin, "4."), height))
+        );
+    }
+}
+
+#[test]
+fn lengths_are_shown_and_typed_in_metres() {
+    let origin = with_height(&replaced(&barn(), "$,.METRE.", ".MILLI.,.METRE."), "3000.");
+    let high = |height| replaced(&origin, "3000.", height);
+    let (s, report) = stopped(&origin, &high("2500."), &high("2750."));
+    assert_mentions(&report, &["height 3 → 2.5 m"]);
+    s.ok("resolve --value 2.6");
+    assert_eq!(s.read("barn.ifc"), high("2600."));
+}
+
+#[test]
+fn two_outlines_are_told_by_their_sizes() {
+    let origin = barn();
+    let (_, report) = stopped(
+        &origin,
+        &with_length(&origin, "4."),
+        &with_length(&origin, "9."),
+    );
+    assert_mentions(
+        &report,
+        &["outline 6 × 0.3 → 4 × 0.3 m", "outline 6 × 0.3 → 9 × 0.3 m"],
+    );
+}
+
+#[test]
+fn a_shared_layer_is_one_conflict_apart_from_a_holders_own() {
+    let origin = barn();
+    let side = |thickness: &str, offset: &str| {
+        replaced(&origin, "0.24", thickness)
+            .replace(".POSITIVE.,0.,", &format!(".POSITIVE.,{offset},"))
+    };
+    let theirs = with_records(&side("0.4", "0.2"), SIDE_WALL);
+    let (s, report) = stopped(&origin, &side("0.3", "0.1"), &theirs);
+    assert_mentions(
+        &report,
+        &[
+            "2 conflicts",
+            "\"Outer\": both sides changed Material, which it shares with IfcWall \"Front\"",
+        ],
+    );
+    s.ok("resolve barn.ifc#Outer --value 0.35");
+    assert!(!s.ok("resolve --theirs").contains("warning"));
+    assert_eq!(
+        s.read("barn.ifc"),
+        with_records(&side("0.35", "0.2"), SIDE_WALL)
+    );
+    s.ok("merge --continue");
+}
+
+#[test]
+fn a_shared_property_is_one_conflict() {
+    let painted = |paint| replaced(BARN, "lime", paint);
+    let (s, report) = stopped(BARN, &painted("ochre"), &painted("umber"));
+    assert_mentions(&report, &["1 conflict:", "Paint lime → umber"]);
+    s.ok("resolve barn.ifc#Back --theirs");
+    assert_eq!(s.read("barn.ifc"), painted("umber"));
+}
+
+#[test]
+fn a_holder_may_go_while_the_other_side_edits_what_it_shares() {
+    let origin = with_records(&replaced(BARN, "(#20,#30)", "(#20,#30,#100)"), SIDE_WALL);
+    let edits: [Edit; 3] = [
+        |m| m.replace("0.24", "0.3"),
+        |m| m.replace("lime", "ochre"),
+        |m| m.replace("'Finish'", "'Skin'"),
+    ];
+    for edit in edits {
+        assert_merges(&origin, [BARN, &edit(&origin)], &edit(BARN));
+    }
+    let offset = replaced(
+        &origin,
+        "#101=IFCMATERIALLAYERSETUSAGE(#12,.AXIS2.,.POSITIVE.,0.,",
+        "#101=IFCMATERIALLAYERSETUSAGE(#12,.AXIS2.,.POSITIVE.,0.1,",
+    );
+    assert_eq!(merge_conflicts(&origin, BARN, &offset), ["Side"]);
+}
+
+#[test]
+fn a_record_that_a_part_begins_to_hold_gets_the_other_sides_edit() {
+    let origin = barn();
+    let theirs = replaced(&origin, "SOLID(#82", "SOLID(#70");
+    let edit = |model: &str| with_height(model, "2.5").replace("0.08,", "0.1,");
+    let result = merged(&origin, &edit(&origin), &theirs);
+    assert_same_model(&result, edit(&theirs));
+    assert_eq!(holders(&result, "'Joist'"), [1]);
+}
+
+#[test]
+fn a_symbol_for_the_old_body_is_obsolete() {
+    let origin = barn();
+    let says = |ours: &str, theirs: &str| {
+        let s = Sandbox::new();
+        for (name, model) in [("origin", &*origin), ("ours", ours), ("theirs", theirs)] {
+            s.write(&format!("{name}.ifc"), model);
+        }
+        s.ok("merge-file origin.ifc ours.ifc theirs.ifc out.ifc")
+    };
+    assert_mentions(
+        &says(&with_footprint(&origin), &with_length(&origin, "9.")),
+        &["\"FootPrint\" of IfcWall \"Front\" is obsolete"],
+    );
+    assert!(!says(&with_footprint(&origin), &coloured(&origin)).contains("obsolete"));
+}
