@@ -26,6 +26,9 @@ fn with_typed_values(merge: &ModelMerge) -> Result<Model> {
         let Some(Choice::Value(text)) = merge.settings.decisions.0.get(&dispute.slot) else {
             continue;
         };
+        if let Some(cause) = &dispute.refusal {
+            return Err(refusal(cause.clone()));
+        }
         let features = dispute.slot.features().into_iter();
         for (id, feature) in features
             .filter(|&(id, feature)| !dispute.typed_into.contains(&(id.clone(), feature.clone())))
@@ -43,8 +46,38 @@ fn with_typed_values(merge: &ModelMerge) -> Result<Model> {
 }
 
 /// A typed number or text for the one field of a record that clashes. Lengths are typed in metres, as
-/// the conflict shows them.
-pub fn typed_part(model: &Model, id: &Poid, clash: &Clash, typed: &str) -> Option<Value> {
+/// the conflict shows them. `None` if what was typed is for the whole feature.
+pub fn typed_part(
+    model: &Model,
+    id: &Poid,
+    clashes: &[Clash],
+    typed: &str,
+) -> Result<Option<Value>, String> {
+    let is_whole = typed.starts_with(['[', '<']) || typed == "null";
+    if is_whole || clashes.iter().all(|clash| !clash.is_inside) {
+        return Ok(None);
+    }
+    let [clash] = clashes else {
+        return Err(format!(
+            "{} parts conflict here, and one value cannot stand for them",
+            clashes.len()
+        ));
+    };
+    let value = fitted(model, id, clash, typed)
+        .ok_or_else(|| format!("{typed} is no value for the part that conflicts"))?;
+    let field = clash.field.as_ref();
+    match field.and_then(|(record, slot)| {
+        model
+            .domain
+            .merging
+            .objection(&record.open(), *slot, &value)
+    }) {
+        Some(objection) => Err(format!("the value {objection}")),
+        None => Ok(Some(value)),
+    }
+}
+
+fn fitted(model: &Model, id: &Poid, clash: &Clash, typed: &str) -> Option<Value> {
     let (record, slot) = clash.field.as_ref()?;
     let sample = clash.values.iter().find(|value| !value.is_blank())?;
     let parsed = language::parse_value(&Source::new("value", typed.as_bytes())).ok();
@@ -64,9 +97,7 @@ pub fn typed_part(model: &Model, id: &Poid, clash: &Clash, typed: &str) -> Optio
         (Value::Integer(_), Some(value @ Value::Integer(_)))
         | (Value::Bool(_), Some(value @ Value::Bool(_)))
         | (Value::Text(_), Some(value @ Value::Text(_))) => value.clone(),
-        (Value::Text(_), _) if !typed.starts_with(['"', '[']) && typed != "null" => {
-            Value::text(typed)
-        }
+        (Value::Text(_), _) if !typed.starts_with('"') => Value::text(typed),
         _ => return None,
     };
     Some(match sample {

@@ -136,12 +136,14 @@ pub fn combine(
     let mut verdicts = BTreeMap::new();
     for (&slot, clashes) in &clashes {
         let mut dispute = Dispute::new(slot.clone(), ConflictKind::BothChanged);
-        let typed = match (decisions.0.get(slot), &clashes[..]) {
-            (Some(Choice::Value(text)), [clash]) if split_property(name).is_none() => {
-                typed_part(merge.sides.ours, id, clash, text)
+        let typed = match decisions.0.get(slot) {
+            Some(Choice::Value(text)) if split_property(name).is_none() => {
+                typed_part(merge.sides.ours, id, clashes, text)
             }
-            _ => None,
+            _ => Ok(None),
         };
+        dispute.refusal = typed.as_ref().err().cloned();
+        let typed = typed.unwrap_or_default();
         dispute
             .typed_into
             .extend(typed.is_some().then(|| (id.clone(), name.clone())));
@@ -203,6 +205,7 @@ pub fn join_shared(merge: &mut ModelMerge) {
     for mut dispute in merge.disputes.extract_if(.., is_shared) {
         if let Some(other) = joined.remove(&dispute.slot) {
             dispute.typed_into.extend(other.typed_into);
+            dispute.refusal = dispute.refusal.or(other.refusal);
             dispute.parts = dispute.parts.or(other.parts);
             dispute.outcomes = dispute.outcomes.or(other.outcomes);
         }

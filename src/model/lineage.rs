@@ -13,6 +13,11 @@ pub trait Lineage {
         false
     }
 
+    /// Whether a side's tool edits records in place, so that a new record is a new thing.
+    fn keeps_records(&self, _side: Side) -> bool {
+        false
+    }
+
     /// Whether several hold this record of the origin on purpose.
     fn is_link(&self, _record: &Record) -> bool {
         false

@@ -171,6 +171,8 @@ pub struct Dispute {
     pub outcomes: Option<Triple<Value>>,
     /// The features in which a typed value went into the one part that conflicts.
     pub typed_into: Set<(Poid, Name)>,
+    /// Why a typed value does not fit the parts that conflict.
+    pub refusal: Option<String>,
     pub reason: Option<String>,
 }
 
@@ -183,6 +185,7 @@ impl Dispute {
             users: Vec::new(),
             outcomes: None,
             typed_into: Set::default(),
+            refusal: None,
             reason: None,
         }
     }

@@ -331,3 +331,178 @@ fn a_symbol_for_the_old_body_is_obsolete() {
     );
     assert!(!says(&with_footprint(&origin), &coloured(&origin)).contains("obsolete"));
 }
+
+/// The barn whose layers are these, each given by its material's id and its thickness.
+fn layered(layers: &[(u32, &str)]) -> String {
+    let records = (200..).zip(layers).map(|(id, (material, thickness))| {
+        format!("#{id}=IFCMATERIALLAYER(#{material},{thickness},$,$,$,$,$);\n")
+    });
+    let ids: Vec<String> = (200..)
+        .take(layers.len())
+        .map(|id| format!("#{id}"))
+        .collect();
+    with_records(
+        &replaced(&barn(), "((#11,#90),", &format!("(({}),", ids.join(","))),
+        &records.collect::<String>(),
+    )
+}
+
+#[test]
+fn equal_layers_go_by_their_places() {
+    let origin = layered(&[(10, "0.2"), (91, "0.1"), (10, "0.2")]);
+    let thicker = layered(&[(10, "0.3"), (91, "0.1"), (10, "0.2")]);
+    let corked = layered(&[(10, "0.2"), (91, "0.1"), (92, "0.2")]);
+    assert_merges(
+        &origin,
+        [&thicker, &corked],
+        &layered(&[(10, "0.3"), (91, "0.1"), (92, "0.2")]),
+    );
+    let shorter = layered(&[(10, "0.2"), (91, "0.1")]);
+    assert_merges(
+        &origin,
+        [&thicker, &shorter],
+        &layered(&[(10, "0.3"), (91, "0.1")]),
+    );
+
+    // An export does not tell which of two equal neighbours went.
+    let origin = layered(&[(10, "0.2"), (10, "0.2")]);
+    let single = export_again(&layered(&[(10, "0.2")]), 1, Renew::Relationships);
+    assert_eq!(
+        merge_conflicts(&origin, &single, &layered(&[(10, "0.3"), (10, "0.2")])).len(),
+        1
+    );
+}
+
+#[test]
+fn a_new_member_does_not_get_the_edit_of_a_removed_one() {
+    let origin = barn();
+    let ours = origin
+        .replace("#90=IFCMATERIALLAYER(#91", "#190=IFCMATERIALLAYER(#92")
+        .replace("#11,#90", "#11,#190");
+    assert_eq!(
+        merge_conflicts(&origin, &ours, &replaced(&origin, "0.06,$", "0.06,.T.")).len(),
+        1
+    );
+}
+
+#[test]
+fn a_solid_that_was_described_anew_stays_whole() {
+    let origin = barn();
+    let from_the_top = with_records(
+        &replaced(&origin, "(#82,$,#83", "(#82,#131,#132"),
+        "#130=IFCCARTESIANPOINT((0.,0.,3.125));\n#131=IFCAXIS2PLACEMENT3D(#130,$,$);\n#132=IFCDIRECTION((0.,0.,-1.));",
+    );
+    let lower = with_height(&origin, "2.5");
+    let (s, _) = stopped(&origin, &from_the_top, &lower);
+    assert_same_model(s.read("barn.ifc"), &from_the_top);
+    for refused in ["--value 2", "--value high"] {
+        assert_mentions(
+            &s.error(&format!("resolve {refused}")),
+            &["no value for the part"],
+        );
+    }
+    s.ok("resolve --theirs");
+    assert_same_model(s.read("barn.ifc"), &lower);
+}
+
+#[test]
+fn a_typed_size_must_be_possible() {
+    let origin = barn();
+    let (s, _) = stopped(
+        &origin,
+        &with_height(&origin, "2."),
+        &with_height(&origin, "2.5"),
+    );
+    for value in ["0", "-1"] {
+        assert_mentions(
+            &s.error(&format!("resolve --value={value}")),
+            &["must be more than 0"],
+        );
+    }
+}
+
+#[test]
+fn a_rectangle_grows_at_one_edge_on_each_side() {
+    let sized = |length: f64, width: f64| {
+        let records = format!(
+            "#130=IFCCARTESIANPOINT(({:?},{:?}));\n#131=IFCAXIS2PLACEMENT2D(#130,$);\n#132=IFCRECTANGLEPROFILEDEF(.AREA.,$,#131,{length:?},{width:?});",
+            length / 2.0,
+            width / 2.0
+        );
+        with_records(&replaced(&barn(), "SOLID(#82", "SOLID(#132"), &records)
+    };
+    assert_merges(
+        &sized(6.0, 0.25),
+        [&sized(8.0, 0.25), &sized(6.0, 0.5)],
+        &sized(8.0, 0.5),
+    );
+    assert_eq!(
+        merge_conflicts(&sized(6.0, 0.25), &sized(8.0, 0.25), &sized(7.0, 0.5)).len(),
+        1
+    );
+}
+
+#[test]
+fn a_solid_that_loses_its_cut_keeps_the_other_sides_edit() {
+    let cut = "#130=IFCPLANE(#2);\n#131=IFCHALFSPACESOLID(#130,.F.);\n#132=IFCBOOLEANCLIPPINGRESULT(.DIFFERENCE.,#84,#131);";
+    let origin = with_records(
+        &replaced(&barn(), "'SweptSolid',(#84)", "'Clipping',(#132)"),
+        cut,
+    );
+    assert_merges(
+        &origin,
+        [&barn(), &with_height(&origin, "2.5")],
+        &with_height(&barn(), "2.5"),
+    );
+    assert_eq!(
+        merge_conflicts(&origin, &barn(), &replaced(&origin, "#130,.F.", "#130,.T.")).len(),
+        1
+    );
+}
+
+#[test]
+fn a_solid_gets_edits_for_its_new_holders_unless_it_was_drawn_anew() {
+    let origin = barn();
+    let with_aspect = |model: &str| {
+        with_records(
+            model,
+            "#130=IFCSHAPEREPRESENTATION(#3,'Body','SweptSolid',(#84));\n#131=IFCSHAPEASPECT((#130),'Core',$,.T.,#86);",
+        )
+    };
+    let lower = with_height(&origin, "2.5");
+    assert_eq!(
+        merged(&origin, &lower, &with_aspect(&origin)),
+        with_aspect(&lower)
+    );
+
+    let copied = with_records(
+        &replaced(&origin, "'Back',$,$,$,$", "'Back',$,$,#64,#131"),
+        "#130=IFCSHAPEREPRESENTATION(#3,'Body','SweptSolid',(#84));\n#131=IFCPRODUCTDEFINITIONSHAPE($,$,(#130));",
+    );
+    let redrawn = lower.replace("#84", "#184");
+    for result in [
+        merged(&origin, &copied, &redrawn),
+        merged(&origin, &redrawn, &copied),
+    ] {
+        assert_eq!(diff(&copied, result), ["~ Front: Representation"]);
+    }
+}
+
+#[test]
+fn apply_keeps_equal_parts_of_a_shape_apart() {
+    let origin = with_records(
+        &replaced(&barn(), "'SweptSolid',(#84)", "'SweptSolid',(#131,#133)"),
+        "#130=IFCCIRCLEPROFILEDEF(.AREA.,$,$,0.5);\n#131=IFCEXTRUDEDAREASOLID(#130,$,#83,1.5);\n#132=IFCCIRCLEPROFILEDEF(.AREA.,$,$,0.5);\n#133=IFCEXTRUDEDAREASOLID(#132,$,#83,2.25);",
+    );
+    for depth in ["1.5", "2.25"] {
+        let s = Sandbox::new();
+        s.write("old.ifc", &origin);
+        s.write(
+            "new.ifc",
+            replaced(&origin, &format!("#83,{depth}"), "#83,4."),
+        );
+        s.write("change.poml", s.ok("diff-files old.ifc new.ifc --poml"));
+        s.ok("apply old.ifc change.poml -o out.ifc");
+        assert_eq!(holders(&s.read("out.ifc"), "IFCCIRCLEPROFILEDEF"), [1, 1]);
+    }
+}

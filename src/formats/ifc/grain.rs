@@ -8,7 +8,8 @@ use super::tables;
 use crate::model::{Digest, Fields, Grain, Member, Tie, Value};
 
 /// Geometry whose fields are separate decisions, such as an outline and how far it is extruded.
-const OPEN: [&str; 20] = [
+const OPEN: [&str; 21] = [
+    "IfcCartesianTransformationOperator",
     "IfcSweptAreaSolid",
     "IfcSweptDiskSolid",
     "IfcCsgPrimitive3D",
@@ -31,7 +32,7 @@ const OPEN: [&str; 20] = [
     "IfcElementarySurface",
 ];
 
-const WHOLE: [&str; 16] = [
+const WHOLE: [&str; 15] = [
     "IfcNamedUnit",
     "IfcDerivedUnit",
     "IfcMeasureWithUnit",
@@ -46,12 +47,15 @@ const WHOLE: [&str; 16] = [
     "IfcTextureCoordinate",
     "IfcSurfaceTexture",
     "IfcColourRgbList",
-    "IfcStructuralLoadConfiguration",
     tables::OWNER_HISTORY,
 ];
 
 /// Attributes that are one part.
-const TOGETHER: [(&str, &[&str]); 14] = [
+const TOGETHER: [(&str, &[&str]); 15] = [
+    (
+        "IfcCartesianTransformationOperator",
+        &["Axis1", "Axis2", "Axis3"],
+    ),
     ("IfcPlacement", &["Axis", "RefDirection"]),
     (
         "IfcArbitraryClosedProfileDef",
@@ -106,7 +110,9 @@ const TOGETHER: [(&str, &[&str]); 14] = [
 ];
 
 /// An attribute that says what others mean. Once a side changes it, it is one part with those.
-const GOVERNING: [(&str, &str, &[&str]); 9] = [
+const GOVERNING: [(&str, &str, &[&str]); 11] = [
+    ("IfcSweptAreaSolid", "Position", &["SweptArea"]),
+    ("IfcStructuralLoadConfiguration", "Locations", &["Values"]),
     (
         "IfcLocalPlacement",
         "PlacementRelTo",
@@ -257,6 +263,10 @@ pub fn grain(schema: &Schema, record: &Fields) -> Option<Grain> {
 }
 
 pub fn member(schema: &Schema, collection: &Value, member: &Value) -> Option<Member> {
+    // A set of plain values, such as the days of a week, has no pairs that could be mixed.
+    if let (Value::Set(_), Value::Integer(_)) = (collection, member.untyped()) {
+        return Some(Member::default());
+    }
     let record = member.as_record()?.open();
     let class = schema.known_class(&record.class)?;
     let is_list = matches!(collection, Value::List(_));
@@ -265,6 +275,7 @@ pub fn member(schema: &Schema, collection: &Value, member: &Value) -> Option<Mem
         may_repeat: is_list && class.is_any(&REPEATABLE),
         is_unordered: class.is_any(&UNORDERED),
         is_fixed: is_list && class.is_a("IfcPhysicalQuantity"),
+        is_kept_if_alone: class.is_geometry,
         needs_content: class.is_any(&FITTED),
     })
 }
@@ -278,8 +289,12 @@ pub fn key(class: &Class, record: &Fields) -> Option<Digest> {
     } else if class.is_a("IfcRepresentation") {
         Value::list(get("ContextOfItems").into_iter().chain(name).cloned())
     } else {
-        let is_material = tables::is_set_member(class);
-        name.or(get("Material").filter(|_| is_material))?.clone()
+        let kind = if tables::is_set_member(class) {
+            "Material"
+        } else {
+            "Category"
+        };
+        name.or(get(kind))?.clone()
     };
     Some(key.digest())
 }

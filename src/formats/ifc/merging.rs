@@ -2,10 +2,12 @@
 
 use super::read::properties;
 use super::schema::Schema;
-use super::{derived, grain, names, placement, renamed_sets, representations, tables, units};
+use super::{
+    derived, grain, names, placement, renamed_sets, representations, solids, tables, units,
+};
 use crate::model::{
-    Comparer, Concern, Fields, Grain, Member, MergedValue, Merging, Model, ModelMerge, Side, Sides,
-    Triple, Value, split_property,
+    Comparer, Concern, Fields, Grain, Member, MergedValue, Merging, Model, ModelMerge, Pair, Side,
+    Sides, Triple, Value, split_property,
 };
 
 /// Features that are a record with named values.
@@ -43,13 +45,26 @@ impl Merging for IfcMerging {
         grain::grain(self.schema, record)
     }
 
+    fn is_described_anew(&self, records: Pair<&Fields>, comparer: &mut Comparer) -> bool {
+        let class = self.schema.known_class(&records.old.class);
+        class.is_some_and(|class| solids::is_described_anew(class, records, comparer))
+    }
+
+    fn objection(&self, record: &Fields, slot: usize, value: &Value) -> Option<&'static str> {
+        let class = self.schema.known_class(&record.class)?;
+        solids::is_impossible_size(class, slot, value.as_number()?).then_some("must be more than 0")
+    }
+
     fn member(&self, collection: &Value, member: &Value) -> Option<Member> {
         grain::member(self.schema, collection, member)
     }
 
     fn unfolded(&self, feature: Option<&str>, values: Triple<&Value>) -> Option<Triple<Value>> {
         let Some(feature) = feature.filter(|name| split_property(name).is_some()) else {
-            return values.map(placement::with_all_axes).all();
+            return values
+                .map(placement::with_all_axes)
+                .all()
+                .or_else(|| solids::unfolded_rectangles(values));
         };
         // A property reads as a bare value until it has a description or a unit.
         let is_mixed = values.iter().any(|value| value.as_record().is_some())
@@ -66,7 +81,9 @@ impl Merging for IfcMerging {
             .map(|record| record.open())
             .and_then(|fields| {
                 let class = self.schema.known_class(&fields.class)?;
-                properties::plain(class, &fields.values).filter(|_| fields.decorations.is_empty())
+                properties::plain(class, &fields.values)
+                    .filter(|_| fields.decorations.is_empty())
+                    .or_else(|| solids::folded_rectangle(&fields))
             });
         plain.unwrap_or(value)
     }

@@ -19,6 +19,7 @@ mod read;
 mod renamed_sets;
 mod representations;
 mod schema;
+mod solids;
 mod step;
 mod tables;
 mod units;

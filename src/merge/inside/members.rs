@@ -1,9 +1,8 @@
 //! Merges a collection within a value member by member, such as the layers of a set.
 
-use std::hash::Hash;
-
 use super::Inside;
 use super::order::merge_orders;
+use super::pairing::Pairing;
 use crate::model::{Digest, Input, Map, Member, Pair, Set, Side, Sides, Triple, Value};
 
 /// One member, by its places in the collections that have it.
@@ -21,6 +20,7 @@ struct Rules {
     is_ordered: bool,
     is_fixed: bool,
     may_repeat: bool,
+    is_kept_if_alone: bool,
 }
 
 impl Inside<'_, '_> {
@@ -28,24 +28,41 @@ impl Inside<'_, '_> {
     pub(super) fn members(&mut self, values: Triple<&Value>) -> Option<Value> {
         let sample = *values.iter().find(|value| !value.is_blank())?;
         let (all, rules) = self.described(sample, values)?;
-        let successors = Sides::from_fn(|side| {
-            self.successors(side, Pair::new(&all.origin, &all[side]), &rules)
-        });
+        let successors = Sides::new(Side::Ours, Side::Theirs)
+            .try_map(|side| {
+                self.successors(side, Pair::new(&all.origin, &all[side]), &rules)
+                    .ok_or(())
+            })
+            .ok()?;
         let rows = self.rows(&all, &successors, &rules)?;
         // An order with all members that might stay shows whether there is one at all.
         order(&rows, |_| true, &all, &rules)?;
         self.focus(&[]);
-        let merged: Vec<Value> = rows
-            .iter()
-            .map(|row| {
-                self.value(Triple::from_fn(|input| {
-                    row[input].map_or(&Value::Null, |place| &all[input].values[place])
-                }))
-            })
-            .collect();
+        let is_alone = rules.is_kept_if_alone && all.iter().all(|each| each.values.len() == 1);
+        let mut merged = Vec::new();
+        for row in &rows {
+            let values = Triple::from_fn(|input| {
+                row[input].map_or(&Value::Null, |place| &all[input].values[place])
+            });
+            merged.push(self.member(values, is_alone));
+        }
         let order = order(&rows, |row| !merged[row].is_blank(), &all, &rules)?;
         let members = order.into_iter().map(|row| merged[row].clone());
         Some(sample.with_members(members.collect()).unwrap_or_default())
+    }
+
+    fn member(&mut self, values: Triple<&Value>, is_alone: bool) -> Value {
+        if is_alone
+            || self.undisputed(values).is_some()
+            || Side::BOTH
+                .into_iter()
+                .all(|side| self.is_same_member(side, values))
+        {
+            self.value(values)
+        } else {
+            self.through_wrapper(values)
+                .unwrap_or_else(|| self.clash(values))
+        }
     }
 
     fn described<'v>(
@@ -69,6 +86,7 @@ impl Inside<'_, '_> {
                 rules.is_ordered |= !member.is_unordered && matches!(sample, Value::List(_));
                 rules.is_fixed |= member.is_fixed;
                 rules.may_repeat |= member.may_repeat;
+                rules.is_kept_if_alone |= member.is_kept_if_alone;
                 keys.push(member.key);
             }
             Some(Members { values, keys })
@@ -76,44 +94,60 @@ impl Inside<'_, '_> {
         Some((all.all()?, rules))
     }
 
-    /// For each member of the origin, its place on a side.
-    fn successors(&mut self, side: Side, all: Pair<&Members>, rules: &Rules) -> Vec<Option<usize>> {
-        let mut pairing = Pairing::new(all);
-        pairing.pair_unique(
+    /// For each member of the origin, its place on a side. `None` if equal members leave that open.
+    fn successors(
+        &mut self,
+        side: Side,
+        all: Pair<&Members>,
+        rules: &Rules,
+    ) -> Option<Vec<Option<usize>>> {
+        let mut known = Pairing::new(all.map(|members| members.values.len()));
+        known.pair_unique(
             |old| Some(all.old.values[old].as_record()?.id()),
             |new| {
                 self.lineage
                     .predecessor(side, all.new.values[new].as_record()?)
             },
         );
-        let open = pairing.open();
-        let values = Pair::from_fn(|age| {
-            open[age]
-                .iter()
-                .map(|&place| all[age].values[place].clone())
-                .collect::<Vec<_>>()
-        });
-        for (&old, new) in open
-            .old
-            .iter()
-            .zip(self.comparer.partners(&values.old, &values.new))
-        {
-            pairing.successors[old] = new.map(|new| open.new[new]);
-        }
-        pairing.pair_unique(|old| all.old.keys[old], |new| all.new.keys[new]);
-        if rules.is_ordered {
-            pairing.pair_gaps();
-        } else {
-            let is_nameless = |members: &Members, place: usize| {
-                (members.keys[place].is_none() && members.values[place].as_record().is_some())
-                    .then_some(())
-            };
-            pairing.pair_unique(
-                |old| is_nameless(all.old, old),
-                |new| is_nameless(all.new, new),
-            );
-        }
-        pairing.successors
+        let contents = self.contents(all);
+        let finish = |is_backwards: bool| {
+            let mut pairing = known.clone();
+            if rules.is_ordered {
+                pairing.pair_in_order(contents.as_ref().map(Vec::as_slice), is_backwards);
+            }
+            pairing.pair_all(|old| Some(contents.old[old]), |new| Some(contents.new[new]));
+            pairing.pair_unique(|old| all.old.keys[old], |new| all.new.keys[new]);
+            if rules.is_ordered {
+                pairing.pair_gaps();
+            } else {
+                let is_nameless = |members: &Members, place: usize| {
+                    (members.keys[place].is_none() && members.values[place].as_record().is_some())
+                        .then_some(())
+                };
+                pairing.pair_unique(
+                    |old| is_nameless(all.old, old),
+                    |new| is_nameless(all.new, new),
+                );
+            }
+            pairing.successors
+        };
+        Some(finish(false)).filter(|forwards| !rules.is_ordered || *forwards == finish(true))
+    }
+
+    /// A number for each member, which is the same for equal ones.
+    fn contents(&mut self, all: Pair<&Members>) -> Pair<Vec<usize>> {
+        let mut numbers: Map<Digest, usize> = Map::default();
+        let mut number = |value: &Value| {
+            let next = numbers.len();
+            *numbers.entry(value.digest()).or_insert(next)
+        };
+        let old: Vec<usize> = all.old.values.iter().map(&mut number).collect();
+        let partners = self.comparer.partners(all.new.values, all.old.values);
+        let new = all.new.values.iter().zip(partners);
+        let new = new
+            .map(|(value, partner)| partner.map_or_else(|| number(value), |place| old[place]))
+            .collect();
+        Pair::new(old, new)
     }
 
     /// `None` if it is unsure which member is which, and that matters.
@@ -134,7 +168,13 @@ impl Inside<'_, '_> {
         });
         let is_resized = added.iter().any(|added| !added.is_empty())
             || rows.iter().any(|row| row.all().is_none());
-        if rules.is_fixed && is_resized {
+        // Where one side turned the order round, nothing says where the other's addition belongs.
+        let is_lost = |side: Side| {
+            !added[side].is_empty() && !successors[side.other()].iter().flatten().is_sorted()
+        };
+        if (rules.is_fixed && is_resized)
+            || (rules.is_ordered && Side::BOTH.into_iter().any(is_lost))
+        {
             return None;
         }
         let additions = self.additions(all, &added, successors, rules)?;
@@ -262,90 +302,4 @@ fn order(
     let listed: Set<usize> = order.iter().copied().collect();
     order.extend((0..rows.len()).filter(|row| stays(*row) && !listed.contains(row)));
     Some(order)
-}
-
-struct Pairing {
-    successors: Vec<Option<usize>>,
-    new_count: usize,
-}
-
-impl Pairing {
-    fn new(all: Pair<&Members>) -> Self {
-        Self {
-            successors: vec![None; all.old.values.len()],
-            new_count: all.new.values.len(),
-        }
-    }
-
-    fn open(&self) -> Pair<Vec<usize>> {
-        let taken: Set<usize> = self.successors.iter().flatten().copied().collect();
-        Pair::new(
-            (0..self.successors.len())
-                .filter(|&old| self.successors[old].is_none())
-                .collect(),
-            (0..self.new_count)
-                .filter(|new| !taken.contains(new))
-                .collect(),
-        )
-    }
-
-    /// Pairs the open members that are alone with their key.
-    fn pair_unique<K: Hash + Eq>(
-        &mut self,
-        old_key: impl Fn(usize) -> Option<K>,
-        new_key: impl Fn(usize) -> Option<K>,
-    ) {
-        for group in self.groups(old_key, new_key) {
-            if let ([old], [new]) = (&group.old[..], &group.new[..]) {
-                self.successors[*old] = Some(*new);
-            }
-        }
-    }
-
-    fn groups<K: Hash + Eq>(
-        &self,
-        old_key: impl Fn(usize) -> Option<K>,
-        new_key: impl Fn(usize) -> Option<K>,
-    ) -> Vec<Pair<Vec<usize>>> {
-        let open = self.open();
-        let mut groups: Map<K, Pair<Vec<usize>>> = Map::default();
-        for (key, old) in open
-            .old
-            .into_iter()
-            .filter_map(|old| Some((old_key(old)?, old)))
-        {
-            groups.entry(key).or_default().old.push(old);
-        }
-        for (key, new) in open
-            .new
-            .into_iter()
-            .filter_map(|new| Some((new_key(new)?, new)))
-        {
-            groups.entry(key).or_default().new.push(new);
-        }
-        groups.into_values().collect()
-    }
-
-    /// Pairs the open members after one paired member in their order, if they are as many.
-    fn pair_gaps(&mut self) {
-        let successors = self.successors.clone();
-        let after_old = |old: usize| Some(successors[..old].iter().flatten().next_back().copied());
-        let after_new = |new: usize| {
-            Some(
-                successors
-                    .iter()
-                    .flatten()
-                    .copied()
-                    .filter(|&place| place < new)
-                    .max(),
-            )
-        };
-        for group in self.groups(after_old, after_new) {
-            if group.old.len() == group.new.len() {
-                for (old, new) in group.old.into_iter().zip(group.new) {
-                    self.successors[old] = Some(new);
-                }
-            }
-        }
-    }
 }

@@ -1,14 +1,19 @@
 //! Merges two edits of one value, down to the smallest part that means something alone.
 //!
 //! `records` goes field by field, `members` through the collections within a value, and
-//! `collections` through a feature that lists connections. The domain says what stays whole.
+//! `collections` through a feature that lists connections. `pairing` finds which member is which, and
+//! `wrappers` follows a record into or out of another. The domain says what stays whole.
 
 mod collections;
 mod members;
 mod order;
+mod pairing;
 mod records;
+mod wrappers;
 
-use crate::model::{Comparer, Domain, Input, Lineage, Record, Ruling, Side, Triple, Value, deeper};
+use crate::model::{
+    Comparer, Domain, Input, Lineage, Record, Ruling, Side, Sides, Triple, Value, deeper,
+};
 
 /// A part that the sides changed in different ways.
 #[derive(Clone)]
@@ -33,6 +38,8 @@ pub enum Verdict {
 struct Place {
     origin: Option<Record>,
     theirs: Record,
+    /// Whether each side has the very record of the origin, and not one that it made anew.
+    is_kept: Sides<bool>,
     /// The fields that are being merged, unless the merge is further down, among their members.
     slots: Vec<usize>,
 }
@@ -103,7 +110,7 @@ impl<'a, 'c> Inside<'a, 'c> {
     /// For three values that all differ.
     fn parts(&mut self, feature: Option<&str>, values: Triple<&Value>) -> Value {
         let merging = &self.domain.merging;
-        if let Some(value) = self.rewrapped(values) {
+        if let Some(value) = self.through_wrapper(values) {
             return value;
         }
         if !Side::BOTH

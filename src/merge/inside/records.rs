@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Inside, Place, Verdict};
 use crate::model::{
-    Digest, Fields, Grain, Input, Pair, Record, Ruling, Side, Triple, Value, deeper,
+    Digest, Fields, Grain, Input, Pair, Record, Ruling, Side, Sides, Triple, Value,
 };
 
 impl Inside<'_, '_> {
@@ -24,46 +24,44 @@ impl Inside<'_, '_> {
             return true;
         }
         // With a new name and nothing else, it was renamed.
-        let (old, new) = (old.open(), new.open());
+        self.differs_in_one_field(Pair::new(old, new))
+    }
+
+    fn differs_in_one_field(&mut self, records: Pair<&Record>) -> bool {
+        let Pair { old, new } = records.map(Record::open);
         let slots = 0..old.values.len().max(new.values.len());
         let differing = slots.filter(|&slot| !self.comparer.same(old.get(slot), new.get(slot)));
         differing.count() <= 1
     }
 
+    /// Whether a side's member is the origin's. Its place alone does not tell an edited member from
+    /// one that was removed, and another added.
+    pub(super) fn is_same_member(&mut self, side: Side, values: Triple<&Value>) -> bool {
+        let Some(records) = values.map(Value::as_record).all() else {
+            return true;
+        };
+        let has_same_key = self
+            .key(values.origin)
+            .is_some_and(|key| self.key(values[side]) == Some(key));
+        // A colour is for whatever stands there.
+        let contents =
+            [records.origin, records[side.other()]].map(|record| content(&record.open()));
+        if has_same_key
+            || self.lineage.predecessor(side, records[side]) == Some(records.origin.id())
+            || self.comparer.same(&contents[0], &contents[1])
+            || self
+                .comparer
+                .same(&contents[0], &content(&records[side].open()))
+        {
+            return true;
+        }
+        let is_holder_kept = self.places.last().is_none_or(|place| place.is_kept[side]);
+        !(self.lineage.keeps_records(side) && is_holder_kept)
+            && self.differs_in_one_field(Pair::new(records.origin, records[side]))
+    }
+
     fn key(&self, record: &Value) -> Option<Digest> {
         self.domain.merging.member(&Value::Null, record)?.key
-    }
-
-    /// One side may put the record into another, as a solid into a cut. It takes the other side's
-    /// edit along.
-    pub(super) fn rewrapped(&mut self, values: Triple<&Value>) -> Option<Value> {
-        values.map(Value::as_record).all()?;
-        Side::BOTH.into_iter().find_map(|side| {
-            let edit = Pair::new(values.origin, values[side.other()]);
-            let outer = values[side].as_record()?.open();
-            // Two wrappers could go around each other in either order.
-            let is_edit = edit.new.as_record()?.open().class == edit.old.as_record()?.open().class;
-            let is_wrapper = self
-                .with_edit(&edit.new.as_record()?.open(), edit)
-                .is_some();
-            self.with_edit(&outer, edit)
-                .filter(|_| is_edit && !is_wrapper)
-        })
-    }
-
-    fn with_edit(&mut self, outer: &Fields, edit: Pair<&Value>) -> Option<Value> {
-        self.domain.merging.grain(outer)?;
-        outer.values.iter().enumerate().find_map(|(slot, part)| {
-            let inner = part.as_record()?.open();
-            let new = if self.comparer.same(part, edit.old) {
-                edit.new.clone()
-            } else if inner.class == outer.class {
-                deeper(|| self.with_edit(&inner, edit))?
-            } else {
-                return None;
-            };
-            Some(Value::Record(outer.with(slot, new)))
-        })
     }
 
     /// `None` unless the values are records that merge in parts.
@@ -86,7 +84,14 @@ impl Inside<'_, '_> {
         };
         let fields = Triple::new(origin, ours, sides.theirs?);
         let grain = grain.or_else(|| self.only_links_changed(&fields).then(Grain::default));
-        let grain = grain.filter(|_| fields.iter().all(|each| each.class == fields.ours.class));
+        let merging = &self.domain.merging;
+        let grain = grain.filter(|_| {
+            Side::BOTH.into_iter().all(|side| {
+                let records = Pair::new(&*fields.origin, &*fields[side]);
+                records.old.class == records.new.class
+                    && !merging.is_described_anew(records, self.comparer)
+            })
+        });
         let decorations = fields
             .as_ref()
             .map(|each| Value::set(each.decorations.iter().cloned()));
@@ -99,6 +104,10 @@ impl Inside<'_, '_> {
         self.places.push(Place {
             origin: values.origin.as_record().cloned(),
             theirs: theirs.clone(),
+            is_kept: Sides::from_fn(|side| {
+                let record = values[side].as_record();
+                record.is_some_and(|record| self.lineage.predecessor(side, record).is_some())
+            }),
             slots: Vec::new(),
         });
         let content = match &grain {

@@ -1,7 +1,7 @@
 //! What a merge asks, where the rules that hold for all models are not enough.
 
 use crate::model::{
-    Comparer, Concern, Digest, Fields, Model, ModelMerge, Object, Sides, Triple, Value,
+    Comparer, Concern, Digest, Fields, Model, ModelMerge, Object, Pair, Sides, Triple, Value,
 };
 
 /// Two edits of one value, combined.
@@ -39,6 +39,8 @@ pub struct Member {
     pub is_unordered: bool,
     /// True if values do not tell whether two additions are one, as with linked quantities.
     pub is_fixed: bool,
+    /// Whether the only such member before and after is the same one, however much it changed.
+    pub is_kept_if_alone: bool,
     /// For a decoration: whether it fits only the very content that it was made for.
     pub needs_content: bool,
 }
@@ -46,6 +48,16 @@ pub struct Member {
 pub trait Merging: Send + Sync {
     /// `None` for a record that stays whole, such as an outline.
     fn grain(&self, _record: &Fields) -> Option<Grain> {
+        None
+    }
+
+    /// Whether a side's edit of a record gives its fields another meaning, so that it stays whole.
+    fn is_described_anew(&self, _records: Pair<&Fields>, _comparer: &mut Comparer) -> bool {
+        false
+    }
+
+    /// Why a field cannot have a value that a planner typed, if it cannot.
+    fn objection(&self, _record: &Fields, _slot: usize, _value: &Value) -> Option<&'static str> {
         None
     }
 

@@ -166,7 +166,13 @@ impl Follower<'_> {
         let mut edited = |record: &Record| {
             let index = record.index_in(&file.reading)?;
             let old = graph.pairings[self.side].old_of(index)?;
-            if before.contains(&old) && !self.is_rescued(id) {
+            // One more holder within the same feature is new too, as a shape aspect is.
+            let uses = file.reading.layout.uses[index as usize];
+            let has_new_holder = graph.has_changed(self.side.other(), id, feature)
+                && uses > graph.layout(Input::Origin).uses[old as usize]
+                && file.reading.digest(index) == graph.files.origin.reading.digest(old)
+                && !tables::is_shared_by_chance(file.step().class(index));
+            if before.contains(&old) && !self.is_rescued(id) && !has_new_holder {
                 return None;
             }
             self.edited_link(index)?;
@@ -219,6 +225,17 @@ impl Follower<'_> {
         let in_place = graph.pairings.as_ref().map(|pairing| pairing.is_in_place);
         let is_edited_in_place =
             in_place.ours && in_place.theirs && other.layout.step.id(edited) == step.id(index);
+        // A tool that draws an element anew leaves the old shape to whoever else has it.
+        let class = step.class(index);
+        let is_shape = (class.is_geometry || tables::is_exclusive(class)) && !class.is_rooted;
+        if in_place[self.side.other()]
+            && other.layout.step.id(edited) != origin.layout.step.id(old)
+            && is_shape
+            && !own.is_definition(index)
+            && !class.is_any(&["IfcVertex", "IfcCompositeCurve"])
+        {
+            return None;
+        }
         // A planner chose to hold the record, or edited it for all who shared it.
         let is_meant =
             || in_place[self.side] || (in_place[self.side.other()] && graph.was_shared(old));

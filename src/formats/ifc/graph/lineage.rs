@@ -107,6 +107,10 @@ impl Lineage for Graph<'_> {
         })
     }
 
+    fn keeps_records(&self, side: Side) -> bool {
+        self.pairings[side].is_in_place
+    }
+
     fn is_link(&self, record: &Record) -> bool {
         self.index(Input::Origin, record)
             .is_some_and(|old| self.was_link(old))

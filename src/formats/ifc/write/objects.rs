@@ -173,6 +173,7 @@ impl IfcWriter<'_> {
         let old = subject.old.and_then(|old| old.get(feature));
         let new = subject.new.get(feature);
         self.begin_feature(old);
+        self.reserve_parts(new);
         let param = match new {
             Some(Value::Record(record)) if tables::is_followed(feature) => Some(Param::Reference(
                 self.followed(&subject.new.id, feature, record)?,

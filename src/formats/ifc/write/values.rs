@@ -7,7 +7,7 @@ use crate::formats::ifc::read::{BINARY, URI};
 use crate::formats::ifc::schema::Class;
 use crate::formats::ifc::step::{Index, NOWHERE, Param, RecordDraft};
 use crate::formats::ifc::{links, tables};
-use crate::model::{Digest, Fields, Name, Poid, Record, Set, Value, deeper};
+use crate::model::{Digest, Fields, Name, Poid, Record, Set, Substitution, Value, deeper};
 
 impl<'a> IfcWriter<'a> {
     /// The STEP ids of an object. A resource that the file repeats has several.
@@ -97,6 +97,34 @@ impl<'a> IfcWriter<'a> {
             stack.extend(within.filter(|&each| {
                 each != NOWHERE && !self.layout.is_named(each) && seen.insert(each)
             }));
+        }
+    }
+
+    /// Takes out of `spare` the own parts of those records that the new value has as they are. An equal
+    /// part elsewhere in that value would come to share them.
+    pub(super) fn reserve_parts(&mut self, new: Option<&Value>) {
+        let layout = self.layout;
+        let mut kept = Vec::new();
+        let mut free = self.spare.clone();
+        let mut take = |record: &Record| {
+            let id = free.get_mut(&record.digest())?.pop()?;
+            kept.extend(layout.step.index_of(id));
+            Some(record.clone())
+        };
+        if let Some(new) = new.filter(|_| !self.spare.is_empty()) {
+            Substitution::default().value(new, &mut take);
+        }
+        let parts = kept
+            .into_iter()
+            .flat_map(|index| layout.parts(index))
+            .collect();
+        let parts = layout.within(parts, &mut Set::default()).into_iter();
+        let own: Set<u64> = parts
+            .filter(|&part| layout.uses[part as usize] == 1)
+            .map(|part| layout.step.id(part))
+            .collect();
+        for ids in self.spare.values_mut() {
+            ids.retain(|id| !own.contains(id));
         }
     }
 
