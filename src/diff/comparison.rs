@@ -97,7 +97,7 @@ impl Comparison {
     }
 
     /// The delta with the features whose numbers stayed while their unit changed. No operation
-    /// touches those, but they mean something else.
+    /// touches those, but they mean something else. Features that were only converted are left out.
     pub fn meant_delta(&self) -> Cow<'_, Delta> {
         let Some(mut remeasuring) = Remeasuring::new(Pair::new(&self.old, &self.new)) else {
             return Cow::Borrowed(&self.delta);
@@ -112,7 +112,22 @@ impl Comparison {
                 features,
             })
         });
-        Cow::Owned(self.delta.with(remeasured))
+        let edits = self.without_conversions();
+        Cow::Owned(edits.as_ref().unwrap_or(&self.delta).with(remeasured))
+    }
+
+    /// What is left of the delta once the old file is in the new units. `None` if it cannot be.
+    fn without_conversions(&self) -> Option<Delta> {
+        let (old, new) = self.files.both()?;
+        let files = new.in_common_units(&**old, &**old).ok()??.files;
+        let edits = Delta::between(files.origin.model(), files.ours.model());
+        Some(self.delta.only(|object, feature| {
+            // The project holds the units themselves.
+            self.new.domain.classes.is_required(object)
+                || edits
+                    .get(&object.id)
+                    .is_some_and(|edit| edit.features.contains(feature))
+        }))
     }
 
     pub fn operations(&self) -> Vec<Statement> {

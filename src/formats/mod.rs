@@ -25,7 +25,8 @@ pub use table::{Format, class_noun, feature_label, is_kind_of};
 use crate::error::Result;
 use crate::language::Statement;
 use crate::model::{
-    Concern, Decisions, Delta, Fault, Lineage, Map, Model, ObjectDelta, Poid, Ruling, Slot, Unknown,
+    Concern, Decisions, Delta, Fault, Lineage, Map, Model, ObjectDelta, Poid, Relabelling, Ruling,
+    Sides, Slot, Triple, Unknown,
 };
 
 pub type Bytes = Arc<Vec<u8>>;
@@ -105,6 +106,14 @@ pub fn begin_merge<'a>(ours: &'a dyn Document, others: Others<'a>) -> Box<dyn Fi
         .unwrap_or_else(|| Box::new(MergeOfValues { ours, others }))
 }
 
+/// The three files of a merge, with one unit for each kind of amount.
+pub struct InCommonUnits<T> {
+    pub files: Triple<T>,
+    /// The units that each side changed without converting its numbers. The numbers of that kind
+    /// have stayed in the other files too.
+    pub relabellings: Sides<Vec<Relabelling>>,
+}
+
 /// The origin and their side of a merge, as one format holds them.
 struct OtherFiles<'a, T> {
     origin: Option<&'a T>,
@@ -175,6 +184,16 @@ pub trait Document: Any + Send + Sync {
 
     /// The same file, with the ids of its objects replaced as `labels` says.
     fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Arc<dyn Document>>;
+
+    /// This file and the other two of a merge, in the units to which a side changed. Ours count if
+    /// both changed one. `None` if that cannot be done.
+    fn in_common_units(
+        &self,
+        _origin: &dyn Document,
+        _theirs: &dyn Document,
+    ) -> Result<Option<InCommonUnits<Arc<dyn Document>>>> {
+        Ok(None)
+    }
 
     /// The file with `target` as its model. What `target` leaves alone keeps its bytes.
     /// The result is read back and compared with `target`, so a wrong file is never returned.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::alignment::{Alignment, align};
 use super::obsolete::{self, ObsoleteBinding};
 use super::units::{mismatch, misread_amounts};
-use super::{Conflict, Warning, decisions, faults, merge_models};
+use super::{Conflict, Warning, common_units, decisions, faults, merge_models};
 use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others, begin_merge};
@@ -67,6 +67,15 @@ pub fn merge_documents(
     known: Option<Alignment>,
     settings: &MergeSettings,
 ) -> Result<MergeAttempt> {
+    let converted = common_units::convert(origin, sides)?;
+    let (origin, sides, relabellings) = match &converted {
+        Some(all) => (
+            Some(&all.files.origin),
+            all.files.as_ref().sides(),
+            all.relabellings.as_ref().map(Vec::as_slice),
+        ),
+        None => (origin, sides, Sides::default()),
+    };
     if let Some(reason) = mismatch(sides.map(|side| side.model())) {
         return Ok(MergeAttempt::WholeFile(reason));
     }
@@ -90,7 +99,7 @@ pub fn merge_documents(
         let changes = origin.map(|origin| origin.unheld_changes(&*sides[side]));
         changes.unwrap_or_default().definitions
     };
-    if let Some(reason) = misread_amounts(models, unheld) {
+    if let Some(reason) = misread_amounts(models, relabellings, unheld) {
         return Ok(MergeAttempt::WholeFile(reason));
     }
     let others = Others {

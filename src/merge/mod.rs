@@ -5,7 +5,7 @@
 
 mod additions;
 mod alignment;
-
+mod common_units;
 mod conflict;
 mod cycles;
 mod decisions;

@@ -1,8 +1,8 @@
 //! Whether the numbers of two models mean the same, so that they can go into one file.
 
 use crate::model::{
-    Age, Comparer, Delta, Model, ObjectDelta, Pair, Remeasuring, Side, Sides, Triple, Unit,
-    first_with_amount,
+    Age, Comparer, Delta, Model, ObjectDelta, Pair, Relabelling, Remeasuring, Side, Sides, Triple,
+    Unit, amounts_in, first_with_amount,
 };
 
 /// Why two models cannot merge at all, if they cannot.
@@ -19,9 +19,57 @@ pub fn mismatch(sides: Sides<&Model>) -> Option<String> {
 /// `unheld` gives the changes of a side to definitions that no object holds.
 pub fn misread_amounts(
     models: Triple<&Model>,
+    relabellings: Sides<&[Relabelling]>,
     unheld: impl Fn(Side) -> Vec<ObjectDelta>,
 ) -> Option<String> {
-    unit_of_one_side(models, unheld).or_else(|| converted_by_one_side(models))
+    unit_of_one_side(models, &unheld)
+        .or_else(|| converted_by_one_side(models))
+        .or_else(|| relabelled_by_one_side(models, relabellings, &unheld))
+}
+
+/// One side changed a unit and kept its numbers. Nothing tells whether the numbers that the other
+/// side entered are meant in the old unit or in the new one.
+fn relabelled_by_one_side(
+    models: Triple<&Model>,
+    relabellings: Sides<&[Relabelling]>,
+    unheld: impl Fn(Side) -> Vec<ObjectDelta>,
+) -> Option<String> {
+    Side::BOTH.into_iter().find_map(|side| {
+        let editor = side.other();
+        relabellings[side]
+            .iter()
+            .find_map(|Relabelling { old, new }| {
+                let models = Pair::new(models.origin, models[editor]);
+                let user = first_with_new_numbers(models, unheld(editor), &old.kind)?;
+                let what = old.title();
+                Some(format!(
+                    "one side changed the {what} from {} to {} without converting its numbers, and \
+                 the other entered values of that kind, as for {user}; export both sides with \
+                 the same {what}",
+                    old.name, new.name
+                ))
+            })
+    })
+}
+
+/// The title of an object for which a side added or changed a number of this kind.
+fn first_with_new_numbers(
+    models: Pair<&Model>,
+    unheld: Vec<ObjectDelta>,
+    kind: &str,
+) -> Option<String> {
+    let delta = Delta::between(models.old, models.new).with(unheld.into_iter());
+    delta.features().find_map(|(id, feature)| {
+        let change = delta.get(id)?;
+        let object = change.new.as_deref()?;
+        let new = amounts_in(models.new, object, feature, kind);
+        let old = change.old.as_deref();
+        let old = old.map(|old| amounts_in(models.old, old, feature, kind));
+        let mut rest = old.into_iter().flatten();
+        let only_lost_some = new.iter().all(|number| rest.any(|old| old == *number));
+        let is_harmless = only_lost_some || new.iter().all(|number| *number == 0.0);
+        (!is_harmless).then(|| models.new.title(object))
+    })
 }
 
 /// Both sides changed a unit. One converted the numbers, and the other says that they were in the

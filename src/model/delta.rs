@@ -120,6 +120,18 @@ impl Delta {
         Self(all)
     }
 
+    /// This delta with only some of the features that differ.
+    pub fn only(&self, counts: impl Fn(&Object, &Name) -> bool) -> Self {
+        let mut all = self.0.clone();
+        for change in &mut all {
+            if let Some(object) = &change.new {
+                change.features.retain(|name| counts(object, name));
+            }
+        }
+        all.retain(|change| change.fate() != Fate::Unchanged || change.has_new_key());
+        Self(all)
+    }
+
     pub fn get(&self, id: &Poid) -> Option<&ObjectDelta> {
         self.0
             .binary_search_by(|each| each.id.cmp(id))

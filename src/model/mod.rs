@@ -37,7 +37,7 @@ pub use renaming::Renaming;
 pub use sides::{Age, Input, Pair, Side, Sides, Triple};
 pub use substitution::Substitution;
 pub use subsystems::Subsystems;
-pub use units::{Rescaling, Scale, Unit, UnitChange, first_with_amount};
+pub use units::{Relabelling, Rescaling, Scale, Unit, UnitChange, amounts_in, first_with_amount};
 pub use value::{Name, Value};
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;

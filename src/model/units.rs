@@ -66,6 +66,13 @@ impl UnitChange<'_> {
     }
 }
 
+/// A change of a unit under numbers that stayed.
+#[derive(Clone)]
+pub struct Relabelling {
+    pub old: Unit,
+    pub new: Unit,
+}
+
 /// New numbers for the amounts of one kind.
 pub struct Rescaling<'a> {
     kind: &'a str,
@@ -73,6 +80,8 @@ pub struct Rescaling<'a> {
     change: Option<UnitChange<'a>>,
     /// Records are shared widely, so each is rescaled once. `None` if it has no such amount.
     pub records: Map<Digest, Option<Value>>,
+    /// The amounts that it has met, if they are wanted.
+    met: Option<Vec<f64>>,
 }
 
 impl<'a> Rescaling<'a> {
@@ -88,13 +97,17 @@ impl<'a> Rescaling<'a> {
             kind,
             change: None,
             records: Map::default(),
+            met: None,
         }
     }
 
     /// `None` if the number stays as it is.
-    pub fn number(&self, kind: &str, number: f64) -> Option<f64> {
+    pub fn number(&mut self, kind: &str, number: f64) -> Option<f64> {
         if kind != self.kind || !number.is_finite() {
             return None;
+        }
+        if let Some(met) = &mut self.met {
+            met.push(number);
         }
         let converted = self.change.and_then(|change| change.convert(number));
         Some(converted.unwrap_or(-number)).filter(|new| *new != number)
@@ -111,6 +124,18 @@ impl<'a> Rescaling<'a> {
         let measuring = &model.domain.measuring;
         measuring.rescaled(object, feature, value, self)
     }
+}
+
+/// The amounts of one kind in a feature, in their order.
+pub fn amounts_in(model: &Model, object: &Object, feature: &str, kind: &str) -> Vec<f64> {
+    let mut finding = Rescaling {
+        met: Some(Vec::new()),
+        ..Rescaling::finding(kind)
+    };
+    if let Some(value) = object.get(feature) {
+        finding.feature(model, object, feature, value);
+    }
+    finding.met.unwrap_or_default()
 }
 
 /// The first object that has an amount of this kind in one of the features of `delta`. `model` is

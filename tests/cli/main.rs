@@ -57,6 +57,7 @@ mod structures;
 mod templates;
 mod undo;
 mod unheld;
+mod unit_conversions;
 mod units;
 mod untrusted;
 mod update_order;

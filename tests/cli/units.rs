@@ -65,11 +65,39 @@ fn unit_pairs() -> [UnitPair; 5] {
 }
 
 #[test]
-fn sides_with_different_units_do_not_merge() {
-    for (units, ..) in unit_pairs() {
-        let [origin, theirs] = units.map(|unit| with_unit(&unit));
-        let ours = edited(&origin, &rate("North wall", "F90"));
-        assert_eq!(merge_conflicts(&origin, &ours, &theirs), ["out.ifc"]);
+fn a_unit_that_changes_under_the_numbers_merges_unless_the_other_side_entered_such() {
+    for (units, measure, _) in unit_pairs() {
+        let model = |unit: &str, number: &str| {
+            let value = format!("IFC{measure}MEASURE({number})");
+            with_property(&with_unit(unit), &value, "$")
+        };
+        let origin = model(&units[0], "3.");
+        let relabelled = model(&units[1], "3.");
+        let entered = model(&units[0], "4.");
+        assert_eq!(merge_conflicts(&origin, &entered, &relabelled), ["out.ifc"]);
+        assert_eq!(merge_conflicts(&origin, &relabelled, &entered), ["out.ifc"]);
+        let rated = |model| edited(model, &rate("North wall", "F90"));
+        let expected = rated(&relabelled);
+        assert_same_model(merged(&origin, &rated(&origin), &relabelled), &expected);
+        assert_same_model(merged(&origin, &relabelled, &rated(&origin)), &expected);
+    }
+}
+
+#[test]
+fn any_unit_with_a_size_converts_the_edits_of_the_other_side() {
+    for (units, measure, amounts) in unit_pairs() {
+        let Some([before, after]) = amounts else {
+            continue;
+        };
+        let value = |number| format!("IFC{measure}MEASURE({number})");
+        let origin = with_property(&with_unit(&units[0]), &value(before), "$");
+        let converted = with_property(&with_unit(&units[1]), &value(after), "$");
+        let with_second = |model: &str, number| {
+            let record = format!("#851=IFCPROPERTYSINGLEVALUE('More',$,{},$);", value(number));
+            replaced(&with_records(model, &record), ",#850)", ",#850,#851)")
+        };
+        let result = merged(&origin, &with_second(&origin, before), &converted);
+        assert_same_model(result, with_second(&converted, after));
     }
 }
 

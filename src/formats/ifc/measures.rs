@@ -41,7 +41,7 @@ static KINDS: LazyLock<Kinds> = LazyLock::new(|| {
 });
 
 /// If a record has the second attribute, that is the unit of the first, and not the project's.
-const OWN_UNITS: [(&str, &str); 6] = [
+pub const OWN_UNITS: [(&str, &str); 6] = [
     ("ValueComponent", "UnitComponent"),
     ("DefiningValues", "DefiningUnit"),
     ("DefinedValues", "DefinedUnit"),

@@ -1,6 +1,7 @@
 //! IFC models in STEP files. `docs/ifc.md` says what counts as an object and as a change.
 
 mod clues;
+mod common_units;
 mod convert;
 mod derived;
 mod domain;
@@ -39,8 +40,8 @@ pub(super) use placement::Placements;
 pub use tables::HOST;
 
 use super::{
-    Begun, Bytes, Checked, CodePage, Description, Document, FileMerge, Holds, Others, Reading,
-    Records, Steps, Unheld,
+    Begun, Bytes, Checked, CodePage, Description, Document, FileMerge, Holds, InCommonUnits,
+    Others, Reading, Records, Steps, Unheld,
 };
 use crate::error::Result;
 use crate::language::Statement;
@@ -145,6 +146,26 @@ impl Document for IfcFile {
         Ok(Arc::new(Self {
             wrapping: self.wrapping.clone(),
             read: self.read.relabelled(labels)?,
+        }))
+    }
+
+    fn in_common_units(
+        &self,
+        origin: &dyn Document,
+        theirs: &dyn Document,
+    ) -> Result<Option<InCommonUnits<Arc<dyn Document>>>> {
+        let Some(files) = Triple::new(ifc_file(origin), Some(self), ifc_file(theirs)).all() else {
+            return Ok(None);
+        };
+        let converted = common_units::convert(files.map(|file| &file.read))?;
+        Ok(converted.map(|converted| InCommonUnits {
+            files: Triple::from_fn(|input| -> Arc<dyn Document> {
+                Arc::new(Self {
+                    wrapping: files[input].wrapping.clone(),
+                    read: converted.files[input].clone(),
+                })
+            }),
+            relabellings: converted.relabellings,
         }))
     }
 

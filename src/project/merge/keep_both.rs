@@ -41,6 +41,7 @@ pub fn values(
             .ok_or_else(unfit)?;
         let file = history.in_newest_reading(&file)?;
         let model = history.document(&file)?.model().clone();
+        require_same_units(history, &model, sides, path)?;
         let mut taken = Set::default();
         let operations = sides.try_map(|side| {
             side_operations::since_origin(history, origin, side, &file, &model, &mut taken)
@@ -68,6 +69,33 @@ pub fn values(
         }
     }
     Ok(choices)
+}
+
+/// Operations hold their numbers in the units of their own side.
+fn require_same_units(
+    history: &History,
+    origin: &Model,
+    sides: Sides<Id>,
+    path: &str,
+) -> Result<()> {
+    let before = &origin.domain.conventions;
+    for &side in sides.iter() {
+        let Some(file) = history.file_at(Some(side), path)? else {
+            continue;
+        };
+        let document = history.document(&file)?;
+        if let Some(change) = before
+            .unit_changes(&document.model().domain.conventions)
+            .next()
+        {
+            let cause = format!(
+                "the operations of both sides cannot run together, since one changed the {} of {path}",
+                change.old.title()
+            );
+            return Err(Error::refused(cause, OTHER_WAY));
+        }
+    }
+    Ok(())
 }
 
 /// The origin of the file that the merge has at this path. Either side may have renamed it.

@@ -157,6 +157,18 @@ fn with_objects(
         &project.history,
         &Pair::new(Some(old.clone()), Some(new.clone())),
     )?;
+    let conventions =
+        Pair::new(&comparison.old, &comparison.new).map(|model| &model.domain.conventions);
+    if let Some(change) = conventions.old.unit_changes(conventions.new).next() {
+        let what = change.old.title();
+        return Err(Error::refused(
+            format!(
+                "that version changes the {what} of {}, which holds for all objects",
+                new.path
+            ),
+            "Name the file without an object.",
+        ));
+    }
     let mut open: Vec<Poid> = Vec::new();
     for typed in typed {
         let in_new = find_object(&project.history.objects(new)?, typed, &new.path).ok();

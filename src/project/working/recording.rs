@@ -169,11 +169,14 @@ pub fn record_merged(
         Some(&document),
         matching.unwrap_or_default(),
     )?;
-    let parents =
-        [(&ours, &with_ours), (&theirs, &with_theirs)].map(|(versions, with)| Predecessor {
+    let compared = [(&ours, &with_ours), (&theirs, &with_theirs)];
+    let compared = compared.map(|(versions, with)| (versions, &with.matching, with.meant_delta()));
+    let parents = compared
+        .each_ref()
+        .map(|(versions, matching, delta)| Predecessor {
             versions,
-            matching: &with.matching,
-            delta: &with.delta,
+            matching,
+            delta,
         });
     let versions = ObjectVersions::advance(
         sides.ours.id,

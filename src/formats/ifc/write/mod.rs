@@ -26,12 +26,12 @@ mod render;
 mod sharing;
 mod values;
 
-pub use values::new_global_id;
+pub use patch::StepPatch;
+pub use values::{new_global_id, real};
 
 use std::sync::Arc;
 
 use self::graft::{Extent, Grafted, graft};
-use self::patch::StepPatch;
 use self::sharing::{Bond, Homes};
 use super::graph::{
     Graph, cut_links, split_links, with_followed_edits, without_withdrawn_quantities,
@@ -239,7 +239,12 @@ pub fn with_parts_of(source: &Read, donors: &[&Read], target: &Model) -> Result<
 }
 
 /// Applies a patch, and reads the result. `ids` says which STEP id is which object of `target`.
-fn read_back(source: &Read, patch: StepPatch, ids: &[(u64, Poid)], target: &Model) -> Result<Read> {
+pub fn read_back(
+    source: &Read,
+    patch: StepPatch,
+    ids: &[(u64, Poid)],
+    target: &Model,
+) -> Result<Read> {
     if patch.is_empty() {
         return Ok(source.clone());
     }

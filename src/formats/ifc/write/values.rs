@@ -312,7 +312,7 @@ fn unwrap_complex_part(part: &mut Param) {
 }
 
 /// The shortest spelling that reads back exactly, with the point that STEP requires.
-fn real(value: f64) -> String {
+pub fn real(value: f64) -> String {
     let text = format!("{value:?}");
     let (digits, exponent) = text
         .split_once('e')
