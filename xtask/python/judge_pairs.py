@@ -18,6 +18,7 @@ from pairs.choice import choose, ranked_pairs
 from pairs.sides import touched
 from pairs.states import BASES
 from pairs.trial import FAILURES, Outcome, Trial, Verdict
+from pairs.units import CONVERSIONS
 
 
 def read_options() -> argparse.Namespace:
@@ -41,6 +42,8 @@ def judge_base(options: argparse.Namespace, count: int, index: int) -> list[Outc
         trial = Trial(BASES[index], sandbox)
         assert not trial.faults(trial.origin), f"{trial.name} is invalid: {trial.faults(trial.origin)}"
         footprints = {name: touched(trial.origin.graph, side.graph) for name, side in trial.sides.items()}
+        # A conversion touches everything, and its pairs would crowd out all others.
+        footprints |= dict.fromkeys(CONVERSIONS & footprints.keys(), frozenset())
         ranked = [
             pair
             for pair in ranked_pairs(footprints, f"{options.seed} {trial.name}")

@@ -10,6 +10,7 @@ from pairs.difference import describe
 from pairs.export import export_again
 from pairs.sides import clashes, mix_ups
 from pairs.states import Base, State
+from pairs.units import CONVERSIONS, RELABELLINGS
 from pairs.validity import Fault, faults_of
 
 
@@ -62,9 +63,18 @@ class Trial:
         ]
 
     def in_turn(self, first: str, second: str) -> State | None:
-        """One edit after the other, unless the first takes away what the second needs."""
+        """One edit after the other, unless the first takes away what the second needs.
+
+        The numbers that the second edit enters are in the units of the base, whatever the first did to those.
+        """
+        work = self.edits[second]
         try:
-            return self.sides[first].after(second, self.edits[second])
+            if second not in CONVERSIONS | RELABELLINGS.keys():
+                if first in CONVERSIONS:
+                    return self.sides[second].after(first, self.edits[first])
+                if first in RELABELLINGS:
+                    work = RELABELLINGS[first].as_meant(work)
+            return self.sides[first].after(second, work)
         except Exception:
             return None
 
@@ -74,6 +84,11 @@ class Trial:
         second = self.sides[pair.second].graph
         reasons = [f"both sides set {place}" for place in clashes(self.origin.graph, first, second)]
         reasons += mix_ups(self.origin.graph, first, second, merged.graph)
+        for name, other in ((pair.first, pair.second), (pair.second, pair.first)):
+            if name in RELABELLINGS:
+                meant = self.in_turn(name, other)
+                if not meant or not merged.graph.equals(meant.graph):
+                    reasons.append(f"the numbers of {other} are read in another unit")
         if len(orders) == 2 and not first.equals(second):
             for side, order, lost in ((first, orders[0], pair.second), (second, orders[1], pair.first)):
                 if merged.graph.equals(side) and not order.graph.equals(side):
@@ -119,6 +134,9 @@ class Trial:
             text = self.sides[name].text
             texts[name] = export_again(text, name) if pair.exported in (exported, Exported.BOTH) else text
         for ours, theirs in ways:
+            if {ours, theirs} <= CONVERSIONS and (last := self.in_turn(theirs, ours)):
+                # The building is the same in either unit, and ours counts.
+                orders = [last, last]
             files = {"base.ifc": self.origin.text, "ours.ifc": texts[ours], "theirs.ifc": texts[theirs]}
             verdict, reasons = self.merge(pair, orders, files)
             files |= {f"in-turn-{number}.ifc": state.text for number, state in enumerate(orders, start=1)}

@@ -3,6 +3,7 @@
 import ifcopenshell.api.alignment
 
 from pairs.model import Entity, Model, Trade
+from pairs.units import convert_angles
 
 
 def add_sign(model: Model, name: str, distance: float) -> Entity:
@@ -91,3 +92,8 @@ def add_side_road(model: Model) -> None:
 @TRADE.edit
 def georeference(model: Model) -> None:
     model.api("georeference.add_georeferencing", name="EPSG:25832")
+
+
+@TRADE.edit
+def convert_to_degrees(model: Model) -> None:
+    convert_angles(model)

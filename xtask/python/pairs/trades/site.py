@@ -1,6 +1,7 @@
 """What every model has: a project, its units and its storeys."""
 
 from pairs.model import Entity, Model, Trade
+from pairs.units import convert_lengths, rescale
 
 
 def add_authors(model: Model) -> None:
@@ -63,6 +64,22 @@ def change_length_unit(model: Model) -> None:
 @TRADE.edit
 def change_area_unit(model: Model) -> None:
     model.api("unit.edit_named_unit", model["area unit"], {"Prefix": "CENTI"})
+
+
+@TRADE.edit
+def convert_to_millimetres(model: Model) -> None:
+    convert_lengths(model, "MILLIMETER")
+
+
+@TRADE.edit
+def convert_to_feet(model: Model) -> None:
+    convert_lengths(model, "FOOT")
+
+
+@TRADE.edit
+def convert_areas(model: Model) -> None:
+    model.api("unit.edit_named_unit", model["area unit"], {"Prefix": "DECI"})
+    rescale(model, "IfcAreaMeasure", 100)
 
 
 @TRADE.edit
