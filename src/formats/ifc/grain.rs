@@ -110,8 +110,7 @@ const TOGETHER: [(&str, &[&str]); 15] = [
 ];
 
 /// An attribute that says what others mean. Once a side changes it, it is one part with those.
-const GOVERNING: [(&str, &str, &[&str]); 11] = [
-    ("IfcSweptAreaSolid", "Position", &["SweptArea"]),
+const GOVERNING: [(&str, &str, &[&str]); 10] = [
     ("IfcStructuralLoadConfiguration", "Locations", &["Values"]),
     (
         "IfcLocalPlacement",

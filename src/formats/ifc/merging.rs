@@ -45,9 +45,11 @@ impl Merging for IfcMerging {
         grain::grain(self.schema, record)
     }
 
-    fn is_described_anew(&self, records: Pair<&Fields>, comparer: &mut Comparer) -> bool {
+    fn tied_by_edit(&self, records: Pair<&Fields>, comparer: &mut Comparer) -> Vec<usize> {
         let class = self.schema.known_class(&records.old.class);
-        class.is_some_and(|class| solids::is_described_anew(class, records, comparer))
+        class
+            .map(|class| solids::tied_by_edit(class, records, comparer))
+            .unwrap_or_default()
     }
 
     fn objection(&self, record: &Fields, slot: usize, value: &Value) -> Option<&'static str> {

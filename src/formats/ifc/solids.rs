@@ -36,14 +36,17 @@ fn frame(position: &Value) -> (Value, Vec<Value>) {
     )
 }
 
-/// Whether a side turned the frame, and changed something else with it. Its depth may then be what
-/// was its length.
-pub fn is_described_anew(class: &Class, records: Pair<&Fields>, comparer: &mut Comparer) -> bool {
+/// A side that turned the frame and changed something else with it has described the record anew: its
+/// depth may be what was its length. One that shifted the frame under a new outline ties only those.
+pub fn tied_by_edit(class: &Class, records: Pair<&Fields>, comparer: &mut Comparer) -> Vec<usize> {
     let Some(position) = class.slot("Position").filter(|_| class.is_geometry) else {
-        return false;
+        return Vec::new();
     };
     let frames = records.map(|record| frame(record.get(position)));
     let is_moved = !comparer.same(&frames.old.0, &frames.new.0);
+    let in_plan = frames
+        .as_ref()
+        .map(|(point, _)| Value::list(point.members()[..2].iter().cloned()));
     let is_turned = !comparer.same(&Value::list(frames.old.1), &Value::list(frames.new.1));
     let slots = (0..class.attributes.len()).filter(|&slot| slot != position);
     let changed: Vec<usize> = slots
@@ -52,8 +55,18 @@ pub fn is_described_anew(class: &Class, records: Pair<&Fields>, comparer: &mut C
     let has_new_direction = class
         .slot("ExtrudedDirection")
         .is_some_and(|slot| changed.contains(&slot));
-    (is_turned || has_new_direction)
+    if (is_turned || has_new_direction)
         && changed.len() + usize::from(is_moved) + usize::from(is_turned) > 1
+    {
+        return (0..class.attributes.len()).collect();
+    }
+    match class
+        .slot("SweptArea")
+        .filter(|outline| changed.contains(outline))
+    {
+        Some(outline) if !comparer.same(&in_plan.old, &in_plan.new) => vec![outline, position],
+        _ => Vec::new(),
+    }
 }
 
 /// The centre of a rectangle, and the directions of its two sides.

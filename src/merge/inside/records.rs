@@ -1,10 +1,11 @@
 //! Merges a record field by field, and its decorations apart from those.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Inside, Place, Verdict};
 use crate::model::{
-    Digest, Fields, Grain, Input, Pair, Record, Ruling, Side, Sides, Triple, Value,
+    Digest, Fields, Grain, Input, Pair, Record, Ruling, Side, Sides, Tie, Triple, Value,
 };
 
 impl Inside<'_, '_> {
@@ -84,14 +85,7 @@ impl Inside<'_, '_> {
         };
         let fields = Triple::new(origin, ours, sides.theirs?);
         let grain = grain.or_else(|| self.only_links_changed(&fields).then(Grain::default));
-        let merging = &self.domain.merging;
-        let grain = grain.filter(|_| {
-            Side::BOTH.into_iter().all(|side| {
-                let records = Pair::new(&*fields.origin, &*fields[side]);
-                records.old.class == records.new.class
-                    && !merging.is_described_anew(records, self.comparer)
-            })
-        });
+        let grain = grain.filter(|_| fields.iter().all(|each| each.class == fields.ours.class));
         let decorations = fields
             .as_ref()
             .map(|each| Value::set(each.decorations.iter().cloned()));
@@ -110,8 +104,11 @@ impl Inside<'_, '_> {
             }),
             slots: Vec::new(),
         });
-        let content = match &grain {
-            Some(grain) => Value::record(fields.ours.class.clone(), self.fields(&fields, grain)),
+        let content = match grain {
+            Some(grain) => {
+                let grain = self.with_ties_of_edits(grain, &fields);
+                Value::record(fields.ours.class.clone(), self.fields(&fields, &grain))
+            }
             None => self.whole(fields.as_ref().map(|each| content(each)).as_ref()),
         };
         let settled = self.verdicts.len();
@@ -125,6 +122,28 @@ impl Inside<'_, '_> {
             .iter()
             .find(|value| value.digest() == record.digest());
         Some(known.map_or(Value::Record(record), |value| (*value).clone()))
+    }
+
+    fn with_ties_of_edits(&mut self, mut grain: Grain, records: &Triple<Arc<Fields>>) -> Grain {
+        let merging = &self.domain.merging;
+        let tied = |side: Side| {
+            merging.tied_by_edit(Pair::new(&records.origin, &records[side]), self.comparer)
+        };
+        let mut fields: BTreeSet<usize> = Side::BOTH.into_iter().flat_map(tied).collect();
+        // A field can be in only one tie.
+        let overlapping: Vec<Tie> = grain
+            .ties
+            .extract_if(.., |tie| {
+                tie.fields.iter().any(|slot| fields.contains(slot))
+            })
+            .collect();
+        fields.extend(overlapping.into_iter().flat_map(|tie| tie.fields));
+        let fields = Vec::from_iter(fields);
+        grain.ties.push(Tie {
+            triggers: fields.clone(),
+            fields,
+        });
+        grain
     }
 
     /// Whether neither side edited a record itself, but only records that it links to.

@@ -51,9 +51,9 @@ pub trait Merging: Send + Sync {
         None
     }
 
-    /// Whether a side's edit of a record gives its fields another meaning, so that it stays whole.
-    fn is_described_anew(&self, _records: Pair<&Fields>, _comparer: &mut Comparer) -> bool {
-        false
+    /// The fields that a side's edit of a record makes one part, since it gives them another meaning.
+    fn tied_by_edit(&self, _records: Pair<&Fields>, _comparer: &mut Comparer) -> Vec<usize> {
+        Vec::new()
     }
 
     /// Why a field cannot have a value that a planner typed, if it cannot.
