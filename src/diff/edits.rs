@@ -7,7 +7,9 @@ use super::details::{label, metres, unit};
 use super::wording::Describer;
 use super::{Brief, feature_label};
 use crate::formats::class_noun;
-use crate::model::{FieldWords, Fields, Model, Pair, Record, RecordId, Set, Value, deeper};
+use crate::model::{
+    FieldWords, Fields, Model, Pair, PartEdit, Record, RecordId, Set, Value, deeper,
+};
 use crate::text::{counted, some_of};
 
 const MOST_EDITS: usize = 4;
@@ -60,6 +62,19 @@ impl Describer<'_> {
         } else {
             some_of(found, MOST_EDITS)
         }
+    }
+
+    /// `None` if there are none.
+    pub fn part_edits(&mut self, parts: Vec<PartEdit>) -> Option<String> {
+        let mut found = Vec::new();
+        for part in parts {
+            match &part.values {
+                Some(values) => self.edits(&label(&part.label), values.as_ref(), &mut found),
+                None => found.push(part.label),
+            }
+        }
+        found.dedup();
+        (!found.is_empty()).then(|| some_of(found, MOST_EDITS))
     }
 
     fn edits(&mut self, field: &FieldWords, values: Pair<&Value>, found: &mut Vec<String>) {

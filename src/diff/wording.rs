@@ -3,7 +3,7 @@
 use super::Brief;
 use crate::formats;
 use crate::geometry::{Vector, rounded};
-use crate::model::{Comparer, Model, Object, Pair, Poid, Remeasuring, Value};
+use crate::model::{Comparer, Model, Object, Pair, PartEdit, Poid, Remeasuring, Value};
 use crate::operations::GEOMETRY;
 use crate::operations::drawing::{self, PICTURE, SHAPE};
 use crate::operations::placement::{PLACEMENT, degrees_between};
@@ -51,6 +51,21 @@ pub(super) fn distance(model: &Model, vector: &[f64]) -> String {
         parts.join(", "),
         if metres.is_some() { " m" } else { "" }
     )
+}
+
+/// Two texts from shortly before their first difference, if a report would cut that off.
+fn differing_ends(old: &Value, new: &Value) -> Option<Pair<Value>> {
+    const SHOWN: usize = 50;
+    const CONTEXT: usize = 15;
+    let texts = Pair::new(old.as_text()?, new.as_text()?);
+    let pairs = texts.old.chars().zip(texts.new.chars());
+    let common = pairs.take_while(|(old, new)| old == new).count();
+    (common > SHOWN && texts.old != texts.new).then(|| {
+        texts.map(|text| {
+            let end: String = text.chars().skip(common - CONTEXT).collect();
+            Value::text(&format!("…{end}"))
+        })
+    })
 }
 
 pub(super) struct Describer<'a> {
@@ -170,6 +185,8 @@ impl<'a> Describer<'a> {
     }
 
     pub fn arrow(&self, old: Option<&Value>, new: Option<&Value>) -> String {
+        let ends = old.zip(new).and_then(|(old, new)| differing_ends(old, new));
+        let (old, new) = (ends.as_ref()).map_or((old, new), |it| (Some(&it.old), Some(&it.new)));
         let before = Brief::of(self.models.old, old).to_string();
         let after = Brief::of(self.models.new, new).to_string();
         match (old, new) {
@@ -233,14 +250,23 @@ impl<'a> Describer<'a> {
         })
     }
 
-    /// What became of an entity's geometry, if one transform tells.
+    /// What became of a record of a drawing, if one transform or its named parts tell.
     pub fn redrawn(&mut self, feature: &str, old: &Value, new: &Value) -> Option<String> {
         if feature == PICTURE {
             return Some("drawn anew".to_owned());
         }
-        if feature != SHAPE {
-            return None;
-        }
+        let wording = &self.models.new.domain.wording;
+        let parts = wording.part_edits(feature, Pair::new(old, new));
+        let parts = parts.unwrap_or_default();
+        // A new radius is a scaling too, but nobody would call it that.
+        let is_one_number = matches!(&parts[..], [PartEdit { values: Some(values), .. }]
+            if values.new.as_number().is_some());
+        let is_transform = feature == SHAPE && !is_one_number;
+        let transform = is_transform.then(|| self.transform(old, new)).flatten();
+        transform.or_else(|| self.part_edits(parts))
+    }
+
+    fn transform(&mut self, old: &Value, new: &Value) -> Option<String> {
         let (name, numbers, points) = drawing::transform_between(old, new, &mut self.comparer)?;
         let at = |place: usize| distance(self.models.new, &numbers[place..place + 2]);
         Some(match name {

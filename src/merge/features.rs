@@ -103,9 +103,22 @@ fn merge_object(
         let value = if contested.contains(&whole) || contested.contains(&slot) {
             values[merge.note(Dispute::new(slot, ConflictKind::BothChanged))].cloned()
         } else if changed.ours && changed.theirs {
-            let values = values.with_origin(origin.and_then(|origin| origin.get(name)));
-            let values = values.map(|value| value.unwrap_or(&Value::Null));
-            Some(values::combine(merge, (id, name), values, shared, comparer))
+            let merging = &merge.origin.domain.merging;
+            let values = objects
+                .map(Some)
+                .with_origin(origin.map(|it| &**it))
+                .map(|object| {
+                    let spelled = merging.spelled_out(object?, name);
+                    spelled.or(object?.get(name).cloned())
+                });
+            let values = values.map(Option::unwrap_or_default);
+            Some(values::combine(
+                merge,
+                (id, name),
+                values.as_ref(),
+                shared,
+                comparer,
+            ))
         } else if changed.theirs {
             values.theirs.cloned()
         } else {

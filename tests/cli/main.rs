@@ -18,6 +18,7 @@ mod drawing_files;
 mod drawing_identity;
 mod drawing_merges;
 mod drawing_operations;
+mod drawing_parts;
 mod equal_additions;
 mod exports;
 mod frozen;

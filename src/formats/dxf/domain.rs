@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use super::codes::{GroupType, type_of};
+use super::merging::DxfMerging;
 use super::tables::{self, COMMON, IMPLIED, MODERN, SETTINGS, UNITS};
-use super::{constraints, matching};
+use super::{constraints, matching, parts};
 use crate::error::suggestion;
 use crate::model::{
-    CLASS, Classes, Comparing, Conventions, Converted, Domain, Editing, Fields, Leftovers, Links,
-    Map, Measuring, Merging, Model, ModelMerge, NAME, Object, OnRemoval, Poid, Role, Value,
-    Wording,
+    CLASS, Classes, Comparing, Conventions, Converted, Domain, Editing, FieldWords, Fields,
+    Leftovers, Links, Map, Measuring, Model, NAME, Object, OnRemoval, Pair, PartEdit, Poid, Role,
+    Value, Wording,
 };
-use crate::operations::constraints::{CONSTRAINT, DIMENSION, VALUE, solve_figures};
+use crate::operations::constraints::{CONSTRAINT, VALUE};
 use crate::operations::drawing::{
     ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT, check_name,
 };
@@ -55,7 +56,7 @@ pub fn domain(is_modern: bool, header: Option<&Object>, highest_handle: Option<u
             keys_are_fixed: true,
         },
         comparing: dxf.clone(),
-        merging: dxf.clone(),
+        merging: Arc::new(DxfMerging),
         wording: dxf.clone(),
         measuring: dxf.clone(),
         ..Domain::new(dxf)
@@ -329,6 +330,14 @@ impl Wording for Dxf {
             .or_else(|| name(LAYER))
     }
 
+    fn field(&self, _: &str, record: &Fields, index: usize) -> Option<FieldWords> {
+        parts::field(record, index)
+    }
+
+    fn part_edits(&self, feature: &str, values: Pair<&Value>) -> Option<Vec<PartEdit>> {
+        parts::edits(Some(feature), values)
+    }
+
     fn caption(&self, _: &Model, record: &Fields) -> Option<String> {
         let points = crate::operations::drawing::control_points(&Body::of_fields(record)?);
         let shown = points
@@ -341,15 +350,5 @@ impl Wording for Dxf {
 impl Measuring for Dxf {
     fn derived(&self, _: &Model, object: &Object, name: &str) -> Option<Value> {
         crate::operations::drawing::measure(&Body::of(object)?, name).map(Value::Real)
-    }
-}
-
-impl Merging for Dxf {
-    fn setter(&self, object: &Object, feature: &str) -> Option<&'static str> {
-        (feature == VALUE && constraints::is_one(object)).then_some(DIMENSION)
-    }
-
-    fn finish(&self, merge: &mut ModelMerge) {
-        solve_figures(merge);
     }
 }

@@ -6,8 +6,13 @@ mod codes;
 mod constraints;
 mod domain;
 mod features;
+mod file_merge;
+mod inner_layers;
 mod layout;
 mod matching;
+mod merging;
+mod parts;
+mod pictures;
 mod read;
 mod tables;
 mod tags;
@@ -17,10 +22,11 @@ use std::sync::Arc;
 
 pub use blank::blank;
 
+use self::file_merge::DxfMerge;
 use self::layout::DxfLayout;
 use self::read::DxfReading;
 use self::tags::Tags;
-use super::{Bytes, Description, Document, Holds, Others, Steps, finished};
+use super::{Bytes, Description, Document, FileMerge, Holds, Others, Steps, finished};
 use crate::error::Result;
 use crate::model::{Map, Model, Poid};
 use crate::text::Width;
@@ -87,7 +93,15 @@ impl Document for DxfFile {
         let others = others
             .and_then(Others::of_format::<Self>)
             .map(|others| others.map(|file| &*file.reading));
-        write::patched(&self.reading, &self.model, target, others)
-            .map(|bytes| self.width.widen(bytes))
+        let bytes = write::patched(&self.reading, &self.model, target, others)
+            .map_err(write::Failure::first_error)?;
+        Ok(self.width.widen(bytes))
+    }
+
+    fn begin_merge<'a>(&'a self, others: Others<'a>) -> Option<Box<dyn FileMerge + 'a>> {
+        Some(Box::new(DxfMerge {
+            ours: self,
+            others: others.of_format()?,
+        }))
     }
 }

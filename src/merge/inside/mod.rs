@@ -76,6 +76,7 @@ impl<'a, 'c> Inside<'a, 'c> {
     /// The merged value of a feature that both sides changed. Null stands for none.
     pub fn feature(&mut self, name: &str, values: Triple<&Value>) -> Value {
         self.collection(values)
+            .or_else(|| self.undisputed(values).cloned())
             .unwrap_or_else(|| self.parts(Some(name), values))
     }
 

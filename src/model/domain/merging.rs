@@ -67,6 +67,12 @@ pub trait Merging: Send + Sync {
         None
     }
 
+    /// A feature's value with what it takes from other features of its object written out. `finish`
+    /// must take that out again.
+    fn spelled_out(&self, _object: &Object, _feature: &str) -> Option<Value> {
+        None
+    }
+
     /// Three values in a form that shows their parts, if they have another. `feature` is given for
     /// the whole value of one.
     fn unfolded(&self, _feature: Option<&str>, _values: Triple<&Value>) -> Option<Triple<Value>> {

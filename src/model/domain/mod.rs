@@ -13,7 +13,7 @@ pub use comparing::{Clue, Comparing, Leftovers, Strength};
 pub use editing::{Converted, Editing, Placement, Placing, random};
 pub use merging::{Grain, Member, MergedValue, Merging, Tie};
 pub use structure::{Classes, Conventions, Links, OnRemoval, Role};
-pub use wording::{FieldWords, Measuring, Wording};
+pub use wording::{FieldWords, Measuring, PartEdit, Wording};
 
 pub struct Domain {
     pub classes: Arc<dyn Classes>,

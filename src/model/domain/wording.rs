@@ -1,12 +1,19 @@
 //! What reports and rules ask: what people call things, and what those measure.
 
-use crate::model::{Fields, Model, NAME, Object, Rescaling, Value};
+use crate::model::{Fields, Model, NAME, Object, Pair, Rescaling, Value};
 
 /// What people call a field of a record.
 pub struct FieldWords {
     pub label: String,
     /// Whether its numbers are in the file's length unit.
     pub is_length: bool,
+}
+
+/// What became of one named part of a value.
+pub struct PartEdit {
+    pub label: String,
+    /// `None` if the label says it all.
+    pub values: Option<Pair<Value>>,
 }
 
 pub trait Wording: Send + Sync {
@@ -26,6 +33,11 @@ pub trait Wording: Send + Sync {
 
     /// `owner` is the class of the object that holds the record, if that is known.
     fn field(&self, _owner: &str, _record: &Fields, _index: usize) -> Option<FieldWords> {
+        None
+    }
+
+    /// The parts in which two values differ, where their fields are not what people go by.
+    fn part_edits(&self, _feature: &str, _values: Pair<&Value>) -> Option<Vec<PartEdit>> {
         None
     }
 

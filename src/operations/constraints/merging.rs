@@ -120,7 +120,13 @@ fn solve_figure(merge: &mut ModelMerge, members: &[Poid]) {
         .collect();
     // The solver says where an object ends up, unless both sides reshaped it in other ways.
     let is_solved = |id: &Poid, feature: &str| match feature {
-        SHAPE | PICTURE if dimensions.contains(id) => true,
+        PICTURE if dimensions.contains(id) => true,
+        SHAPE if dimensions.contains(id) => {
+            let models = merge.sides.with_origin(merge.origin);
+            let texts = models.map(|model| dimension_text(model, id));
+            texts.ours == texts.theirs
+                || texts.as_ref().sides().iter().any(|&it| *it == texts.origin)
+        }
         SHAPE => {
             own.contains(id)
                 && merge.origin.get(id).is_some_and(|before| {
@@ -227,12 +233,18 @@ fn solve_after_drags(
         .then(|| with_changes(&start, figure.changed()))
 }
 
-/// Takes a dimension along to where its figure is now.
+fn dimension_text(model: &Model, id: &Poid) -> Option<String> {
+    Some(Body::of(model.get(id)?)?.get(1)?.as_text()?.to_owned())
+}
+
+/// Takes a dimension along to where its figure is now, from a side that has its merged text.
 fn follow_figure(merge: &mut ModelMerge, id: &Poid) {
-    let Some((side, before)) = merge
+    let text = dimension_text(&merge.result, id);
+    let holders = merge
         .sides
         .iter()
-        .find_map(|side| Some((side, side.get(id)?)))
+        .filter_map(|side| Some((side, side.get(id)?)));
+    let Some((side, before)) = holders.min_by_key(|(side, _)| dimension_text(side, id) != text)
     else {
         return;
     };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::patch::{Destination, TagsDraft};
 use super::records::{Envelope, Spelling, body_of};
-use super::{DxfWriter, unwritable};
+use super::{DxfWriter, Unwritten, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::layout::{DxfLayout, ItemKind};
 use crate::formats::dxf::tables::{
@@ -204,9 +204,9 @@ impl DxfWriter<'_> {
         }
     }
 
-    /// Fails if two layers, styles or blocks would have one name. Records refer to them by name,
+    /// The layers, styles or blocks that would share a name. Records refer to them by name,
     /// and could not tell them apart.
-    pub(super) fn check_names(&self, due: &[Poid]) -> Result<()> {
+    pub(super) fn namesakes(&self, due: &[Poid]) -> Vec<Unwritten> {
         let key = |object: &Object| {
             Some(named_id(
                 object.text(DICTIONARY).unwrap_or(object.class()),
@@ -226,20 +226,21 @@ impl DxfWriter<'_> {
             .filter_map(|object| Some((key(object)?, &object.id)))
             .collect();
         if holders.is_empty() {
-            return Ok(());
+            return Vec::new();
         }
-        let is_second = |object: &&Arc<Object>| {
-            key(object)
-                .and_then(|key| holders.get(&key))
-                .is_some_and(|&id| *id != object.id)
+        let second = |object: &Arc<Object>| {
+            let first = *holders.get(&key(object)?).filter(|&&id| *id != object.id)?;
+            let cause = format!("{} would be there twice", self.target.title(object));
+            Some(Unwritten {
+                namesake: Some(first.clone()),
+                ..Unwritten::new(&object.id, unwritable(cause))
+            })
         };
-        match self.target.objects().filter(is_real).find(is_second) {
-            Some(twin) => Err(unwritable(format!(
-                "{} would be there twice",
-                self.target.title(twin)
-            ))),
-            None => Ok(()),
-        }
+        self.target
+            .objects()
+            .filter(is_real)
+            .filter_map(second)
+            .collect()
     }
 
     /// Writes the records that begin and end a block, and its entry in the table.

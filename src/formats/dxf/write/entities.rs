@@ -1,14 +1,17 @@
 //! Writes entities, with their vertices, attributes, pictures and fills.
 
+use std::collections::VecDeque;
+
 use super::patch::{Destination, TagsDraft};
 use super::records::{Envelope, Spelling, body_of};
 use super::{DxfWriter, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::codes::APPLICATION;
 use crate::formats::dxf::layout::{Block, is_model_space, is_paper_space};
+use crate::formats::dxf::parts::tag_of;
 use crate::formats::dxf::tables::{ATTRIBUTE, BLOCK_RECORD, COMMON, OWN_FILL, PAPER_SPACE, SOLID};
 use crate::formats::dxf::tags::Index;
-use crate::model::{Object, Set, Value, unused};
+use crate::model::{Map, Object, Set, Value, unused};
 use crate::operations::drawing::{
     Body, DEFINITION, FILL, LAYER, OWNER, PICTURE, SHAPE, outline, own_normal,
 };
@@ -170,15 +173,23 @@ impl DxfWriter<'_> {
         old_children: &mut dyn Iterator<Item = Index>,
     ) -> Result<Vec<TagsDraft>> {
         let mut drafts = vec![self.record(body, envelope)?];
+        // An attribute keeps its handle and its fields when others come or go.
+        let mut free: Map<(String, String), VecDeque<Index>> = Map::default();
+        for old in old_children {
+            let tags = &self.layout.tags;
+            let tag = tags.find(old, 2).map(|tag| tags.text(tag).to_string());
+            let key = (tags.class(old).to_string(), tag.unwrap_or_default());
+            free.entry(key).or_default().push_back(old);
+        }
         for mut child in body.children.iter().cloned() {
             let inherited = [67, 8]
                 .into_iter()
                 .filter(|&code| child.get(code).is_none())
                 .filter_map(|code| Some((code, body.get(code)?.clone())));
             child.groups.splice(..0, inherited.collect::<Vec<_>>());
-            let old = old_children
-                .next()
-                .filter(|&old| *self.layout.tags.class(old) == *child.class);
+            let old = free
+                .get_mut(&(child.class.to_string(), tag_of(&child).to_owned()))
+                .and_then(VecDeque::pop_front);
             let handle = old
                 .and_then(|old| self.layout.handle(old))
                 .or_else(|| self.next_handle());
@@ -204,7 +215,7 @@ impl DxfWriter<'_> {
             return;
         };
         let users = self.picture_users.get_or_insert_with(|| {
-            let mut users = crate::model::Map::<String, usize>::default();
+            let mut users = Map::<String, usize>::default();
             for name in
                 (0..self.layout.tags.count()).filter_map(|each| self.reading.picture_name(each))
             {

@@ -50,13 +50,60 @@ fn unwritable(cause: impl std::fmt::Display) -> Error {
     )
 }
 
+/// An object that the file cannot hold as the model has it.
+pub(super) struct Unwritten {
+    pub id: Poid,
+    /// The object that has its name, if that is the cause.
+    pub namesake: Option<Poid>,
+    pub error: Error,
+}
+
+impl Unwritten {
+    fn new(id: &Poid, error: Error) -> Self {
+        Self {
+            id: id.clone(),
+            namesake: None,
+            error,
+        }
+    }
+}
+
+pub(super) enum Failure {
+    /// At least one.
+    Objects(Vec<Unwritten>),
+    File(Error),
+}
+
+impl Failure {
+    pub fn first_error(self) -> Error {
+        match self {
+            Self::Objects(mut objects) => objects.swap_remove(0).error,
+            Self::File(error) => error,
+        }
+    }
+
+    fn unless_empty(objects: Vec<Unwritten>) -> Result<(), Self> {
+        if objects.is_empty() {
+            Ok(())
+        } else {
+            Err(Self::Objects(objects))
+        }
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::File(error)
+    }
+}
+
 /// The bytes of the drawing, changed so that it holds `target`.
 pub(super) fn patched(
     reading: &DxfReading,
     source: &Model,
     target: &Model,
     others: Option<OtherFiles<DxfReading>>,
-) -> Result<Vec<u8>> {
+) -> Result<Vec<u8>, Failure> {
     let layout = &*reading.layout;
     let mut writer = DxfWriter {
         reading,
@@ -75,7 +122,7 @@ pub(super) fn patched(
     };
     let due = writer.due(&Delta::between(source, target));
 
-    writer.check_names(&due)?;
+    Failure::unless_empty(writer.namesakes(&due))?;
     // Every object has its handle and its name before anything refers to it.
     let added: Vec<&Object> = due
         .iter()
@@ -89,16 +136,13 @@ pub(super) fn patched(
     for object in added.iter() {
         writer.begin(object);
     }
+    let mut unwritten = Vec::new();
     for id in &due {
-        match target.get(id) {
-            Some(object) if object.get(SHAPE).is_some() => writer.entity(object)?,
-            Some(object) if constraints::is_one(object) => {
-                writer.definition(&constraints::encoded(object))?
-            }
-            Some(object) if object.get(IMPLIED).is_none() => writer.definition(object)?,
-            _ => writer.remove(id),
+        if let Err(error) = writer.object(id) {
+            unwritten.push(Unwritten::new(id, error));
         }
     }
+    Failure::unless_empty(unwritten)?;
     let has_carried = match others {
         Some(OtherFiles {
             origin: Some(origin),
@@ -114,11 +158,26 @@ pub(super) fn patched(
     writer.declare_classes(others.map(|others| &*others.theirs.layout))?;
     let (bytes, offsets) = writer.patch.render(&reading.ids)?;
     let bytes = Arc::new(bytes);
-    check(&bytes, &offsets, target)?;
+    Failure::unless_empty(misread(&bytes, &offsets, target)?)?;
     Ok(Arc::unwrap_or_clone(bytes))
 }
 
 impl DxfWriter<'_> {
+    fn object(&mut self, id: &Poid) -> Result<()> {
+        let written = match self.target.get(id) {
+            Some(object) if object.get(SHAPE).is_some() => self.entity(object),
+            Some(object) if constraints::is_one(object) => {
+                self.definition(&constraints::encoded(object))
+            }
+            Some(object) if object.get(IMPLIED).is_none() => self.definition(object),
+            _ => {
+                self.remove(id);
+                Ok(())
+            }
+        };
+        written.and(self.patch.check_sections())
+    }
+
     /// The objects to write or remove, in order. Records refer to a layer or block by name, so the
     /// users of a renamed one are written too.
     fn due(&self, delta: &Delta) -> Vec<Poid> {
@@ -237,7 +296,11 @@ impl DxfWriter<'_> {
 
 /// Reads the patched file back, so that a fault in the writer stops the command instead of reaching
 /// a file.
-fn check(bytes: &Arc<Vec<u8>>, offsets: &Map<usize, Poid>, target: &Model) -> Result<()> {
+fn misread(
+    bytes: &Arc<Vec<u8>>,
+    offsets: &Map<usize, Poid>,
+    target: &Model,
+) -> Result<Vec<Unwritten>> {
     let layout = DxfLayout::new(Tags::scan(bytes.clone()).map_err(unwritable)?);
     let layers: Map<String, &Poid> = target
         .objects()
@@ -257,7 +320,9 @@ fn check(bytes: &Arc<Vec<u8>>, offsets: &Map<usize, Poid>, target: &Model) -> Re
     let ids = layout.items.iter().map(id).collect();
     let (_, written) = DxfReading::new(Arc::new(layout), ids);
     let mut comparer = Comparer::new(&target.domain);
+    let mut found = Vec::new();
     for each in Delta::between(target, &written).changed() {
+        let mut note = |cause: String| found.push(Unwritten::new(&each.id, unwritable(cause)));
         match (&each.old, &each.new) {
             (Some(wanted), Some(got)) => {
                 // A feature with its default value reads back as absent.
@@ -277,23 +342,16 @@ fn check(bytes: &Arc<Vec<u8>>, offsets: &Map<usize, Poid>, target: &Model) -> Re
                     .into_iter()
                     .find(|name| got.get(name).is_some() || !is_default(name))
                 {
-                    return Err(unwritable(format!(
+                    note(format!(
                         "{name} of {} would not read back as it should",
                         target.title(wanted)
-                    )));
+                    ));
                 }
             }
             (Some(only), None) | (None, Some(only)) if target.role(only) == Role::Transient => {}
-            (Some(lost), None) => {
-                return Err(unwritable(format!("{} would be lost", target.title(lost))));
-            }
-            (None, _) => {
-                return Err(unwritable(format!(
-                    "{} would be left over",
-                    written.title_of(&each.id)
-                )));
-            }
+            (Some(lost), None) => note(format!("{} would be lost", target.title(lost))),
+            (None, _) => note(format!("{} would be left over", written.title_of(&each.id))),
         }
     }
-    Ok(())
+    Ok(found)
 }

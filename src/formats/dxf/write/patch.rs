@@ -287,7 +287,24 @@ impl<'a> DxfPatch<'a> {
         Ok(())
     }
 
+    /// Takes back the records for a section that the file is too old to have, and fails if there
+    /// were any. Those are the sections after ENTITIES.
+    pub fn check_sections(&mut self) -> Result<()> {
+        let mut result = Ok(());
+        for section in SECTIONS.into_iter().skip_while(|&name| name != "OBJECTS") {
+            if !self.layout.sections.contains_key(section)
+                && self.added.remove(&Destination::Section(section)).is_some()
+            {
+                result = Err(unwritable(format!(
+                    "the drawing has no {section} section for it; save it in a newer version"
+                )));
+            }
+        }
+        result
+    }
+
     fn settle_sections(&mut self) -> Result<()> {
+        self.check_sections()?;
         let layout = self.layout;
         for (rank, section) in SECTIONS.into_iter().enumerate() {
             let Some(drafts) = self.added.remove(&Destination::Section(section)) else {
@@ -295,13 +312,6 @@ impl<'a> DxfPatch<'a> {
             };
             match layout.sections.get(section) {
                 Some(range) => self.add(Destination::Before(range.end), drafts),
-                // The sections after ENTITIES cannot be added to a file that is too old to have
-                // them.
-                None if rank > 4 => {
-                    return Err(unwritable(format!(
-                        "the drawing has no {section} section for it; save it in a newer version"
-                    )));
-                }
                 None => {
                     let next = SECTIONS[rank..]
                         .iter()
