@@ -127,6 +127,16 @@ impl Describer<'_> {
     pub fn detail(&self, field: &FieldWords, old: &Value, new: &Value) -> String {
         // An old value has been converted to the new units already.
         let model = self.models.new;
+        let is_digest = |value: &Value| {
+            let record = value.as_record().filter(|_| self.is_opaque(Some(value)));
+            record.is_some_and(|record| {
+                model
+                    .domain
+                    .wording
+                    .caption(model, &record.open())
+                    .is_none()
+            })
+        };
         let change = match old.as_number().zip(new.as_number()) {
             Some((old, new)) if field.is_length => {
                 format!(
@@ -136,6 +146,9 @@ impl Describer<'_> {
                     unit(model)
                 )
             }
+            // A digest would say nothing.
+            _ if old.is_blank() && is_digest(new) => "added".to_owned(),
+            _ if new.is_blank() && is_digest(old) => "removed".to_owned(),
             _ => self.arrow(Some(old), Some(new)),
         };
         format!("{} {change}", field.label).trim_start().to_owned()

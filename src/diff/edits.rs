@@ -89,7 +89,10 @@ impl Describer<'_> {
                     .any(|item| item.as_record().is_some() || item.as_object().is_some())
             })
         };
-        if values.iter().any(|value| is_listed(value)) {
+        if values
+            .iter()
+            .any(|value| is_listed(value) || matches!(value, Value::Set(_)))
+        {
             return self.member_edits(field, values, found);
         }
         if values.iter().all(|value| value.as_record().is_none()) {
@@ -146,15 +149,38 @@ impl Describer<'_> {
         if gone.is_empty() && come.is_empty() {
             found.push(format!("{} reordered", field.label));
         } else if gone.len() == come.len() {
-            for (old, new) in gone.into_iter().zip(come) {
-                deeper(|| self.edits(field, Pair::new(old, new), found));
+            for (before, after) in gone.into_iter().zip(come) {
+                let known = found.len();
+                deeper(|| self.edits(field, Pair::new(before, after), found));
+                // Among several members, the words must say which one is meant.
+                if let Some((name, first)) = self.member_name(before).zip(found.get_mut(known))
+                    && old.len() > 1
+                    && !first.contains(name.trim_matches('"'))
+                {
+                    *first = format!("{} {name}: {first}", field.label);
+                }
             }
         } else {
             for (members, verb) in [(gone, "removed"), (come, "added")] {
                 let sketches = members.iter().map(|member| self.sketch(member, 0));
-                found.extend(sketches.map(|sketch| format!("{} {sketch} {verb}", field.label)));
+                found.extend(sketches.map(|sketch| match sketch.contains(&field.label) {
+                    true => format!("{sketch} {verb}"),
+                    false => format!("{} {sketch} {verb}", field.label),
+                }));
             }
         }
+    }
+
+    /// Its own name, or that of what it is made of.
+    fn member_name(&self, member: &Value) -> Option<String> {
+        let model = self.models.old;
+        let record = member.as_record()?.open();
+        let first = record
+            .values
+            .first()
+            .filter(|first| first.as_object().is_some());
+        let caption = model.domain.wording.caption(model, &record);
+        caption.or_else(|| Some(Brief::of(model, Some(first?)).to_string()))
     }
 
     /// For a record that is one part, such as an outline.
@@ -167,6 +193,10 @@ impl Describer<'_> {
         match sizes.both() {
             Some((old, new)) if old != new && classes.old == classes.new => {
                 format!("{name} {old} → {new}{}", unit(self.models.new))
+            }
+            // A point or a direction is its numbers.
+            _ if let Some((old, new)) = values.map(numbers_of).both() => {
+                self.detail(field, old, new)
             }
             _ if sketches.old != sketches.new => {
                 format!("{name} {} → {}", sketches.old, sketches.new)
@@ -204,17 +234,35 @@ impl Describer<'_> {
                 }
             };
         }
-        let facts = record
+        if let Some((name, main)) = record.get(0).as_text().zip(wording.main_value(&record)) {
+            return format!("{name} {}", self.sketch(&main, depth + 1));
+        }
+        // Bare numbers say nothing, and so have their names.
+        let fact = |(slot, value): (usize, &Value)| {
+            let sketch = self.sketch(value, depth + 1);
+            match wording.field(&self.owner, &record, slot) {
+                Some(words) if value.as_number().is_some() || value.as_numbers().is_some() => {
+                    format!("{} {sketch}", words.label)
+                }
+                _ => sketch,
+            }
+        };
+        let is_telling = |(_, value): &(usize, &Value)| {
+            !value.is_blank() && !matches!(value, Value::Symbol(_)) && depth < DEEPEST
+        };
+        let mut facts: Vec<String> = record
             .values
             .iter()
-            .filter(|value| !value.is_blank() && depth < DEEPEST);
-        let mut facts: Vec<String> = facts.map(|value| self.sketch(value, depth + 1)).collect();
+            .enumerate()
+            .filter(is_telling)
+            .map(fact)
+            .collect();
         facts.dedup_by(|one, other| one.trim_matches('"') == other.trim_matches('"'));
         match (caption, &facts[..]) {
             (Some(caption), _) if wording.definition_title(&record).is_some() => caption,
             (_, []) => noun(),
-            (_, [only]) => only.clone(),
-            _ => format!("({})", some_of(facts, 4)),
+            (_, [only]) if depth > 0 || only.starts_with('"') => only.clone(),
+            _ => format!("{} ({})", noun(), some_of(facts, 4)),
         }
     }
 
@@ -258,5 +306,12 @@ impl Describer<'_> {
                 self.measure(item, is_length, extent);
             }
         }
+    }
+}
+
+fn numbers_of(value: &Value) -> Option<Value> {
+    match &value.as_record()?.open().values[..] {
+        [only] => only.as_numbers().map(|_| only.clone()),
+        _ => None,
     }
 }
