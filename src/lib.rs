@@ -41,6 +41,8 @@ mod program;
 
 mod formats;
 
+mod bodies;
+
 mod store;
 
 mod history;

@@ -32,7 +32,7 @@ impl Comparison {
     pub fn new(old: File, new: File, given: &Given) -> Result<Self> {
         let matching = old
             .zip(new)
-            .map(|(old, new)| Matching::find(old.model(), new.model(), given));
+            .map(|(old, new)| super::recognise(Pair::new(&**old, &**new), given));
         Self::with(old, new, matching.unwrap_or_default())
     }
 

@@ -5,16 +5,26 @@ mod comparison;
 mod details;
 mod edits;
 pub mod heading;
+mod narrowing;
+mod recognising;
 mod report;
 mod shared;
+mod space;
+mod splits;
+mod stat;
+pub mod telling;
 mod variants;
 mod wording;
 
 pub use brief::Brief;
 pub use comparison::Comparison;
 pub use edits::edit_summary;
+pub use narrowing::{Filter, Kind};
+pub use recognising::recognise;
 pub use report::{
     Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, ObjectName, OperationSummary, summaries,
 };
+pub use space::{BodyFate, Measuring, Space};
+pub use stat::{StatRow, stat};
 pub use variants::{Variants, conflict_set};
 pub use wording::{class_count, feature_label, feature_summary};

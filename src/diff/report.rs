@@ -6,7 +6,7 @@ use bincode::{Decode, Encode};
 use serde::Serialize;
 
 use super::wording::{Describer, class_count};
-use super::{Brief, Comparison, shared};
+use super::{Brief, Comparison, Space, shared};
 use crate::formats::{CONTENT, Format, content_of};
 use crate::language::{self, Statement};
 use crate::model::identity::BY_ID;
@@ -14,6 +14,7 @@ use crate::model::{
     CLASS, Fate, Model, Object, ObjectDelta, Pair, Poid, Role, Value, split_property,
 };
 use crate::operations::{Call, Group};
+use crate::store::record::Apart;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Encode, Decode)]
 #[serde(rename_all = "lowercase")]
@@ -58,6 +59,9 @@ pub struct FileDiff {
     /// A unified diff, for text.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lines: Option<String>,
+    /// Only where a diff is asked for.
+    #[serde(flatten)]
+    pub space: Apart<Option<Space>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Encode, Decode)]
@@ -182,6 +186,7 @@ impl FileDiff {
             objects,
             matched: matched.collect(),
             journal: None,
+            space: Apart(None),
             operations: summaries(comparison, operations, path),
             lines: comparison
                 .delta

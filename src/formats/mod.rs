@@ -14,7 +14,7 @@ mod table;
 use std::any::Any;
 use std::sync::Arc;
 
-pub use ifc::HOST;
+pub use ifc::{HOST, PART_OF};
 pub use plain::{CONTENT, content_of, is_whole_file, nothing};
 pub use poml::{is_change, read as read_operations};
 pub use reading::{CodePage, Reading};

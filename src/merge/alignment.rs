@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::diff::recognise;
 use crate::error::Result;
 use crate::formats::{Document, relabel};
 use crate::model::identity::{BY_ID, Given, Matching};
-use crate::model::{Map, Model, Object, Side, Sides};
+use crate::model::{Map, Model, Object, Pair, Side, Sides};
 
 type File = Arc<dyn Document>;
 
@@ -18,18 +19,25 @@ pub struct Alignment {
 }
 
 /// Gives both sides the origin's ids, and one id to whatever both added.
-pub fn align(origin: &Model, sides: Sides<&File>, known: Option<Alignment>) -> Result<Sides<File>> {
+pub fn align(
+    file: Option<&File>,
+    sides: Sides<&File>,
+    known: Option<Alignment>,
+) -> Result<Sides<File>> {
+    let empty = sides.ours.model().emptied();
+    let origin = file.map_or(&empty, |file| file.model());
     let with_origin_ids = |side: Side| {
         let model = sides[side].model();
-        let matching = match &known {
-            Some(known) => {
+        let matching = match (&known, file) {
+            (Some(known), _) => {
                 let given = Given {
                     pairs: known.sides[side].clone(),
                     ..Given::default()
                 };
                 Matching::find_equal(origin, model, &given)
             }
-            None => Matching::find(origin, model, &Given::default()),
+            (None, Some(file)) => recognise(Pair::new(&**file, &**sides[side]), &Given::default()),
+            (None, None) => Matching::find(origin, model, &Given::default()),
         };
         relabel(
             sides[side],

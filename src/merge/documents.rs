@@ -81,7 +81,7 @@ pub fn merge_documents(
     }
     let empty = sides.ours.model().emptied();
     let base = origin.map_or(&empty, |origin| origin.model());
-    let sides = align(base, sides, known)?;
+    let sides = align(origin, sides, known)?;
     let models = Triple::new(base, sides.ours.model(), sides.theirs.model());
     let needs_origin = || {
         !base.domain.conventions.ids_are_derived

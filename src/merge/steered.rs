@@ -18,7 +18,7 @@ pub struct LinkedValues(Map<(Slot, BTreeSet<Option<Digest>>), Value>);
 
 impl LinkedValues {
     pub fn new(path: &str, origin: &File, sides: Sides<&File>, known: Alignment) -> Result<Self> {
-        let sides = align(origin.model(), sides, Some(known))?;
+        let sides = align(Some(origin), sides, Some(known))?;
         let models = Triple::new(origin.model(), sides.ours.model(), sides.theirs.model());
         let changed = models.sides().map(|side| {
             let delta = Delta::between(models.origin, side);
@@ -63,7 +63,7 @@ pub fn write_onto(
     known: Alignment,
     model: &Model,
 ) -> Result<Merged> {
-    let sides = align(origin.model(), sides, Some(known))?;
+    let sides = align(Some(origin), sides, Some(known))?;
     let settings = MergeSettings::default();
     let others = Others {
         origin: Some(&**origin),

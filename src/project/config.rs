@@ -6,9 +6,10 @@ use std::path::Path;
 use serde::Deserialize;
 
 use crate::bindings::FreezePolicy;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::CodePage;
 use crate::history::History;
+use crate::project::Project;
 use crate::project::address::Selection;
 use crate::releases::PolicySettings;
 use crate::store::{Id, disk};
@@ -20,6 +21,8 @@ pub const FILE: &str = "tenon.toml";
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
     pub bindings: Bindings,
+    pub bodies: Bodies,
+    pub diff: Reports,
     pub release: PolicySettings,
     pub owner: Vec<Owner>,
     /// By the path of a file or a folder.
@@ -48,11 +51,40 @@ pub struct Bindings {
     pub freeze_on_successor: FreezePolicy,
 }
 
+#[derive(Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Bodies {
+    /// In metres.
+    pub tolerance: f64,
+}
+
+impl Default for Bodies {
+    fn default() -> Self {
+        Self {
+            tolerance: crate::bodies::TOLERANCE,
+        }
+    }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Reports {
+    /// The properties and sets that a diff leaves out.
+    pub ignore: Vec<String>,
+}
+
 impl Config {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let text = text::decode_unicode(bytes).map_err(|error| error.within(FILE))?;
-        toml_edit::de::from_str(&text)
-            .map_err(|error| text::toml_error(&text, error.span(), error.message()).within(FILE))
+        let config: Self = toml_edit::de::from_str(&text)
+            .map_err(|error| text::toml_error(&text, error.span(), error.message()).within(FILE))?;
+        if !(1e-6..=0.1).contains(&config.bodies.tolerance) {
+            let hint = "Give it in metres, from 0.000001 to 0.1.";
+            return Err(
+                Error::invalid("the tolerance of bodies is out of range", hint).within(FILE),
+            );
+        }
+        Ok(config)
     }
 }
 
@@ -64,14 +96,25 @@ pub fn read(history: &History, version: Id) -> Result<Config> {
     )
 }
 
+/// The working folder's settings, if they have one of these tables. A mistake in other settings must
+/// not keep models from being read and compared.
+pub fn working(root: &Path, tables: &[&str]) -> Result<Config> {
+    let bytes = disk::read_if_present(&root.join(FILE))?.unwrap_or_default();
+    let text = text::decode(&bytes);
+    if !tables.iter().any(|table| text.contains(table)) {
+        return Ok(Config::default());
+    }
+    Config::parse(&bytes)
+}
+
+/// Those that say how to compare models.
+pub fn for_diffs(project: &Project) -> Result<Config> {
+    working(&project.root, &["bodies", "diff"])
+}
+
 /// The page that the working folder's settings name for a file. The longest path counts.
 pub fn code_page(root: &Path, path: &str) -> Result<Option<CodePage>> {
-    let bytes = disk::read_if_present(&root.join(FILE))?.unwrap_or_default();
-    // A mistake in other settings must not keep models from being read.
-    if !text::decode(&bytes).contains("code-pages") {
-        return Ok(None);
-    }
-    let pages = Config::parse(&bytes)?.code_pages.into_iter();
+    let pages = working(root, &["code-pages"])?.code_pages.into_iter();
     let covering = pages.filter(|(prefix, _)| {
         prefix == "." || Selection::covers(prefix.trim_end_matches('/'), path)
     });

@@ -16,7 +16,7 @@ use crate::operations::replay;
 use crate::project::address;
 use crate::project::modelling::configuring;
 use crate::project::reading::comparing::Compared;
-use crate::project::reading::diffs::{Diff, Poml};
+use crate::project::reading::diffs::{Diff, Extra};
 use crate::project::working::folder;
 use crate::store::disk;
 
@@ -99,9 +99,9 @@ pub fn compared(old: &Path, new: &Path, shown: &str, page: Option<CodePage>) -> 
 }
 
 impl Compared {
-    pub fn into_diff(self, poml: Poml) -> Diff {
+    pub fn into_diff(self, extra: Extra) -> Diff {
         let mut diff = Diff::default();
-        diff.push(self.report, &self.comparison, &self.operations, poml);
+        diff.push(self.report, &self.comparison, &self.operations, extra);
         dispose((self.documents, self.comparison));
         diff
     }

@@ -7,7 +7,7 @@
 
 mod activity;
 pub mod address;
-mod config;
+pub mod config;
 mod merge_state;
 mod remote_address;
 mod revisions;

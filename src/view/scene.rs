@@ -6,8 +6,11 @@ use std::sync::Arc;
 use base64ct::{Base64, Encoding};
 use serde_json::json;
 
+use rayon::prelude::*;
+
 use super::drawing::{Drawing, Flat};
-use super::mesh::{self, Solid};
+use super::mesh::Solid;
+use crate::bodies;
 use crate::formats::{Document, Format, HOST};
 use crate::geometry::Vector;
 use crate::model::{Digest, Encoder, Map, Model, Object, Poid, Value};
@@ -164,10 +167,10 @@ impl Scene {
         if unmeshed.is_empty() {
             return keys;
         }
-        let Some(records) = file().and_then(|file| file.records()) else {
+        let Some(file) = file() else {
             return keys;
         };
-        // Neighbours in a file share many records, so meshing them together saves decoding.
+
         unmeshed.sort_by_key(|(object, _)| object.position);
         let base = *self.base.get_or_insert_with(|| {
             let point = unmeshed
@@ -177,11 +180,17 @@ impl Scene {
             let to_whole_kilometres = |each: f64| (each * metres / 1e3).round() * 1e3;
             point.unwrap_or_default().map(to_whole_kilometres)
         });
-        let elements: Vec<_> = unmeshed
-            .iter()
-            .map(|(object, _)| (&object.key, cuts(object).map(|each| &each.key).collect()))
+        // The file may have other ids than the model.
+        let ids: Map<&Poid, &Poid> = file
+            .model()
+            .objects()
+            .map(|object| (&object.key, &object.id))
             .collect();
-        let solids = mesh::solids(&records, &elements, metres, base);
+        let id = |object: &Object| ids.get(&object.key).copied();
+        let bodies = bodies::mesh(&*file, unmeshed.iter().filter_map(|(object, _)| id(object)));
+        let solid =
+            |(object, _): &&(&Object, Digest)| Solid::of(bodies.get(id(object)?)?.body()?, base);
+        let solids: Vec<_> = unmeshed.par_iter().map(solid).collect();
         for ((_, key), solid) in unmeshed.into_iter().zip(solids) {
             self.add(*key, solid.map(Shape::Solid));
         }

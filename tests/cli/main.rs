@@ -8,6 +8,7 @@ mod archive;
 mod bad_input;
 mod binding_history;
 mod bindings;
+mod bodies;
 mod branches;
 mod code_pages;
 mod commands;

@@ -10,8 +10,8 @@ use crate::diff::FileDiff;
 use crate::error::{Error, Result};
 use crate::history::Version;
 use crate::model::Sides;
-use crate::project::reading::diffs::{self, Diff, Poml, VariantDiff};
-use crate::project::{Access, Project, address};
+use crate::project::reading::diffs::{self, Diff, Extra, VariantDiff};
+use crate::project::{Access, Project, address, config};
 use crate::store::{Id, disk};
 use crate::text::counted;
 use crate::view::{self, ChangeReport};
@@ -31,13 +31,13 @@ pub struct Args {
     #[arg(last = true)]
     paths: Vec<PathBuf>,
     /// Compare each of two versions with the origin of both, and list the objects that both touched
-    #[arg(long, conflicts_with = "poml")]
+    #[arg(long, conflicts_with_all = ["poml", "stat", "class", "storey", "only"])]
     variants: bool,
     /// Exit with 1 if anything differs
     #[arg(long)]
     exit_code: bool,
     /// Write the one model that differs as it is after the first N operations
-    #[arg(long, value_name = "N", conflicts_with_all = ["variants", "poml", "by", "full"])]
+    #[arg(long, value_name = "N", conflicts_with_all = ["variants", "poml", "by", "full", "stat", "class", "storey", "only"])]
     step: Option<usize>,
     /// Where --step writes it, instead of the standard output
     #[arg(short, long, value_name = "OUT", requires = "step")]
@@ -97,10 +97,11 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         paths,
         from_origin,
     } = read_words(&args, ui, &project)?;
-    let poml = if args.step.is_some() {
-        Poml::Included
+    let config = config::for_diffs(&project)?;
+    let extra = if args.step.is_some() {
+        Extra::Poml
     } else {
-        args.view.poml()
+        args.view.extra(&config)
     };
     let selection = project.selection(&paths)?;
     let old = match versions[..] {
@@ -119,17 +120,17 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         };
         write_page(ui, path, &report)?;
     }
-    let diff = match versions[..] {
+    let mut diff = match versions[..] {
         [first, second] if args.variants => {
             let variants = diffs::of_variants(&project, Sides::new(first, second), &selection)?;
-            ui.report(&variants, |text| show_variants(text, &variants, args.view))?;
+            ui.report(&variants, |text| show_variants(text, &variants, &args.view))?;
             return Ok(Outcome::finding_if(
                 args.exit_code && !variants.files.is_empty(),
             ));
         }
-        [_, new] => diffs::of_versions(&project, old, new, &selection, poml)?,
+        [_, new] => diffs::of_versions(&project, old, new, &selection, extra)?,
         [] | [_] if !args.variants => {
-            diffs::of_working(&project, versions.first().copied(), &selection, poml)?
+            diffs::of_working(&project, versions.first().copied(), &selection, extra)?
         }
         _ => {
             return Err(Error::invalid(
@@ -141,6 +142,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     if let Some(count) = args.step {
         return write_step(ui, &project, old, &diff, count, args.output.as_deref());
     }
+    args.view.narrow(&mut diff.files, &config);
     args.view.print(ui, &diff)?;
     Ok(Outcome::finding_if(
         args.exit_code && !diff.files.is_empty(),
@@ -188,7 +190,7 @@ fn show_variant<'a>(
     title: &str,
     versions: &[Arc<Version>],
     files: impl Iterator<Item = &'a FileDiff>,
-    view: DiffOptions,
+    view: &DiffOptions,
 ) {
     text.line("");
     text.styled(BOLD, title);
@@ -200,7 +202,7 @@ fn show_variant<'a>(
     }
 }
 
-fn show_variants(text: &mut Text, variants: &VariantDiff, view: DiffOptions) {
+fn show_variants(text: &mut Text, variants: &VariantDiff, view: &DiffOptions) {
     let origin = render::log::origin_name(variants.origin);
     text.line(format_args!("Origin: {origin}"));
     let first = variants.files.iter().flat_map(|file| &file.first);

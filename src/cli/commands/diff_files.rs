@@ -4,6 +4,7 @@ use crate::cli::render::diff::DiffOptions;
 use crate::cli::settings;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
+use crate::project::config::Config;
 use crate::project::files;
 use crate::view::ChangeReport;
 
@@ -34,7 +35,9 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         let title = format!("{} → {}", args.old.display(), args.new.display());
         super::diff::write_page(ui, path, &ChangeReport::of_files(title, &compared))?;
     }
-    let diff = compared.into_diff(args.view.poml());
+    let config = Config::default();
+    let mut diff = compared.into_diff(args.view.extra(&config));
+    args.view.narrow(&mut diff.files, &config);
     args.view.print(ui, &diff)?;
     Ok(Outcome::finding_if(
         args.exit_code && diff.files.iter().any(|file| !file.objects.is_empty()),

@@ -2,8 +2,8 @@ use crate::cli::render::diff::DiffOptions;
 use crate::cli::settings;
 use crate::cli::ui::{Outcome, Ui};
 use crate::error::Result;
+use crate::project::config::Config;
 use crate::project::files;
-use crate::project::reading::diffs::Poml;
 
 /// The diff driver that `git-setup` registers
 #[derive(clap::Args)]
@@ -34,7 +34,10 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
         name,
         settings::code_page()?,
     ) {
-        Ok(compared) => DiffOptions::default().print(ui, &compared.into_diff(Poml::LeftOut)),
+        Ok(compared) => {
+            let options = DiffOptions::default();
+            options.print(ui, &compared.into_diff(options.extra(&Config::default())))
+        }
         Err(error) => {
             ui.text(|text| text.line(format_args!("{path}: cannot be compared: {error}")))
         }

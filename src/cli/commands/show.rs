@@ -6,8 +6,8 @@ use crate::cli::render;
 use crate::cli::render::diff::DiffOptions;
 use crate::cli::ui::{FAINT, Outcome, Ui};
 use crate::error::Result;
-use crate::project::Access;
-use crate::project::reading::diffs::{self, Poml};
+use crate::project::reading::diffs;
+use crate::project::{Access, config};
 
 /// Show a version and its change
 #[derive(clap::Args)]
@@ -24,17 +24,19 @@ pub struct Args {
 pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     let project = ui.project(Access::Read)?;
     let version = project.version(project.revision(&args.revision)?)?;
-    let diff = diffs::of_versions(
+    let config = config::for_diffs(&project)?;
+    let mut diff = diffs::of_versions(
         &project,
         version.origin,
         version.id,
         &project.selection(&args.paths)?,
-        args.view.poml(),
+        args.view.extra(&config),
     )?;
-    if args.view.poml() == Poml::Included {
+    if args.view.poml {
         return args.view.print(ui, &diff);
     }
-    let report = json!({"version": version, "files": diff.files});
+    args.view.narrow(&mut diff.files, &config);
+    let report = json!({"version": version, "files": args.view.json(&diff.files)});
     ui.report(&report, |text| {
         render::log::line(text, &version, &[]);
         for line in version.message.lines().skip(1) {

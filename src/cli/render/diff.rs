@@ -1,20 +1,15 @@
-//! A diff as sentences about the building, grouped by storey or layer and cut short when it is
-//! long.
+//! The options of a diff, and its text file by file.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use anstyle::Style;
-
-use super::some;
+use super::objects::{self, LINES_PER_FILE};
+use super::{some, space};
 use crate::cli::ui::{BOLD, FAINT, GREEN, Outcome, PLAIN, RED, Text, Ui, YELLOW};
-use crate::diff::{
-    Brief, Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, class_count, feature_label,
-};
+use crate::diff::{Counts, FileChange, FileDiff, Filter, Kind, Measuring, StatRow, stat};
 use crate::error::Result;
-use crate::model::{Fate, Map, split_property};
-use crate::project::reading::diffs::{Diff, Poml};
-use crate::text::{counted, some_of};
+use crate::project::config::Config;
+use crate::project::reading::diffs::{Diff, Extra};
+use crate::text::counted;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum By {
@@ -24,7 +19,7 @@ pub enum By {
 }
 
 /// How to show a diff.
-#[derive(Clone, Copy, Default, clap::Args)]
+#[derive(Default, clap::Args)]
 pub struct DiffOptions {
     /// List objects, or the operations that changed them
     #[arg(long, value_enum, default_value_t)]
@@ -34,45 +29,93 @@ pub struct DiffOptions {
     full: bool,
     /// Print the change as POML, which `tenon apply` reads
     #[arg(long, conflicts_with_all = ["json", "by", "full"])]
-    poml: bool,
+    pub poml: bool,
+    /// Count the changes, and sum up their volumes and areas, by storey and class
+    #[arg(long, conflicts_with_all = ["poml", "by", "full"])]
+    stat: bool,
+    /// Only objects of these classes, or of their subclasses
+    #[arg(long, value_delimiter = ',', conflicts_with = "poml")]
+    class: Vec<String>,
+    /// Only objects in this storey, or on this layer. May be repeated
+    #[arg(long, alias = "layer", conflicts_with = "poml")]
+    storey: Vec<String>,
+    /// Only these kinds of change
+    #[arg(long, value_enum, value_delimiter = ',', conflicts_with = "poml")]
+    only: Vec<Kind>,
 }
 
-/// This many similar changes, or more, are counted instead of listed.
-const MIN_TO_SUM_UP: usize = 4;
-const LINES_PER_FILE: usize = 40;
-const FEATURES_PER_LINE: usize = 4;
+#[derive(serde::Serialize)]
+pub struct ShownFile<'a> {
+    #[serde(flatten)]
+    report: &'a FileDiff,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stat: Option<Vec<StatRow>>,
+}
 
 impl DiffOptions {
-    pub fn poml(self) -> Poml {
+    pub fn extra(&self, config: &Config) -> Extra {
         if self.poml {
-            Poml::Included
-        } else {
-            Poml::LeftOut
+            return Extra::Poml;
         }
+        Extra::Space(Measuring {
+            tolerance: config.bodies.tolerance,
+            sums_up: self.stat,
+        })
     }
 
-    pub fn print(self, ui: &mut Ui, diff: &Diff) -> Result<Outcome> {
-        match self.poml() {
-            Poml::Included => {
-                for what in &diff.left_out {
-                    ui.aside(|text| {
-                        text.styled(
-                            YELLOW,
-                            format_args!("warning: POML cannot hold this of {what}"),
-                        )
-                    });
-                }
-                ui.bytes(diff.poml.as_bytes())
-            }
-            Poml::LeftOut => ui.report(diff, |text| self.files(text, &diff.files)),
-        }
+    /// Leaves out what the options and the project's settings do not ask for.
+    pub fn narrow(&self, files: &mut Vec<FileDiff>, config: &Config) {
+        let filter = Filter {
+            classes: self.class.clone(),
+            groups: self.storey.clone(),
+            kinds: self.only.clone(),
+            ignored: if self.full {
+                Vec::new()
+            } else {
+                config.diff.ignore.clone()
+            },
+        };
+        files.retain_mut(|file| {
+            filter.apply(file);
+            let has_bodies = file
+                .space
+                .0
+                .as_ref()
+                .is_some_and(|space| !space.bodies.is_empty());
+            !filter.picks_objects() || !file.objects.is_empty() || has_bodies
+        });
     }
 
-    fn most(self, usual: usize) -> usize {
+    /// The files as JSON has them.
+    pub fn json<'a>(&self, files: &'a [FileDiff]) -> Vec<ShownFile<'a>> {
+        let shown = |report| ShownFile {
+            report,
+            stat: self.stat.then(|| stat(report)),
+        };
+        files.iter().map(shown).collect()
+    }
+
+    pub fn print(&self, ui: &mut Ui, diff: &Diff) -> Result<Outcome> {
+        if !self.poml {
+            let report = BTreeMap::from([("files", self.json(&diff.files))]);
+            return ui.report(&report, |text| self.files(text, &diff.files));
+        }
+        for what in &diff.left_out {
+            ui.aside(|text| {
+                text.styled(
+                    YELLOW,
+                    format_args!("warning: POML cannot hold this of {what}"),
+                )
+            });
+        }
+        ui.bytes(diff.poml.as_bytes())
+    }
+
+    fn most(&self, usual: usize) -> usize {
         if self.full { usize::MAX } else { usual }
     }
 
-    pub fn files(self, text: &mut Text, files: &[FileDiff]) {
+    pub fn files(&self, text: &mut Text, files: &[FileDiff]) {
         if files.is_empty() {
             text.line("No changes.");
         }
@@ -81,7 +124,7 @@ impl DiffOptions {
         }
     }
 
-    pub fn file(self, text: &mut Text, file: &FileDiff) {
+    pub fn file(&self, text: &mut Text, file: &FileDiff) {
         if file.format.holds_bindings() && self.by == By::Object {
             return super::stale::ledger(text, &file.objects, self.most(LINES_PER_FILE));
         }
@@ -89,16 +132,28 @@ impl DiffOptions {
         for note in &file.notes {
             text.styled(YELLOW, format_args!("  {note}"));
         }
-        if self.by == By::Operation {
+        if self.stat {
+            if !file.format.is_plain() {
+                space::stat(text, &stat(file));
+            }
+        } else if self.by == By::Operation {
             self.operations(text, file);
         } else if file.format.is_plain() {
             self.plain_lines(text, file);
         } else {
-            self.objects(text, file);
+            let is_cut = objects::list(text, file, self.full);
+            space::remarks(text, file, self.most(5));
+            self.matches(text, file);
+            if is_cut {
+                text.styled(
+                    FAINT,
+                    "  Use `--full` with `tenon diff` or `tenon show` to see everything.",
+                );
+            }
         }
     }
 
-    fn operations(self, text: &mut Text, file: &FileDiff) {
+    fn operations(&self, text: &mut Text, file: &FileDiff) {
         let most = self.most(LINES_PER_FILE);
         some(text, &file.operations, most, "  ", |text, step| {
             let arguments = format!(" {}", step.arguments);
@@ -107,7 +162,7 @@ impl DiffOptions {
         });
     }
 
-    fn plain_lines(self, text: &mut Text, file: &FileDiff) {
+    fn plain_lines(&self, text: &mut Text, file: &FileDiff) {
         let lines: Vec<&str> = file.lines.iter().flat_map(|lines| lines.lines()).collect();
         let most = self.most(LINES_PER_FILE);
         some(text, &lines, most, "  ", |text, line| {
@@ -121,120 +176,7 @@ impl DiffOptions {
         });
     }
 
-    fn objects(self, text: &mut Text, file: &FileDiff) {
-        let mut groups: BTreeMap<Option<&str>, Vec<&ObjectDiff>> = BTreeMap::new();
-        let objects = if self.full {
-            Cow::Borrowed(&file.objects[..])
-        } else {
-            file.objects_beyond_notes()
-        };
-        for object in objects.iter() {
-            groups
-                .entry(object.group.as_deref())
-                .or_default()
-                .push(object);
-        }
-        let groups = Vec::from_iter(groups);
-        let most_groups = self.most(20);
-        let most_lines = self.most((LINES_PER_FILE / groups.len().max(1)).max(5));
-        let mut is_cut = false;
-        some(
-            text,
-            &groups,
-            most_groups,
-            "  ",
-            |text, (group, objects)| {
-                let indent = if group.is_some() { "    " } else { "  " };
-                if let Some(group) = group {
-                    text.styled(BOLD, format_args!("  {group}"));
-                }
-                let lines = self.lines(objects, most_lines);
-                is_cut |= lines.len() > most_lines.saturating_add(1);
-                some(text, &lines, most_lines, indent, |text, (fate, line)| {
-                    let (style, sign) = mark(*fate);
-                    text.span(style, format_args!("{indent}{sign} ")).line(line);
-                });
-            },
-        );
-        self.matches(text, file);
-        if is_cut {
-            text.styled(
-                FAINT,
-                "  Use `--full` with `tenon diff` or `tenon show` to see everything.",
-            );
-        }
-    }
-
-    /// What changed in an object. Many added or removed properties are only counted, since they
-    /// usually come from a changed export setting.
-    fn sentence(self, object: &ObjectDiff) -> String {
-        let mut features: Vec<&FeatureDiff> = object.features.iter().collect();
-        let mut parts = Vec::new();
-        for (verb, is_addition) in [("added", true), ("removed", false)] {
-            let is_counted = |each: &&FeatureDiff| {
-                let absent = if is_addition { &each.old } else { &each.new };
-                split_property(&each.name).is_some() && *absent == Brief::Null
-            };
-            let count = features.iter().copied().filter(is_counted).count();
-            if count >= self.most(MIN_TO_SUM_UP) {
-                features.retain(|each| !is_counted(each));
-                parts.push(format!("{count} properties {verb}"));
-            }
-        }
-        let summaries = features.iter().map(|feature| &feature.summary);
-        let listed = some_of(summaries, self.most(FEATURES_PER_LINE));
-        if !listed.is_empty() {
-            parts.insert(0, listed);
-        }
-        parts.join(", ")
-    }
-
-    /// Objects with the same change share a line. If that leaves too many lines, objects share one
-    /// when the same features changed, whatever the values.
-    fn lines(self, objects: &[&ObjectDiff], most: usize) -> Vec<(Fate, String)> {
-        let lines = self.summed_up(objects, &|object| self.sentence(object));
-        if lines.len() <= most.min(self.most(LINES_PER_FILE / 2)) {
-            return lines;
-        }
-        self.summed_up(objects, &changed_features)
-    }
-
-    /// One line for each large batch of similar changes, and one for each other object.
-    fn summed_up(self, objects: &[&ObjectDiff], describe: Describe) -> Vec<(Fate, String)> {
-        let mut lines = Vec::new();
-        for batch in similar_changes(objects, describe) {
-            if batch.len() >= self.most(MIN_TO_SUM_UP) {
-                lines.push((batch[0].change, self.batch_line(&batch, describe)));
-                continue;
-            }
-            for object in batch {
-                let line = format!("{}: {}", object.object.title(), self.sentence(object));
-                lines.push((object.change, line.trim_end_matches(": ").to_owned()));
-            }
-        }
-        lines
-    }
-
-    fn batch_line(self, batch: &[&ObjectDiff], describe: Describe) -> String {
-        let first = batch[0];
-        let subject = class_count(batch.len(), &first.object.class);
-        if first.change != Fate::Modified {
-            return subject;
-        }
-        let sentence = self.sentence(first);
-        let what = if batch.iter().all(|object| self.sentence(object) == sentence) {
-            sentence
-        } else {
-            describe(first)
-        };
-        if what.starts_with("moved ") || what.starts_with("turned ") {
-            format!("{subject} {what}")
-        } else {
-            format!("{subject}: {what}")
-        }
-    }
-
-    fn matches(self, text: &mut Text, file: &FileDiff) {
+    fn matches(&self, text: &mut Text, file: &FileDiff) {
         let mut bases: BTreeMap<&str, usize> = BTreeMap::new();
         for each in &file.matched {
             *bases.entry(&each.by).or_default() += 1;
@@ -261,42 +203,6 @@ impl DiffOptions {
                 );
             }
         }
-    }
-}
-
-/// Puts the change of an object into words. Changes with the same words count as similar.
-type Describe<'a> = &'a dyn Fn(&ObjectDiff) -> String;
-
-fn changed_features(object: &ObjectDiff) -> String {
-    let labels = object.features.iter().map(|each| feature_label(&each.name));
-    format!("{} changed", some_of(labels, FEATURES_PER_LINE))
-}
-
-/// Batches of objects with the same fate, class and description. Modified objects come first, and
-/// within each fate the batches that are large enough to sum up.
-fn similar_changes<'a>(objects: &[&'a ObjectDiff], describe: Describe) -> Vec<Vec<&'a ObjectDiff>> {
-    let mut batches: Vec<Vec<&ObjectDiff>> = Vec::new();
-    let mut indexes = Map::default();
-    for &object in objects {
-        let key = (object.change, &object.object.class, describe(object));
-        let index = *indexes.entry(key).or_insert(batches.len());
-        if index == batches.len() {
-            batches.push(Vec::new());
-        }
-        batches[index].push(object);
-    }
-    batches.sort_by_key(|batch| {
-        let fate = batch[0].change;
-        (fate != Fate::Modified, fate, batch.len() < MIN_TO_SUM_UP)
-    });
-    batches
-}
-
-fn mark(fate: Fate) -> (Style, char) {
-    match fate {
-        Fate::Added => (GREEN, '+'),
-        Fate::Removed => (RED, '-'),
-        _ => (YELLOW, '~'),
     }
 }
 

@@ -4,8 +4,10 @@ pub mod check;
 pub mod conflicts;
 pub mod diff;
 pub mod log;
+mod objects;
 pub mod release;
 pub mod sharing;
+mod space;
 pub mod stale;
 
 use std::path::PathBuf;

@@ -7,7 +7,7 @@ use super::tables::{self, Treatment, UPWARD};
 use super::{clues, convert, measures, mesh, placement, units, words};
 use crate::model::{
     CLASS, Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, FieldWords, Fields,
-    Links, Map, Measuring, Model, NAME, Object, Poid, Rescaling, Role, Unit, Value, Wording,
+    Links, Map, Measuring, Model, NAME, Object, Pair, Poid, Rescaling, Role, Unit, Value, Wording,
     random,
 };
 use crate::operations::placement::{PLACEMENT, location};
@@ -226,6 +226,10 @@ impl Wording for Ifc {
             is_length: !has_own_unit
                 && measures::of_attribute(class, attribute) == Some(Unit::LENGTH),
         })
+    }
+
+    fn looks(&self, models: Pair<&Model>, objects: Pair<&Object>) -> Vec<String> {
+        super::representations::looks(models, objects)
     }
 
     fn main_value(&self, record: &Fields) -> Option<Value> {

@@ -37,7 +37,7 @@ use self::read::Read;
 use self::step::StepFile;
 use self::wrapping::Wrapping;
 pub(super) use placement::Placements;
-pub use tables::HOST;
+pub use tables::{HOST, PART_OF};
 
 use super::{
     Begun, Bytes, Checked, CodePage, Description, Document, FileMerge, Holds, InCommonUnits,

@@ -1,12 +1,12 @@
 //! A plan symbol, an axis or a box is drawn for one body. If one side draws it and the other changes
 //! the body, the merged parts may no longer agree.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::tables::{self, MAP};
 use crate::model::{
-    Comparer, Concern, Digest, Fields, Model, ModelMerge, Object, Record, Side, Substitution,
-    Value, WarningKind,
+    Comparer, Concern, Digest, Fields, Model, ModelMerge, NAME, Object, Pair, Poid, Record, Side,
+    Substitution, Value, WarningKind,
 };
 use crate::operations::GEOMETRY;
 use crate::text::some_of;
@@ -18,7 +18,7 @@ const AXIS: &str = "Axis";
 type Purpose = (Digest, String);
 
 /// What each representation of an element or a type draws, without styles and layers.
-fn drawn(object: &Object) -> BTreeMap<Purpose, Value> {
+fn drawn(object: &Object, is_wanted: fn(&str) -> bool) -> BTreeMap<Purpose, Value> {
     let mut undecorated = |record: &Record| {
         let fields = record.open();
         (!fields.decorations.is_empty())
@@ -42,6 +42,9 @@ fn drawn(object: &Object) -> BTreeMap<Purpose, Value> {
             .filter_map(Value::as_record)
         {
             let fields = representation.open();
+            if !is_wanted(&purpose(&fields).1) {
+                continue;
+            }
             let items = substitution.value(fields.get(3), &mut undecorated);
             found.insert(
                 purpose(&fields),
@@ -82,8 +85,8 @@ pub fn obsolete(merge: &ModelMerge, merged: &Model) -> Vec<Concern> {
         ) else {
             continue;
         };
-        let drawings = objects.map(|object| drawn(object));
-        let now = drawn(result);
+        let drawings = objects.map(|object| drawn(object, |_| true));
+        let now = drawn(result, |_| true);
         let mut stale = Vec::new();
         for side in Side::BOTH {
             let mut differs = |purpose: &Purpose, other: &BTreeMap<Purpose, Value>| {
@@ -129,4 +132,74 @@ pub fn obsolete(merge: &ModelMerge, merged: &Model) -> Vec<Concern> {
         }
     }
     concerns
+}
+
+/// What differs between two versions of a shape, apart from the body and what only restates it.
+pub fn looks(models: Pair<&Model>, objects: Pair<&Object>) -> Vec<String> {
+    let shapes = objects.map(|object| object.get(GEOMETRY).unwrap_or(&Value::Null));
+    if shapes.old.digest() == shapes.new.digest() {
+        return Vec::new();
+    }
+    let used = shapes.map(|shape| {
+        let mut ids = BTreeSet::<Poid>::new();
+        shape.references(&mut |id, _| {
+            ids.insert(id.clone());
+        });
+        ids
+    });
+    let mut words = Vec::new();
+    for (class, noun) in [
+        ("IfcSurfaceStyle", "colour"),
+        ("IfcPresentationLayerAssignment", "layer"),
+    ] {
+        let of_class = Pair::from_fn(|age| {
+            let model = models[age];
+            let objects = used[age].iter().filter_map(|id| model.get(id));
+            objects
+                .filter(|object| model.domain.classes.is_a(object.class(), class))
+                .collect::<Vec<_>>()
+        });
+        if of_class
+            .old
+            .iter()
+            .map(|each| &each.id)
+            .ne(of_class.new.iter().map(|each| &each.id))
+        {
+            let names = of_class.map(|all| {
+                match some_of(
+                    all.iter()
+                        .map(|each| format!("\"{}\"", each.text(NAME).unwrap_or_default())),
+                    2,
+                ) {
+                    names if names.is_empty() => "none".to_owned(),
+                    names => names,
+                }
+            });
+            words.push(if names.old == names.new {
+                format!("{noun} changed")
+            } else {
+                format!("{noun} {} → {}", names.old, names.new)
+            });
+        }
+    }
+    let symbols = objects.map(|object| {
+        drawn(object, |identifier| {
+            ![BODY, AXIS, "Box", ""].contains(&identifier)
+        })
+    });
+    let mut comparer = Comparer::across(models.old, models.new);
+    for purpose in symbols
+        .iter()
+        .flat_map(BTreeMap::keys)
+        .collect::<BTreeSet<_>>()
+    {
+        let verb = match (symbols.old.get(purpose), symbols.new.get(purpose)) {
+            (Some(old), Some(new)) if comparer.same(old, new) => continue,
+            (None, _) => "added",
+            (_, None) => "removed",
+            _ => "redrawn",
+        };
+        words.push(format!("representation \"{}\" {verb}", purpose.1));
+    }
+    words
 }

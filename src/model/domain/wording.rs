@@ -51,6 +51,11 @@ pub trait Wording: Send + Sync {
         None
     }
 
+    /// What changed about the shape of an object apart from its body, such as "colour".
+    fn looks(&self, _models: Pair<&Model>, _objects: Pair<&Object>) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Words for any change of a feature whose values mean nothing to people.
     fn summary(&self, _feature: &str) -> Option<&'static str> {
         None

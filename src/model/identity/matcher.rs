@@ -63,6 +63,7 @@ impl<'a> Matcher<'a> {
         let separation = Separation::new(self.models, self.open.clone(), self.may_differ);
         self.by_content();
         let ids_were_renewed = separation.ids_were_renewed(&self.matching);
+        self.matching.ids_were_renewed = ids_were_renewed;
         for _ in 0..ROUNDS {
             let progress = self.may_differ
                 && (self.by_users(ids_were_renewed)

@@ -15,6 +15,8 @@ use super::{Map, Model, Poid, Set};
 pub struct Matching {
     old_of: Map<Poid, (Poid, &'static str)>,
     new_of: Map<Poid, Poid>,
+    /// Whether the program gave most elements new ids.
+    pub ids_were_renewed: bool,
 }
 
 pub const BY_ID: &str = "id";

@@ -10,7 +10,7 @@ use crate::project::address::{self, Selection};
 use crate::project::bindings::staleness;
 use crate::project::everyday::branches;
 use crate::project::handover::approving::{self, ReleaseReport};
-use crate::project::reading::diffs::{self, Poml};
+use crate::project::reading::diffs::{self, Extra};
 use crate::project::remotes::SHARED;
 use crate::project::working::{edits, names, recording};
 use crate::project::{Project, checking, config, require_free};
@@ -228,7 +228,7 @@ pub fn export(
         &before,
         &files,
         &Selection::default(),
-        Poml::LeftOut,
+        Extra::Nothing,
     )?
     .files;
     changes.retain(|file| file.path != ledger::PATH);

@@ -12,7 +12,7 @@ use crate::project::bindings::staleness;
 use crate::project::merge::{attempt, stopped, storing};
 use crate::project::merge_state::{self, MergeKind, MergeState, Terms, set_state};
 use crate::project::owners::{self, ForeignChange};
-use crate::project::reading::diffs::{self, Poml};
+use crate::project::reading::diffs::{self, Extra};
 use crate::project::working::checkout::{self, Uncommitted};
 use crate::project::working::edits;
 use crate::store::{BRANCHES, Id};
@@ -251,7 +251,7 @@ fn conclude(
         &project.history.files(ours)?,
         &project.history.files(result)?,
         &Selection::default(),
-        Poml::LeftOut,
+        Extra::Nothing,
     )?
     .files;
     let obsolete = staleness::newly_obsolete(&project.history, ours, result)?;

@@ -14,7 +14,7 @@ use crate::project::committed::Committed;
 use crate::project::merge::combine::{self, MergedFiles};
 use crate::project::merge::storing;
 use crate::project::merge_state::{self, MergeState, set_state};
-use crate::project::reading::diffs::{self, Poml};
+use crate::project::reading::diffs::{self, Extra};
 use crate::project::working::checkout::{self, Uncommitted};
 use crate::project::working::{edits, incoming, journal, names, recording, snapshot};
 use crate::project::{Project, checking, owners};
@@ -121,7 +121,7 @@ pub fn finish(
         &ours,
         &files,
         &Selection::default(),
-        Poml::LeftOut,
+        Extra::Nothing,
     )?;
     let id = storing::put_merge(
         project,

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::diff::{Comparison, FileDiff, ObjectName, Variants, conflict_set, heading};
+use crate::diff::{
+    Comparison, FileDiff, Measuring, ObjectName, Space, Variants, conflict_set, heading,
+};
 use crate::error::{Error, Result};
 use crate::formats::{Document, Reading};
 use crate::history::{FilePair, History, Paths, Version, pair_files};
@@ -11,6 +13,7 @@ use crate::model::{Pair, Side, Sides};
 use crate::operations::{replay, spell_out};
 use crate::project::Project;
 use crate::project::address::Selection;
+use crate::project::reading::spaces;
 use crate::project::working::snapshot::{self, Purpose};
 use crate::project::working::{edits, recording};
 use crate::store::Id;
@@ -26,22 +29,23 @@ pub struct Diff {
     pub left_out: Vec<String>,
 }
 
-/// Whether a diff also gives its change as POML.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Poml {
-    Included,
-    LeftOut,
+/// What a diff gives besides its reports.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extra {
+    Nothing,
+    Poml,
+    Space(Measuring),
 }
 
 impl Diff {
     pub fn push(
         &mut self,
-        report: FileDiff,
+        mut report: FileDiff,
         comparison: &Comparison,
         operations: &[Statement],
-        poml: Poml,
+        extra: Extra,
     ) {
-        if poml == Poml::Included {
+        if extra == Extra::Poml {
             let left_out = heading::left_out(comparison);
             if !operations.is_empty() || left_out.is_some() {
                 self.poml += &heading::heading(&report.path, comparison);
@@ -49,6 +53,13 @@ impl Diff {
             }
             self.left_out
                 .extend(left_out.map(|what| format!("{}: {what}", report.path)));
+        }
+        if let Extra::Space(measuring) = extra {
+            let space = report
+                .format
+                .has_solids()
+                .then(|| Space::new(comparison, measuring));
+            report.space.0 = Some(space.unwrap_or_default());
         }
         self.files.push(report);
     }
@@ -72,7 +83,7 @@ pub fn of_working(
     project: &Project,
     old: Option<Id>,
     selection: &Selection,
-    poml: Poml,
+    extra: Extra,
 ) -> Result<Diff> {
     let head = project.head()?;
     if old.is_some() && old != head {
@@ -82,7 +93,7 @@ pub fn of_working(
             &project.history.files(old)?,
             &draft.files,
             selection,
-            poml,
+            extra,
         );
     }
     let mut diff = Diff::default();
@@ -99,7 +110,7 @@ pub fn of_working(
             ),
             &comparison,
             &operations,
-            poml,
+            extra,
         );
     }
     Ok(diff)
@@ -110,7 +121,7 @@ pub fn of_versions(
     old: Option<Id>,
     new: Id,
     selection: &Selection,
-    poml: Poml,
+    extra: Extra,
 ) -> Result<Diff> {
     if project.history.version(new)?.origin != old {
         return of_files(
@@ -118,27 +129,32 @@ pub fn of_versions(
             &project.history.files(old)?,
             &project.history.files(new)?,
             selection,
-            poml,
+            extra,
         );
     }
     let mut diff = Diff::default();
     for (path, change) in project.history.changes(new)? {
-        let report: FileDiff = project.history.report(change)?;
-        let old_path = report.old_path.as_deref().unwrap_or(&path);
-        if !selection.has(&path) && !selection.has(old_path) {
+        let mut report: FileDiff = project.history.report(change)?;
+        let old_path = report.old_path.clone().unwrap_or(path.clone());
+        if !selection.has(&path) && !selection.has(&old_path) {
             continue;
         }
-        if poml == Poml::LeftOut {
+        if extra == Extra::Nothing {
             diff.files.push(report);
             continue;
         }
         let pair = Pair::new(
-            project.history.file_at(old, old_path)?,
+            project.history.file_at(old, &old_path)?,
             project.history.file_at(new, &path)?,
         );
+        if let Extra::Space(measuring) = extra {
+            report.space.0 = Some(spaces::of_change(project, &report, &pair, measuring)?);
+            diff.files.push(report);
+            continue;
+        }
         let comparison = recording::compare(&project.history, &pair)?;
         let operations = stored_operations(&project.history, change, &comparison)?;
-        diff.push(report, &comparison, &operations, poml);
+        diff.push(report, &comparison, &operations, extra);
     }
     Ok(diff)
 }
@@ -158,7 +174,7 @@ pub fn of_files(
     old: &Paths,
     new: &Paths,
     selection: &Selection,
-    poml: Poml,
+    extra: Extra,
 ) -> Result<Diff> {
     let mut diff = Diff::default();
     for pair in pair_files(history, old, new)?
@@ -174,7 +190,7 @@ pub fn of_files(
             recording::report(pair, &comparison, &operations),
             &comparison,
             &operations,
-            poml,
+            extra,
         );
     }
     Ok(diff)

@@ -4,3 +4,4 @@ pub mod comparing;
 pub mod diffs;
 pub mod listing;
 pub mod log;
+pub mod spaces;

@@ -1,0 +1,187 @@
+//! Triangles for building elements. Only this file knows the library that makes them.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use ifc_lite_core::{EntityDecoder, EntityIndex};
+use ifc_lite_geometry::resource::{ExecutionAccount, ExecutionPolicy, ResourceLimits};
+use ifc_lite_geometry::{GeometryRouter, Mesh, orient_mesh_outward};
+use nalgebra::{Isometry3, Matrix4, Translation3, UnitQuaternion, Vector3};
+use rayon::prelude::*;
+
+use super::affected::Openings;
+use super::{Body, Point};
+use crate::formats::Document;
+use crate::model::{Map, Object, Poid};
+
+const LONGEST: Duration = Duration::from_secs(10);
+const MOST_BYTES: u64 = 512 << 20;
+/// Neighbours in a file share many records, so meshing them together saves decoding.
+const BATCH: usize = 16;
+
+#[derive(Clone)]
+pub enum Meshed {
+    Solid(Arc<Body>),
+    /// Its geometry has no surface, as with an axis or a grid.
+    Empty,
+    /// It is broken, or past the limits of time and memory.
+    Failed,
+}
+
+impl Meshed {
+    pub fn body(&self) -> Option<&Arc<Body>> {
+        match self {
+            Self::Solid(body) => Some(body),
+            _ => None,
+        }
+    }
+}
+
+thread_local! {
+    static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
+}
+
+/// The library calls this all through its long loops.
+fn stop_if_late() {
+    if DEADLINE
+        .get()
+        .is_some_and(|deadline| Instant::now() > deadline)
+    {
+        resume_unwind(Box::new(()));
+    }
+}
+
+/// The bodies of those of these objects that the file has, by id.
+pub fn mesh<'i>(file: &dyn Document, ids: impl IntoIterator<Item = &'i Poid>) -> Map<Poid, Meshed> {
+    let model = file.model();
+    let mut elements: Vec<&Object> = ids
+        .into_iter()
+        .filter_map(|id| Some(&**model.get(id)?))
+        .collect();
+    let Some(records) = (!elements.is_empty()).then(|| file.records()).flatten() else {
+        return Map::default();
+    };
+    elements.sort_by_key(|element| element.position);
+    ifc_lite_geometry::progress::set_hook(stop_if_late);
+    let spans = records
+        .spans
+        .iter()
+        .filter_map(|&(id, start, end)| Some((u32::try_from(id).ok()?, (start, end))));
+    let index = Arc::new(spans.collect::<EntityIndex>());
+    let step_id = |object: &Object| u32::try_from(*records.ids.get(&object.key)?).ok();
+    let openings = Openings::new(model);
+    let metres = model.domain.conventions.metres.unwrap_or(1.0);
+    let task = crate::progress::task("Meshing", elements.len());
+    let tools = || {
+        let decoder = EntityDecoder::with_arc_index(&records.text[..], index.clone());
+        // Each mesh gets an origin of its own, or single precision would cost it whole millimetres.
+        (
+            decoder,
+            GeometryRouter::with_scale_and_local_frame(metres, true),
+        )
+    };
+    let mesh_batch = |batch: &[&Object]| {
+        let (mut decoder, mut router) = tools();
+        let mut bodies = Vec::new();
+        for &element in batch {
+            let cuts = openings.of(element).filter_map(step_id).collect();
+            let body = within_limits(|| body(&router, &mut decoder, step_id(element)?, cuts));
+            if body.is_none() {
+                // They may have stopped halfway through their caches.
+                (decoder, router) = tools();
+            }
+            bodies.push((element.id.clone(), body.unwrap_or(Meshed::Failed)));
+        }
+        task.advance(batch.len());
+        bodies
+    };
+    let bodies: Vec<_> = elements
+        .par_chunks(BATCH)
+        .flat_map_iter(mesh_batch)
+        .collect();
+    bodies.into_iter().collect()
+}
+
+/// If the library panics or runs away on one element, the others are still meshed.
+fn within_limits(work: impl FnOnce() -> Option<Meshed>) -> Option<Meshed> {
+    let account = ExecutionAccount::new(ExecutionPolicy::Bounded(ResourceLimits {
+        output_bytes: Some(MOST_BYTES),
+        live_bytes: Some(MOST_BYTES),
+        ..ResourceLimits::default()
+    }));
+    let outer = DEADLINE.replace(Some(Instant::now() + LONGEST));
+    let meshed = catch_unwind(AssertUnwindSafe(|| account.scope(work)));
+    DEADLINE.set(outer);
+    meshed.ok().flatten().filter(|_| account.check().is_ok())
+}
+
+fn body(
+    router: &GeometryRouter,
+    decoder: &mut EntityDecoder,
+    id: u32,
+    cuts: Vec<u32>,
+) -> Option<Meshed> {
+    let element = decoder.decode_by_id(id).ok()?;
+    let placement = router
+        .resolve_scaled_placement_strict(&element, decoder)
+        .ok()?;
+    let voids = [(id, cuts)]
+        .into_iter()
+        .filter(|(_, cuts)| !cuts.is_empty())
+        .collect();
+    let meshes = router
+        .process_element_with_voids_parts(&element, decoder, &voids)
+        .ok()?;
+    let mut body = Body {
+        points: Vec::new(),
+        triangles: Vec::new(),
+        frame: frame(&Matrix4::from_column_slice(&placement))?,
+    };
+    for mesh in meshes {
+        add(&mut body, mesh)?;
+    }
+    Some(if body.triangles.is_empty() {
+        Meshed::Empty
+    } else {
+        Meshed::Solid(Arc::new(body))
+    })
+}
+
+fn frame(matrix: &Matrix4<f64>) -> Option<Isometry3<f64>> {
+    let column = |place: usize| -> Vector3<f64> { matrix.column(place).xyz() };
+    let z = column(2).try_normalize(1e-12)?;
+    let y = z.cross(&column(0)).try_normalize(1e-12)?;
+    let turn = UnitQuaternion::from_basis_unchecked(&[y.cross(&z), y, z]);
+    Some(Isometry3::from_parts(Translation3::from(column(3)), turn))
+}
+
+/// `None` if the mesh has a point at infinity, or a corner that is no point.
+fn add(body: &mut Body, mut mesh: Mesh) -> Option<()> {
+    let count = mesh.positions.len() / 3;
+    if mesh.indices.iter().any(|&corner| corner as usize >= count)
+        || mesh.positions.iter().any(|each| !each.is_finite())
+    {
+        return None;
+    }
+    orient_mesh_outward(&mut mesh);
+    // Points that no triangle has would widen the box.
+    let mut places = vec![None; count];
+    let mut place = |corner: u32| {
+        *places[corner as usize].get_or_insert_with(|| {
+            let point = &mesh.positions[3 * corner as usize..];
+            body.points.push(Point::from(
+                [0, 1, 2].map(|axis| f64::from(point[axis]) + mesh.origin[axis]),
+            ));
+            body.points.len() as u32 - 1
+        })
+    };
+    let triangles: Vec<[u32; 3]> = mesh
+        .indices
+        .chunks_exact(3)
+        .map(|corners| [0, 1, 2].map(|each| place(corners[each])))
+        .collect();
+    body.triangles.extend(triangles);
+    Some(())
+}

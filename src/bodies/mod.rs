@@ -1,0 +1,15 @@
+//! An element's body is its solid where it stands: in metres, in the project's coordinates, less its
+//! openings. Bodies come from a mesher, so they stay out of every hash.
+//!
+//! `affected` says whose bodies a change may have touched, `mesher` makes them, and `likeness`
+//! compares them.
+
+mod affected;
+mod body;
+mod likeness;
+mod mesher;
+
+pub use affected::{is_spatial, maybe_changed};
+pub use body::{Body, Bounds, Point};
+pub use likeness::{Likeness, TOLERANCE, likeness};
+pub use mesher::{Meshed, mesh};

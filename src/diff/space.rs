@@ -1,0 +1,294 @@
+//! What a change did to the building: which bodies moved, grew, or were divided.
+//!
+//! It is worked out when a diff is shown, and never stored with a version.
+
+use std::collections::BTreeSet;
+
+use bincode::{Decode, Encode};
+use nalgebra::Vector3;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::splits::{self, LikelyMatch, Split};
+use super::{Comparison, ObjectName, edit_summary};
+use crate::bodies::{self, Body, Likeness, Meshed, likeness};
+use crate::geometry::rounded;
+use crate::model::{Age, Fate, Map, Model, Object, Pair, Poid, Value};
+use crate::operations::GEOMETRY;
+use crate::operations::placement::PLACEMENT;
+
+#[derive(Clone, Debug, Default, Serialize, Encode, Decode)]
+pub struct Space {
+    pub bodies: Vec<BodyChange>,
+    pub splits: Vec<Split>,
+    /// Removed and added elements that stand in one place.
+    pub likely_matches: Vec<LikelyMatch>,
+    /// The ids of the elements whose bodies were compared and are the same.
+    #[serde(skip)]
+    pub same: BTreeSet<String>,
+    /// Those that could not be meshed, so that only their description tells.
+    pub unmeshed: Vec<ObjectName>,
+    /// By id, what changed about a shape besides its body, such as "colour".
+    #[serde(skip)]
+    pub looks: Vec<(String, Vec<String>)>,
+    #[serde(skip)]
+    pub amounts: Vec<Amounts>,
+}
+
+/// What an added or removed element measures.
+#[derive(Clone, Debug, Encode, Decode)]
+pub struct Amounts {
+    pub id: String,
+    pub fate: Fate,
+    pub volume: f64,
+    pub area: f64,
+}
+
+#[derive(Clone, Copy, PartialEq, Encode)]
+pub struct Measuring {
+    /// Bodies within this many metres are the same.
+    pub tolerance: f64,
+    /// Whether to mesh all added and removed elements, for their amounts.
+    pub sums_up: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Encode, Decode)]
+#[serde(rename_all = "lowercase")]
+pub enum BodyFate {
+    Moved,
+    Reshaped,
+}
+
+/// Pairs are before and after. All is in metres.
+#[derive(Clone, Debug, Serialize, Encode, Decode)]
+pub struct BodyChange {
+    #[serde(flatten)]
+    pub object: ObjectName,
+    pub change: BodyFate,
+    /// Its storey.
+    pub group: Option<String>,
+    /// That of the centre of its box.
+    pub shift: [f64; 3],
+    /// About the vertical, in degrees.
+    pub turn: f64,
+    pub is_tilted: bool,
+    /// Along its own axes.
+    pub size: [[f64; 3]; 2],
+    pub volume: [f64; 2],
+    pub area: [f64; 2],
+    /// The id of the element that it only moved with.
+    pub carrier: Option<String>,
+    /// Both sizes along the axes that it had, unless it was turned.
+    #[serde(skip)]
+    pub extents: [[f64; 3]; 2],
+    /// Whether it has a volume.
+    #[serde(skip)]
+    pub is_closed: bool,
+    /// Which of those axes is the upright one, if any is.
+    #[serde(skip)]
+    pub upright: Option<usize>,
+    /// How far it moved apart from growing.
+    #[serde(skip)]
+    pub slide: [f64; 3],
+}
+
+/// Single precision leaves noise beyond these digits.
+fn tidy(vector: Vector3<f64>) -> [f64; 3] {
+    vector.map(|each| rounded(each, 5) + 0.0).into()
+}
+
+impl Space {
+    pub fn new(comparison: &Comparison, Measuring { tolerance, sums_up }: Measuring) -> Self {
+        let models = Pair::new(&comparison.old, &comparison.new);
+        let ids = bodies::maybe_changed(models, &comparison.delta);
+        let lone = splits::candidates(comparison, &ids, sums_up);
+        let wanted = |age: Age| ids.iter().chain(&lone[age]);
+        let meshes = Pair::from_fn(|age| {
+            let file = comparison.files[age].as_deref();
+            file.map(|file| bodies::mesh(file, wanted(age)))
+                .unwrap_or_default()
+        });
+        let compare = |id| {
+            let bodies = Pair::new(meshes.old.get(id)?.body()?, meshes.new.get(id)?.body()?)
+                .map(|body| &**body);
+            Some((id, (bodies, likeness(bodies, tolerance))))
+        };
+        let compared: Vec<_> = ids.par_iter().filter_map(compare).collect();
+        let compared: Map<&Poid, (Pair<&Body>, Likeness)> = compared.into_iter().collect();
+        let mut space = Self::default();
+        let mut reshaped = Vec::new();
+        for object in ids.iter().filter_map(|id| models.new.get(id)) {
+            let id = &object.id;
+            let name = ObjectName::new(models.new, object, "");
+            let Some(&(bodies, likeness)) = compared.get(id) else {
+                let has_failed =
+                    |meshes: &Map<Poid, Meshed>| matches!(meshes.get(id), Some(Meshed::Failed));
+                if meshes.iter().any(has_failed) {
+                    space.unmeshed.push(name);
+                } else {
+                    space
+                        .looks
+                        .extend(outline(comparison, id).map(|words| (name.id, vec![words])));
+                }
+                continue;
+            };
+            space
+                .looks
+                .extend(looks(comparison, id).map(|words| (name.id.clone(), words)));
+            match likeness {
+                Likeness::Same => {
+                    space.same.insert(name.id);
+                    continue;
+                }
+                Likeness::Reshaped => reshaped.push(id.clone()),
+                Likeness::Moved(_) => {}
+            }
+            space.bodies.push(BodyChange {
+                group: models.new.domain.wording.group(models.new, object),
+                carrier: carrier(comparison, object)
+                    .filter(|_| matches!(likeness, Likeness::Moved(_))),
+                ..BodyChange::new(name, bodies, likeness, tolerance)
+            });
+        }
+        let lone = lone.map(Vec::from_iter);
+        for (age, fate) in [(Age::Old, Fate::Removed), (Age::New, Fate::Added)] {
+            for object in lone[age]
+                .iter()
+                .filter_map(|id| models[age].get(id))
+                .filter(|_| sums_up)
+            {
+                let name = ObjectName::new(models[age], object, "");
+                match meshes[age].get(&object.id) {
+                    Some(Meshed::Solid(body)) => space.amounts.push(Amounts {
+                        id: name.id,
+                        fate,
+                        volume: if body.is_closed() { body.volume() } else { 0.0 },
+                        area: body.area(),
+                    }),
+                    Some(Meshed::Failed) => space.unmeshed.push(name),
+                    _ => {}
+                }
+            }
+        }
+        space.splits = splits::splits(models, &meshes, &lone, &reshaped);
+        space.likely_matches = splits::likely_matches(models, &meshes, &lone);
+        space
+    }
+}
+
+fn looks(comparison: &Comparison, id: &Poid) -> Option<Vec<String>> {
+    let (old, new) = comparison.delta.get(id)?.both()?;
+    let models = Pair::new(&comparison.old, &comparison.new);
+    Some(
+        comparison
+            .new
+            .domain
+            .wording
+            .looks(models, Pair::new(old, new)),
+    )
+    .filter(|words| !words.is_empty())
+}
+
+/// What became of a shape that has no surface, such as an axis.
+fn outline(comparison: &Comparison, id: &Poid) -> Option<String> {
+    let change = comparison
+        .delta
+        .get(id)
+        .filter(|change| change.features.iter().any(|name| &**name == GEOMETRY))?;
+    let (old, new) = change.both()?;
+    let models = Pair::new(&comparison.old, &comparison.new);
+    let shapes = Pair::new(old.get(GEOMETRY)?, new.get(GEOMETRY)?);
+    let is_comparable =
+        models.old.domain.conventions.metres == models.new.domain.conventions.metres;
+    is_comparable.then(|| edit_summary(models, new.class(), GEOMETRY, shapes))
+}
+
+/// The nearest element above an object whose placement changed, if the object's own did not.
+fn carrier(comparison: &Comparison, object: &Object) -> Option<String> {
+    const LONGEST_CHAIN: usize = 100;
+    let model: &Model = &comparison.new;
+    let has_changed = |object: &Object, feature: &str| {
+        let change = comparison.delta.get(&object.id);
+        change.is_some_and(|change| {
+            change.fate() == Fate::Modified && change.features.iter().any(|name| &**name == feature)
+        })
+    };
+    let parent = |object: &&Object| match model.domain.placing.read(object.get(PLACEMENT)?)?.parent
+    {
+        Value::Part(part) => model.get(&part.0).map(|parent| &**parent),
+        _ => None,
+    };
+    let mut above = std::iter::successors(Some(object), parent).take(LONGEST_CHAIN);
+    let moved = above.find(|each| has_changed(each, PLACEMENT))?;
+    (moved.id != object.id && !has_changed(object, GEOMETRY)).then(|| moved.key.bare().to_owned())
+}
+
+impl BodyChange {
+    fn new(object: ObjectName, bodies: Pair<&Body>, likeness: Likeness, tolerance: f64) -> Self {
+        let Pair { old, new } = bodies;
+        let shift = new.bounds().centre() - old.bounds().centre();
+        let (change, rotation, slide) = match likeness {
+            Likeness::Moved(motion) => (BodyFate::Moved, motion.rotation, shift),
+            _ => (
+                BodyFate::Reshaped,
+                turn_of_reshaped(bodies),
+                slide(bodies, tolerance),
+            ),
+        };
+        let x = rotation * Vector3::x();
+        let both = |measure: fn(&Body) -> f64| [old, new].map(|body| significant(measure(body)));
+        Self {
+            object,
+            change,
+            group: None,
+            shift: tidy(shift),
+            turn: rounded(x.y.atan2(x.x).to_degrees(), 3) + 0.0,
+            is_tilted: (rotation * Vector3::z()).xy().norm() > 1e-4,
+            size: [old, new].map(|body| tidy(body.size())),
+            volume: both(Body::volume),
+            area: both(Body::area),
+            carrier: None,
+            extents: [old.size(), new.bounds_in(&(rotation * old.frame)).size()].map(tidy),
+            is_closed: bodies.iter().all(|body| body.is_closed()),
+            upright: (0..3).find(|&axis| (old.frame * Vector3::ith(axis, 1.0)).z.abs() > 0.999),
+            slide: tidy(slide),
+        }
+    }
+}
+
+/// Six digits.
+fn significant(amount: f64) -> f64 {
+    rounded(amount, (5 - amount.max(1e-9).log10().floor() as i32).max(0))
+}
+
+/// Axes that were swapped for one another are no turn.
+fn turn_of_reshaped(bodies: Pair<&Body>) -> nalgebra::UnitQuaternion<f64> {
+    let rotation = bodies.new.frame.rotation * bodies.old.frame.rotation.inverse();
+    let size = bodies.old.size();
+    let seen = Pair::new(
+        bodies.new.bounds_in(&bodies.old.frame).size(),
+        bodies.new.size(),
+    );
+    if (seen.old - size).norm() <= (seen.new - size).norm() + 1e-3 {
+        nalgebra::UnitQuaternion::identity()
+    } else {
+        rotation
+    }
+}
+
+/// A body that grows at one end has not moved. So along each of its axes, this takes the end that
+/// moved less, and nothing if the ends moved apart or together.
+fn slide(bodies: Pair<&Body>, tolerance: f64) -> Vector3<f64> {
+    let frame = &bodies.old.frame;
+    let boxes = bodies.map(|body| body.bounds_in(frame));
+    let along =
+        (boxes.new.low - boxes.old.low).zip_map(&(boxes.new.high - boxes.old.high), |low, high| {
+            let least = if low.abs() < high.abs() { low } else { high };
+            if low * high > 0.0 && least.abs() > tolerance {
+                least
+            } else {
+                0.0
+            }
+        });
+    frame * along
+}
