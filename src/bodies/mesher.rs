@@ -14,7 +14,8 @@ use rayon::prelude::*;
 use super::affected::Openings;
 use super::{Body, Point};
 use crate::formats::Document;
-use crate::model::{Map, Object, Poid};
+use crate::model::{Map, Object, Poid, Record, Value};
+use crate::operations::GEOMETRY;
 
 const LONGEST: Duration = Duration::from_secs(10);
 const MOST_BYTES: u64 = 512 << 20;
@@ -24,6 +25,8 @@ const BATCH: usize = 16;
 #[derive(Clone)]
 pub enum Meshed {
     Solid(Arc<Body>),
+    /// Some of its items are broken. The rest can show that it changed, but not that it stayed.
+    Partial(Arc<Body>),
     /// Its geometry has no surface, as with an axis or a grid.
     Empty,
     /// It is broken, or past the limits of time and memory.
@@ -36,6 +39,18 @@ impl Meshed {
             Self::Solid(body) => Some(body),
             _ => None,
         }
+    }
+
+    /// The body, or as much of it as could be meshed.
+    pub fn surface(&self) -> Option<&Arc<Body>> {
+        match self {
+            Self::Solid(body) | Self::Partial(body) => Some(body),
+            _ => None,
+        }
+    }
+
+    pub fn is_broken(&self) -> bool {
+        matches!(self, Self::Partial(_) | Self::Failed)
     }
 }
 
@@ -88,10 +103,11 @@ pub fn mesh<'i>(file: &dyn Document, ids: impl IntoIterator<Item = &'i Poid>) ->
         for &element in batch {
             let cuts = openings.of(element).filter_map(step_id).collect();
             let body = within_limits(|| body(&router, &mut decoder, step_id(element)?, cuts));
-            if body.is_none() {
-                // They may have stopped halfway through their caches.
+            if body.as_ref().is_none_or(Meshed::is_broken) {
+                // They may have stopped halfway through their caches, and tell of a broken map only once.
                 (decoder, router) = tools();
             }
+            let body = body.filter(|body| body.surface().is_some() || !claims_body(element));
             bodies.push((element.id.clone(), body.unwrap_or(Meshed::Failed)));
         }
         task.advance(batch.len());
@@ -102,6 +118,19 @@ pub fn mesh<'i>(file: &dyn Document, ids: impl IntoIterator<Item = &'i Poid>) ->
         .flat_map_iter(mesh_batch)
         .collect();
     bodies.into_iter().collect()
+}
+
+/// Whether it has a representation that is called its body.
+fn claims_body(element: &Object) -> bool {
+    let shape = element
+        .get(GEOMETRY)
+        .and_then(Value::as_record)
+        .map(Record::open);
+    let mut representations = shape
+        .iter()
+        .flat_map(|shape| shape.get(2).members())
+        .filter_map(Value::as_record);
+    representations.any(|each| each.open().get(1).as_text() == Some("Body"))
 }
 
 /// If the library panics or runs away on one element, the others are still meshed.
@@ -134,6 +163,7 @@ fn body(
     let meshes = router
         .process_element_with_voids_parts(&element, decoder, &voids)
         .ok()?;
+    let is_whole = router.take_unsupported_items().is_empty();
     let mut body = Body {
         points: Vec::new(),
         triangles: Vec::new(),
@@ -142,11 +172,11 @@ fn body(
     for mesh in meshes {
         add(&mut body, mesh)?;
     }
-    Some(if body.triangles.is_empty() {
-        Meshed::Empty
-    } else {
-        Meshed::Solid(Arc::new(body))
-    })
+    match (body.triangles.is_empty(), is_whole) {
+        (false, true) => Some(Meshed::Solid(Arc::new(body))),
+        (false, false) => Some(Meshed::Partial(Arc::new(body))),
+        (true, _) => is_whole.then_some(Meshed::Empty),
+    }
 }
 
 fn frame(matrix: &Matrix4<f64>) -> Option<Isometry3<f64>> {

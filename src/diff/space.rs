@@ -26,7 +26,7 @@ pub struct Space {
     /// The ids of the elements whose bodies were compared and are the same.
     #[serde(skip)]
     pub same: BTreeSet<String>,
-    /// Those that could not be meshed, so that only their description tells.
+    /// Those that could not be meshed, or only in part.
     pub unmeshed: Vec<ObjectName>,
     /// By id, what changed about a shape besides its body, such as "colour".
     #[serde(skip)]
@@ -109,8 +109,11 @@ impl Space {
                 .unwrap_or_default()
         });
         let compare = |id| {
-            let bodies = Pair::new(meshes.old.get(id)?.body()?, meshes.new.get(id)?.body()?)
-                .map(|body| &**body);
+            let bodies = Pair::new(
+                meshes.old.get(id)?.surface()?,
+                meshes.new.get(id)?.surface()?,
+            )
+            .map(|body| &**body);
             Some((id, (bodies, likeness(bodies, tolerance))))
         };
         let compared: Vec<_> = ids.par_iter().filter_map(compare).collect();
@@ -120,18 +123,20 @@ impl Space {
         for object in ids.iter().filter_map(|id| models.new.get(id)) {
             let id = &object.id;
             let name = ObjectName::new(models.new, object, "");
+            let is_broken = meshes
+                .iter()
+                .any(|meshes| meshes.get(id).is_some_and(Meshed::is_broken));
+            space.unmeshed.extend(is_broken.then(|| name.clone()));
             let Some(&(bodies, likeness)) = compared.get(id) else {
-                let has_failed =
-                    |meshes: &Map<Poid, Meshed>| matches!(meshes.get(id), Some(Meshed::Failed));
-                if meshes.iter().any(has_failed) {
-                    space.unmeshed.push(name);
-                } else {
-                    space
-                        .looks
-                        .extend(outline(comparison, id).map(|words| (name.id, vec![words])));
-                }
+                let words = (!is_broken).then(|| outline(comparison, id)).flatten();
+                space
+                    .looks
+                    .extend(words.map(|words| (name.id, vec![words])));
                 continue;
             };
+            if is_broken && matches!(likeness, Likeness::Same) {
+                continue;
+            }
             space
                 .looks
                 .extend(looks(comparison, id).map(|words| (name.id.clone(), words)));
@@ -165,7 +170,7 @@ impl Space {
                         volume: if body.is_closed() { body.volume() } else { 0.0 },
                         area: body.area(),
                     }),
-                    Some(Meshed::Failed) => space.unmeshed.push(name),
+                    Some(meshed) if meshed.is_broken() => space.unmeshed.push(name),
                     _ => {}
                 }
             }

@@ -6,8 +6,8 @@ use serde::Serialize;
 use crate::diff::{Brief, ObjectName, edit_summary, feature_label, feature_summary};
 use crate::history::Author;
 use crate::model::{
-    Comparer, ConflictKind, Dispute, Fault, Input, Model, Name, Object, Pair, Poid, Side, Sides,
-    Slot, Triple,
+    Comparer, ConflictKind, Dispute, Fault, Holders, Input, Model, Name, Object, Pair, Poid, Side,
+    Sides, Slot, Triple,
 };
 use crate::store::record::Apart;
 use crate::text::some_of;
@@ -199,7 +199,7 @@ fn account(path: &str, dispute: &Dispute, models: Triple<&Model>) -> Account {
     Account {
         edits: edits(),
         holders: match &dispute.slot {
-            Slot::Shared(holders) => holders.iter().filter_map(holder).collect(),
+            Slot::Shared(Holders(holders)) => holders.iter().filter_map(holder).collect(),
             _ => Vec::new(),
         },
     }

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::decisions::typed_part;
 use super::inside::{Clash, Inside, Verdict};
 use crate::model::{
-    Choice, Comparer, ConflictKind, Digest, Dispute, Domain, Input, Map, ModelMerge, Name, Poid,
-    Role, Side, Slot, Triple, Unknown, Value, split_property,
+    Choice, Comparer, ConflictKind, Digest, Dispute, Domain, Holders, Input, Map, ModelMerge, Name,
+    Poid, Role, Side, Slot, Triple, Unknown, Value, split_property,
 };
 
 /// A shared record, and what the sides made of a part of it.
@@ -63,7 +63,7 @@ impl SharedConflicts {
                 let role = merge.origin.get(id).map(|object| merge.origin.role(object));
                 (role != Some(Role::Resource), split_property(name).is_none())
             });
-            Slot::Shared(holders)
+            Slot::Shared(Holders(holders.into()))
         };
         Self(
             holders

@@ -1,7 +1,9 @@
 //! A merge of models that is under way. `merge` takes it through the steps that all formats share,
 //! and a domain's `Merging::finish` through its own.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use bincode::{Decode, Encode};
 
@@ -17,7 +19,27 @@ pub enum Slot {
     /// A `Fault`, by its id.
     Fault(String),
     /// A record that these features share. The first stands for them.
-    Shared(Vec<(Poid, Name)>),
+    Shared(Holders),
+}
+
+/// There may be thousands, and each of them names the slot. So copies are one list, and know that.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Encode, Decode)]
+pub struct Holders(pub Arc<[(Poid, Name)]>);
+
+impl Ord for Holders {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if Arc::ptr_eq(&self.0, &other.0) {
+            Ordering::Equal
+        } else {
+            self.0.cmp(&other.0)
+        }
+    }
+}
+
+impl PartialOrd for Holders {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Slot {
@@ -25,14 +47,14 @@ impl Slot {
         match self {
             Self::File | Self::Rule(_) | Self::Fault(_) => None,
             Self::Object(id) | Self::Feature(id, _) => Some(id),
-            Self::Shared(holders) => holders.first().map(|(id, _)| id),
+            Self::Shared(Holders(holders)) => holders.first().map(|(id, _)| id),
         }
     }
 
     pub fn feature(&self) -> Option<&Name> {
         match self {
             Self::Feature(_, name) => Some(name),
-            Self::Shared(holders) => holders.first().map(|(_, name)| name),
+            Self::Shared(Holders(holders)) => holders.first().map(|(_, name)| name),
             _ => None,
         }
     }
@@ -41,7 +63,7 @@ impl Slot {
     pub fn features(&self) -> Vec<(&Poid, &Name)> {
         match self {
             Self::Feature(id, name) => vec![(id, name)],
-            Self::Shared(holders) => holders.iter().map(|(id, name)| (id, name)).collect(),
+            Self::Shared(Holders(holders)) => holders.iter().map(|(id, name)| (id, name)).collect(),
             _ => Vec::new(),
         }
     }
@@ -49,7 +71,7 @@ impl Slot {
     /// One for each holder of a shared record, or else this one.
     pub fn each(&self) -> Vec<Self> {
         match self {
-            Self::Shared(holders) => holders
+            Self::Shared(Holders(holders)) => holders
                 .iter()
                 .map(|(id, name)| Self::Feature(id.clone(), name.clone()))
                 .collect(),
@@ -249,7 +271,7 @@ impl<'a> ModelMerge<'a> {
         self.disputes
             .iter()
             .any(|dispute| match (&dispute.slot, slot) {
-                (Slot::Shared(holders), Slot::Feature(id, name)) => {
+                (Slot::Shared(Holders(holders)), Slot::Feature(id, name)) => {
                     holders.iter().any(|each| each.0 == *id && each.1 == *name)
                 }
                 (own, _) => own == slot,

@@ -27,8 +27,8 @@ pub use domain::{
 };
 pub use lineage::{Lineage, Ruling, Unknown};
 pub use merging::{
-    Choice, Concern, ConflictKind, Decisions, Dispute, Fault, MergeSettings, ModelMerge, Slot,
-    WarningKind,
+    Choice, Concern, ConflictKind, Decisions, Dispute, Fault, Holders, MergeSettings, ModelMerge,
+    Slot, WarningKind,
 };
 pub use object::{CLASS, Model, NAME, Object, Poid, split_property, title, unused};
 pub use record::{Fields, Record, RecordId, RecordSource};

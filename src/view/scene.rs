@@ -189,7 +189,7 @@ impl Scene {
         let id = |object: &Object| ids.get(&object.key).copied();
         let bodies = bodies::mesh(&*file, unmeshed.iter().filter_map(|(object, _)| id(object)));
         let solid =
-            |(object, _): &&(&Object, Digest)| Solid::of(bodies.get(id(object)?)?.body()?, base);
+            |(object, _): &&(&Object, Digest)| Solid::of(bodies.get(id(object)?)?.surface()?, base);
         let solids: Vec<_> = unmeshed.par_iter().map(solid).collect();
         for ((_, key), solid) in unmeshed.into_iter().zip(solids) {
             self.add(*key, solid.map(Shape::Solid));

@@ -243,7 +243,7 @@ fn broken_geometry_costs_only_its_own_body() {
     let (text, report) = compared(&walls(0.0), &broken);
     assert_mentions(
         &text,
-        &["Could not be meshed, so only the description counts: IfcWall \"Front\""],
+        &["Not meshed in full, so go by the description: IfcWall \"Front\""],
     );
     assert_eq!(column(&report["bodies"], "name"), ["Back"]);
 }

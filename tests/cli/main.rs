@@ -26,6 +26,7 @@ mod frozen;
 mod garbled_names;
 mod git;
 mod identity;
+mod inside_conflicts;
 mod inside_values;
 mod journals;
 mod json_shapes;

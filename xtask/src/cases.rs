@@ -8,10 +8,9 @@ use crate::{process, workspace};
 /// Regular expressions for the names of cases. `^links/` would name a whole group.
 const MUST_PASS: &[&str] = &[
     "^links/",
-    "^finer/two-edits-of-one-outline-stop$",
-    "^space/touching-is-no-clash$",
-    "^space/real/revit2014-import-export-roundtrip/0[23]$",
-    "^space/real/revit2021-many-walls/02$",
+    "^finer/",
+    "^space/real/",
+    "^space/(touching-is-no-clash|door-moves-with-its-wall|shape-change-has-figures|split-wall)$",
 ];
 
 /// The arguments that make the cases merge with `merge-file`, and in a project.

@@ -41,7 +41,7 @@ pub fn remarks(text: &mut Text, file: &FileDiff, most: usize) {
         text.styled(
             YELLOW,
             format_args!(
-                "  Could not be meshed, so only the description counts: {}",
+                "  Not meshed in full, so go by the description: {}",
                 some_of(titles, most)
             ),
         );

@@ -1,6 +1,6 @@
 //! The files of a merge, from pairing their records to the bytes of the result.
 
-use super::graph::Graph;
+use super::graph::GraphLineage;
 use super::{IfcFile, dropped, names, validity, write};
 use crate::error::{Error, Result};
 use crate::formats::{FileMerge, OtherFiles, Others, Written};
@@ -11,19 +11,19 @@ pub struct IfcMerge<'a> {
     files: OtherFiles<'a, IfcFile>,
     others: Others<'a>,
     /// `None` without an origin.
-    graph: Option<Graph<'a>>,
+    lineage: Option<GraphLineage<'a>>,
 }
 
 impl<'a> IfcMerge<'a> {
     /// `None` if their file has another format.
     pub fn new(ours: &'a IfcFile, others: Others<'a>) -> Option<Self> {
         let files = others.of_format::<IfcFile>()?;
-        let graph = |origin: &'a IfcFile| {
-            Graph::new(Triple::new(&origin.read, &ours.read, &files.theirs.read))
+        let lineage = |origin: &'a IfcFile| {
+            GraphLineage::new(Triple::new(&origin.read, &ours.read, &files.theirs.read))
         };
         Some(Self {
             ours,
-            graph: files.origin.map(graph),
+            lineage: files.origin.map(lineage),
             files,
             others,
         })
@@ -47,16 +47,16 @@ impl<'a> IfcMerge<'a> {
 
 impl FileMerge for IfcMerge<'_> {
     fn lineage(&self) -> &dyn Lineage {
-        match &self.graph {
-            Some(graph) => graph,
+        match &self.lineage {
+            Some(lineage) => lineage,
             None => &Unknown,
         }
     }
 
     fn write(&self, target: &Model, rulings: &[Ruling]) -> Result<Written> {
         self.require_their_anchors()?;
-        let mut merged = match &self.graph {
-            Some(graph) => {
+        let mut merged = match &self.lineage {
+            Some(GraphLineage { graph, .. }) => {
                 let mut merged = write::merged(graph, target, self.others.decisions, rulings)?;
                 merged
                     .faults

@@ -6,7 +6,7 @@ pub mod combine;
 pub mod contents;
 pub mod keep_both;
 pub mod merging;
-mod overlaps;
+pub mod overlaps;
 pub mod picking;
 pub mod replaying;
 mod rereading;

@@ -1,9 +1,12 @@
 //! An operation sets a whole feature, though its side may have changed only a part. In a merge by
 //! operation, that would wipe out what another side did to the rest.
 
+use crate::diff::feature_label;
 use crate::language::Statement;
 use crate::merge::{LinkedValues, combine_values};
-use crate::model::{Comparer, Model, Object, Pair, Slot, Triple, Value};
+use crate::model::{
+    Comparer, Concern, Digest, Model, Object, Pair, Slot, Triple, Value, WarningKind,
+};
 use crate::operations::{Effect, assignment};
 
 /// A place where an operation met another value than on its own side, and replaced it.
@@ -11,6 +14,41 @@ pub struct Overlap {
     pub slot: Slot,
     /// The operation that keeps both edits. `None` if they contradict each other.
     pub mending: Option<Statement>,
+}
+
+/// An edit of one side that an operation of another replaced.
+pub struct Overwrite {
+    /// The labels of the two operations.
+    pub loser: String,
+    pub winner: String,
+    pub file: usize,
+    pub slot: Slot,
+    pub title: String,
+    /// The value that the feature got.
+    pub digest: Option<Digest>,
+}
+
+impl Overwrite {
+    pub fn concern(&self) -> Concern {
+        let Self {
+            winner,
+            loser,
+            title,
+            ..
+        } = self;
+        let loss = match self.slot.feature() {
+            Some(feature) => format!(
+                "replaced the {} that {loser} gave {title}",
+                feature_label(feature)
+            ),
+            None => format!("removed {title}, which {loser} changed"),
+        };
+        Concern {
+            kind: WarningKind::Overwritten,
+            message: format!("{winner} {loss}; check that this is meant"),
+            objects: self.slot.object().into_iter().cloned().collect(),
+        }
+    }
 }
 
 /// `own` is what an operation did on its side, and `now` what it just did to `model`.

@@ -1,15 +1,14 @@
 //! Koch's merge: it starts at the origin, and a planner applies, skips or narrows each side's
 //! operations and adds new ones.
 
-use crate::diff::feature_label;
 use crate::language::{self, Statement};
 use crate::merge::{LinkedValues, Warning};
-use crate::model::{Concern, Digest, Map, Model, Poid, Slot, Value, WarningKind};
+use crate::model::{Digest, Map, Model, Poid, Slot, Value};
 use crate::operations::{
     Answer, Ask, Declaration, Editor, Effect, Group, RESET, UndoStack, narrowed, operands,
 };
 use crate::program::Target;
-use crate::project::merge::overlaps::{Overlap, overlaps, touches};
+use crate::project::merge::overlaps::{Overlap, Overwrite, overlaps, touches};
 
 /// An operation of one side.
 pub struct SideOperation {
@@ -21,18 +20,6 @@ pub struct SideOperation {
     pub context: Vec<Statement>,
     /// What it did on its side.
     pub effect: Effect,
-}
-
-/// An edit of one side that an operation of another replaced.
-pub struct Overwrite {
-    /// The labels of the two operations.
-    pub loser: String,
-    winner: String,
-    file: usize,
-    slot: Slot,
-    title: String,
-    /// The value that the feature got.
-    digest: Option<Digest>,
 }
 
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -316,28 +303,8 @@ impl Steering {
     pub fn warnings(&self) -> Vec<Warning> {
         let lasts = |each: &&Overwrite| self.files[each.file].digest_at(&each.slot) == each.digest;
         let warning = |each: &Overwrite| {
-            let Overwrite {
-                winner,
-                loser,
-                title,
-                ..
-            } = each;
-            let message = match each.slot.feature() {
-                Some(feature) => format!(
-                    "{winner} replaced the {} that {loser} gave {title}; check that this is meant",
-                    feature_label(feature)
-                ),
-                None => format!(
-                    "{winner} removed {title}, which {loser} changed; check that this is meant"
-                ),
-            };
-            let concern = Concern {
-                kind: WarningKind::Overwritten,
-                message,
-                objects: each.slot.object().into_iter().cloned().collect(),
-            };
             let file = &self.files[each.file];
-            Warning::new(&file.path, &concern, file.editor.model())
+            Warning::new(&file.path, &each.concern(), file.editor.model())
         };
         self.overwrites.iter().filter(lasts).map(warning).collect()
     }

@@ -28,6 +28,7 @@ pub use cuts::cut_links;
 pub use fields::{Field, Node, plain};
 pub use following::with_followed_edits;
 pub use in_place::is_in_place;
+pub use lineage::GraphLineage;
 use pairing::Pairing;
 pub use picking::{links_split_by, with_other_holders, with_other_holders_or_concern};
 pub use splits::split_links;
