@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Binding;
 use crate::diff::OperationSummary;
-use crate::history::Version;
+use crate::history::{Subject, Version};
+use crate::model::Map;
+use crate::store::Id;
 
 /// What happens to a freeze when the source changes again. Beer and Firmenich describe both ways.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -46,6 +48,9 @@ pub struct Finding {
     pub standing: Standing,
     #[serde(skip)]
     pub binding: Binding,
+    /// For each source whose body has changed, a version that has the body which the binding saw.
+    #[serde(skip)]
+    pub seen_at: Map<Subject, Id>,
 }
 
 #[derive(Clone, Serialize)]

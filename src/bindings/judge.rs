@@ -1,17 +1,58 @@
 //! Decides which bindings are obsolete, and says why.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::collections::hash_map::Entry;
 
 use super::finding::{Finding, FreezePolicy, SourceChange, Staleness, Standing};
+use super::sight::{FileAt, Sight, Wanted, counts};
+use super::trail::{Trail, is_merge};
 use super::{Binding, Ledger, Pins, Source, View};
 use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
 use crate::formats::spellings;
 use crate::history::{Appearance, History, ObjectVersionId, Subject};
-use crate::model::{Fate, Map, Pair, Set, split_property};
+use crate::model::{Fate, Map, Pair, Poid, Set, split_property};
+use crate::operations::GEOMETRY;
+use crate::operations::placement::PLACEMENT;
 use crate::store::Id;
 use crate::text::some_of;
+
+/// What a project's settings say about judging.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    pub freezes: FreezePolicy,
+    /// Bodies within this many metres are the same.
+    pub tolerance: f64,
+}
+
+/// The features whose descriptions count.
+#[derive(Clone, Copy, Default)]
+struct Watch<'a> {
+    /// Empty means all.
+    names: &'a [String],
+    /// Whether place and shape are judged by bodies instead.
+    leaves_bodies: bool,
+}
+
+impl<'a> Watch<'a> {
+    fn descriptions(names: &'a [String]) -> Self {
+        Self {
+            names,
+            leaves_bodies: false,
+        }
+    }
+
+    fn has(self, feature: &str) -> bool {
+        let is_left = self.leaves_bodies && [PLACEMENT, GEOMETRY].contains(&feature);
+        !is_left && (self.names.is_empty() || is_watched(self.names, feature))
+    }
+}
+
+/// Why a binding is not current.
+#[derive(Default)]
+struct Causes {
+    changes: Vec<SourceChange>,
+    seen_at: Map<Subject, Id>,
+}
 
 /// Judges bindings against one version.
 pub struct Judge<'a> {
@@ -20,10 +61,8 @@ pub struct Judge<'a> {
     /// The tips of other branches. A newer version of a source on one of them also makes a binding
     /// obsolete.
     others: Vec<Id>,
-    policy: FreezePolicy,
-    appearances: RefCell<Map<Subject, Rc<Vec<Appearance>>>>,
-    ancestors: RefCell<Map<Id, Rc<Set<Id>>>>,
-    reports: RefCell<Map<Id, Rc<FileDiff>>>,
+    terms: Terms,
+    trail: Trail<'a>,
 }
 
 pub fn is_watched(watch: &[String], feature: &str) -> bool {
@@ -32,22 +71,19 @@ pub fn is_watched(watch: &[String], feature: &str) -> bool {
         .any(|name| name == feature || split_property(feature).is_some_and(|(set, _)| set == name))
 }
 
+pub fn watches_bodies(watch: &[String]) -> bool {
+    watch.is_empty() || is_watched(watch, PLACEMENT) || is_watched(watch, GEOMETRY)
+}
+
 impl<'a> Judge<'a> {
-    pub fn new(
-        history: &'a History,
-        tip: Id,
-        others: Vec<Id>,
-        policy: FreezePolicy,
-    ) -> Result<Self> {
+    pub fn new(history: &'a History, tip: Id, others: Vec<Id>, terms: Terms) -> Result<Self> {
         let view = View::new(history, &history.files(tip)?)?;
         Ok(Self {
             view,
             tip,
+            trail: Trail::new(history, [&[tip], &others[..]].concat()),
             others,
-            policy,
-            appearances: RefCell::default(),
-            ancestors: RefCell::default(),
-            reports: RefCell::default(),
+            terms,
         })
     }
 
@@ -73,25 +109,37 @@ impl<'a> Judge<'a> {
             .iter()
             .map(|binding| self.view.pins(&binding.source, ledger))
             .collect::<Result<_>>()?;
-        let moved = bindings
-            .iter()
-            .zip(&now)
-            .filter(|(binding, now)| binding.pins != **now || !self.others.is_empty());
-        self.load_appearances(
-            moved.flat_map(|(binding, now)| binding.pins.0.keys().chain(now.0.keys())),
-        )?;
+        let moved = bindings.iter().zip(&now).filter(|(binding, now)| {
+            binding.pins.versions != now.versions || !self.others.is_empty()
+        });
+        self.trail
+            .load_appearances(moved.flat_map(|(binding, now)| {
+                binding.pins.versions.keys().chain(now.versions.keys())
+            }))?;
+        let seeing = bindings.iter().filter(|it| watches_bodies(&it.watch));
+        let wanted = Wanted::new(seeing.flat_map(|binding| binding.pins.versions.keys()));
+        let sight = Sight::new(&self.trail, wanted, self.terms.tolerance);
         bindings
             .into_iter()
             .zip(now)
-            .map(|(binding, now)| self.finding(binding, &now, ledger))
+            .map(|(binding, now)| self.finding(binding, &now, ledger, &sight))
             .collect()
     }
 
-    fn finding(&self, binding: Binding, now: &Pins, ledger: &Ledger) -> Result<Finding> {
+    fn finding(
+        &self,
+        binding: Binding,
+        now: &Pins,
+        ledger: &Ledger,
+        sight: &Sight,
+    ) -> Result<Finding> {
         // The source may be read in another code page by now.
         let watch = binding.watch.iter().flat_map(|name| spellings(name));
         let watch: Vec<String> = watch.collect();
-        let changes = self.changes(&binding.pins, now, &watch)?;
+        // A mark stands for the verdict of a merge.
+        let sight = Some(sight).filter(|_| binding.marked_version.is_none());
+        let since = |entry: Poid, pins| self.changes(&entry, Pair::new(pins, now), &watch, sight);
+        let changes = since(binding.id(), &binding.pins)?;
         let freeze = self
             .view
             .ledger
@@ -99,14 +147,15 @@ impl<'a> Judge<'a> {
             .or_else(|| ledger.freeze_of(&binding));
         let standing = match (&changes, &freeze) {
             (None, _) => Standing::Current,
-            (_, Some(freeze)) if self.changes(&freeze.until, now, &watch)?.is_none() => {
+            (_, Some(freeze)) if since(binding.freeze_id(), &freeze.until)?.is_none() => {
                 Standing::Frozen
             }
-            (_, Some(_)) if self.policy == FreezePolicy::Hold => Standing::Questioned,
+            (_, Some(_)) if self.terms.freezes == FreezePolicy::Hold => Standing::Questioned,
             _ => Standing::Obsolete,
         };
         let (dependent, dependent_title) = self.view.names(&binding.dependent)?;
         let (source, source_title) = self.view.source_names(&binding.source)?;
+        let Causes { changes, seen_at } = changes.unwrap_or_default();
         Ok(Finding {
             dependent,
             source,
@@ -114,47 +163,13 @@ impl<'a> Judge<'a> {
             source_title,
             owner: None,
             intrinsic: binding.marked_version.is_some(),
-            source_removed: now.0.is_empty() && matches!(binding.source, Source::One(_)),
+            source_removed: now.versions.is_empty() && matches!(binding.source, Source::One(_)),
             freeze: freeze.map(|freeze| freeze.reason),
-            changes: changes.unwrap_or_default(),
+            changes,
+            seen_at,
             standing,
             binding,
         })
-    }
-
-    /// Walks the history once for all these subjects.
-    fn load_appearances<'s>(&self, subjects: impl Iterator<Item = &'s Subject>) -> Result<()> {
-        let new: Set<Subject> = subjects
-            .filter(|subject| !self.appearances.borrow().contains_key(subject))
-            .cloned()
-            .collect();
-        let tips = [&[self.tip], &self.others[..]].concat();
-        let found = self.view.history.appearances(&tips, &Vec::from_iter(new))?;
-        self.appearances.borrow_mut().extend(
-            found
-                .into_iter()
-                .map(|(subject, appearances)| (subject, Rc::new(appearances))),
-        );
-        Ok(())
-    }
-
-    fn appearances(&self, subject: &Subject) -> Result<Rc<Vec<Appearance>>> {
-        self.load_appearances([subject].into_iter())?;
-        Ok(self
-            .appearances
-            .borrow()
-            .get(subject)
-            .cloned()
-            .unwrap_or_default())
-    }
-
-    fn ancestors(&self, version: Id) -> Result<Rc<Set<Id>>> {
-        if let Some(known) = self.ancestors.borrow().get(&version) {
-            return Ok(known.clone());
-        }
-        let found = Rc::new(self.view.history.ancestors(&[version])?);
-        self.ancestors.borrow_mut().insert(version, found.clone());
-        Ok(found)
     }
 
     /// The last version of the project in which a subject had this version.
@@ -162,7 +177,7 @@ impl<'a> Judge<'a> {
         if self.view.version_of(subject)? == Some(id) {
             return Ok(Some(self.tip));
         }
-        let appearances = self.appearances(subject)?;
+        let appearances = self.trail.appearances(subject)?;
         let replaced = appearances
             .iter()
             .flat_map(|appearance| &appearance.replaced)
@@ -176,42 +191,189 @@ impl<'a> Judge<'a> {
         Ok(appearance.map(|appearance| appearance.version.id))
     }
 
-    /// What has happened to a source since it was pinned. `None` if nothing that matters.
+    /// What has happened to a source since an entry of the ledger pinned it. `None` if nothing that
+    /// matters. Without a `sight`, only descriptions count.
     fn changes(
         &self,
-        pins: &Pins,
-        now: &Pins,
+        entry: &Poid,
+        pins: Pair<&Pins>,
+        watch: &[String],
+        sight: Option<&Sight>,
+    ) -> Result<Option<Causes>> {
+        let Pair {
+            old: pins,
+            new: now,
+        } = pins;
+        let sight = sight.filter(|_| watches_bodies(watch));
+        let mut is_obsolete = false;
+        let mut causes = Causes::default();
+        let mut seen_files = Map::default();
+        for (subject, &pinned) in &pins.versions {
+            let current = now.versions.get(subject).copied();
+            let versions = (pinned, current);
+            let file = self.solid_file(subject).filter(|_| current.is_some());
+            let Some((sight, file)) = sight.zip(file) else {
+                let own = self.own_changes(subject, versions, Watch::descriptions(watch))?;
+                is_obsolete |= own.is_some();
+                causes.changes.extend(own.into_iter().flatten());
+                continue;
+            };
+            // The version of a whole file tells all its bodies.
+            let is_object = subject.object.is_some();
+            if is_object && let Entry::Vacant(new) = seen_files.entry(subject.file) {
+                new.insert(sight.seen(entry, pins, &file)?);
+            }
+            let mut seen = seen_files
+                .get(&subject.file)
+                .filter(|_| is_object)
+                .cloned()
+                .flatten();
+            if seen.is_none() && is_object && pins.sightings.contains_key(&subject.file) {
+                // It saw bodies that no commit has.
+                is_obsolete = true;
+            } else if seen.is_none()
+                && let Some(version) = self.last_with(subject, pinned)?
+            {
+                seen = sight.file_at(version, subject.file)?;
+            }
+            let seen = seen.filter(|seen| seen.file.format == file.file.format);
+            let features = Watch {
+                names: watch,
+                leaves_bodies: seen.is_some(),
+            };
+            let mut own = self.own_changes(subject, versions, features)?;
+            let mut of_body = None;
+            if let Some(seen) = seen.filter(|_| is_object || own.is_none()) {
+                of_body = self.body_changes(sight, subject, Pair::new(&seen, &file), watch)?;
+                if of_body.is_some() {
+                    causes.seen_at.insert(subject.clone(), seen.version);
+                }
+            }
+            is_obsolete |= own.is_some() || of_body.is_some();
+            // The stored reports tell what happened to a whole file, which spares meshing it all.
+            if !is_object && (own.is_some() || of_body.is_some()) {
+                own = match self.own_changes(subject, versions, Watch::descriptions(watch))? {
+                    None => self.own_changes(subject, versions, Watch::default())?,
+                    watched => watched,
+                };
+            }
+            causes
+                .changes
+                .extend(joined(of_body.unwrap_or_default(), own.unwrap_or_default()));
+        }
+        for added in now
+            .versions
+            .keys()
+            .filter(|it| !pins.versions.contains_key(it))
+        {
+            is_obsolete = true;
+            let appearances = self.trail.appearances(added)?;
+            let first = appearances.first();
+            causes
+                .changes
+                .extend(self.describe(first.as_slice(), Watch::default())?);
+        }
+        causes
+            .changes
+            .sort_by_key(|change| change.version.author.seconds);
+        Ok(is_obsolete.then_some(causes))
+    }
+
+    /// The successors of a subject's pinned version, if they changed a feature that counts.
+    fn own_changes(
+        &self,
+        subject: &Subject,
+        (pinned, current): (ObjectVersionId, Option<ObjectVersionId>),
+        watch: Watch,
+    ) -> Result<Option<Vec<SourceChange>>> {
+        if current == Some(pinned) && self.others.is_empty() {
+            return Ok(None);
+        }
+        let appearances = self.trail.appearances(subject)?;
+        let pin = appearances
+            .iter()
+            .rfind(|appearance| appearance.id == Some(pinned));
+        let later = self.later_appearances(&appearances, pinned, pin)?;
+        let has_changed = match (current, pin) {
+            (None, _) => true,
+            (Some(current), None) => current != pinned,
+            (Some(_), Some(pin)) => self.touches(pin, &later, watch)?,
+        };
+        has_changed
+            .then(|| self.describe(&later, watch))
+            .transpose()
+    }
+
+    /// A subject's file at the tip, if its format has bodies.
+    fn solid_file(&self, subject: &Subject) -> Option<FileAt> {
+        let file = self.view.file(subject.file)?;
+        file.format.has_solids().then(|| FileAt {
+            version: self.tip,
+            file: file.clone(),
+        })
+    }
+
+    /// The commits that gave a subject another body than the one that was seen, here or on another
+    /// branch. `None` if it has the same. A whole file gets an empty list.
+    fn body_changes(
+        &self,
+        sight: &Sight,
+        subject: &Subject,
+        ends: Pair<&FileAt>,
         watch: &[String],
     ) -> Result<Option<Vec<SourceChange>>> {
-        let mut is_obsolete = false;
-        let mut changes = Vec::new();
-        for (subject, &pinned) in &pins.0 {
-            let current = now.0.get(subject).copied();
-            if current == Some(pinned) && self.others.is_empty() {
-                continue;
+        let differs = |ends: Pair<&FileAt>| -> Result<bool> {
+            let shifts = sight.shifts(ends)?;
+            Ok(match &subject.object {
+                Some(poid) => shifts.get(poid).is_some_and(|it| counts(it, watch)),
+                None => shifts.values().any(|it| counts(it, watch)),
+            })
+        };
+        let mut spans = Vec::from_iter(differs(ends)?.then(|| ends.map(FileAt::clone)));
+        for &other in &self.others {
+            // A branch that only lags behind has no successor.
+            if !self.trail.ancestors(self.tip)?.contains(&other)
+                && let Some(fork) = self.view.history.origin(&[self.tip, other])?
+                && let Some(fork) = sight.file_at(fork, subject.file)?
+                && let Some(theirs) = sight.file_at(other, subject.file)?
+                && differs(Pair::new(&fork, &theirs))?
+                && differs(Pair::new(ends.old, &theirs))?
+            {
+                spans.push(Pair::new(fork, theirs));
             }
-            let appearances = self.appearances(subject)?;
-            let pin = appearances
-                .iter()
-                .rfind(|appearance| appearance.id == Some(pinned));
-            let later = self.later_appearances(&appearances, pinned, pin)?;
-            let has_changed = match (current, pin) {
-                (None, _) => true,
-                (Some(current), None) => current != pinned,
-                (Some(_), Some(pin)) => self.touches(pin, &later, watch)?,
+        }
+        let mut changes: Vec<SourceChange> = Vec::new();
+        for span in &spans {
+            if let Some(poid) = &subject.object
+                && let Some(shift) = sight.shifts(span.as_ref())?.get(poid)
+            {
+                let mut found = sight.explain(poid, shift, span.as_ref(), watch)?;
+                found.retain(|new| changes.iter().all(|it| it.version.id != new.version.id));
+                changes.extend(found);
+            }
+        }
+        Ok((!spans.is_empty()).then_some(changes))
+    }
+
+    /// For each subject, whether its body differs between two versions of the project.
+    pub fn have_other_bodies(&self, asked: &[(&Subject, Pair<Id>)]) -> Result<Vec<bool>> {
+        let wanted = Wanted::new(asked.iter().map(|(subject, _)| *subject));
+        let sight = Sight::new(&self.trail, wanted, self.terms.tolerance);
+        let differs = |(subject, versions): &(&Subject, Pair<Id>)| {
+            let file_at = |version| sight.file_at(version, subject.file);
+            let files = Pair::new(file_at(versions.old)?, file_at(versions.new)?);
+            let files = files
+                .both()
+                .filter(|(old, new)| old.file.format.has_solids() && new.file.format.has_solids());
+            let Some(((old, new), poid)) = files.zip(subject.object.as_ref()) else {
+                return Ok(false);
             };
-            if has_changed {
-                is_obsolete = true;
-                changes.extend(self.describe(&later, watch)?);
-            }
-        }
-        for added in now.0.keys().filter(|subject| !pins.0.contains_key(subject)) {
-            is_obsolete = true;
-            let appearances = self.appearances(added)?;
-            changes.extend(self.describe(appearances.first().as_slice(), &[])?);
-        }
-        changes.sort_by_key(|change| change.version.author.seconds);
-        Ok(is_obsolete.then_some(changes))
+            let shifts = sight.shifts(Pair::new(old, new))?;
+            Ok(shifts
+                .get(poid)
+                .is_some_and(|it| it.is_moved || it.is_reshaped))
+        };
+        asked.iter().map(differs).collect()
     }
 
     /// The appearances that came after the pinned version, newest first. `pin` is where that
@@ -222,8 +384,10 @@ impl<'a> Judge<'a> {
         pinned: ObjectVersionId,
         pin: Option<&Appearance>,
     ) -> Result<Vec<&'s Appearance>> {
-        let before_pin = pin.map(|pin| self.ancestors(pin.version.id)).transpose()?;
-        let before_tip = self.ancestors(self.tip)?;
+        let before_pin = pin
+            .map(|pin| self.trail.ancestors(pin.version.id))
+            .transpose()?;
+        let before_tip = self.trail.ancestors(self.tip)?;
         let mut later = Vec::new();
         for appearance in appearances {
             let version = appearance.version.id;
@@ -236,7 +400,7 @@ impl<'a> Judge<'a> {
             // A version on another branch counts only if it descends from the pinned one.
             let counts = match pin {
                 _ if before_tip.contains(&version) => true,
-                Some(pin) => self.ancestors(version)?.contains(&pin.version.id),
+                Some(pin) => self.trail.ancestors(version)?.contains(&pin.version.id),
                 None => false,
             };
             if counts {
@@ -249,26 +413,21 @@ impl<'a> Judge<'a> {
         Ok(later)
     }
 
-    fn report(&self, appearance: &Appearance) -> Result<Option<Rc<FileDiff>>> {
-        let Some(change) = self
-            .view
-            .history
-            .change_at(appearance.version.id, &appearance.file.path)?
-        else {
-            return Ok(None);
-        };
-        if !self.reports.borrow().contains_key(&change) {
-            self.reports
-                .borrow_mut()
-                .insert(change, Rc::new(self.view.history.report(change)?));
-        }
-        Ok(self.reports.borrow().get(&change).cloned())
-    }
-
     /// Whether later versions differ from the pinned one in a watched feature.
-    fn touches(&self, pin: &Appearance, later: &[&Appearance], watch: &[String]) -> Result<bool> {
-        if watch.is_empty() || later.is_empty() {
-            return Ok(!later.is_empty());
+    fn touches(&self, pin: &Appearance, later: &[&Appearance], watch: Watch) -> Result<bool> {
+        if watch.names.is_empty() || later.is_empty() {
+            // Any successor counts, unless it only describes a place or a shape.
+            for appearance in later {
+                if !watch.leaves_bodies
+                    || self
+                        .trail
+                        .report(appearance)?
+                        .is_none_or(|report| source_change(appearance, &report, watch).is_some())
+                {
+                    return Ok(true);
+                }
+            }
+            return Ok(false);
         }
         // The stored reports are quick to read, but only the models tell whether an edit was taken
         // back.
@@ -304,10 +463,7 @@ impl<'a> Judge<'a> {
             let mut changed = delta.changed().filter(|each| is_subject(&each.id));
             if changed.any(|each| {
                 each.fate() != Fate::Modified
-                    || each
-                        .features
-                        .iter()
-                        .any(|feature| is_watched(watch, feature))
+                    || each.features.iter().any(|feature| watch.has(feature))
             }) {
                 return Ok(true);
             }
@@ -317,12 +473,12 @@ impl<'a> Judge<'a> {
 
     /// Oldest first. Merges are left out, since they repeat the changes that they merged, unless
     /// there is nothing else.
-    fn describe(&self, appearances: &[&Appearance], watch: &[String]) -> Result<Vec<SourceChange>> {
+    fn describe(&self, appearances: &[&Appearance], watch: Watch) -> Result<Vec<SourceChange>> {
         let only_merges = appearances.iter().all(|appearance| is_merge(appearance));
         let mut changes = Vec::new();
         for appearance in appearances.iter().rev() {
             if (only_merges || !is_merge(appearance))
-                && let Some(report) = self.report(appearance)?
+                && let Some(report) = self.trail.report(appearance)?
             {
                 changes.extend(source_change(appearance, &report, watch));
             }
@@ -331,16 +487,31 @@ impl<'a> Judge<'a> {
     }
 }
 
-fn is_merge(appearance: &Appearance) -> bool {
-    appearance.version.parents.len() > 1
+/// One change for each commit, where it changed both the body of a subject and other features.
+fn joined(mut of_body: Vec<SourceChange>, own: Vec<SourceChange>) -> Vec<SourceChange> {
+    for change in own {
+        let Some(known) = of_body
+            .iter_mut()
+            .find(|it| it.version.id == change.version.id)
+        else {
+            of_body.push(change);
+            continue;
+        };
+        known.summary = format!("{}; {}", known.summary, change.summary);
+        for operation in change.operations {
+            let mut operations = known.operations.iter();
+            if !operations
+                .any(|it| (&it.name, &it.arguments) == (&operation.name, &operation.arguments))
+            {
+                known.operations.push(operation);
+            }
+        }
+    }
+    of_body
 }
 
 /// What a report says about the subject that appeared. `None` if it names no watched feature.
-fn source_change(
-    appearance: &Appearance,
-    report: &FileDiff,
-    watch: &[String],
-) -> Option<SourceChange> {
+fn source_change(appearance: &Appearance, report: &FileDiff, watch: Watch) -> Option<SourceChange> {
     let is_subject = |id: &String| {
         appearance
             .object
@@ -356,7 +527,7 @@ fn source_change(
         let features = object
             .features
             .iter()
-            .filter(|feature| watch.is_empty() || is_watched(watch, &feature.name));
+            .filter(|feature| watch.has(&feature.name));
         let what = match object.change {
             Fate::Modified => some_of(features.map(|feature| &feature.summary), 4),
             fate => format!("{fate:?}").to_lowercase(),
@@ -370,7 +541,11 @@ fn source_change(
             parts.push(format!("{}: {what}", object.object.title()));
         }
     }
-    if parts.is_empty() && !watch.is_empty() {
+    let is_edited = report
+        .objects
+        .iter()
+        .any(|each| is_subject(&each.object.id) && !each.features.is_empty());
+    if parts.is_empty() && (!watch.names.is_empty() || (watch.leaves_bodies && is_edited)) {
         return None;
     }
     let summary = if parts.is_empty() {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::SetDefinition;
 use crate::formats::ledger::{self, MARK, RECIPE, SET};
-use crate::history::{FileId, ObjectVersionId, Subject};
+use crate::history::{FileId, ObjectVersionId, StoredFile, Subject};
 use crate::model::{Digest, Model, Object, Poid, Value};
 use crate::operations::ledger::{BINDING, FREEZE, PINS};
 
@@ -77,44 +77,73 @@ impl Source {
     }
 }
 
-/// The version of a source, or of each member of a set.
+/// What a binding saw of a model. A body can change while its object keeps its version.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sighting {
+    /// Finds the version of the file, if that was committed.
+    pub state: Digest,
+    /// Of the descriptions that the pinned bodies follow from.
+    pub grounds: Digest,
+}
+
+impl Sighting {
+    pub fn state_of(file: &StoredFile) -> Digest {
+        Digest::of(file.state.to_string().as_bytes())
+    }
+
+    fn parse(hexadecimal: &str) -> Option<Self> {
+        let digest = |half| Some(Digest(u128::from_str_radix(half, 16).ok()?.to_be_bytes()));
+        let (state, grounds) = hexadecimal.split_at_checked(32)?;
+        Some(Self {
+            state: digest(state)?,
+            grounds: digest(grounds)?,
+        })
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Pins(pub BTreeMap<Subject, ObjectVersionId>);
+pub struct Pins {
+    /// The version of a source, or of each member of a set.
+    pub versions: BTreeMap<Subject, ObjectVersionId>,
+    /// For each file in which a pinned object has a place or a shape.
+    pub sightings: BTreeMap<FileId, Sighting>,
+}
 
 impl Pins {
+    /// A sighting is written as a further pin of its file's first subject, before the real one.
+    /// Readers of format 1 keep only the last pin of a subject.
     fn value(&self) -> Value {
-        let pin = |(subject, id): (&Subject, &ObjectVersionId)| {
-            format!(
-                "{id} {} {}",
-                subject.file,
-                subject.object.as_ref().map_or("", Poid::as_str)
-            )
-        };
-        Value::list(
-            self.0
-                .iter()
-                .map(|each| Value::text(pin(each).trim_end_matches(' '))),
-        )
+        let mut sightings = self.sightings.clone();
+        let mut lines = Vec::new();
+        for (subject, id) in &self.versions {
+            let object = subject.object.as_ref().map_or("", Poid::as_str);
+            let sighting = sightings.remove(&subject.file);
+            let sighting = sighting.map(|it| format!("{}{}", it.state, it.grounds));
+            for hash in sighting.into_iter().chain([id.to_string()]) {
+                let line = format!("{hash} {} {object}", subject.file);
+                lines.push(Value::text(line.trim_end_matches(' ')));
+            }
+        }
+        Value::list(lines)
+    }
+
+    pub(super) fn digest(&self) -> Digest {
+        self.value().digest()
     }
 
     fn read(value: &Value) -> Option<Self> {
-        let pin = |value: &Value| {
-            let mut words = value.as_text()?.splitn(3, ' ');
+        let mut pins = Self::default();
+        for line in value.members() {
+            let mut words = line.as_text()?.splitn(3, ' ');
             let id = ObjectVersionId::parse(words.next()?)?;
-            Some((
-                Subject {
-                    file: FileId::parse(words.next()?)?,
-                    object: words.next().map(Poid::new),
-                },
-                id,
-            ))
-        };
-        value
-            .members()
-            .iter()
-            .map(pin)
-            .collect::<Option<_>>()
-            .map(Self)
+            let file = FileId::parse(words.next()?)?;
+            let object = words.next().map(Poid::new);
+            if let Some(first) = pins.versions.insert(Subject { file, object }, id) {
+                pins.sightings
+                    .insert(file, Sighting::parse(&first.to_string())?);
+            }
+        }
+        Some(pins)
     }
 }
 
@@ -165,11 +194,8 @@ impl Binding {
         id(scheme, &format!("{} {source}", self.dependent.key()))
     }
 
-    fn freeze_id(&self) -> Poid {
-        id(
-            "freeze",
-            &format!("{} {}", self.id(), self.pins.value().digest()),
-        )
+    pub(super) fn freeze_id(&self) -> Poid {
+        id("freeze", &format!("{} {}", self.id(), self.pins.digest()))
     }
 
     fn read(object: &Object) -> Option<Self> {
@@ -224,6 +250,12 @@ impl Ledger {
 
     pub fn bindings(&self) -> impl Iterator<Item = Binding> {
         self.0.objects().filter_map(|object| Binding::read(object))
+    }
+
+    /// The id of each entry that has pins, and their digest.
+    pub(super) fn pinned(&self) -> impl Iterator<Item = (Poid, Digest)> {
+        let entries = self.0.objects();
+        entries.filter_map(|entry| Some((entry.id.clone(), entry.get(PINS)?.digest())))
     }
 
     /// The entry with the same two ends.

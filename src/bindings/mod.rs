@@ -7,11 +7,14 @@ mod ledger;
 #[cfg(test)]
 mod matrix_tests;
 mod sets;
+mod shifts;
+mod sight;
+mod trail;
 mod view;
 
 pub use finding::{Finding, FreezePolicy, Staleness, Standing};
 pub use graph::{Graph, Node};
-pub use judge::{Judge, is_watched};
-pub use ledger::{Binding, Freeze, Ledger, NamedSubject, Pins, Source};
+pub use judge::{Judge, Terms, is_watched, watches_bodies};
+pub use ledger::{Binding, Freeze, Ledger, NamedSubject, Pins, Sighting, Source};
 pub use sets::SetDefinition;
 pub use view::View;

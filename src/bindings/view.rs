@@ -3,13 +3,16 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Binding, Ledger, NamedSubject, Pins, SetDefinition, Source};
+use super::{Binding, Ledger, NamedSubject, Pins, SetDefinition, Sighting, Source};
+use crate::bodies::Survey;
 use crate::error::Result;
 use crate::formats::ledger;
 use crate::history::{
     FileId, History, ObjectVersion, ObjectVersionId, ObjectVersions, Paths, StoredFile, Subject,
 };
-use crate::model::{Map, Poid};
+use crate::model::{Digest, Map, Object, Poid, Set};
+use crate::operations::GEOMETRY;
+use crate::operations::placement::PLACEMENT;
 
 pub struct View<'a> {
     pub history: &'a History,
@@ -151,10 +154,43 @@ impl<'a> View<'a> {
         let mut pins = Pins::default();
         for subject in subjects {
             if let Some(id) = self.version_of(&subject)? {
-                pins.0.insert(subject, id);
+                pins.versions.insert(subject, id);
             }
         }
         Ok(pins)
+    }
+
+    /// The same with sightings, as the ledger stores them. This reads the source's models.
+    pub fn sighted_pins(&self, source: &Source, ledger: &Ledger) -> Result<Pins> {
+        let mut pins = self.pins(source, ledger)?;
+        let files: Set<FileId> = pins.versions.keys().map(|subject| subject.file).collect();
+        for file in files.into_iter().filter_map(|id| self.file(id)) {
+            if let Some(grounds) = self.grounds_digest(file.id, &pins)? {
+                let state = Sighting::state_of(file);
+                pins.sightings.insert(file.id, Sighting { state, grounds });
+            }
+        }
+        Ok(pins)
+    }
+
+    /// Of all that the bodies of the pinned objects in one file follow from. `None` if none of them
+    /// has a place or a shape.
+    pub(super) fn grounds_digest(&self, file: FileId, pins: &Pins) -> Result<Option<Digest>> {
+        let subjects = pins.versions.keys().filter(|subject| subject.file == file);
+        let poids: Vec<&Poid> = subjects.filter_map(|it| it.object.as_ref()).collect();
+        let file = self.file(file);
+        let Some(file) = file.filter(|file| file.format.has_solids() && !poids.is_empty()) else {
+            return Ok(None);
+        };
+        let versions = self.objects(file)?;
+        let document = self.history.document(file)?;
+        let model = document.model();
+        let elements: Vec<&Object> = poids
+            .into_iter()
+            .filter_map(|poid| Some(&**model.get(versions.get(poid)?.key())?))
+            .filter(|object| object.get(PLACEMENT).or(object.get(GEOMETRY)).is_some())
+            .collect();
+        Ok((!elements.is_empty()).then(|| Survey::new(model).digest(elements)))
     }
 
     pub fn members(&self, set: &SetDefinition) -> Result<Vec<Subject>> {

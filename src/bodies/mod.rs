@@ -6,10 +6,12 @@
 
 mod affected;
 mod body;
+mod grounds;
 mod likeness;
 mod mesher;
 
 pub use affected::{is_spatial, maybe_changed};
 pub use body::{Body, Bounds, Point};
+pub use grounds::{Features, Grounds, Survey, is_bodiless};
 pub use likeness::{Likeness, TOLERANCE, likeness};
 pub use mesher::{Meshed, mesh};

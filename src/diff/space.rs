@@ -181,7 +181,7 @@ impl Space {
     }
 }
 
-fn looks(comparison: &Comparison, id: &Poid) -> Option<Vec<String>> {
+pub fn looks(comparison: &Comparison, id: &Poid) -> Option<Vec<String>> {
     let (old, new) = comparison.delta.get(id)?.both()?;
     let models = Pair::new(&comparison.old, &comparison.new);
     Some(
@@ -229,7 +229,12 @@ fn carrier(comparison: &Comparison, object: &Object) -> Option<String> {
 }
 
 impl BodyChange {
-    fn new(object: ObjectName, bodies: Pair<&Body>, likeness: Likeness, tolerance: f64) -> Self {
+    pub fn new(
+        object: ObjectName,
+        bodies: Pair<&Body>,
+        likeness: Likeness,
+        tolerance: f64,
+    ) -> Self {
         let Pair { old, new } = bodies;
         let shift = new.bounds().centre() - old.bounds().centre();
         let (change, rotation, slide) = match likeness {

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use super::manifest::{Member, ReleasedBinding};
-use crate::bindings::{Finding, Judge, Pins, Standing, View};
+use crate::bindings::{Finding, Judge, Pins, Standing, View, watches_bodies};
 use crate::error::Result;
 use crate::history::{FileId, ObjectVersionId, Subject};
-use crate::model::{Map, Poid, Set};
+use crate::model::{Map, Pair, Poid, Set};
 use crate::store::Id;
 
 // The ways to break the three properties, by the numbers that reports give them.
@@ -66,6 +66,8 @@ pub struct Closure<'a> {
     /// For each member that comes from an earlier version, the member that rests on it. Both are
     /// given by their addresses.
     brought_in: Map<String, String>,
+    /// The sources whose bodies a member rests on, each with a version that has that body.
+    needed_bodies: Vec<(Subject, ObjectVersionId, Chosen)>,
     /// The reason with which to freeze what is obsolete.
     freeze: Option<&'a str>,
     pub chosen: BTreeMap<(Subject, ObjectVersionId), Chosen>,
@@ -85,6 +87,7 @@ impl<'a> Closure<'a> {
             views: Map::default(),
             intrinsic: Map::default(),
             brought_in: Map::default(),
+            needed_bodies: Vec::new(),
             freeze,
             chosen: BTreeMap::new(),
             bindings: Vec::new(),
@@ -98,6 +101,7 @@ impl<'a> Closure<'a> {
             open = closure.take_in(open)?;
         }
         closure.check_one_version_each()?;
+        closure.check_one_body_each()?;
         closure
             .bindings
             .sort_by(|a, b| (&a.dependent, &a.source).cmp(&(&b.dependent, &b.source)));
@@ -221,9 +225,21 @@ impl<'a> Closure<'a> {
             _ => binding.pins.clone(),
         };
         let mut needed = Vec::new();
-        for (subject, id) in pins.0 {
-            match self.judge.last_with(&subject, id)? {
-                Some(at) => needed.push((subject, Chosen::needed(at, &finding.dependent))),
+        for (subject, id) in pins.versions {
+            // Frozen work rests on the body that it saw.
+            let at = match finding.seen_at.get(&subject) {
+                Some(&at) if frozen.is_some() && self.has_version(at, &subject, id)? => Some(at),
+                _ => self.judge.last_with(&subject, id)?,
+            };
+            match at {
+                Some(at) => {
+                    let chosen = Chosen::needed(at, &finding.dependent);
+                    if subject.object.is_some() && watches_bodies(&binding.watch) {
+                        self.needed_bodies
+                            .push((subject.clone(), id, chosen.clone()));
+                    }
+                    needed.push((subject, chosen));
+                }
                 None => self.note(missing_source(&finding)),
             }
         }
@@ -233,6 +249,11 @@ impl<'a> Closure<'a> {
             frozen,
         });
         Ok(needed)
+    }
+
+    fn has_version(&mut self, at: Id, subject: &Subject, id: ObjectVersionId) -> Result<bool> {
+        self.load(at)?;
+        Ok(self.view(at).version_of(subject)? == Some(id))
     }
 
     fn note(&mut self, violation: Violation) {
@@ -302,6 +323,42 @@ impl<'a> Closure<'a> {
             }
         }
         self.violations.extend(found);
+        Ok(())
+    }
+
+    /// One version of an object has two bodies if something carried it between two commits.
+    fn check_one_body_each(&mut self) -> Result<()> {
+        let wholes: Map<FileId, &Chosen> = self
+            .chosen
+            .iter()
+            .filter(|((subject, _), _)| subject.object.is_none())
+            .map(|((subject, _), chosen)| (subject.file, chosen))
+            .collect();
+        let mut rivals = Vec::new();
+        for (subject, id, needed) in &self.needed_bodies {
+            let single = self.chosen.get(&(subject.clone(), *id));
+            if let Some(rival) = wholes.get(&subject.file).copied().or(single)
+                && rival.at != needed.at
+                && !self.has_other_version(rival.at, subject, *id)?
+            {
+                rivals.push((subject, rival, needed));
+            }
+        }
+        let asked: Vec<_> = rivals
+            .iter()
+            .map(|(subject, rival, needed)| (*subject, Pair::new(needed.at, rival.at)))
+            .collect();
+        let mut found = Vec::new();
+        for ((subject, rival, needed), differs) in
+            rivals.iter().zip(self.judge.have_other_bodies(&asked)?)
+        {
+            if differs {
+                found.extend(self.two_versions(subject, rival, needed)?);
+            }
+        }
+        for violation in found {
+            self.note(violation);
+        }
         Ok(())
     }
 

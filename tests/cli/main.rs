@@ -9,6 +9,7 @@ mod bad_input;
 mod binding_history;
 mod bindings;
 mod bodies;
+mod bound_bodies;
 mod branches;
 mod code_pages;
 mod commands;

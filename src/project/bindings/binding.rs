@@ -102,9 +102,12 @@ pub fn bind(project: &Project, options: &BindOptions) -> Result<Vec<Entered>> {
         let earlier = (version != judge.tip)
             .then(|| View::new(&project.history, &project.history.files(version)?))
             .transpose()?;
-        let pins = earlier.as_ref().unwrap_or(view).pins(&source, &ledger)?;
+        let pins = earlier
+            .as_ref()
+            .unwrap_or(view)
+            .sighted_pins(&source, &ledger)?;
         if pins
-            .0
+            .versions
             .keys()
             .any(|subject| subject.overlaps(&dependent.subject))
         {
@@ -126,7 +129,10 @@ pub fn bind(project: &Project, options: &BindOptions) -> Result<Vec<Entered>> {
         for template in inherited_from(earlier.as_ref().unwrap_or(view), &pins, &watch)? {
             let source = Source::One(template);
             sources.push((
-                earlier.as_ref().unwrap_or(view).pins(&source, &ledger)?,
+                earlier
+                    .as_ref()
+                    .unwrap_or(view)
+                    .sighted_pins(&source, &ledger)?,
                 source,
                 watch.clone(),
             ));
@@ -291,7 +297,7 @@ fn inherited_from(view: &View, pins: &Pins, watch: &[String]) -> Result<Vec<Name
         return Ok(Vec::new());
     }
     let mut wanted: BTreeMap<FileId, Set<Poid>> = BTreeMap::new();
-    for subject in pins.0.keys() {
+    for subject in pins.versions.keys() {
         let (Some(file), Some(version)) = (view.file(subject.file), view.object(subject)?) else {
             continue;
         };
@@ -338,7 +344,7 @@ fn watched_type<'m>(model: &'m Model, key: &Poid, watch: &[String]) -> Option<&'
 fn watched(view: &View, pins: &Pins, typed: &str) -> Result<Vec<String>> {
     let mut known: Set<String> = Set::default();
     for file in pins
-        .0
+        .versions
         .keys()
         .map(|subject| subject.file)
         .collect::<Set<_>>()

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::bindings::{Binding, Finding, Graph, Judge, Node, Standing, View};
+use crate::bindings::{Binding, Finding, Graph, Judge, Node, Standing, View, watches_bodies};
+use crate::bodies::Survey;
 use crate::error::Result;
 use crate::history::{FileId, Subject};
 use crate::model::{Map, Set};
@@ -87,7 +88,7 @@ impl Nodes {
         let mut edges = Vec::new();
         for binding in bindings {
             let dependent = self.places[&view.locate(&binding.dependent)];
-            for source in view.pins(&binding.source, &view.ledger)?.0.keys() {
+            for source in view.pins(&binding.source, &view.ledger)?.versions.keys() {
                 edges.extend(
                     self.overlapping(source)
                         .into_iter()
@@ -142,7 +143,15 @@ pub fn impact(project: &Project, typed: &str, condense: bool) -> Result<Impact> 
             .map(|[source, dependent]| (nodes.places[source], nodes.places[dependent])),
     );
     let first = nodes.places[&start];
-    let reached = Graph::new(nodes.subjects.len(), edges.iter().copied()).domain(&[first], None);
+    let reach = |edges: &[(Node, Node)]| {
+        Graph::new(nodes.subjects.len(), edges.iter().copied()).domain(&[first], None)
+    };
+    let directly = reach(&edges);
+    bindings.retain(|binding| !directly[nodes.places[&view.locate(&binding.dependent)]]);
+    for binding in shaped_by(view, &start, &bindings)? {
+        edges.push((first, nodes.places[&view.locate(&binding.dependent)]));
+    }
+    let reached = reach(&edges);
     edges.retain(|&(source, _)| reached[source]);
     let graph = Graph::new(nodes.subjects.len(), edges.iter().copied());
     if condense {
@@ -179,6 +188,36 @@ pub fn impact(project: &Project, typed: &str, condense: bool) -> Result<Impact> 
         nodes: described.collect::<Result<_>>()?,
         edges,
     })
+}
+
+/// The bindings to a body that follows from an object, as a wall does from its opening or its
+/// storey.
+fn shaped_by<'b>(
+    view: &View,
+    start: &Subject,
+    bindings: &'b [Binding],
+) -> Result<Vec<&'b Binding>> {
+    let file = view
+        .file(start.file)
+        .filter(|file| file.format.has_solids());
+    let Some((file, start)) = file.zip(view.object(start)?) else {
+        return Ok(Vec::new());
+    };
+    let document = view.history.document(file)?;
+    let survey = Survey::new(document.model());
+    let mut found = Vec::new();
+    for binding in bindings.iter().filter(|it| watches_bodies(&it.watch)) {
+        let pins = view.pins(&binding.source, &view.ledger)?;
+        for subject in pins.versions.keys().filter(|it| it.file == file.id) {
+            let version = view.object(subject)?;
+            let source = version.and_then(|version| document.model().get(version.key()));
+            if source.is_some_and(|it| survey.grounds(it).all().any(|(id, _)| id == start.key())) {
+                found.push(binding);
+                break;
+            }
+        }
+    }
+    Ok(found)
 }
 
 pub fn plan(project: &Project, targets: &[String]) -> Result<Plan> {

@@ -88,7 +88,10 @@ pub fn marks(
         let source = known.get(&each.source_key)?;
         Some(Binding {
             dependent: place(dependent),
-            pins: Pins([(place(source).subject, source.id(merged.id))].into()),
+            pins: Pins {
+                versions: [(place(source).subject, source.id(merged.id))].into(),
+                ..Pins::default()
+            },
             source: Source::One(place(source)),
             watch: Vec::new(),
             marked_version: Some(dependent.id(merged.id)),

@@ -79,7 +79,7 @@ pub fn modernise_findings(
         .filter(|finding| !finding.intrinsic && !finding.source_removed)
     {
         ledger.bind(&Binding {
-            pins: view.pins(&finding.binding.source, &ledger)?,
+            pins: view.sighted_pins(&finding.binding.source, &ledger)?,
             ..finding.binding.clone()
         });
     }
@@ -133,7 +133,7 @@ pub fn freeze(
                 binding,
                 &Freeze {
                     reason: reason.to_owned(),
-                    until: judge.view.pins(&binding.source, &ledger)?,
+                    until: judge.view.sighted_pins(&binding.source, &ledger)?,
                 },
             ),
             None => ledger.thaw(binding),

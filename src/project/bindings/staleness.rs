@@ -1,6 +1,6 @@
 //! Asking what is obsolete.
 
-use crate::bindings::{Finding, Judge, Staleness};
+use crate::bindings::{Finding, Judge, Staleness, Terms};
 use crate::error::Result;
 use crate::formats::ledger;
 use crate::history::History;
@@ -19,13 +19,19 @@ pub fn judge(history: &History, version: Id, all_branches: bool) -> Result<Judge
     } else {
         Vec::new()
     };
-    let policy = config::read(history, version)?.bindings.freeze_on_successor;
     Judge::new(
         history,
         version,
         branches.into_iter().map(|branch| branch.1).collect(),
-        policy,
+        terms(&config::read(history, version)?),
     )
+}
+
+fn terms(config: &config::Config) -> Terms {
+    Terms {
+        freezes: config.bindings.freeze_on_successor,
+        tolerance: config.bodies.tolerance,
+    }
 }
 
 /// A judge of the working files.
@@ -48,11 +54,8 @@ pub fn newly_obsolete(history: &History, before: Option<Id>, after: Id) -> Resul
     // Broken settings must not keep anyone from committing their repair.
     let obsolete = |version: Id| match history.file_at(version, ledger::PATH)? {
         Some(_) => {
-            let policy = config::read(history, version)
-                .unwrap_or_default()
-                .bindings
-                .freeze_on_successor;
-            Ok(Judge::new(history, version, Vec::new(), policy)?
+            let terms = terms(&config::read(history, version).unwrap_or_default());
+            Ok(Judge::new(history, version, Vec::new(), terms)?
                 .staleness()?
                 .obsolete)
         }

@@ -1,6 +1,6 @@
 //! One run of a merge, with the decisions that are made so far.
 
-use crate::bindings::View;
+use crate::bindings::{Binding, Pins, View};
 use crate::error::Result;
 use crate::history::{History, Paths};
 use crate::merge::{Conflict, Warning};
@@ -41,11 +41,22 @@ fn with_pins_decided(
         .bindings()
         .map(|binding| (binding.id(), binding))
         .collect();
+    let ours = View::new(history, &history.files(sides.ours)?)?;
+    // A side may have seen the merged version of a source, and yet not its body.
+    let closeness = |binding: &Binding| -> Result<(bool, bool)> {
+        let now = merged.sighted_pins(&binding.source, &merged.ledger)?;
+        let grounds = |pins: &Pins| Vec::from_iter(pins.sightings.values().map(|it| it.grounds));
+        Ok((
+            now.versions == binding.pins.versions,
+            grounds(&now) == grounds(&binding.pins),
+        ))
+    };
     for conflict in open {
-        let side = match conflict.slot.object().and_then(|id| bindings.get(id)) {
-            Some(binding) if merged.pins(&binding.source, &merged.ledger)? == binding.pins => {
-                Side::Theirs
-            }
+        let their_binding = conflict.slot.object().and_then(|id| bindings.get(id));
+        let our_binding = their_binding.and_then(|binding| ours.ledger.counterpart(binding));
+        let our_closeness = our_binding.as_ref().map(closeness).transpose()?;
+        let side = match their_binding.map(closeness).transpose()? {
+            Some(theirs @ (true, _)) if Some(theirs) >= our_closeness => Side::Theirs,
             _ => Side::Ours,
         };
         terms.decide(conflict, Choice::Side(side));

@@ -236,7 +236,7 @@ fn binding_to(
     };
     let source = Source::One(view.place(&subject)?);
     let pins = if is_current {
-        view.pins(&source, &view.ledger)?
+        view.sighted_pins(&source, &view.ledger)?
     } else {
         Pins::default()
     };
