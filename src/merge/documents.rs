@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::alignment::{Alignment, align};
 use super::obsolete::{self, ObsoleteBinding};
 use super::units::{mismatch, misread_amounts};
-use super::{Conflict, Warning, common_units, decisions, faults, merge_models};
+use super::{Conflict, Warning, common_units, decisions, faults, merge_models, quantities};
+use crate::bodies::TOLERANCE;
 use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others, begin_merge};
@@ -149,7 +150,9 @@ pub fn merge_documents(
                 .iter()
                 .map(|fault| Conflict::of_fault(path, fault, models)),
         );
-    let of_objects = merged.domain.merging.concerns(&merge, &merged);
+    let mut of_objects = merged.domain.merging.concerns(&merge, &merged);
+    let measured = sides.as_ref().map(|side| &**side);
+    of_objects.extend(quantities::obsolete(&merge, &merged, measured, TOLERANCE));
     let concerns = merge.concerns.iter().chain(&of_objects).chain(&of_records);
     Ok(MergeAttempt::Merged(Merged {
         warnings: concerns

@@ -14,6 +14,7 @@ mod faults;
 mod features;
 mod inside;
 mod obsolete;
+mod quantities;
 mod references;
 mod steered;
 mod units;

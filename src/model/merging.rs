@@ -169,6 +169,8 @@ pub enum WarningKind {
     TakenAlong,
     /// Operations, or a choice of objects, gave a file a fault.
     Invalid,
+    /// One side took quantities off a shape that the other side changed.
+    ObsoleteQuantity,
 }
 
 /// A warning as the merge finds it: the result is right, but deserves a look.

@@ -85,6 +85,13 @@ const DESCRIBED_ANEW: &str = "
     #102=IFCCARTESIANPOINT((6.,0.3))
     #103=IFCCARTESIANPOINT((0.,0.3))
     #104=IFCPOLYLINE((#100,#101,#102,#103,#100))";
+const MEASURED: &str = "
+    #110=IFCQUANTITYLENGTH('Length',$,$,6.,$)
+    #111=IFCQUANTITYLENGTH('Height',$,$,3.,$)
+    #112=IFCQUANTITYVOLUME('GrossVolume',$,$,5.4,$)
+    #113=IFCQUANTITYVOLUME('NetVolume',$,$,4.8,$)
+    #114=IFCELEMENTQUANTITY(@,'Qto_WallBaseQuantities',$,$,(#110,#111,#112,#113))
+    #115=IFCRELDEFINESBYPROPERTIES(@,$,$,(#29),#114)";
 
 const ON_DOOR: [&str; 1] = ["check.txt on 0000000000000000000059"];
 
@@ -358,4 +365,29 @@ fn impact_and_update_reach_through_bodies() {
     s.ok("update --yes");
     assert_mentions(&s.read("check.txt"), &["new"]);
     assert_eq!(s.obsolete(), NONE);
+}
+
+#[test]
+fn quantities_are_obsolete_as_far_as_the_other_side_changed_their_shape() {
+    for (edit, expected) in [
+        (
+            SHORTENED,
+            Some("quantities GrossVolume, Length, NetVolume of"),
+        ),
+        (WIDER_HOLE, Some("quantity NetVolume of")),
+        (MOVED, None),
+        (DESCRIBED_ANEW, None),
+    ] {
+        for sides in ["edited.ifc measured.ifc", "measured.ifc edited.ifc"] {
+            let s = Sandbox::new();
+            s.write("origin.ifc", shed(&[]));
+            s.write("edited.ifc", shed(&[edit]));
+            s.write("measured.ifc", shed(&[MEASURED]));
+            let said = s.ok(&format!("merge-file origin.ifc {sides} out.ifc"));
+            match expected {
+                Some(words) => assert_mentions(&said, &[words, "South", "obsolete"]),
+                None => assert!(!said.contains("obsolete"), "{said}"),
+            }
+        }
+    }
 }

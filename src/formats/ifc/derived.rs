@@ -9,8 +9,8 @@ use super::measures;
 use super::schema::{Class, Schema};
 use super::tables::{self, HOST, NESTED_IN, NESTS, PART_OF};
 use crate::model::{
-    Comparer, Concern, Fate, Map, Model, ModelMerge, Name, Object, Poid, Set, Side, Triple, Value,
-    WarningKind, deeper, split_property,
+    Comparer, Concern, Fate, Map, Model, ModelMerge, Name, Object, Poid, Quantity, Set, Side,
+    Triple, Value, WarningKind, deeper, split_property,
 };
 use crate::operations::placement::PLACEMENT;
 use crate::operations::{CONTAINER, GEOMETRY, MATERIAL, TYPE};
@@ -89,6 +89,32 @@ fn basis(class: &Class, feature: &str, value: &Value) -> Option<Basis> {
         Some(Basis::Members)
     } else {
         is_amount.then_some(Basis::Size)
+    }
+}
+
+pub fn quantity(model: &Model, object: &Object, feature: &str) -> Option<Quantity> {
+    let (_, name) = split_property(feature)?;
+    let value = object.get(feature)?;
+    let class = match value {
+        Value::Typed(typed) => typed.0.clone(),
+        other => other.as_record()?.open().class.clone(),
+    };
+    let is_amount = ["IfcQuantityArea", "IfcQuantityVolume", "IfcQuantityWeight"]
+        .contains(&&*class)
+        || matches!(measures::of_type(&class), Some("area" | "volume" | "mass"));
+    // Openings leave a cross section as it is.
+    let is_gross = name.contains("Gross") || name.contains("CrossSection");
+    if &*class == "IfcQuantityLength" {
+        let metres = model.domain.conventions.metres.unwrap_or(1.0);
+        Some(Quantity::Length(
+            model.main_value(value).as_number()? * metres,
+        ))
+    } else {
+        is_amount.then_some(if is_gross {
+            Quantity::Gross
+        } else {
+            Quantity::Net
+        })
     }
 }
 

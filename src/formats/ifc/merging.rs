@@ -6,8 +6,8 @@ use super::{
     derived, grain, names, placement, renamed_sets, representations, solids, tables, units,
 };
 use crate::model::{
-    Comparer, Concern, Fields, Grain, Member, MergedValue, Merging, Model, ModelMerge, Pair, Side,
-    Sides, Triple, Value, split_property,
+    Comparer, Concern, Fields, Grain, Member, MergedValue, Merging, Model, ModelMerge, Object,
+    Pair, Quantity, Side, Sides, Triple, Value, split_property,
 };
 
 /// Features that are a record with named values.
@@ -27,6 +27,10 @@ impl Merging for IfcMerging {
         concerns.extend(derived::coincidences(self.schema, merge, merged));
         concerns.extend(representations::obsolete(merge, merged));
         concerns
+    }
+
+    fn quantity(&self, model: &Model, object: &Object, feature: &str) -> Option<Quantity> {
+        derived::quantity(model, object, feature)
     }
 
     fn finish(&self, merge: &mut ModelMerge) {

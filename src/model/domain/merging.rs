@@ -12,6 +12,16 @@ pub struct MergedValue {
     pub conflict: Option<Triple<Value>>,
 }
 
+/// An amount that is taken off an element's shape.
+#[derive(Clone, Copy)]
+pub enum Quantity {
+    /// In metres.
+    Length(f64),
+    /// An area, a volume or a weight that ignores openings.
+    Gross,
+    Net,
+}
+
 /// How the fields of a record merge. Each does by itself, unless this says otherwise.
 #[derive(Default)]
 pub struct Grain {
@@ -102,6 +112,11 @@ pub trait Merging: Send + Sync {
     /// The operation that sets a feature to a typed value, where `modfeature` would not do all
     /// that belongs to it. It takes the value and the operands.
     fn setter(&self, _object: &Object, _feature: &str) -> Option<&'static str> {
+        None
+    }
+
+    /// `None` for a feature that does not measure the object's shape.
+    fn quantity(&self, _model: &Model, _object: &Object, _feature: &str) -> Option<Quantity> {
         None
     }
 

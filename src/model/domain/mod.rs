@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub use comparing::{Clue, Comparing, Leftovers, Strength};
 pub use editing::{Converted, Editing, Placement, Placing, random};
-pub use merging::{Grain, Member, MergedValue, Merging, Tie};
+pub use merging::{Grain, Member, MergedValue, Merging, Quantity, Tie};
 pub use structure::{Classes, Conventions, Links, OnRemoval, Role};
 pub use wording::{FieldWords, Measuring, PartEdit, Wording};
 
