@@ -49,6 +49,8 @@ mod history;
 
 mod diff;
 
+mod clashes;
+
 mod merge;
 
 mod bindings;

@@ -98,7 +98,7 @@ fn lies_on(body: &Body, other: &Body, tolerance: f64) -> bool {
 }
 
 /// From a point to a triangle.
-fn distance(point: Point, &[a, b, c]: &[Point; 3]) -> f64 {
+pub(super) fn distance(point: Point, &[a, b, c]: &[Point; 3]) -> f64 {
     let edges = [(a, b), (b, c), (c, a)];
     if let Some(normal) = (b - a).cross(&(c - a)).try_normalize(1e-18)
         && edges

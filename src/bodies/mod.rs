@@ -9,9 +9,15 @@ mod body;
 mod grounds;
 mod likeness;
 mod mesher;
+mod overlap;
+mod solid;
+mod tree;
 
 pub use affected::{is_spatial, maybe_changed};
 pub use body::{Body, Bounds, Point};
 pub use grounds::{Features, Grounds, Survey, is_bodiless};
 pub use likeness::{Likeness, TOLERANCE, likeness};
 pub use mesher::{Meshed, mesh};
+pub use overlap::{gap, overlap};
+pub use solid::Solid;
+pub use tree::BoxTree;

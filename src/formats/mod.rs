@@ -14,7 +14,7 @@ mod table;
 use std::any::Any;
 use std::sync::Arc;
 
-pub use ifc::{HOST, PART_OF};
+pub use ifc::{HOST, NESTED_IN, OPENING, PART_OF};
 pub use plain::{CONTENT, content_of, is_whole_file, nothing};
 pub use poml::{is_change, read as read_operations};
 pub use reading::{CodePage, Reading};
@@ -249,6 +249,11 @@ pub trait Document: Any + Send + Sync {
 
     /// For a STEP file, where its records lie.
     fn records(&self) -> Option<Records> {
+        None
+    }
+
+    /// From its own coordinates to those of a map, both in metres.
+    fn map_conversion(&self) -> Option<nalgebra::Similarity3<f64>> {
         None
     }
 

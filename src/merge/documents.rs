@@ -7,6 +7,7 @@ use super::obsolete::{self, ObsoleteBinding};
 use super::units::{mismatch, misread_amounts};
 use super::{Conflict, Warning, common_units, decisions, faults, merge_models, quantities};
 use crate::bodies::TOLERANCE;
+use super::{Conflict, Warning, clashes, common_units, decisions, faults, merge_models};
 use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others, begin_merge};
@@ -26,6 +27,8 @@ pub struct Merged {
     pub conflicts: Vec<Conflict>,
     pub obsolete: Vec<Obsolete>,
     pub warnings: Vec<Warning>,
+    /// Whether both sides may have changed bodies.
+    pub may_clash: bool,
 }
 
 /// An object that one side worked on, while the other replaced what it rests on.
@@ -159,6 +162,9 @@ pub fn merge_documents(
             .map(|concern| Warning::new(path, concern, &merged))
             .collect(),
         bytes,
+        may_clash: Side::BOTH
+            .into_iter()
+            .all(|side| clashes::touches_bodies(&merge.deltas[side])),
         conflicts: conflicts.collect(),
         obsolete: obsolete::bindings(&merge)
             .iter()

@@ -5,6 +5,7 @@
 
 mod additions;
 mod alignment;
+mod clashes;
 mod common_units;
 mod conflict;
 mod cycles;
@@ -22,6 +23,7 @@ mod values;
 mod warning;
 
 pub use alignment::Alignment;
+pub use clashes::ClashReport;
 pub use conflict::{Account, Conflict, Stance};
 pub use documents::{MergeAttempt, Merged, Obsolete, merge_documents, merge_favouring};
 pub use steered::{LinkedValues, write_onto};

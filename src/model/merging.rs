@@ -171,6 +171,10 @@ pub enum WarningKind {
     Invalid,
     /// One side took quantities off a shape that the other side changed.
     ObsoleteQuantity,
+    /// Two elements stand in each other's way, and did on neither side.
+    Clash,
+    /// An element could not be checked for clashes.
+    Unmeshed,
 }
 
 /// A warning as the merge finds it: the result is right, but deserves a look.

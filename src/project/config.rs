@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::formats::CodePage;
 use crate::history::History;
 use crate::project::Project;
+use crate::history::{History, Paths};
 use crate::project::address::Selection;
 use crate::releases::PolicySettings;
 use crate::store::{Id, disk};
@@ -22,6 +23,7 @@ pub const FILE: &str = "tenon.toml";
 pub struct Config {
     pub bindings: Bindings,
     pub bodies: Bodies,
+    pub clash: crate::clashes::Settings,
     pub diff: Reports,
     pub release: PolicySettings,
     pub owner: Vec<Owner>,
@@ -84,6 +86,7 @@ impl Config {
                 Error::invalid("the tolerance of bodies is out of range", hint).within(FILE),
             );
         }
+        config.clash.check().map_err(|error| error.within(FILE))?;
         Ok(config)
     }
 }
@@ -110,6 +113,16 @@ pub fn working(root: &Path, tables: &[&str]) -> Result<Config> {
 /// Those that say how to compare models.
 pub fn for_diffs(project: &Project) -> Result<Config> {
     working(&project.root, &["bodies", "diff"])
+/// The same for the settings among some files, and one table.
+pub fn of_files(history: &History, files: &Paths, table: &str) -> Result<Config> {
+    let Some(&tree) = files.get(FILE) else {
+        return Ok(Config::default());
+    };
+    let bytes = history.bytes(&history.file(FILE, tree)?)?;
+    if !text::decode(&bytes).contains(table) {
+        return Ok(Config::default());
+    }
+    Config::parse(&bytes)
 }
 
 /// The page that the working folder's settings name for a file. The longest path counts.

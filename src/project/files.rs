@@ -1,23 +1,24 @@
 //! Diff, merge and apply for loose files, with no project.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use crate::clashes::{InMerge, Scene, made_by_merge};
 use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
 use crate::formats::{Begun, Bytes, CodePage, Document, Format, Reading};
 use crate::language::{self, Source};
-use crate::merge::{Conflict, MergeAttempt, Merged, Warning, merge_favouring};
+use crate::merge::{ClashReport, Conflict, MergeAttempt, Merged, Warning, merge_favouring};
 use crate::model::identity::Given;
 use crate::model::{Pair, Side, Sides, Triple, dispose};
 use crate::operations::replay;
-use crate::project::address;
 use crate::project::modelling::configuring;
 use crate::project::reading::comparing::Compared;
 use crate::project::reading::diffs::{Diff, Extra};
 use crate::project::working::folder;
+use crate::project::{address, config};
 use crate::store::disk;
 
 type File = Arc<dyn Document>;
@@ -115,6 +116,8 @@ pub struct MergeFileOptions {
     /// What the files are versions of, for messages.
     pub name: String,
     pub code_page: Option<CodePage>,
+    /// The folder whose `tenon.toml` says what a clash is.
+    pub settings: Option<PathBuf>,
 }
 
 #[derive(serde::Serialize)]
@@ -135,7 +138,7 @@ pub struct ObsoleteObject {
 /// Writes `out` in any case, with our side in place of each conflict.
 pub fn merge(paths: Triple<&Path>, out: &Path, options: &MergeFileOptions) -> Result<FileMerge> {
     let name = &options.name;
-    let (_, [origin, ours, theirs]) = read(
+    let (format, [origin, ours, theirs]) = read(
         [paths.origin, paths.ours, paths.theirs],
         name,
         [true, false, false],
@@ -151,10 +154,20 @@ pub fn merge(paths: Triple<&Path>, out: &Path, options: &MergeFileOptions) -> Re
         )?,
         _ => MergeAttempt::WholeFile("a side is empty".to_owned()),
     };
-    let merged = match attempt {
+    let mut merged = match attempt {
         MergeAttempt::Merged(merged) => merged,
         MergeAttempt::WholeFile(reason) => whole_file(paths, origin.is_some(), reason, options)?,
     };
+    // Until all is decided, the file is not yet the result.
+    if let Some((ours, theirs)) = ours.as_ref().zip(theirs.as_ref())
+        && (merged.conflicts.is_empty() || options.favour.is_some())
+        && merged.may_clash
+        && format.has_solids()
+    {
+        let clashes = new_clashes(format, &merged, Sides::new(ours, theirs), options)?;
+        merged.conflicts.extend(clashes.conflicts);
+        merged.warnings.extend(clashes.warnings);
+    }
     dispose((origin, ours, theirs));
     disk::replace(out, &merged.bytes)?;
     let obsolete = merged.obsolete.iter().map(|each| ObsoleteObject {
@@ -172,6 +185,35 @@ pub fn merge(paths: Triple<&Path>, out: &Path, options: &MergeFileOptions) -> Re
         obsolete: obsolete.collect(),
         warnings: merged.warnings,
     })
+}
+
+fn new_clashes(
+    format: Format,
+    merged: &Merged,
+    sides: Sides<&File>,
+    options: &MergeFileOptions,
+) -> Result<ClashReport> {
+    let settings = match &options.settings {
+        Some(folder) => config::working(folder, &["clash"])?.clash,
+        None => Default::default(),
+    };
+    let policy = match settings.merge {
+        InMerge::Allow => return Ok(ClashReport::default()),
+        // No side can win a clash.
+        _ if options.favour.is_some() => InMerge::Warn,
+        policy => policy,
+    };
+    let bytes = Arc::new(merged.bytes.clone());
+    let reading = format.reading_of(&bytes, options.code_page);
+    let result = format.begin(bytes, reading)?(Some(&**sides.ours))?;
+    let scene =
+        |file: Option<File>| Scene::new(vec![file.map(|file| (options.name.clone(), file))]);
+    let sides = sides.try_map(|side| {
+        Comparison::new(Some(&result), Some(side), &Given::default())
+            .map(|each| scene(each.files.new))
+    })?;
+    let finding = made_by_merge(&scene(Some(result)), sides.as_ref(), &settings);
+    Ok(ClashReport::new(&finding, policy, |_, _| None))
 }
 
 /// Takes one side as it is. That is no conflict if the other has the bytes of the origin.

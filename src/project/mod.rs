@@ -18,6 +18,7 @@ pub mod working;
 
 pub mod bindings;
 pub mod checking;
+pub mod clashing;
 pub mod modelling;
 
 pub mod committed;

@@ -11,6 +11,7 @@ mod bindings;
 mod bodies;
 mod bound_bodies;
 mod branches;
+mod clashes;
 mod code_pages;
 mod commands;
 mod constraints;

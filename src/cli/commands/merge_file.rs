@@ -47,6 +47,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     };
     let options = MergeFileOptions {
         code_page: settings::code_page()?,
+        settings: Some(ui.path(PathBuf::from("."))),
         strict: args.strict,
         favour,
         name,

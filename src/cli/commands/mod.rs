@@ -6,6 +6,7 @@ mod bind;
 mod branch;
 mod cat;
 mod check;
+mod clash;
 mod clone;
 mod commit;
 mod completions;
@@ -116,6 +117,7 @@ commands! {
         Update update;
     "Check and hand over":
         Check check,
+        Clash clash,
         Release release,
         Parts parts,
         Archive archive,

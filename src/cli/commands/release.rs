@@ -222,6 +222,11 @@ fn create(ui: &mut Ui, project: &Project, args: Create) -> Result<Outcome> {
                 quoted(&first.rule)
             ));
         }
+        some(text, &created.clashes, 10, "  ", render::clashes::clash);
+        if !created.clashes.is_empty() {
+            text.line("Mend each clash, or add its pair to `ignore` in tenon.toml. Then commit.");
+        }
+        render::clashes::unmeshed(text, &created.unmeshed);
         render::warnings(text, &created.warnings);
         if !created.uncommitted.is_empty() {
             text.styled(

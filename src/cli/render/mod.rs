@@ -1,6 +1,7 @@
 //! Reports as text for people.
 
 pub mod check;
+pub mod clashes;
 pub mod conflicts;
 pub mod diff;
 pub mod log;

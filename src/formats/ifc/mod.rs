@@ -10,6 +10,7 @@ mod file_merge;
 mod grain;
 mod graph;
 mod links;
+mod map_conversion;
 mod measures;
 mod merging;
 mod mesh;
@@ -37,7 +38,7 @@ use self::read::Read;
 use self::step::StepFile;
 use self::wrapping::Wrapping;
 pub(super) use placement::Placements;
-pub use tables::{HOST, PART_OF};
+pub use tables::{HOST, NESTED_IN, OPENING, PART_OF};
 
 use super::{
     Begun, Bytes, Checked, CodePage, Description, Document, FileMerge, Holds, InCommonUnits,
@@ -140,6 +141,10 @@ impl Document for IfcFile {
             spans: spans.collect(),
             ids: ids.collect(),
         })
+    }
+
+    fn map_conversion(&self) -> Option<nalgebra::Similarity3<f64>> {
+        map_conversion::read(&self.read)
     }
 
     fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Arc<dyn Document>> {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::clashes::{Clash, Member};
 use crate::error::{Error, Result};
 use crate::formats::ledger;
 use crate::history::{Author, Subject, VersionDraft};
@@ -13,7 +14,7 @@ use crate::project::handover::approving::{self, ReleaseReport};
 use crate::project::reading::diffs::{self, Extra};
 use crate::project::remotes::SHARED;
 use crate::project::working::{edits, names, recording};
-use crate::project::{Project, checking, config, require_free};
+use crate::project::{Project, checking, clashing, config, require_free};
 use crate::releases::{
     Action, Closure, LOGS, Log, Manifest, RELEASES, Release, Transmittal, Violation, assemble,
 };
@@ -40,6 +41,9 @@ pub struct Created {
     pub release: Option<ReleaseReport>,
     pub violations: Vec<Violation>,
     pub broken: Vec<Breach>,
+    /// Both are empty unless the settings refuse a release with clashes.
+    pub clashes: Vec<Clash>,
+    pub unmeshed: Vec<Member>,
     /// Work that the release does not see.
     pub uncommitted: Vec<String>,
     pub warnings: Vec<Warning>,
@@ -105,7 +109,8 @@ pub fn create(
         ));
     }
     let head = project.revision("HEAD")?;
-    let policy = config::read(&project.history, head)?.release.policy()?;
+    let config = config::read(&project.history, head)?;
+    let policy = config.release.policy()?;
     let judge = staleness::judge(&project.history, head, options.all_branches)?;
     let closure = Closure::new(
         &judge,
@@ -132,12 +137,26 @@ pub fn create(
             release: None,
             violations: closure.violations,
             broken,
+            clashes: Vec::new(),
+            unmeshed: Vec::new(),
             uncommitted,
             warnings: Vec::new(),
         });
     }
     let assembled = assemble(&project.history, &closure)?;
     let mut files = assembled.paths;
+    let finding = clashing::of_release(&project.history, &files, &config.clash)?;
+    if !finding.clashes.is_empty() {
+        return Ok(Created {
+            release: None,
+            violations: Vec::new(),
+            broken,
+            clashes: finding.clashes,
+            unmeshed: finding.unmeshed,
+            uncommitted,
+            warnings: Vec::new(),
+        });
+    }
     let before = project.history.files(head)?;
     let earlier = approving::list(project)?;
     files.extend(
@@ -201,6 +220,8 @@ pub fn create(
         release: Some(approving::report(project, name)?),
         violations: Vec::new(),
         broken,
+        clashes: Vec::new(),
+        unmeshed: finding.unmeshed,
         uncommitted,
         warnings: assembled.warnings,
     })

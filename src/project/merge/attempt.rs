@@ -6,8 +6,8 @@ use crate::history::{History, Paths};
 use crate::merge::{Conflict, Warning};
 use crate::model::{Choice, Map, Side, Sides};
 use crate::project::bindings::marks;
-use crate::project::merge::blame;
 use crate::project::merge::combine::{self, MergedFiles};
+use crate::project::merge::{blame, clashes};
 use crate::project::merge_state::Terms;
 use crate::project::{Project, checking};
 use crate::store::Id;
@@ -75,7 +75,7 @@ pub fn run(project: &Project, sides: Sides<Id>, terms: &Terms) -> Result<Attempt
     let MergedFiles {
         mut files,
         mut conflicts,
-        warnings,
+        mut warnings,
         sources,
         marks,
         ..
@@ -98,6 +98,9 @@ pub fn run(project: &Project, sides: Sides<Id>, terms: &Terms) -> Result<Attempt
     // Until all is decided, the files are not yet the result.
     if conflicts.iter().all(|conflict| terms.has_decided(conflict)) {
         conflicts.extend(checking::rule_conflicts(&project.history, &files, sides)?);
+        let clashes = clashes::report(&project.history, &files, sides, &terms.kind)?;
+        conflicts.extend(clashes.conflicts);
+        warnings.extend(clashes.warnings);
     }
     Ok(Attempt {
         files,

@@ -2,6 +2,7 @@
 
 pub mod attempt;
 pub mod blame;
+mod clashes;
 pub mod combine;
 pub mod contents;
 pub mod keep_both;

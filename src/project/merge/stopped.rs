@@ -11,6 +11,7 @@ use crate::model::{ConflictKind, Set, Sides, Triple};
 use crate::project::address::Selection;
 use crate::project::bindings::staleness;
 use crate::project::committed::Committed;
+use crate::project::merge::clashes;
 use crate::project::merge::combine::{self, MergedFiles};
 use crate::project::merge::storing;
 use crate::project::merge_state::{self, MergeState, set_state};
@@ -33,11 +34,10 @@ pub fn open_conflicts(project: &Project) -> Result<Vec<Conflict>> {
     {
         return Ok(open);
     }
-    let conflicts = checking::rule_conflicts(
-        &project.history,
-        &snapshot::working_version(project)?.1.files,
-        state.sides,
-    )?;
+    let files = snapshot::working_version(project)?.1.files;
+    let mut conflicts = checking::rule_conflicts(&project.history, &files, state.sides)?;
+    let clashes = clashes::report(&project.history, &files, state.sides, &state.terms.kind)?;
+    conflicts.extend(clashes.conflicts);
     Ok(MergeState { conflicts, ..state }.open())
 }
 
@@ -115,7 +115,9 @@ pub fn finish(
         }
     }
     names::check_all(files.keys()).map_err(|error| error.with_hint("Rename it."))?;
-    let warnings = still_due(&project.history, warnings, &files)?;
+    let mut warnings = still_due(&project.history, warnings, &files)?;
+    let clashes = clashes::report(&project.history, &files, state.sides, &state.terms.kind)?;
+    warnings.extend(clashes.warnings);
     let report = diffs::of_files(
         &project.history,
         &ours,

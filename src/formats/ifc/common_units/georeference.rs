@@ -37,7 +37,7 @@ pub fn properties(step: &StepFile) -> Map<Index, Measure> {
 }
 
 /// The properties of the sets with this name, and their names.
-fn properties_in(step: &StepFile, set: &str) -> impl Iterator<Item = (Index, String)> {
+pub fn properties_in(step: &StepFile, set: &str) -> impl Iterator<Item = (Index, String)> {
     let name = move |index: Index| {
         let slot = step.class(index).slot("Name")?;
         Some(step.text(step.draft(index).get(slot))?.into_owned())

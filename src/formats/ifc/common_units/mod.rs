@@ -8,7 +8,7 @@
 
 mod amounts;
 mod assignment;
-mod georeference;
+pub mod georeference;
 mod habits;
 mod plan;
 mod rounding;
