@@ -1,23 +1,21 @@
 //! What became of the places and shapes of some objects between two versions of their file.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
 
 use bincode::{Decode, Encode};
 use nalgebra::Vector3;
 
 use crate::bodies::{self, Body, Features, Grounds, Likeness, Meshed, Survey, likeness};
+use crate::diff::telling::{growth, motion};
 use crate::diff::{BodyChange, Comparison, ObjectName, looks};
 use crate::error::Result;
 use crate::geometry::rounded;
 use crate::history::{History, StoredFile};
-use crate::model::{Delta, Digest, Map, Model, Object, Pair, Poid, Value};
+use crate::model::{Delta, Map, Model, Object, Pair, Poid, Value};
 use crate::operations::GEOMETRY;
 use crate::operations::placement::PLACEMENT;
-use crate::store::{disk, record};
-use crate::text;
 
-const CACHE: &str = "tenon-bodies";
+use crate::text;
 
 /// What really changed about one object.
 #[derive(Default, Encode, Decode)]
@@ -43,18 +41,18 @@ pub fn between(
     wanted: Option<&BTreeSet<Poid>>,
     tolerance: f64,
 ) -> Result<Shifts> {
-    // Another release may mesh otherwise.
-    let version = env!("CARGO_PKG_VERSION");
-    let key = record::encode(&(files.old.tree, files.new.tree, wanted, tolerance, version));
-    let name = format!("shifts-{}", Digest::of(&key));
-    let path = history.store.path().join(CACHE).join(name);
-    let cached = fs::read(&path).ok().and_then(|bytes| {
-        let (checksum, body) = bytes.split_first_chunk()?;
-        (Digest::of(body).0 == *checksum).then(|| record::decode(body).ok())?
-    });
-    if let Some(shifts) = cached {
-        return Ok(shifts);
-    }
+    let key = ("shifts", files.old.tree, files.new.tree, wanted, tolerance);
+    history
+        .store
+        .cached(&key, || measure_files(history, files, wanted, tolerance))
+}
+
+fn measure_files(
+    history: &History,
+    files: Pair<&StoredFile>,
+    wanted: Option<&BTreeSet<Poid>>,
+    tolerance: f64,
+) -> Result<(Shifts, bool)> {
     let pair = files.map(|file| Some(file.clone()));
     let comparison = Comparison::of_stored(history, &pair)?;
     let versions = history.objects(&files.old.beside(files.new.reading))?;
@@ -63,13 +61,7 @@ pub fn between(
         .filter(|version| wanted.is_none_or(|wanted| wanted.contains(&version.poid)))
         .map(|version| (version.key(), &version.poid))
         .collect();
-    let (shifts, is_sure) = measure(&comparison, &poids, tolerance);
-    // A busy machine may be why an element failed. And a folder may be read-only.
-    if is_sure && disk::create_folder(disk::parent(&path)).is_ok() {
-        let body = record::encode(&shifts);
-        let _ = disk::replace(&path, &[&Digest::of(&body).0[..], &body].concat());
-    }
-    Ok(shifts)
+    Ok(measure(&comparison, &poids, tolerance))
 }
 
 /// An object whose body may have changed.
@@ -154,8 +146,8 @@ fn measure(comparison: &Comparison, poids: &Map<&Poid, &Poid>, tolerance: f64) -
         }
         is_sure &= !meshed
             .iter()
-            .any(|each| matches!(each, Some(Meshed::Failed)));
-        if meshed.iter().flatten().any(|each| each.body().is_none()) {
+            .any(|each| each.is_some_and(Meshed::is_broken));
+        if meshed.iter().flatten().any(|each| each.is_broken()) {
             shift.words += ", judged by its description since it could not be meshed";
         }
         shift.looks = looks(comparison, id).unwrap_or_default();
@@ -188,7 +180,7 @@ fn of_bodies(name: ObjectName, bodies: Pair<&Body>, tolerance: f64) -> Shift {
         words.extend(growth(&change));
     }
     if words.is_empty() {
-        words.push(if is_reshaped { "reshaped" } else { "moved" }.to_owned());
+        words.push("moved".to_owned());
     }
     Shift {
         is_moved,
@@ -244,35 +236,4 @@ fn world_frame(model: &Model, object: &Object) -> Option<[Vector3<f64>; 3]> {
         };
     }
     None
-}
-
-/// To a tenth of a millimetre.
-fn metres(length: f64) -> String {
-    text::number(rounded(length, 4) + 0.0)
-}
-
-fn motion(slide: [f64; 3], degrees: f64, is_tilted: bool) -> Vec<String> {
-    let moved =
-        (slide != [0.0; 3]).then(|| format!("moved by ({}) m", slide.map(metres).join(", ")));
-    let turned = match is_tilted {
-        true => Some("tilted".to_owned()),
-        false => (degrees != 0.0).then(|| format!("turned by {}°", text::number(degrees))),
-    };
-    moved.into_iter().chain(turned).collect()
-}
-
-fn growth(change: &BodyChange) -> Vec<String> {
-    let [old, new] = change.size;
-    let mut level: Vec<usize> = (0..3).filter(|&it| Some(it) != change.upright).collect();
-    level.sort_by(|&a, &b| old[b].total_cmp(&old[a]));
-    let axes = level.into_iter().chain(change.upright);
-    let sizes = axes
-        .zip(["length", "width", "height"])
-        .map(|(axis, name)| (name, [old[axis], new[axis]], "m"));
-    sizes
-        .chain([("volume", change.volume, "m³")])
-        .map(|(name, amounts, unit)| (name, amounts.map(metres), unit))
-        .filter(|(_, [old, new], _)| old != new)
-        .map(|(name, [old, new], unit)| format!("{name} {old} → {new} {unit}"))
-        .collect()
 }

@@ -7,7 +7,7 @@ use nalgebra::Similarity3;
 
 use super::relations::is_relation;
 use super::settings::Subject;
-use crate::bodies::{self, Body, Meshed, Solid};
+use crate::bodies::{self, Body, Solid};
 use crate::formats::Document;
 use crate::model::{Delta, Map, Pair, Poid};
 use crate::operations::GEOMETRY;
@@ -114,15 +114,12 @@ impl Scene {
         for (place, placed) in self.models() {
             let own = elements.iter().filter(|element| element.0 == place);
             for (id, meshed) in bodies::mesh(&*placed.file, own.map(|element| &element.1)) {
-                match meshed {
-                    Meshed::Solid(body) => {
-                        let solid = Solid::new(placed.in_scene(body));
-                        solids.meshed.insert((place, id), solid);
-                    }
-                    Meshed::Failed => {
-                        solids.failed.insert((place, id));
-                    }
-                    Meshed::Empty => {}
+                if let Some(body) = meshed.surface() {
+                    let solid = Solid::new(placed.in_scene(body.clone()));
+                    solids.meshed.insert((place, id.clone()), solid);
+                }
+                if meshed.is_broken() {
+                    solids.failed.insert((place, id));
                 }
             }
         }

@@ -24,7 +24,7 @@ pub use recognising::recognise;
 pub use report::{
     Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, ObjectName, OperationSummary, summaries,
 };
-pub use stat::{StatRow, stat};
 pub use space::{BodyChange, BodyFate, Measuring, Space, looks};
+pub use stat::{StatRow, stat};
 pub use variants::{Variants, conflict_set};
 pub use wording::{class_count, feature_label, feature_summary};

@@ -172,17 +172,21 @@ fn amounts([old, new]: [f64; 2]) -> Option<String> {
     Some(format!("{old} → {new}"))
 }
 
-fn body_words(body: &BodyChange) -> String {
-    let slide = body.slide.map(metres);
+pub fn motion(slide: [f64; 3], degrees: f64, is_tilted: bool) -> Vec<String> {
+    let slide = slide.map(metres);
     let moved = slide
         .iter()
         .any(|each| each != "0")
         .then(|| format!("moved by ({}) m", slide.join(", ")));
-    let turned = match body.is_tilted {
+    let turned = match is_tilted {
         true => Some("tilted".to_owned()),
-        false => (body.turn != 0.0).then(|| format!("turned by {}°", text::number(body.turn))),
+        false => (degrees != 0.0).then(|| format!("turned by {}°", text::number(degrees))),
     };
-    let motion: Vec<String> = moved.into_iter().chain(turned).collect();
+    moved.into_iter().chain(turned).collect()
+}
+
+fn body_words(body: &BodyChange) -> String {
+    let motion = motion(body.slide, body.turn, body.is_tilted);
     let mut parts = Vec::from_iter(Some(motion.join(" and ")).filter(|words| !words.is_empty()));
     if body.change == BodyFate::Reshaped {
         parts.extend(growth(body));
@@ -194,7 +198,7 @@ fn body_words(body: &BodyChange) -> String {
     }
 }
 
-fn growth(body: &BodyChange) -> Vec<String> {
+pub fn growth(body: &BodyChange) -> Vec<String> {
     let [old, new] = body.extents;
     let mut level: Vec<usize> = (0..3).filter(|&axis| Some(axis) != body.upright).collect();
     level.sort_by(|&a, &b| old[b].total_cmp(&old[a]));

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::alignment::{Alignment, align};
 use super::obsolete::{self, ObsoleteBinding};
 use super::units::{mismatch, misread_amounts};
-use super::{Conflict, Warning, common_units, decisions, faults, merge_models, quantities};
+use super::{
+    Conflict, Warning, clashes, common_units, decisions, faults, merge_models, quantities,
+};
 use crate::bodies::TOLERANCE;
-use super::{Conflict, Warning, clashes, common_units, decisions, faults, merge_models};
 use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others, begin_merge};

@@ -23,9 +23,7 @@ pub use digest::{ClassCode, Digest, Encoder};
 pub use domain::{
     Classes, Clue, Comparing, Conventions, Converted, Domain, Editing, FieldWords, Grain,
     Leftovers, Links, Measuring, Member, MergedValue, Merging, OnRemoval, PartEdit, Placement,
-    Placing, Role, Strength, Tie, Wording, random,
-    Leftovers, Links, Measuring, Member, MergedValue, Merging, OnRemoval, Placement, Placing,
-    Quantity, Role, Strength, Tie, Wording, random,
+    Placing, Quantity, Role, Strength, Tie, Wording, random,
 };
 pub use lineage::{Lineage, Ruling, Unknown};
 pub use merging::{

@@ -8,9 +8,8 @@ use serde::Deserialize;
 use crate::bindings::FreezePolicy;
 use crate::error::{Error, Result};
 use crate::formats::CodePage;
-use crate::history::History;
-use crate::project::Project;
 use crate::history::{History, Paths};
+use crate::project::Project;
 use crate::project::address::Selection;
 use crate::releases::PolicySettings;
 use crate::store::{Id, disk};
@@ -113,6 +112,8 @@ pub fn working(root: &Path, tables: &[&str]) -> Result<Config> {
 /// Those that say how to compare models.
 pub fn for_diffs(project: &Project) -> Result<Config> {
     working(&project.root, &["bodies", "diff"])
+}
+
 /// The same for the settings among some files, and one table.
 pub fn of_files(history: &History, files: &Paths, table: &str) -> Result<Config> {
     let Some(&tree) = files.get(FILE) else {

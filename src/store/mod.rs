@@ -1,5 +1,6 @@
 //! `.tenon/`, a bare git repository: objects in packs, refs, and writes that survive a crash.
 
+mod cache;
 mod chunks;
 mod delta;
 pub mod disk;

@@ -10,7 +10,10 @@ const MUST_PASS: &[&str] = &[
     "^links/",
     "^finer/",
     "^space/real/",
-    "^space/(touching-is-no-clash|door-moves-with-its-wall|shape-change-has-figures|split-wall)$",
+    "^space/(door-moves-with-its-wall|shape-change-has-figures|split-wall)$",
+    "^space/(carried-door-is-a|same-body-is-no)-changed-source$",
+    "^space/(quantities-of-old-shape|wall-added-twice|doors-overlap)$",
+    "^space/(touching-is-no-clash|pipe-through-new-column|clash-across-files-has-a-cause)$",
 ];
 
 /// The arguments that make the cases merge with `merge-file`, and in a project.
