@@ -58,6 +58,24 @@ fn entities_that_only_share_a_handle_are_not_matched() {
 }
 
 #[test]
+fn an_entity_that_both_sides_move_and_resize_is_not_doubled() {
+    let old = plan(["A", "B", "C", "D"]);
+    for (before, ours, theirs) in [
+        ("10:10 20:10 40:3", "10:11 20:10 40:4.5", "10:10 20:9 40:5"),
+        (
+            "10:40 20:0 11:40 21:25",
+            "10:41 20:1 11:41 21:30",
+            "10:38 20:2 11:38 21:20",
+        ),
+    ] {
+        let sides = [ours, theirs].map(|after| swapped(&old, before, after));
+        let s = three_files([&old, &sides[0], &sides[1]]);
+        s.finding(MERGE);
+        assert_eq!(diff(s.read("out.dxf"), &sides[0]), NONE);
+    }
+}
+
+#[test]
 fn a_shared_transform_is_one_operation() {
     let old = drawn(
         r#"addline 0, 0, 40, 0, <a>; addrect 5, 5, 20, 12, <b>; addarc 30, 20, 4, 10, 80, <c>;

@@ -76,6 +76,18 @@ impl<'a> Entity<'a> {
             .any(|(&a, &b)| distance(a, b) < 1e-6)
     }
 
+    /// Whether their middles are no further apart than half the size of the larger one.
+    fn is_near(&self, other: &Self) -> bool {
+        let middle_and_reach = |points: &[Point]| {
+            let sum = [0, 1].map(|axis| points.iter().map(|point| point[axis]).sum());
+            let middle = times(sum, 1.0 / points.len() as f64);
+            let reach = points.iter().map(|&point| distance(middle, point));
+            (middle, reach.fold(0.0, f64::max))
+        };
+        let [one, other] = [self, other].map(|entity| middle_and_reach(&entity.points));
+        distance(one.0, other.0) <= one.1.max(other.1)
+    }
+
     fn handle(&self) -> Option<Value> {
         Some(self.object.key.stem())
             .filter(|key| !key.starts_with("dxf:n"))
@@ -410,6 +422,12 @@ pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
             |_, _| true,
         );
     }
+    // One that was moved and resized at once shares no point and no size with its old self.
+    pairing.by(
+        "handle and place",
+        |entity| entity.handle().filter(|_| leftovers.changed_keys == 0),
+        |a, b| a.layer.digest() == b.layer.digest() && (a.is_near(b) || is_like(a, b)),
+    );
     // For a class whose geometry is unknown, there is nothing else to go by.
     pairing.by(
         "handle",

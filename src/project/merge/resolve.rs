@@ -222,10 +222,11 @@ pub fn select(
                 .any(|name| name == typed || (!is_exact && feature_label(name) == typed))
         });
         if chosen.is_empty() {
-            return Err(none(format!(
-                "about {typed} there, only about: {}",
-                some_of(names, 8)
-            )));
+            let others = match some_of(names, 8) {
+                names if names.is_empty() => "whole objects or files".to_owned(),
+                names => names,
+            };
+            return Err(none(format!("about {typed} there, only about: {others}")));
         }
     }
     if chosen.is_empty() {
