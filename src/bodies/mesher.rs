@@ -120,17 +120,23 @@ pub fn mesh<'i>(file: &dyn Document, ids: impl IntoIterator<Item = &'i Poid>) ->
     bodies.into_iter().collect()
 }
 
-/// Whether it has a representation that is called its body.
+/// Whether it has a representation that should give a surface.
 fn claims_body(element: &Object) -> bool {
     let shape = element
         .get(GEOMETRY)
         .and_then(Value::as_record)
         .map(Record::open);
-    let mut representations = shape
+    let representations = shape
         .iter()
         .flat_map(|shape| shape.get(2).members())
         .filter_map(Value::as_record);
-    representations.any(|each| each.open().get(1).as_text() == Some("Body"))
+    representations.map(Record::open).any(|each| {
+        let kind = each.get(2).as_text().unwrap_or_default();
+        matches!(each.get(1).as_text(), None | Some("Body" | "Facetation"))
+            && !["Point", "Curve", "Annotation"]
+                .iter()
+                .any(|word| kind.contains(word))
+    })
 }
 
 /// If the library panics or runs away on one element, the others are still meshed.
@@ -162,7 +168,7 @@ fn body(
         .collect();
     let meshes = router
         .process_element_with_voids_parts(&element, decoder, &voids)
-        .ok()?;
+        .unwrap_or_default();
     let is_whole = router.take_unsupported_items().is_empty();
     let mut body = Body {
         points: Vec::new(),
@@ -175,7 +181,7 @@ fn body(
     match (body.triangles.is_empty(), is_whole) {
         (false, true) => Some(Meshed::Solid(Arc::new(body))),
         (false, false) => Some(Meshed::Partial(Arc::new(body))),
-        (true, _) => is_whole.then_some(Meshed::Empty),
+        (true, _) => Some(Meshed::Empty),
     }
 }
 

@@ -30,7 +30,8 @@ fn block(id: u32, class: &str, name: &str, parent: &str, at: [f64; 3], size: [f6
         "#{a}=IFCCARTESIANPOINT(({x:?},{y:?},{z:?}));
 #{b}=IFCAXIS2PLACEMENT3D(#{a},$,$);
 #{c}=IFCLOCALPLACEMENT({parent},#{b});
-#{d}=IFCCARTESIANPOINTLIST2D(((0.,0.),({length:?},0.),({length:?},{width:?}),(0.,{width:?}),(0.,0.)));
+#{d}=IFCCARTESIANPOINTLIST2D(((0.,0.),({length:?},0.),({length:?},{width:?}),
+(0.,{width:?}),(0.,0.)));
 #{e}=IFCINDEXEDPOLYCURVE(#{d},$,$);
 #{f}=IFCARBITRARYCLOSEDPROFILEDEF(.AREA.,$,#{e});
 #{g}=IFCEXTRUDEDAREASOLID(#{f},$,#7,{height:?});
@@ -129,8 +130,10 @@ fn a_new_description_of_one_body_is_told_once() {
     let old = model(&[wall(100, "Front", [0.0; 3], 6.0)]);
     let as_mesh = with_records(
         &replaced(&old, "'SweptSolid',(#106)", "'Tessellation',(#201)"),
-        "#200=IFCCARTESIANPOINTLIST3D(((0.,0.,0.),(6.,0.,0.),(6.,0.25,0.),(0.,0.25,0.),(0.,0.,3.),(6.,0.,3.),(6.,0.25,3.),(0.,0.25,3.),(3.,0.1,3.)));
-#201=IFCTRIANGULATEDFACESET(#200,$,.T.,((1,3,2),(1,4,3),(5,6,9),(6,7,9),(7,8,9),(8,5,9),(1,2,6),(1,6,5),(2,3,7),(2,7,6),(3,4,8),(3,8,7),(4,1,5),(4,5,8)),$);",
+        "#200=IFCCARTESIANPOINTLIST3D(((0.,0.,0.),(6.,0.,0.),(6.,0.25,0.),(0.,0.25,0.),
+(0.,0.,3.),(6.,0.,3.),(6.,0.25,3.),(0.,0.25,3.),(3.,0.1,3.)));
+#201=IFCTRIANGULATEDFACESET(#200,$,.T.,((1,3,2),(1,4,3),(5,6,9),(6,7,9),(7,8,9),(8,5,9),
+(1,2,6),(1,6,5),(2,3,7),(2,7,6),(3,4,8),(3,8,7),(4,1,5),(4,5,8)),$);",
     );
     let rounded = model(&[wall(100, "Front", [0.00004, 0.0, 0.0], 6.0)]);
     for new in [&as_mesh, &rounded] {

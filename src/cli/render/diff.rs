@@ -135,6 +135,7 @@ impl DiffOptions {
         if self.stat {
             if !file.format.is_plain() {
                 space::stat(text, &stat(file));
+                space::unmeshed(text, file, 5);
             }
         } else if self.by == By::Operation {
             self.operations(text, file);

@@ -36,7 +36,16 @@ pub fn remarks(text: &mut Text, file: &FileDiff, most: usize) {
                 ),
             );
     });
-    if !space.unmeshed.is_empty() {
+    unmeshed(text, file, most);
+}
+
+pub fn unmeshed(text: &mut Text, file: &FileDiff, most: usize) {
+    if let Some(space) = file
+        .space
+        .0
+        .as_ref()
+        .filter(|space| !space.unmeshed.is_empty())
+    {
         let titles = space.unmeshed.iter().map(|object| object.title());
         text.styled(
             YELLOW,

@@ -14,9 +14,10 @@ fn concern(message: String) -> Concern {
 
 pub fn signature(sources: &[&Read], written: &Read) -> Option<Concern> {
     let is_signed = |file: &Read| !file.step().sections.signatures.is_empty();
-    (sources.iter().any(|file| is_signed(file)) && !is_signed(written)).then(|| {
-        concern("the signature was removed, since it does not hold for other bytes. Sign the file again.".into())
-    })
+    let message = "the signature was removed, since it does not hold for other bytes. Sign the \
+                   file again.";
+    let is_removed = sources.iter().any(|file| is_signed(file)) && !is_signed(written);
+    is_removed.then(|| concern(message.into()))
 }
 
 /// One side related a property set to an object, such as a template, that the other removed.
@@ -39,7 +40,8 @@ pub fn relations_of_sets(graph: &Graph, written: &Read) -> Vec<Concern> {
                     && !written.model.contains(id)
                 {
                     messages.push(format!(
-                        "one side related {} to {}, which the other removed. The result lacks that relation.",
+                        "one side related {} to {}, which the other removed. The result lacks \
+                         that relation.",
                         reading.title(set),
                         file.model.title_of(id)
                     ));
