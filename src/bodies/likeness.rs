@@ -1,15 +1,13 @@
 //! Whether two bodies are the same, however their surfaces are cut into triangles.
 
-use nalgebra::{Isometry3, Translation3};
+use nalgebra::{Isometry3, Translation3, Vector3};
 
+use super::tree::BoxTree;
 use super::{Body, Bounds, Point};
-use crate::model::{Pair, Set};
+use crate::model::Pair;
 
 /// In metres, unless the project says otherwise.
 pub const TOLERANCE: f64 = 1e-4;
-
-/// No more pairs of a point and a triangle are tried. Beyond that, box, area and volume decide.
-const MOST_TRIES: usize = 20_000_000;
 
 #[derive(Clone, Copy)]
 pub enum Likeness {
@@ -21,9 +19,7 @@ pub enum Likeness {
 
 pub fn likeness(bodies: Pair<&Body>, tolerance: f64) -> Likeness {
     let Pair { old, new } = bodies;
-    if !have_same_amounts(bodies, tolerance) {
-        return Likeness::Reshaped;
-    }
+
     if coincide(bodies, tolerance) {
         return Likeness::Same;
     }
@@ -48,53 +44,59 @@ fn with_centres(bodies: Pair<&Body>) -> Isometry3<f64> {
     frames.new * frames.old.inverse()
 }
 
-/// Whether area and volume differ by no more than moving the surface by the tolerance can explain.
-fn have_same_amounts(bodies: Pair<&Body>, tolerance: f64) -> bool {
-    let edges: f64 = bodies
-        .old
-        .corners()
-        .map(|[a, b, c]| (b - a).norm() + (c - b).norm() + (a - c).norm())
-        .sum();
-    let areas = bodies.map(Body::area);
-    let has_same_area = (areas.old - areas.new).abs() <= 2.0 * tolerance * edges;
-    // Faces within a body, as between the layers of a wall, add to its area alone.
-    has_same_area
-        || (bodies.old.volume() - bodies.new.volume()).abs()
-            <= tolerance * areas.old.min(areas.new) / 4.0
-}
-
 fn coincide(Pair { old, new }: Pair<&Body>, tolerance: f64) -> bool {
     let is_near = |(one, other): (&Point, &Point)| (one - other).norm() <= tolerance;
     if old.triangles == new.triangles && old.points.iter().zip(&new.points).all(is_near) {
         return true;
     }
-    old.bounds().deviation(&new.bounds()) <= tolerance
-        && lies_on(old, new, tolerance)
-        && lies_on(new, old, tolerance)
+    old.bounds().deviation(&new.bounds()) <= tolerance && {
+        let surfaces = [old, new].map(|body| Surface::new(body, tolerance));
+        surfaces[0].lies_on(&surfaces[1]) && surfaces[1].lies_on(&surfaces[0])
+    }
 }
 
-/// Whether each corner of a body is on the surface of another.
-fn lies_on(body: &Body, other: &Body, tolerance: f64) -> bool {
-    let cell = |point: &Point| {
-        point
-            .coords
-            .map(|each| (each * 2.0 / tolerance).round() as i64)
-    };
-    let mut known: Set<_> = other.points.iter().map(cell).collect();
-    let triangles: Vec<([Point; 3], Bounds)> = other
-        .corners()
-        .map(|corners| (corners, Bounds::around(corners)))
-        .collect();
-    let strays = body.points.iter().filter(|point| known.insert(cell(point)));
-    strays
-        .take(MOST_TRIES / triangles.len().max(1))
-        .all(|&point| {
-            let spot = Bounds::around([point]);
-            let mut near = triangles
-                .iter()
-                .filter(|(_, bounds)| bounds.holds(&spot, tolerance));
-            near.any(|(corners, _)| distance(point, corners) <= tolerance)
+struct Surface {
+    triangles: Vec<[Point; 3]>,
+    tree: BoxTree,
+    tolerance: f64,
+}
+
+impl Surface {
+    fn new(body: &Body, tolerance: f64) -> Self {
+        Self {
+            triangles: body.corners().collect(),
+            tree: BoxTree::new(body.corners().map(Bounds::around)),
+            tolerance,
+        }
+    }
+
+    fn triangles_at(&self, point: Point) -> impl Iterator<Item = &[Point; 3]> {
+        let near = self.tree.near(&Bounds::around([point]), self.tolerance);
+        let near = near.into_iter().map(|place| &self.triangles[place]);
+        near.filter(move |triangle| distance(point, triangle) <= self.tolerance)
+    }
+
+    /// The corners of a hole lie on the face that it was cut from. So the middle of each triangle
+    /// counts too.
+    fn lies_on(&self, other: &Self) -> bool {
+        let normal = |[a, b, c]: &[Point; 3]| (b - a).cross(&(c - a)).normalize();
+        self.triangles.iter().all(|triangle| {
+            let middle = Point::from(
+                triangle
+                    .iter()
+                    .map(|corner| corner.coords)
+                    .sum::<Vector3<f64>>()
+                    / 3.0,
+            );
+            let mut points = triangle.iter().copied().chain([middle]);
+            // Where two pieces of a body touch, as the layers of a wall do, there is no surface.
+            let is_inner = || {
+                self.triangles_at(middle)
+                    .any(|each| normal(each).dot(&normal(triangle)) < -0.999)
+            };
+            points.all(|point| other.triangles_at(point).next().is_some()) || is_inner()
         })
+    }
 }
 
 /// From a point to a triangle.

@@ -126,6 +126,38 @@ fn an_opening_shapes_its_wall() {
 }
 
 #[test]
+fn a_small_hole_in_a_large_wall_counts() {
+    let front = wall(100, "Front", [0.0; 3], 60.0);
+    let drilled = |x| {
+        let hole = block(
+            120,
+            "IFCOPENINGELEMENT",
+            "Hole",
+            "#102",
+            [x, -0.1, 1.0],
+            [0.02, 0.5, 0.02],
+        );
+        let link = "#160=IFCRELVOIDSELEMENT('0Voids0000000000000000',$,$,$,#109,#129);\n";
+        model(&[front.clone(), hole, link.to_owned()])
+    };
+    for old in [model(std::slice::from_ref(&front)), drilled(9.0)] {
+        let body = &compared(&old, &drilled(2.0)).1["bodies"][0];
+        assert_eq!([&body["name"], &body["change"]], ["Front", "reshaped"]);
+    }
+}
+
+#[test]
+fn layers_that_make_up_a_wall_are_its_body() {
+    let old = model(&[wall(100, "Front", [0.0; 3], 6.0)]);
+    let halves = with_records(
+        &replaced(&old, "(#106)", "(#202,#203)"),
+        "#200=IFCCARTESIANPOINT((0.,0.,1.));\n#201=IFCAXIS2PLACEMENT3D(#200,$,$);
+#202=IFCEXTRUDEDAREASOLID(#105,$,#7,1.);\n#203=IFCEXTRUDEDAREASOLID(#105,#201,#7,2.);",
+    );
+    assert_mentions(&compared(&old, &halves).0, &["described anew"]);
+}
+
+#[test]
 fn a_new_description_of_one_body_is_told_once() {
     let old = model(&[wall(100, "Front", [0.0; 3], 6.0)]);
     let as_mesh = with_records(
