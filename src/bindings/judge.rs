@@ -2,19 +2,16 @@
 
 use std::collections::hash_map::Entry;
 
+use super::descriptions::{Watch, watches_bodies};
 use super::finding::{Finding, FreezePolicy, SourceChange, Staleness, Standing};
-use super::sight::{FileAt, Sight, Wanted, counts};
-use super::trail::{Trail, is_merge};
+use super::sight::{FileAt, Sight, Wanted};
+use super::trail::Trail;
 use super::{Binding, Ledger, Pins, Source, View};
-use crate::diff::{Comparison, FileDiff};
 use crate::error::Result;
 use crate::formats::spellings;
-use crate::history::{Appearance, History, ObjectVersionId, Subject};
-use crate::model::{Fate, Map, Pair, Poid, Set, split_property};
-use crate::operations::GEOMETRY;
-use crate::operations::placement::PLACEMENT;
+use crate::history::{History, ObjectVersionId, Subject};
+use crate::model::{Map, Pair, Poid};
 use crate::store::Id;
-use crate::text::some_of;
 
 /// What a project's settings say about judging.
 #[derive(Clone, Copy)]
@@ -22,29 +19,6 @@ pub struct Terms {
     pub freezes: FreezePolicy,
     /// Bodies within this many metres are the same.
     pub tolerance: f64,
-}
-
-/// The features whose descriptions count.
-#[derive(Clone, Copy, Default)]
-struct Watch<'a> {
-    /// Empty means all.
-    names: &'a [String],
-    /// Whether place and shape are judged by bodies instead.
-    leaves_bodies: bool,
-}
-
-impl<'a> Watch<'a> {
-    fn descriptions(names: &'a [String]) -> Self {
-        Self {
-            names,
-            leaves_bodies: false,
-        }
-    }
-
-    fn has(self, feature: &str) -> bool {
-        let is_left = self.leaves_bodies && [PLACEMENT, GEOMETRY].contains(&feature);
-        !is_left && (self.names.is_empty() || is_watched(self.names, feature))
-    }
 }
 
 /// Why a binding is not current.
@@ -63,16 +37,6 @@ pub struct Judge<'a> {
     others: Vec<Id>,
     terms: Terms,
     trail: Trail<'a>,
-}
-
-pub fn is_watched(watch: &[String], feature: &str) -> bool {
-    watch
-        .iter()
-        .any(|name| name == feature || split_property(feature).is_some_and(|(set, _)| set == name))
-}
-
-pub fn watches_bodies(watch: &[String]) -> bool {
-    watch.is_empty() || is_watched(watch, PLACEMENT) || is_watched(watch, GEOMETRY)
 }
 
 impl<'a> Judge<'a> {
@@ -209,11 +173,12 @@ impl<'a> Judge<'a> {
         let mut causes = Causes::default();
         let mut seen_files = Map::default();
         for (subject, &pinned) in &pins.versions {
-            let current = now.versions.get(subject).copied();
-            let versions = (pinned, current);
-            let file = self.solid_file(subject).filter(|_| current.is_some());
+            let versions = (pinned, now.versions.get(subject).copied());
+            let file = self.solid_file(subject).filter(|_| versions.1.is_some());
             let Some((sight, file)) = sight.zip(file) else {
-                let own = self.own_changes(subject, versions, Watch::descriptions(watch))?;
+                let own = self
+                    .trail
+                    .own_changes(subject, versions, Watch::descriptions(watch))?;
                 is_obsolete |= own.is_some();
                 causes.changes.extend(own.into_iter().flatten());
                 continue;
@@ -237,29 +202,9 @@ impl<'a> Judge<'a> {
                 seen = sight.file_at(version, subject.file)?;
             }
             let seen = seen.filter(|seen| seen.file.format == file.file.format);
-            let features = Watch {
-                names: watch,
-                leaves_bodies: seen.is_some(),
-            };
-            let mut own = self.own_changes(subject, versions, features)?;
-            let mut of_body = None;
-            if let Some(seen) = seen.filter(|_| is_object || own.is_none()) {
-                of_body = self.body_changes(sight, subject, Pair::new(&seen, &file), watch)?;
-                if of_body.is_some() {
-                    causes.seen_at.insert(subject.clone(), seen.version);
-                }
-            }
-            is_obsolete |= own.is_some() || of_body.is_some();
-            // The stored reports tell what happened to a whole file, which spares meshing it all.
-            if !is_object && (own.is_some() || of_body.is_some()) {
-                own = match self.own_changes(subject, versions, Watch::descriptions(watch))? {
-                    None => self.own_changes(subject, versions, Watch::default())?,
-                    watched => watched,
-                };
-            }
-            causes
-                .changes
-                .extend(joined(of_body.unwrap_or_default(), own.unwrap_or_default()));
+            let ends = seen.as_ref().map(|seen| Pair::new(seen, &file));
+            is_obsolete |=
+                self.add_solid_changes(&mut causes, sight, subject, versions, ends, watch)?;
         }
         for added in now
             .versions
@@ -271,7 +216,7 @@ impl<'a> Judge<'a> {
             let first = appearances.first();
             causes
                 .changes
-                .extend(self.describe(first.as_slice(), Watch::default())?);
+                .extend(self.trail.describe(first.as_slice(), Watch::default())?);
         }
         causes
             .changes
@@ -279,29 +224,42 @@ impl<'a> Judge<'a> {
         Ok(is_obsolete.then_some(causes))
     }
 
-    /// The successors of a subject's pinned version, if they changed a feature that counts.
-    fn own_changes(
+    /// For one subject in a file with bodies. `ends` are the file that was seen and the present one.
+    /// Returns whether anything that matters has changed.
+    fn add_solid_changes(
         &self,
+        causes: &mut Causes,
+        sight: &Sight,
         subject: &Subject,
-        (pinned, current): (ObjectVersionId, Option<ObjectVersionId>),
-        watch: Watch,
-    ) -> Result<Option<Vec<SourceChange>>> {
-        if current == Some(pinned) && self.others.is_empty() {
-            return Ok(None);
+        versions: (ObjectVersionId, Option<ObjectVersionId>),
+        ends: Option<Pair<&FileAt>>,
+        watch: &[String],
+    ) -> Result<bool> {
+        let own_changes = |watch| self.trail.own_changes(subject, versions, watch);
+        let is_object = subject.object.is_some();
+        let mut own = own_changes(Watch {
+            names: watch,
+            leaves_bodies: ends.is_some(),
+        })?;
+        let mut of_body = None;
+        if let Some(ends) = ends.filter(|_| is_object || own.is_none()) {
+            of_body = sight.body_changes(subject, ends, watch)?;
+            if of_body.is_some() {
+                causes.seen_at.insert(subject.clone(), ends.old.version);
+            }
         }
-        let appearances = self.trail.appearances(subject)?;
-        let pin = appearances
-            .iter()
-            .rfind(|appearance| appearance.id == Some(pinned));
-        let later = self.later_appearances(&appearances, pinned, pin)?;
-        let has_changed = match (current, pin) {
-            (None, _) => true,
-            (Some(current), None) => current != pinned,
-            (Some(_), Some(pin)) => self.touches(pin, &later, watch)?,
-        };
-        has_changed
-            .then(|| self.describe(&later, watch))
-            .transpose()
+        let has_changed = own.is_some() || of_body.is_some();
+        // The stored reports tell what happened to a whole file, which spares meshing it all.
+        if !is_object && has_changed {
+            own = match own_changes(Watch::descriptions(watch))? {
+                None => own_changes(Watch::default())?,
+                watched => watched,
+            };
+        }
+        causes
+            .changes
+            .extend(joined(of_body.unwrap_or_default(), own.unwrap_or_default()));
+        Ok(has_changed)
     }
 
     /// A subject's file at the tip, if its format has bodies.
@@ -311,48 +269,6 @@ impl<'a> Judge<'a> {
             version: self.tip,
             file: file.clone(),
         })
-    }
-
-    /// The commits that gave a subject another body than the one that was seen, here or on another
-    /// branch. `None` if it has the same. A whole file gets an empty list.
-    fn body_changes(
-        &self,
-        sight: &Sight,
-        subject: &Subject,
-        ends: Pair<&FileAt>,
-        watch: &[String],
-    ) -> Result<Option<Vec<SourceChange>>> {
-        let differs = |ends: Pair<&FileAt>| -> Result<bool> {
-            let shifts = sight.shifts(ends)?;
-            Ok(match &subject.object {
-                Some(poid) => shifts.get(poid).is_some_and(|it| counts(it, watch)),
-                None => shifts.values().any(|it| counts(it, watch)),
-            })
-        };
-        let mut spans = Vec::from_iter(differs(ends)?.then(|| ends.map(FileAt::clone)));
-        for &other in &self.others {
-            // A branch that only lags behind has no successor.
-            if !self.trail.ancestors(self.tip)?.contains(&other)
-                && let Some(fork) = self.view.history.origin(&[self.tip, other])?
-                && let Some(fork) = sight.file_at(fork, subject.file)?
-                && let Some(theirs) = sight.file_at(other, subject.file)?
-                && differs(Pair::new(&fork, &theirs))?
-                && differs(Pair::new(ends.old, &theirs))?
-            {
-                spans.push(Pair::new(fork, theirs));
-            }
-        }
-        let mut changes: Vec<SourceChange> = Vec::new();
-        for span in &spans {
-            if let Some(poid) = &subject.object
-                && let Some(shift) = sight.shifts(span.as_ref())?.get(poid)
-            {
-                let mut found = sight.explain(poid, shift, span.as_ref(), watch)?;
-                found.retain(|new| changes.iter().all(|it| it.version.id != new.version.id));
-                changes.extend(found);
-            }
-        }
-        Ok((!spans.is_empty()).then_some(changes))
     }
 
     /// For each subject, whether its body differs between two versions of the project.
@@ -374,116 +290,6 @@ impl<'a> Judge<'a> {
                 .is_some_and(|it| it.is_moved || it.is_reshaped))
         };
         asked.iter().map(differs).collect()
-    }
-
-    /// The appearances that came after the pinned version, newest first. `pin` is where that
-    /// version appeared. If it never did, only the newest appearance is returned.
-    fn later_appearances<'s>(
-        &self,
-        appearances: &'s [Appearance],
-        pinned: ObjectVersionId,
-        pin: Option<&Appearance>,
-    ) -> Result<Vec<&'s Appearance>> {
-        let before_pin = pin
-            .map(|pin| self.trail.ancestors(pin.version.id))
-            .transpose()?;
-        let before_tip = self.trail.ancestors(self.tip)?;
-        let mut later = Vec::new();
-        for appearance in appearances {
-            let version = appearance.version.id;
-            let is_earlier = before_pin
-                .as_ref()
-                .is_some_and(|earlier| earlier.contains(&version));
-            if appearance.id == Some(pinned) || is_earlier {
-                continue;
-            }
-            // A version on another branch counts only if it descends from the pinned one.
-            let counts = match pin {
-                _ if before_tip.contains(&version) => true,
-                Some(pin) => self.trail.ancestors(version)?.contains(&pin.version.id),
-                None => false,
-            };
-            if counts {
-                later.push(appearance);
-            }
-        }
-        if pin.is_none() {
-            later.truncate(1);
-        }
-        Ok(later)
-    }
-
-    /// Whether later versions differ from the pinned one in a watched feature.
-    fn touches(&self, pin: &Appearance, later: &[&Appearance], watch: Watch) -> Result<bool> {
-        if watch.names.is_empty() || later.is_empty() {
-            // Any successor counts, unless it only describes a place or a shape.
-            for appearance in later {
-                if !watch.leaves_bodies
-                    || self
-                        .trail
-                        .report(appearance)?
-                        .is_none_or(|report| source_change(appearance, &report, watch).is_some())
-                {
-                    return Ok(true);
-                }
-            }
-            return Ok(false);
-        }
-        // The stored reports are quick to read, but only the models tell whether an edit was taken
-        // back.
-        if !later.iter().any(|appearance| is_merge(appearance))
-            && self.describe(later, watch)?.is_empty()
-        {
-            return Ok(false);
-        }
-        let replaced: Set<ObjectVersionId> = later
-            .iter()
-            .flat_map(|appearance| &appearance.replaced)
-            .map(|&(_, id)| id)
-            .collect();
-        for newest in later
-            .iter()
-            .filter(|appearance| appearance.id.is_none_or(|id| !replaced.contains(&id)))
-        {
-            let files = Pair::new(
-                Some(pin.file.clone()),
-                newest.id.map(|_| newest.file.clone()),
-            );
-            let comparison = Comparison::of_stored(self.view.history, &files)?;
-            let mut object = pin.object.clone();
-            // A later reading may give the object another key.
-            if let Some(pinned) = files.comparable().old
-                && self.view.history.reads_otherwise(&pinned)?
-            {
-                let versions = self.view.history.objects(&pinned)?;
-                object = object.and_then(|object| versions.get(&object.poid).cloned());
-            }
-            let is_subject = |id| object.as_ref().is_none_or(|object| object.key() == id);
-            let delta = comparison.meant_delta();
-            let mut changed = delta.changed().filter(|each| is_subject(&each.id));
-            if changed.any(|each| {
-                each.fate() != Fate::Modified
-                    || each.features.iter().any(|feature| watch.has(feature))
-            }) {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Oldest first. Merges are left out, since they repeat the changes that they merged, unless
-    /// there is nothing else.
-    fn describe(&self, appearances: &[&Appearance], watch: Watch) -> Result<Vec<SourceChange>> {
-        let only_merges = appearances.iter().all(|appearance| is_merge(appearance));
-        let mut changes = Vec::new();
-        for appearance in appearances.iter().rev() {
-            if (only_merges || !is_merge(appearance))
-                && let Some(report) = self.trail.report(appearance)?
-            {
-                changes.extend(source_change(appearance, &report, watch));
-            }
-        }
-        Ok(changes)
     }
 }
 
@@ -508,58 +314,4 @@ fn joined(mut of_body: Vec<SourceChange>, own: Vec<SourceChange>) -> Vec<SourceC
         }
     }
     of_body
-}
-
-/// What a report says about the subject that appeared. `None` if it names no watched feature.
-fn source_change(appearance: &Appearance, report: &FileDiff, watch: Watch) -> Option<SourceChange> {
-    let is_subject = |id: &String| {
-        appearance
-            .object
-            .as_ref()
-            .is_none_or(|object| object.key().bare() == id)
-    };
-    let mut parts = Vec::new();
-    for object in report
-        .objects
-        .iter()
-        .filter(|each| is_subject(&each.object.id))
-    {
-        let features = object
-            .features
-            .iter()
-            .filter(|feature| watch.has(&feature.name));
-        let what = match object.change {
-            Fate::Modified => some_of(features.map(|feature| &feature.summary), 4),
-            fate => format!("{fate:?}").to_lowercase(),
-        };
-        if what.is_empty() {
-            continue;
-        }
-        if object.object.id == report.path {
-            parts.push(what);
-        } else {
-            parts.push(format!("{}: {what}", object.object.title()));
-        }
-    }
-    let is_edited = report
-        .objects
-        .iter()
-        .any(|each| is_subject(&each.object.id) && !each.features.is_empty());
-    if parts.is_empty() && (!watch.names.is_empty() || (watch.leaves_bodies && is_edited)) {
-        return None;
-    }
-    let summary = if parts.is_empty() {
-        "modernised".to_owned()
-    } else {
-        some_of(parts, 3)
-    };
-    let operations = report
-        .operations
-        .iter()
-        .filter(|operation| operation.operands.iter().any(is_subject));
-    Some(SourceChange {
-        version: appearance.version.clone(),
-        summary,
-        operations: operations.cloned().collect(),
-    })
 }

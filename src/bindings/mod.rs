@@ -1,5 +1,6 @@
 //! What rests on what, and whose work is out of date.
 
+mod descriptions;
 mod finding;
 mod graph;
 mod judge;
@@ -12,9 +13,10 @@ mod sight;
 mod trail;
 mod view;
 
+pub use descriptions::{is_watched, watches_bodies};
 pub use finding::{Finding, FreezePolicy, Staleness, Standing};
 pub use graph::{Graph, Node};
-pub use judge::{Judge, Terms, is_watched, watches_bodies};
+pub use judge::{Judge, Terms};
 pub use ledger::{Binding, Freeze, Ledger, NamedSubject, Pins, Sighting, Source};
 pub use sets::SetDefinition;
 pub use view::View;

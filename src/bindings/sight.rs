@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
+use super::descriptions::is_watched;
 use super::finding::SourceChange;
 use super::shifts::{self, Shift, Shifts};
 use super::trail::{Trail, is_merge};
@@ -46,8 +47,8 @@ impl Wanted {
 }
 
 /// Whether a shift concerns a binding that watches these features.
-pub fn counts(shift: &Shift, watch: &[String]) -> bool {
-    let watches = |feature: &str| watch.iter().any(|name| name == feature);
+fn counts(shift: &Shift, watch: &[String]) -> bool {
+    let watches = |feature: &str| is_watched(watch, feature);
     watch.is_empty()
         || (shift.is_moved && watches(PLACEMENT))
         || (shift.is_reshaped && watches(GEOMETRY))
@@ -190,9 +191,51 @@ impl<'a> Sight<'a> {
         Ok(shifts)
     }
 
+    /// The commits that gave a subject another body than the one that was seen, here or on another
+    /// branch. `None` if it has the same. A whole file gets an empty list.
+    pub fn body_changes(
+        &self,
+        subject: &Subject,
+        ends: Pair<&FileAt>,
+        watch: &[String],
+    ) -> Result<Option<Vec<SourceChange>>> {
+        let differs = |ends: Pair<&FileAt>| -> Result<bool> {
+            let shifts = self.shifts(ends)?;
+            Ok(match &subject.object {
+                Some(poid) => shifts.get(poid).is_some_and(|it| counts(it, watch)),
+                None => shifts.values().any(|it| counts(it, watch)),
+            })
+        };
+        let mut spans = Vec::from_iter(differs(ends)?.then(|| ends.map(FileAt::clone)));
+        let tips = self.trail.tips();
+        for &other in &tips[1..] {
+            // A branch that only lags behind has no successor.
+            if !self.trail.ancestors(tips[0])?.contains(&other)
+                && let Some(fork) = self.trail.history.origin(&[tips[0], other])?
+                && let Some(fork) = self.file_at(fork, subject.file)?
+                && let Some(theirs) = self.file_at(other, subject.file)?
+                && differs(Pair::new(&fork, &theirs))?
+                && differs(Pair::new(ends.old, &theirs))?
+            {
+                spans.push(Pair::new(fork, theirs));
+            }
+        }
+        let mut changes: Vec<SourceChange> = Vec::new();
+        for span in &spans {
+            if let Some(poid) = &subject.object
+                && let Some(shift) = self.shifts(span.as_ref())?.get(poid)
+            {
+                let mut found = self.explain(poid, shift, span.as_ref(), watch)?;
+                found.retain(|new| changes.iter().all(|it| it.version.id != new.version.id));
+                changes.extend(found);
+            }
+        }
+        Ok((!spans.is_empty()).then_some(changes))
+    }
+
     /// The commits that add up to an object's shift. Merges repeat what they merged, so they are
     /// named only if nothing else explains it.
-    pub fn explain(
+    fn explain(
         &self,
         poid: &Poid,
         whole: &Shift,

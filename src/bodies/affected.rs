@@ -18,7 +18,7 @@ pub fn is_spatial(feature: &str) -> bool {
 }
 
 /// The openings of each element. Those of a whole cut its parts too.
-pub(super) struct Openings<'a> {
+pub struct Openings<'a> {
     model: &'a Model,
     by_host: Map<&'a Poid, Vec<&'a Object>>,
 }

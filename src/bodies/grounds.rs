@@ -28,6 +28,15 @@ pub fn is_bodiless(feature: &str) -> bool {
         || [CONTAINER, MATERIAL, TYPE].contains(&feature)
 }
 
+pub fn is_positioning(model: &Model, object: &Object) -> bool {
+    is_any(model, object, &POSITIONING)
+}
+
+fn is_any(model: &Model, object: &Object, classes: &[&str]) -> bool {
+    let is_a = |class: &&str| model.domain.classes.is_a(object.class(), class);
+    classes.iter().any(is_a)
+}
+
 /// Features, each with the id of its object.
 pub type Features = BTreeSet<(Poid, Name)>;
 
@@ -108,7 +117,7 @@ impl<'a> Survey<'a> {
                 let Some(object) = self.model.get(id) else {
                     return;
                 };
-                if !is_place && self.is_any(object, &PRESENTATION) {
+                if !is_place && is_any(self.model, object, &PRESENTATION) {
                     return;
                 }
                 let names: Vec<Name> = match part {
@@ -127,12 +136,9 @@ impl<'a> Survey<'a> {
     fn positioning(&self) -> &[&'a Object] {
         self.positioning.get_or_init(|| {
             let objects = self.model.objects().map(|object| &**object);
-            objects.filter(|it| self.is_any(it, &POSITIONING)).collect()
+            objects
+                .filter(|it| is_positioning(self.model, it))
+                .collect()
         })
-    }
-
-    fn is_any(&self, object: &Object, classes: &[&str]) -> bool {
-        let is_a = |class: &&str| self.model.domain.classes.is_a(object.class(), class);
-        classes.iter().any(is_a)
     }
 }

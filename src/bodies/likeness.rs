@@ -1,6 +1,6 @@
 //! Whether two bodies are the same, however their surfaces are cut into triangles.
 
-use nalgebra::{Isometry3, Translation3, Vector3};
+use nalgebra::{Isometry3, Translation3, UnitQuaternion, Vector3};
 
 use super::tree::BoxTree;
 use super::{Body, Bounds, Point};
@@ -42,6 +42,38 @@ fn with_centres(bodies: Pair<&Body>) -> Isometry3<f64> {
     let frames = bodies
         .map(|body| body.frame * Translation3::from(body.bounds_in(&body.frame).centre().coords));
     frames.new * frames.old.inverse()
+}
+
+/// Axes that were swapped for one another are no turn.
+pub fn turn_of_reshaped(bodies: Pair<&Body>) -> UnitQuaternion<f64> {
+    let rotation = bodies.new.frame.rotation * bodies.old.frame.rotation.inverse();
+    let size = bodies.old.size();
+    let seen = Pair::new(
+        bodies.new.bounds_in(&bodies.old.frame).size(),
+        bodies.new.size(),
+    );
+    if (seen.old - size).norm() <= (seen.new - size).norm() + 1e-3 {
+        UnitQuaternion::identity()
+    } else {
+        rotation
+    }
+}
+
+/// A body that grows at one end has not moved. So along each of its axes, this takes the end that
+/// moved less, and nothing if the ends moved apart or together.
+pub fn slide(bodies: Pair<&Body>, tolerance: f64) -> Vector3<f64> {
+    let frame = &bodies.old.frame;
+    let boxes = bodies.map(|body| body.bounds_in(frame));
+    let along =
+        (boxes.new.low - boxes.old.low).zip_map(&(boxes.new.high - boxes.old.high), |low, high| {
+            let least = if low.abs() < high.abs() { low } else { high };
+            if low * high > 0.0 && least.abs() > tolerance {
+                least
+            } else {
+                0.0
+            }
+        });
+    frame * along
 }
 
 fn coincide(Pair { old, new }: Pair<&Body>, tolerance: f64) -> bool {

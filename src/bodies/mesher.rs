@@ -7,14 +7,17 @@ use std::time::{Duration, Instant};
 
 use ifc_lite_core::{EntityDecoder, EntityIndex};
 use ifc_lite_geometry::resource::{ExecutionAccount, ExecutionPolicy, ResourceLimits};
-use ifc_lite_geometry::{GeometryRouter, Mesh, orient_mesh_outward};
-use nalgebra::{Isometry3, Matrix4, Translation3, UnitQuaternion, Vector3};
+use ifc_lite_geometry::{
+    BoolFailure, BoolFailureReason, GeometryRouter, Mesh, orient_mesh_outward,
+};
+use nalgebra::{Isometry3, Matrix4, Vector3};
 use rayon::prelude::*;
 
 use super::affected::Openings;
+use super::frames::from_axes;
 use super::{Body, Point};
-use crate::formats::Document;
-use crate::model::{Map, Object, Poid, Record, Value};
+use crate::formats::{Document, Records};
+use crate::model::{Map, Model, Object, Poid, Record, Value};
 use crate::operations::GEOMETRY;
 
 const LONGEST: Duration = Duration::from_secs(10);
@@ -25,7 +28,7 @@ const BATCH: usize = 16;
 #[derive(Clone)]
 pub enum Meshed {
     Solid(Arc<Body>),
-    /// Some of its items are broken. The rest can show that it changed, but not that it stayed.
+    /// Some of its items or cuts are broken. The rest can show that it changed, but not that it stayed.
     Partial(Arc<Body>),
     /// Its geometry has no surface, as with an axis or a grid.
     Empty,
@@ -68,56 +71,99 @@ fn stop_if_late() {
     }
 }
 
+/// Whether an element's openings are cut out of it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Cuts {
+    Made,
+    Left,
+}
+
 /// The bodies of those of these objects that the file has, by id.
 pub fn mesh<'i>(file: &dyn Document, ids: impl IntoIterator<Item = &'i Poid>) -> Map<Poid, Meshed> {
-    let model = file.model();
-    let mut elements: Vec<&Object> = ids
+    let mut ids = ids
         .into_iter()
-        .filter_map(|id| Some(&**model.get(id)?))
-        .collect();
-    let Some(records) = (!elements.is_empty()).then(|| file.records()).flatten() else {
-        return Map::default();
-    };
-    elements.sort_by_key(|element| element.position);
-    ifc_lite_geometry::progress::set_hook(stop_if_late);
-    let spans = records
-        .spans
-        .iter()
-        .filter_map(|&(id, start, end)| Some((u32::try_from(id).ok()?, (start, end))));
-    let index = Arc::new(spans.collect::<EntityIndex>());
-    let step_id = |object: &Object| u32::try_from(*records.ids.get(&object.key)?).ok();
-    let openings = Openings::new(model);
-    let metres = model.domain.conventions.metres.unwrap_or(1.0);
-    let task = crate::progress::task("Meshing", elements.len());
-    let tools = || {
-        let decoder = EntityDecoder::with_arc_index(&records.text[..], index.clone());
-        // Each mesh gets an origin of its own, or single precision would cost it whole millimetres.
-        (
-            decoder,
-            GeometryRouter::with_scale_and_local_frame(metres, true),
-        )
-    };
-    let mesh_batch = |batch: &[&Object]| {
-        let (mut decoder, mut router) = tools();
-        let mut bodies = Vec::new();
-        for &element in batch {
-            let cuts = openings.of(element).filter_map(step_id).collect();
-            let body = within_limits(|| body(&router, &mut decoder, step_id(element)?, cuts));
-            if body.as_ref().is_none_or(Meshed::is_broken) {
-                // They may have stopped halfway through their caches, and tell of a broken map only once.
-                (decoder, router) = tools();
+        .filter(|id| file.model().contains(id))
+        .peekable();
+    let mesher = ids.peek().and_then(|_| Mesher::new(file));
+    mesher
+        .map(|it| it.mesh(ids, Cuts::Made))
+        .unwrap_or_default()
+}
+
+/// For those who ask one file several times.
+pub struct Mesher<'a> {
+    model: &'a Model,
+    records: Records,
+    index: Arc<EntityIndex>,
+    openings: Openings<'a>,
+}
+
+impl<'a> Mesher<'a> {
+    /// `None` for a format without solids.
+    pub fn new(file: &'a dyn Document) -> Option<Self> {
+        let mut records = file.records()?;
+        let spans = std::mem::take(&mut records.spans).into_iter();
+        let spans =
+            spans.filter_map(|(id, start, end)| Some((u32::try_from(id).ok()?, (start, end))));
+        Some(Self {
+            model: file.model(),
+            index: Arc::new(spans.collect()),
+            records,
+            openings: Openings::new(file.model()),
+        })
+    }
+
+    pub fn mesh<'i>(
+        &self,
+        ids: impl IntoIterator<Item = &'i Poid>,
+        cuts: Cuts,
+    ) -> Map<Poid, Meshed> {
+        let Self {
+            model,
+            records,
+            index,
+            openings,
+        } = self;
+        let mut elements: Vec<&Object> = ids
+            .into_iter()
+            .filter_map(|id| Some(&**model.get(id)?))
+            .collect();
+        elements.sort_by_key(|element| element.position);
+        ifc_lite_geometry::progress::set_hook(stop_if_late);
+        let step_id = |object: &Object| u32::try_from(*records.ids.get(&object.key)?).ok();
+        let metres = model.domain.conventions.metres.unwrap_or(1.0);
+        let task = crate::progress::task("Meshing", elements.len());
+        let tools = || {
+            let decoder = EntityDecoder::with_arc_index(&records.text[..], index.clone());
+            // Each mesh gets an origin of its own, or single precision would cost it whole millimetres.
+            (
+                decoder,
+                GeometryRouter::with_scale_and_local_frame(metres, true),
+            )
+        };
+        let mesh_batch = |batch: &[&Object]| {
+            let (mut decoder, mut router) = tools();
+            let mut bodies = Vec::new();
+            for &element in batch {
+                let cuts = openings.of(element).filter(|_| cuts == Cuts::Made);
+                let cuts = cuts.filter_map(step_id).collect();
+                let body = within_limits(|| body(&router, &mut decoder, step_id(element)?, cuts));
+                if body.as_ref().is_none_or(Meshed::is_broken) {
+                    // They may have stopped halfway through their caches, and tell of a broken map only once.
+                    (decoder, router) = tools();
+                }
+                let body = body.filter(|body| body.surface().is_some() || !claims_body(element));
+                bodies.push((element.id.clone(), body.unwrap_or(Meshed::Failed)));
             }
-            let body = body.filter(|body| body.surface().is_some() || !claims_body(element));
-            bodies.push((element.id.clone(), body.unwrap_or(Meshed::Failed)));
-        }
-        task.advance(batch.len());
-        bodies
-    };
-    let bodies: Vec<_> = elements
-        .par_chunks(BATCH)
-        .flat_map_iter(mesh_batch)
-        .collect();
-    bodies.into_iter().collect()
+            task.advance(batch.len());
+            bodies
+        };
+        let bodies: Vec<_> = elements
+            .par_chunks(BATCH)
+            .flat_map_iter(mesh_batch)
+            .collect();
+        bodies.into_iter().collect()
+    }
 }
 
 /// Whether it has a representation that should give a surface.
@@ -169,7 +215,9 @@ fn body(
     let meshes = router
         .process_element_with_voids_parts(&element, decoder, &voids)
         .unwrap_or_default();
-    let is_whole = router.take_unsupported_items().is_empty();
+    let failures = router.take_csg_failures();
+    let mut failures = failures.values().flatten();
+    let is_whole = router.take_unsupported_items().is_empty() && !failures.any(spoils_the_body);
     let mut body = Body {
         points: Vec::new(),
         triangles: Vec::new(),
@@ -185,12 +233,24 @@ fn body(
     }
 }
 
+/// The library goes on without a cut that it cannot make, or that would leave nothing.
+fn spoils_the_body(failure: &BoolFailure) -> bool {
+    use BoolFailureReason::*;
+    matches!(
+        failure.reason,
+        DegenerateOperand
+            | DifferenceEmptiedHost
+            | KernelOutputInvalid
+            | OperandBudgetExhausted
+            | PolygonalBoundedHalfSpaceFallback
+            | UnknownBooleanOperator(_)
+            | UnsupportedOperand(_)
+    )
+}
+
 fn frame(matrix: &Matrix4<f64>) -> Option<Isometry3<f64>> {
     let column = |place: usize| -> Vector3<f64> { matrix.column(place).xyz() };
-    let z = column(2).try_normalize(1e-12)?;
-    let y = z.cross(&column(0)).try_normalize(1e-12)?;
-    let turn = UnitQuaternion::from_basis_unchecked(&[y.cross(&z), y, z]);
-    Some(Isometry3::from_parts(Translation3::from(column(3)), turn))
+    from_axes(column(3), column(2), column(0))
 }
 
 /// `None` if the mesh has a point at infinity, or a corner that is no point.

@@ -6,6 +6,7 @@
 
 mod affected;
 mod body;
+mod frames;
 mod grounds;
 mod likeness;
 mod mesher;
@@ -13,11 +14,14 @@ mod overlap;
 mod solid;
 mod tree;
 
-pub use affected::{is_spatial, maybe_changed};
+pub use affected::{Openings, is_spatial, maybe_changed};
 pub use body::{Body, Bounds, Point};
-pub use grounds::{Features, Grounds, Survey, is_bodiless};
-pub use likeness::{Likeness, TOLERANCE, likeness};
-pub use mesher::{Meshed, mesh};
+pub use frames::{
+    Frames, Motion, are_near, frame_of, gaps, local_frame, parent_of, with_local_frame,
+};
+pub use grounds::{Features, Grounds, Survey, is_bodiless, is_positioning};
+pub use likeness::{Likeness, TOLERANCE, likeness, slide, turn_of_reshaped};
+pub use mesher::{Cuts, Meshed, Mesher, mesh};
 pub use overlap::{gap, overlap};
 pub use solid::Solid;
 pub use tree::BoxTree;

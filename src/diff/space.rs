@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::splits::{self, LikelyMatch, Split};
 use super::{Comparison, ObjectName, edit_summary};
-use crate::bodies::{self, Body, Likeness, Meshed, likeness};
+use crate::bodies::{self, Body, Likeness, Meshed, likeness, slide, turn_of_reshaped};
 use crate::geometry::rounded;
 use crate::model::{Age, Fate, Map, Model, Object, Pair, Poid, Value};
 use crate::operations::GEOMETRY;
@@ -269,36 +269,4 @@ impl BodyChange {
 /// Six digits.
 fn significant(amount: f64) -> f64 {
     rounded(amount, (5 - amount.max(1e-9).log10().floor() as i32).max(0))
-}
-
-/// Axes that were swapped for one another are no turn.
-fn turn_of_reshaped(bodies: Pair<&Body>) -> nalgebra::UnitQuaternion<f64> {
-    let rotation = bodies.new.frame.rotation * bodies.old.frame.rotation.inverse();
-    let size = bodies.old.size();
-    let seen = Pair::new(
-        bodies.new.bounds_in(&bodies.old.frame).size(),
-        bodies.new.size(),
-    );
-    if (seen.old - size).norm() <= (seen.new - size).norm() + 1e-3 {
-        nalgebra::UnitQuaternion::identity()
-    } else {
-        rotation
-    }
-}
-
-/// A body that grows at one end has not moved. So along each of its axes, this takes the end that
-/// moved less, and nothing if the ends moved apart or together.
-fn slide(bodies: Pair<&Body>, tolerance: f64) -> Vector3<f64> {
-    let frame = &bodies.old.frame;
-    let boxes = bodies.map(|body| body.bounds_in(frame));
-    let along =
-        (boxes.new.low - boxes.old.low).zip_map(&(boxes.new.high - boxes.old.high), |low, high| {
-            let least = if low.abs() < high.abs() { low } else { high };
-            if low * high > 0.0 && least.abs() > tolerance {
-                least
-            } else {
-                0.0
-            }
-        });
-    frame * along
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::alignment::{Alignment, align};
 use super::obsolete::{self, ObsoleteBinding};
+use super::space::{self, Moves, Yields};
 use super::units::{mismatch, misread_amounts};
 use super::{
     Conflict, Warning, clashes, common_units, decisions, faults, merge_models, quantities,
@@ -12,7 +13,9 @@ use crate::bodies::TOLERANCE;
 use crate::diff::ObjectName;
 use crate::error::{Error, Result};
 use crate::formats::{Document, Others, begin_merge};
-use crate::model::{Choice, Delta, Fault, MergeSettings, Model, Poid, Side, Sides, Slot, Triple};
+use crate::model::{
+    Choice, Delta, Fault, MergeSettings, Model, ModelMerge, Poid, Side, Sides, Slot, Triple,
+};
 
 pub enum MergeAttempt<T = Merged> {
     /// Merged object by object, perhaps with conflicts.
@@ -115,11 +118,26 @@ pub fn merge_documents(
     };
     // Where a planner decided about objects, a failure may lie in those decisions.
     let has_decisions = settings.decisions.0.keys().any(|slot| *slot != Slot::File);
+    let tolerance = settings.tolerance.unwrap_or(TOLERANCE);
+    let deltas = Delta::of_sides(models);
+    let documents = sides.as_ref().map(|side| &**side);
+    let moves = others
+        .origin
+        .map(|origin| Moves::new(documents.with_origin(origin), &deltas, tolerance));
+    let yields = moves.as_ref().map(Yields::find).unwrap_or_default();
+    let standing = Sides::from_fn(|side| yields.models[side].as_ref().unwrap_or(models[side]))
+        .with_origin(base);
+    let edits = Sides::from_fn(|side| match &yields.models[side] {
+        Some(model) => Delta::between(base, model),
+        None => deltas[side].clone(),
+    });
     // Some conflicts show only in the written file. The merge then runs again with those settled.
     let mut faults: Vec<Fault> = Vec::new();
     let files = begin_merge(&*sides.ours, others);
-    let (merge, merged, bytes, of_records) = loop {
-        let merge = merge_models(models, settings, files.lineage(), &faults);
+    let (merge, merged, bytes, of_records, mut followers) = loop {
+        let mut merge = ModelMerge::new(standing, edits.clone(), settings);
+        merge.lineage = files.lineage();
+        let followers = merge_models(&mut merge, moves.as_ref().zip(Some(&yields)), &faults);
         faults::check_agreement(&merge, &faults)?;
         let merged = decisions::decided(&merge)?;
         let written = match files.write(&merged, &merge.rulings) {
@@ -133,7 +151,7 @@ pub fn merge_documents(
             .partition(|fault| fault.edits.is_empty());
         if open.is_empty() {
             faults.extend(settled);
-            break (merge, merged, written.bytes, written.concerns);
+            break (merge, merged, written.bytes, written.concerns, followers);
         }
         match faults::absorb(&mut faults, open, &merge) {
             None => {}
@@ -155,8 +173,11 @@ pub fn merge_documents(
                 .map(|fault| Conflict::of_fault(path, fault, models)),
         );
     let mut of_objects = merged.domain.merging.concerns(&merge, &merged);
-    let measured = sides.as_ref().map(|side| &**side);
-    of_objects.extend(quantities::obsolete(&merge, &merged, measured, TOLERANCE));
+    of_objects.extend(quantities::obsolete(&merge, &merged, documents, tolerance));
+    if let Some(moves) = &moves {
+        of_objects.extend(space::left_behind(moves, &merged));
+        followers.extend(space::followers(moves, &merged));
+    }
     let concerns = merge.concerns.iter().chain(&of_objects).chain(&of_records);
     Ok(MergeAttempt::Merged(Merged {
         warnings: concerns
@@ -167,7 +188,7 @@ pub fn merge_documents(
             .into_iter()
             .all(|side| clashes::touches_bodies(&merge.deltas[side])),
         conflicts: conflicts.collect(),
-        obsolete: obsolete::bindings(&merge)
+        obsolete: obsolete::bindings(&merge, moves.as_ref(), followers)
             .iter()
             .filter_map(|binding| Obsolete::new(binding, &merged, merge.sides, path))
             .collect(),
@@ -179,13 +200,9 @@ pub fn merge_favouring(
     path: &str,
     origin: Option<&File>,
     sides: Sides<&File>,
-    strict: bool,
+    mut settings: MergeSettings,
     favoured: Option<Side>,
 ) -> Result<MergeAttempt> {
-    let mut settings = MergeSettings {
-        strict,
-        ..MergeSettings::default()
-    };
     // A decision can bring further conflicts to light.
     loop {
         let attempt = merge_documents(path, origin, sides, None, &settings)?;

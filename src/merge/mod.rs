@@ -17,6 +17,7 @@ mod inside;
 mod obsolete;
 mod quantities;
 mod references;
+mod space;
 mod steered;
 mod units;
 mod values;
@@ -31,23 +32,24 @@ pub use units::mismatch;
 pub use values::combine_values;
 pub use warning::Warning;
 
-use crate::model::{Fault, Lineage, MergeSettings, Model, ModelMerge, Triple};
+use self::obsolete::ObsoleteBinding;
+use self::space::{Moves, Yields};
+use crate::model::{Fault, ModelMerge};
 
-/// Takes three models that have the same ids through all steps of a merge.
-fn merge_models<'a>(
-    models: Triple<&'a Model>,
-    settings: &'a MergeSettings,
-    lineage: &'a dyn Lineage,
+/// Takes a merge of three models that have the same ids through all its steps. Returns what followed
+/// a host that the other side moved.
+fn merge_models(
+    merge: &mut ModelMerge,
+    space: Option<(&Moves, &Yields)>,
     faults: &[Fault],
-) -> ModelMerge<'a> {
-    let mut merge = ModelMerge::new(models, settings);
-    merge.lineage = lineage;
-    features::merge_objects(&mut merge);
-    additions::separate_contents(&mut merge);
-    faults::take_sides(&mut merge, faults);
-    references::mend(&mut merge);
-    cycles::undo_new_cycles(&mut merge);
-    models.ours.domain.merging.finish(&mut merge);
+) -> Vec<ObsoleteBinding> {
+    features::merge_objects(merge);
+    additions::separate_contents(merge);
+    faults::take_sides(merge, faults);
+    references::mend(merge);
+    cycles::undo_new_cycles(merge);
+    let followers = space.map(|(moves, yields)| space::settle(merge, moves, yields));
+    merge.sides.ours.domain.merging.finish(merge);
     merge.disputes.sort_by(|a, b| a.slot.cmp(&b.slot));
-    merge
+    followers.unwrap_or_default()
 }

@@ -1,5 +1,6 @@
 //! Work that one side did against something that the other side replaced.
 
+use super::space::Moves;
 use crate::model::{Comparer, Fate, Model, ModelMerge, Object, Poid, Role, Set, Side};
 
 /// An intrinsic binding that the merge left obsolete, under the merge's ids.
@@ -10,7 +11,13 @@ pub struct ObsoleteBinding {
     pub side: Side,
 }
 
-pub fn bindings(merge: &ModelMerge) -> Vec<ObsoleteBinding> {
+/// `followers` went with a host that the other side moved.
+pub fn bindings(
+    merge: &ModelMerge,
+    moves: Option<&Moves>,
+    followers: Vec<ObsoleteBinding>,
+) -> Vec<ObsoleteBinding> {
+    let is_restated = |side, id: &Poid| moves.is_some_and(|it| it.has_only_restated(side, id));
     let mut found = Vec::new();
     let mut seen = Set::default();
     for side in Side::BOTH {
@@ -31,6 +38,8 @@ pub fn bindings(merge: &ModelMerge) -> Vec<ObsoleteBinding> {
                     && own.contains(&source)
                     && differs_from_result(own, &source)
                     && differs_from_result(other, &dependent.id)
+                    && !is_restated(side, &dependent.id)
+                    && !is_restated(side.other(), &source)
                     && seen.insert((dependent.id.clone(), source.clone()))
                 {
                     found.push(ObsoleteBinding {
@@ -42,6 +51,8 @@ pub fn bindings(merge: &ModelMerge) -> Vec<ObsoleteBinding> {
             }
         }
     }
+    let is_new = |it: &ObsoleteBinding| seen.insert((it.dependent.clone(), it.source.clone()));
+    found.extend(followers.into_iter().filter(is_new));
     found
 }
 

@@ -81,7 +81,7 @@ pub fn write_onto(
     let models = Triple::new(origin.model(), sides.ours.model(), sides.theirs.model());
     let merge = ModelMerge {
         result: model.clone(),
-        ..ModelMerge::new(models, &settings)
+        ..ModelMerge::new(models, Delta::of_sides(models), &settings)
     };
     let of_objects = model.domain.merging.concerns(&merge, model);
     let concerns = of_objects.iter().chain(&written.concerns);

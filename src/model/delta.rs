@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Comparer, Model, Name, Object, Poid};
+use super::{Comparer, Model, Name, Object, Poid, Sides, Triple};
 
 /// What became of an object.
 #[derive(
@@ -103,6 +103,12 @@ impl Delta {
         }));
         found.sort_by(|a, b| a.id.cmp(&b.id));
         Self(found)
+    }
+
+    pub fn of_sides(models: Triple<&Model>) -> Sides<Self> {
+        models
+            .sides()
+            .map(|side| Self::between(models.origin, side))
     }
 
     /// This delta with further features that count as different.

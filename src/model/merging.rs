@@ -171,6 +171,8 @@ pub enum WarningKind {
     Invalid,
     /// One side took quantities off a shape that the other side changed.
     ObsoleteQuantity,
+    /// One side moved all that a container held, and the other added an element to it.
+    LeftBehind,
     /// Two elements stand in each other's way, and did on neither side.
     Clash,
     /// An element could not be checked for clashes.
@@ -226,6 +228,8 @@ pub struct MergeSettings {
     pub decisions: Decisions,
     /// What conflicted between several merge bases. The sides must agree on these outright.
     pub contested: Set<Slot>,
+    /// In metres, where the project says within how much two bodies are the same.
+    pub tolerance: Option<f64>,
 }
 
 /// The models of a merge, all under the same ids.
@@ -248,13 +252,16 @@ pub struct ModelMerge<'a> {
 }
 
 impl<'a> ModelMerge<'a> {
-    pub fn new(models: Triple<&'a Model>, settings: &'a MergeSettings) -> Self {
+    /// `deltas` lead from the origin to each side.
+    pub fn new(
+        models: Triple<&'a Model>,
+        deltas: Sides<Delta>,
+        settings: &'a MergeSettings,
+    ) -> Self {
         Self {
             origin: models.origin,
             sides: models.sides(),
-            deltas: models
-                .sides()
-                .map(|side| Delta::between(models.origin, side)),
+            deltas,
             settings,
             result: models.ours.clone(),
             disputes: Vec::new(),

@@ -12,7 +12,7 @@ use crate::formats::{Begun, Bytes, CodePage, Document, Format, Reading};
 use crate::language::{self, Source};
 use crate::merge::{ClashReport, Conflict, MergeAttempt, Merged, Warning, merge_favouring};
 use crate::model::identity::Given;
-use crate::model::{Pair, Side, Sides, Triple, dispose};
+use crate::model::{MergeSettings, Pair, Side, Sides, Triple, dispose};
 use crate::operations::replay;
 use crate::project::modelling::configuring;
 use crate::project::reading::comparing::Compared;
@@ -116,7 +116,7 @@ pub struct MergeFileOptions {
     /// What the files are versions of, for messages.
     pub name: String,
     pub code_page: Option<CodePage>,
-    /// The folder whose `tenon.toml` says what a clash is.
+    /// The folder whose `tenon.toml` says what a clash is, and which bodies are the same.
     pub settings: Option<PathBuf>,
 }
 
@@ -149,7 +149,11 @@ pub fn merge(paths: Triple<&Path>, out: &Path, options: &MergeFileOptions) -> Re
             name,
             origin.as_ref(),
             Sides::new(ours, theirs),
-            options.strict,
+            MergeSettings {
+                strict: options.strict,
+                tolerance: tolerance(options)?,
+                ..MergeSettings::default()
+            },
             options.favour,
         )?,
         _ => MergeAttempt::WholeFile("a side is empty".to_owned()),
@@ -185,6 +189,14 @@ pub fn merge(paths: Triple<&Path>, out: &Path, options: &MergeFileOptions) -> Re
         obsolete: obsolete.collect(),
         warnings: merged.warnings,
     })
+}
+
+fn tolerance(options: &MergeFileOptions) -> Result<Option<f64>> {
+    let settings = options
+        .settings
+        .as_ref()
+        .map(|folder| config::working(folder, &["bodies"]));
+    Ok(settings.transpose()?.map(|it| it.bodies.tolerance))
 }
 
 fn new_clashes(

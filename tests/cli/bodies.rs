@@ -2,23 +2,8 @@
 
 use serde_json::{Value, json};
 
+use crate::common::yard::model;
 use crate::common::*;
-
-const HEAD: &str = "ISO-10303-21;
-HEADER;
-FILE_DESCRIPTION((''),'2;1');
-FILE_NAME('','',(''),(''),'','','');
-FILE_SCHEMA(('IFC4'));
-ENDSEC;
-DATA;
-#1=IFCCARTESIANPOINT((0.,0.,0.));
-#2=IFCAXIS2PLACEMENT3D(#1,$,$);
-#3=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,1.E-05,#2,$);
-#4=IFCSIUNIT(*,.LENGTHUNIT.,$,.METRE.);
-#5=IFCUNITASSIGNMENT((#4));
-#6=IFCPROJECT('0Project00000000000000',$,'Yard',$,$,$,$,(#3),#5);
-#7=IFCDIRECTION((0.,0.,1.));
-";
 
 /// A box with a corner at its placement. Its records start at `id`, and its placement is `id + 2`.
 fn block(id: u32, class: &str, name: &str, parent: &str, at: [f64; 3], size: [f64; 3]) -> String {
@@ -40,10 +25,6 @@ fn block(id: u32, class: &str, name: &str, parent: &str, at: [f64; 3], size: [f6
 #{j}={class}('{id:022}',$,'{name}',$,$,#{c},#{i},$,${tail});
 "
     )
-}
-
-fn model(records: &[String]) -> String {
-    format!("{HEAD}{}ENDSEC;\nEND-ISO-10303-21;\n", records.concat())
 }
 
 fn wall(id: u32, name: &str, at: [f64; 3], length: f64) -> String {

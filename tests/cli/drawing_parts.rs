@@ -76,11 +76,7 @@ fn clash(origin: &str, ours: Edit, theirs: Edit) -> [String; 2] {
 
 /// A project whose merge has stopped.
 fn stopped(origin: &str, ours: &str, theirs: &str) -> (Sandbox, Value) {
-    let s = Sandbox::with_file("plan.dxf", origin);
-    s.diverge(
-        |s| s.write("plan.dxf", ours),
-        |s| s.write("plan.dxf", theirs),
-    );
+    let s = Sandbox::with_versions("plan.dxf", origin, ours, theirs);
     let report = s.json_finding("merge other");
     (s, report)
 }

@@ -32,16 +32,6 @@ fn garbled(text: &str) -> String {
     WINDOWS_1252.decode(&bytes).0.into_owned()
 }
 
-fn text(s: &Sandbox) -> String {
-    WINDOWS_1251.decode(&s.bytes(MODEL)).0.into_owned()
-}
-
-fn revise(s: &Sandbox, old: &str, new: &str) {
-    assert_mentions(&text(s), &[old]);
-    s.write(MODEL, WINDOWS_1251.encode(&text(s).replace(old, new)).0);
-    s.commit("Revise");
-}
-
 fn is_obsolete(s: &Sandbox, dependent: &str) -> bool {
     s.obsolete().iter().any(|each| each.contains(dependent))
 }
@@ -49,18 +39,18 @@ fn is_obsolete(s: &Sandbox, dependent: &str) -> bool {
 #[test]
 fn a_set_keeps_its_members() {
     let s = old_store();
-    revise(&s, "первой", "второй");
+    s.revise_cyrillic(MODEL, "первой", "второй");
     assert_eq!(s.obsolete(), NONE);
-    revise(&s, "'W1'", "'W2'");
+    s.revise_cyrillic(MODEL, "'W1'", "'W2'");
     assert!(is_obsolete(&s, "walls.calc"));
 }
 
 #[test]
 fn a_watch_still_fires() {
     let s = old_store();
-    revise(&s, "'W1'", "'W2'");
+    s.revise_cyrillic(MODEL, "'W1'", "'W2'");
     assert!(!is_obsolete(&s, "grade.calc"));
-    revise(&s, "М200", "М250");
+    s.revise_cyrillic(MODEL, "М200", "М250");
     assert!(is_obsolete(&s, "grade.calc"));
     assert_mentions(&s.finding("stale"), &["М250"]);
 }
@@ -68,7 +58,7 @@ fn a_watch_still_fires() {
 #[test]
 fn both_outlast_an_export_in_unicode() {
     let s = old_store();
-    s.write(MODEL, text(&s));
+    s.write(MODEL, s.read_cyrillic(MODEL));
     assert_eq!(changes(&s.json("diff")), NONE);
     s.commit("Export in Unicode");
     s.replace(MODEL, "первой", "второй");
@@ -96,7 +86,7 @@ fn rules_judge_as_before() {
     s.commit("Add rules");
     s.ok("check HEAD");
     s.ok("check");
-    revise(&s, "В20", "В15");
+    s.revise_cyrillic(MODEL, "В20", "В15");
     let report = s.json_finding("check HEAD");
     assert_eq!(column(&report["broken"], "rule"), ["Class"]);
 }
@@ -104,7 +94,7 @@ fn rules_judge_as_before() {
 #[test]
 fn one_western_sign_is_no_garbled_letter() {
     let s = old_store();
-    revise(&s, "'W1'", "'Шпилька'");
+    s.revise_cyrillic(MODEL, "'W1'", "'Шпилька'");
     s.write(
         "hall.rules",
         r#"rule "Round" for Wall in IfcWall: contains(Wall_Tag, "Ø")"#,
@@ -123,7 +113,7 @@ fn a_stopped_merge_keeps_its_decisions() {
     assert_eq!(conflicts(&s.json_finding("resolve")).len(), 1);
     s.ok("resolve --ours");
     s.ok("merge --continue");
-    let merged = text(&s);
+    let merged = s.read_cyrillic(MODEL);
     assert_mentions(&merged, &["300'", "30'", "'theirs.pdf'", "'ours'"]);
     assert!(!merged.contains("В20") && !merged.contains("М200"));
     s.ok("verify");
@@ -143,7 +133,7 @@ fn a_part_of_an_export_in_unicode_lists_no_false_change() {
     let s = old_store();
     s.write(
         MODEL,
-        text(&s)
+        s.read_cyrillic(MODEL)
             .replace("'W1'", "'W2'")
             .replace("ours.pdf", "new.pdf"),
     );

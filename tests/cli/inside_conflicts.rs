@@ -5,11 +5,7 @@ use crate::common::*;
 use crate::inside_values::{barn, coloured, with_height, with_length};
 
 fn stopped(origin: &str, ours: &str, theirs: &str) -> (Sandbox, String) {
-    let s = Sandbox::with_file("barn.ifc", origin);
-    s.diverge(
-        |s| s.write("barn.ifc", ours),
-        |s| s.write("barn.ifc", theirs),
-    );
+    let s = Sandbox::with_versions("barn.ifc", origin, ours, theirs);
     let report = s.finding("merge other");
     (s, report)
 }
@@ -103,13 +99,16 @@ fn a_shared_property_is_one_conflict() {
 }
 
 #[test]
-fn a_solid_that_was_described_anew_stays_whole() {
+fn a_solid_that_was_described_anew_stays_whole_unless_it_is_the_same() {
     let origin = barn();
     let from_the_top = with_records(
         &replaced(&origin, "(#82,$,#83", "(#82,#131,#132"),
         "#130=IFCCARTESIANPOINT((0.,0.,3.125));\n#131=IFCAXIS2PLACEMENT3D(#130,$,$);\n#132=IFCDIRECTION((0.,0.,-1.));",
     );
     let lower = with_height(&origin, "2.5");
+    assert_same_model(merged(&origin, &from_the_top, &lower), &lower);
+    let from_the_top = replaced(&from_the_top, "((0.,0.,3.125))", "((0.,0.,4.))");
+    let from_the_top = replaced(&from_the_top, "#132,3.125", "#132,4.");
     let (s, _) = stopped(&origin, &from_the_top, &lower);
     assert_same_model(s.read("barn.ifc"), &from_the_top);
     for refused in ["--value 2", "--value high"] {

@@ -41,6 +41,7 @@ mod lookalikes;
 mod manual;
 mod merge_history;
 mod merge_rules;
+mod merged_places;
 mod namesakes;
 mod ordinary_files;
 mod other_files;

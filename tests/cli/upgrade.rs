@@ -6,8 +6,6 @@
 
 use std::path::Path;
 
-use encoding_rs::WINDOWS_1251;
-
 use crate::common::{NONE, Sandbox, assert_mentions, changes};
 use crate::frozen::copy;
 
@@ -19,16 +17,6 @@ fn old_store() -> Sandbox {
     copy(&fixture.join("files"), &s.path(""));
     copy(&fixture.join("store"), &s.path(".tenon"));
     s
-}
-
-fn text(s: &Sandbox) -> String {
-    WINDOWS_1251.decode(&s.bytes(MODEL)).0.into_owned()
-}
-
-fn revise(s: &Sandbox, old: &str, new: &str) {
-    assert_mentions(&text(s), &[old]);
-    s.write(MODEL, WINDOWS_1251.encode(&text(s).replace(old, new)).0);
-    s.commit("Revise");
 }
 
 fn formats(s: &Sandbox) -> [String; 2] {
@@ -44,11 +32,11 @@ fn the_first_commit_lists_no_false_change_and_makes_nothing_obsolete() {
     let s = old_store();
     s.ok("verify");
     assert_eq!(formats(&s), ["1", "1"]);
-    revise(&s, "(#11,#12)", "(#12,#11)");
+    s.revise_cyrillic(MODEL, "(#11,#12)", "(#12,#11)");
     assert_eq!(changes(&s.json("show HEAD")), NONE);
     assert_eq!(s.obsolete(), NONE);
     assert_eq!(formats(&s), ["2", "2"]);
-    revise(&s, "'Plans'", "'Drawings'");
+    s.revise_cyrillic(MODEL, "'Plans'", "'Drawings'");
     assert_eq!(changes(&s.json("diff HEAD~2 HEAD")), ["~ Drawings: Name"]);
     assert_eq!(s.obsolete().len(), 2);
     s.ok("verify");
@@ -75,12 +63,12 @@ fn an_old_branch_merges_into_either_reading() {
         for line in ["merge old --no-ff", "cherry-pick old"] {
             let s = old_store();
             if is_upgraded {
-                revise(&s, "'Plans'", "'Drawings'");
+                s.revise_cyrillic(MODEL, "'Plans'", "'Drawings'");
             }
             s.ok(line);
             assert_eq!(changes(&s.json("diff HEAD~1 HEAD")).len(), 2, "{line}");
             assert_mentions(&s.ok("show HEAD"), &["plans.pdf"]);
-            assert_eq!(text(&s).contains("'Drawings'"), is_upgraded);
+            assert_eq!(s.read_cyrillic(MODEL).contains("'Drawings'"), is_upgraded);
             let is_respelled = s.ok("show HEAD").contains("Оцинкованная");
             assert!(is_respelled || !is_upgraded, "{line}");
             s.ok("verify");
@@ -91,7 +79,7 @@ fn an_old_branch_merges_into_either_reading() {
 #[test]
 fn old_operations_run_in_a_steered_merge() {
     let s = old_store();
-    revise(&s, "'Plans'", "'Drawings'");
+    s.revise_cyrillic(MODEL, "'Plans'", "'Drawings'");
     s.typing(0, "merge old --interactive", "apply A;\napply B;\ndone;\n");
     assert_eq!(
         changes(&s.json("diff HEAD~1 HEAD")),
@@ -103,7 +91,7 @@ fn old_operations_run_in_a_steered_merge() {
 #[test]
 fn a_part_of_an_old_change_is_picked_and_released() {
     let s = old_store();
-    revise(&s, "'MITRE'", "'BUTT'");
+    s.revise_cyrillic(MODEL, "'MITRE'", "'BUTT'");
     s.ok("cherry-pick old plant.ifc#Plans");
     assert_eq!(changes(&s.json("show HEAD")), ["~ Plans: Location"]);
     s.ok("release create pipe plant.ifc#Pipe");

@@ -4,7 +4,6 @@ Every result must pass ezdxf's audit. Where the order of the edits makes no diff
 equal one edit after the other. A conflict must be about the entity, and tell the two edits apart in words.
 """
 
-import argparse
 import itertools
 import json
 import random
@@ -22,7 +21,7 @@ from ezdxf.filemanagement import new, readfile
 
 from drawing_pairs.states import differences, picture, state
 from drawing_pairs.subjects import SUBJECTS, redrawn
-from judging import Sandbox
+from judging import Sandbox, parser_of_pairs
 
 
 class Verdict(Enum):
@@ -141,10 +140,7 @@ def judge_subject(options: argparse.Namespace, name: str) -> list[Outcome]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path)
-    parser.add_argument("real_models", type=Path, nargs="?", help="not used; every judge is given this folder")
-    parser.add_argument("--seed", default="1")
+    parser = parser_of_pairs(__doc__)
     parser.add_argument("--pairs", type=int, default=16, metavar="N", help="at most so many for each subject")
     parser.add_argument("--only", default="", metavar="REGEX", help="only subjects whose name matches")
     parser.add_argument("--conflicts", action="store_true", help="list the conflicts too")

@@ -13,7 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from judging import Sandbox
+from judging import Sandbox, parser_of_pairs
 from pairs.choice import choose, ranked_pairs
 from pairs.sides import touched
 from pairs.states import BASES
@@ -22,10 +22,7 @@ from pairs.units import CONVERSIONS
 
 
 def read_options() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path)
-    parser.add_argument("real_models", type=Path, nargs="?", help="not used; every judge is given this folder")
-    parser.add_argument("--seed", default="1")
+    parser = parser_of_pairs(__doc__)
     parser.add_argument("--pairs", type=int, default=1500, metavar="N", help="more if some edit would be left out")
     parser.add_argument("--only", default="", metavar="REGEX", help="only pairs in which an edit's name matches")
     parser.add_argument("--against", default="", metavar="REGEX", help="what the other edit's name must match")

@@ -1,5 +1,6 @@
 """What the judges share. A judge is a script `judge_*.py` that hands its cases to `main`."""
 
+import argparse
 import os
 import subprocess
 import sys
@@ -78,6 +79,15 @@ class Sandbox:
                 f"`tenon {' '.join(arguments)}` exited with {done.returncode}: {done.stderr or done.stdout}"
             )
         return done.stdout
+
+
+def parser_of_pairs(description: str | None) -> argparse.ArgumentParser:
+    """The arguments of every judge that merges seeded pairs of edits."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("binary", type=Path)
+    parser.add_argument("real_models", type=Path, nargs="?", help="not used; every judge is given this folder")
+    parser.add_argument("--seed", default="1")
+    return parser
 
 
 def main(cases: Iterable[str], judge: Callable[[Sandbox, str], Iterator[str]]) -> None:

@@ -6,15 +6,7 @@ use crate::suite::{self, Suite};
 use crate::{process, workspace};
 
 /// Regular expressions for the names of cases. `^links/` would name a whole group.
-const MUST_PASS: &[&str] = &[
-    "^links/",
-    "^finer/",
-    "^space/real/",
-    "^space/(door-moves-with-its-wall|shape-change-has-figures|split-wall)$",
-    "^space/(carried-door-is-a|same-body-is-no)-changed-source$",
-    "^space/(quantities-of-old-shape|wall-added-twice|doors-overlap)$",
-    "^space/(touching-is-no-clash|pipe-through-new-column|clash-across-files-has-a-cause)$",
-];
+const MUST_PASS: &[&str] = &["^links/", "^finer/", "^space/"];
 
 /// The arguments that make the cases merge with `merge-file`, and in a project.
 const WAYS_TO_MERGE: [&[&str]; 2] = [&[], &["--project"]];

@@ -3,11 +3,12 @@
 use super::read::properties;
 use super::schema::Schema;
 use super::{
-    derived, grain, names, placement, renamed_sets, representations, solids, tables, units,
+    derived, grain, names, placement, redrawing, renamed_sets, representations, solids, tables,
+    units,
 };
 use crate::model::{
     Comparer, Concern, Fields, Grain, Member, MergedValue, Merging, Model, ModelMerge, Object,
-    Pair, Quantity, Side, Sides, Triple, Value, split_property,
+    Pair, Poid, Quantity, Side, Sides, Triple, Value, split_property,
 };
 
 /// Features that are a record with named values.
@@ -31,6 +32,22 @@ impl Merging for IfcMerging {
 
     fn quantity(&self, model: &Model, object: &Object, feature: &str) -> Option<Quantity> {
         derived::quantity(model, object, feature)
+    }
+
+    fn is_redrawn(&self, models: Pair<&Model>, id: &Poid, feature: &str) -> bool {
+        redrawing::is_redrawn(models, models.map(|it| it.feature(id, feature)))
+    }
+
+    fn is_only_redrawn(&self, models: Pair<&Model>, id: &Poid) -> bool {
+        redrawing::is_only_redrawn(models, id)
+    }
+
+    fn has_same_solids(&self, shapes: Pair<&Value>) -> bool {
+        redrawing::has_same_solids(shapes)
+    }
+
+    fn with_former_body(&self, shapes: Pair<&Value>, keeps_axes: bool) -> Option<Value> {
+        redrawing::with_former_body(shapes, keeps_axes)
     }
 
     fn finish(&self, merge: &mut ModelMerge) {

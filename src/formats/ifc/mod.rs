@@ -18,6 +18,7 @@ mod names;
 mod parts;
 mod placement;
 mod read;
+mod redrawing;
 mod renamed_sets;
 mod representations;
 mod schema;

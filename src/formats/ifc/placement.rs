@@ -1,7 +1,7 @@
 //! Local placements as IFC writes them.
 
 use crate::geometry::{Frame, Vector, rounded};
-use crate::model::{Fields, Placement, Placing, Value};
+use crate::model::{Fields, Placement, Placing, Record, Value, deeper};
 
 const FLAT_AXES: &str = "IfcAxis2Placement2D";
 const SPATIAL_AXES: &str = "IfcAxis2Placement3D";
@@ -77,7 +77,8 @@ impl Placing for Placements {
         let old = self.read(value)?;
         let record = value.as_record()?.open();
         let axes = record.get(1).as_record()?.open();
-        let size = if old.is_flat { 2 } else { 3 };
+        let is_flat = old.is_flat && frame.origin[2] == 0.0 && frame.z == Frame::WORLD.z;
+        let size = if is_flat { 2 } else { 3 };
         let written = |class: &str, vector: Vector| {
             Value::record(class, vec![Value::lengths(&vector[..size])])
         };
@@ -86,15 +87,32 @@ impl Placing for Placements {
             "IfcCartesianPoint",
             frame.origin.map(|each| rounded(each, 12)),
         );
-        if (frame.z, frame.x) != (old.frame.z, old.frame.x) {
+        if (frame.z, frame.x, is_flat) != (old.frame.z, old.frame.x, old.is_flat) {
             fields.truncate(1);
-            if !old.is_flat {
+            if !is_flat {
                 fields.push(written("IfcDirection", frame.z));
             }
             fields.push(written("IfcDirection", frame.x));
         }
-        Some(Value::Record(
-            record.with(1, Value::record(axes.class.clone(), fields)),
-        ))
+        let class = if is_flat { FLAT_AXES } else { SPATIAL_AXES };
+        Some(Value::Record(record.with(1, Value::record(class, fields))))
+    }
+
+    fn guides(&self, value: &Value) -> Vec<Record> {
+        let Some(fields) = value.as_record().map(Record::open) else {
+            return Vec::new();
+        };
+        let records = |value: &Value| {
+            let members = value.members().iter();
+            members.filter_map(Value::as_record).cloned().collect()
+        };
+        match &*fields.class {
+            "IfcVirtualGridIntersection" => records(fields.get(0)),
+            "IfcPointByDistanceExpression" => records(fields.get(4)),
+            _ => fields
+                .all()
+                .flat_map(|each| deeper(|| self.guides(each)))
+                .collect(),
+        }
     }
 }

@@ -13,49 +13,63 @@ use crate::text::some_of;
 
 const BODY: &str = "Body";
 const AXIS: &str = "Axis";
+/// The field of a representation that has its items.
+pub(super) const ITEMS: usize = 3;
 
 /// The context and the identifier of a representation.
 type Purpose = (Digest, String);
 
 /// What each representation of an element or a type draws, without styles and layers.
 fn drawn(object: &Object, is_wanted: fn(&str) -> bool) -> BTreeMap<Purpose, Value> {
-    let mut undecorated = |record: &Record| {
-        let fields = record.open();
-        (!fields.decorations.is_empty())
-            .then(|| Record::new(fields.class.clone(), fields.values.clone(), Vec::new()))
-    };
-    let mut substitution = Substitution::throughout();
     let mut found = BTreeMap::new();
     for (feature, value) in object.features() {
-        let slot = match tables::stem(feature) {
-            GEOMETRY => 2,
-            MAP => 1,
-            _ => continue,
-        };
-        let Some(holder) = value.as_record().map(Record::open) else {
+        if ![GEOMETRY, MAP].contains(&tables::stem(feature)) {
             continue;
-        };
-        for representation in holder
-            .get(slot)
-            .members()
-            .iter()
-            .filter_map(Value::as_record)
-        {
+        }
+        for representation in representations(value) {
             let fields = representation.open();
             if !is_wanted(&purpose(&fields).1) {
                 continue;
             }
-            let items = substitution.value(fields.get(3), &mut undecorated);
-            found.insert(
-                purpose(&fields),
-                items.unwrap_or_else(|| fields.get(3).clone()),
-            );
+            found.insert(purpose(&fields), bare_items(&fields));
         }
     }
     found
 }
 
-fn purpose(representation: &Fields) -> Purpose {
+/// The field in which a shape or a map has its representations.
+pub(super) fn slot_of_representations(holder: &Fields) -> usize {
+    if &*holder.class == "IfcRepresentationMap" {
+        1
+    } else {
+        2
+    }
+}
+
+pub(super) fn representations(shape: &Value) -> Vec<Record> {
+    let Some(holder) = shape.as_record().map(Record::open) else {
+        return Vec::new();
+    };
+    let all = holder
+        .get(slot_of_representations(&holder))
+        .members()
+        .iter();
+    all.filter_map(Value::as_record).cloned().collect()
+}
+
+/// The items of a representation, without styles and layers.
+pub(super) fn bare_items(representation: &Fields) -> Value {
+    let mut undecorated = |record: &Record| {
+        let fields = record.open();
+        (!fields.decorations.is_empty())
+            .then(|| Record::new(fields.class.clone(), fields.values.clone(), Vec::new()))
+    };
+    let items = representation.get(ITEMS);
+    let bare = Substitution::throughout().value(items, &mut undecorated);
+    bare.unwrap_or_else(|| items.clone())
+}
+
+pub(super) fn purpose(representation: &Fields) -> Purpose {
     let identifier = representation.get(1).as_text().unwrap_or_default();
     (representation.get(0).digest(), identifier.to_owned())
 }

@@ -340,6 +340,12 @@ pub fn telling_labels(class: &Class) -> std::ops::Range<usize> {
     }
 }
 
+/// A profile without a name is the outline of one element. If it were shared, editing it in a CAD
+/// tool would change other elements too.
+pub fn is_outline(class: &Class, has_name: impl FnOnce() -> bool) -> bool {
+    class.is_a("IfcProfileDef") && !has_name()
+}
+
 pub fn is_reused(class: &Class) -> bool {
     is_library(class) || class.is_any(&REUSED)
 }

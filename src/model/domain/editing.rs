@@ -74,4 +74,9 @@ pub trait Placing: Send + Sync {
     fn moved(&self, _value: &Value, _frame: Frame) -> Option<Value> {
         None
     }
+
+    /// The axes of a grid, or the curve of an alignment, on which a placement stands.
+    fn guides(&self, _value: &Value) -> Vec<Record> {
+        Vec::new()
+    }
 }

@@ -1,7 +1,7 @@
 //! What a merge asks, where the rules that hold for all models are not enough.
 
 use crate::model::{
-    Comparer, Concern, Digest, Fields, Model, ModelMerge, Object, Pair, Sides, Triple, Value,
+    Comparer, Concern, Digest, Fields, Model, ModelMerge, Object, Pair, Poid, Sides, Triple, Value,
 };
 
 /// Two edits of one value, combined.
@@ -117,6 +117,27 @@ pub trait Merging: Send + Sync {
 
     /// `None` for a feature that does not measure the object's shape.
     fn quantity(&self, _model: &Model, _object: &Object, _feature: &str) -> Option<Quantity> {
+        None
+    }
+
+    /// Whether a feature describes a body otherwise than before. Colours and symbols do not count.
+    fn is_redrawn(&self, _models: Pair<&Model>, _id: &Poid, _feature: &str) -> bool {
+        false
+    }
+
+    /// Whether an element's shape differs in nothing but the description of its body.
+    fn is_only_redrawn(&self, _models: Pair<&Model>, _id: &Poid) -> bool {
+        false
+    }
+
+    /// Whether two shapes make their bodies of the same kinds of solids.
+    fn has_same_solids(&self, _shapes: Pair<&Value>) -> bool {
+        false
+    }
+
+    /// A new shape with the old description of its body, and all else that is new in it. `None` if
+    /// that cannot be told apart.
+    fn with_former_body(&self, _shapes: Pair<&Value>, _keeps_axes: bool) -> Option<Value> {
         None
     }
 

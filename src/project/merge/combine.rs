@@ -8,6 +8,7 @@ use crate::history::{Author, FileId, History, Paths, StoredFile, VersionDraft, p
 use crate::merge::{Conflict, MergeAttempt, Warning};
 use crate::model::{Input, Map, MergeSettings, Pair, Set, Side, Sides, Slot, Triple};
 use crate::project::address::Selection;
+use crate::project::config;
 use crate::project::merge::contents;
 use crate::project::merge_state::{MergeKind, Terms};
 use crate::store::Id;
@@ -82,6 +83,12 @@ pub fn versions(history: &History, sides: Sides<Id>, terms: &Terms) -> Result<Me
         };
         !is_same(&triple.origin, &triple.theirs) || triple.iter().flatten().any(is_special)
     });
+    // The merge may be what mends our settings.
+    let config = |side: Side| config::of_files(history, &files[side], "bodies");
+    let tolerance = config(Side::Ours)
+        .or_else(|_| config(Side::Theirs))?
+        .bodies
+        .tolerance;
     let mut merged = MergedFiles {
         files: files.ours,
         contested,
@@ -92,7 +99,7 @@ pub fn versions(history: &History, sides: Sides<Id>, terms: &Terms) -> Result<Me
     }
     let task = crate::progress::task("Merging files", triples.len());
     for triple in triples {
-        if let Some(file) = combine_file(history, &triple, terms, &mut merged)? {
+        if let Some(file) = combine_file(history, &triple, terms, tolerance, &mut merged)? {
             merged.insert(file, triple)?;
         }
         task.advance(1);
@@ -152,6 +159,7 @@ fn combine_file(
     history: &History,
     triple: &FileTriple,
     terms: &Terms,
+    tolerance: f64,
     merged: &mut MergedFiles,
 ) -> Result<Option<StoredFile>> {
     let paths = triple
@@ -173,6 +181,7 @@ fn combine_file(
         strict: terms.strict,
         decisions: terms.decisions.get(path).cloned().unwrap_or_default(),
         contested: contested.flatten().cloned().collect(),
+        tolerance: Some(tolerance),
     };
     let winner = &triple[settings.decisions.winner(&Slot::File)];
     let origin = triple.origin.as_ref();

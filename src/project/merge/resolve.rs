@@ -6,7 +6,7 @@ use crate::diff::feature_label;
 use crate::error::{Error, Result};
 use crate::history::{Author, Paths};
 use crate::merge::{Conflict, MergeAttempt, Warning, merge_favouring};
-use crate::model::{Choice, ConflictKind, Set, Side, Sides, Slot};
+use crate::model::{Choice, ConflictKind, MergeSettings, Set, Side, Sides, Slot};
 use crate::project::Project;
 use crate::project::address::{Selection, pick, splits};
 use crate::project::merge::{attempt, keep_both, rereading, storing};
@@ -152,7 +152,7 @@ fn keep_edits(
             path,
             Some(&project.history.document(&old.beside(working.reading))?),
             sides.as_ref(),
-            false,
+            MergeSettings::default(),
             Some(Side::Theirs),
         )? {
             if !merged.conflicts.is_empty() {

@@ -10,6 +10,7 @@ mod reports;
 mod sandbox;
 mod sketch;
 mod step;
+pub mod yard;
 
 pub use bindings::{MOVE_NORTH_WALL, named, pairs};
 pub use models::{assert_same_model, diff, edited, merge_conflicts, merged, notes, rate, rename};

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::{Command, Output};
 use std::{env, fs};
 
+use encoding_rs::WINDOWS_1251;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -56,6 +57,13 @@ impl Sandbox {
             |s| s.edit("house.ifc", ours),
             |s| s.edit("house.ifc", theirs),
         );
+        sandbox
+    }
+
+    /// A project in which the branches `main` and `other` have these versions of one file.
+    pub fn with_versions(path: &str, origin: &str, ours: &str, theirs: &str) -> Self {
+        let sandbox = Self::with_file(path, origin);
+        sandbox.diverge(|s| s.write(path, ours), |s| s.write(path, theirs));
         sandbox
     }
 
@@ -210,6 +218,19 @@ impl Sandbox {
     #[track_caller]
     pub fn read(&self, path: &str) -> String {
         String::from_utf8(self.bytes(path)).unwrap()
+    }
+
+    pub fn read_cyrillic(&self, path: &str) -> String {
+        WINDOWS_1251.decode(&self.bytes(path)).0.into_owned()
+    }
+
+    /// Commits a replacement in a file of Windows-1251.
+    #[track_caller]
+    pub fn revise_cyrillic(&self, path: &str, old: &str, new: &str) {
+        let text = self.read_cyrillic(path);
+        super::assert_mentions(&text, &[old]);
+        self.write(path, WINDOWS_1251.encode(&text.replace(old, new)).0);
+        self.commit("Revise");
     }
 
     pub fn remove(&self, path: &str) {

@@ -92,12 +92,10 @@ impl IfcReading {
             .map(Cow::into_owned)
     }
 
-    /// Whether the record is a library definition. A profile without a name is none: it is the
-    /// outline of one element.
+    /// Whether the record is a library definition.
     pub fn is_definition(&self, index: Index) -> bool {
         let class = self.layout.step.class(index);
-        tables::is_library(class)
-            && (!class.is_a("IfcProfileDef") || self.own_name(index).is_some())
+        tables::is_library(class) && !tables::is_outline(class, || self.own_name(index).is_some())
     }
 
     /// `IfcGridAxis "B"`, or the class and STEP id of a record without a name.

@@ -26,12 +26,6 @@ fn records(read: &Read, is_wanted: fn(&Class) -> bool) -> impl Iterator<Item = (
         .map(|index| (read.reading.digest(index), index))
 }
 
-/// A profile without a name is the outline of one element. If it were shared, editing it in a CAD
-/// tool would change other elements too.
-fn is_anonymous_profile(class: &Class, fields: &Fields) -> bool {
-    class.is_a("IfcProfileDef") && fields.get(1).as_text().is_none_or(str::is_empty)
-}
-
 impl IfcWriter<'_> {
     /// The STEP id of a record with this digest in the file, if its class may be reused.
     pub(super) fn equal_in_file(
@@ -41,7 +35,8 @@ impl IfcWriter<'_> {
         digest: Digest,
     ) -> Option<u64> {
         let is_own_axis = self.is_grid && class.is_a("IfcGridAxis");
-        if !tables::is_reused(class) || is_anonymous_profile(class, fields) || is_own_axis {
+        let has_name = || fields.get(1).as_text().is_some_and(|name| !name.is_empty());
+        if !tables::is_reused(class) || tables::is_outline(class, has_name) || is_own_axis {
             return None;
         }
         let ids = || {
