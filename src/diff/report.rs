@@ -59,7 +59,7 @@ pub struct FileDiff {
     /// A unified diff, for text.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lines: Option<String>,
-    /// Only where a diff is asked for.
+    /// Only where a diff is asked for, or the change is small.
     #[serde(flatten)]
     pub space: Apart<Option<Space>>,
 }
@@ -213,6 +213,12 @@ impl FileDiff {
             count == 0 || !object.features.is_empty()
         });
         Cow::Owned(objects)
+    }
+
+    pub fn add_small_space(&mut self, comparison: &Comparison, tolerance: f64) {
+        if self.format.has_solids() && comparison.files.both().is_some() {
+            self.space.0 = Space::if_small(comparison, tolerance);
+        }
     }
 
     pub fn counts(&self) -> Counts {

@@ -98,10 +98,35 @@ fn tidy(vector: Vector3<f64>) -> [f64; 3] {
 }
 
 impl Space {
-    pub fn new(comparison: &Comparison, Measuring { tolerance, sums_up }: Measuring) -> Self {
+    pub fn new(comparison: &Comparison, measuring: Measuring) -> Self {
         let models = Pair::new(&comparison.old, &comparison.new);
         let ids = bodies::maybe_changed(models, &comparison.delta);
-        let lone = splits::candidates(comparison, &ids, sums_up);
+        let lone = splits::candidates(comparison, &ids, measuring.sums_up);
+        Self::of(comparison, &ids, lone, measuring)
+    }
+
+    /// For the summary of a commit or a merge, which must not wait for many meshes.
+    pub fn if_small(comparison: &Comparison, tolerance: f64) -> Option<Self> {
+        const MOST_ELEMENTS: usize = 200;
+        let models = Pair::new(&comparison.old, &comparison.new);
+        let ids = bodies::maybe_changed(models, &comparison.delta);
+        let lone = splits::candidates(comparison, &ids, false);
+        let measuring = Measuring {
+            tolerance,
+            sums_up: false,
+        };
+        (ids.len() + lone.old.len() + lone.new.len() <= MOST_ELEMENTS)
+            .then(|| Self::of(comparison, &ids, lone, measuring))
+    }
+
+    /// `ids` are the elements of both versions to compare, and `lone` those of one to measure.
+    fn of(
+        comparison: &Comparison,
+        ids: &BTreeSet<Poid>,
+        lone: Pair<BTreeSet<Poid>>,
+        Measuring { tolerance, sums_up }: Measuring,
+    ) -> Self {
+        let models = Pair::new(&comparison.old, &comparison.new);
         let wanted = |age: Age| ids.iter().chain(&lone[age]);
         let meshes = Pair::from_fn(|age| {
             let file = comparison.files[age].as_deref();

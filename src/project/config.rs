@@ -114,6 +114,11 @@ pub fn for_diffs(project: &Project) -> Result<Config> {
     working(&project.root, &["bodies", "diff"])
 }
 
+/// For summaries, which a mistake in the settings must not stop.
+pub fn tolerance(project: &Project) -> f64 {
+    for_diffs(project).unwrap_or_default().bodies.tolerance
+}
+
 /// The same for the settings among some files, and one table.
 pub fn of_files(history: &History, files: &Paths, table: &str) -> Result<Config> {
     let Some(&tree) = files.get(FILE) else {

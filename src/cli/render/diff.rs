@@ -279,7 +279,10 @@ pub fn summary(text: &mut Text, files: &[FileDiff]) {
         FileChange::Modified | FileChange::Renamed
             if !file.format.is_plain() && files.len() <= 5 =>
         {
-            DiffOptions::default().file(text, file)
+            DiffOptions::default().file(text, file);
+            if file.format.has_solids() && file.space.0.is_none() {
+                text.styled(FAINT, "  These moves and shapes are as the file describes them. `tenon show` compares the bodies.");
+            }
         }
         _ if file.format.holds_bindings() => DiffOptions::default().file(text, file),
         _ => headline(text, file),

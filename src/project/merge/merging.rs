@@ -9,6 +9,7 @@ use crate::model::Sides;
 use crate::project::Project;
 use crate::project::address::Selection;
 use crate::project::bindings::staleness;
+use crate::project::config;
 use crate::project::merge::{attempt, stopped, storing};
 use crate::project::merge_state::{self, MergeKind, MergeState, Terms, set_state};
 use crate::project::owners::{self, ForeignChange};
@@ -251,7 +252,7 @@ fn conclude(
         &project.history.files(ours)?,
         &project.history.files(result)?,
         &Selection::default(),
-        Extra::Nothing,
+        Extra::Summary(config::tolerance(project)),
     )?
     .files;
     let obsolete = staleness::newly_obsolete(&project.history, ours, result)?;

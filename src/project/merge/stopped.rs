@@ -18,7 +18,7 @@ use crate::project::merge_state::{self, MergeState, set_state};
 use crate::project::reading::diffs::{self, Extra};
 use crate::project::working::checkout::{self, Uncommitted};
 use crate::project::working::{edits, incoming, journal, names, recording, snapshot};
-use crate::project::{Project, checking, owners};
+use crate::project::{Project, checking, config, owners};
 use crate::store::BRANCHES;
 use crate::text::counted;
 
@@ -123,7 +123,7 @@ pub fn finish(
         &ours,
         &files,
         &Selection::default(),
-        Extra::Nothing,
+        Extra::Summary(config::tolerance(project)),
     )?;
     let id = storing::put_merge(
         project,

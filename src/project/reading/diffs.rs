@@ -35,6 +35,8 @@ pub enum Extra {
     Nothing,
     Poml,
     Space(Measuring),
+    /// The same with this tolerance, for the files in which few bodies may have changed.
+    Summary(f64),
 }
 
 impl Diff {
@@ -60,6 +62,9 @@ impl Diff {
                 .has_solids()
                 .then(|| Space::new(comparison, measuring));
             report.space.0 = Some(space.unwrap_or_default());
+        }
+        if let Extra::Summary(tolerance) = extra {
+            report.add_small_space(comparison, tolerance);
         }
         self.files.push(report);
     }

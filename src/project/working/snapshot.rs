@@ -7,11 +7,11 @@ use crate::history::{Author, VersionDraft};
 use crate::merge::Warning;
 use crate::model::identity::Given;
 use crate::model::{Model, Pair, Poid, Set};
-use crate::project::Project;
 use crate::project::address::{Selection, object_in, splits};
 use crate::project::working::edits::{self, Edit};
 use crate::project::working::subsystems::{self, Roots};
 use crate::project::working::{incoming, journal, recording, renewing};
+use crate::project::{Project, config};
 use crate::store::Id;
 
 /// What the user says about how to read the files.
@@ -132,7 +132,10 @@ pub fn take(
                 (pair, comparison)
             }
         };
-        let (change, report) = recording::put_change(&project.history, &pair, &comparison)?;
+        let (change, mut report) = recording::put_change(&project.history, &pair, &comparison)?;
+        if matches!(purpose, Purpose::Commit { .. }) {
+            report.add_small_space(&comparison, config::tolerance(project));
+        }
         draft.changes.insert(report.path.clone(), change);
         reports.push(report);
         task.advance(1);
