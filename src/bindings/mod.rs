@@ -1,6 +1,7 @@
 //! What rests on what, and whose work is out of date.
 
 mod descriptions;
+mod external;
 mod finding;
 mod graph;
 mod judge;
@@ -14,6 +15,7 @@ mod trail;
 mod view;
 
 pub use descriptions::{is_watched, watches_bodies};
+pub use external::external_paths;
 pub use finding::{Finding, FreezePolicy, Staleness, Standing};
 pub use graph::{Graph, Node};
 pub use judge::{Judge, Terms};

@@ -7,7 +7,7 @@ use nalgebra::Vector3;
 
 use crate::bodies::{self, Body, Features, Grounds, Likeness, Meshed, Survey, likeness};
 use crate::diff::telling::{growth, motion};
-use crate::diff::{BodyChange, Comparison, ObjectName, looks};
+use crate::diff::{BodyChange, Comparison, ObjectName, looks, turn_in_place};
 use crate::error::Result;
 use crate::geometry::rounded;
 use crate::history::{History, StoredFile};
@@ -138,7 +138,15 @@ fn measure(comparison: &Comparison, poids: &Map<&Poid, &Poid>, tolerance: f64) -
         let name = ObjectName::new(models.new, suspect.objects.new, "");
         let bodies = meshed.map(|each| each.and_then(Meshed::body));
         let mut shift = match bodies.both() {
-            Some((old, new)) => of_bodies(name.clone(), Pair::new(old, new), tolerance),
+            Some((old, new)) => {
+                let mut shift = of_bodies(name.clone(), Pair::new(old, new), tolerance);
+                let turn = turn_in_place(models, id, Pair::new(old.frame, new.frame), tolerance);
+                if let Some(words) = turn.filter(|_| shift.words.is_empty()) {
+                    shift.is_moved = true;
+                    shift.words = words;
+                }
+                shift
+            }
             None => of_descriptions(suspect, models, tolerance),
         };
         if shift.is_moved || shift.is_reshaped {

@@ -47,6 +47,10 @@ impl<'a> View<'a> {
         self.files.get(&id)
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &StoredFile> {
+        self.files.values()
+    }
+
     /// The subject that a place names in this version. If its file id is unknown here, the path
     /// decides.
     pub fn locate(&self, place: &NamedSubject) -> Subject {
@@ -236,10 +240,17 @@ impl<'a> View<'a> {
             .map(|version| (version.key(), &version.poid))
             .collect();
         let model = document.model();
+        let companions = if model.domain.links.rests_on_companions {
+            model.companions()
+        } else {
+            Map::default()
+        };
         let pairs = model.objects().flat_map(|object| {
+            let contents = companions.get(&object.id).into_iter().flatten().cloned();
             model
-                .sources_of(object)
+                .all_sources_of(object)
                 .into_iter()
+                .chain(contents)
                 .map(|source| (source, &object.id))
         });
         Ok(pairs

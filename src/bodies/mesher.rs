@@ -167,7 +167,7 @@ impl<'a> Mesher<'a> {
 }
 
 /// Whether it has a representation that should give a surface.
-fn claims_body(element: &Object) -> bool {
+pub fn claims_body(element: &Object) -> bool {
     let shape = element
         .get(GEOMETRY)
         .and_then(Value::as_record)

@@ -21,7 +21,7 @@ pub use frames::{
 };
 pub use grounds::{Features, Grounds, Survey, is_bodiless, is_positioning};
 pub use likeness::{Likeness, TOLERANCE, likeness, slide, turn_of_reshaped};
-pub use mesher::{Cuts, Meshed, Mesher, mesh};
+pub use mesher::{Cuts, Meshed, Mesher, claims_body, mesh};
 pub use overlap::{gap, overlap};
 pub use solid::Solid;
 pub use tree::BoxTree;

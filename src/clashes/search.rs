@@ -209,6 +209,18 @@ pub fn made_by_merge(merged: &Scene, sides: Sides<&Scene>, settings: &Settings) 
         merged.chosen(merged.differing(side), settings, is_wanted)
     });
     let mut finding = merged.between([&brought_to.theirs, &brought_to.ours], settings);
+    // A body that neither side had may run into one that nobody touched.
+    let mixed = merged.chosen(&brought_to.ours & &brought_to.theirs, settings, |it| {
+        it.is_matter()
+    });
+    if !mixed.is_empty() {
+        let touched = &brought_to.ours | &brought_to.theirs;
+        let others = merged.elements().filter(|it| !touched.contains(it));
+        let others = merged.chosen(others, settings, |it| it.is_matter());
+        finding
+            .clashes
+            .extend(merged.between([&mixed, &others], settings).clashes);
+    }
     for side in sides.iter() {
         finding.drop_those_of(side, settings);
     }

@@ -67,7 +67,14 @@ impl Describer<'_> {
     /// `None` if there are none.
     pub fn part_edits(&mut self, parts: Vec<PartEdit>) -> Option<String> {
         let mut found = Vec::new();
-        for part in parts {
+        for mut part in parts {
+            if let Some(id) = &part.about {
+                let object = self.models.new.get(id).or(self.models.old.get(id));
+                let name = object.and_then(|it| self.models.new.domain.wording.name(it));
+                part.label = part
+                    .label
+                    .replacen("{}", name.as_deref().unwrap_or(id.bare()), 1);
+            }
             match &part.values {
                 Some(values) => self.edits(&label(&part.label), values.as_ref(), &mut found),
                 None => found.push(part.label),

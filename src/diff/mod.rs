@@ -6,6 +6,7 @@ mod details;
 mod edits;
 pub mod heading;
 mod narrowing;
+mod origins;
 mod recognising;
 mod report;
 mod shared;
@@ -20,6 +21,7 @@ pub use brief::Brief;
 pub use comparison::Comparison;
 pub use edits::edit_summary;
 pub use narrowing::{Filter, Kind};
+pub use origins::turn_in_place;
 pub use recognising::recognise;
 pub use report::{
     Counts, FeatureDiff, FileChange, FileDiff, ObjectDiff, ObjectName, OperationSummary, summaries,

@@ -1,9 +1,11 @@
 //! Leaves out of a report what a reader did not ask for.
 
-use super::space::BodyFate;
+use super::space::{BodyChange, BodyFate};
 use super::{FileDiff, ObjectName};
 use crate::formats::is_kind_of;
 use crate::model::{Fate, Map, Set, split_property};
+use crate::operations::CONTAINER;
+use crate::operations::drawing::LAYER;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
@@ -39,7 +41,7 @@ impl Filter {
         object: &ObjectName,
         group: Option<&str>,
         fate: Fate,
-        body: Option<BodyFate>,
+        body: Option<&BodyChange>,
     ) -> bool {
         let is_of_class = |class: &String| {
             object.class.eq_ignore_ascii_case(class) || is_kind_of(&object.class, class)
@@ -50,8 +52,10 @@ impl Filter {
             Kind::Added => fate == Fate::Added,
             Kind::Removed => fate == Fate::Removed,
             Kind::Modified => fate == Fate::Modified,
-            Kind::Moved => body == Some(BodyFate::Moved),
-            Kind::Reshaped => body == Some(BodyFate::Reshaped),
+            Kind::Moved => body.is_some_and(|it| {
+                it.change == BodyFate::Moved || it.slide != [0.0; 3] || it.turn != 0.0
+            }),
+            Kind::Reshaped => body.is_some_and(|it| it.change == BodyFate::Reshaped),
         };
         (self.classes.is_empty() || self.classes.iter().any(is_of_class))
             && (self.groups.is_empty() || self.groups.iter().any(is_in))
@@ -88,26 +92,38 @@ impl Filter {
 
     fn pick(&self, file: &mut FileDiff) {
         let space = file.space.0.get_or_insert_default();
-        let fates: Map<String, BodyFate> = space
+        let bodies: Map<String, BodyChange> = space
             .bodies
             .iter()
-            .map(|body| (body.object.id.clone(), body.change))
+            .map(|body| (body.object.id.clone(), body.clone()))
             .collect();
         space.bodies.retain(|body| {
             self.admits(
                 &body.object,
                 body.group.as_deref(),
                 Fate::Modified,
-                Some(body.change),
+                Some(body),
             )
         });
         file.objects.retain(|each| {
-            self.admits(
-                &each.object,
-                each.group.as_deref(),
-                each.change,
-                fates.get(&each.object.id).copied(),
-            )
+            // An object that changed its storey or layer counts for both.
+            let left = each
+                .features
+                .iter()
+                .filter(|it| [CONTAINER, LAYER].contains(&&*it.name));
+            let former = left.map(|it| it.old.to_string());
+            let admits = |group: Option<&str>| {
+                self.admits(
+                    &each.object,
+                    group,
+                    each.change,
+                    bodies.get(&each.object.id),
+                )
+            };
+            admits(each.group.as_deref())
+                || former
+                    .into_iter()
+                    .any(|title| admits(title.split('"').nth(1).or(Some(&title))))
         });
         let objects = file.objects.iter().map(|each| &each.object);
         let kept: Set<String> = objects

@@ -9,6 +9,7 @@ use nalgebra::Vector3;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::origins::{self, turn_in_place};
 use super::splits::{self, LikelyMatch, Split};
 use super::{Comparison, ObjectName, edit_summary};
 use crate::bodies::{self, Body, Likeness, Meshed, likeness, slide, turn_of_reshaped};
@@ -33,12 +34,16 @@ pub struct Space {
     pub looks: Vec<(String, Vec<String>)>,
     #[serde(skip)]
     pub amounts: Vec<Amounts>,
+    /// By id, how what has no shape went in the building, if its placement changed.
+    #[serde(skip)]
+    pub origins: Vec<(String, String)>,
 }
 
 /// What an added or removed element measures.
 #[derive(Clone, Debug, Encode, Decode)]
 pub struct Amounts {
     pub id: String,
+    /// A modified element counts as added or removed if its shape is.
     pub fate: Fate,
     pub volume: f64,
     pub area: f64,
@@ -101,7 +106,19 @@ impl Space {
     pub fn new(comparison: &Comparison, measuring: Measuring) -> Self {
         let models = Pair::new(&comparison.old, &comparison.new);
         let ids = bodies::maybe_changed(models, &comparison.delta);
-        let lone = splits::candidates(comparison, &ids, measuring.sums_up);
+        let mut lone = splits::candidates(comparison, &ids, measuring.sums_up);
+        for (old, new) in comparison
+            .delta
+            .changed()
+            .filter_map(|it| it.both())
+            .filter(|_| measuring.sums_up)
+        {
+            match (old.get(GEOMETRY), new.get(GEOMETRY)) {
+                (Some(_), None) => lone.old.extend([old.id.clone()]),
+                (None, Some(_)) => lone.new.extend([new.id.clone()]),
+                _ => {}
+            }
+        }
         Self::of(comparison, &ids, lone, measuring)
     }
 
@@ -167,6 +184,10 @@ impl Space {
                 .extend(looks(comparison, id).map(|words| (name.id.clone(), words)));
             match likeness {
                 Likeness::Same => {
+                    let turn = turn_in_place(models, id, bodies.map(|body| body.frame), tolerance);
+                    space
+                        .looks
+                        .extend(turn.map(|words| (name.id.clone(), vec![words])));
                     space.same.insert(name.id);
                     continue;
                 }
@@ -180,6 +201,12 @@ impl Space {
                 ..BodyChange::new(name, bodies, likeness, tolerance)
             });
         }
+        let carriers = space
+            .bodies
+            .iter()
+            .filter_map(|body| body.carrier.as_deref())
+            .collect();
+        space.origins = origins::of_containers(comparison, &carriers, &space.same, tolerance);
         let lone = lone.map(Vec::from_iter);
         for (age, fate) in [(Age::Old, Fate::Removed), (Age::New, Fate::Added)] {
             for object in lone[age]

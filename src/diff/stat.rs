@@ -64,15 +64,17 @@ pub fn stat(file: &FileDiff) -> Vec<StatRow> {
                 &each.object.class,
             ))
             .or_default();
-        let (count, sign) = match each.change {
-            Fate::Added => (&mut row.added, 1.0),
-            Fate::Removed => (&mut row.removed, -1.0),
-            _ => (&mut row.modified, 0.0),
-        };
-        *count += 1;
-        if let Some(amounts) = amounts.get(&(&*each.object.id, each.change)) {
-            row.volume += sign * amounts.volume;
-            row.area += sign * amounts.area;
+        *match each.change {
+            Fate::Added => &mut row.added,
+            Fate::Removed => &mut row.removed,
+            _ => &mut row.modified,
+        } += 1;
+        for (fate, sign) in [(Fate::Added, 1.0), (Fate::Removed, -1.0)] {
+            let is_meant = each.change == fate || each.change == Fate::Modified;
+            if let Some(amounts) = amounts.get(&(&*each.object.id, fate)).filter(|_| is_meant) {
+                row.volume += sign * amounts.volume;
+                row.area += sign * amounts.area;
+            }
         }
     }
     let finished = |((_, group, class), row): ((bool, Option<&str>, &str), StatRow)| StatRow {

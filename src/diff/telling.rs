@@ -64,8 +64,21 @@ impl<'a> Telling<'a> {
             .iter()
             .map(|(id, words)| (&**id, words))
             .collect();
+        let origins: Map<&str, &String> = space
+            .origins
+            .iter()
+            .map(|(id, words)| (&**id, words))
+            .collect();
         self.objects.retain_mut(|told| {
             let id = &*told.object.id;
+            if let Some(&words) = origins.get(id) {
+                told.features.retain(|feature| feature.name != PLACEMENT);
+                told.words
+                    .extend((!words.is_empty()).then(|| words.clone()));
+                self.described_anew
+                    .extend(words.is_empty().then_some(told.object));
+                return !(told.words.is_empty() && told.features.is_empty());
+            }
             told.body = bodies.get(id).copied();
             if told.body.is_none() && !space.same.contains(id) {
                 if let Some(&words) = looks.get(id) {

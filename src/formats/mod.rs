@@ -20,7 +20,7 @@ pub use poml::{is_change, read as read_operations};
 pub use reading::{CodePage, Reading};
 pub use respelling::spellings;
 use table::{Description, Holds, Steps};
-pub use table::{Format, class_noun, feature_label, is_kind_of};
+pub use table::{Format, class_noun, feature_label, is_kind_of, is_misspelt_class};
 
 use crate::error::Result;
 use crate::language::Statement;
@@ -169,6 +169,11 @@ pub trait Document: Any + Send + Sync {
 
     /// False only if the first reading gives the same model. Such a file is stored in format 1.
     fn needs_second_reading(&self) -> bool {
+        false
+    }
+
+    /// Whether its reading finds other changes than the first, even between the same models.
+    fn compares_otherwise(&self) -> bool {
         false
     }
 

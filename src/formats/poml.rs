@@ -144,7 +144,7 @@ struct PomlFile {
 }
 
 fn nothing() -> Result<Model> {
-    let blank = dxf::read(Arc::new(dxf::blank()))?;
+    let blank = dxf::read(Arc::new(dxf::blank()), super::Reading::First)?;
     let layer = blank
         .model()
         .get(&named_id("LAYER", "0"))

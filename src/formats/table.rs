@@ -59,6 +59,8 @@ pub(super) struct Description {
     pub holds: Holds,
     pub steps: Steps,
     pub may_have_constraints: bool,
+    /// It may show other files, as a drawing does its external references.
+    pub may_show_files: bool,
     /// Its elements are shown in three dimensions.
     pub has_solids: bool,
     /// These three take only names, since a stored report has no model. Each answers only for the
@@ -82,6 +84,7 @@ impl Description {
             holds: Holds::Bytes,
             steps: Steps::Nowhere,
             may_have_constraints: false,
+            may_show_files: false,
             has_solids: false,
             is_kind_of: |_, _| false,
             class_noun: |_| None,
@@ -177,6 +180,10 @@ impl Format {
         self.row().blank.map(|blank| blank())
     }
 
+    pub fn may_show_files(self) -> bool {
+        self.row().may_show_files
+    }
+
     pub fn has_second_reading(self) -> bool {
         self.row().has_second_reading
     }
@@ -261,4 +268,10 @@ mod tests {
         assert!(names.starts_with(&["plain", "ifc", "ledger", "dxf", "poml", "rules"]));
         assert!(Format::default().is_plain());
     }
+}
+
+/// Whether a name starts like a class of IFC, and is none.
+pub fn is_misspelt_class(name: &str) -> bool {
+    name.to_lowercase().starts_with("ifc")
+        && !FORMATS.iter().any(|row| (row.is_kind_of)(name, name))
 }

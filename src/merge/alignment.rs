@@ -71,6 +71,29 @@ fn known_pairs(origin: &Model, sides: Sides<&Model>, known: Option<&Alignment>) 
             .filter(|object| !origin.contains(&object.id))
             .collect::<Vec<_>>()
     });
+    let numbered = sides.map(|side| origin.domain.merging.numbered_objects(side));
+    let key = |side: Side, object: &Object| numbered[side].get(&object.id).copied();
+    let mut open: Vec<_> = added
+        .ours
+        .iter()
+        .filter_map(|it| Some((key(Side::Ours, it)?, &it.id)))
+        .collect();
+    for (own, id) in added
+        .theirs
+        .iter()
+        .filter_map(|it| Some((key(Side::Theirs, it)?, &it.id)))
+    {
+        match open.iter().position(|other| other.0 == own) {
+            Some(place) => given.pairs.pair(open.remove(place).1, id, "content"),
+            None => given.added.extend([id.clone()]),
+        }
+    }
+    let added = Sides::from_fn(|side| {
+        let named = added[side]
+            .iter()
+            .filter(|object| key(side, object).is_none());
+        named.collect::<Vec<_>>()
+    });
     if let Some(known) = known {
         let by_key: Map<_, _> = added
             .ours

@@ -131,11 +131,17 @@ pub fn merge_documents(
         Some(model) => Delta::between(base, model),
         None => deltas[side].clone(),
     });
+    let mut settings = settings.clone();
+    settings.contested.extend(
+        moves
+            .iter()
+            .flat_map(|it| space::unmixable(it, standing.sides())),
+    );
     // Some conflicts show only in the written file. The merge then runs again with those settled.
     let mut faults: Vec<Fault> = Vec::new();
     let files = begin_merge(&*sides.ours, others);
     let (merge, merged, bytes, of_records, mut followers) = loop {
-        let mut merge = ModelMerge::new(standing, edits.clone(), settings);
+        let mut merge = ModelMerge::new(standing, edits.clone(), &settings);
         merge.lineage = files.lineage();
         let followers = merge_models(&mut merge, moves.as_ref().zip(Some(&yields)), &faults);
         faults::check_agreement(&merge, &faults)?;
@@ -176,6 +182,7 @@ pub fn merge_documents(
     of_objects.extend(quantities::obsolete(&merge, &merged, documents, tolerance));
     if let Some(moves) = &moves {
         of_objects.extend(space::left_behind(moves, &merged));
+        of_objects.extend(space::doubtful(moves, &merged));
         followers.extend(space::followers(moves, &merged));
     }
     let concerns = merge.concerns.iter().chain(&of_objects).chain(&of_records);

@@ -2,6 +2,7 @@
 
 use super::space::Moves;
 use crate::model::{Comparer, Fate, Model, ModelMerge, Object, Poid, Role, Set, Side};
+use crate::operations::CONTAINER;
 
 /// An intrinsic binding that the merge left obsolete, under the merge's ids.
 pub struct ObsoleteBinding {
@@ -17,7 +18,8 @@ pub fn bindings(
     moves: Option<&Moves>,
     followers: Vec<ObsoleteBinding>,
 ) -> Vec<ObsoleteBinding> {
-    let is_restated = |side, id: &Poid| moves.is_some_and(|it| it.has_only_restated(side, id));
+    let is_restated =
+        |side, id: &Poid| moves.is_some_and(|it| it.has_only_restated(side, id, &[CONTAINER]));
     let mut found = Vec::new();
     let mut seen = Set::default();
     for side in Side::BOTH {
@@ -38,6 +40,11 @@ pub fn bindings(
                     && own.contains(&source)
                     && differs_from_result(own, &source)
                     && differs_from_result(other, &dependent.id)
+                    && !merge
+                        .result
+                        .domain
+                        .merging
+                        .still_fits(merge, side, &dependent.id, &source)
                     && !is_restated(side, &dependent.id)
                     && !is_restated(side.other(), &source)
                     && seen.insert((dependent.id.clone(), source.clone()))
@@ -66,12 +73,12 @@ fn all_sources(model: &Model, dependent: &Object) -> Vec<Poid> {
     };
     let mut found = Vec::new();
     let mut reached = Set::default();
-    let mut open = model.sources_of(dependent);
+    let mut open = model.all_sources_of(dependent);
     while let Some(id) = open.pop() {
         if let Some(source) = model.get(&id)
             && reached.insert(id.clone())
         {
-            open.extend(model.sources_of(source).into_iter().filter(is_element));
+            open.extend(model.all_sources_of(source).into_iter().filter(is_element));
             found.push(id);
         }
     }

@@ -173,6 +173,8 @@ pub enum WarningKind {
     ObsoleteQuantity,
     /// One side moved all that a container held, and the other added an element to it.
     LeftBehind,
+    /// A released drawing shows a file that the project lacks.
+    MissingFile,
     /// Two elements stand in each other's way, and did on neither side.
     Clash,
     /// An element could not be checked for clashes.

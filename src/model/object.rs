@@ -271,6 +271,15 @@ impl Model {
         sources
     }
 
+    /// Those, and the ones that only a part of a feature refers to.
+    pub fn all_sources_of(&self, object: &Object) -> Vec<Poid> {
+        [
+            self.sources_of(object),
+            (self.domain.links.further_sources)(object),
+        ]
+        .concat()
+    }
+
     /// For each object, those without which it would look wrong, such as its openings.
     pub fn companions(&self) -> Map<Poid, Vec<Poid>> {
         (self.domain.links.companions)(self)

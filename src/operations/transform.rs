@@ -187,6 +187,14 @@ fn file_map(workspace: &Workspace, call: &Call) -> Result<Affine, String> {
 }
 
 pub(super) fn mapped_entity(object: &Object, map: &Affine) -> Result<Object, String> {
+    mapped_by(mapped, object, map)
+}
+
+fn mapped_by(
+    mapped: fn(&Body, &Affine) -> Result<Body, String>,
+    object: &Object,
+    map: &Affine,
+) -> Result<Object, String> {
     let body = mapped(&Body::of(object).ok_or("it has no geometry")?, map)?;
     let mut result = object.clone();
     let is_rigid = map.keeps_shapes() && !map.mirrors() && map.scale() == 1.0;
@@ -223,7 +231,17 @@ fn mapped_object(workspace: &Workspace, object: &Object, map: &Affine) -> Result
         )
     };
     if object.get(SHAPE).is_some() {
-        let result = mapped_entity(object, map).map_err(refusal)?;
+        let is_whole = workspace.model().domain.editing.has_whole_entities();
+        let result = mapped_by(
+            if is_whole {
+                super::drawing::mapped_whole
+            } else {
+                mapped
+            },
+            object,
+            map,
+        )
+        .map_err(refusal)?;
         return workspace
             .model()
             .domain

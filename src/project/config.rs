@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use crate::bindings::FreezePolicy;
+use crate::diff::{FileDiff, Filter};
 use crate::error::{Error, Result};
 use crate::formats::CodePage;
 use crate::history::{History, Paths};
@@ -117,6 +118,17 @@ pub fn for_diffs(project: &Project) -> Result<Config> {
 /// For summaries, which a mistake in the settings must not stop.
 pub fn tolerance(project: &Project) -> f64 {
     for_diffs(project).unwrap_or_default().bodies.tolerance
+}
+
+/// Takes the properties that reports must not name out of a summary.
+pub fn leave_out_ignored(project: &Project, files: &mut [FileDiff]) {
+    let filter = Filter {
+        ignored: for_diffs(project).unwrap_or_default().diff.ignore,
+        ..Filter::default()
+    };
+    for file in files {
+        filter.apply(file);
+    }
 }
 
 /// The same for the settings among some files, and one table.

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Document, Reading};
 use crate::history::{FileHash, FileRecord, History, ObjectVersions, Paths, StoredFile, Subject};
 use crate::merge::Warning;
-use crate::model::{Map, Model, Object, Pair, Poid, Role};
+use crate::model::{Map, Model, Object, Pair, Poid, Role, WarningKind};
 use crate::store::Id;
 
 /// A member of the release, and the version of its file that it comes from.
@@ -49,6 +49,15 @@ pub fn assemble(history: &History, closure: &Closure) -> Result<Assembled> {
         } else {
             base.clone()
         };
+        let missing = closure.view(members[0].at).missing_externals(&file)?;
+        warnings.extend(missing.into_iter().map(|path| Warning {
+            path: file.path.clone(),
+            kind: WarningKind::MissingFile,
+            message: format!(
+                "it shows {path}, which is not in the project, so the release lacks that"
+            ),
+            objects: Vec::new(),
+        }));
         if paths.insert(file.path.clone(), file.tree).is_some() {
             return Err(Error::refused(
                 format!(

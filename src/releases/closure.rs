@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use super::manifest::{Member, ReleasedBinding};
-use crate::bindings::{Finding, Judge, Pins, Standing, View, watches_bodies};
+use crate::bindings::{
+    Finding, Judge, Pins, Source, Standing, View, external_paths, watches_bodies,
+};
 use crate::error::Result;
 use crate::history::{FileId, ObjectVersionId, Subject};
 use crate::model::{Map, Pair, Poid, Set};
@@ -149,7 +151,11 @@ impl<'a> Closure<'a> {
             {
                 self.brought_in.insert(address.clone(), user);
             }
-            for source in self.intrinsic_sources(&subject, at)? {
+            let sources = [
+                self.intrinsic_sources(&subject, at)?,
+                self.external_sources(&subject, at)?,
+            ];
+            for source in sources.concat() {
                 next.push((source, Chosen::needed(at, &address)));
             }
             // A binding can be declared long after an object's version was made. So the ledger that
@@ -200,6 +206,34 @@ impl<'a> Closure<'a> {
                 object: Some(source.clone()),
             })
             .collect())
+    }
+
+    /// The files that a subject shows, unless a binding says which versions of them it needs.
+    fn external_sources(&self, subject: &Subject, at: Id) -> Result<Vec<Subject>> {
+        let view = self.view(at);
+        let Some(own) = view
+            .file(subject.file)
+            .filter(|file| file.format.may_show_files())
+        else {
+            return Ok(Vec::new());
+        };
+        let object = view.object(subject)?;
+        let paths = external_paths(view.history, own)?;
+        let paths = paths
+            .iter()
+            .filter(|(key, _)| object.as_ref().is_none_or(|it| it.key() == key));
+        let files = paths.filter_map(|(_, path)| view.external_file(own, path));
+        let is_bound = |source: &Subject| {
+            view.ledger.bindings().any(|binding| {
+                view.locate(&binding.dependent).overlaps(subject)
+                    && matches!(&binding.source, Source::One(place) if view.locate(place) == *source)
+            })
+        };
+        let sources = files.map(|file| Subject {
+            file: file.id,
+            object: None,
+        });
+        Ok(sources.filter(|source| !is_bound(source)).collect())
     }
 
     /// Checks one binding, and returns the versions that it needs.

@@ -77,7 +77,12 @@ fn text_is_read_and_written_in_the_files_code_page() {
             );
         }
         let origin = labelled("AC1015", pages[0], b"");
-        let s = three_files([&origin, &applied_to_bytes(&origin, MOVE), &unicode]);
+        let escaped: String = label
+            .encode_utf16()
+            .map(|unit| format!("\\U+{unit:04X}"))
+            .collect();
+        let theirs = labelled("AC1015", "ANSI_1252", escaped.as_bytes());
+        let s = three_files([&origin, &applied_to_bytes(&origin, MOVE), &theirs]);
         s.ok(MERGE);
         assert!(
             contains(&s.bytes("out.dxf"), &[b"  1\n", bytes, b"\n"].concat()),

@@ -200,7 +200,10 @@ fn their_draw_order_properties_and_dictionaries_arrive() {
     let s = three_files([&base, &ours, &with(&theirs, "OBJECTS", &records)]);
     s.ok(MERGE);
     let merged = s.read("out.dxf");
-    assert_eq!(diff(&ours, &merged), ["modified HEADER Custom.Client"]);
+    assert_eq!(
+        diff(&ours, &merged),
+        ["added XRECORD", "modified HEADER Custom.Client"]
+    );
     assert_eq!(
         of_class(&merged, "SORTENTSTABLE")[0].get(331),
         find(&merged, "a").get(5)

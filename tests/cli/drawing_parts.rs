@@ -130,7 +130,7 @@ fn a_conflict_names_the_part_and_a_decision_keeps_the_rest() {
     let theirs = [("40:2.5 1:Hall", "40:5 1:Hall 50:45")];
     assert_eq!(
         clash(&origin, &ours, &theirs),
-        ["height 2.5 → 3", "height 2.5 → 5"]
+        ["text height 2.5 → 3", "text height 2.5 → 5"]
     );
     for (decision, expected) in [
         ("--ours", "4 3 45"),

@@ -434,3 +434,165 @@ fn a_project_marks_what_followed_and_uses_its_own_tolerance() {
     yard.with(&[RAISE_GROUND, ADD_POST, MOVE_FRONT])
         .assert_is_in(&s);
 }
+
+#[test]
+fn only_bodies_tell_where_a_storey_went() {
+    let mut yard = Yard::new();
+    let note = |n| Thing {
+        parent: None,
+        ..wall(n, "Note", 4.0)
+    };
+    yard.things.extend((10..14).map(note));
+    let as_notes = |text: String| {
+        (10..14).fold(text, |text, n| {
+            replaced(
+                &text,
+                &format!("'Body','SweptSolid',(#{n}07)"),
+                &format!("'Annotation','Curve2D',(#{n}09)"),
+            )
+        })
+    };
+    let [origin, ours, theirs, expected] = [
+        &[][..],
+        &[RAISE_GROUND],
+        &[ADD_POST],
+        &[RAISE_GROUND, ADD_POST],
+    ]
+    .map(|edits| as_notes(yard.with(edits).text()));
+    assert_same_model(merged(&origin, &ours, &theirs), expected);
+}
+
+#[test]
+fn a_datum_stays_a_datum_when_each_element_is_nudged_too() {
+    let yard = Yard::new();
+    let nudges: Edit = &|yard| {
+        yard.shift(FRONT, [0.25, 0.0, 0.0]);
+        yard.shift(BACK, [0.0, 0.5, 0.0]);
+    };
+    let both: Edit =
+        &|yard| *yard = yard.with(&[nudges, &|yard| yard.shift_datum(GROUND, [9.0, 9.0, 0.0])]);
+    yard.assert_merges([both, ADD_POST], &yard.with(&[nudges, ADD_POST]), &[]);
+}
+
+#[test]
+fn a_wall_that_grows_at_its_start_can_be_moved() {
+    let yard = Yard::new();
+    let extend: Edit = &|yard| {
+        yard.shift(BACK, [-2.0, 0.0, 0.0]);
+        yard.get(BACK).size = Some([8.0, 0.25, 3.0]);
+    };
+    let push: Edit = &|yard| yard.shift(BACK, [0.0, 1.0, 0.0]);
+    yard.assert_merges([extend, push], &yard.with(&[extend, push]), &[]);
+}
+
+#[test]
+fn shapes_in_turned_axes_are_not_mixed() {
+    let yard = Yard::new();
+    let flipped_and_higher: Edit = &|yard| {
+        let wall = yard.get(BACK);
+        (wall.at, wall.degrees, wall.size) = ([6.0, 8.25, 0.0], 180.0, Some([6.0, 0.25, 4.0]));
+    };
+    let longer: Edit = &|yard| yard.get(BACK).size = Some([9.0, 0.25, 3.0]);
+    yard.assert_stops(
+        [longer, flipped_and_higher],
+        "Back Representation",
+        &yard.with(&[longer]),
+    );
+}
+
+#[test]
+fn a_body_that_neither_side_had_is_checked_against_all_others() {
+    let mut yard = Yard::new();
+    yard.things.push(Thing {
+        at: [3.0, 3.0, -4.0],
+        ..post()
+    });
+    let below_wall: Edit = &|yard| yard.shift(POST, [0.0, 5.0, 0.0]);
+    let taller: Edit = &|yard| yard.get(POST).size = Some([0.25, 0.25, 5.0]);
+    yard.merge([below_wall, taller], |s, [sides, _]| {
+        let report = s.json(&format!("merge-file origin.ifc {sides} out.ifc"));
+        assert_mentions(&report["warnings"].to_string(), &["clash", "Post", "Back"]);
+    });
+}
+
+/// Columns of one type, whose map has its solid at `corner`.
+fn columns(corner: f64, places: &[f64]) -> String {
+    let solid = Thing {
+        corner: [corner, 0.0, 0.0],
+        ..post()
+    }
+    .records();
+    let solid = solid.lines().filter(|line| {
+        line[3..5]
+            .parse()
+            .is_ok_and(|it: u32| (6..20).contains(&it))
+    });
+    let mut records: Vec<String> = solid.map(|line| format!("{line}\n")).collect();
+    records.push(
+        "#80=IFCREPRESENTATIONMAP(#2,#2006);
+#81=IFCCOLUMNTYPE('0Type00000000000000000',$,'Timber',$,$,$,(#80),$,$,.COLUMN.);
+#82=IFCCARTESIANTRANSFORMATIONOPERATOR3D($,$,#1,$,$);\n"
+            .to_owned(),
+    );
+    for (&x, n) in places.iter().zip(30..) {
+        let own = Thing::new(n, "IFCCOLUMN", "Post", [x - corner, 0.0, 0.0]).records();
+        records.push(replaced(
+            &own,
+            &format!("#{n}01,$"),
+            &format!("#{n}01,#{n}05"),
+        ));
+        records.push(format!(
+            "#{n}05=IFCPRODUCTDEFINITIONSHAPE($,$,(#{n}06));
+#{n}06=IFCSHAPEREPRESENTATION(#3,'Body','MappedRepresentation',(#{n}07));\n#{n}07=IFCMAPPEDITEM(#80,#82);\n"
+        ));
+    }
+    model(&records)
+}
+
+#[test]
+fn a_shifted_map_displaces_no_work_of_the_other_side() {
+    let origin = columns(0.0, &[0.0, 4.0]);
+    let shifted = columns(1.0, &[0.0, 4.0]);
+    for places in [&[0.0, 4.0, 8.0][..], &[0.0, 5.0]] {
+        let edited = columns(0.0, places);
+        for (ours, theirs) in [(&shifted, &edited), (&edited, &shifted)] {
+            let s = Sandbox::new();
+            s.write("expected.ifc", &edited);
+            s.write("out.ifc", merged(&origin, ours, theirs));
+            let report = s.json("diff-files expected.ifc out.ifc");
+            assert!(
+                report["files"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .all(|file| file["bodies"] == json!([]))
+            );
+        }
+    }
+}
+
+#[test]
+fn a_diff_tells_a_datum_from_a_move_and_a_flipped_door_from_a_new_description() {
+    let mut yard = Yard::new();
+    yard.things.push(
+        Thing::new(30, "IFCDOOR", "Gate", [0.0; 3])
+            .sized([1.0, 0.25, 2.0])
+            .on(UPPER),
+    );
+    let flip: Edit = &|yard| (yard.get(30).at, yard.get(30).degrees) = ([1.0, 0.25, 0.0], 180.0);
+    let s = Sandbox::with_file("yard.ifc", yard.text());
+    s.write("check.txt", "escape route");
+    s.commit("Check");
+    s.ok("bind check.txt --to yard.ifc#Gate --watch placement");
+    s.commit("Bind");
+    s.write("yard.ifc", yard.with(&[LOWER_DATUM, flip]).text());
+    assert_mentions(
+        &s.ok("commit -m Edit"),
+        &[
+            "origin moved by (0, 0, -0.125) m, with its elements in place",
+            "turned by 180° in its place",
+            "check.txt",
+        ],
+    );
+    assert_mentions(&s.error("show --class IfcWal"), &["no class `IfcWal`"]);
+}

@@ -6,7 +6,7 @@ use crate::suite::{self, Suite};
 use crate::{process, workspace};
 
 /// Regular expressions for the names of cases. `^links/` would name a whole group.
-const MUST_PASS: &[&str] = &["^links/", "^finer/", "^space/"];
+const MUST_PASS: &[&str] = &["^links/", "^finer/", "^space/", "^drawings/"];
 
 /// The arguments that make the cases merge with `merge-file`, and in a project.
 const WAYS_TO_MERGE: [&[&str]; 2] = [&[], &["--project"]];

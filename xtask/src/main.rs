@@ -25,6 +25,8 @@ enum Task {
     Fixture,
     /// Rewrite the IFC schema tables
     Schema,
+    /// Rewrite the tables of DXF groups and header variables
+    DxfTables,
     /// Check the format, lints and types of all code
     Lint,
     /// List the Rust code that rustfmt skips, which is one of the lints
@@ -45,6 +47,7 @@ fn run(task: Task) -> Result<()> {
     match task {
         Task::Fixture => python::generate("house.py", "fixtures/house.ifc"),
         Task::Schema => python::generate("schema.py", "src/formats/ifc/schema"),
+        Task::DxfTables => python::generate("dxf_tables.py", "src/formats/dxf/reference"),
         Task::Lint => lint::run(),
         Task::Skipped => skipped::check(),
         Task::Acceptance(options) => acceptance::run(&options),

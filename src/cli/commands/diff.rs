@@ -142,7 +142,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     if let Some(count) = args.step {
         return write_step(ui, &project, old, &diff, count, args.output.as_deref());
     }
-    args.view.narrow(&mut diff.files, &config);
+    args.view.narrow(&mut diff.files, &config)?;
     args.view.print(ui, &diff)?;
     Ok(Outcome::finding_if(
         args.exit_code && !diff.files.is_empty(),

@@ -37,7 +37,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     }
     let config = Config::default();
     let mut diff = compared.into_diff(args.view.extra(&config));
-    args.view.narrow(&mut diff.files, &config);
+    args.view.narrow(&mut diff.files, &config)?;
     args.view.print(ui, &diff)?;
     Ok(Outcome::finding_if(
         args.exit_code && diff.files.iter().any(|file| !file.objects.is_empty()),

@@ -35,7 +35,7 @@ pub fn run(args: Args, ui: &mut Ui) -> Result<Outcome> {
     if args.view.poml {
         return args.view.print(ui, &diff);
     }
-    args.view.narrow(&mut diff.files, &config);
+    args.view.narrow(&mut diff.files, &config)?;
     let report = json!({"version": version, "files": args.view.json(&diff.files)});
     ui.report(&report, |text| {
         render::log::line(text, &version, &[]);

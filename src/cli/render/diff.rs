@@ -6,7 +6,8 @@ use super::objects::{self, LINES_PER_FILE};
 use super::{some, space};
 use crate::cli::ui::{BOLD, FAINT, GREEN, Outcome, PLAIN, RED, Text, Ui, YELLOW};
 use crate::diff::{Counts, FileChange, FileDiff, Filter, Kind, Measuring, StatRow, stat};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::formats::is_misspelt_class;
 use crate::project::config::Config;
 use crate::project::reading::diffs::{Diff, Extra};
 use crate::text::counted;
@@ -64,7 +65,23 @@ impl DiffOptions {
     }
 
     /// Leaves out what the options and the project's settings do not ask for.
-    pub fn narrow(&self, files: &mut Vec<FileDiff>, config: &Config) {
+    pub fn narrow(&self, files: &mut Vec<FileDiff>, config: &Config) -> Result<()> {
+        let is_listed = |class: &str| {
+            files
+                .iter()
+                .flat_map(|file| &file.objects)
+                .any(|it| it.object.class.eq_ignore_ascii_case(class))
+        };
+        if let Some(class) = self
+            .class
+            .iter()
+            .find(|it| is_misspelt_class(it) && !is_listed(it))
+        {
+            return Err(Error::invalid(
+                format!("IFC has no class `{class}`"),
+                "Name a class such as IfcWall.",
+            ));
+        }
         let filter = Filter {
             classes: self.class.clone(),
             groups: self.storey.clone(),
@@ -84,6 +101,7 @@ impl DiffOptions {
                 .is_some_and(|space| !space.bodies.is_empty());
             !filter.picks_objects() || !file.objects.is_empty() || has_bodies
         });
+        Ok(())
     }
 
     /// The files as JSON has them.
@@ -269,7 +287,14 @@ pub fn headline(text: &mut Text, file: &FileDiff) {
         &file.path,
         file.old_path.as_deref(),
         file.change,
-        (!file.format.is_plain()).then(|| file.counts()),
+        (!file.format.is_plain()).then(|| {
+            let mut counts = file.counts();
+            // A filter may leave only bodies that went with something else.
+            if let Some(space) = file.space.0.as_ref().filter(|_| file.objects.is_empty()) {
+                counts.modified = space.bodies.len();
+            }
+            counts
+        }),
     );
 }
 

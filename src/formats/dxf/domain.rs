@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::codes::{GroupType, type_of};
 use super::merging::DxfMerging;
-use super::tables::{self, COMMON, IMPLIED, MODERN, SETTINGS, UNITS};
-use super::{constraints, matching, parts};
+use super::tables::{self, COMMON, DICTIONARIES, FIRST_UNITS, IMPLIED, MODERN, UNITS};
+use super::{bookkeeping, canonical, constraints, matching, parts, reference, sources};
 use crate::error::suggestion;
 use crate::model::{
     CLASS, Classes, Comparing, Conventions, Converted, Domain, Editing, FieldWords, Fields,
@@ -18,8 +18,17 @@ use crate::operations::drawing::{
 };
 use crate::text;
 
+#[derive(Clone, Copy)]
+pub struct Dialect {
+    /// R13 or newer.
+    pub is_modern: bool,
+    /// Whether it is judged by the first reading.
+    pub is_first: bool,
+}
+
 struct Dxf {
     is_modern: bool,
+    is_first: bool,
     next_handle: u64,
 }
 
@@ -28,21 +37,42 @@ const LINKS: Links = Links {
     wholes: &[OWNER, LAYER],
     on_removal: &[(ASSOCIATION, OnRemoval::Clear), (OWNER, OnRemoval::Follow)],
     companions: block_contents,
+    further_sources: sources::of_entity,
+    rests_on_companions: true,
+    file: sources::file_of,
     ..Links::NONE
 };
 
-pub fn domain(is_modern: bool, header: Option<&Object>, highest_handle: Option<u64>) -> Domain {
+pub fn domain(
+    Dialect {
+        is_modern,
+        is_first,
+    }: Dialect,
+    header: Option<&Object>,
+    highest_handle: Option<u64>,
+) -> Domain {
     let code = header.and_then(|header| header.get("$INSUNITS")?.as_number());
-    let unit = UNITS.iter().find(|row| Some(row.0 as f64) == code);
+    let known = if is_first {
+        &UNITS[..FIRST_UNITS]
+    } else {
+        &UNITS[..]
+    };
+    let unit = known.iter().find(|row| Some(row.0 as f64) == code);
     let version = if is_modern {
         "R13 or newer"
     } else {
         "R12 or older"
     };
     let mut shared = vec![("DXF version", version.to_owned())];
-    shared.extend(unit.map(|&(_, _, name)| ("length unit", name.to_owned())));
+    let unnamed = code.filter(|_| !is_first).map(|code| match code {
+        0.0 => "none".to_owned(),
+        _ => format!("number {code}"),
+    });
+    let name = unit.map(|&(_, _, name)| name.to_owned()).or(unnamed);
+    shared.extend(name.map(|name| ("length unit", name)));
     let dxf = Arc::new(Dxf {
         is_modern,
+        is_first,
         next_handle: highest_handle.map_or(0x100, |highest| highest.saturating_add(1)),
     });
     Domain {
@@ -125,6 +155,14 @@ fn as_lengths(value: &Value) -> Value {
     }
 }
 
+/// An application's record that points at objects. A part of the drawing need not have it.
+fn is_data_about_others(object: &Object) -> bool {
+    object
+        .text(DICTIONARY)
+        .is_some_and(|name| !DICTIONARIES.contains(&name))
+        && object.get(DEFINITION).is_some_and(Value::has_references)
+}
+
 struct DxfClasses;
 
 impl Classes for DxfClasses {
@@ -133,6 +171,7 @@ impl Classes for DxfClasses {
             _ if object.get(SHAPE).is_some() => Role::Element,
             _ if object.get(IMPLIED).is_some() => Role::Transient,
             "GROUP" | CONSTRAINT => Role::Link,
+            _ if is_data_about_others(object) => Role::Link,
             _ => Role::Resource,
         }
     }
@@ -212,13 +251,14 @@ impl Editing for Dxf {
             });
         }
         let fields = || tables::fields(object.class()).iter().chain(&COMMON);
-        let setting = SETTINGS
-            .iter()
-            .find(|&&(name, _)| name == feature && object.class() == "HEADER");
+        let is_variable = object.class() == "HEADER"
+            && feature.starts_with('$')
+            && bookkeeping::of_variable(feature).is_none();
+        let setting = reference::variable(feature).filter(|_| is_variable);
         let code = fields()
             .find(|field| field.feature == feature)
             .map(|field| field.code)
-            .or(setting.map(|&(_, code)| code));
+            .or(setting.map(|variable| variable.code));
         if let Some(code) = code {
             return convert_group(object, feature, code, value);
         }
@@ -228,9 +268,10 @@ impl Editing for Dxf {
                 .is_none_or(|record| !record.is_from_file() && Body::read(value).is_none())
         };
         let has_known_prefix = || {
-            [tables::XDATA, tables::ATTRIBUTE]
-                .iter()
-                .any(|start| feature.starts_with(start))
+            is_variable
+                || [tables::XDATA, tables::ATTRIBUTE, tables::TABLE_EXTENSION]
+                    .iter()
+                    .any(|start| feature.starts_with(start))
         };
         match feature {
             CLASS => self
@@ -250,6 +291,10 @@ impl Editing for Dxf {
         }
     }
 
+    fn has_whole_entities(&self) -> bool {
+        !self.is_first
+    }
+
     fn is_optional(&self, _: &Object, feature: &str) -> bool {
         ![CLASS, SHAPE, LAYER].contains(&feature)
     }
@@ -266,43 +311,16 @@ impl Editing for Dxf {
 }
 
 impl Comparing for Dxf {
-    /// Leaves out what differs between programs: subclass markers, heights of zero, and groups that
-    /// hold the default value.
     fn canonical(&self, record: &Fields) -> Option<Value> {
-        let body = Body::of_fields(record)?;
-        let is_default = |code: i16, value: &Value| match (&*body.class, code, value.as_number()) {
-            (_, 100, _) => true,
-            ("LWPOLYLINE", 38 | 40..=43 | 91, Some(0.0))
-            | ("TEXT" | "ATTRIB" | "ATTDEF", 50 | 51 | 71..=74, Some(0.0)) => true,
-            ("DIMENSION", 41 | 72, Some(0.0 | 1.0))
-            | ("DIMENSION", 50..=53, Some(0.0))
-            | ("TEXT" | "ATTRIB" | "ATTDEF", 41, Some(1.0))
-            | ("INSERT", 41..=43 | 70 | 71, Some(1.0))
-            | ("INSERT", 44 | 45 | 50 | 66, Some(0.0)) => true,
-            _ => value.is_blank(),
-        };
-        let flat = |value: &Value| match value.members() {
-            [x, y, z] if z.as_number() == Some(0.0) => Value::list([x.clone(), y.clone()]),
-            _ => value.clone(),
-        };
-        let groups = body
-            .groups
-            .iter()
-            .filter(|(code, value)| !is_default(*code, value))
-            .map(|(code, value)| Value::list([Value::Integer((*code).into()), flat(value)]));
-        Some(Value::list(
-            groups.chain(
-                record
-                    .values
-                    .iter()
-                    .filter(|field| field.as_record().is_some())
-                    .cloned(),
-            ),
-        ))
+        if self.is_first {
+            canonical::first(record)
+        } else {
+            canonical::second(record)
+        }
     }
 
     fn pair_leftovers(&self, leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
-        matching::pairs(leftovers)
+        matching::pairs(leftovers, self.is_first)
     }
 }
 

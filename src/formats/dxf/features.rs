@@ -1,16 +1,19 @@
 //! Gathers an object's features from its records.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::codes::APPLICATION;
-use super::layout::{ItemKind, anonymous_stem, is_model_space, is_paper_space};
+use super::codes::{APPLICATION, is_pointer};
+use super::layout::{DxfLayout, ItemKind, anonymous_stem, is_model_space, is_paper_space};
 use super::read::{DxfReading, head_length, remove_groups};
 use super::tables::{
-    self, ANONYMOUS, ATTRIBUTE, BLOCK_RECORD, COMMON, DIMASSOC, EXTENSION, Field, IMPLIED,
-    LAYER_STATES, MEMBERS, OFF, OWN_ID, PAPER_SPACE, SETTINGS, SOLID, SPELLING, XDATA,
+    self, ANONYMOUS, ATTRIBUTE, BLOCK_RECORD, COMMON, DIMASSOC, DRAW_ORDER, EXTENSION, Field,
+    IMPLIED, LAYER_STATES, MEMBERS, OFF, OWN_ID, PAPER_SPACE, SETTINGS, SOLID, SPELLING,
+    TABLE_EXTENSION, XDATA,
 };
-use super::tags::Index;
-use crate::model::{NAME, Name, Object, Value, unused};
+use super::tags::{Index, Tags};
+use super::{bookkeeping, reference};
+use crate::model::{Model, NAME, Name, Object, Value, unused};
 use crate::operations::drawing::{
     ASSOCIATION, Body, DEFINITION, DICTIONARY, FILL, LAYER, OWNER, PICTURE, SHAPE, TEXT, named_id,
 };
@@ -106,15 +109,7 @@ impl DxfReading {
         let mut features = FeatureList::default();
         let class = match &item.kind {
             ItemKind::Header => {
-                for (name, groups) in SETTINGS
-                    .iter()
-                    .filter_map(|&(name, _)| Some((name, self.layout.variable(name)?)))
-                {
-                    for (_, value) in self.body(0, groups, false).groups.into_iter().take(1) {
-                        features.push(name, value);
-                    }
-                }
-                self.custom_properties(&mut features);
+                self.header(&mut features);
                 "HEADER".into()
             }
             ItemKind::Implied(name) => {
@@ -146,6 +141,54 @@ impl DxfReading {
         object
     }
 
+    /// Whether the first reading gives another model than this one.
+    pub fn has_more_than_first(&self, model: &Model) -> bool {
+        let layout = &self.layout;
+        if layout.is_first {
+            return false;
+        }
+        if (0..layout.items.len()).any(|item| layout.is_only_in_second(item)) {
+            return true;
+        }
+        let first = Tags::scan(layout.tags.bytes.clone()).map(|tags| DxfLayout::new(tags, true));
+        first.is_ok_and(|first| {
+            let (_, first) = DxfReading::new(Arc::new(first), self.ids.clone());
+            let metres = [&first, model].map(|it| it.domain.conventions.metres);
+            metres[0] != metres[1]
+                || first
+                    .objects()
+                    .map(|it| it.digest())
+                    .ne(model.objects().map(|it| it.digest()))
+        })
+    }
+
+    fn header(&self, features: &mut FeatureList) {
+        self.custom_properties(features);
+        if self.layout.is_first {
+            for (name, _) in SETTINGS {
+                let groups = self.layout.variable(name).unwrap_or_default();
+                for (_, value) in self.body(0, groups, false).groups.into_iter().take(1) {
+                    features.push(name, value);
+                }
+            }
+            return;
+        }
+        for (name, code, value) in self.variables() {
+            let is_data = name.starts_with('$')
+                && !is_pointer(code)
+                && bookkeeping::of_variable(&name).is_none();
+            if is_data && !reference::says_nothing(&name, &value) && features.get(&name).is_none() {
+                features.push(&name, value);
+            }
+        }
+        for (table, range) in &self.layout.tables {
+            let extension = self.parts(range.start).extension;
+            if let Some(value) = extension.and_then(|it| self.extension_without(it, DIMASSOC)) {
+                features.push(&format!("{TABLE_EXTENSION}{table}"), value);
+            }
+        }
+    }
+
     fn custom_properties(&self, features: &mut FeatureList) {
         let tags = &self.layout.tags;
         let header = self.layout.sections.get("HEADER");
@@ -161,8 +204,9 @@ impl DxfReading {
         }
     }
 
-    /// The record's own groups. Its extension data and its extension dictionary become features.
-    fn main(&self, index: Index, is_entity: bool, features: &mut FeatureList) -> Body {
+    /// The record's own groups. Its extension data and its extension dictionary become features,
+    /// without the entry `apart`.
+    fn main(&self, index: Index, is_entity: bool, apart: &str, features: &mut FeatureList) -> Body {
         let parts = self.parts(index);
         let tags = &self.layout.tags;
         for groups in parts.xdata.chunk_by(|_, next| next.code != APPLICATION) {
@@ -178,23 +222,17 @@ impl DxfReading {
                 );
             }
         }
-        if let Some(extension) = parts.extension {
-            let mut groups = self.parts(extension).own;
-            let tie = groups
-                .windows(2)
-                .position(|pair| pair[0].code == 3 && tags.raw(pair[0]) == DIMASSOC.as_bytes());
-            if let Some(tie) = tie
-                .and_then(|place| groups.drain(place..place + 2).next_back())
-                .and_then(|pointer| self.layout.target(pointer))
-            {
-                features.push(
-                    ASSOCIATION,
-                    self.body(tie, &self.parts(tie).own, false).value(),
-                );
-            }
-            if groups.iter().any(|tag| tag.code == 3) {
-                features.push(EXTENSION, self.body(extension, &groups, false).value());
-            }
+        if let Some(tie) = self.extension_entry(index, DIMASSOC) {
+            features.push(
+                ASSOCIATION,
+                self.body(tie, &self.parts(tie).own, false).value(),
+            );
+        }
+        if let Some(value) = parts
+            .extension
+            .and_then(|it| self.extension_without(it, apart))
+        {
+            features.push(EXTENSION, value);
         }
         self.body(index, &parts.own, is_entity)
     }
@@ -202,7 +240,7 @@ impl DxfReading {
     fn entity(&self, records: Range<Index>, block: Option<usize>, features: &mut FeatureList) {
         let index = records.start;
         let layout = &self.layout;
-        let mut body = self.main(index, true, features);
+        let mut body = self.main(index, true, DIMASSOC, features);
         let head = head_length(&body);
         let class = body.class.clone();
         let mut spelled = features.take(&mut body, &COMMON, head);
@@ -332,7 +370,11 @@ impl DxfReading {
     fn block(&self, index: Index, record: Option<Index>, features: &mut FeatureList) {
         let name = self.layout.tags.name(index, 2).unwrap_or_default();
         let is_space = is_model_space(&name) || is_paper_space(&name);
-        let mut body = self.body(index, &self.parts(index).own, false);
+        // Some programs sign a drawing in the extension data of its model space.
+        let mut body = match self.layout.is_first || is_space {
+            true => self.body(index, &self.parts(index).own, false),
+            false => self.whole(index),
+        };
         body.groups
             .retain(|group| !matches!(group.0, 2 | 3 | 8 | 67));
         features.push(DEFINITION, body.value());
@@ -344,12 +386,11 @@ impl DxfReading {
             features.name(&name);
         }
         if let Some(record) = record {
-            // The extension of a space is left out. It holds the draw order, which changes with
-            // every entity.
-            let mut body = if is_space {
-                self.body(record, &self.parts(record).own, false)
-            } else {
-                self.main(record, false, features)
+            // The draw order of a space is left out, since it changes with every entity.
+            let mut body = match is_space {
+                true if self.layout.is_first => self.body(record, &self.parts(record).own, false),
+                true => self.main(record, false, DRAW_ORDER, features),
+                false => self.main(record, false, DIMASSOC, features),
             };
             body.groups.retain(|group| !matches!(group.0, 2 | 310));
             features.push(BLOCK_RECORD, body.value());
@@ -357,7 +398,7 @@ impl DxfReading {
     }
 
     fn definition(&self, index: Index, kind: &ItemKind, features: &mut FeatureList) {
-        let mut body = self.main(index, false, features);
+        let mut body = self.main(index, false, DIMASSOC, features);
         if let ItemKind::Named { dictionary, name } = kind {
             features.name(name);
             features.push(DICTIONARY, Value::text(dictionary));

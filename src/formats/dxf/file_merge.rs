@@ -1,10 +1,13 @@
 //! Writes a merged drawing. An object that the file cannot hold is a conflict about that object.
 
-use super::DxfFile;
 use super::write::{self, Failure, Unwritten};
+use super::{DxfFile, soundness, tables};
 use crate::error::Result;
 use crate::formats::{FileMerge, OtherFiles, Written};
-use crate::model::{Comparer, ConflictKind, Fault, Model, NAME, Poid, Ruling, Sides, Slot};
+use crate::model::{
+    Comparer, Concern, ConflictKind, Fault, Model, NAME, Poid, Ruling, Sides, Slot, Triple,
+    WarningKind,
+};
 
 pub(super) struct DxfMerge<'a> {
     pub ours: &'a DxfFile,
@@ -13,13 +16,36 @@ pub(super) struct DxfMerge<'a> {
 
 impl FileMerge for DxfMerge<'_> {
     fn write(&self, target: &Model, _: &[Ruling]) -> Result<Written> {
-        let others = self.others.map(|file| &*file.reading);
-        let ours = self.ours;
-        let failure = match write::patched(&ours.reading, &ours.model, target, Some(others)) {
-            Ok(bytes) => {
+        let (ours, theirs) = (self.ours, self.others.theirs);
+        if let Some(origin) = self.others.origin {
+            let faults = soundness::faults(
+                Triple::new(origin, ours, theirs).map(|it| &it.model),
+                target,
+            );
+            if !faults.is_empty() {
                 return Ok(Written {
-                    bytes: ours.width.widen(bytes),
+                    faults,
                     ..Written::default()
+                });
+            }
+        }
+        // The newer version of DXF can hold what the older one has.
+        let (base, other) = if version(theirs) > version(ours) && !version(ours).is_empty() {
+            (theirs, ours)
+        } else {
+            (ours, theirs)
+        };
+        let others = OtherFiles {
+            origin: self.others.origin,
+            theirs: other,
+        };
+        let others = others.map(|file| &*file.reading);
+        let failure = match write::patched(&base.reading, &base.model, target, Some(others)) {
+            Ok(mut written) => {
+                written.concerns.extend(self.downgrade(base, other));
+                return Ok(Written {
+                    bytes: base.width.widen(written.bytes),
+                    ..written
                 });
             }
             Err(failure) => failure,
@@ -39,7 +65,26 @@ impl FileMerge for DxfMerge<'_> {
     }
 }
 
+fn version(file: &DxfFile) -> &str {
+    &file.reading.layout.version
+}
+
 impl DxfMerge<'_> {
+    fn downgrade(&self, base: &DxfFile, other: &DxfFile) -> Option<Concern> {
+        let origin = version(self.others.origin?);
+        (version(other) < origin.min(version(base)) && !version(other).is_empty()).then(|| {
+            Concern {
+                kind: WarningKind::Dropped,
+                message: format!(
+                    "one side saved the drawing in the older version {}, and the result is {}",
+                    tables::release_name(version(other)),
+                    tables::release_name(version(base))
+                ),
+                objects: Vec::new(),
+            }
+        })
+    }
+
     fn fault(&self, unwritten: &Unwritten) -> Fault {
         let Unwritten {
             id,

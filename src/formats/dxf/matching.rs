@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use super::canonical;
 use super::tables::{ANONYMOUS, MEMBERS};
 use crate::geometry::{Affine, Point, distance, minus, times};
 use crate::model::{Age, Digest, Leftovers, Map, Object, Pair, Poid, Set, Value};
@@ -338,7 +339,7 @@ impl<'a> Pairing<'a> {
     }
 }
 
-pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
+pub fn pairs(leftovers: &Leftovers, is_first: bool) -> Vec<(Poid, Poid, &'static str)> {
     let entities = |age: Age| {
         leftovers.open[age]
             .iter()
@@ -366,6 +367,19 @@ pub fn pairs(leftovers: &Leftovers) -> Vec<(Poid, Poid, &'static str)> {
             || (a.content.members().iter().any(|part| !part.is_blank())
                 && a.content.digest() == b.content.digest())
     };
+    // Another program spells the same entity otherwise, which only its points would show.
+    let meaning = |entity: &Entity| {
+        let shape = entity
+            .object
+            .get(SHAPE)?
+            .as_record()
+            .filter(|_| entity.points.is_empty() && !is_first)?;
+        Some(Value::list([
+            entity.layer.clone(),
+            canonical::second(&shape.open())?,
+        ]))
+    };
+    pairing.by("content", meaning, |_, _| true);
     pairing.by_handles_and_shift();
     // Copies on several layers lie on top of each other, and must not trade places.
     pairing.by(

@@ -2,14 +2,14 @@
 //! entity.
 
 use super::parts::{self, carried_over, set_attributes, tag_of};
-use super::tables::{self, ATTRIBUTE, COMMON, OBJECT_TABLES};
-use super::{constraints, inner_layers, pictures};
+use super::tables::{self, ANONYMOUS, ATTRIBUTE, COMMON, is_space, is_table};
+use super::{constraints, inner_layers, pictures, soundness, sources};
 use crate::model::{
-    Fields, Grain, Map, Merging, Model, ModelMerge, NAME, Name, Object, Pair, Poid, Side, Slot,
-    Triple, Value, unused,
+    Concern, Digest, Fields, Grain, Map, Merging, Model, ModelMerge, NAME, Name, Object, Pair,
+    Poid, Side, Slot, Triple, Value, unused,
 };
 use crate::operations::constraints::{DIMENSION, VALUE, solve_figures};
-use crate::operations::drawing::{Body, SHAPE, named_id};
+use crate::operations::drawing::{Body, SHAPE, TEXT, named_id};
 
 pub struct DxfMerging;
 
@@ -35,6 +35,33 @@ impl Merging for DxfMerging {
         Some(name.to_uppercase())
     }
 
+    fn numbered_objects(&self, model: &Model) -> Map<Poid, Digest> {
+        let is_numbered =
+            |it: &Object| it.class() == "BLOCK" && it.get(ANONYMOUS).is_some() && !is_space(it);
+        let mut blocks = model.objects().filter(|it| is_numbered(it)).peekable();
+        let contents = blocks
+            .peek()
+            .map(|_| model.companions())
+            .unwrap_or_default();
+        let look = |id: &Poid| {
+            Value::list(
+                [SHAPE, TEXT].map(|name| model.feature(id, name).cloned().unwrap_or_default()),
+            )
+        };
+        let key = |id: &Poid| Value::set(contents.get(id).into_iter().flatten().map(look)).digest();
+        blocks
+            .map(|block| (block.id.clone(), key(&block.id)))
+            .collect()
+    }
+
+    fn still_fits(&self, merge: &ModelMerge, side: Side, dependent: &Poid, source: &Poid) -> bool {
+        sources::still_fits(merge, side, dependent, source)
+    }
+
+    fn concerns(&self, merge: &ModelMerge, _: &Model) -> Vec<Concern> {
+        sources::inserts_of_redrawn_blocks(merge)
+    }
+
     fn setter(&self, object: &Object, feature: &str) -> Option<&'static str> {
         (feature == VALUE && constraints::is_one(object)).then_some(DIMENSION)
     }
@@ -54,11 +81,13 @@ impl Merging for DxfMerging {
             inner_layers::inherit_layer(&mut merge.result, id);
         }
         resolve_names(&mut merge.result, &by_any);
+        soundness::remove_emptied_groups(merge);
+        soundness::renumber_tabs(merge);
     }
 }
 
 fn is_in_table(object: &Object) -> bool {
-    object.class() == "BLOCK" || OBJECT_TABLES.contains(&object.class())
+    object.class() == "BLOCK" || is_table(object.class())
 }
 
 /// The attributes of an insert, each with the feature that holds its text. One with several lines

@@ -1,6 +1,8 @@
 //! DXF drawings, text and binary. `docs/dxf.md` says what counts as an object and as a change.
 
 mod blank;
+mod bookkeeping;
+mod canonical;
 mod codepage;
 mod codes;
 mod constraints;
@@ -14,6 +16,9 @@ mod merging;
 mod parts;
 mod pictures;
 mod read;
+mod reference;
+mod soundness;
+mod sources;
 mod tables;
 mod tags;
 mod write;
@@ -26,7 +31,7 @@ use self::file_merge::DxfMerge;
 use self::layout::DxfLayout;
 use self::read::DxfReading;
 use self::tags::Tags;
-use super::{Bytes, Description, Document, FileMerge, Holds, Others, Steps, finished};
+use super::{Bytes, Description, Document, FileMerge, Holds, Others, Reading, Steps, finished};
 use crate::error::Result;
 use crate::model::{Map, Model, Poid};
 use crate::text::Width;
@@ -38,7 +43,9 @@ pub(super) const FORMAT: Description = Description {
     steps: Steps::InJournal,
     blank: Some(blank),
     may_have_constraints: true,
-    ..Description::new("dxf", |bytes, _| read(bytes).map(finished))
+    may_show_files: true,
+    has_second_reading: true,
+    ..Description::new("dxf", |bytes, reading| read(bytes, reading).map(finished))
 };
 
 struct DxfFile {
@@ -52,14 +59,14 @@ fn recognises(bytes: &[u8]) -> bool {
     Tags::is_dxf(&Width::of(start).narrow(start))
 }
 
-pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
+pub fn read(bytes: Bytes, reading: Reading) -> Result<Arc<dyn Document>> {
     let width = Width::of(&bytes);
     let text = if width == Width::Narrow {
         bytes
     } else {
         Arc::new(width.narrow(&bytes).into_owned())
     };
-    let layout = Arc::new(DxfLayout::new(Tags::scan(text)?));
+    let layout = Arc::new(DxfLayout::new(Tags::scan(text)?, reading.is_first()));
     let ids = layout.items.iter().map(|item| item.key.clone()).collect();
     let (reading, model) = DxfReading::new(layout, ids);
     Ok(Arc::new(DxfFile {
@@ -72,6 +79,14 @@ pub fn read(bytes: Bytes) -> Result<Arc<dyn Document>> {
 impl Document for DxfFile {
     fn model(&self) -> &Model {
         &self.model
+    }
+
+    fn needs_second_reading(&self) -> bool {
+        self.reading.has_more_than_first(&self.model)
+    }
+
+    fn compares_otherwise(&self) -> bool {
+        !self.reading.layout.is_first
     }
 
     fn relabelled(&self, labels: &Map<Poid, Poid>) -> Result<Arc<dyn Document>> {
@@ -93,9 +108,9 @@ impl Document for DxfFile {
         let others = others
             .and_then(Others::of_format::<Self>)
             .map(|others| others.map(|file| &*file.reading));
-        let bytes = write::patched(&self.reading, &self.model, target, others)
+        let written = write::patched(&self.reading, &self.model, target, others)
             .map_err(write::Failure::first_error)?;
-        Ok(self.width.widen(bytes))
+        Ok(self.width.widen(written.bytes))
     }
 
     fn begin_merge<'a>(&'a self, others: Others<'a>) -> Option<Box<dyn FileMerge + 'a>> {

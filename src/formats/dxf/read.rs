@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::codes::{APPLICATION, is_pointer, starts_point};
-use super::domain::domain;
-use super::layout::DxfLayout;
-use super::tables::{self, COMMON};
+use super::domain::{Dialect, domain};
+use super::layout::{DxfLayout, ItemKind};
+use super::tables::{self, COMMON, DIMASSOC, DRAW_ORDER};
 use super::tags::{Index, Tag};
 use crate::model::{Digest, Fields, Model, Object, Poid, Record, RecordSource, Value, deeper};
 use crate::operations::drawing::{Body, SHAPE, named_id};
@@ -17,6 +17,9 @@ use crate::operations::drawing::{Body, SHAPE, named_id};
 pub const ENTRY: &str = "entry";
 /// The type of a pointer to a record within the same value, which is read as that record's number.
 pub const LOCAL: &str = "local";
+
+/// The code under which a record within a value has its extension dictionary.
+pub const INNER_EXTENSION: i16 = 102;
 
 pub struct DxfReading {
     pub layout: Arc<DxfLayout>,
@@ -73,7 +76,10 @@ impl DxfReading {
             .unzip();
         reading.shapes.get_or_init(|| shapes);
         let domain = domain(
-            reading.layout.is_modern,
+            Dialect {
+                is_modern: reading.layout.is_modern,
+                is_first: reading.layout.is_first,
+            },
             objects.first(),
             reading.layout.by_handle.keys().max().copied(),
         );
@@ -181,10 +187,10 @@ impl DxfReading {
             return Value::Null;
         };
         match (
-            self.layout.item_at.get(&target),
+            self.layout.item_pointed_at(target),
             family.iter().position(|&member| member == target),
         ) {
-            (Some(&item), _) => Value::Object(self.ids[item].clone()),
+            (Some(item), _) => Value::Object(self.ids[item].clone()),
             (_, Some(_))
                 if tag.code >= 350
                     && tag.code <= 369
@@ -241,6 +247,58 @@ impl DxfReading {
             Vec::new()
         };
         self.groups(index, groups, is_entity, &family, &mut vec![index])
+    }
+
+    /// A record with its extension data.
+    pub fn whole(&self, index: Index) -> Body {
+        let parts = self.parts(index);
+        self.body(index, &[&parts.own, parts.xdata].concat(), false)
+    }
+
+    /// The extension dictionary of a record without the entry of this name, unless no entry is left.
+    pub fn extension_without(&self, extension: Index, name: &str) -> Option<Value> {
+        let tags = &self.layout.tags;
+        let mut groups = self.parts(extension).own;
+        let is_it = |pair: &[Tag]| pair[0].code == 3 && tags.raw(pair[0]) == name.as_bytes();
+        if let Some(place) = groups.windows(2).position(is_it) {
+            groups.drain(place..place + 2);
+        }
+        let has_entries = groups.iter().any(|tag| tag.code == 3);
+        has_entries.then(|| self.body(extension, &groups, false).value())
+    }
+
+    /// The record that an entry of a record's extension dictionary leads to.
+    pub fn extension_entry(&self, index: Index, name: &str) -> Option<Index> {
+        let mut entries = self.layout.dictionary(self.parts(index).extension?);
+        entries.find(|entry| entry.0 == name).map(|entry| entry.1)
+    }
+
+    /// The table with the draw order of the block that is this item.
+    pub fn draw_order(&self, item: usize) -> Option<Index> {
+        match self.layout.items[item].kind {
+            ItemKind::Block { record } => self.extension_entry(record?, DRAW_ORDER),
+            _ => None,
+        }
+    }
+
+    /// The name, code and value of each header variable.
+    pub fn variables(&self) -> Vec<(String, i16, Value)> {
+        let tags = &self.layout.tags;
+        let header = self
+            .layout
+            .sections
+            .get("HEADER")
+            .map(|it| tags.record(it.start));
+        let runs = header
+            .unwrap_or_default()
+            .chunk_by(|_, next| next.code != 9);
+        let variable = |run: &[Tag]| {
+            let (code, value) = self.body(0, &run[1..], false).groups.into_iter().next()?;
+            Some((tags.text(run[0]).trim().to_uppercase(), code, value))
+        };
+        runs.filter(|run| run[0].code == 9)
+            .filter_map(variable)
+            .collect()
     }
 
     fn groups(
@@ -309,6 +367,12 @@ impl DxfReading {
                 .any(|field| field.code == *code && field.default.is(value)),
         };
         remove_groups(&mut body, end, is_needless);
+        if let Some(extension) = parts.extension.filter(|_| !self.layout.is_first) {
+            // It holds the fields of an attribute.
+            let value = self.extension_without(extension, DIMASSOC);
+            body.groups
+                .splice(..0, value.map(|value| (INNER_EXTENSION, value)));
+        }
         body.children = records
             .skip(1)
             .map(|child| self.inline(child..child + 1, own_layer.as_ref()))

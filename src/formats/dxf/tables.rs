@@ -1,6 +1,6 @@
 //! What Tenon knows about DXF, as tables.
 
-use crate::model::{NAME, Name, Value};
+use crate::model::{NAME, Name, Object, Value};
 use crate::operations::drawing::{
     ATTRIBUTES, LAYER, LINETYPE, LINEWEIGHT, OWNER, SHAPE, STYLE, TEXT, TRUE_COLOUR,
 };
@@ -11,6 +11,9 @@ pub const OWN_ID: &str = "TENON";
 pub const OWN_FILL: &str = "TENON_FILL";
 
 pub const EXTENSION: &str = "Extension";
+/// The start of the header's feature for the extension dictionary of a table.
+pub const TABLE_EXTENSION: &str = "Extension of table ";
+pub const BLOCK: &str = "Block";
 pub const SOLID: &str = "Solid";
 pub const MEMBERS: &str = "Members";
 pub const BLOCK_RECORD: &str = "Record";
@@ -28,6 +31,10 @@ pub const PAPER_SPACE: &str = "PaperSpace";
 /// are never read, so no real group has it.
 pub const SPELLING: i16 = 999;
 pub const DIMASSOC: &str = "ACAD_DIMASSOC";
+/// The entry for the draw order, in the extension dictionary of a block.
+pub const DRAW_ORDER: &str = "ACAD_SORTENTS";
+/// Stands for the name of the root dictionary.
+pub const ROOT: &str = "ROOT*";
 
 pub const SECTIONS: [&str; 7] = [
     "HEADER", "CLASSES", "TABLES", "BLOCKS", "ENTITIES", "OBJECTS", "ACDSDATA",
@@ -46,7 +53,21 @@ pub const TABLES: [&str; 9] = [
 ];
 pub const OBJECT_TABLES: [&str; 6] = ["LTYPE", "LAYER", "STYLE", "VIEW", "UCS", "DIMSTYLE"];
 
-/// The dictionaries whose entries are objects. All others pass through.
+/// Whether the entries of a table are objects. Those of VPORT are only in the second reading.
+pub fn is_table(class: &str) -> bool {
+    class == "VPORT" || OBJECT_TABLES.contains(&class)
+}
+
+/// Model space or a sheet.
+pub fn is_space(object: &Object) -> bool {
+    object.class() == "BLOCK"
+        && object
+            .text(ANONYMOUS)
+            .is_some_and(|it| it.ends_with("_Space"))
+}
+
+/// The dictionaries whose entries are objects in both readings. A pointer to an entry of any other
+/// reads as its path.
 pub const DICTIONARIES: [&str; 13] = [
     crate::operations::constraints::DICTIONARY,
     "ACAD_GROUP",
@@ -63,8 +84,7 @@ pub const DICTIONARIES: [&str; 13] = [
     ATTRIBUTES,
 ];
 
-/// The header variables that say something about the drawing, with their codes. The rest is
-/// bookkeeping or view state.
+/// The header variables that the first reading has, with their codes.
 pub const SETTINGS: [(&str, i16); 13] = [
     ("$INSUNITS", 70),
     ("$MEASUREMENT", 70),
@@ -203,7 +223,7 @@ pub fn fields(class: &str) -> &'static [Field] {
     match class {
         "TEXT" => TEXTS,
         "MTEXT" => LONG_TEXTS,
-        "INSERT" => const { &[field(2, "Block", FieldDefault::None, &[66])] },
+        "INSERT" => const { &[field(2, BLOCK, FieldDefault::None, &[66])] },
         "DIMENSION" => {
             const {
                 &[field(
@@ -215,7 +235,7 @@ pub fn fields(class: &str) -> &'static [Field] {
             }
         }
         "LAYER" => LAYERS,
-        "LTYPE" | "STYLE" | "VIEW" | "UCS" | "DIMSTYLE" => &[NAMED],
+        "LTYPE" | "STYLE" | "VIEW" | "UCS" | "DIMSTYLE" | "VPORT" => &[NAMED],
         _ => &[],
     }
 }
@@ -254,12 +274,34 @@ pub fn is_bookkeeping(class: &str, code: i16) -> bool {
 pub fn has_reactor(class: &str, code: i16) -> bool {
     matches!(
         (class, code),
-        ("HATCH", 330) | ("DIMASSOC", 330..=332) | ("GROUP" | "LEADER", 340)
+        ("HATCH", 330)
+            | ("DIMASSOC", 330..=332)
+            | (
+                "GROUP" | "LEADER" | "VIEWPORT" | "PDFUNDERLAY" | "DWFUNDERLAY" | "DGNUNDERLAY",
+                340
+            )
     )
 }
 
+/// What people call a value of `$ACADVER`.
+pub fn release_name(version: &str) -> &str {
+    match version {
+        "AC1012" => "R13",
+        "AC1014" => "R14",
+        "AC1015" => "R2000",
+        "AC1018" => "R2004",
+        "AC1021" => "R2007",
+        "AC1024" => "R2010",
+        "AC1027" => "R2013",
+        "AC1032" => "R2018",
+        _ => version,
+    }
+}
+
+/// How many of the units the first reading knows.
+pub const FIRST_UNITS: usize = 7;
 /// The metres of each value of `$INSUNITS`, with its name.
-pub const UNITS: [(i64, f64, &str); 7] = [
+pub const UNITS: [(i64, f64, &str); 24] = [
     (1, 0.0254, "inches"),
     (2, 0.3048, "feet"),
     (4, 1e-3, "millimetres"),
@@ -267,6 +309,23 @@ pub const UNITS: [(i64, f64, &str); 7] = [
     (6, 1.0, "metres"),
     (7, 1e3, "kilometres"),
     (14, 0.1, "decimetres"),
+    (3, 1609.344, "miles"),
+    (8, 2.54e-8, "microinches"),
+    (9, 2.54e-5, "mils"),
+    (10, 0.9144, "yards"),
+    (11, 1e-10, "angstroms"),
+    (12, 1e-9, "nanometres"),
+    (13, 1e-6, "micrometres"),
+    (15, 10.0, "decametres"),
+    (16, 100.0, "hectometres"),
+    (17, 1e9, "gigametres"),
+    (18, 1.495_978_707e11, "astronomical units"),
+    (19, 9.460_730_472_580_8e15, "light years"),
+    (20, 3.085_677_581_491_367e16, "parsecs"),
+    (21, 1200.0 / 3937.0, "US survey feet"),
+    (22, 100.0 / 3937.0, "US survey inches"),
+    (23, 3600.0 / 3937.0, "US survey yards"),
+    (24, 6_336_000.0 / 3937.0, "US survey miles"),
 ];
 
 /// A name such as BYLAYER or STANDARD, which means the same as none.

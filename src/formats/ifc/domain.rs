@@ -36,6 +36,7 @@ const LINKS: Links = Links {
     ],
     on_removal: &[],
     companions: openings_and_parts,
+    ..Links::NONE
 };
 
 pub fn domain(schema: &'static Schema, objects: &[Object]) -> Domain {

@@ -38,8 +38,12 @@ impl Merging for IfcMerging {
         redrawing::is_redrawn(models, models.map(|it| it.feature(id, feature)))
     }
 
-    fn is_only_redrawn(&self, models: Pair<&Model>, id: &Poid) -> bool {
-        redrawing::is_only_redrawn(models, id)
+    fn have_one_body(&self, shapes: [&Value; 2]) -> bool {
+        redrawing::have_one_body(shapes)
+    }
+
+    fn is_only_redrawn(&self, models: Pair<&Model>, id: &Poid, feature: &str) -> bool {
+        redrawing::is_only_redrawn(models, models.map(|it| it.feature(id, feature)))
     }
 
     fn has_same_solids(&self, shapes: Pair<&Value>) -> bool {

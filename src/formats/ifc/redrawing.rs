@@ -6,8 +6,7 @@ use std::sync::Arc;
 use super::representations::{
     ITEMS, bare_items, purpose, representations, slot_of_representations,
 };
-use crate::model::{Comparer, Digest, Fields, Model, Pair, Poid, Record, Set, Value};
-use crate::operations::GEOMETRY;
+use crate::model::{Comparer, Digest, Fields, Model, Pair, Record, Set, Value};
 
 /// An exporter derives these from the body, in the element's axes.
 const DERIVED: [&str; 3] = ["Axis", "Box", "FootPrint"];
@@ -35,7 +34,8 @@ pub fn is_redrawn(models: Pair<&Model>, shapes: Pair<Option<&Value>>) -> bool {
             shape
                 .into_iter()
                 .flat_map(bodies)
-                .map(|each| bare_items(&each)),
+                .map(|each| bare_items(&each))
+                .chain(shape.and_then(map_origin)),
         )
     });
     !Comparer::across(models.old, models.new).same(&drawn.old, &drawn.new)
@@ -49,8 +49,22 @@ pub fn has_same_solids(shapes: Pair<&Value>) -> bool {
     classes.old == classes.new
 }
 
-pub fn is_only_redrawn(models: Pair<&Model>, id: &Poid) -> bool {
-    let shapes = models.map(|model| model.feature(id, GEOMETRY));
+pub fn have_one_body(shapes: [&Value; 2]) -> bool {
+    let [one, other] = shapes.map(|shape| {
+        bodies(shape)
+            .map(|it| it.get(ITEMS).digest())
+            .collect::<Vec<_>>()
+    });
+    !one.is_empty() && one == other
+}
+
+/// The axes of a map. A shape has none of its own.
+fn map_origin(shape: &Value) -> Option<Value> {
+    let holder = shape.as_record()?.open();
+    (slot_of_representations(&holder) == 1).then(|| holder.get(0).clone())
+}
+
+pub fn is_only_redrawn(models: Pair<&Model>, shapes: Pair<Option<&Value>>) -> bool {
     shapes.both().is_some_and(|(&old, &new)| {
         let former = with_former_body(Pair::new(old, new), false);
         is_redrawn(models, shapes)
@@ -89,7 +103,11 @@ pub fn with_former_body(shapes: Pair<&Value>, keeps_axes: bool) -> Option<Value>
         Some(list) if holder.get(slot).as_items().is_some() => list,
         _ => all.pop()?,
     };
-    let shape = Value::Record(holder.with(slot, all));
+    let mut shape = holder.with(slot, all);
+    if let Some(origin) = map_origin(shapes.old) {
+        shape = shape.open().with(0, origin);
+    }
+    let shape = Value::Record(shape);
     // The old records tell a merge more than equal new ones would.
     let is_as_before = shape.digest() == shapes.old.digest();
     Some(if is_as_before {

@@ -2,10 +2,13 @@
 
 use std::cell::{OnceCell, RefCell};
 
+use super::maps::{Users, is_map};
 use super::shapes::{Fate, Shapes};
-use crate::bodies::{Cuts, Frames, Motion, Openings, are_near, gaps, parent_of};
+use crate::bodies::{Cuts, Frames, Motion, Openings, are_near, claims_body, gaps, parent_of};
 use crate::formats::{Document, PART_OF};
-use crate::model::{Delta, Input, Map, Model, Pair, Poid, Set, Side, Sides, Triple, Value, deeper};
+use crate::model::{
+    Delta, Input, Map, Model, Name, Pair, Poid, Set, Side, Sides, Triple, Value, deeper,
+};
 use crate::operations::placement::PLACEMENT;
 use crate::operations::{CONTAINER, GEOMETRY};
 
@@ -36,6 +39,8 @@ pub struct Moves<'a> {
     openings: Triple<OnceCell<Openings<'a>>>,
     /// What each object of the origin holds directly.
     contents: OnceCell<Map<Poid, Vec<Poid>>>,
+    pub(super) users: OnceCell<Users>,
+    pub(super) has_new_maps: Sides<bool>,
     known: Sides<RefCell<Map<Poid, Option<Move>>>>,
 }
 
@@ -50,6 +55,13 @@ impl<'a> Moves<'a> {
             tolerance,
             openings: Triple::default(),
             contents: OnceCell::new(),
+            users: OnceCell::new(),
+            has_new_maps: deltas.as_ref().map(|delta| {
+                delta
+                    .iter()
+                    .flat_map(|it| &it.features)
+                    .any(|name| is_map(name))
+            }),
             known: Sides::default(),
         }
     }
@@ -108,23 +120,41 @@ impl<'a> Moves<'a> {
         found
     }
 
-    /// Whether all that a side did to an object is to describe its place or its body anew.
-    pub fn has_only_restated(&self, side: Side, id: &Poid) -> bool {
-        let Some(change) = self.deltas[side].get(id) else {
+    /// Whether all that a side did to an object is to describe its place or its body anew, and to
+    /// change the features `besides`.
+    pub fn has_only_restated(&self, side: Side, id: &Poid, besides: &[&str]) -> bool {
+        let Some(change) = self.deltas[side]
+            .get(id)
+            .filter(|it| !it.features.is_empty())
+        else {
             return false;
         };
         let models = Pair::new(self.models.origin, self.models[side]);
-        let is_description = |name: &str| match name {
-            GEOMETRY => models.new.domain.merging.is_only_redrawn(models, id),
-            _ => name == PLACEMENT,
+        let is_only_redrawn =
+            |name: &str| models.new.domain.merging.is_only_redrawn(models, id, name);
+        let is_description = |name: &Name| match &**name {
+            PLACEMENT => true,
+            GEOMETRY => is_only_redrawn(name),
+            _ if is_map(name) => {
+                is_only_redrawn(name)
+                    && (self.restated_map(side, id, name).is_some()
+                        || self.has_shifted_map(side, id, name))
+            }
+            name => besides.contains(&name),
         };
-        if change.features.is_empty() || !change.features.iter().all(|name| is_description(name)) {
-            return false;
-        }
+        let is_the_same = || {
+            self.of(side, id).is_some_and(|own| {
+                self.is_still(side, id) && !own.is_reshaped && !own.is_datum_meant
+            })
+        };
+        change.features.iter().all(is_description) && (!self.has_touched(side, id) || is_the_same())
+    }
+
+    /// Whether an object stayed, or only went with its parent.
+    pub fn is_still(&self, side: Side, id: &Poid) -> bool {
         self.of(side, id).is_some_and(|own| {
-            let is_still = self.agree(id, &own.motion, &Motion::identity())
-                || self.agree(id, &own.motion, &self.of_parent(side, id));
-            is_still && !own.is_reshaped && !own.is_datum_meant
+            self.agree(id, &own.motion, &Motion::identity())
+                || self.agree(id, &own.motion, &self.of_parent(side, id))
         })
     }
 
@@ -149,11 +179,11 @@ impl<'a> Moves<'a> {
             is_reshaped: false,
             has_holes_drawn: false,
         };
-        if self.has_redrawn(side, id, GEOMETRY) {
+        if self.has_redrawn(side, id, GEOMETRY) || self.uses_redrawn_map(side, id) {
             self.follow_body(side, id, frames, &mut found);
         } else if has_shape && is_placed && gaps(&frames.old, &frames.new)[1] > self.tolerance {
             // A wall that is flipped about its middle stands where it stood.
-            let fate = self.shapes.fate(side, id, frames, Cuts::Made);
+            let fate = self.shapes.fate(side, id, frames, Cuts::Made, false);
             if let Some(Fate::Kept(motion)) = fate {
                 found.motion = motion;
                 found.is_datum_meant = true;
@@ -175,19 +205,23 @@ impl<'a> Moves<'a> {
     }
 
     fn follow_body(&self, side: Side, id: &Poid, frames: Pair<Motion>, found: &mut Move) {
-        let mut fate = self.shapes.fate(side, id, frames, Cuts::Left);
+        let turned = self.of_parent(side, id) * frames.old;
+        let has_other_axes =
+            gaps(&turned, &frames.new)[1] > self.tolerance && self.has_redrawn(side, id, GEOMETRY);
+        let fate_with = |cuts| self.shapes.fate(side, id, frames, cuts, has_other_axes);
+        let mut fate = fate_with(Cuts::Left);
         if !matches!(fate, Some(Fate::Kept(_))) {
             let openings = self.openings(Input::Origin, id);
             if !openings.is_empty()
-                && openings == self.openings(side.into(), id)
-                && let kept @ Some(Fate::Kept(_)) = self.shapes.fate(side, id, frames, Cuts::Made)
+                && openings.is_superset(&self.openings(side.into(), id))
+                && let kept @ Some(Fate::Kept(_)) = fate_with(Cuts::Made)
             {
                 found.has_holes_drawn = true;
                 fate = kept;
             }
         }
         found.is_reshaped = !matches!(fate, Some(Fate::Kept(_)));
-        found.is_datum_meant = found.is_reshaped;
+
         match fate {
             Some(Fate::Kept(motion)) => found.motion = motion,
             Some(Fate::Reshaped(motion)) if self.has_changed(side, id, PLACEMENT) => {
@@ -209,7 +243,9 @@ impl<'a> Moves<'a> {
             match contents.get(id) {
                 _ if !seen.insert(id) => {}
                 Some(held) => open.extend(held),
-                None if self.models[side].feature(id, GEOMETRY).is_some() => elements.push(id),
+                None if self.models[side].get(id).is_some_and(|it| claims_body(it)) => {
+                    elements.push(id)
+                }
                 None => {}
             }
         }
@@ -237,8 +273,22 @@ impl<'a> Moves<'a> {
             .chain(others)
             .collect();
         // Among equals the last one wins, which is the first of the list.
-        let most = candidates.into_iter().rev().max_by_key(votes);
-        most.filter(|_| !motions.is_empty())
+        let most = candidates.iter().copied().rev().max_by_key(votes)?;
+        // If each element went its own way, the nearer guess counts.
+        let miss = |motion: &Motion| -> f64 {
+            let miss = |(id, own): &(&Poid, Motion)| {
+                let frame = self.frames.origin.of(id).unwrap_or_default();
+                gaps(&(own * frame), &(motion * frame)).iter().sum::<f64>()
+            };
+            motions.iter().map(miss).sum()
+        };
+        match votes(&most) {
+            _ if motions.is_empty() => None,
+            0 => candidates
+                .into_iter()
+                .min_by(|a, b| miss(a).total_cmp(&miss(b))),
+            _ => Some(most),
+        }
     }
 }
 

@@ -53,7 +53,15 @@ impl<'a> Shapes<'a> {
     }
 
     /// `frames` are those of the element before and after. `None` if it could not be meshed.
-    pub fn fate(&self, side: Side, id: &Poid, frames: Pair<Motion>, cuts: Cuts) -> Option<Fate> {
+    /// If it `has_other_axes`, a plain shift is a better guess than their turn.
+    pub fn fate(
+        &self,
+        side: Side,
+        id: &Poid,
+        frames: Pair<Motion>,
+        cuts: Cuts,
+        has_other_axes: bool,
+    ) -> Option<Fate> {
         self.prepare(side, cuts, [id].into_iter());
         let known = self.known.borrow();
         let body = |input: Input| Some(&**known.get(&(input, cuts, id.clone()))?.body()?);
@@ -65,7 +73,13 @@ impl<'a> Shapes<'a> {
             moved.bounds().deviation(&bodies.new.bounds()) <= self.tolerance
                 && matches!(likeness(bodies, self.tolerance), Likeness::Same)
         };
-        if let Some(motion) = [Motion::identity(), carried].into_iter().find(is_kept) {
+        let shift = Translation3::from(bodies.new.bounds().centre() - bodies.old.bounds().centre());
+        let guesses = [
+            Some(Motion::identity()),
+            has_other_axes.then(|| shift.into()),
+            Some(carried),
+        ];
+        if let Some(motion) = guesses.into_iter().flatten().find(is_kept) {
             return Some(Fate::Kept(motion));
         }
         Some(match likeness(bodies, self.tolerance) {

@@ -1,9 +1,12 @@
 //! A new description of the same body yields to a real edit. So it is taken out of its side before
 //! features merge.
 
+use std::sync::Arc;
+
+use super::maps::{is_map, maps_of};
 use super::moves::Moves;
-use super::shapes::Fate as BodyFate;
 use crate::bodies::{Cuts, Motion, Survey};
+use crate::formats::OPENING;
 use crate::merge::values::combine_values;
 use crate::model::{
     Comparer, Fate, Input, Model, Name, Object, Pair, Poid, Set, Side, Sides, Value,
@@ -39,13 +42,67 @@ impl Yields {
             for (old, new) in contested {
                 if let Some(object) = contest.yielded(Pair::new(old, new)) {
                     yields.ids[side].insert(object.id.clone());
-                    let model =
-                        yields.models[side].get_or_insert_with(|| moves.models[side].clone());
-                    model.insert(object);
+                    yields.model(moves, side).insert(object);
+                    yields.restore_openings(moves, side, &old.id);
                 }
             }
+            yields.unshift_maps(&contest);
         }
         yields
+    }
+
+    fn model(&mut self, moves: &Moves, side: Side) -> &mut Model {
+        self.models[side].get_or_insert_with(|| moves.models[side].clone())
+    }
+
+    /// A side that made openings part of a mesh may have removed them. The old description needs them.
+    fn restore_openings(&mut self, moves: &Moves, side: Side, id: &Poid) {
+        if !moves.of(side, id).is_some_and(|own| own.has_holes_drawn) {
+            return;
+        }
+        let origin = moves.models.origin;
+        let mut lost = moves.openings(Input::Origin, id);
+        lost.retain(|opening| !moves.models[side].contains(opening));
+        let model = self.model(moves, side);
+        for opening in lost.iter().filter_map(|it| origin.get(it)) {
+            model.insert(opening.clone());
+        }
+        for change in moves.deltas[side].iter() {
+            let opening = origin.feature(&change.id, OPENING);
+            let is_lost = opening
+                .and_then(Value::as_object)
+                .is_some_and(|it| lost.contains(it));
+            if is_lost
+                && let Some(filling) = model
+                    .edit(&change.id)
+                    .filter(|it| it.get(OPENING).is_none())
+            {
+                filling.set(&OPENING.into(), opening.cloned());
+            }
+        }
+    }
+
+    fn unshift_maps(&mut self, contest: &Contest) {
+        let Contest { moves, side, .. } = *contest;
+        for change in moves.deltas[side]
+            .iter()
+            .filter(|_| moves.has_new_maps[side])
+        {
+            let Some((old, new)) = change
+                .both()
+                .filter(|_| !self.ids[side.other()].contains(&change.id))
+            else {
+                continue;
+            };
+            let maps = change.features.iter().filter(|name| is_map(name));
+            let features = maps.filter_map(|name| contest.unshifted(Pair::new(old, new), name));
+            for (id, name, value) in features.flatten() {
+                if let Some(object) = self.model(moves, side).edit(&id) {
+                    object.set(&name, Some(value));
+                }
+                self.ids[side].insert(id);
+            }
+        }
     }
 }
 
@@ -57,18 +114,9 @@ struct Contest<'m, 'a> {
     origin: Option<Survey<'a>>,
 }
 
-fn is_map(feature: &str) -> bool {
-    feature.starts_with(GEOMETRY) && feature != GEOMETRY
-}
-
 impl<'m, 'a> Contest<'m, 'a> {
     fn new(moves: &'m Moves<'a>, side: Side) -> Self {
-        let mut edited = moves.deltas[side.other()]
-            .iter()
-            .flat_map(|it| &it.features);
-        let origin = edited
-            .any(|name| is_map(name))
-            .then(|| Survey::new(moves.models.origin));
+        let origin = moves.has_new_maps[side.other()].then(|| Survey::new(moves.models.origin));
         Self {
             moves,
             side,
@@ -151,7 +199,7 @@ impl<'m, 'a> Contest<'m, 'a> {
         if self.is_removed(id) {
             let features =
                 [PLACEMENT, GEOMETRY].map(|it| (it.into(), objects.old.get(it).cloned()));
-            let is_restated = self.moves.has_only_restated(self.side, id);
+            let is_restated = self.moves.has_only_restated(self.side, id, &[]);
             former.extend(features.into_iter().filter(|_| is_restated));
         } else {
             former.extend(
@@ -198,26 +246,61 @@ impl<'m, 'a> Contest<'m, 'a> {
         (is_same && is_in_the_way).then(|| merging.with_former_body(shapes, keeps_axes))?
     }
 
-    /// An element that uses the map shows what body it gives.
     fn former_map(&self, objects: Pair<&Object>, name: &Name) -> Option<Value> {
-        let Self { moves, side, .. } = *self;
-        let is_map = |id: &Poid, part: Option<&Name>| *id == objects.old.id && part == Some(name);
-        let user = moves.models.origin.objects().find(|user| {
-            user.get(GEOMETRY)
-                .is_some_and(|shape| shape.refers_to(is_map))
-                && moves.models[side].contains(&user.id)
-                && !moves.has_changed(side, &user.id, GEOMETRY)
-        })?;
-        let id = &user.id;
-        let frames = Pair::new(moves.frames.origin.of(id)?, moves.frames[side].of(id)?);
-        let BodyFate::Kept(motion) = moves.shapes.fate(side, id, frames, Cuts::Left)? else {
-            return None;
-        };
+        let keeps_axes = self.moves.restated_map(self.side, &objects.old.id, name)?;
         let maps = Pair::new(objects.old.get(name)?, objects.new.get(name)?);
-        let merging = &moves.models.origin.domain.merging;
-        let origins = maps.map(|map| Some(map.as_record()?.open().get(0).digest()));
-        let is_same =
-            moves.are_near(&(motion * frames.old), &frames.new) && origins.old == origins.new;
-        is_same.then(|| merging.with_former_body(maps, true))?
+        self.moves
+            .models
+            .origin
+            .domain
+            .merging
+            .with_former_body(maps, keeps_axes)
+    }
+
+    /// Whether the other side drew in the axes of a map: it edited the map, began to use it, or gave
+    /// one of its users another shape.
+    fn relies_on_axes(&self, owner: &Poid, name: &Name) -> bool {
+        let (moves, other) = (self.moves, self.side.other());
+        let is_user = |it: &Arc<Object>| maps_of(it).contains(&(owner.clone(), name.clone()));
+        let has_new_user = |side: Side| {
+            let mut reshaped = moves.deltas[side]
+                .iter()
+                .filter(|it| moves.has_changed(side, &it.id, GEOMETRY));
+            reshaped.any(|it| {
+                it.new.as_ref().is_some_and(is_user) && !it.old.as_ref().is_some_and(is_user)
+            })
+        };
+        let is_redrawn = |id: &&Poid| moves.has_redrawn(other, id, GEOMETRY);
+        // The side's own new users stand in its new axes.
+        !has_new_user(self.side)
+            && (moves.has_redrawn(other, owner, name)
+                || has_new_user(other)
+                || moves.users_of(other, owner, name).iter().any(is_redrawn))
+    }
+
+    /// A type whose map this side only shifted, and all its elements, as the origin describes them.
+    fn unshifted(&self, owner: Pair<&Object>, name: &Name) -> Option<Vec<(Poid, Name, Value)>> {
+        let Self { moves, side, .. } = *self;
+        let id = &owner.old.id;
+        let is_in_the_way = moves.has_redrawn(side, id, name)
+            && (!moves.has_changed(side.other(), id, name) || self.is_rival(id, name))
+            && self.relies_on_axes(id, name)
+            && moves.has_shifted_map(side, id, name);
+        let users = is_in_the_way.then(|| moves.users_of(side, id, name))?;
+        let features = users.into_iter().map(|user| (user, Name::from(GEOMETRY)));
+        let former = |(id, name): (&Poid, Name)| {
+            let shapes = Pair::new(
+                moves.models.origin.feature(id, &name)?,
+                moves.models[side].feature(id, &name)?,
+            );
+            let former = moves
+                .models
+                .origin
+                .domain
+                .merging
+                .with_former_body(shapes, false)?;
+            Some((id.clone(), name, former))
+        };
+        features.chain([(id, name.clone())]).map(former).collect()
     }
 }

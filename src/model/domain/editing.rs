@@ -31,6 +31,12 @@ pub trait Editing: Send + Sync {
         feature != CLASS
     }
 
+    /// Whether operations reach all of an entity, and escape its text. Changes and models that
+    /// format 1 stored were made without that, and must give what they gave.
+    fn has_whole_entities(&self) -> bool {
+        false
+    }
+
     /// The objects that even an empty model has.
     fn initial_objects(&self) -> Vec<Object> {
         Vec::new()

@@ -1,7 +1,8 @@
 //! What a merge asks, where the rules that hold for all models are not enough.
 
 use crate::model::{
-    Comparer, Concern, Digest, Fields, Model, ModelMerge, Object, Pair, Poid, Sides, Triple, Value,
+    Comparer, Concern, Digest, Fields, Map, Model, ModelMerge, Object, Pair, Poid, Side, Sides,
+    Triple, Value,
 };
 
 /// Two edits of one value, combined.
@@ -109,6 +110,23 @@ pub trait Merging: Send + Sync {
         None
     }
 
+    /// For each object that programs number by themselves, what tells it from others. Two that the
+    /// sides added are one only if that is equal.
+    fn numbered_objects(&self, _model: &Model) -> Map<Poid, Digest> {
+        Map::default()
+    }
+
+    /// Whether a side's work on a dependent holds, although the other side changed its source.
+    fn still_fits(
+        &self,
+        _merge: &ModelMerge,
+        _side: Side,
+        _dependent: &Poid,
+        _source: &Poid,
+    ) -> bool {
+        false
+    }
+
     /// The operation that sets a feature to a typed value, where `modfeature` would not do all
     /// that belongs to it. It takes the value and the operands.
     fn setter(&self, _object: &Object, _feature: &str) -> Option<&'static str> {
@@ -125,8 +143,13 @@ pub trait Merging: Send + Sync {
         false
     }
 
-    /// Whether an element's shape differs in nothing but the description of its body.
-    fn is_only_redrawn(&self, _models: Pair<&Model>, _id: &Poid) -> bool {
+    /// Whether two shapes have the very same description of a body.
+    fn have_one_body(&self, _shapes: [&Value; 2]) -> bool {
+        false
+    }
+
+    /// Whether a feature differs in nothing but the description of a body.
+    fn is_only_redrawn(&self, _models: Pair<&Model>, _id: &Poid, _feature: &str) -> bool {
         false
     }
 

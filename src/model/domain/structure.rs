@@ -59,6 +59,12 @@ pub enum OnRemoval {
 pub struct Links {
     /// The object rests on what these refer to. They are the intrinsic bindings.
     pub sources: &'static [&'static str],
+    /// What an object rests on besides those, where that is not all that a feature refers to.
+    pub further_sources: fn(&Object) -> Vec<Poid>,
+    /// Whether an object rests on its companions, as a block does on its entities.
+    pub rests_on_companions: bool,
+    /// The path of another file that an object shows, as its own file spells it.
+    pub file: fn(&Object) -> Option<String>,
     /// The object is a part of what these refer to.
     pub wholes: &'static [&'static str],
     /// These refer to the object's parts.
@@ -76,6 +82,9 @@ pub struct Links {
 impl Links {
     pub const NONE: Self = Self {
         sources: &[],
+        further_sources: |_| Vec::new(),
+        rests_on_companions: false,
+        file: |_| None,
         wholes: &[],
         parts: &[],
         templates: &[],

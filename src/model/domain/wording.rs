@@ -1,6 +1,6 @@
 //! What reports and rules ask: what people call things, and what those measure.
 
-use crate::model::{Fields, Model, NAME, Object, Pair, Rescaling, Value};
+use crate::model::{Fields, Model, NAME, Object, Pair, Poid, Rescaling, Value};
 
 /// What people call a field of a record.
 pub struct FieldWords {
@@ -14,6 +14,8 @@ pub struct PartEdit {
     pub label: String,
     /// `None` if the label says it all.
     pub values: Option<Pair<Value>>,
+    /// The object whose name stands for `{}` in the label.
+    pub about: Option<Poid>,
 }
 
 pub trait Wording: Send + Sync {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Body, SHAPE, control_points, landmarks, mapped, with_control_points};
+use super::{Body, SHAPE, control_points, landmarks, mapped_whole, with_control_points};
 use crate::geometry::{Affine, Point, bearing, distance, minus, plus, polar, rounded, times};
 use crate::language::Statement;
 use crate::model::{Comparer, Delta, Digest, Model, Value};
@@ -89,7 +89,7 @@ impl Transform {
 
 impl ChangedEntity<'_> {
     fn is_explained_by(&self, candidate: &Transform, comparer: &mut Comparer) -> bool {
-        mapped(&self.body, &candidate.map)
+        mapped_whole(&self.body, &candidate.map)
             .is_ok_and(|body| comparer.same(&body.value(), self.target))
     }
 

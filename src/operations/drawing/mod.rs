@@ -13,6 +13,7 @@ mod outline;
 mod points;
 pub(super) mod shapes;
 mod styling;
+mod whole;
 
 pub(super) use attributes::KINDS;
 pub use body::Body;
@@ -25,6 +26,7 @@ pub use mapping::own_normal;
 pub use measures::measure;
 pub use outline::outline;
 pub use points::{control_points, landmarks, with_control_points};
+pub(super) use whole::mapped_whole;
 
 use crate::model::Poid;
 

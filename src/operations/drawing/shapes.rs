@@ -124,8 +124,20 @@ fn draw(workspace: &mut Workspace, call: &Call) -> Result<(), String> {
     if to_file != Affine::default() {
         body = mapped(&body, &to_file)?;
     }
-    let text = (call.declaration.name == "addtext").then(|| (TEXT, call.value("text").clone()));
+    let text = (call.declaration.name == "addtext")
+        .then(|| (TEXT, escaped(workspace.model(), call.value("text"))));
     add_entity(workspace, call.new_object()?, body, text)
+}
+
+/// In DXF a caret starts a control character, unless a space follows it.
+fn escaped(model: &Model, text: &Value) -> Value {
+    match text
+        .as_text()
+        .filter(|_| model.domain.editing.has_whole_entities())
+    {
+        Some(plain) => Value::text(&plain.replace('^', "^ ")),
+        None => text.clone(),
+    }
 }
 
 /// Adds an entity on the default layer, with the default attributes.

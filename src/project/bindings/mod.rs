@@ -2,6 +2,7 @@
 
 pub mod binding;
 pub mod dependencies;
+pub mod externals;
 pub mod marks;
 pub mod sets;
 pub mod settling;

@@ -8,14 +8,14 @@ use crate::history::Author;
 use crate::model::Pair;
 use crate::model::identity::Given;
 use crate::project::activity::Activity;
-use crate::project::bindings::{binding, marks, staleness};
+use crate::project::bindings::{binding, externals, marks, staleness};
 use crate::project::committed::Committed;
 use crate::project::merge::stopped;
 use crate::project::modelling::configuring;
 use crate::project::working::incoming::Incoming;
 use crate::project::working::snapshot::{self, Corrections, Purpose};
 use crate::project::working::{journal, names, recording, subsystems};
-use crate::project::{Project, merge_state, owners};
+use crate::project::{Project, config, merge_state, owners};
 use crate::store::BRANCHES;
 
 #[derive(Default)]
@@ -56,8 +56,8 @@ pub fn create(project: &Project, options: &CommitOptions, author: &Author) -> Re
         subsystems: &subsystems,
     };
     let (mut draft, mut files, warnings) = snapshot::take(project, &selection, purpose)?;
-    let ledger = configuring::configuration_bindings(project, &draft.files, &draft.changes)?
-        .map(|ledger| ledger.bytes());
+    let ledger = configuring::configuration_bindings(project, &draft.files, &draft.changes)?;
+    let ledger = externals::bind(&project.history, &draft, ledger)?.map(|ledger| ledger.bytes());
     if let Some(bytes) = &ledger {
         let old = project.history.file_at(draft.origin, ledger::PATH)?;
         let (file, comparison) = recording::record(
@@ -99,6 +99,7 @@ pub fn create(project: &Project, options: &CommitOptions, author: &Author) -> Re
         journal::clear(project, &mut transaction, path)?;
     }
     transaction.commit()?;
+    config::leave_out_ignored(project, &mut files);
     Ok(Committed {
         warnings,
         id,

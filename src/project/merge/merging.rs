@@ -247,7 +247,7 @@ fn conclude(
     };
     let branch = project.branch()?;
     let ours = project.head()?;
-    let files = diffs::of_files(
+    let mut files = diffs::of_files(
         &project.history,
         &project.history.files(ours)?,
         &project.history.files(result)?,
@@ -255,6 +255,7 @@ fn conclude(
         Extra::Summary(config::tolerance(project)),
     )?
     .files;
+    config::leave_out_ignored(project, &mut files);
     let obsolete = staleness::newly_obsolete(&project.history, ours, result)?;
     let foreign_changes = owners::foreign_changes(&project.history, ours, result)?;
     if !options.dry_run {

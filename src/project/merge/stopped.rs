@@ -118,13 +118,14 @@ pub fn finish(
     let mut warnings = still_due(&project.history, warnings, &files)?;
     let clashes = clashes::report(&project.history, &files, state.sides, &state.terms.kind)?;
     warnings.extend(clashes.warnings);
-    let report = diffs::of_files(
+    let mut report = diffs::of_files(
         &project.history,
         &ours,
         &files,
         &Selection::default(),
         Extra::Summary(config::tolerance(project)),
     )?;
+    config::leave_out_ignored(project, &mut report.files);
     let id = storing::put_merge(
         project,
         &state.sides.to_vec(),

@@ -27,13 +27,13 @@ pub fn of_change(
     let trees = pair
         .as_ref()
         .map(|file| file.as_ref().map(|file| file.tree));
-    project
-        .history
-        .store
-        .cached(&("space", trees.old, trees.new, measuring), || {
+    project.history.store.cached(
+        &("space and origins", trees.old, trees.new, measuring),
+        || {
             let space = Space::new(&recording::compare(&project.history, pair)?, measuring);
             // A busy machine may be why an element failed.
             let will_hold = space.unmeshed.is_empty();
             Ok((space, will_hold))
-        })
+        },
+    )
 }

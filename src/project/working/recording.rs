@@ -41,9 +41,12 @@ pub fn document_like(
 /// it succeeds. A borrowed page is handed on, since older versions are read in it.
 fn reading_to_store(new: &Incoming, documents: &[Option<&Arc<dyn Document>>]) -> Reading {
     let mut documents = documents.iter().flatten();
+    let is_change = documents.clone().count() > 1;
     let is_borrowed =
         matches!(new.reading, Reading::Borrowed(_)) && new.reading.foreign_page().is_some();
-    if is_borrowed || documents.any(|document| document.needs_second_reading()) {
+    if is_borrowed
+        || documents.any(|it| it.needs_second_reading() || (is_change && it.compares_otherwise()))
+    {
         new.reading
     } else {
         Reading::First

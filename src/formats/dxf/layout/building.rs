@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::{Block, DxfItem, DxfLayout, ItemKind, anonymous_stem, is_model_space, is_paper_space};
+use crate::formats::dxf::bookkeeping::{self, ACTIVE_VIEW};
 use crate::formats::dxf::codepage::Codepage;
-use crate::formats::dxf::tables::{DICTIONARIES, OBJECT_TABLES, OWN_FILL, OWN_ID};
+use crate::formats::dxf::tables::{DICTIONARIES, OBJECT_TABLES, OWN_FILL, OWN_ID, ROOT};
 use crate::formats::dxf::tags::{Index, Tags};
 use crate::model::{Map, Poid, Set};
 use crate::operations::drawing::named_id;
@@ -13,9 +14,11 @@ use crate::operations::drawing::named_id;
 type EntityRun = (Range<Index>, Option<usize>);
 
 impl DxfLayout {
-    pub fn new(tags: Tags) -> Self {
+    pub fn new(tags: Tags, is_first: bool) -> Self {
         let mut layout = Self {
             tags,
+            is_first,
+            version: String::new(),
             is_modern: false,
             items: Vec::new(),
             sections: Map::default(),
@@ -35,6 +38,9 @@ impl DxfLayout {
         layout.find_entities();
         layout.find_solids();
         layout.find_implied_layers();
+        if !is_first {
+            layout.find_further_definitions();
+        }
         layout.tell_keys_apart();
         layout
     }
@@ -106,6 +112,7 @@ impl DxfLayout {
         } else {
             Codepage::named(&page.unwrap_or_default())
         };
+        self.version = version;
     }
 
     /// Of two blocks with one name, the first counts.
@@ -185,15 +192,7 @@ impl DxfLayout {
                 );
             }
         }
-        let root = self
-            .section("OBJECTS")
-            .next()
-            .filter(|&index| self.tags.class(index) == "DICTIONARY");
-        for (outer, index) in root
-            .iter()
-            .flat_map(|&root| self.dictionary(root))
-            .collect::<Vec<_>>()
-        {
+        for (outer, index) in self.entries_of_root() {
             for (name, entry) in self.dictionary(index).collect::<Vec<_>>() {
                 self.paths.insert(entry, format!("{outer}/{name}"));
                 if let Some(dictionary) = DICTIONARIES
@@ -203,12 +202,57 @@ impl DxfLayout {
                     self.push_named(
                         dictionary,
                         &name.clone(),
-                        ItemKind::Named { dictionary, name },
+                        ItemKind::Named {
+                            dictionary: outer.clone(),
+                            name,
+                        },
                         entry..entry + 1,
                     );
                 }
             }
             self.paths.insert(index, outer);
+        }
+    }
+
+    fn entries_of_root(&self) -> Vec<(String, Index)> {
+        let root = self.root().into_iter();
+        root.flat_map(|root| self.dictionary(root)).collect()
+    }
+
+    /// The objects that only the second reading has. They come last, so that all others have the
+    /// same place in both readings.
+    fn find_further_definitions(&mut self) {
+        for index in self.entries("VPORT") {
+            let name = self.tags.name(index, 2).unwrap_or_default();
+            if !name.eq_ignore_ascii_case(ACTIVE_VIEW) {
+                self.push_named("VPORT", &name, ItemKind::Entry, index..index + 1);
+            }
+        }
+        for (outer, index) in self.entries_of_root() {
+            let is_dictionary = matches!(
+                &*self.tags.class(index),
+                "DICTIONARY" | "ACDBDICTIONARYWDFLT"
+            );
+            let (dictionary, entries) = match is_dictionary {
+                true => (outer, self.dictionary(index).collect()),
+                false => (ROOT.to_owned(), vec![(outer, index)]),
+            };
+            for (name, entry) in entries {
+                let is_data = self
+                    .paths
+                    .get(&entry)
+                    .is_some_and(|it| bookkeeping::of_entry(it).is_none());
+                if is_data
+                    && !self.item_at.contains_key(&entry)
+                    && self.section("OBJECTS").contains(&entry)
+                {
+                    let kind = ItemKind::Named {
+                        dictionary: dictionary.clone(),
+                        name: name.clone(),
+                    };
+                    self.push_named(&dictionary, &name, kind, entry..entry + 1);
+                }
+            }
         }
     }
 

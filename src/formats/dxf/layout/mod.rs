@@ -5,6 +5,7 @@ mod building;
 use std::ops::Range;
 
 use super::codes::APPLICATION;
+use super::tables::DICTIONARIES;
 use super::tags::{Index, Tag, Tags};
 use crate::model::{Map, Poid};
 
@@ -22,7 +23,7 @@ pub enum ItemKind {
     },
     /// An entry of a dictionary.
     Named {
-        dictionary: &'static str,
+        dictionary: String,
         name: String,
     },
 }
@@ -44,6 +45,10 @@ pub struct Block {
 
 pub struct DxfLayout {
     pub tags: Tags,
+    /// Whether it has only the objects of the first reading.
+    pub is_first: bool,
+    /// As in `AC1024`, or empty.
+    pub version: String,
     /// From R13 on, records have subclass markers and owners.
     pub is_modern: bool,
     pub items: Vec<DxfItem>,
@@ -115,6 +120,41 @@ impl DxfLayout {
                 .position(|tag| tag.code == 9)
                 .unwrap_or(rest.len())],
         )
+    }
+
+    pub fn root(&self) -> Option<Index> {
+        let first = self.section("OBJECTS").next();
+        first.filter(|&index| self.tags.class(index) == "DICTIONARY")
+    }
+
+    /// The object that a pointer to this record refers to. Others go by their paths, as they did in
+    /// the first reading.
+    pub fn item_pointed_at(&self, index: Index) -> Option<usize> {
+        let item = *self.item_at.get(&index)?;
+        (!self.is_only_in_second(item)).then_some(item)
+    }
+
+    pub fn is_only_in_second(&self, item: usize) -> bool {
+        let item = &self.items[item];
+        match &item.kind {
+            ItemKind::Named { dictionary, .. } => !DICTIONARIES.contains(&&**dictionary),
+            ItemKind::Entry => self.tags.class(item.records.start) == "VPORT",
+            _ => false,
+        }
+    }
+
+    /// The records that a record tells of its changes.
+    pub fn reactors(&self, index: Index) -> impl Iterator<Item = Index> {
+        let groups = self
+            .tags
+            .record(index)
+            .iter()
+            .take_while(|tag| tag.code != 100);
+        let list =
+            groups.skip_while(|&&tag| tag.code != 102 || self.tags.raw(tag) != b"{ACAD_REACTORS");
+        list.skip(1)
+            .take_while(|tag| tag.code == 330)
+            .filter_map(|&tag| self.target(tag))
     }
 
     pub fn handle_code(class: &str) -> i16 {

@@ -101,6 +101,18 @@ pub const TABLE: &[Anatomy] = &[
         ties: &[],
     },
     Anatomy {
+        classes: &["LAYOUT"],
+        // The page setup stays whole.
+        parts: &[
+            plain(1, "name"),
+            plain(71, "place among the tabs"),
+            point(10, "limits"),
+            point(11, "limits"),
+            point(12, "base point"),
+        ],
+        ties: &[Always(&[10, 11])],
+    },
+    Anatomy {
         classes: &["GROUP"],
         parts: &[
             plain(300, "description"),

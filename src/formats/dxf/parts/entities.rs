@@ -89,7 +89,7 @@ pub const TABLE: &[Anatomy] = &[
         parts: &[
             point(10, "place"),
             point(11, "alignment point"),
-            plain(40, "height"),
+            plain(40, "text height"),
             real(41, "width factor", 1.0),
             part(50, "rotation", Form::Angle),
             part(51, "slant", Form::Angle),
@@ -121,7 +121,7 @@ pub const TABLE: &[Anatomy] = &[
             point(10, "place"),
             part(11, "direction", ALONG_X),
             part(50, "rotation", Form::Angle),
-            plain(40, "height"),
+            plain(40, "text height"),
             real(41, "width", 0.0),
             real(46, "height of the frame", 0.0),
             part(42, "measured width", Form::Derived),

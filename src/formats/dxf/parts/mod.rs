@@ -1,11 +1,13 @@
 //! The groups of a record as named parts, for merging and for telling what changed.
 //!
 //! `entities` and `definitions` are the tables. `versions` lines up the parts of three versions, and
-//! joins merged parts to a record again. What a file reads as stays the same.
+//! joins merged parts to a record again. `dictionaries` does the same for entries. What a file reads as
+//! stays the same.
 
 mod anatomy;
 mod attributes;
 mod definitions;
+mod dictionaries;
 mod entities;
 mod overrides;
 mod pattern;
@@ -18,12 +20,14 @@ mod words;
 use std::sync::{Arc, LazyLock};
 
 pub use attributes::{carried_over, set_attributes};
-pub use pieces::tag_of;
+pub use dictionaries::take_entries;
+pub use pieces::{drop_proxy_graphics, flat, is_derived_or_default, tag_of};
 pub use words::{edits, field};
 
 use self::anatomy::PROXY_GRAPHICS;
 use self::definitions::LAYER_FLAGS;
 use self::versions::Versions;
+use super::domain::Dialect;
 use crate::model::{Comparer, Domain, Fields, Grain, Input, Tie, Triple, Value};
 use crate::operations::drawing::Body;
 
@@ -35,8 +39,16 @@ const OUTLINE: &str = "outline";
 const FLAGS: &str = "Flags";
 
 pub fn same(one: &Value, other: &Value) -> bool {
-    static ANY_DRAWING: LazyLock<Domain> =
-        LazyLock::new(|| super::domain::domain(true, None, None));
+    static ANY_DRAWING: LazyLock<Domain> = LazyLock::new(|| {
+        super::domain::domain(
+            Dialect {
+                is_modern: true,
+                is_first: false,
+            },
+            None,
+            None,
+        )
+    });
     Comparer::new(&ANY_DRAWING).same(one, other)
 }
 
@@ -51,6 +63,9 @@ fn bodies(feature: Option<&str>, values: Triple<&Value>) -> Option<Triple<Body>>
 }
 
 pub fn unfolded(feature: Option<&str>, values: Triple<&Value>) -> Option<Triple<Value>> {
+    if let Some(entries) = dictionaries::unfolded(feature, values) {
+        return Some(entries);
+    }
     let versions = Versions::new(bodies(feature, values)?)?;
     let ties = versions.ties.iter();
     let ties = ties.map(|tie| Value::list(tie.iter().map(|&place| Value::Integer(place as i64))));
@@ -83,6 +98,9 @@ pub fn grain(record: &Fields) -> Option<Grain> {
             fields,
         }
     };
+    if &*record.class == dictionaries::ENTRIES {
+        return Some(Grain::default());
+    }
     (&*record.class == PARTS).then(|| {
         let ties = note(record).map(|(ties, _)| ties.members());
         Grain {
@@ -95,6 +113,9 @@ pub fn grain(record: &Fields) -> Option<Grain> {
 /// `None` unless the value came from `unfolded`.
 pub fn folded(feature: Option<&str>, value: &Value) -> Option<Value> {
     let record = value.as_record()?.open();
+    if &*record.class == dictionaries::ENTRIES {
+        return dictionaries::folded(feature, &record);
+    }
     let (_, values) = note(&record)?;
     let versions = Versions::new(bodies(feature, values)?)?;
     let body = versions.joined(&record.values);

@@ -2,6 +2,7 @@
 
 use super::anatomy::{ATTRIBUTE, Anatomy, END, Form, PROXY_GRAPHICS, Part, VERTICES, plain};
 use super::{OUTLINE, PARTS};
+use crate::formats::dxf::read::remove_groups;
 use crate::geometry::rounded;
 use crate::model::{Map, Value};
 use crate::operations::drawing::Body;
@@ -120,6 +121,30 @@ pub fn cut(anatomy: &Anatomy, body: &Body) -> Vec<(Key, Piece)> {
         *count += 1;
     }
     pieces
+}
+
+/// Whether a group says nothing: programs work it out, or, if `has_default`, it holds the default.
+pub fn is_derived_or_default(class: &str, code: i16, value: &Value, has_default: bool) -> bool {
+    let Some(part) = Anatomy::of(class).and_then(|anatomy| anatomy.part(code)) else {
+        return false;
+    };
+    let piece = Piece {
+        groups: vec![(code, value.clone())],
+        ..Piece::default()
+    };
+    match part.form {
+        Form::Derived => true,
+        Form::Plain | Form::Set | Form::Outline => false,
+        _ => has_default && super::same(&meaning(part, &piece), &meaning(part, &Piece::default())),
+    }
+}
+
+/// The picture for programs that do not know the class is all that Tenon has of an unknown one.
+pub fn drop_proxy_graphics(body: &mut Body) {
+    let head = body.groups.iter().position(|group| group.0 == 100);
+    if let Some(head) = head.filter(|_| Anatomy::of(&body.class).is_some()) {
+        remove_groups(body, head, |group| matches!(group.0, 92 | 160 | 310));
+    }
 }
 
 pub fn tag_of(attribute: &Body) -> &str {

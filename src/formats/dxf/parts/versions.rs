@@ -1,10 +1,14 @@
 //! The three versions of a record, part by part.
 
-use super::anatomy::{ATTRIBUTE, Anatomy, END, PROXY_GRAPHICS, Part, Tie, UNLISTED};
+use super::anatomy::{ATTRIBUTE, Anatomy, END, Form, PROXY_GRAPHICS, Part, Tie, UNLISTED};
 use super::pieces::{Key, Piece, cut, meaning};
 use super::{attributes, pattern, same, texts, vertices};
+use crate::formats::dxf::reference;
 use crate::model::{Input, Map, Side, Triple, Value};
 use crate::operations::drawing::Body;
+
+/// The label of the encoded text that is the body of a 3D solid.
+pub const SOLID_BODY: &str = "body";
 
 /// One part in all versions.
 pub struct Row {
@@ -50,6 +54,31 @@ impl Versions {
         let class = bodies.ours.class.clone();
         let anatomy =
             Anatomy::of(&class).filter(|_| bodies.iter().all(|body| body.class == class))?;
+        Some(Self::with_anatomy(anatomy, bodies))
+    }
+
+    /// Only for telling what changed. A class without parts has a row for each group.
+    pub fn of_any_class(bodies: Triple<Body>) -> Option<Self> {
+        /// Lining up more takes long, and tells nobody anything.
+        const MOST_GROUPS: usize = 500;
+        static NO_PARTS: Anatomy = Anatomy {
+            classes: &[],
+            parts: &[],
+            ties: &[],
+        };
+        let is_small =
+            |body: &Body| body.class == bodies.ours.class && body.groups.len() <= MOST_GROUPS;
+        if Anatomy::of(&bodies.ours.class).is_some() {
+            return Self::new(bodies);
+        }
+        bodies
+            .iter()
+            .all(is_small)
+            .then(|| Self::with_anatomy(&NO_PARTS, bodies.clone()))
+    }
+
+    fn with_anatomy(anatomy: &'static Anatomy, bodies: Triple<Body>) -> Self {
+        let class = bodies.ours.class.clone();
         let mut versions = Self {
             anatomy,
             rows: rows(anatomy, &bodies),
@@ -66,7 +95,7 @@ impl Versions {
             _ => {}
         }
         versions.tie_by_table();
-        Some(versions)
+        versions
     }
 
     pub fn place(&self, code: i16) -> Option<usize> {
@@ -239,15 +268,57 @@ fn rows(anatomy: &Anatomy, bodies: &Triple<Body>) -> Vec<Row> {
     keys.sort_by_key(|key| key.code == END);
     let mut cuts = cuts.map(Map::<Key, Piece>::from_iter);
     let row = |key: Key| {
-        let part = key.part(anatomy);
+        let mut part = key.part(anatomy);
+        let known = known_group(bodies, &key);
+        if anatomy.parts.iter().all(|it| it.code != key.code) {
+            part.label = known.as_ref().map_or(part.label, |it| it.0);
+        }
+        let default = known
+            .and_then(|it| it.1)
+            .filter(|_| matches!(part.form, Form::Plain));
         let pieces = Triple::from_fn(|input| {
             let piece = cuts[input].remove(&key).unwrap_or_default();
             Piece {
-                value: meaning(&part, &piece),
+                value: match default {
+                    Some(default) if piece.groups.is_empty() => default.clone(),
+                    _ => meaning(&part, &piece),
+                },
                 ..piece
             }
         });
         Row { key, part, pieces }
     };
     keys.into_iter().map(row).collect()
+}
+
+/// What the reference calls a group, and its default if that is a number.
+fn known_group(bodies: &Triple<Body>, key: &Key) -> Option<(&'static str, Option<&'static Value>)> {
+    let class = &*bodies.ours.class;
+    match class {
+        "XRECORD" => return Some(("data", None)),
+        "XDATA" => return Some(("extension data", None)),
+        _ => {}
+    }
+    let subclasses = |body: &Body| {
+        let runs = body.groups.chunk_by(|_, next| next.0 != 100);
+        let mut runs = runs.filter(|run| run.iter().any(|group| group.0 == key.code));
+        Some(
+            runs.nth(key.repeat)?[0]
+                .1
+                .as_text()
+                .unwrap_or_default()
+                .to_owned(),
+        )
+    };
+    let subclass = bodies.iter().find_map(subclasses)?;
+    if subclass == "AcDbModelerGeometry" {
+        return Some((SOLID_BODY, None));
+    }
+    // The codes of a plane mean the same in every entity, and have plainer names here.
+    let is_common = [39, 210].contains(&key.code);
+    let group = reference::group(class, &subclass, key.code).filter(|_| !is_common)?;
+    Some((
+        group.label,
+        group.default.as_ref().filter(|it| it.as_number().is_some()),
+    ))
 }

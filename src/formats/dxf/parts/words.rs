@@ -1,16 +1,22 @@
 //! Names the parts in which two versions of a record differ.
 
+use std::collections::BTreeSet;
+
 use super::anatomy::{ATTRIBUTE, Form};
 use super::pieces::{flags, flat};
-use super::versions::{Row, Versions};
+use super::versions::{Row, SOLID_BODY, Versions};
 use super::{OUTLINE, bodies, same};
 use crate::geometry::rounded;
-use crate::model::{FieldWords, Fields, Pair, PartEdit, Side, Triple, Value};
+use crate::model::{FieldWords, Fields, Pair, PartEdit, Poid, Side, Triple, Value};
 
 /// `None` if the values have no named parts.
 pub fn edits(feature: Option<&str>, values: Pair<&Value>) -> Option<Vec<PartEdit>> {
+    if let Some(edits) = super::dictionaries::edits(values) {
+        return Some(edits);
+    }
     let values = Triple::new(values.old, values.new, values.old);
-    let versions = Versions::new(bodies(feature, values)?)?;
+    let versions =
+        Versions::of_any_class(bodies(feature, values).or_else(|| bodies(None, values))?)?;
     let is_changed = |place: &usize| versions.rows[*place].is_changed_by(Side::Ours);
     let goes_without_saying = |place: &usize| {
         let ties = versions.ties.iter().filter(|tie| tie.contains(place));
@@ -37,7 +43,7 @@ pub fn field(record: &Fields, index: usize) -> Option<FieldWords> {
     })
 }
 
-fn phrase(label: &str, values: Pair<&Value>) -> PartEdit {
+pub(super) fn phrase(label: &str, values: Pair<&Value>) -> PartEdit {
     let verb = match (values.old.is_blank(), values.new.is_blank()) {
         (true, _) => "added",
         (_, true) => "removed",
@@ -46,6 +52,7 @@ fn phrase(label: &str, values: Pair<&Value>) -> PartEdit {
     PartEdit {
         label: format!("{label} {verb}"),
         values: None,
+        about: None,
     }
 }
 
@@ -57,6 +64,7 @@ fn change(label: &str, values: Pair<Value>) -> PartEdit {
     PartEdit {
         label: label.to_owned(),
         values: Some(values.map(short)),
+        about: None,
     }
 }
 
@@ -72,6 +80,9 @@ fn of_row(row: &Row) -> Vec<PartEdit> {
             edit.label = format!("{name}: {}", edit.label);
         }
         return inner;
+    }
+    if label == SOLID_BODY {
+        return vec![phrase(label, values)];
     }
     if row.key.code == 8 {
         let named = |it: &Value| {
@@ -94,7 +105,11 @@ fn of_row(row: &Row) -> Vec<PartEdit> {
         return vec![PartEdit {
             label: "mirrored".to_owned(),
             values: None,
+            about: None,
         }];
+    }
+    if matches!(row.part.form, Form::Set) {
+        return of_frozen_layers(values);
     }
     if let Form::Bits(names) = row.part.form {
         return of_bits(names, values.map(flags));
@@ -121,6 +136,23 @@ fn first_difference(label: &str, values: Pair<&Value>) -> Option<PartEdit> {
     });
     let is_plain = values.iter().all(|value| value.as_record().is_none());
     is_plain.then(|| change(label, values))
+}
+
+fn of_frozen_layers(layers: Pair<&Value>) -> Vec<PartEdit> {
+    let ids = layers.map(|all| {
+        all.members()
+            .iter()
+            .filter_map(Value::as_object)
+            .collect::<BTreeSet<_>>()
+    });
+    let frozen = ids.new.difference(&ids.old).map(|id| (id, "frozen"));
+    let thawed = ids.old.difference(&ids.new).map(|id| (id, "thawed"));
+    let edit = |(id, state): (&&Poid, &str)| PartEdit {
+        label: format!("layer {{}} {state} in this viewport"),
+        values: None,
+        about: Some((*id).clone()),
+    };
+    frozen.chain(thawed).map(edit).collect()
 }
 
 fn of_bits(names: &[(i64, &str)], flags: Pair<i64>) -> Vec<PartEdit> {

@@ -7,12 +7,12 @@ use super::records::{Envelope, Spelling, body_of};
 use super::{DxfWriter, Unwritten, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::layout::{DxfLayout, ItemKind};
+use crate::formats::dxf::parts::take_entries;
 use crate::formats::dxf::tables::{
-    BLOCK_RECORD, CURRENT, CUSTOM, CUSTOM_VARIABLES, IMPLIED, LAYER_STATES, MEMBERS, OBJECT_TABLES,
-    OFF, SETTINGS,
+    BLOCK_RECORD, IMPLIED, LAYER_STATES, MEMBERS, OFF, ROOT, is_table,
 };
 use crate::formats::dxf::tags::Index;
-use crate::model::{Map, NAME, Name, Object, Pair, Poid, Value};
+use crate::model::{Map, NAME, Object, Poid, Value};
 use crate::operations::drawing::{Body, DEFINITION, DICTIONARY, named_id};
 
 impl DxfWriter<'_> {
@@ -48,7 +48,7 @@ impl DxfWriter<'_> {
                     )?),
                 )
             }
-            None if OBJECT_TABLES.contains(&class) => {
+            None if is_table(class) => {
                 let spelling = Spelling::take(&mut body);
                 self.insert_fields(&mut body, object, &spelling, |field| field.code != 290);
                 for (state, bit) in LAYER_STATES {
@@ -94,113 +94,6 @@ impl DxfWriter<'_> {
         match old {
             Some(old) => self.patch.replace(old, vec![draft]),
             None => self.patch.add(place, [draft]),
-        }
-    }
-
-    /// Writes all custom properties anew, if one has changed.
-    fn custom_properties(&mut self, object: &Object) {
-        let is_custom = |feature: &&(Name, Value)| feature.0.starts_with(CUSTOM);
-        let old = self
-            .source
-            .get(&object.id)
-            .into_iter()
-            .flat_map(|old| old.features());
-        let has_changed = old
-            .chain(object.features())
-            .filter(is_custom)
-            .any(|(name, _)| self.has_changed(object, name));
-        let Some(header) = self.layout.sections.get("HEADER").filter(|_| has_changed) else {
-            return;
-        };
-        let [tag, value] = CUSTOM_VARIABLES;
-        let new: Vec<_> = object
-            .features()
-            .iter()
-            .filter(is_custom)
-            .flat_map(|(name, text)| {
-                [
-                    (9, tag),
-                    (1, &name[CUSTOM.len()..]),
-                    (9, value),
-                    (1, text.as_text().unwrap_or_default()),
-                ]
-            })
-            .map(|(code, text)| self.patch.text(code, text))
-            .collect();
-        self.patch.edit(header.start, |groups| {
-            let mut is_custom = false;
-            groups.retain(|(code, text)| {
-                if *code == 9 {
-                    is_custom = text.trim_ascii().starts_with(value.as_bytes());
-                }
-                !is_custom
-            });
-            // ezdxf writes them right after this variable too. Its `sections/header.py` says that
-            // AutoCAD needs that.
-            let anchor = groups
-                .iter()
-                .position(|group| group.1.trim_ascii() == b"$LASTSAVEDBY");
-            let place = anchor.map_or(groups.len(), |place| groups.len().min(place + 2));
-            groups.splice(place..place, new);
-        });
-    }
-
-    fn header(&mut self, object: &Object) -> Result<()> {
-        self.custom_properties(object);
-        for (name, code) in SETTINGS
-            .into_iter()
-            .filter(|row| self.has_changed(object, row.0))
-            .collect::<Vec<_>>()
-        {
-            let mut new = Vec::new();
-            if let Some(value) = object.get(name) {
-                new.push(self.patch.text(9, name));
-                self.group("HEADER", code, value, &mut new)?;
-            }
-            let Some(header) = self.layout.sections.get("HEADER") else {
-                self.patch.add(
-                    Destination::Section("HEADER"),
-                    [TagsDraft {
-                        groups: new,
-                        starts: None,
-                    }],
-                );
-                continue;
-            };
-            self.patch.edit(header.start, |groups| {
-                let start = groups
-                    .iter()
-                    .position(|group| group.0 == 9 && group.1.trim_ascii() == name.as_bytes())
-                    .unwrap_or(groups.len());
-                let end = (start + 1..groups.len())
-                    .find(|&place| groups[place].0 == 9)
-                    .unwrap_or(groups.len());
-                groups.splice(start..end, new);
-            });
-        }
-        Ok(())
-    }
-
-    /// The header must not name a current layer or style that was renamed or removed.
-    pub(super) fn mend_current(&mut self) {
-        let layout = self.layout;
-        let Some(header) = layout.sections.get("HEADER") else {
-            return;
-        };
-        for (variable, table, fallback) in CURRENT {
-            let replacement = || {
-                let &tag = layout.variable(variable)?.first()?;
-                let item = layout
-                    .named
-                    .get(&named_id(table, layout.tags.text(tag).trim()))?;
-                let id = &self.reading.ids[*item];
-                let Pair { old, new } = Pair::new(self.source, self.target)
-                    .map(|model| model.get(id).and_then(|entry| entry.text(NAME)));
-                (old != new).then(|| self.patch.text(tag.code, new.unwrap_or(fallback)))
-            };
-            if let Some(group) = replacement() {
-                self.patch.set_variable(header.start, variable, group);
-            }
         }
     }
 
@@ -338,8 +231,16 @@ impl DxfWriter<'_> {
             .paths
             .iter()
             .find(|(_, path)| *path == dictionary)
-            .map(|(&index, _)| index);
-        let entry = [self.patch.text(3, name), self.patch.pointer(350, handle)];
+            .map(|(&index, _)| index)
+            .or(layout.root().filter(|_| dictionary == ROOT));
+        let owns_hard = found
+            .and_then(|index| layout.tags.value(layout.tags.find(index, 280)?).as_number())
+            == Some(1.0);
+        let entry = [
+            self.patch.text(3, name),
+            self.patch
+                .pointer(if owns_hard { 360 } else { 350 }, handle),
+        ];
         let existing = found
             .and_then(|index| layout.handle(index))
             .or(self.dictionaries.get(dictionary).copied());
@@ -364,19 +265,25 @@ impl DxfWriter<'_> {
     }
 
     /// Adds an empty dictionary to the root, and returns its handle.
-    fn new_dictionary(&mut self, name: &str) -> Result<u64> {
+    pub(super) fn new_dictionary(&mut self, name: &str) -> Result<u64> {
         let layout = self.layout;
-        let root = layout
-            .section("OBJECTS")
-            .next()
-            .and_then(|root| layout.handle(root));
+        let root = layout.root().and_then(|root| layout.handle(root));
         let root = root.ok_or_else(|| {
             unwritable("the drawing has no dictionaries; save it as R2000 or newer")
         })?;
         let handle = self.patch.fresh_handle();
-        let body = Body::new("DICTIONARY")
-            .subclass("AcDbDictionary")
-            .with_flags(281, 1);
+        let plain = || {
+            Body::new("DICTIONARY")
+                .subclass("AcDbDictionary")
+                .with_flags(281, 1)
+        };
+        let theirs = self.theirs.and_then(|file| {
+            let (&index, _) = file.layout.paths.iter().find(|(_, path)| *path == name)?;
+            let mut body = file.whole(index);
+            take_entries(&mut body);
+            Some(body)
+        });
+        let body = theirs.unwrap_or_else(plain);
         let envelope = Envelope {
             handle: Some(handle),
             owner: Some(root),
@@ -404,6 +311,7 @@ impl DxfWriter<'_> {
             })
         });
         applications.sort();
+        applications.dedup_by(|a, b| a.eq_ignore_ascii_case(b));
         for name in applications {
             let body = Body::new("APPID")
                 .subclass("AcDbSymbolTableRecord")

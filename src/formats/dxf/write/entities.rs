@@ -8,19 +8,23 @@ use super::{DxfWriter, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::codes::APPLICATION;
 use crate::formats::dxf::layout::{Block, is_model_space, is_paper_space};
+use crate::formats::dxf::parts::same;
 use crate::formats::dxf::parts::tag_of;
-use crate::formats::dxf::tables::{ATTRIBUTE, BLOCK_RECORD, COMMON, OWN_FILL, PAPER_SPACE, SOLID};
+use crate::formats::dxf::read::INNER_EXTENSION;
+use crate::formats::dxf::tables::{
+    ATTRIBUTE, BLOCK_RECORD, COMMON, DIMASSOC, OWN_FILL, PAPER_SPACE,
+};
 use crate::formats::dxf::tags::Index;
-use crate::model::{Map, Object, Set, Value, unused};
+use crate::model::{Map, Object, Poid, Set, Value, unused};
 use crate::operations::drawing::{
     Body, DEFINITION, FILL, LAYER, OWNER, PICTURE, SHAPE, outline, own_normal,
 };
 
 /// Where an entity goes.
 #[derive(Clone)]
-struct Home {
-    place: Destination,
-    owner: Option<u64>,
+pub(super) struct Home {
+    pub place: Destination,
+    pub owner: Option<u64>,
     is_paper: bool,
 }
 
@@ -47,6 +51,10 @@ fn insert_attributes(body: &mut Body, object: &Object) {
     }
 }
 
+fn is_extension((code, value): &(i16, Value)) -> bool {
+    *code == INNER_EXTENSION && value.as_record().is_some()
+}
+
 impl DxfWriter<'_> {
     fn home(&self, object: &Object) -> Result<Home> {
         let space = |is_it: &dyn Fn(&str) -> bool| {
@@ -63,6 +71,10 @@ impl DxfWriter<'_> {
                 is_paper: object.get(PAPER_SPACE).is_some(),
             });
         };
+        self.home_in(block)
+    }
+
+    pub(super) fn home_in(&self, block: &Poid) -> Result<Home> {
         let name = self.name_of(block)?;
         let owner = self.handle_of(block);
         let place = match self.items.get(block) {
@@ -101,6 +113,9 @@ impl DxfWriter<'_> {
             ..body_of(object, SHAPE)?
         };
         let spelling = Spelling::take(&mut body);
+        if object.class() == "VIEWPORT" {
+            self.renumber_viewport(object, &mut body);
+        }
         self.insert_fields(&mut body, object, &spelling, |field| field.code == 3);
         if let Some(name) = self.picture(object, old)? {
             let place = body
@@ -132,7 +147,8 @@ impl DxfWriter<'_> {
         for index in records {
             self.patch.replace(index, Vec::new());
         }
-        let stays = old.filter(|_| !self.has_changed(object, OWNER));
+        let stays =
+            old.filter(|_| !self.has_changed(object, OWNER) && !self.is_on_moved_sheet(object));
         self.fill(
             object,
             old,
@@ -146,33 +162,24 @@ impl DxfWriter<'_> {
             Some(old) => self.patch.replace(old, drafts),
             None => self.patch.add(home.place, drafts),
         }
-        if self.has_changed(object, SOLID) {
-            self.solid(object, old)?;
-        }
-        Ok(())
-    }
-
-    /// Replaces the record that holds an entity's solid.
-    fn solid(&mut self, object: &Object, old: Option<Index>) -> Result<()> {
-        if let Some(&solid) = old.and_then(|old| self.layout.solids.get(&old)) {
-            self.patch.replace(solid, Vec::new());
-        }
-        if object.get(SOLID).is_some() {
-            let solid = self.record(&body_of(object, SOLID)?, Envelope::default())?;
-            self.patch.add(Destination::Section("ACDSDATA"), [solid]);
-        }
-        Ok(())
+        self.solid(object, old)
     }
 
     /// Children take over the handles of `old_children`, and the layer of their entity unless they
     /// have their own.
-    fn with_children(
+    pub(super) fn with_children(
         &mut self,
         body: &Body,
         envelope: Envelope,
         old_children: &mut dyn Iterator<Item = Index>,
     ) -> Result<Vec<TagsDraft>> {
-        let mut drafts = vec![self.record(body, envelope)?];
+        let mut own = body.clone();
+        let mut envelope = envelope;
+        // Only the entities of a picture have theirs among their groups.
+        if own.groups.iter().any(is_extension) {
+            envelope.extension = self.inner_extension(&mut own, None, envelope.handle)?;
+        }
+        let mut drafts = vec![self.record(&own, envelope)?];
         // An attribute keeps its handle and its fields when others come or go.
         let mut free: Map<(String, String), VecDeque<Index>> = Map::default();
         for old in old_children {
@@ -193,8 +200,7 @@ impl DxfWriter<'_> {
             let handle = old
                 .and_then(|old| self.layout.handle(old))
                 .or_else(|| self.next_handle());
-            let extension =
-                old.and_then(|old| self.layout.handle(self.reading.parts(old).extension?));
+            let extension = self.inner_extension(&mut child, old, handle)?;
             drafts.push(self.record(
                 &child,
                 Envelope {
@@ -207,6 +213,32 @@ impl DxfWriter<'_> {
             )?);
         }
         Ok(drafts)
+    }
+
+    /// Takes the extension dictionary out of an entity within a value, and returns its handle. It
+    /// is written anew only if it changed.
+    fn inner_extension(
+        &mut self,
+        body: &mut Body,
+        old: Option<Index>,
+        owner: Option<u64>,
+    ) -> Result<Option<u64>> {
+        let wanted = body
+            .groups
+            .extract_if(.., |group| is_extension(group))
+            .last()
+            .map(|group| group.1);
+        let held = old.and_then(|old| self.reading.parts(old).extension);
+        let before = held.and_then(|held| self.reading.extension_without(held, DIMASSOC));
+        if self.layout.is_first
+            || same(
+                &before.unwrap_or_default(),
+                wanted.as_ref().unwrap_or(&Value::Null),
+            )
+        {
+            return Ok(held.and_then(|held| self.layout.handle(held)));
+        }
+        self.replace_extension(held, wanted.as_ref().and_then(Body::read).as_ref(), owner)
     }
 
     /// Deletes the picture of a dimension, unless another dimension still shows it.

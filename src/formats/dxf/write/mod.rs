@@ -3,26 +3,35 @@
 mod carried;
 mod definitions;
 mod entities;
+mod header;
+mod order;
 mod patch;
 mod pointers;
 mod records;
+mod solids;
+mod spaces;
 
 use std::sync::Arc;
 
 use self::patch::DxfPatch;
-use super::constraints;
 use super::layout::{DxfLayout, ItemKind};
 use super::read::DxfReading;
-use super::tables::IMPLIED;
+use super::tables::{IMPLIED, ROOT};
 use super::tags::{Index, Tags};
+use super::{constraints, reference};
 use crate::error::{Error, Result};
-use crate::formats::OtherFiles;
-use crate::model::{Comparer, Delta, Map, Model, NAME, Object, Poid, Role, Set};
-use crate::operations::drawing::{DICTIONARY, SHAPE};
+use crate::formats::{OtherFiles, Written};
+use crate::model::{
+    Comparer, Concern, Delta, Map, Model, NAME, Object, Poid, Role, Set, Triple, WarningKind,
+};
+use crate::operations::drawing::{Body, DICTIONARY, SHAPE};
+use crate::text::some_of;
 
 struct DxfWriter<'a> {
     reading: &'a DxfReading,
     layout: &'a DxfLayout,
+    /// In a merge, the other side's file.
+    theirs: Option<&'a DxfReading>,
     source: &'a Model,
     target: &'a Model,
     patch: DxfPatch<'a>,
@@ -41,6 +50,19 @@ struct DxfWriter<'a> {
     dictionaries: Map<String, u64>,
     /// How many dimensions still show each picture.
     picture_users: Option<Map<String, usize>>,
+    /// The handles of new entries of dictionaries, by their paths.
+    entries: Map<String, u64>,
+    /// The new draw order of each space whose order changes.
+    orders: Map<Poid, Body>,
+    /// The sheets that become the active one, or cease to be it.
+    moved_sheets: Set<Poid>,
+    /// For each new sheet, the handle of the view of its paper.
+    views: Map<Poid, u64>,
+    /// By sheet, those that are given out.
+    viewport_numbers: Map<Poid, Set<i64>>,
+    /// Whether the current object had a pointer that could not be kept.
+    has_lost_pointer: bool,
+    concerns: Vec<Concern>,
 }
 
 fn unwritable(cause: impl std::fmt::Display) -> Error {
@@ -103,11 +125,12 @@ pub(super) fn patched(
     source: &Model,
     target: &Model,
     others: Option<OtherFiles<DxfReading>>,
-) -> Result<Vec<u8>, Failure> {
+) -> Result<Written, Failure> {
     let layout = &*reading.layout;
     let mut writer = DxfWriter {
         reading,
         layout,
+        theirs: others.as_ref().map(|others| others.theirs),
         source,
         target,
         patch: DxfPatch::new(layout),
@@ -119,8 +142,18 @@ pub(super) fn patched(
         applications: Set::default(),
         dictionaries: Map::default(),
         picture_users: None,
+        entries: Map::default(),
+        orders: Map::default(),
+        moved_sheets: Set::default(),
+        views: Map::default(),
+        viewport_numbers: Map::default(),
+        has_lost_pointer: false,
+        concerns: Vec::new(),
     };
-    let due = writer.due(&Delta::between(source, target));
+    let files = others
+        .as_ref()
+        .and_then(|it| Some(Triple::new(it.origin?, reading, it.theirs)));
+    let mut due = writer.due(&Delta::between(source, target));
 
     Failure::unless_empty(writer.namesakes(&due))?;
     // Every object has its handle and its name before anything refers to it.
@@ -136,40 +169,69 @@ pub(super) fn patched(
     for object in added.iter() {
         writer.begin(object);
     }
-    let mut unwritten = Vec::new();
-    for id in &due {
-        if let Err(error) = writer.object(id) {
-            unwritten.push(Unwritten::new(id, error));
-        }
+    if let Some(files) = files {
+        writer.merge_orders(files);
     }
-    Failure::unless_empty(unwritten)?;
-    let has_carried = match others {
-        Some(OtherFiles {
-            origin: Some(origin),
-            theirs,
-        }) => writer.carry(origin, theirs)?,
-        _ => false,
-    };
-    if due.is_empty() && !has_carried {
-        return Ok(layout.tags.bytes.to_vec());
-    }
+    due.extend(writer.activate_sheet(files));
+    due.extend(writer.orders.keys().cloned());
+    writer.sort(&mut due);
+    writer.objects(&due)?;
     writer.mend_current();
+    if let Some(files) = files {
+        writer.carry(files)?;
+    }
     writer.declare_applications()?;
     writer.declare_classes(others.map(|others| &*others.theirs.layout))?;
-    let (bytes, offsets) = writer.patch.render(&reading.ids)?;
-    let bytes = Arc::new(bytes);
-    Failure::unless_empty(misread(&bytes, &offsets, target)?)?;
-    Ok(Arc::unwrap_or_clone(bytes))
+    let concerns = writer.concerns;
+    let mut bytes = layout.tags.bytes.clone();
+    if !due.is_empty() || !writer.patch.is_empty() {
+        let (rendered, offsets) = writer.patch.render(&reading.ids)?;
+        bytes = Arc::new(rendered);
+        Failure::unless_empty(misread(&bytes, layout.is_first, &offsets, target)?)?;
+    }
+    Ok(Written {
+        bytes: Arc::unwrap_or_clone(bytes),
+        faults: Vec::new(),
+        concerns,
+    })
 }
 
 impl DxfWriter<'_> {
+    fn objects(&mut self, due: &[Poid]) -> Result<(), Failure> {
+        let mut unwritten = Vec::new();
+        let mut with_lost_pointers = Vec::new();
+        for id in due {
+            if let Err(error) = self.object(id) {
+                unwritten.push(Unwritten::new(id, error));
+            }
+            with_lost_pointers
+                .extend(std::mem::take(&mut self.has_lost_pointer).then(|| id.clone()));
+        }
+        if !with_lost_pointers.is_empty() {
+            let titles = some_of(
+                with_lost_pointers.iter().map(|id| self.target.title_of(id)),
+                3,
+            );
+            self.concerns.push(Concern {
+                kind: WarningKind::Dropped,
+                message: format!(
+                    "{titles} pointed into the data of another object, and that pointer is lost"
+                ),
+                objects: with_lost_pointers,
+            });
+        }
+        Failure::unless_empty(unwritten)
+    }
+
     fn object(&mut self, id: &Poid) -> Result<()> {
         let written = match self.target.get(id) {
             Some(object) if object.get(SHAPE).is_some() => self.entity(object),
             Some(object) if constraints::is_one(object) => {
                 self.definition(&constraints::encoded(object))
             }
-            Some(object) if object.get(IMPLIED).is_none() => self.definition(object),
+            Some(object) if object.get(IMPLIED).is_none() => self
+                .definition(object)
+                .and_then(|()| self.place_view_of_paper(object)),
             _ => {
                 self.remove(id);
                 Ok(())
@@ -195,6 +257,12 @@ impl DxfWriter<'_> {
             });
         }
         let mut due: Vec<Poid> = due.into_iter().cloned().collect();
+        self.sort(&mut due);
+        due
+    }
+
+    /// Definitions come before entities.
+    fn sort(&self, due: &mut Vec<Poid>) {
         due.sort_by_cached_key(|id| {
             (
                 self.target
@@ -203,7 +271,7 @@ impl DxfWriter<'_> {
                 id.clone(),
             )
         });
-        due
+        due.dedup();
     }
 
     fn first_record(&self, id: &Poid) -> Option<Index> {
@@ -235,6 +303,14 @@ impl DxfWriter<'_> {
         if let Some(stem) = object.text(super::tables::ANONYMOUS) {
             let name = self.free_name(stem, object.text(DICTIONARY).unwrap_or("BLOCK"));
             self.names.insert(object.id.clone(), name);
+        }
+        if let Some((dictionary, name)) = object.text(DICTIONARY).zip(object.text(NAME)) {
+            let path = if dictionary == ROOT {
+                name.to_owned()
+            } else {
+                format!("{dictionary}/{name}")
+            };
+            self.entries.insert(path, self.handles[&object.id]);
         }
     }
 
@@ -285,10 +361,22 @@ impl DxfWriter<'_> {
         // own.
         let own = item.records.clone().filter(|index| {
             *index == item.records.start
+                || self.layout.tags.class(*index) == "VIEWPORT"
+                    && !self.layout.item_at.contains_key(index)
                 || !matches!(item.kind, ItemKind::Block { .. })
                 || *index == item.records.end - 1
         });
-        for index in own.chain(record).collect::<Vec<_>>() {
+        // The active sheet has its view of the paper among the entities.
+        let is_its_view = |index: &Index| {
+            self.layout.tags.class(*index) == "VIEWPORT"
+                && !self.layout.item_at.contains_key(index)
+                && self.layout.owner(*index) == record
+        };
+        let views = record
+            .into_iter()
+            .flat_map(|_| self.layout.section("ENTITIES"))
+            .filter(is_its_view);
+        for index in own.chain(record).chain(views).collect::<Vec<_>>() {
             self.delete_with_belongings(index);
         }
     }
@@ -298,10 +386,11 @@ impl DxfWriter<'_> {
 /// a file.
 fn misread(
     bytes: &Arc<Vec<u8>>,
+    is_first: bool,
     offsets: &Map<usize, Poid>,
     target: &Model,
 ) -> Result<Vec<Unwritten>> {
-    let layout = DxfLayout::new(Tags::scan(bytes.clone()).map_err(unwritable)?);
+    let layout = DxfLayout::new(Tags::scan(bytes.clone()).map_err(unwritable)?, is_first);
     let layers: Map<String, &Poid> = target
         .objects()
         .filter(|object| object.class() == "LAYER")
@@ -327,15 +416,18 @@ fn misread(
             (Some(wanted), Some(got)) => {
                 // A feature with its default value reads back as absent.
                 let is_default = |name: &str| {
-                    super::tables::fields(wanted.class())
-                        .iter()
-                        .chain(&super::tables::COMMON)
-                        .any(|field| {
-                            field.feature == name
-                                && wanted
-                                    .get(name)
-                                    .is_some_and(|value| field.default.is(value))
-                        })
+                    wanted
+                        .get(name)
+                        .is_some_and(|value| reference::says_nothing(name, value))
+                        || super::tables::fields(wanted.class())
+                            .iter()
+                            .chain(&super::tables::COMMON)
+                            .any(|field| {
+                                field.feature == name
+                                    && wanted
+                                        .get(name)
+                                        .is_some_and(|value| field.default.is(value))
+                            })
                 };
                 if let Some(name) = comparer
                     .differing(wanted, got)

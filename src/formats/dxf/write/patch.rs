@@ -44,6 +44,8 @@ pub struct DxfPatch<'a> {
     first_free: u64,
     next_handle: u64,
     new_tables: Map<String, u64>,
+    /// The records with which a new section starts, where that is more than its name.
+    beginnings: Map<&'static str, Vec<TagsDraft>>,
 }
 
 impl<'a> DxfPatch<'a> {
@@ -67,7 +69,23 @@ impl<'a> DxfPatch<'a> {
             first_free,
             next_handle,
             new_tables: Map::default(),
+            beginnings: Map::default(),
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.replaced.is_empty()
+            && self.added.is_empty()
+            && self.appended.is_empty()
+            && self.reactors.is_empty()
+    }
+
+    pub fn begin(&mut self, section: &'static str, records: Vec<TagsDraft>) {
+        self.beginnings.insert(section, records);
+    }
+
+    pub fn has_begun(&self, section: &str) -> bool {
+        self.beginnings.contains_key(section)
     }
 
     /// Reserves a handle for a new record. False if it is not above all handles of the file, is too
@@ -293,6 +311,7 @@ impl<'a> DxfPatch<'a> {
         let mut result = Ok(());
         for section in SECTIONS.into_iter().skip_while(|&name| name != "OBJECTS") {
             if !self.layout.sections.contains_key(section)
+                && !self.has_begun(section)
                 && self.added.remove(&Destination::Section(section)).is_some()
             {
                 result = Err(unwritable(format!(
@@ -324,10 +343,13 @@ impl<'a> DxfPatch<'a> {
                         head.groups
                             .extend(drafts.drain(..).flat_map(|draft| draft.groups));
                     }
+                    let head = self
+                        .beginnings
+                        .remove(section)
+                        .unwrap_or_else(|| vec![head]);
                     self.add(
                         Destination::Before(next),
-                        [head]
-                            .into_iter()
+                        head.into_iter()
                             .chain(drafts)
                             .chain([self.plain(&[(0, "ENDSEC")])]),
                     );

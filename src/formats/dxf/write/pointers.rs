@@ -71,3 +71,33 @@ pub fn add_reactor(groups: &mut Vec<RawGroup>, reactor: u64) {
         }
     }
 }
+
+pub fn drop_reactor(groups: &mut Vec<RawGroup>, reactor: u64) {
+    let end = groups.iter().position(|group| group.0 == 100).unwrap_or(0);
+    let mut head: Vec<RawGroup> = groups.drain(..end).collect();
+    drop_pointers(&mut head, &Set::from_iter([reactor]));
+    groups.splice(..0, head);
+}
+
+/// Makes a record point at this extension dictionary, or at none.
+pub fn set_extension(groups: &mut Vec<RawGroup>, extension: Option<u64>) {
+    let opening = (102, b"{ACAD_XDICTIONARY".to_vec());
+    let place = match groups.iter().position(|group| *group == opening) {
+        Some(start) => start..groups.len().min(start + 3),
+        None => {
+            let after = groups
+                .iter()
+                .position(|group| group.0 == 5)
+                .map_or(1, |it| it + 1);
+            after..after
+        }
+    };
+    let pointer = extension.map(|it| {
+        [
+            opening,
+            (360, format!("{it:X}").into_bytes()),
+            (102, b"}".to_vec()),
+        ]
+    });
+    groups.splice(place, pointer.into_iter().flatten());
+}

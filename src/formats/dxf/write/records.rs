@@ -5,8 +5,10 @@ use super::{DxfWriter, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::codes::{APPLICATION, is_pointer};
 use crate::formats::dxf::layout::{DxfLayout, ItemKind};
-use crate::formats::dxf::read::{ENTRY, LOCAL};
-use crate::formats::dxf::tables::{self, DIMASSOC, EXTENSION, Field, OWN_ID, SPELLING, XDATA};
+use crate::formats::dxf::read::{ENTRY, INNER_EXTENSION, LOCAL};
+use crate::formats::dxf::tables::{
+    self, DIMASSOC, DRAW_ORDER, EXTENSION, Field, OWN_ID, SPELLING, XDATA, is_space,
+};
 use crate::formats::dxf::tags::Index;
 use crate::model::{Comparer, NAME, Object, Poid, Value, deeper};
 use crate::operations::drawing::{ASSOCIATION, Body};
@@ -226,34 +228,55 @@ impl DxfWriter<'_> {
     ) -> Result<Option<u64>> {
         let held = old.and_then(|old| self.reading.parts(old).extension);
         if old.is_some()
+            && !self.orders.contains_key(&object.id)
             && !self.has_changed(object, EXTENSION)
             && !self.has_changed(object, ASSOCIATION)
         {
             return Ok(held.and_then(|held| self.layout.handle(held)));
         }
-        for each in held.into_iter().flat_map(|held| self.reading.owned(held)) {
-            self.patch.replace(each, Vec::new());
-        }
+        let order = is_space(object)
+            .then(|| self.order_of(&object.id))
+            .flatten();
+        let apart = [
+            (DIMASSOC, object.get(ASSOCIATION).cloned()),
+            (DRAW_ORDER, order.map(Body::value)),
+        ];
+        let apart: Vec<_> = apart
+            .into_iter()
+            .filter_map(|(name, value)| Some([(3, Value::text(name)), (360, value?)]))
+            .flatten()
+            .collect();
         let empty = || {
             Body::new("DICTIONARY")
                 .subclass("AcDbDictionary")
                 .with_flags(280, 1)
                 .with_flags(281, 1)
         };
-        let mut body = match (object.get(EXTENSION), object.get(ASSOCIATION)) {
-            (None, None) => return Ok(None),
-            (None, _) => empty(),
+        let mut body = match object.get(EXTENSION) {
+            None if apart.is_empty() => return self.replace_extension(held, None, owner),
+            None => empty(),
             _ => body_of(object, EXTENSION)?,
         };
-        body.groups.extend(
-            object
-                .get(ASSOCIATION)
-                .into_iter()
-                .flat_map(|tie| [(3, Value::text(DIMASSOC)), (360, tie.clone())]),
-        );
+        body.groups.extend(apart);
+        self.replace_extension(held, Some(&body), owner)
+    }
+
+    /// Deletes one extension dictionary and writes another. Returns the handle of that.
+    pub(super) fn replace_extension(
+        &mut self,
+        held: Option<Index>,
+        body: Option<&Body>,
+        owner: Option<u64>,
+    ) -> Result<Option<u64>> {
+        for each in held.into_iter().flat_map(|held| self.reading.owned(held)) {
+            self.patch.replace(each, Vec::new());
+        }
+        let Some(body) = body else {
+            return Ok(None);
+        };
         let handle = self.patch.fresh_handle();
         let draft = self.record(
-            &body,
+            body,
             Envelope {
                 handle: Some(handle),
                 owner,
@@ -316,7 +339,7 @@ impl DxfWriter<'_> {
         let mut nameless: Vec<(i16, &[u8])> = Vec::new();
         if let Some(old) = envelope.old {
             let is_nameless = |target: Index| {
-                !layout.item_at.contains_key(&target) && !layout.paths.contains_key(&target)
+                layout.item_pointed_at(target).is_none() && !layout.paths.contains_key(&target)
             };
             let pointers =
                 self.reading.parts(old).own.into_iter().filter(|&tag| {
@@ -331,7 +354,7 @@ impl DxfWriter<'_> {
         {
             let code = *code;
             match (value, Body::read(value)) {
-                (_, Some(nested)) if code == 102 => {
+                (_, Some(nested)) if code == INNER_EXTENSION => {
                     envelope.extension = Some(self.nested(&nested, envelope.handle, family)?)
                 }
                 (_, Some(nested)) => {
@@ -339,13 +362,34 @@ impl DxfWriter<'_> {
                     if let Some(dictionary) = envelope.handle.filter(|_| class == "DICTIONARY") {
                         self.patch.add_reactor(handle, dictionary);
                     }
+                    let definition = body
+                        .get(340)
+                        .and_then(Value::as_object)
+                        .filter(|_| class == "IMAGE");
+                    if let Some(definition) = definition.and_then(|id| self.handle_of(id)) {
+                        self.patch.add_reactor(definition, handle);
+                    }
                     own.push(self.patch.pointer(code, handle));
+                }
+                // The viewport that was used last.
+                (Value::Note(viewport), _) if (class, code) == ("LAYOUT", 331) => {
+                    let sheet = body
+                        .groups
+                        .iter()
+                        .rfind(|it| it.0 == 330)
+                        .and_then(|it| it.1.as_object());
+                    let known = viewport.as_object().filter(|id| self.target.contains(id));
+                    let handle = known
+                        .and_then(|id| self.handle_of(id))
+                        .or_else(|| self.handle_of_view(sheet?));
+                    own.push(self.patch.pointer(code, handle.unwrap_or(0)));
                 }
                 (Value::Note(_), _) if is_pointer(code) => {
                     let kept = nameless
                         .iter()
                         .position(|each| each.0 == code)
                         .map(|place| nameless.remove(place).1.to_vec());
+                    self.has_lost_pointer |= kept.is_none() && class != "SORTENTSTABLE";
                     own.push((code, kept.unwrap_or_else(|| b"0".to_vec())));
                 }
                 _ if is_pointer(code) => {
@@ -418,14 +462,12 @@ impl DxfWriter<'_> {
             Value::Typed(typed) if &*typed.0 == LOCAL => {
                 family.handles.get(typed.1.as_number()? as usize).copied()
             }
-            Value::Typed(typed) if &*typed.0 == ENTRY => self.layout.handle(
-                *self
-                    .layout
-                    .paths
-                    .iter()
-                    .find(|(_, path)| Some(path.as_str()) == typed.1.as_text())?
-                    .0,
-            ),
+            Value::Typed(typed) if &*typed.0 == ENTRY => {
+                let path = typed.1.as_text()?;
+                let mut paths = self.layout.paths.iter();
+                let old = || self.layout.handle(*paths.find(|(_, own)| *own == path)?.0);
+                self.entries.get(path).copied().or_else(old)
+            }
             _ => None,
         }
     }
