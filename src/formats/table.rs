@@ -258,6 +258,12 @@ impl<Context> bincode::Decode<Context> for Format {
 
 bincode::impl_borrow_decode!(Format);
 
+/// Whether a name starts like a class of IFC, and is none.
+pub fn is_misspelt_class(name: &str) -> bool {
+    name.to_lowercase().starts_with("ifc")
+        && !FORMATS.iter().any(|row| (row.is_kind_of)(name, name))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -268,10 +274,4 @@ mod tests {
         assert!(names.starts_with(&["plain", "ifc", "ledger", "dxf", "poml", "rules"]));
         assert!(Format::default().is_plain());
     }
-}
-
-/// Whether a name starts like a class of IFC, and is none.
-pub fn is_misspelt_class(name: &str) -> bool {
-    name.to_lowercase().starts_with("ifc")
-        && !FORMATS.iter().any(|row| (row.is_kind_of)(name, name))
 }

@@ -279,7 +279,7 @@ impl History {
 impl ParsedFile {
     fn is(&self, hash: FileHash, format: Format, reading: Reading) -> bool {
         let serves_as_first =
-            || !self.document.needs_second_reading() && !self.document.compares_otherwise();
+            || !self.document.compares_otherwise() && !self.document.needs_second_reading();
         self.hash == hash
             && self.format == format
             && (self.reading.is_like(reading) || (reading.is_first() && serves_as_first()))

@@ -37,6 +37,7 @@ pub fn bindings(
         for dependent in edited.filter_map(|change| merge.result.get(&change.id)) {
             for source in all_sources(&merge.result, dependent) {
                 if merge.deltas[side.other()].fate(&source) == Fate::Modified
+                    && source != dependent.id
                     && own.contains(&source)
                     && differs_from_result(own, &source)
                     && differs_from_result(other, &dependent.id)

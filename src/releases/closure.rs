@@ -225,8 +225,9 @@ impl<'a> Closure<'a> {
         let files = paths.filter_map(|(_, path)| view.external_file(own, path));
         let is_bound = |source: &Subject| {
             view.ledger.bindings().any(|binding| {
+                let is_it = |place| view.locate(place) == *source;
                 view.locate(&binding.dependent).overlaps(subject)
-                    && matches!(&binding.source, Source::One(place) if view.locate(place) == *source)
+                    && matches!(&binding.source, Source::One(place) if is_it(place))
             })
         };
         let sources = files.map(|file| Subject {

@@ -134,7 +134,8 @@ fn dictionaries_merge_entry_by_entry_wherever_they_are() {
         with(&pointing, "OBJECTS", &dictionary(owner, entries))
     };
     let line = find(&plain, "a").get(5).to_owned();
-    let places: [&dyn Fn(&[(&str, &str)]) -> String; 4] = [
+    type Holding<'a> = &'a dyn Fn(&[(&str, &str)]) -> String;
+    let places: [Holding; 4] = [
         &|entries| with_root_entry(&plain, "OFFICE", &dictionary("10", entries)),
         &|entries| extended("TABLE 2:LAYER 5:3", "3", entries),
         &|entries| extended("BLOCK_RECORD 5:27", "27", entries),
@@ -194,8 +195,9 @@ fn the_draw_order_merges_entity_by_entity() {
 #[test]
 fn a_new_attribute_keeps_its_extension() {
     let origin = two_lines();
-    let insert = "INSERT 5:D0 330:27 100:AcDbEntity 8:0 100:AcDbBlockReference 66:1 2:Tag 10:0.0 20:0.0
-        ATTRIB 5:D1 102:{ACAD_XDICTIONARY 360:E0 102:} 330:D0 100:AcDbEntity 8:0 100:AcDbText 10:0.0 20:0.0 40:1.0 1:7
+    let insert = "INSERT 5:D0 330:27 100:AcDbEntity 8:0 100:AcDbBlockReference 66:1 2:Tag
+        10:0.0 20:0.0 ATTRIB 5:D1 102:{ACAD_XDICTIONARY 360:E0 102:} 330:D0
+        100:AcDbEntity 8:0 100:AcDbText 10:0.0 20:0.0 40:1.0 1:7
         100:AcDbAttribute 2:NO 70:0 SEQEND 5:D2 330:D0 100:AcDbEntity 8:0";
     let theirs = with(
         &with(&origin, "ENTITIES", insert),
@@ -323,7 +325,8 @@ fn an_operation_moves_all_of_an_entity() {
     let moved =
         |entity: &str, poml: &str| applied(&holding(entity), &format!("{poml}, [<dxf:D0>];"));
     let insert = "INSERT 100:AcDbBlockReference 66:1 2:Tag 10:-10 20:0 210:0 220:0 230:-1
-        ATTRIB 5:D1 330:D0 100:AcDbEntity 8:0 100:AcDbText 10:10 20:0 40:1 1:7 100:AcDbAttribute 2:NO
+        ATTRIB 5:D1 330:D0 100:AcDbEntity 8:0 100:AcDbText 10:10 20:0 40:1 1:7
+        100:AcDbAttribute 2:NO
         101:Embedded 10:10 20:1 40:1 1:7 SEQEND 5:D2 330:D0 100:AcDbEntity 8:0";
     let result = moved(insert, "modtranslate 100, 0");
     assert_eq!(of_class(&result, "INSERT")[0].points(), "-110 0");
@@ -352,4 +355,43 @@ fn a_caret_in_new_text_is_escaped_once() {
     let plan = drawn(r#"addtext 0, 0, 0, "m^2", <area>;"#);
     assert_eq!(find(&plan, "area").get(1), "m^ 2");
     assert_eq!(operations(&drawn(""), &plan).len(), 1);
+}
+
+#[test]
+fn the_seed_of_handles_is_no_handle() {
+    let origin = two_lines();
+    let theirs = with_root_entry(
+        &origin,
+        "NOTE",
+        "XRECORD 5:E0 330:10 100:AcDbXrecord 280:1 1:draft",
+    );
+    let result = merged(
+        &origin,
+        &origin,
+        &with_variables(&theirs, "9:$DIMSCALE 40:50.0"),
+    );
+    assert_eq!(records(&result)[0].all(102), NONE);
+    assert_eq!(of_class(&result, "XRECORD")[0].all(330), ["10", "10"]);
+}
+
+#[test]
+fn embedded_text_keeps_its_own_groups() {
+    let changed =
+        |entity: &str, poml: &str| applied(&holding(entity), &format!("{poml}, [<dxf:D0>];"));
+    let columns =
+        "MTEXT 100:AcDbMText 10:1 20:2 40:3 71:1 1:Hall 101:Embedded 10:1 20:0 11:1 21:2 71:1 72:3";
+    assert_eq!(
+        of_class(&changed(columns, "modtranslate 5, 0"), "MTEXT")[0].values(&[1, 101]),
+        "Hall Embedded"
+    );
+    let lines = "ATTDEF 100:AcDbText 10:0 20:0 40:1 1:7 100:AcDbAttributeDefinition 2:NO 101:Embedded 10:0 20:0 40:1 1:7";
+    assert_eq!(
+        of_class(&changed(lines, "modrotate 0, 0, 30"), "ATTDEF")[0].values(&[50, 101]),
+        "30 Embedded 30"
+    );
+    let below = "MTEXT 100:AcDbMText 10:0 20:0 40:3 1:Hall 210:0 220:0 230:-1 50:45";
+    assert_eq!(
+        of_class(&changed(below, "modrotate 0, 0, 30"), "MTEXT")[0].values(&[50]),
+        "15"
+    );
 }

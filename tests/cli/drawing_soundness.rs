@@ -109,7 +109,8 @@ fn with_layout(drawing: &str, name: &str, digit: char, number: u32) -> String {
     );
     let block = format!(
         "BLOCK 5:{digit}1 330:{digit}0 100:AcDbEntity 8:0 100:AcDbBlockBegin {space} 70:0 10:0 20:0
-         VIEWPORT 5:{digit}2 330:{digit}0 100:AcDbEntity 67:1 8:0 100:AcDbViewport 10:0 20:0 68:1 69:1
+         VIEWPORT 5:{digit}2 330:{digit}0 100:AcDbEntity 67:1 8:0 100:AcDbViewport
+         10:0 20:0 68:1 69:1
          ENDBLK 5:{digit}3 330:{digit}0 100:AcDbEntity 8:0 100:AcDbBlockEnd"
     );
     let layout = format!(
@@ -175,4 +176,26 @@ fn an_entity_goes_to_one_block_only() {
     let origin = applied(&two_lines(), &["A", "B"].map(named_block).concat());
     let [ours, theirs] = ["A", "B"].map(|block| anonymous(&applied(&origin, &put("a", block))));
     assert_eq!(stops(&anonymous(&origin), &ours, &theirs), ["both-changed"]);
+}
+
+#[test]
+fn a_block_defines_each_attribute_once() {
+    let origin = drawn(&named_block("A"));
+    let defining = |x: u32| {
+        let poml = format!(
+            r#"addobject "ATTDEF", [["Layer", <dxf:LAYER:0>], ["Owner", <dxf:BLOCK:A>],
+            ["Geometry", [record, ATTDEF, [100, "AcDbText"], [10, [{x}.0, 0.0]], [2, "NO"]]]], <at{x}>;"#
+        );
+        applied(&origin, &poml)
+    };
+    assert_eq!(stops(&origin, &defining(1), &defining(2)), ["both-added"]);
+}
+
+#[test]
+fn the_header_names_no_block_that_is_gone() {
+    let origin = drawn(&named_block("ARROW"));
+    let removed = applied(&origin, "remove [<dxf:BLOCK:ARROW>];");
+    let naming = after(&origin, "2:HEADER", "9:$DIMBLK 1:Arrow");
+    assert_eq!(stops(&origin, &removed, &naming), ["removed-and-used"]);
+    assert_eq!(stops(&origin, &naming, &removed), ["removed-and-used"]);
 }

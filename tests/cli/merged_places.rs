@@ -543,7 +543,8 @@ fn columns(corner: f64, places: &[f64]) -> String {
         ));
         records.push(format!(
             "#{n}05=IFCPRODUCTDEFINITIONSHAPE($,$,(#{n}06));
-#{n}06=IFCSHAPEREPRESENTATION(#3,'Body','MappedRepresentation',(#{n}07));\n#{n}07=IFCMAPPEDITEM(#80,#82);\n"
+#{n}06=IFCSHAPEREPRESENTATION(#3,'Body','MappedRepresentation',(#{n}07));
+#{n}07=IFCMAPPEDITEM(#80,#82);\n"
         ));
     }
     model(&records)

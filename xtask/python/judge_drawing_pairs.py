@@ -4,6 +4,7 @@ Every result must pass ezdxf's audit. Where the order of the edits makes no diff
 equal one edit after the other. A conflict must be about the entity, and tell the two edits apart in words.
 """
 
+import argparse
 import itertools
 import json
 import random

@@ -306,7 +306,8 @@ pub fn summary(text: &mut Text, files: &[FileDiff]) {
         {
             DiffOptions::default().file(text, file);
             if file.format.has_solids() && file.space.0.is_none() {
-                text.styled(FAINT, "  These moves and shapes are as the file describes them. `tenon show` compares the bodies.");
+                let note = "  That is as the file describes it. `tenon show` compares the bodies.";
+                text.styled(FAINT, note);
             }
         }
         _ if file.format.holds_bindings() => DiffOptions::default().file(text, file),

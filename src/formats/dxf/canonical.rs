@@ -93,7 +93,9 @@ pub fn second(record: &Fields) -> Option<Value> {
             };
             let is_common = subclass.is_none() && COMMON.iter().any(|field| field.code == *code);
             match known {
-                _ if counts[code] > 1 && are_defaults(&class, *code, run) => {}
+                _ if counts[code] > 1
+                    && (are_defaults(&class, *code, run)
+                        || is_derived_or_default(&class, *code, value, false)) => {}
                 _ if counts[code] > 1 => ordered.push(pair(*code, flat(value))),
                 _ if is_default() => {}
                 Some(group) => fixed.push((*code, group.label, flat(value))),

@@ -3,7 +3,7 @@
 
 use super::parts::{self, carried_over, set_attributes, tag_of};
 use super::tables::{self, ANONYMOUS, ATTRIBUTE, COMMON, is_space, is_table};
-use super::{constraints, inner_layers, pictures, soundness, sources};
+use super::{constraints, inner_layers, pictures, repairs, sources};
 use crate::model::{
     Concern, Digest, Fields, Grain, Map, Merging, Model, ModelMerge, NAME, Name, Object, Pair,
     Poid, Side, Slot, Triple, Value, unused,
@@ -81,8 +81,8 @@ impl Merging for DxfMerging {
             inner_layers::inherit_layer(&mut merge.result, id);
         }
         resolve_names(&mut merge.result, &by_any);
-        soundness::remove_emptied_groups(merge);
-        soundness::renumber_tabs(merge);
+        repairs::remove_emptied_groups(merge);
+        repairs::renumber_tabs(merge);
     }
 }
 

@@ -17,13 +17,14 @@ mod parts;
 mod pictures;
 mod read;
 mod reference;
+mod repairs;
 mod soundness;
 mod sources;
 mod tables;
 mod tags;
 mod write;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use blank::blank;
 
@@ -52,6 +53,8 @@ struct DxfFile {
     width: Width,
     reading: Arc<DxfReading>,
     model: Model,
+    /// Whether the first reading gives another model. Finding that out may mean reading it again.
+    has_more: OnceLock<bool>,
 }
 
 fn recognises(bytes: &[u8]) -> bool {
@@ -73,6 +76,7 @@ pub fn read(bytes: Bytes, reading: Reading) -> Result<Arc<dyn Document>> {
         width,
         reading,
         model,
+        has_more: OnceLock::new(),
     }))
 }
 
@@ -82,7 +86,9 @@ impl Document for DxfFile {
     }
 
     fn needs_second_reading(&self) -> bool {
-        self.reading.has_more_than_first(&self.model)
+        *self
+            .has_more
+            .get_or_init(|| self.reading.has_more_than_first(&self.model))
     }
 
     fn compares_otherwise(&self) -> bool {
@@ -101,6 +107,7 @@ impl Document for DxfFile {
             width: self.width,
             reading,
             model,
+            has_more: OnceLock::new(),
         }))
     }
 

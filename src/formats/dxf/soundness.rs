@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::tables::{ANONYMOUS, BLOCK, MEMBERS};
+use std::sync::Arc;
+
+use super::parts::tag_of;
+use super::tables::{ANONYMOUS, BLOCK, MEMBERS, NAMING_VARIABLES};
 use crate::model::{
-    Concern, ConflictKind, Fate, Fault, Model, ModelMerge, Object, Poid, Set, Side, Slot, Triple,
-    Value, WarningKind,
+    ConflictKind, Fault, Model, NAME, Object, Poid, Set, Side, Slot, Triple, Value,
 };
 use crate::operations::drawing::{Body, DEFINITION, OWNER, SHAPE};
 
@@ -30,6 +32,8 @@ pub fn faults(models: Triple<&Model>, merged: &Model) -> Vec<Fault> {
     faults.extend(scattered_groups(models, merged));
     faults.extend(no_sheet(models, merged));
     faults.extend(doubled(models, merged));
+    faults.extend(repeated_tags(models, merged));
+    faults.extend(lost_names(models, merged));
     faults
 }
 
@@ -242,6 +246,120 @@ fn doubled(models: Triple<&Model>, merged: &Model) -> Vec<Fault> {
     twice.map(of_copies).collect()
 }
 
+/// The definitions of attributes, by their block and their tag.
+fn tags(model: &Model) -> BTreeMap<(&Poid, String), Vec<&Poid>> {
+    let mut tags = BTreeMap::<_, Vec<&Poid>>::new();
+    for object in model.objects().filter(|it| it.class() == "ATTDEF") {
+        if let Some((block, body)) = owner(object).zip(Body::of(object)) {
+            tags.entry((block, tag_of(&body).to_uppercase()))
+                .or_default()
+                .push(&object.id);
+        }
+    }
+    tags
+}
+
+fn repeated_tags(models: Triple<&Model>, merged: &Model) -> Vec<Fault> {
+    let before = models.sides().map(tags);
+    let mut now = tags(merged);
+    now.retain(|key, ids| {
+        ids.len() > 1
+            && before
+                .iter()
+                .all(|side| side.get(key).is_none_or(|it| it.len() < 2))
+    });
+    let of_tag = |((block, tag), ids): ((&Poid, String), Vec<&Poid>)| {
+        let reason = format!(
+            "with both edits, {} would define the attribute {tag} twice",
+            merged.title_of(block)
+        );
+        let edits = ids
+            .into_iter()
+            .flat_map(|id| edits(models, id, &[SHAPE]))
+            .collect();
+        fault(
+            format!("tag {tag} in {block}"),
+            ConflictKind::BothAdded,
+            reason,
+            edits,
+        )
+    };
+    now.into_iter().map(of_tag).collect()
+}
+
+/// The names that a drawing has as bare text, each with its object, its feature and its table.
+fn bare_names(model: &Model) -> Vec<(&Poid, &'static str, &'static str, String)> {
+    let mut names = Vec::new();
+    for object in model.objects() {
+        match object.class() {
+            "HEADER" => names.extend(NAMING_VARIABLES.into_iter().filter_map(
+                |(variable, table)| {
+                    Some((
+                        &object.id,
+                        variable,
+                        table,
+                        object.text(variable)?.to_uppercase(),
+                    ))
+                },
+            )),
+            "MLINESTYLE" => {
+                let groups = object
+                    .get(DEFINITION)
+                    .and_then(Body::read)
+                    .into_iter()
+                    .flat_map(|it| it.groups);
+                let types = groups
+                    .filter(|group| group.0 == 6)
+                    .filter_map(|it| Some(it.1.as_text()?.to_uppercase()));
+                names.extend(types.map(|name| (&object.id, DEFINITION, "LTYPE", name)));
+            }
+            _ => {}
+        }
+    }
+    names
+}
+
+/// One side began to name what the other removed or renamed.
+fn lost_names(models: Triple<&Model>, merged: &Model) -> Vec<Fault> {
+    let find = |model: &Model, table: &str, name: &str| {
+        let is_it = |it: &&Arc<Object>| {
+            it.class() == table && it.text(NAME).is_some_and(|it| it.to_uppercase() == name)
+        };
+        model.objects().find(is_it).map(|it| it.id.clone())
+    };
+    let mut faults = Vec::new();
+    for (user, feature, table, name) in bare_names(merged) {
+        let dangles = |side: &Model| {
+            find(side, table, &name).is_none()
+                && bare_names(side)
+                    .iter()
+                    .any(|it| (it.0, it.1, &it.3) == (user, feature, &name))
+        };
+        if find(merged, table, &name).is_none()
+            && let Some(lost) = find(models.origin, table, &name)
+            && !models.sides().iter().any(|side| dangles(side))
+        {
+            let reason = format!(
+                "{} would name {}, which is gone",
+                merged.title_of(user),
+                models.origin.title_of(&lost)
+            );
+            let edits = [
+                edits(models, user, &[feature]),
+                edits(models, &lost, &[NAME]),
+            ]
+            .concat();
+            faults.push(fault(
+                format!("lost {lost}"),
+                ConflictKind::RemovedAndUsed,
+                reason,
+                edits,
+            ));
+        }
+    }
+    faults
+}
+
 fn is_sheet(object: &Object) -> bool {
     object.text(ANONYMOUS) == Some("*Paper_Space")
 }
@@ -264,69 +382,4 @@ fn no_sheet(models: Triple<&Model>, merged: &Model) -> Option<Fault> {
         reason,
         edits,
     ))
-}
-
-/// Programs drop a group without members when they open the drawing.
-pub fn remove_emptied_groups(merge: &mut ModelMerge) {
-    let has_members = |model: &Model, id: &Poid| model.feature(id, MEMBERS).is_some();
-    let edited = merge
-        .deltas
-        .theirs
-        .changed()
-        .map(|change| change.id.clone());
-    let emptied: Vec<Poid> = edited
-        .filter(|id| merge.sides.iter().all(|side| has_members(side, id)))
-        .filter(|id| merge.result.contains(id) && !has_members(&merge.result, id))
-        .collect();
-    for id in emptied {
-        merge.concerns.push(Concern {
-            kind: WarningKind::Dropped,
-            message: format!(
-                "{} is gone, since the sides together removed all its members",
-                merge.result.title_of(&id)
-            ),
-            objects: Vec::new(),
-        });
-        merge.result.remove(&id);
-    }
-}
-
-/// Each side gives its new layouts the next free tabs. Theirs come after ours.
-pub fn renumber_tabs(merge: &mut ModelMerge) {
-    const TAB: i16 = 71;
-    let tab = |object: &Object| {
-        let body = Body::read(
-            object
-                .get(DEFINITION)
-                .filter(|_| object.class() == "LAYOUT")?,
-        )?;
-        Some((body.get(TAB)?.as_number()? as i64, body))
-    };
-    let added = merge
-        .deltas
-        .theirs
-        .changed()
-        .filter(|it| it.fate() == Fate::Added && !merge.sides.ours.contains(&it.id));
-    let mut theirs: Vec<_> = added
-        .filter_map(|it| Some((tab(merge.result.get(&it.id)?)?, it.id.clone())))
-        .collect();
-    if theirs.is_empty() {
-        return;
-    }
-    theirs.sort_by_key(|((tab, _), _)| *tab);
-    let others = merge
-        .result
-        .objects()
-        .filter(|it| theirs.iter().all(|(_, id)| *id != it.id));
-    let mut taken: BTreeSet<i64> = others.filter_map(|it| Some(tab(it)?.0)).collect();
-    for ((own, mut body), id) in theirs {
-        if !taken.insert(own)
-            && let Some(layout) = merge.result.edit(&id)
-        {
-            let free = taken.last().map_or(own, |last| last.saturating_add(1));
-            taken.insert(free);
-            body.set(TAB, Value::Integer(free), &[]);
-            layout.set(&DEFINITION.into(), Some(body.value()));
-        }
-    }
 }

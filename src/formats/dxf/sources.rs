@@ -80,7 +80,8 @@ pub fn inserts_of_redrawn_blocks(merge: &ModelMerge) -> Vec<Concern> {
             concerns.extend(is_redrawn.then(|| Concern {
                 kind: WarningKind::ObsoleteShape,
                 message: format!(
-                    "one side placed {} of {}, and the other redrew that block. Check for obsolete places and attributes.",
+                    "one side placed {} of {}, and the other redrew that block. \
+                     Check for obsolete places and attributes.",
                     counted(objects.len(), "insert"),
                     merge.result.title_of(block)
                 ),

@@ -106,14 +106,27 @@ pub const SETTINGS: [(&str, i16); 13] = [
 pub const CUSTOM: &str = "Custom.";
 pub const CUSTOM_VARIABLES: [&str; 2] = ["$CUSTOMPROPERTYTAG", "$CUSTOMPROPERTY"];
 
-/// The header variables that name an entry of a table: the variable, the table, and an entry that
-/// every drawing has.
-pub const CURRENT: [(&str, &str, &str); 5] = [
+/// The header variables that name an entry of a table: the variable, the table, and what every
+/// drawing can name.
+pub const CURRENT: [(&str, &str, &str); 7] = [
+    ("$UCSNAME", "UCS", ""),
+    ("$PUCSNAME", "UCS", ""),
     ("$CLAYER", "LAYER", "0"),
     ("$CELTYPE", "LTYPE", "ByLayer"),
     ("$TEXTSTYLE", "STYLE", "Standard"),
     ("$DIMTXSTY", "STYLE", "Standard"),
     ("$DIMSTYLE", "DIMSTYLE", "Standard"),
+];
+
+/// The header variables that are data and name an entry of a table.
+pub const NAMING_VARIABLES: [(&str, &str); 7] = [
+    ("$DIMBLK", "BLOCK"),
+    ("$DIMBLK1", "BLOCK"),
+    ("$DIMBLK2", "BLOCK"),
+    ("$DIMLDRBLK", "BLOCK"),
+    ("$DIMLTYPE", "LTYPE"),
+    ("$DIMLTEX1", "LTYPE"),
+    ("$DIMLTEX2", "LTYPE"),
 ];
 
 /// Classes that came after R12.

@@ -45,7 +45,8 @@ pub fn left_behind(moves: &Moves, merged: &Model) -> Vec<Concern> {
         concerns.extend(additions.into_iter().map(|(container, ids)| Concern {
             kind: WarningKind::LeftBehind,
             message: format!(
-                "one side moved the elements of {} alike, and the other added {} there, which stayed. Check the place.",
+                "one side moved the elements of {} alike, and the other added {} there, \
+                 which stayed. Check the place.",
                 merged.title_of(container),
                 some_of(ids.iter().map(|id| merged.title_of(id)), 3)
             ),

@@ -13,6 +13,7 @@ mod maps;
 mod moves;
 mod places;
 mod shapes;
+mod turns;
 mod yielding;
 
 pub use axes::{doubtful, unmixable};

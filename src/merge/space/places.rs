@@ -7,9 +7,10 @@ use std::cell::RefCell;
 
 use super::hosts::Footing;
 use super::moves::Moves;
+use super::turns::{combined, outcomes};
 use super::yielding::Yields;
 use crate::bodies::{
-    Motion, TOLERANCE, are_near, frame_of, gaps, local_frame, parent_of, with_local_frame,
+    Motion, TOLERANCE, are_near, frame_of, local_frame, parent_of, with_local_frame,
 };
 use crate::merge::obsolete::ObsoleteBinding;
 use crate::model::{
@@ -394,38 +395,5 @@ impl Placer<'_, '_> {
             source: self.hosts(id).find(is_mover)?,
             side,
         })
-    }
-}
-
-/// The side whose origin (0) or turn (1) counts. `None` if both changed it, and differently.
-fn editor(frames: Triple<Motion>, part: usize, tolerance: f64) -> Option<Side> {
-    let edits = frames
-        .sides()
-        .map(|frame| gaps(&frames.origin, &frame)[part]);
-    if edits.ours.min(edits.theirs) <= tolerance {
-        Some(if edits.theirs > edits.ours {
-            Side::Theirs
-        } else {
-            Side::Ours
-        })
-    } else {
-        (gaps(&frames.ours, &frames.theirs)[part] <= tolerance).then_some(Side::Ours)
-    }
-}
-
-/// A move merges with a turn. Two moves are not added up.
-fn combined(frames: Triple<Motion>, tolerance: f64) -> Option<Motion> {
-    let [mover, turner] = [0, 1].map(|part| editor(frames, part, tolerance));
-    Some(Motion::from_parts(
-        frames[mover?].translation,
-        frames[turner?].rotation,
-    ))
-}
-
-/// The frame for each winner of a conflict. Where only the turns clash, a move still counts.
-fn outcomes(frames: Triple<Motion>, tolerance: f64) -> Triple<Motion> {
-    match editor(frames, 0, tolerance).filter(|_| editor(frames, 1, tolerance).is_none()) {
-        Some(mover) => frames.map(|it| Motion::from_parts(frames[mover].translation, it.rotation)),
-        None => frames,
     }
 }

@@ -11,6 +11,18 @@ const EMBEDDED: i16 = 101;
 
 /// The error says why the entity cannot be mapped that way.
 pub fn mapped_whole(body: &Body, map: &Affine) -> Result<Body, String> {
+    let Some(start) = body.groups.iter().position(|group| group.0 == EMBEDDED) else {
+        return mapped_own(body, map);
+    };
+    let mut own = body.clone();
+    let mut embedded = own.groups.split_off(start);
+    map_embedded_text(&body.class, &mut embedded, map)?;
+    let mut result = mapped_own(&own, map)?;
+    result.groups.extend(embedded);
+    Ok(result)
+}
+
+fn mapped_own(body: &Body, map: &Affine) -> Result<Body, String> {
     let mut result = mapped(body, map)?;
     let normal = own_normal(body).and_then(|normal| normal.get(2).copied());
     let lift = map.lift * normal.map_or(1.0, f64::signum);
@@ -25,13 +37,40 @@ pub fn mapped_whole(body: &Body, map: &Affine) -> Result<Body, String> {
             elevate(&mut result, lift);
         }
         "HATCH" => elevate(&mut result, lift),
+        // Its angle counts in its own plane, which is seen from below.
+        "MTEXT" if body.get(11).is_none() && is_seen_from_below(body) => {
+            let flip = Affine::scaling([0.0; 2], [-1.0, 1.0]);
+            let angle = flip
+                .then(*map)
+                .then(flip)
+                .angle(body.number(50).unwrap_or(0.0));
+            result.set_number(50, angle, 0.0, &[]);
+        }
+        "RAY" | "XLINE" if !map.is_translation() => {
+            let direction = result
+                .get(11)
+                .and_then(Value::as_numbers)
+                .unwrap_or_default();
+            let length = direction.iter().map(|it| it * it).sum::<f64>().sqrt();
+            if length > 0.0 {
+                result.set(
+                    11,
+                    Value::list(direction.iter().map(|it| real(it / length))),
+                    &[],
+                );
+            }
+        }
         _ => {}
     }
     if !matches!(&*body.class, "POLYLINE" | "LWPOLYLINE" | "HATCH") {
         lift_flat_points(body, &mut result, lift);
     }
-    map_embedded_text(&mut result, map)?;
     Ok(result)
+}
+
+fn is_seen_from_below(body: &Body) -> bool {
+    let normal = body.get(210).and_then(Value::as_numbers);
+    normal.is_some_and(|normal| normal.get(2).is_some_and(|&z| z < 0.0))
 }
 
 /// The first point of a hatch or a polyline is only its elevation.
@@ -81,26 +120,22 @@ fn lift_flat_points(old: &Body, new: &mut Body, lift: f64) {
 
 /// An attribute with several lines embeds an MTEXT. An MTEXT with columns repeats its place and its
 /// direction under each other's codes.
-fn map_embedded_text(body: &mut Body, map: &Affine) -> Result<(), String> {
-    let Some(start) = body.groups.iter().position(|group| group.0 == EMBEDDED) else {
-        return Ok(());
-    };
-    let length = body.groups[start..]
-        .iter()
-        .take_while(|group| group.0 < 1000)
-        .count();
-    let embedded = start + 1..start + length;
-    match &*body.class {
+fn map_embedded_text(
+    class: &str,
+    groups: &mut Vec<(i16, Value)>,
+    map: &Affine,
+) -> Result<(), String> {
+    let embedded = 1..groups.iter().take_while(|group| group.0 < 1000).count();
+    match class {
         "ATTRIB" | "ATTDEF" => {
             let text = Body {
-                groups: body.groups[embedded.clone()].to_vec(),
+                groups: groups[embedded.clone()].to_vec(),
                 ..Body::new("MTEXT")
             };
-            body.groups
-                .splice(embedded, mapped_whole(&text, map)?.groups);
+            groups.splice(embedded, mapped_whole(&text, map)?.groups);
         }
         "MTEXT" => {
-            for (code, value) in &mut body.groups[embedded] {
+            for (code, value) in &mut groups[embedded] {
                 match (*code, point_of(value), value.as_number()) {
                     (10, Some(direction), _) => {
                         *value = relocated(value, map.vector(direction), 0.0)

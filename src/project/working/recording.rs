@@ -45,7 +45,7 @@ fn reading_to_store(new: &Incoming, documents: &[Option<&Arc<dyn Document>>]) ->
     let is_borrowed =
         matches!(new.reading, Reading::Borrowed(_)) && new.reading.foreign_page().is_some();
     if is_borrowed
-        || documents.any(|it| it.needs_second_reading() || (is_change && it.compares_otherwise()))
+        || documents.any(|it| (is_change && it.compares_otherwise()) || it.needs_second_reading())
     {
         new.reading
     } else {

@@ -133,8 +133,8 @@ impl Thing {
             let points =
                 [z, z + height].map(|z| outline.map(|[x, y]| numbers(&[x, y, z])).join(","));
             let solid = format!(
-                "#{n}13=IFCTRIANGULATEDFACESET(#{n}14,$,.T.,((1,3,2),(1,4,3),(5,6,7),(5,7,8),(1,2,6),(1,6,5),\
-(2,3,7),(2,7,6),(3,4,8),(3,8,7),(4,1,5),(4,5,8)),$);
+                "#{n}13=IFCTRIANGULATEDFACESET(#{n}14,$,.T.,((1,3,2),(1,4,3),(5,6,7),(5,7,8),\
+(1,2,6),(1,6,5),(2,3,7),(2,7,6),(3,4,8),(3,8,7),(4,1,5),(4,5,8)),$);
 #{n}14=IFCCARTESIANPOINTLIST3D(({}));\n",
                 points.join(",")
             );

@@ -94,6 +94,14 @@ impl Versions {
             "MULTILEADER" | "MLEADER" => texts::separate_from_leader(&mut versions),
             _ => {}
         }
+        // What both sides changed alike, as two saves by one program do, ties no other part.
+        for row in versions
+            .rows
+            .iter_mut()
+            .filter(|it| same(it.values().ours, it.values().theirs))
+        {
+            row.pieces.origin.value = row.pieces.ours.value.clone();
+        }
         versions.tie_by_table();
         versions
     }

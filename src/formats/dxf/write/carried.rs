@@ -11,11 +11,10 @@ use crate::error::Result;
 use crate::formats::dxf::bookkeeping::{self, Upkeep};
 use crate::formats::dxf::read::DxfReading;
 use crate::formats::dxf::reference;
-use crate::formats::dxf::tables::CURRENT;
+use crate::formats::dxf::tables::{CURRENT, has_reactor};
 use crate::formats::dxf::tags::Index;
 use crate::model::{Comparer, Concern, NAME, Poid, Triple, Value, WarningKind};
 use crate::operations::drawing::{Body, DICTIONARY};
-use crate::text::some_of;
 
 /// The entries of dictionaries that are views or habits, by path.
 fn habitual_entries(reading: &DxfReading) -> BTreeMap<&str, (Index, Body)> {
@@ -110,11 +109,12 @@ impl DxfWriter<'_> {
             let is_defined = |table: &str| {
                 let entries = self.target.objects().filter(|it| it.class() == table);
                 let mut names = entries.filter_map(|it| it.text(NAME));
-                names.any(|it| {
-                    value
-                        .as_text()
-                        .is_some_and(|name| name.eq_ignore_ascii_case(it))
-                })
+                value.as_text() == Some("")
+                    || names.any(|it| {
+                        value
+                            .as_text()
+                            .is_some_and(|name| name.eq_ignore_ascii_case(it))
+                    })
             };
             if is_theirs && table.is_none_or(is_defined) {
                 self.write_variable(name, Some((*code, value)))?;
@@ -198,24 +198,31 @@ impl DxfWriter<'_> {
                 .iter()
                 .all(|id| files.origin.ids.contains(id))
         };
+        // Those of groups, hatches and the like only repeat what these point at.
+        let is_own = |pair: &&(&Poid, &Poid)| {
+            let origin = files.origin;
+            let item = origin
+                .ids
+                .iter()
+                .position(|id| id == pair.1)
+                .map(|it| &origin.layout.items[it]);
+            let class = item
+                .map(|it| origin.layout.tags.class(it.records.start))
+                .unwrap_or_default();
+            ![330, 340].into_iter().any(|code| has_reactor(&class, code))
+        };
         let ends = added
             .filter(|it| !is_there(it))
             .filter(is_old)
+            .filter(is_own)
             .flat_map(|it| [it.0, it.1]);
         let lost: Vec<Poid> = ends
             .filter(|id| self.target.contains(id))
             .cloned()
             .collect();
-        if !lost.is_empty() {
-            let titles = some_of(lost.iter().map(|id| self.target.title_of(id)), 3);
-            self.concerns.push(Concern {
-                kind: WarningKind::Dropped,
-                message: format!(
-                    "one side linked {titles} by a reactor to an object that the other removed"
-                ),
-                objects: lost,
-            });
-        }
+        self.tell_of_loss(lost, |titles| {
+            format!("one side linked {titles} by a reactor to an object that the other removed")
+        });
         let dropped = all
             .origin
             .difference(&all.theirs)

@@ -2,18 +2,15 @@
 
 use std::collections::VecDeque;
 
+use super::extensions::is_extension;
 use super::patch::{Destination, TagsDraft};
 use super::records::{Envelope, Spelling, body_of};
 use super::{DxfWriter, unwritable};
 use crate::error::Result;
 use crate::formats::dxf::codes::APPLICATION;
 use crate::formats::dxf::layout::{Block, is_model_space, is_paper_space};
-use crate::formats::dxf::parts::same;
 use crate::formats::dxf::parts::tag_of;
-use crate::formats::dxf::read::INNER_EXTENSION;
-use crate::formats::dxf::tables::{
-    ATTRIBUTE, BLOCK_RECORD, COMMON, DIMASSOC, OWN_FILL, PAPER_SPACE,
-};
+use crate::formats::dxf::tables::{ATTRIBUTE, BLOCK_RECORD, COMMON, OWN_FILL, PAPER_SPACE};
 use crate::formats::dxf::tags::Index;
 use crate::model::{Map, Object, Poid, Set, Value, unused};
 use crate::operations::drawing::{
@@ -49,10 +46,6 @@ fn insert_attributes(body: &mut Body, object: &Object) {
         child.set(1, text, &[40]);
         seen.insert(feature);
     }
-}
-
-fn is_extension((code, value): &(i16, Value)) -> bool {
-    *code == INNER_EXTENSION && value.as_record().is_some()
 }
 
 impl DxfWriter<'_> {
@@ -213,32 +206,6 @@ impl DxfWriter<'_> {
             )?);
         }
         Ok(drafts)
-    }
-
-    /// Takes the extension dictionary out of an entity within a value, and returns its handle. It
-    /// is written anew only if it changed.
-    fn inner_extension(
-        &mut self,
-        body: &mut Body,
-        old: Option<Index>,
-        owner: Option<u64>,
-    ) -> Result<Option<u64>> {
-        let wanted = body
-            .groups
-            .extract_if(.., |group| is_extension(group))
-            .last()
-            .map(|group| group.1);
-        let held = old.and_then(|old| self.reading.parts(old).extension);
-        let before = held.and_then(|held| self.reading.extension_without(held, DIMASSOC));
-        if self.layout.is_first
-            || same(
-                &before.unwrap_or_default(),
-                wanted.as_ref().unwrap_or(&Value::Null),
-            )
-        {
-            return Ok(held.and_then(|held| self.layout.handle(held)));
-        }
-        self.replace_extension(held, wanted.as_ref().and_then(Body::read).as_ref(), owner)
     }
 
     /// Deletes the picture of a dimension, unless another dimension still shows it.

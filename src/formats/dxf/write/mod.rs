@@ -1,8 +1,10 @@
 //! Writes a changed drawing by patching the records of its file.
 
 mod carried;
+mod check;
 mod definitions;
 mod entities;
+mod extensions;
 mod header;
 mod order;
 mod patch;
@@ -13,17 +15,16 @@ mod spaces;
 
 use std::sync::Arc;
 
+use self::check::misread;
 use self::patch::DxfPatch;
+use super::constraints;
 use super::layout::{DxfLayout, ItemKind};
 use super::read::DxfReading;
 use super::tables::{IMPLIED, ROOT};
-use super::tags::{Index, Tags};
-use super::{constraints, reference};
+use super::tags::Index;
 use crate::error::{Error, Result};
 use crate::formats::{OtherFiles, Written};
-use crate::model::{
-    Comparer, Concern, Delta, Map, Model, NAME, Object, Poid, Role, Set, Triple, WarningKind,
-};
+use crate::model::{Concern, Delta, Map, Model, NAME, Object, Poid, Set, Triple, WarningKind};
 use crate::operations::drawing::{Body, DICTIONARY, SHAPE};
 use crate::text::some_of;
 
@@ -207,20 +208,22 @@ impl DxfWriter<'_> {
             with_lost_pointers
                 .extend(std::mem::take(&mut self.has_lost_pointer).then(|| id.clone()));
         }
-        if !with_lost_pointers.is_empty() {
-            let titles = some_of(
-                with_lost_pointers.iter().map(|id| self.target.title_of(id)),
-                3,
-            );
+        self.tell_of_loss(with_lost_pointers, |titles| {
+            format!("{titles} pointed into the data of another object, and that pointer is lost")
+        });
+        Failure::unless_empty(unwritten)
+    }
+
+    /// Warns if there are any objects. `message` gets their titles.
+    fn tell_of_loss(&mut self, objects: Vec<Poid>, message: impl FnOnce(String) -> String) {
+        if !objects.is_empty() {
+            let titles = some_of(objects.iter().map(|id| self.target.title_of(id)), 3);
             self.concerns.push(Concern {
                 kind: WarningKind::Dropped,
-                message: format!(
-                    "{titles} pointed into the data of another object, and that pointer is lost"
-                ),
-                objects: with_lost_pointers,
+                message: message(titles),
+                objects,
             });
         }
-        Failure::unless_empty(unwritten)
     }
 
     fn object(&mut self, id: &Poid) -> Result<()> {
@@ -380,70 +383,4 @@ impl DxfWriter<'_> {
             self.delete_with_belongings(index);
         }
     }
-}
-
-/// Reads the patched file back, so that a fault in the writer stops the command instead of reaching
-/// a file.
-fn misread(
-    bytes: &Arc<Vec<u8>>,
-    is_first: bool,
-    offsets: &Map<usize, Poid>,
-    target: &Model,
-) -> Result<Vec<Unwritten>> {
-    let layout = DxfLayout::new(Tags::scan(bytes.clone()).map_err(unwritable)?, is_first);
-    let layers: Map<String, &Poid> = target
-        .objects()
-        .filter(|object| object.class() == "LAYER")
-        .filter_map(|layer| Some((layer.text(NAME)?.to_uppercase(), &layer.id)))
-        .collect();
-    let id = |item: &super::layout::DxfItem| match &item.kind {
-        ItemKind::Header => item.key.clone(),
-        ItemKind::Implied(name) => layers
-            .get(&name.to_uppercase())
-            .map_or(item.key.clone(), |&id| id.clone()),
-        _ => offsets
-            .get(&layout.tags.span(item.records.start).start)
-            .cloned()
-            .unwrap_or_else(|| Poid::new(format!("unexpected {}", item.key))),
-    };
-    let ids = layout.items.iter().map(id).collect();
-    let (_, written) = DxfReading::new(Arc::new(layout), ids);
-    let mut comparer = Comparer::new(&target.domain);
-    let mut found = Vec::new();
-    for each in Delta::between(target, &written).changed() {
-        let mut note = |cause: String| found.push(Unwritten::new(&each.id, unwritable(cause)));
-        match (&each.old, &each.new) {
-            (Some(wanted), Some(got)) => {
-                // A feature with its default value reads back as absent.
-                let is_default = |name: &str| {
-                    wanted
-                        .get(name)
-                        .is_some_and(|value| reference::says_nothing(name, value))
-                        || super::tables::fields(wanted.class())
-                            .iter()
-                            .chain(&super::tables::COMMON)
-                            .any(|field| {
-                                field.feature == name
-                                    && wanted
-                                        .get(name)
-                                        .is_some_and(|value| field.default.is(value))
-                            })
-                };
-                if let Some(name) = comparer
-                    .differing(wanted, got)
-                    .into_iter()
-                    .find(|name| got.get(name).is_some() || !is_default(name))
-                {
-                    note(format!(
-                        "{name} of {} would not read back as it should",
-                        target.title(wanted)
-                    ));
-                }
-            }
-            (Some(only), None) | (None, Some(only)) if target.role(only) == Role::Transient => {}
-            (Some(lost), None) => note(format!("{} would be lost", target.title(lost))),
-            (None, _) => note(format!("{} would be left over", written.title_of(&each.id))),
-        }
-    }
-    Ok(found)
 }

@@ -7,9 +7,8 @@ use super::DxfWriter;
 use super::pointers::parse_handle;
 use crate::formats::dxf::read::DxfReading;
 use crate::formats::dxf::tables::is_space;
-use crate::model::{Concern, Poid, Triple, Value, WarningKind};
+use crate::model::{Poid, Triple, Value};
 use crate::operations::drawing::{Body, OWNER};
-use crate::text::some_of;
 
 /// An entity is drawn where one with this handle would be.
 #[derive(Clone, Copy)]
@@ -101,16 +100,9 @@ impl DxfWriter<'_> {
             if is_changed && self.layout.is_modern {
                 self.orders.insert(space.id.clone(), table);
             }
-            if !contested.is_empty() {
-                let titles = some_of(contested.iter().map(|id| self.target.title_of(id)), 3);
-                self.concerns.push(Concern {
-                    kind: WarningKind::Dropped,
-                    message: format!(
-                        "both sides changed the draw order of {titles}, and only one side's is kept"
-                    ),
-                    objects: contested,
-                });
-            }
+            self.tell_of_loss(contested, |titles| {
+                format!("both sides changed the draw order of {titles}, and only one is kept")
+            });
         }
     }
 

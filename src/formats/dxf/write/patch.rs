@@ -360,7 +360,11 @@ impl<'a> DxfPatch<'a> {
     }
 
     fn handle_of(draft: &TagsDraft) -> Option<u64> {
-        let code = DxfLayout::handle_code(std::str::from_utf8(&draft.groups.first()?.1).ok()?);
+        // The group 5 of the header is `$HANDSEED`.
+        let class = std::str::from_utf8(&draft.groups.first()?.1)
+            .ok()
+            .filter(|class| *class != "SECTION")?;
+        let code = DxfLayout::handle_code(class);
         parse_handle(&draft.groups.iter().find(|group| group.0 == code)?.1)
     }
 

@@ -6,12 +6,10 @@ use crate::error::Result;
 use crate::formats::dxf::codes::{APPLICATION, is_pointer};
 use crate::formats::dxf::layout::{DxfLayout, ItemKind};
 use crate::formats::dxf::read::{ENTRY, INNER_EXTENSION, LOCAL};
-use crate::formats::dxf::tables::{
-    self, DIMASSOC, DRAW_ORDER, EXTENSION, Field, OWN_ID, SPELLING, XDATA, is_space,
-};
+use crate::formats::dxf::tables::{self, Field, OWN_ID, SPELLING, XDATA};
 use crate::formats::dxf::tags::Index;
 use crate::model::{Comparer, NAME, Object, Poid, Value, deeper};
-use crate::operations::drawing::{ASSOCIATION, Body};
+use crate::operations::drawing::Body;
 
 /// What a record has besides its own groups.
 #[derive(Clone, Copy, Default)]
@@ -109,7 +107,9 @@ impl DxfWriter<'_> {
             let Some(value) = self.field(object, field, spelling).or_else(needed) else {
                 continue;
             };
-            let place = |code: i16| body.groups.iter().position(|group| group.0 == code);
+            // Code 101 starts an embedded object.
+            let own = || body.groups.iter().take_while(|group| group.0 != 101);
+            let place = |code: i16| own().position(|group| group.0 == code);
             let past_markers = || {
                 let first = place(100).unwrap_or(0);
                 first
@@ -217,74 +217,6 @@ impl DxfWriter<'_> {
                 .extend([(APPLICATION, Value::text(OWN_ID)), (1000, Value::text(key))]);
         }
         Ok(())
-    }
-
-    /// The handle of an object's extension dictionary, which is written anew only if it changed.
-    pub(super) fn extension(
-        &mut self,
-        object: &Object,
-        old: Option<Index>,
-        owner: Option<u64>,
-    ) -> Result<Option<u64>> {
-        let held = old.and_then(|old| self.reading.parts(old).extension);
-        if old.is_some()
-            && !self.orders.contains_key(&object.id)
-            && !self.has_changed(object, EXTENSION)
-            && !self.has_changed(object, ASSOCIATION)
-        {
-            return Ok(held.and_then(|held| self.layout.handle(held)));
-        }
-        let order = is_space(object)
-            .then(|| self.order_of(&object.id))
-            .flatten();
-        let apart = [
-            (DIMASSOC, object.get(ASSOCIATION).cloned()),
-            (DRAW_ORDER, order.map(Body::value)),
-        ];
-        let apart: Vec<_> = apart
-            .into_iter()
-            .filter_map(|(name, value)| Some([(3, Value::text(name)), (360, value?)]))
-            .flatten()
-            .collect();
-        let empty = || {
-            Body::new("DICTIONARY")
-                .subclass("AcDbDictionary")
-                .with_flags(280, 1)
-                .with_flags(281, 1)
-        };
-        let mut body = match object.get(EXTENSION) {
-            None if apart.is_empty() => return self.replace_extension(held, None, owner),
-            None => empty(),
-            _ => body_of(object, EXTENSION)?,
-        };
-        body.groups.extend(apart);
-        self.replace_extension(held, Some(&body), owner)
-    }
-
-    /// Deletes one extension dictionary and writes another. Returns the handle of that.
-    pub(super) fn replace_extension(
-        &mut self,
-        held: Option<Index>,
-        body: Option<&Body>,
-        owner: Option<u64>,
-    ) -> Result<Option<u64>> {
-        for each in held.into_iter().flat_map(|held| self.reading.owned(held)) {
-            self.patch.replace(each, Vec::new());
-        }
-        let Some(body) = body else {
-            return Ok(None);
-        };
-        let handle = self.patch.fresh_handle();
-        let draft = self.record(
-            body,
-            Envelope {
-                handle: Some(handle),
-                owner,
-                ..Envelope::default()
-            },
-        )?;
-        self.patch.add(Destination::Section("OBJECTS"), [draft]);
-        Ok(Some(handle))
     }
 
     /// Writes the records nested in a body to the OBJECTS section, and returns the body's own.
