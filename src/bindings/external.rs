@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::View;
 use crate::error::Result;
+use crate::formats::Reading;
 use crate::history::{History, StoredFile};
 use crate::model::Poid;
 
@@ -13,7 +14,8 @@ pub fn external_paths(history: &History, file: &StoredFile) -> Result<Vec<(Poid,
         return Ok(Vec::new());
     }
     history.store.cached(&("external paths", file.tree), || {
-        let document = history.document(file)?;
+        // A commit has just read it like that.
+        let document = history.document(&file.beside(Reading::NEWEST))?;
         let path_of = document.model().domain.links.file;
         let objects = document.model().objects();
         let paths = objects.filter_map(|it| Some((it.key.clone(), path_of(it)?)));

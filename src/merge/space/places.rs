@@ -104,7 +104,7 @@ pub fn settle(merge: &mut ModelMerge, moves: &Moves, yields: &Yields) -> Vec<Obs
             placements.push((id.clone(), placement));
             let outcomes = place
                 .conflict
-                .and_then(|frames| frames.map(|it| placer.placement(id, &it)).all());
+                .map(|frames| frames.map(|it| placer.placement(id, &it).unwrap_or_default()));
             verdicts.insert(slot_of(id, PLACEMENT), outcomes);
             followers.extend(placer.follower(id, &place));
         }
@@ -305,7 +305,7 @@ impl Placer<'_, '_> {
         let datum = self.first_shift(restated.iter().flatten().copied());
         let frames = wishes.with_origin(start).map(|it| dragged * it * datum);
         let slot = slot_of(id, PLACEMENT);
-        // A decision stands, even if it was asked for by a release that saw a conflict here.
+        // A decision stands, even in a merge that an older Tenon stopped for a conflict here.
         let is_decided = self.merge.settings.decisions.0.contains_key(&slot);
         let is_open = self.disputes.contains_key(&slot) && (is_decided || !footing.is_agreed);
         let winner = self.winner(id, PLACEMENT);
