@@ -17,6 +17,10 @@ pub fn is_spatial(feature: &str) -> bool {
         || [PLACEMENT, HOST, PART_OF, CLASS, "UnitsInContext"].contains(&feature)
 }
 
+pub fn is_map(feature: &str) -> bool {
+    feature.starts_with(GEOMETRY) && feature != GEOMETRY
+}
+
 /// The openings of each element. Those of a whole cut its parts too.
 pub struct Openings<'a> {
     model: &'a Model,
@@ -82,9 +86,7 @@ pub fn maybe_changed(models: Pair<&Model>, delta: &Delta) -> BTreeSet<Poid> {
     }
     let mut spread = Spread {
         model: models.new,
-        has_new_maps: changed
-            .iter()
-            .any(|(_, feature)| feature.starts_with(GEOMETRY) && *feature != GEOMETRY),
+        has_new_maps: changed.iter().any(|(_, feature)| is_map(feature)),
         has_new_places: changed.iter().any(|(_, feature)| *feature == PLACEMENT),
         changed,
         known: Map::default(),

@@ -27,6 +27,15 @@ pub fn are_near(one: &Motion, other: &Motion, tolerance: f64) -> bool {
     gaps(one, other).iter().all(|&gap| gap <= tolerance)
 }
 
+/// How far a rotation turns about the vertical, in degrees, and whether it tilts too.
+pub fn turn_and_tilt(rotation: UnitQuaternion<f64>) -> (f64, bool) {
+    let x = rotation * Vector3::x();
+    (
+        rounded(x.y.atan2(x.x).to_degrees(), 3) + 0.0,
+        (rotation * Vector3::z()).xy().norm() > 1e-4,
+    )
+}
+
 fn metres(model: &Model) -> f64 {
     model.domain.conventions.metres.unwrap_or(1.0)
 }

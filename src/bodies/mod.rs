@@ -14,10 +14,11 @@ mod overlap;
 mod solid;
 mod tree;
 
-pub use affected::{Openings, is_spatial, maybe_changed};
+pub use affected::{Openings, is_map, is_spatial, maybe_changed};
 pub use body::{Body, Bounds, Point};
 pub use frames::{
-    Frames, Motion, are_near, frame_of, gaps, local_frame, parent_of, with_local_frame,
+    Frames, Motion, are_near, frame_of, gaps, local_frame, parent_of, turn_and_tilt,
+    with_local_frame,
 };
 pub use grounds::{Features, Grounds, Survey, is_bodiless, is_positioning};
 pub use likeness::{Likeness, TOLERANCE, likeness, slide, turn_of_reshaped};

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Comparison;
 use super::telling::motion;
-use crate::bodies::{Frames, Motion, gaps};
-use crate::geometry::rounded;
+use crate::bodies::{Frames, Motion, gaps, turn_and_tilt};
 use crate::model::{Comparer, Model, Pair, Poid};
 use crate::operations::placement::PLACEMENT;
 use crate::operations::{GEOMETRY, MATERIAL};
@@ -13,15 +12,9 @@ use crate::operations::{GEOMETRY, MATERIAL};
 fn words(frames: Pair<Motion>, tolerance: f64) -> String {
     let slide = frames.new.translation.vector - frames.old.translation.vector;
     let rotation = frames.new.rotation * frames.old.rotation.inverse();
-    let x = rotation * nalgebra::Vector3::x();
-    let is_tilted = (rotation * nalgebra::Vector3::z()).xy().norm() > 1e-4;
+    let (turn, is_tilted) = turn_and_tilt(rotation);
     let slide = slide * f64::from(slide.norm() > tolerance);
-    motion(
-        slide.into(),
-        rounded(x.y.atan2(x.x).to_degrees(), 3) + 0.0,
-        is_tilted,
-    )
-    .join(" and ")
+    motion(slide.into(), turn, is_tilted).join(" and ")
 }
 
 /// For each storey, assembly or the like whose placement changed, how it went in the building. No

@@ -12,7 +12,9 @@ use serde::Serialize;
 use super::origins::{self, turn_in_place};
 use super::splits::{self, LikelyMatch, Split};
 use super::{Comparison, ObjectName, edit_summary};
-use crate::bodies::{self, Body, Likeness, Meshed, likeness, slide, turn_of_reshaped};
+use crate::bodies::{
+    self, Body, Likeness, Meshed, likeness, slide, turn_and_tilt, turn_of_reshaped,
+};
 use crate::geometry::rounded;
 use crate::model::{Age, Fate, Map, Model, Object, Pair, Poid, Value};
 use crate::operations::GEOMETRY;
@@ -297,15 +299,15 @@ impl BodyChange {
                 slide(bodies, tolerance),
             ),
         };
-        let x = rotation * Vector3::x();
+        let (turn, is_tilted) = turn_and_tilt(rotation);
         let both = |measure: fn(&Body) -> f64| [old, new].map(|body| significant(measure(body)));
         Self {
             object,
             change,
             group: None,
             shift: tidy(shift),
-            turn: rounded(x.y.atan2(x.x).to_degrees(), 3) + 0.0,
-            is_tilted: (rotation * Vector3::z()).xy().norm() > 1e-4,
+            turn,
+            is_tilted,
             size: [old, new].map(|body| tidy(body.size())),
             volume: both(Body::volume),
             area: both(Body::area),

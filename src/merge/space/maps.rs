@@ -1,13 +1,9 @@
 //! The map of a type shapes the elements that use it, so their bodies tell what a side did to it.
 
 use super::moves::{Move, Moves};
-use crate::bodies::Motion;
+use crate::bodies::{Motion, is_map};
 use crate::model::{Map, Model, Name, Object, Pair, Poid, Side, Value};
 use crate::operations::{GEOMETRY, TYPE};
-
-pub fn is_map(feature: &str) -> bool {
-    feature.starts_with(GEOMETRY) && feature != GEOMETRY
-}
 
 /// For each map, by its type and its feature, the elements that use it.
 pub type Users = Map<(Poid, Name), Vec<Poid>>;

@@ -2,9 +2,11 @@
 
 use std::cell::{OnceCell, RefCell};
 
-use super::maps::{Users, is_map};
+use super::maps::Users;
 use super::shapes::{Fate, Shapes};
-use crate::bodies::{Cuts, Frames, Motion, Openings, are_near, claims_body, gaps, parent_of};
+use crate::bodies::{
+    Cuts, Frames, Motion, Openings, are_near, claims_body, gaps, is_map, parent_of,
+};
 use crate::formats::{Document, PART_OF};
 use crate::model::{
     Delta, Input, Map, Model, Name, Pair, Poid, Set, Side, Sides, Triple, Value, deeper,
@@ -28,6 +30,22 @@ pub struct Move {
     pub is_reshaped: bool,
     /// Whether it is the same body only with its openings, as when they are now part of its mesh.
     pub has_holes_drawn: bool,
+}
+
+/// Remembers what `work` finds. While it runs, the entry is `pending`, which ends a cycle.
+pub(super) fn cached<T: Clone>(
+    known: &RefCell<Map<Poid, T>>,
+    id: &Poid,
+    pending: T,
+    work: impl FnOnce() -> T,
+) -> T {
+    if let Some(found) = known.borrow().get(id) {
+        return found.clone();
+    }
+    known.borrow_mut().insert(id.clone(), pending);
+    let found = deeper(work);
+    known.borrow_mut().insert(id.clone(), found.clone());
+    found
 }
 
 pub struct Moves<'a> {
@@ -110,14 +128,7 @@ impl<'a> Moves<'a> {
 
     /// `None` if the origin or the side lacks the object, or has it on a grid or an alignment.
     pub fn of(&self, side: Side, id: &Poid) -> Option<Move> {
-        if let Some(known) = self.known[side].borrow().get(id) {
-            return *known;
-        }
-        // This entry ends a cycle.
-        self.known[side].borrow_mut().insert(id.clone(), None);
-        let found = deeper(|| self.work_out(side, id));
-        self.known[side].borrow_mut().insert(id.clone(), found);
-        found
+        cached(&self.known[side], id, None, || self.work_out(side, id))
     }
 
     /// Whether all that a side did to an object is to describe its place or its body anew, and to

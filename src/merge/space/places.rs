@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use super::hosts::Footing;
-use super::moves::Moves;
+use super::moves::{Moves, cached};
 use super::turns::{combined, outcomes};
 use super::yielding::Yields;
 use crate::bodies::{
@@ -14,7 +14,7 @@ use crate::bodies::{
 };
 use crate::merge::obsolete::ObsoleteBinding;
 use crate::model::{
-    Choice, ConflictKind, Dispute, Map, ModelMerge, Poid, Side, Sides, Slot, Triple, Value, deeper,
+    Choice, ConflictKind, Dispute, Map, ModelMerge, Poid, Side, Sides, Slot, Triple, Value,
 };
 use crate::operations::GEOMETRY;
 use crate::operations::placement::PLACEMENT;
@@ -50,22 +50,6 @@ struct Placer<'a, 'm> {
     footings: RefCell<Map<Poid, Option<Footing>>>,
     reached: RefCell<Map<Poid, Sides<bool>>>,
     places: RefCell<Map<Poid, Option<Place>>>,
-}
-
-/// Remembers what `work` finds. While it runs, the entry is `pending`, which ends a cycle.
-fn cached<T: Clone>(
-    known: &RefCell<Map<Poid, T>>,
-    id: &Poid,
-    pending: T,
-    work: impl FnOnce() -> T,
-) -> T {
-    if let Some(found) = known.borrow().get(id) {
-        return found.clone();
-    }
-    known.borrow_mut().insert(id.clone(), pending);
-    let found = deeper(work);
-    known.borrow_mut().insert(id.clone(), found.clone());
-    found
 }
 
 fn slot_of(id: &Poid, feature: &str) -> Slot {

@@ -3,9 +3,9 @@
 
 use std::sync::Arc;
 
-use super::maps::{is_map, maps_of};
+use super::maps::maps_of;
 use super::moves::Moves;
-use crate::bodies::{Cuts, Motion, Survey};
+use crate::bodies::{Cuts, Motion, Survey, is_map};
 use crate::formats::OPENING;
 use crate::merge::values::combine_values;
 use crate::model::{
